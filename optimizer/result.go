@@ -1,0 +1,142 @@
+package optimizer
+
+import "github.com/pgep-model/pgep/system"
+
+// A Status says why a solve ended.
+type Status string
+
+// The statuses. With each, the best plan that was evaluated is returned.
+const (
+	Converged      Status = "converged"
+	BoundsCrossed  Status = "bounds_crossed" // a cut overstated the cost of the best plan
+	Stalled        Status = "stalled"        // the cuts lead to no new plan
+	IterationLimit Status = "iteration_limit"
+	TimeLimit      Status = "time_limit"
+	Interrupted    Status = "interrupted" // the context was cancelled
+)
+
+// A BoundKind says what a lower bound is worth.
+type BoundKind string
+
+// The kinds of bound.
+const (
+	ProvenBound    BoundKind = "proven"
+	SampledBound   BoundKind = "sampled"   // rests on sampled scenarios
+	HeuristicBound BoundKind = "heuristic" // rests on market cuts that may overstate a cost
+)
+
+// A Result is the answer of Solve. All money is discounted.
+type Result struct {
+	Status Status
+	Plan   *system.Plan
+	// ObjectiveEUR is the strategy's objective for Plan over all scenarios. If
+	// a coupled solve was stopped before the market had run a whole plan,
+	// Market is nil, the objective is the central one, and a warning says so.
+	ObjectiveEUR float64
+	PlanCostEUR  float64
+	// Central and Market price Plan. Market is nil for DD.
+	Central, Market *Evaluation
+	MarketWeight    float64 // CP3's final weight
+
+	LowerBoundEUR float64
+	BoundKind     BoundKind
+	// Estimate is the sampled objective that the lower bound was compared
+	// with, or nil if nothing was sampled.
+	Estimate *Estimate
+	// Coupling is nil for DD.
+	Coupling *Coupling
+
+	Iterations   []Iteration // without the warm-up
+	MarketRuns   int         // years simulated by this call, cache hits apart
+	HiGHSVersion string
+	Warnings     []string
+}
+
+// An Estimate is a sample mean with its 95 % confidence interval. With one
+// sample there is no interval, and both ends equal the mean.
+type Estimate struct {
+	MeanEUR, LowEUR, HighEUR float64
+	Samples                  int
+}
+
+// Coupling tells how far the cuts of a market can be trusted.
+type Coupling struct {
+	// CentralBoundEUR is a lower bound of the DD objective.
+	CentralBoundEUR float64
+	// CentralBoundIsProven is true if it bounds the coupled objective too.
+	// Under a CO2 cap, which a market may exceed, it does not.
+	CentralBoundIsProven bool
+	WarmUpIterations     int
+	// CutsChecked counts the market cuts for which their year and outcome was
+	// later run with other capacities, CutsOverstated those that then lay above
+	// the market's cost.
+	CutsChecked, CutsOverstated int
+	// WorstOverstatement is the largest such excess, as a share of that cost.
+	WorstOverstatement float64
+}
+
+// An Iteration records the bounds after one trial plan.
+type Iteration struct {
+	Number                       int // from 1
+	LowerBoundEUR, UpperBoundEUR float64
+	BoundKind                    BoundKind
+	// RelaxedEUR is the cost of the best plan so far if units may be split.
+	// UpperBoundEUR counts only plans of whole units.
+	RelaxedEUR   float64
+	Seconds      float64
+	MarketWeight float64 // CP3 only
+	MarketRuns   int     // so far
+}
+
+// Progress tells what a solve or an evaluation is doing.
+type Progress struct {
+	WarmUp bool
+	// Last is the latest finished iteration; its Number is 0 before the first.
+	Last Iteration
+	// YearsDone of YearsDue are finished in the market's current round.
+	YearsDone, YearsDue int
+	MarketRuns          int
+}
+
+// An Evaluation prices a plan in one market.
+type Evaluation struct {
+	Market string // "central", or the market's name
+	// ObjectiveEUR is PlanCostEUR plus OperatingCostEUR, all discounted.
+	ObjectiveEUR, PlanCostEUR float64
+	// OperatingCostEUR is the expected cost of the years plus RiskPremiumEUR.
+	OperatingCostEUR, RiskPremiumEUR float64
+	// ExcessEUR is the most by which a better use of storage between the years
+	// could lower a central OperatingCostEUR. It is next to 0 unless the stores
+	// reach more levels than can be followed.
+	ExcessEUR float64
+
+	// Years is indexed by year and outcome. With sampled scenarios, an outcome
+	// that was never drawn has no Operation.
+	Years [][]YearResult
+	// Scenarios and Estimate are set if scenarios were sampled. The objective
+	// is then their mean, without a risk premium.
+	Scenarios  []Scenario
+	Estimate   *Estimate
+	MarketRuns int // cache hits apart
+}
+
+// A YearResult is the operation of one year in one outcome.
+type YearResult struct {
+	// Probability is the outcome's, or its share of the sampled scenarios.
+	Probability float64
+	// Operation's totals are expected over the storage levels that the year
+	// may start from, and its hours are those of the likeliest. Technologies
+	// is kept only for the first of a year's likeliest outcomes.
+	Operation *system.Operation
+	// CO2ShadowEURPerT is the expected shadow price of the CO2 cap in central
+	// operation. A market sees it on top of the CO2 price, as a transfer.
+	CO2ShadowEURPerT float64
+	// CO2ExcessT is by how much a market exceeded the cap.
+	CO2ExcessT float64
+}
+
+// A Scenario is one sampled path through the years.
+type Scenario struct {
+	Outcomes         []int // by year
+	OperatingCostEUR float64
+}
