@@ -1,0 +1,100 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// The exit codes, which scripts rely on.
+const (
+	exitDone     = 0
+	exitFailed   = 1
+	exitBadInput = 2
+	exitStopped  = 3
+)
+
+// An exitError ends a command that has already said all there is to say.
+type exitError int
+
+func (e exitError) Error() string { return fmt.Sprintf("exit code %d", int(e)) }
+
+// execute runs one command line and returns its exit code.
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := newRootCommand()
+	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args in place of nil
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	addCompletion(root)
+	started := false
+	prepare(root, &started)
+
+	command, err := root.ExecuteContextC(ctx)
+	var exit exitError
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.As(err, &exit):
+		return int(exit)
+	case !started:
+		fmt.Fprintf(stderr, "pgep: %v\nSee \"%s --help\".\n", err, command.CommandPath())
+		return exitBadInput
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintf(stderr, "pgep: interrupted: %v\n", err)
+		return exitStopped
+	}
+	fmt.Fprintf(stderr, "pgep: %v\n", err)
+	if errors.Is(err, system.ErrBadInput) {
+		return exitBadInput
+	}
+	return exitFailed
+}
+
+// prepare makes every command report that it started: cobra does not mark its
+// own errors, but all that come before the start are errors of usage.
+func prepare(command *cobra.Command, started *bool) {
+	if run := command.RunE; run != nil {
+		command.RunE = func(c *cobra.Command, args []string) error {
+			*started = true
+			return run(c, args)
+		}
+	}
+	if command.HasParent() && !command.Runnable() {
+		// Left alone, cobra answers a misspelt subcommand with help and exit code 0.
+		command.Args = cobra.NoArgs
+		command.RunE = func(c *cobra.Command, _ []string) error { return c.Help() }
+	}
+	for _, child := range command.Commands() {
+		prepare(child, started)
+	}
+}
+
+// addCompletion adds cobra's completion command and gives it examples.
+func addCompletion(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	examples := map[string]string{
+		"bash":       "  source <(pgep completion bash)",
+		"zsh":        "  source <(pgep completion zsh)",
+		"fish":       "  pgep completion fish | source",
+		"powershell": "  pgep completion powershell | Out-String | Invoke-Expression",
+	}
+	for _, command := range root.Commands() {
+		if command.Name() != "completion" {
+			continue
+		}
+		command.Example = examples["bash"]
+		for _, shell := range command.Commands() {
+			shell.Example = examples[shell.Name()]
+		}
+	}
+}
+
+// notifier returns a function that prints notices, such as of downloads.
+func notifier(command *cobra.Command) func(string) {
+	return func(notice string) { fmt.Fprintln(command.ErrOrStderr(), notice) }
+}

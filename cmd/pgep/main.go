@@ -1,0 +1,64 @@
+// Command pgep plans which power plants to build and retire, and tests the
+// plans in a market. Run "pgep help" for its commands.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pgep-model/pgep/internal/version"
+)
+
+// commands lists the commands in the order of the help page.
+func commands() []*cobra.Command {
+	return []*cobra.Command{
+		// Planning
+
+		// Cases
+
+		// Studies
+
+		// AMIRIS
+
+		// Set-up
+	}
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "pgep",
+		Short: "Plan which power plants to build and retire, and test the plans in a market",
+		Long: `pgep plans which power plants to build and retire, hour by hour and under
+uncertainty, and tests the plans in the market simulator AMIRIS.
+
+Exit codes: 0 done; 1 failed while running; 2 bad input or usage;
+3 stopped by a limit or by Ctrl-C.`,
+		Example: `  pgep solve germany --out runs/dd
+  pgep solve germany --strategy cp3 --market amiris --out runs/cp3`,
+		Version:       version.String(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	cobra.EnableCommandSorting = false
+	root.AddCommand(commands()...)
+	return root
+}
+
+func main() {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		fmt.Fprintln(os.Stderr, "\npgep: stopping; press Ctrl-C again to end at once")
+		cancel()
+		<-signals
+		os.Exit(exitStopped)
+	}()
+	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
