@@ -1,0 +1,98 @@
+// Package bids turns a year into what is traded: the generators' offers and the
+// stores. AMIRIS and the built-in market both start from it, so they are given
+// the same market.
+package bids
+
+import (
+	"cmp"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// AMIRIS accepts bids between these prices. Stores sell at the lower one and
+// buy at the higher one, so that their schedules are carried out.
+const (
+	MinEURPerMWh = -500.0
+	MaxEURPerMWh = 4000.0
+)
+
+// A Book holds all that bids in a year, apart from demand. Plants that are
+// unbuilt or never available appear nowhere in it.
+type Book struct {
+	Offers []Offer // by marginal cost, in whichever order the plants are listed
+	Stores []Store // in the order of Year.Stores
+	// Rules has its defaults applied and looks no further than the year is long.
+	Rules system.MarketRules
+}
+
+// New pools the plants of a year. What no market can express is an error that
+// matches system.ErrBadInput, whether or not the plant is built.
+func New(y *system.Year) (*Book, error) {
+	rules, err := rulesOf(y)
+	if err != nil {
+		return nil, err
+	}
+	for i := range y.Plants {
+		if err := checkPlant(y, &y.Plants[i]); err != nil {
+			return nil, err
+		}
+	}
+	return &Book{Offers: offersOf(y), Stores: storesOf(y, rules), Rules: rules}, nil
+}
+
+// CheckLimits refuses a year in which demand or any plant, built or not, could
+// bid outside AMIRIS's price limits. The built-in market has no such limits.
+func CheckLimits(y *system.Year) error {
+	if y.LostLoadEURPerMWh > MaxEURPerMWh {
+		return system.BadInputf("value_of_lost_load is %g EUR/MWh, but AMIRIS takes no bid above %g: lower it, or use the builtin market",
+			y.LostLoadEURPerMWh, MaxEURPerMWh)
+	}
+	for i := range y.Plants {
+		p := &y.Plants[i]
+		if p.Storage.IsStore() {
+			continue
+		}
+		for _, markup := range []float64{p.Markup.LowEURPerMWh, p.Markup.HighEURPerMWh} {
+			if bid := y.CostEURPerMWh(i) + markup - p.PremiumEURPerMWh; bid < MinEURPerMWh || bid > MaxEURPerMWh {
+				return system.BadInputf("node %q would bid %g EUR/MWh in %d, but AMIRIS takes bids from %g to %g only: change its cost, markup or support_premium, or use the builtin market",
+					p.Name, bid, y.CalendarYear, MinEURPerMWh, MaxEURPerMWh)
+			}
+		}
+	}
+	return nil
+}
+
+func rulesOf(y *system.Year) (system.MarketRules, error) {
+	r := y.Rules
+	r.StorageStrategy = cmp.Or(r.StorageStrategy, system.MinSystemCost)
+	r.ForesightHours = cmp.Or(r.ForesightHours, 168)
+	r.ScheduleHours = cmp.Or(r.ScheduleHours, min(24, r.ForesightHours))
+	hours := len(y.DemandMW)
+	switch {
+	case hours == 0:
+		return r, system.BadInputf("year %d has no hours of demand", y.CalendarYear)
+	case r.StorageStrategy != system.MinSystemCost && r.StorageStrategy != system.MaxProfit:
+		return r, system.BadInputf("market.storage_strategy is %q, want %s or %s", r.StorageStrategy, system.MinSystemCost, system.MaxProfit)
+	case r.ScheduleHours < 1 || r.ScheduleHours > r.ForesightHours:
+		return r, system.BadInputf("market.schedule_hours is %d, want 1 to market.foresight_hours (%d): a store cannot schedule further than it sees",
+			r.ScheduleHours, r.ForesightHours)
+	}
+	r.ForesightHours = min(r.ForesightHours, hours)
+	r.ScheduleHours = min(r.ScheduleHours, hours)
+	return r, nil
+}
+
+func checkPlant(y *system.Year, p *system.Plant) error {
+	const why = "a store in a market trades its schedule at any price, so it has no bid to change"
+	switch series := p.Availability.Series; {
+	case series != "" && len(y.Series[series]) != len(y.DemandMW):
+		return system.BadInputf("node %q: series %q has %d hours, but demand has %d", p.Name, series, len(y.Series[series]), len(y.DemandMW))
+	case p.Markup.LowEURPerMWh > p.Markup.HighEURPerMWh:
+		return system.BadInputf("node %q: markup is [%g, %g]: put the lower value first", p.Name, p.Markup.LowEURPerMWh, p.Markup.HighEURPerMWh)
+	case p.Storage.IsStore() && p.Markup != system.Markup{}:
+		return system.BadInputf("node %q has a markup, but %s: remove it, or set a variable_cost", p.Name, why)
+	case p.Storage.IsStore() && p.PremiumEURPerMWh != 0:
+		return system.BadInputf("node %q has a support_premium, but %s: remove it", p.Name, why)
+	}
+	return nil
+}

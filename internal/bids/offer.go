@@ -1,0 +1,124 @@
+package bids
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// blocksPerTechnology is the number of steps in which a mark-up rises over a
+// technology whose plants all have one marginal cost.
+const blocksPerTechnology = 10
+
+// An Offer pools the generators that bid alike: those of equal marginal cost,
+// premium and mark-up, whatever their availability. Only a rising mark-up keeps
+// technologies apart.
+type Offer struct {
+	Pool
+	PremiumEURPerMWh float64
+	// Markup is the part of the technology's range that falls to this offer.
+	Markup system.Markup
+	// Blocks is the number of equal parts in which the available power is bid:
+	// 1 if Markup is a single number, and at least 2 if it rises. Each plant
+	// has the same share in every block.
+	Blocks int
+}
+
+// NetMarkup returns the mark-up less the premium. An AMIRIS ConventionalTrader
+// that has it as minMarkup and maxMarkup, and this offer's blocks as its only
+// plants, makes the bids of BidsEURPerMWh. If low equals high, it may have the
+// plants of other such offers too.
+func (o *Offer) NetMarkup() system.Markup {
+	return system.Markup{
+		LowEURPerMWh:  o.Markup.LowEURPerMWh - o.PremiumEURPerMWh,
+		HighEURPerMWh: o.Markup.HighEURPerMWh - o.PremiumEURPerMWh,
+	}
+}
+
+// BidsEURPerMWh returns the price that each block asks, in rising order.
+func (o *Offer) BidsEURPerMWh() []float64 {
+	net := o.NetMarkup()
+	step := (net.HighEURPerMWh - net.LowEURPerMWh) / float64(max(1, o.Blocks-1))
+	bids := make([]float64, o.Blocks)
+	// Steps are added up as AMIRIS adds them, so that the same bids tie.
+	markup := net.LowEURPerMWh
+	for k := range bids {
+		bids[k] = o.CostEURPerMWh + markup
+		markup += step
+	}
+	return bids
+}
+
+// terms are what generators must agree in to be pooled.
+type terms struct {
+	spread
+	costEURPerMWh, premiumEURPerMWh float64
+}
+
+// A spread names the capacity over which a mark-up rises: the plants of one
+// technology that have this mark-up. A single number needs no technology.
+type spread struct {
+	markup     system.Markup
+	technology string
+}
+
+func compareTerms(a, b terms) int {
+	return cmp.Or(
+		cmp.Compare(a.costEURPerMWh, b.costEURPerMWh),
+		cmp.Compare(b.premiumEURPerMWh, a.premiumEURPerMWh),
+		cmp.Compare(a.markup.LowEURPerMWh, b.markup.LowEURPerMWh),
+		cmp.Compare(a.markup.HighEURPerMWh, b.markup.HighEURPerMWh),
+		cmp.Compare(a.technology, b.technology),
+	)
+}
+
+func offersOf(y *system.Year) []Offer {
+	plantsOn := map[terms][]int{}
+	for i := range y.Plants {
+		p := &y.Plants[i]
+		if p.Storage.IsStore() || !canRun(y, p) {
+			continue
+		}
+		t := terms{spread{markup: p.Markup}, y.CostEURPerMWh(i), p.PremiumEURPerMWh}
+		if p.Markup.LowEURPerMWh < p.Markup.HighEURPerMWh {
+			t.technology = p.Technology
+		}
+		plantsOn[t] = append(plantsOn[t], i)
+	}
+	offers := make([]Offer, len(plantsOn))
+	rising := map[spread][]*Offer{}
+	for k, t := range slices.SortedFunc(maps.Keys(plantsOn), compareTerms) {
+		offers[k] = Offer{Pool: newPool(y, plantsOn[t]), PremiumEURPerMWh: t.premiumEURPerMWh, Markup: t.markup, Blocks: 1}
+		if t.markup.LowEURPerMWh < t.markup.HighEURPerMWh {
+			rising[t.spread] = append(rising[t.spread], &offers[k])
+		}
+	}
+	for s, members := range rising {
+		divide(s.markup, members)
+	}
+	return offers
+}
+
+// divide gives each offer, cheapest first, the part of a mark-up's range that
+// matches its part of the capacity.
+func divide(markup system.Markup, offers []*Offer) {
+	totalMW := 0.0
+	for _, o := range offers {
+		totalMW += o.CapacityMW
+	}
+	low, width := markup.LowEURPerMWh, markup.HighEURPerMWh-markup.LowEURPerMWh
+	belowMW := 0.0
+	for _, o := range offers {
+		belowMW += o.CapacityMW
+		high := max(low, markup.HighEURPerMWh-width*(1-belowMW/totalMW))
+		o.Markup = system.Markup{LowEURPerMWh: low, HighEURPerMWh: high}
+		if low < high {
+			// The margin keeps a share such as 0.3 from rounding up to 4 blocks.
+			o.Blocks = max(2, int(math.Ceil(blocksPerTechnology*o.CapacityMW/totalMW-1e-9)))
+		}
+		low = high
+	}
+}
