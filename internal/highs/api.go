@@ -1,0 +1,115 @@
+package highs
+
+import (
+	"fmt"
+	"unsafe"
+
+	"github.com/ebitengine/purego"
+)
+
+// Constants of highs_c_api.h.
+const (
+	statusError = -1
+
+	modelEmpty                 = 6
+	modelOptimal               = 7
+	modelInfeasible            = 8
+	modelUnboundedOrInfeasible = 9
+	modelUnbounded             = 10
+	modelObjectiveBound        = 11
+	modelObjectiveTarget       = 12
+	modelTimeLimit             = 13
+	modelIterationLimit        = 14
+	modelSolutionLimit         = 16
+	modelInterrupt             = 17
+
+	solutionFeasible = 2
+
+	callbackSimplexInterrupt     = 1
+	callbackIPMInterrupt         = 2
+	callbackMIPImprovingSolution = 4
+	callbackMIPInterrupt         = 6
+)
+
+// api holds the C functions in use. A HighsInt is an int32, which open checks.
+type api struct {
+	create        func() uintptr
+	destroy       func(h uintptr)
+	version       func() string
+	sizeofInt     func(h uintptr) int32
+	run           func(h uintptr) int32
+	clearSolver   func(h uintptr) int32
+	zeroAllClocks func(h uintptr) int32
+	writeModel    func(h uintptr, path string) int32
+	passColName   func(h uintptr, column int32, name string) int32
+	passRowName   func(h uintptr, row int32, name string) int32
+
+	setBoolOption   func(h uintptr, name string, value int32) int32
+	setIntOption    func(h uintptr, name string, value int32) int32
+	setDoubleOption func(h uintptr, name string, value float64) int32
+	setStringOption func(h uintptr, name, value string) int32
+	getDoubleOption func(h uintptr, name string, value *float64) int32
+	getIntInfo      func(h uintptr, name string, value *int32) int32
+	getDoubleInfo   func(h uintptr, name string, value *float64) int32
+
+	addCols           func(h uintptr, count int32, costs, lower, upper []float64, entries int32, starts, rows []int32, values []float64) int32
+	addRows           func(h uintptr, count int32, lower, upper []float64, entries int32, starts, columns []int32, values []float64) int32
+	deleteRows        func(h uintptr, count int32, rows []int32) int32
+	changeIntegrality func(h uintptr, from, to int32, integrality []int32) int32
+	changeCosts       func(h uintptr, count int32, columns []int32, costs []float64) int32
+	changeColBounds   func(h uintptr, count int32, columns []int32, lower, upper []float64) int32
+	changeRowBounds   func(h uintptr, row int32, lower, upper float64) int32
+
+	getModelStatus func(h uintptr) int32
+	getObjective   func(h uintptr) float64
+	getSolution    func(h uintptr, values, reducedCosts, rowValues, rowDuals []float64) int32
+	setSolution    func(h uintptr, values, rowValues, reducedCosts, rowDuals []float64) int32
+	getBasis       func(h uintptr, columns, rows []int32) int32
+	setBasis       func(h uintptr, columns, rows []int32) int32
+
+	setCallback   func(h, callback, data uintptr) int32
+	startCallback func(h uintptr, kind int32) int32
+	stopCallback  func(h uintptr, kind int32) int32
+	callbackItem  func(out unsafe.Pointer, name string) *float64
+}
+
+func (a *api) symbols() map[string]any {
+	return map[string]any{
+		"create": &a.create, "destroy": &a.destroy, "version": &a.version, "getSizeofHighsInt": &a.sizeofInt,
+		"run": &a.run, "clearSolver": &a.clearSolver, "zeroAllClocks": &a.zeroAllClocks,
+		"writeModel": &a.writeModel, "passColName": &a.passColName, "passRowName": &a.passRowName,
+		"setBoolOptionValue": &a.setBoolOption, "setIntOptionValue": &a.setIntOption,
+		"setDoubleOptionValue": &a.setDoubleOption, "setStringOptionValue": &a.setStringOption,
+		"getDoubleOptionValue": &a.getDoubleOption, "getIntInfoValue": &a.getIntInfo, "getDoubleInfoValue": &a.getDoubleInfo,
+		"addCols": &a.addCols, "addRows": &a.addRows, "deleteRowsBySet": &a.deleteRows,
+		"changeColsIntegralityByRange": &a.changeIntegrality, "changeColsCostBySet": &a.changeCosts,
+		"changeColsBoundsBySet": &a.changeColBounds, "changeRowBounds": &a.changeRowBounds,
+		"getModelStatus": &a.getModelStatus, "getObjectiveValue": &a.getObjective,
+		"getSolution": &a.getSolution, "setSolution": &a.setSolution, "getBasis": &a.getBasis, "setBasis": &a.setBasis,
+		"setCallback": &a.setCallback, "startCallback": &a.startCallback, "stopCallback": &a.stopCallback,
+		"getCallbackDataOutItem": &a.callbackItem,
+	}
+}
+
+// open loads a shared library and checks that it is a HiGHS we can call.
+func open(path string) (*Library, error) {
+	shared, err := openShared(path)
+	if err != nil {
+		return nil, err
+	}
+	l := &Library{path: path}
+	for name, function := range l.api.symbols() {
+		address, err := findSymbol(shared, "Highs_"+name)
+		if err != nil {
+			return nil, fmt.Errorf("%s is not HiGHS, or too old a version: it lacks Highs_%s", path, name)
+		}
+		purego.RegisterFunc(function, address)
+	}
+	l.version = l.api.version()
+	h := l.api.create()
+	defer l.api.destroy(h)
+	if size := l.api.sizeofInt(h); size != 4 {
+		return nil, fmt.Errorf("%s has a HighsInt of %d bytes, want 4: build it without HIGHSINT64", path, size)
+	}
+	return l, nil
+}
