@@ -32,6 +32,7 @@ type Model struct {
 	api           *api
 	handle        uintptr // 0 once closed
 	columns, rows int
+	mostRows      int // that the model ever had
 	isMIP         bool
 	// straggler is closed when a run that Solve stopped waiting for has ended.
 	straggler <-chan struct{}
@@ -125,6 +126,7 @@ func (m *Model) AddRows(rows []Row) error {
 	})
 	if err == nil {
 		m.rows += n
+		m.mostRows = max(m.mostRows, m.rows)
 	}
 	return err
 }
@@ -197,14 +199,15 @@ func (m *Model) SetStart(values []float64) error {
 	})
 }
 
-// Basis returns the basis that the next Solve would start from.
+// Basis returns the basis of an LP. Call it after a Solve that was Optimal.
 func (m *Model) Basis() (Basis, error) {
-	// HiGHS leaves the entries alone for which it has no status.
+	// HiGHS copies whatever statuses it holds, even those of an outdated basis.
 	const unset = -1
-	b := Basis{Columns: slices.Repeat([]int32{unset}, m.columns), Rows: slices.Repeat([]int32{unset}, m.rows)}
+	b := Basis{Columns: slices.Repeat([]int32{unset}, m.columns), Rows: slices.Repeat([]int32{unset}, m.mostRows)}
 	if err := m.call("get basis", true, func() int32 { return m.api.getBasis(m.handle, b.Columns, b.Rows) }); err != nil {
 		return Basis{}, err
 	}
+	b.Rows = b.Rows[:m.rows:m.rows]
 	if slices.Contains(b.Columns, unset) || slices.Contains(b.Rows, unset) {
 		return Basis{}, errors.New("highs: get basis: the model has none")
 	}

@@ -132,9 +132,6 @@ func TestBasisMakesASolveWarm(t *testing.T) {
 	basis, err := m.Basis()
 	must(t, err)
 	m.ClearSolver()
-	if _, err := m.Basis(); err == nil {
-		t.Error("a cleared model has a basis")
-	}
 	again := solve(t, m, Optimal).SimplexIterations
 	m.ClearSolver()
 	must(t, m.SetBasis(basis))
