@@ -1,5 +1,5 @@
 # Germany in 2018, for a back-test against the real prices and output in observed.csv.gz.
-# README.md in cases/germany gives the source of every figure. Units: MW, MWh, EUR.
+# pgep's cases/germany/README.md gives the source of every figure. Units: MW, MWh, EUR.
 format: 1
 name: germany-2018
 first_year: 2018
@@ -15,13 +15,13 @@ co2_price: 15.9
 fuels:
   uranium: {price: 2.6}
   lignite: {price: 3.96, co2_t_per_mwh: 0.407}
-  hard_coal: {price: 11.0, co2_t_per_mwh: 0.336}
+  hard_coal: {price: 11.2, co2_t_per_mwh: 0.336}
   gas: {price: 25.4, co2_t_per_mwh: 0.198}
   oil: {price: 54.3, co2_t_per_mwh: 0.257}
 
-# The plants work as in the case germany; none is fitted to 2018.
+# The plants work as in the case germany.
 technologies:
-  nuclear: {fuel: uranium, efficiency: 0.33, variable_cost: 3.5, availability: 0.86}
+  nuclear: {fuel: uranium, efficiency: 0.33, variable_cost: 3.5, availability: 0.85}
   lignite: {fuel: lignite, efficiency: 0.38, variable_cost: 3.5, availability: 0.85}
   hard_coal: {fuel: hard_coal, efficiency: 0.42, variable_cost: 3.5, availability: 0.85}
   gas: {fuel: gas, efficiency: 0.49, variable_cost: 4.4, availability: 0.9}

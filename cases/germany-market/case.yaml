@@ -1,5 +1,5 @@
 # The German case with mark-ups, support premiums and stores that seek profit.
-# README.md in cases/germany gives the source of every figure. Units: MW, MWh, EUR.
+# pgep's cases/germany/README.md gives the source of every figure. Units: MW, MWh, EUR.
 format: 1
 name: germany-market
 first_year: 2020
@@ -26,7 +26,7 @@ technologies:
     fuel: uranium
     efficiency: 0.33
     variable_cost: 3.5
-    availability: 0.86
+    availability: 0.85
     fixed_cost: 111000
     unit_mw: 1500
     build_cost: 7940000

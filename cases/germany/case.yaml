@@ -1,5 +1,5 @@
 # Germany from 2020 to 2029, rebuilt from open data.
-# README.md in cases/germany gives the source of every figure. Units: MW, MWh, EUR.
+# pgep's cases/germany/README.md gives the source of every figure. Units: MW, MWh, EUR.
 format: 1
 name: germany
 first_year: 2020
@@ -26,7 +26,7 @@ technologies:
     fuel: uranium
     efficiency: 0.33
     variable_cost: 3.5
-    availability: 0.86
+    availability: 0.85
     fixed_cost: 111000
     unit_mw: 1500
     build_cost: 7940000

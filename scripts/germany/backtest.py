@@ -13,7 +13,7 @@ FED_IN = ["biomass", "geothermal", "hydro", "wind_onshore", "wind_offshore", "pv
 
 def capacity_mw(sources: Sources, technology: str) -> int:
     if technology == "other":  # Its reported output exceeds its reported capacity.
-        return math.ceil(sources.generation_mw("DE", YEAR, technology).max())
+        return math.ceil(float(sources.generation_mw("DE", YEAR, technology).max()))
     # A fed-in technology needs the year's last, largest fleet to keep its availability under 1.
     return round(sources.capacity_mw(YEAR + 1 if technology in FED_IN else YEAR, technology))
 
