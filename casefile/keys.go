@@ -1,0 +1,172 @@
+package casefile
+
+import "slices"
+
+// The limits on what is read. They lie well above real use, and keep a
+// mistaken or hostile file from exhausting the machine.
+const (
+	maxCaseBytes       = 16 << 20
+	maxValues          = 1_000_000 // in case.yaml, with its aliases expanded
+	maxDepth           = 20
+	maxYears           = 200
+	maxNodes           = 20_000
+	maxOutcomesPerYear = 10_000
+	maxYearOutcomes    = 200_000 // summed over the years
+	maxEntries         = 100     // of uncertainty
+	maxNameBytes       = 200
+)
+
+// currentFormat is the newest case format that this package reads.
+const currentFormat = 1
+
+// A kind is the shape of a key's value.
+type kind int
+
+const (
+	kindText kind = iota
+	kindName
+	kindChoice
+	kindNumber
+	kindWhole
+	kindYearly
+	kindYears        // a list of calendar years
+	kindAvailability // a number or a column
+	kindMarkup       // a number or [low, high]
+	kindFactors      // a map from names to numbers
+	kindSection      // a map with fixed keys
+	kindNamed        // a map from names to sections
+	kindList         // a list of sections
+	kindNodes        // a list of sections, or a table
+)
+
+// A key is one entry of the case format. The reader, the JSON Schema and the
+// tables of the reference all follow from the keys below.
+type key struct {
+	name     string
+	kind     kind
+	span     span
+	fallback string // the default, as it would be written
+	required bool
+	choices  []string
+	keys     []key // of a section
+	doc      string
+}
+
+var caseKeys = []key{
+	{name: "format", kind: kindWhole, span: between(1, currentFormat), fallback: "1", doc: "Version of the case format."},
+	{name: "name", kind: kindName, required: true, doc: "Labels the results."},
+	{name: "description", doc: "Free text."},
+	{name: "first_year", kind: kindWhole, span: calendarYear, required: true, doc: "First calendar year of the horizon."},
+	{name: "years", kind: kindWhole, span: between(1, maxYears), required: true, doc: "Length of the horizon."},
+	{name: "discount_rate", kind: kindNumber, span: share, fallback: "0", doc: "Rate r: costs t years after the first year count (1 + r)^-t."},
+	{name: "value_of_lost_load", kind: kindNumber, span: positive, fallback: "3000", doc: "Cost of unserved demand, EUR/MWh."},
+	{name: "series", required: true, doc: "Path of the table of hourly series, relative to the case."},
+	{name: "hours_per_year", kind: kindNumber, span: positive, fallback: "8760", doc: "Hours that the series stands for. Energy and operating cost are scaled from its length to this."},
+	{name: "demand", kind: kindSection, required: true, keys: demandKeys, doc: "Hourly demand and its growth."},
+	{name: "co2_price", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/t."},
+	{name: "fuels", kind: kindNamed, keys: fuelKeys, doc: "Fuels by name."},
+	{name: "technologies", kind: kindNamed, keys: technologyKeys, doc: "Technologies by name: defaults for their nodes, and limits on their sum."},
+	{name: "nodes", kind: kindNodes, required: true, keys: nodeKeys, doc: "Existing and candidate capacity: a list, or the path of a table with these keys as columns."},
+	{name: "limits", kind: kindSection, keys: limitKeys, doc: "Limits on the whole system."},
+	{name: "uncertainty", kind: kindList, keys: entryKeys, doc: "Independent sources of uncertainty."},
+	{name: "risk", kind: kindSection, keys: riskKeys, doc: "Aversion to years of high operating cost."},
+	{name: "market", kind: kindSection, keys: marketKeys, doc: "How stores bid in the built-in market and in AMIRIS."},
+}
+
+var demandKeys = []key{
+	{name: "series", kind: kindName, required: true, doc: "Column of the series that holds demand, MW."},
+	{name: "scale", kind: kindYearly, span: nonNegative, fallback: "1", doc: "Factor on that column."},
+	{name: "annual_twh", kind: kindYearly, span: nonNegative, doc: "Instead of scale: the energy to which the column is scaled, TWh. An outcome's column takes the same factor."},
+}
+
+var fuelKeys = []key{
+	{name: "price", kind: kindYearly, span: anyNumber, required: true, doc: "EUR per MWh of heat."},
+	{name: "co2_t_per_mwh", kind: kindNumber, span: nonNegative, fallback: "0", doc: "Tonnes of CO2 per MWh of heat."},
+}
+
+// plantKeys may stand in a node or, as a default, in its technology.
+var plantKeys = []key{
+	{name: "description", doc: "Free text, such as a source."},
+	{name: "zone", kind: kindName, doc: "Groups nodes in reports. It does not limit flows."},
+	{name: "existing_mw", kind: kindNumber, span: nonNegative, fallback: "0", doc: "Capacity standing when the horizon begins."},
+	{name: "closes", kind: kindWhole, span: calendarYear, doc: "Calendar year from which the existing capacity is gone, at no cost and regardless of the retirement limit."},
+	{name: "max_build_mw", kind: kindNumber, span: limit, fallback: "0", doc: "Limit on all that is built during the horizon."},
+	{name: "unit_mw", kind: kindNumber, span: nonNegative, fallback: "0", doc: "Size of a new unit, and the largest size of the equal blocks in which existing capacity retires. 0 is continuous."},
+	{name: "lead_years", kind: kindWhole, span: between(0, 1000), fallback: "0", doc: "Years at the start of the horizon in which nothing can be built."},
+	{name: "lifetime_years", kind: kindWhole, span: between(1, 1000), doc: "Years that new capacity stands, its build year included. Without it, for ever."},
+	{name: "build_cost", kind: kindYearly, span: nonNegative, doc: "Investment by build year, EUR/MW, paid as an annuity over lifetime_years."},
+	{name: "annuity", kind: kindYearly, span: nonNegative, fallback: "0", doc: "Instead of build_cost: the yearly payment by build year, EUR/MW."},
+	{name: "fixed_cost", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/MW a year, on existing and new capacity."},
+	{name: "retire_cost", kind: kindNumber, span: nonNegative, fallback: "0", doc: "EUR/MW, paid in the year of retirement."},
+	{name: "fuel", kind: kindName, doc: "One of the case's fuels. A store has none."},
+	{name: "efficiency", kind: kindNumber, span: positiveShare, fallback: "1", doc: "MWh of output per MWh of fuel."},
+	{name: "variable_cost", kind: kindYearly, span: anyNumber, fallback: "0", doc: "EUR/MWh of output besides fuel and CO2. Not negative for a store."},
+	{name: "availability", kind: kindAvailability, span: share, fallback: "1", doc: "Share of capacity that can run: constant, or a column of the series."},
+	{name: "firm_share", kind: kindNumber, span: share, doc: "Share of capacity that counts towards limits.firm_margin. Without it, a constant availability, or 0 with an hourly one."},
+	{name: "storage_hours", kind: kindNumber, span: nonNegative, fallback: "0", doc: "MWh of storage per MW. Above 0, the node is a store."},
+	{name: "charge_efficiency", kind: kindNumber, span: positiveShare, fallback: "1", doc: "Share of charged energy that reaches the store."},
+	{name: "discharge_efficiency", kind: kindNumber, span: positiveShare, fallback: "1", doc: "Share of withdrawn energy that reaches the grid."},
+	{name: "markup", kind: kindMarkup, span: anyNumber, fallback: "0", doc: "EUR/MWh on top of market bids. A pair rises from low to high across the technology's capacity."},
+	{name: "support_premium", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/MWh paid on output; market bids fall by as much."},
+}
+
+var nodeKeys = slices.Concat([]key{
+	{name: "name", kind: kindName, required: true, doc: "Unique among the nodes."},
+	{name: "technology", kind: kindName, required: true, doc: "One of the case's technologies, whose keys apply where the node has none."},
+}, plantKeys)
+
+var technologyKeys = slices.Concat([]key{
+	{name: "max_retire_share_per_year", kind: kindNumber, span: share, doc: "Replaces limits.max_retire_share_per_year for this technology."},
+	{name: "min_capacity_mw", kind: kindYearly, span: nonNegative, doc: "Least capacity that must stand, over all its nodes."},
+	{name: "max_capacity_mw", kind: kindYearly, span: limit, doc: "Most capacity that may stand, over all its nodes."},
+}, plantKeys)
+
+var limitKeys = []key{
+	{name: "max_build_mw_per_year", kind: kindYearly, span: limit, doc: "Most that all nodes together may build in a year."},
+	{name: "max_retire_share_per_year", kind: kindNumber, span: share, fallback: "1", doc: "Share of a technology's initial capacity that may retire in a year."},
+	{name: "co2_cap_t", kind: kindYearly, span: limit, doc: "Most tonnes of CO2 in a year, in every outcome of central operation."},
+	{name: "firm_margin", kind: kindYearly, span: span{low: -1, high: 1, isShare: true}, doc: "Share by which firm capacity must exceed the highest demand of the year's outcomes."},
+}
+
+var entryKeys = []key{
+	{name: "name", kind: kindName, required: true, doc: "Unique among the entries."},
+	{name: "years", kind: kindYears, span: calendarYear, doc: "Calendar years in which the entry applies. Without it, all."},
+	{name: "outcomes", kind: kindList, required: true, keys: outcomeKeys, doc: "What may happen; the probabilities sum to 1."},
+}
+
+var outcomeKeys = []key{
+	{name: "name", kind: kindName, required: true, doc: "Unique within the entry, without a plus sign."},
+	{name: "probability", kind: kindNumber, span: positiveShare, required: true, doc: "A fraction such as 1/3 may be used."},
+	{name: "fuel_price_factor", kind: kindFactors, span: nonNegative, doc: "Factors on the prices of the fuels named."},
+	{name: "co2_price_factor", kind: kindNumber, span: nonNegative, fallback: "1", doc: "Factor on co2_price."},
+	{name: "demand_factor", kind: kindNumber, span: nonNegative, fallback: "1", doc: "Factor on demand."},
+	{name: "series", doc: "Path of a table whose columns stand in for the case's columns of the same name."},
+}
+
+var riskKeys = []key{
+	{name: "cvar_weight", kind: kindNumber, span: share, fallback: "0", doc: "Weight of the conditional value at risk; the expectation has the rest."},
+	{name: "cvar_tail", kind: kindNumber, span: positiveShare, fallback: "0.1", doc: "Probability of the dearest outcomes that it averages."},
+}
+
+var marketKeys = []key{
+	{name: "storage_strategy", kind: kindChoice, choices: []string{"min_system_cost", "max_profit"}, fallback: "min_system_cost", doc: "What a store aims for."},
+	{name: "foresight_hours", kind: kindWhole, span: between(1, 1_000_000), fallback: "168", doc: "How far a store looks ahead."},
+	{name: "schedule_hours", kind: kindWhole, span: between(1, 1_000_000), fallback: "24", doc: "How long it keeps a schedule; at most foresight_hours."},
+}
+
+func findKey(keys []key, name string) *key {
+	for i := range keys {
+		if keys[i].name == name {
+			return &keys[i]
+		}
+	}
+	return nil
+}
+
+func keyNames(keys []key) []string {
+	names := make([]string, len(keys))
+	for i := range keys {
+		names[i] = keys[i].name
+	}
+	return names
+}

@@ -1,0 +1,171 @@
+// Package casefile reads and checks cases and plans. docs/cases.md describes
+// their format.
+//
+// An error names file, line, cause and remedy, with a line for each fault,
+// and matches system.ErrBadInput.
+package casefile
+
+import (
+	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/internal/table"
+	"github.com/pgep-model/pgep/system"
+)
+
+// A File is a case and where it came from.
+type File struct {
+	Case *system.Case
+	// Inputs lists every file that was read, case.yaml first.
+	Inputs []Input
+	// Bundled is true if the inputs lie inside the program, not on disk.
+	Bundled bool
+	// Warnings tell of likely slips, and of how unusual tables were read.
+	// They are meant to be shown to the user.
+	Warnings []string
+}
+
+// An Input is a file that a case was read from.
+type Input struct {
+	Path   string
+	SHA256 string // of the file's bytes, in hexadecimal
+}
+
+// Load reads a case. The source is a folder, its case.yaml, or the name of a
+// bundled case. Each setting has the form key=value and changes the case as
+// it is read: the key is a dotted path such as fuels.gas.price or
+// nodes.NAME.max_build_mw, and the value is YAML.
+func Load(source string, settings ...string) (*File, error) {
+	l, err := load(source, settings)
+	if err != nil {
+		return nil, err
+	}
+	return &File{Case: l.c, Inputs: l.folder.inputs, Bundled: l.folder.bundle != nil, Warnings: l.warnings.Lines()}, nil
+}
+
+// A loader holds the state of one Load.
+type loader struct {
+	folder           *folder
+	faults, warnings fault.List
+	trees            treeBuilder
+
+	c *system.Case
+	// horizonKnown is false if first_year or years is at fault. Checks that
+	// depend on them are then left out.
+	horizonKnown bool
+	// nodes holds the keys of each of c.Nodes, with its technology's.
+	nodes     []*field
+	fuelNames []string
+}
+
+func load(source string, settings []string) (*loader, error) {
+	l := &loader{c: &system.Case{}}
+	l.trees.faults = &l.faults
+	var err error
+	if l.folder, err = locate(source, &l.warnings); err != nil {
+		return nil, err
+	}
+	tree, err := l.readTree()
+	if err != nil {
+		return nil, err
+	}
+	for _, setting := range settings {
+		l.faults.Add(l.apply(tree, setting))
+	}
+	if err := checkFormat(tree); err != nil {
+		return nil, err
+	}
+	l.expandNodeTable(tree)
+	l.readHorizon(tree)
+	root := l.decode(tree, &key{kind: kindSection, keys: caseKeys}, "")
+	l.readScalars(root)
+	l.readFuels(root)
+	l.readNodes(root)
+	base := l.readSeries(root)
+	l.readDemand(root.get("demand"))
+	l.readUncertainty(root.get("uncertainty"), base)
+	if err := l.faults.Err(); err != nil {
+		return nil, err
+	}
+	return l, nil
+}
+
+func (l *loader) readTree() (*value, error) {
+	at := fault.Place{File: l.folder.path(l.folder.caseName)}
+	data, err := l.folder.read(l.folder.caseName, maxCaseBytes)
+	if err != nil {
+		return nil, system.BadInputf("%w", err)
+	}
+	text, note, err := table.DecodeText(data)
+	if err != nil {
+		return nil, fault.Errorf(at, "%v", err)
+	}
+	if note != "" {
+		l.warnings.Addf(at, "%s", note)
+	}
+	tree, err := l.trees.parse(text, at)
+	if err == nil && tree.shape != shapeMap {
+		err = fault.Errorf(at, "not a case: want keys such as name, years and nodes; `pgep init DIR` writes an example")
+	}
+	return tree, err
+}
+
+// checkFormat comes first, because the keys of a newer format are not slips.
+func checkFormat(tree *value) error {
+	if v := tree.child("format"); v != nil {
+		if format, err := decodeNumber(v, positive, true); err == nil && format > currentFormat {
+			return fault.Errorf(v.at, "format: %s is newer than the format %d that this pgep reads; update pgep", v.text, currentFormat)
+		}
+	}
+	return nil
+}
+
+// readHorizon looks ahead, because every yearly value needs the horizon.
+func (l *loader) readHorizon(tree *value) {
+	peek := func(name string) int {
+		v := tree.child(name)
+		if v == nil {
+			return 0
+		}
+		x, _ := decodeNumber(v, findKey(caseKeys, name).span, true) // decode reports the fault
+		return int(x)
+	}
+	l.c.FirstYear, l.c.Years = peek("first_year"), peek("years")
+	l.horizonKnown = l.c.FirstYear > 0 && l.c.Years > 0
+	l.c.Years = max(l.c.Years, 1)
+}
+
+func (l *loader) readScalars(root *field) {
+	c := l.c
+	c.Name = root.get("name").text
+	c.DiscountRate = root.get("discount_rate").number
+	c.LostLoadEURPerMWh = root.get("value_of_lost_load").number
+	c.HoursPerYear = root.get("hours_per_year").number
+	c.CO2EURPerT = l.yearly(root.get("co2_price"))
+
+	limits := root.get("limits")
+	c.Limits = system.Limits{
+		MaxBuildMW: limits.get("max_build_mw_per_year").numbers,
+		CO2CapT:    limits.get("co2_cap_t").numbers,
+		FirmMargin: limits.get("firm_margin").numbers,
+	}
+	risk := root.get("risk")
+	c.Risk = system.Risk{CVaRWeight: risk.get("cvar_weight").number, CVaRTail: risk.get("cvar_tail").number}
+
+	market := root.get("market")
+	c.Market = system.MarketRules{
+		StorageStrategy: system.StorageStrategy(market.get("storage_strategy").text),
+		ForesightHours:  market.get("foresight_hours").whole(),
+		ScheduleHours:   market.get("schedule_hours").whole(),
+	}
+	if !market.failed && c.Market.ScheduleHours > c.Market.ForesightHours {
+		l.faults.Addf(market.get("schedule_hours").at, "market.schedule_hours: %d exceeds foresight_hours, %d; a store cannot plan further than it sees, so lower it",
+			c.Market.ScheduleHours, c.Market.ForesightHours)
+	}
+}
+
+func (l *loader) readFuels(root *field) {
+	l.c.Fuels = map[string]system.Fuel{}
+	for _, f := range root.get("fuels").children {
+		l.c.Fuels[f.name] = system.Fuel{PriceEURPerMWh: l.yearly(f.get("price")), CO2TPerMWh: f.get("co2_t_per_mwh").number}
+		l.fuelNames = append(l.fuelNames, f.name)
+	}
+}

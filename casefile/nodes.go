@@ -1,0 +1,163 @@
+package casefile
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/system"
+)
+
+func (l *loader) readNodes(root *field) {
+	technologies := map[string]*field{}
+	for _, f := range root.get("technologies").children {
+		technologies[f.name] = f
+		l.checkPlantKeys(f, "technologies."+f.name)
+	}
+	known := slices.Sorted(maps.Keys(technologies))
+	listed := map[string]bool{}
+	for _, own := range root.get("nodes").children {
+		l.checkPlantKeys(own, "nodes."+own.name)
+		name := own.get("technology")
+		technology := technologies[name.text]
+		if technology == nil {
+			// A case without technologies describes each node in full.
+			if len(known) > 0 && name.text != "" {
+				l.faults.Addf(name.at, "nodes.%s.technology: %q is not among the technologies; %s", own.name, name.text, l.faults.Suggest(name.text, known))
+			}
+			technology = &field{keys: technologyKeys}
+		}
+		if !listed[name.text] {
+			listed[name.text] = true
+			l.addTechnology(name.text, technology, root.get("limits"))
+		}
+		f := inherit(own, technology)
+		l.nodes = append(l.nodes, f)
+		l.c.Nodes = append(l.c.Nodes, l.node(f))
+	}
+	for _, name := range known {
+		least := technologies[name].get("min_capacity_mw")
+		if !listed[name] && len(listed) > 0 && least.numbers != nil && slices.Max(least.numbers) > 0 {
+			l.faults.Addf(least.at, "technologies.%s.min_capacity_mw: no node has this technology; add one, or remove the key", name)
+		}
+	}
+}
+
+// checkPlantKeys checks what a node or a technology says by itself.
+func (l *loader) checkPlantKeys(f *field, path string) {
+	if annuity := f.given("annuity"); annuity != nil && f.given("build_cost") != nil {
+		l.faults.Addf(annuity.at, "%s: has both annuity and build_cost; keep one", path)
+	}
+	if fuel := f.get("fuel"); fuel.text != "" {
+		l.checkFuel(fuel.text, fuel.at, path+".fuel")
+	}
+}
+
+func (l *loader) checkFuel(name string, at fault.Place, path string) {
+	if _, ok := l.c.Fuels[name]; !ok {
+		l.faults.Addf(at, "%s: %q is not among the fuels; %s", path, name, l.faults.Suggest(name, l.fuelNames))
+	}
+}
+
+func (l *loader) addTechnology(name string, f, limits *field) {
+	retire := f.given("max_retire_share_per_year")
+	if retire == nil {
+		retire = limits.get("max_retire_share_per_year")
+	}
+	least, most := f.get("min_capacity_mw"), f.get("max_capacity_mw")
+	l.c.Technologies = append(l.c.Technologies, system.Technology{
+		Name: name, MaxRetireShare: retire.number, MinCapacityMW: least.numbers, MaxCapacityMW: most.numbers,
+	})
+	for t := range min(len(least.numbers), len(most.numbers)) {
+		if least.numbers[t] > most.numbers[t] && !most.failed {
+			l.faults.Addf(least.at, "technologies.%s.min_capacity_mw: %s exceeds max_capacity_mw, %s, in %d; change one",
+				name, plain(least.numbers[t]), plain(most.numbers[t]), l.c.FirstYear+t)
+			break
+		}
+	}
+}
+
+// inherit adds to a node's own keys those of its technology.
+func inherit(own, technology *field) *field {
+	f := *own
+	f.children = slices.Clone(own.children)
+	f.failed = own.failed || technology.failed
+	for _, c := range technology.children {
+		if own.given(c.name) == nil && own.given(rivals[c.name]) == nil {
+			f.children = append(f.children, c)
+		}
+	}
+	return &f
+}
+
+func (l *loader) node(f *field) system.Node {
+	availability := f.get("availability")
+	n := system.Node{
+		Name:              f.name,
+		Technology:        f.get("technology").text,
+		Zone:              f.get("zone").text,
+		ExistingMW:        f.get("existing_mw").number,
+		Closes:            f.get("closes").whole(),
+		MaxBuildMW:        f.get("max_build_mw").number,
+		UnitMW:            f.get("unit_mw").number,
+		LeadYears:         f.get("lead_years").whole(),
+		LifetimeYears:     f.get("lifetime_years").whole(),
+		AnnuityEURPerMW:   l.annuity(f),
+		FixedEURPerMW:     l.yearly(f.get("fixed_cost")),
+		RetireEURPerMW:    f.get("retire_cost").number,
+		Fuel:              f.get("fuel").text,
+		Efficiency:        f.get("efficiency").number,
+		VariableEURPerMWh: l.yearly(f.get("variable_cost")),
+		Availability:      system.Availability{Share: availability.number, Series: availability.text},
+		FirmShare:         availability.number,
+		PremiumEURPerMWh:  l.yearly(f.get("support_premium")),
+	}
+	if firm := f.given("firm_share"); firm != nil {
+		n.FirmShare = firm.number
+	}
+	if ends := f.get("markup").numbers; len(ends) > 0 {
+		n.Markup = system.Markup{LowEURPerMWh: ends[0], HighEURPerMWh: ends[len(ends)-1]}
+	}
+	if hours := f.get("storage_hours").number; hours > 0 {
+		n.Storage = system.Storage{
+			Hours:               hours,
+			ChargeEfficiency:    f.get("charge_efficiency").number,
+			DischargeEfficiency: f.get("discharge_efficiency").number,
+		}
+		l.checkStore(f, &n)
+	}
+	return n
+}
+
+func (l *loader) checkStore(f *field, n *system.Node) {
+	if n.Fuel != "" {
+		l.faults.Addf(f.get("fuel").at, "nodes.%s.fuel: a store burns no fuel; remove it, and give its cost as variable_cost", n.Name)
+	}
+	if least := slices.Min(n.VariableEURPerMWh); least < 0 {
+		l.faults.Addf(f.get("variable_cost").at, "nodes.%s.variable_cost: got %s, want 0 or more for a store, which would otherwise earn by cycling", n.Name, plain(least))
+	}
+}
+
+func (l *loader) annuity(f *field) system.Yearly {
+	cost := f.given("build_cost")
+	if cost == nil {
+		return l.yearly(f.get("annuity"))
+	}
+	life := f.get("lifetime_years").number
+	if life == 0 {
+		if f.given("lifetime_years") == nil {
+			l.faults.Addf(cost.at, "nodes.%s.build_cost: cannot be spread without a lifetime; add lifetime_years, or give an annuity instead", f.name)
+		}
+		return nil
+	}
+	factor := 1 / life
+	if r := l.c.DiscountRate; r > 0 {
+		factor = r / -math.Expm1(-life*math.Log1p(r)) // r / (1 − (1 + r)^−life), also for a tiny r
+	}
+	annuity := slices.Clone(l.yearly(cost))
+	for t := range annuity {
+		annuity[t] *= factor
+	}
+	return annuity
+}

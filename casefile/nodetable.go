@@ -1,0 +1,101 @@
+package casefile
+
+import (
+	"strings"
+
+	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/internal/table"
+)
+
+// readTable returns the table that a key names, or reports why not and
+// returns nil. The columns expected help to find its header.
+func (l *loader) readTable(at fault.Place, path, name string, expected ...string) *table.Table {
+	data, err := l.folder.read(name, maxTableBytes)
+	if err != nil {
+		l.faults.Addf(at, "%s: %v", path, err)
+		return nil
+	}
+	t, err := table.Parse(l.folder.path(name), data, expected...)
+	l.faults.Add(err)
+	return t
+}
+
+func (l *loader) keepNotes(t *table.Table) {
+	for _, note := range t.Notes {
+		l.warnings.Addf(fault.Place{File: t.Name}, "%s", note)
+	}
+}
+
+// expandNodeTable replaces the name of a table of nodes by the list that it
+// stands for, and reports whether the nodes can be used.
+func (l *loader) expandNodeTable(tree *value) bool {
+	nodes := tree.child("nodes")
+	if nodes == nil || nodes.shape != shapeScalar {
+		return nodes == nil || !nodes.broken
+	}
+	nodes.shape, nodes.broken = shapeList, true
+	t := l.readTable(nodes.at, "nodes", nodes.text, "name", "technology")
+	if t == nil {
+		return false
+	}
+	if t.Len() > maxNodes {
+		l.faults.Addf(t.Place(maxNodes), "%d nodes exceed the limit of %d; merge similar ones", t.Len(), maxNodes)
+		return false
+	}
+	keys, complete := l.nodeColumns(t)
+	if !complete {
+		return false
+	}
+	for row := range t.Len() {
+		node := &value{at: t.Place(row), shape: shapeMap}
+		for column, k := range keys {
+			if k == nil || t.Text(row, column) == "" {
+				continue
+			}
+			if cell := l.nodeCell(t, row, column, k); cell != nil {
+				cell.key = k.name
+				node.children = append(node.children, cell)
+			}
+		}
+		nodes.children = append(nodes.children, node)
+	}
+	l.keepNotes(t)
+	nodes.broken = false
+	return true
+}
+
+// nodeColumns returns the key of each column, and whether all required ones
+// are there.
+func (l *loader) nodeColumns(t *table.Table) (keys []*key, complete bool) {
+	keys, complete = make([]*key, len(t.Header)), true
+	for i := range nodeKeys {
+		k := &nodeKeys[i]
+		if column, err := t.Column(k.name); err == nil {
+			keys[column] = k
+		} else if k.required {
+			l.faults.Addf(t.Place(-1), "%v", err)
+			complete = false
+		}
+	}
+	for column, name := range t.Header {
+		if keys[column] != nil || name == "" {
+			continue
+		}
+		remedy := keyRemedy(&value{key: name, shape: shapeScalar}, nodeKeys)
+		if nearest := fault.Nearest(name, keyNames(nodeKeys)); strings.EqualFold(nearest, name) {
+			remedy = "it is there twice, so keep one"
+		}
+		l.faults.Addf(t.Place(-1), "cannot use the column %q; %s", name, remedy)
+	}
+	return keys, complete
+}
+
+func (l *loader) nodeCell(t *table.Table, row, column int, k *key) *value {
+	text := t.Text(row, column)
+	if (k.kind == kindYearly || k.kind == kindMarkup) && (text[0] == '[' || text[0] == '{') {
+		v, err := l.trees.parse(text, t.Place(row))
+		l.faults.Add(err)
+		return v
+	}
+	return &value{at: t.Place(row), shape: shapeScalar, text: text, cell: func() (float64, error) { return t.Number(row, column) }}
+}

@@ -1,0 +1,116 @@
+package casefile
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/table"
+)
+
+// A baseSeries is the case's own table of series, and what is used of it.
+type baseSeries struct {
+	*table.Series
+	uses map[string]span // by the name that the case gives a column
+	// replacements holds the outcomes' tables by path, each read once.
+	replacements map[string]map[string][]float64
+}
+
+// readSeries reads the columns in use. It returns nil if the table is at fault.
+func (l *loader) readSeries(root *field) *baseSeries {
+	demand := root.get("demand").get("series")
+	l.c.DemandSeries, l.c.Series = demand.text, map[string][]float64{}
+	file := root.get("series")
+	if file.text == "" {
+		return nil
+	}
+	uses := map[string]span{}
+	users := map[string]*field{}
+	if demand.text != "" {
+		uses[demand.text], users[demand.text] = nonNegative, demand
+	}
+	for _, node := range slices.Backward(l.nodes) {
+		if f := node.get("availability"); f.text != "" {
+			uses[f.text], users[f.text] = share, f
+		}
+	}
+	names := slices.Sorted(maps.Keys(uses))
+	t := l.readTable(file.at, "series", file.text, names...)
+	if t == nil {
+		return nil
+	}
+	base := &baseSeries{Series: t.Series(&l.faults), uses: uses, replacements: map[string]map[string][]float64{}}
+	for _, name := range names {
+		if column, err := t.Column(name); err != nil {
+			l.faults.Addf(users[name].at, "%s: %v", users[name].name, err)
+		} else {
+			l.c.Series[name] = base.Values(column, uses[name].check, &l.faults)
+		}
+	}
+	l.keepNotes(t)
+	return base
+}
+
+// readReplacement returns the columns in use that an outcome's table replaces.
+func (l *loader) readReplacement(file *field, path string, base *baseSeries) map[string][]float64 {
+	if file.text == "" || base == nil {
+		return nil
+	}
+	if columns, done := base.replacements[file.text]; done {
+		return columns
+	}
+	columns := map[string][]float64{}
+	base.replacements[file.text] = columns
+	t := l.readTable(file.at, path, file.text, base.Header...)
+	if t == nil {
+		return nil
+	}
+	before := l.faults.Len()
+	series := t.Series(&l.faults)
+	if l.faults.Len() == before && base.Hours() > 0 && series.Hours() != base.Hours() {
+		l.faults.Addf(t.Place(t.Len()-1), "ends after %d hours, but %s has %d; make the tables equally long", series.Hours(), base.Name, base.Hours())
+	}
+	for column, name := range t.Header {
+		if _, err := base.Column(name); err != nil && !series.IsIndex(column) {
+			l.faults.Addf(t.Place(-1), "the column %q replaces nothing: %v", name, err)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(base.uses)) {
+		if column, err := t.Column(name); err == nil {
+			columns[name] = series.Values(column, base.uses[name].check, &l.faults)
+		}
+	}
+	if len(columns) == 0 {
+		l.warnings.Addf(file.at, "%s: %s replaces no column that the case uses", path, file.text)
+	}
+	l.keepNotes(t)
+	return columns
+}
+
+func (l *loader) readDemand(demand *field) {
+	l.c.DemandScale = l.yearly(demand.get("scale"))
+	energy := demand.given("annual_twh")
+	if energy == nil {
+		return
+	}
+	if demand.given("scale") != nil {
+		l.faults.Addf(energy.at, "demand: has both scale and annual_twh; keep one")
+	}
+	if l.faults.Len() > 0 {
+		return
+	}
+	baseTWh := mean(l.c.Series[l.c.DemandSeries]) * l.c.HoursPerYear / 1e6
+	for t, twh := range energy.numbers {
+		l.c.DemandScale[t] = twh / baseTWh
+		if nonNegative.check(l.c.DemandScale[t]) != nil {
+			l.faults.Addf(energy.at, "demand.annual_twh: the column %q holds no demand to scale; check demand.series", l.c.DemandSeries)
+		}
+	}
+}
+
+func mean(values []float64) float64 {
+	sum := 0.0
+	for _, x := range values {
+		sum += x
+	}
+	return sum / float64(len(values))
+}
