@@ -1,0 +1,32 @@
+package dispatch
+
+import (
+	"context"
+
+	"github.com/pgep-model/pgep/dispatch/internal/market"
+	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/system"
+)
+
+// Builtin is a fast model of AMIRIS that needs no Java: a merit order by bids,
+// with stores that see only Year.Rules.ForesightHours ahead. Its zero value is
+// ready for use.
+//
+// Without stores it gives AMIRIS's prices and dispatch. With them it is close,
+// but not equal; docs/builtin-market.md says how close.
+type Builtin struct{}
+
+var _ system.Market = Builtin{}
+
+// Name returns "builtin".
+func (Builtin) Name() string { return "builtin" }
+
+// Operate runs a year from empty stores. A store with a mark-up or a premium is
+// an error that matches system.ErrBadInput.
+func (Builtin) Operate(ctx context.Context, year *system.Year) (*system.Operation, error) {
+	book, err := bids.New(year)
+	if err != nil {
+		return nil, err
+	}
+	return market.Operate(ctx, year, book)
+}

@@ -1,0 +1,63 @@
+package market
+
+// A clearing is the result of one hour's auction.
+type clearing struct {
+	priceEURPerMWh float64
+	// All rungs under rung are awarded in full, and rung itself by share.
+	rung  int
+	share float64
+	// The shares of the stores' bids that are awarded.
+	bought, sold float64
+}
+
+// clear runs the auction of hour h, in which stores buy and sell at any price.
+func (m *meritOrder) clear(h int, buyMW, sellMW float64) clearing {
+	supply := m.supplyMW(h)
+	wantedMW := m.demandMW[h] + buyMW
+	loadMW := wantedMW - sellMW
+	totalMW := supply[len(supply)-1]
+	switch {
+	case wantedMW == 0:
+		return clearing{priceEURPerMWh: m.idlePrice(supply)}
+	case loadMW < 0:
+		return clearing{priceEURPerMWh: m.sellEURPerMWh, bought: 1, sold: wantedMW / sellMW}
+	case loadMW > totalMW:
+		bought := max(0, 1-(loadMW-totalMW)/buyMW)
+		return clearing{priceEURPerMWh: m.buyEURPerMWh, rung: len(supply), bought: bought, sold: 1}
+	}
+
+	c := clearing{priceEURPerMWh: m.buyEURPerMWh, rung: above(supply, loadMW), bought: 1, sold: 1}
+	belowMW := below(supply, c.rung)
+	if c.rung < len(supply) {
+		c.priceEURPerMWh = m.priceEURPerMWh[c.rung]
+		c.share = (loadMW - belowMW) / (supply[c.rung] - belowMW)
+	}
+	if buyMW == 0 {
+		// Only a store pays more than lost load is worth.
+		c.priceEURPerMWh = min(c.priceEURPerMWh, m.priceEURPerMWh[m.lostLoadRung])
+	}
+	if loadMW == belowMW {
+		// Where the load ends just as a bid does, AMIRIS meets the next bid halfway.
+		c.priceEURPerMWh = (m.lastAwardedPrice(supply, c.rung) + c.priceEURPerMWh) / 2
+	}
+	return c
+}
+
+// idlePrice returns the price of an hour in which nobody buys, for which AMIRIS
+// has none: the cheapest bid on offer, or 0 without one.
+func (m *meritOrder) idlePrice(supplyMW []float64) float64 {
+	if rung := above(supplyMW, 0); rung < len(supplyMW) {
+		return m.priceEURPerMWh[rung]
+	}
+	return 0
+}
+
+// lastAwardedPrice returns the dearest bid under a rung.
+func (m *meritOrder) lastAwardedPrice(supplyMW []float64, rung int) float64 {
+	for r := rung - 1; r >= 0; r-- {
+		if supplyMW[r] > below(supplyMW, r) {
+			return m.priceEURPerMWh[r]
+		}
+	}
+	return m.sellEURPerMWh
+}

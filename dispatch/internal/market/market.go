@@ -1,0 +1,54 @@
+// Package market is the built-in market: a model of AMIRIS's day-ahead auction
+// and of its storage trader. docs/builtin-market.md describes the rules.
+package market
+
+import (
+	"context"
+
+	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/internal/settle"
+	"github.com/pgep-model/pgep/system"
+)
+
+// Operate clears each hour of a year in turn, given the book made from it.
+func Operate(ctx context.Context, year *system.Year, book *bids.Book) (*system.Operation, error) {
+	hours := len(year.DemandMW)
+	order := newMeritOrder(year, book.Offers)
+	traders := make([]*trader, len(book.Stores))
+	for k := range traders {
+		traders[k] = newTrader(&book.Stores[k], book.Rules, order)
+	}
+	startRivalry(traders)
+
+	results := make([]clearing, hours)
+	for h := range results {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		var buyMW, sellMW float64
+		for _, t := range traders {
+			t.bid(h)
+			buyMW += t.chargeMW[h]
+			sellMW += t.dischargeMW[h]
+		}
+		results[h] = order.clear(h, buyMW, sellMW)
+		for _, t := range traders {
+			t.award(h, &results[h])
+		}
+		observeRivals(traders, h)
+	}
+
+	priceEURPerMWh, lostLoadMW := make([]float64, hours), make([]float64, hours)
+	for h := range results {
+		priceEURPerMWh[h] = results[h].priceEURPerMWh
+		lostLoadMW[h] = order.lostLoadMW(h, &results[h])
+	}
+	var groups []settle.Group
+	for k := range book.Offers {
+		groups = append(groups, settle.Group{Plants: book.Offers[k].Plants, OutputMW: order.outputMW(k, results)})
+	}
+	for _, t := range traders {
+		groups = append(groups, settle.Group{Plants: t.store.Plants, OutputMW: t.dischargeMW, ChargeMW: t.chargeMW})
+	}
+	return settle.Operation(year, priceEURPerMWh, lostLoadMW, groups), nil
+}

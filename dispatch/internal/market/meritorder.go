@@ -1,0 +1,138 @@
+package market
+
+import (
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/system"
+)
+
+// A meritOrder holds each hour's supply as rungs of rising price. Blocks that
+// ask the same price share a rung. Lost load is a rung too, as wide as demand,
+// above any block that asks just as much.
+type meritOrder struct {
+	demandMW       []float64
+	offers         []bids.Offer
+	priceEURPerMWh []float64 // by rung
+	lostLoadRung   int
+	rungsOf        [][]int   // by offer and block
+	cumulativeMW   []float64 // by hour and rung: the supply up to and including the rung
+	// The stores' own bids, which lie outside all others.
+	sellEURPerMWh, buyEURPerMWh float64
+}
+
+func newMeritOrder(year *system.Year, offers []bids.Offer) *meritOrder {
+	m := &meritOrder{demandMW: year.DemandMW, offers: offers, rungsOf: make([][]int, len(offers))}
+	m.rank(year.LostLoadEURPerMWh)
+	m.sellEURPerMWh = min(bids.MinEURPerMWh, slices.Min(m.priceEURPerMWh))
+	m.buyEURPerMWh = max(bids.MaxEURPerMWh, slices.Max(m.priceEURPerMWh))
+	m.stack()
+	return m
+}
+
+// rank finds the rungs.
+func (m *meritOrder) rank(lostLoadEURPerMWh float64) {
+	var prices []float64
+	for k := range m.offers {
+		prices = append(prices, m.offers[k].BidsEURPerMWh()...)
+	}
+	slices.Sort(prices)
+	prices = slices.Compact(prices)
+	at, tied := slices.BinarySearch(prices, lostLoadEURPerMWh)
+	if tied {
+		at++
+	}
+	m.lostLoadRung, m.priceEURPerMWh = at, slices.Insert(prices, at, lostLoadEURPerMWh)
+	for k := range m.offers {
+		for _, bid := range m.offers[k].BidsEURPerMWh() {
+			rung, _ := slices.BinarySearch(m.priceEURPerMWh, bid)
+			m.rungsOf[k] = append(m.rungsOf[k], rung)
+		}
+	}
+}
+
+// stack adds up the supply of every hour.
+func (m *meritOrder) stack() {
+	constantMW := make([]float64, len(m.priceEURPerMWh))
+	var hourly []int
+	for k := range m.offers {
+		o := &m.offers[k]
+		if o.HourlyMW != nil {
+			hourly = append(hourly, k)
+			continue
+		}
+		for _, rung := range m.rungsOf[k] {
+			constantMW[rung] += o.ConstantMW / float64(o.Blocks)
+		}
+	}
+	m.cumulativeMW = slices.Repeat(constantMW, len(m.demandMW))
+	for h, demandMW := range m.demandMW {
+		supply := m.supplyMW(h)
+		supply[m.lostLoadRung] = demandMW
+		for _, k := range hourly {
+			blockMW := m.offers[k].HourlyMW[h] / float64(m.offers[k].Blocks)
+			for _, rung := range m.rungsOf[k] {
+				supply[rung] += blockMW
+			}
+		}
+		totalMW := 0.0
+		for rung, widthMW := range supply {
+			totalMW += widthMW
+			supply[rung] = totalMW
+		}
+	}
+}
+
+// supplyMW returns the cumulative supply of hour h, by rung.
+func (m *meritOrder) supplyMW(h int) []float64 {
+	rungs := len(m.priceEURPerMWh)
+	return m.cumulativeMW[h*rungs : (h+1)*rungs]
+}
+
+// below returns the supply under a rung.
+func below(supplyMW []float64, rung int) float64 {
+	if rung == 0 {
+		return 0
+	}
+	return supplyMW[rung-1]
+}
+
+// above returns the first rung that reaches beyond a load, or len(supplyMW).
+func above(supplyMW []float64, loadMW float64) int {
+	low, high := 0, len(supplyMW)
+	for low < high {
+		if middle := (low + high) / 2; supplyMW[middle] > loadMW {
+			high = middle
+		} else {
+			low = middle + 1
+		}
+	}
+	return low
+}
+
+// outputMW returns the hourly award of an offer.
+func (m *meritOrder) outputMW(k int, results []clearing) []float64 {
+	o := &m.offers[k]
+	// under[r] is the share of the offer that lies below rung r.
+	under := make([]float64, len(m.priceEURPerMWh)+2)
+	for r := range under {
+		blocks, _ := slices.BinarySearch(m.rungsOf[k], r)
+		under[r] = float64(blocks) / float64(o.Blocks)
+	}
+	output := make([]float64, len(results))
+	for h := range results {
+		c := &results[h]
+		output[h] = o.AvailableMW(h) * (under[c.rung] + c.share*(under[c.rung+1]-under[c.rung]))
+	}
+	return output
+}
+
+func (m *meritOrder) lostLoadMW(h int, c *clearing) float64 {
+	switch {
+	case c.rung < m.lostLoadRung:
+		return 0
+	case c.rung > m.lostLoadRung:
+		return m.demandMW[h]
+	}
+	return c.share * m.demandMW[h]
+}
