@@ -38,7 +38,7 @@ type watch struct {
 	api     *api
 	handle  uintptr
 	columns int
-	kinds   []int32
+	isMIP   bool
 	done    <-chan struct{}
 
 	mutex   sync.Mutex
@@ -46,12 +46,7 @@ type watch struct {
 }
 
 func (m *Model) watch(ctx context.Context) *watch {
-	w := &watch{api: m.api, handle: m.handle, columns: m.columns, done: ctx.Done(), interim: withoutValues(Stopped)}
-	w.kinds = []int32{callbackSimplexInterrupt, callbackIPMInterrupt}
-	if m.isMIP {
-		w.kinds = append(w.kinds, callbackMIPInterrupt, callbackMIPImprovingSolution)
-	}
-	return w
+	return &watch{api: m.api, handle: m.handle, columns: m.columns, isMIP: m.isMIP, done: ctx.Done(), interim: withoutValues(Stopped)}
 }
 
 // run reports whether HiGHS has returned. If not, it goes on in the background
@@ -63,14 +58,14 @@ func (m *Model) run(ctx context.Context) (interim Solution, ended bool) {
 	}
 	w := m.watch(ctx)
 	if !m.isMIP && m.columns < largeLPColumns {
-		w.run()
+		w.run(ctx)
 		return Solution{}, true
 	}
 	returned := make(chan struct{})
 	go func() {
 		defer close(returned)
 		defer w.limitTime(ctx)()
-		w.run()
+		w.run(ctx)
 	}()
 	select {
 	case <-returned:
@@ -87,14 +82,32 @@ func (m *Model) run(ctx context.Context) (interim Solution, ended bool) {
 	return w.interim, false
 }
 
-func (w *watch) run() {
+// run turns the interrupt callbacks of an LP on only when the context ends, as
+// one call for each simplex iteration slows a small LP by a quarter. Turning one
+// on sets a flag that the running solver only reads.
+func (w *watch) run(ctx context.Context) {
 	watches.Store(w.handle, w)
 	defer watches.Delete(w.handle)
-	for _, kind := range w.kinds {
-		w.api.startCallback(w.handle, kind)
-		defer w.api.stopCallback(w.handle, kind)
+	if w.isMIP {
+		w.toggle(w.api.startCallback, callbackMIPInterrupt, callbackMIPImprovingSolution)
+		defer w.toggle(w.api.stopCallback, callbackMIPInterrupt, callbackMIPImprovingSolution)
 	}
+	armed := make(chan struct{})
+	forget := context.AfterFunc(ctx, func() {
+		defer close(armed)
+		w.toggle(w.api.startCallback, callbackSimplexInterrupt, callbackIPMInterrupt)
+	})
 	w.api.run(w.handle)
+	if !forget() {
+		<-armed
+		w.toggle(w.api.stopCallback, callbackSimplexInterrupt, callbackIPMInterrupt)
+	}
+}
+
+func (w *watch) toggle(startOrStop func(uintptr, int32) int32, kinds ...int32) {
+	for _, kind := range kinds {
+		startOrStop(w.handle, kind)
+	}
 }
 
 // limitTime passes the context's deadline on, since HiGHS reads its clock in

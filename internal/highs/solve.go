@@ -63,7 +63,7 @@ func (m *Model) Solve(ctx context.Context) (Solution, error) {
 func (m *Model) tellUnboundedFromInfeasible(ctx context.Context) Solution {
 	m.api.setBoolOption(m.handle, "solve_relaxation", 1)
 	defer m.api.setBoolOption(m.handle, "solve_relaxation", 0)
-	m.watch(ctx).run()
+	m.watch(ctx).run(ctx)
 	status := statusOf(m.api.getModelStatus(m.handle))
 	if status == Optimal {
 		status = Infeasible
