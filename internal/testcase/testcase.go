@@ -1,0 +1,80 @@
+// Package testcase gives tests small cases: seeded random ones, and those of
+// testdata/cases, whose optima are known.
+package testcase
+
+import (
+	"encoding/csv"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// A Known is a case with its optimum.
+type Known struct {
+	Name, Dir  string
+	OptimumEUR float64
+}
+
+// Optima lists the cases of testdata/cases. The working folder must be inside
+// the module, as it is when a test starts.
+func Optima(t testing.TB) []Known {
+	t.Helper()
+	dir, err := os.Getwd()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil || dir == filepath.Dir(dir) {
+			break
+		}
+		dir = filepath.Dir(dir)
+	}
+	dir = filepath.Join(dir, "testdata", "cases")
+	text, err := os.ReadFile(filepath.Join(dir, "optima.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
+	if err != nil || len(rows) < 2 {
+		t.Fatalf("optima.csv: %d rows, error %v", len(rows), err)
+	}
+	var known []Known
+	for _, row := range rows[1:] {
+		optimumEUR, err := strconv.ParseFloat(row[1], 64)
+		if err != nil {
+			t.Fatal(err)
+		}
+		known = append(known, Known{Name: row[0], Dir: filepath.Join(dir, row[0]), OptimumEUR: optimumEUR})
+	}
+	return known
+}
+
+// Scaled returns c with all MW and tonnes multiplied by factor, which
+// multiplies its best plan and its optimum too. The two share their series.
+func Scaled(c *system.Case, factor float64) *system.Case {
+	times := func(values system.Yearly) system.Yearly {
+		values = slices.Clone(values)
+		for t := range values {
+			values[t] *= factor
+		}
+		return values
+	}
+	scaled := *c
+	scaled.DemandScale = times(c.DemandScale)
+	scaled.Limits.MaxBuildMW, scaled.Limits.CO2CapT = times(c.Limits.MaxBuildMW), times(c.Limits.CO2CapT)
+	scaled.Nodes, scaled.Technologies = slices.Clone(c.Nodes), slices.Clone(c.Technologies)
+	for i := range scaled.Nodes {
+		n := &scaled.Nodes[i]
+		n.ExistingMW, n.MaxBuildMW, n.UnitMW = factor*n.ExistingMW, factor*n.MaxBuildMW, factor*n.UnitMW
+	}
+	for k := range scaled.Technologies {
+		technology := &scaled.Technologies[k]
+		technology.MinCapacityMW, technology.MaxCapacityMW = times(technology.MinCapacityMW), times(technology.MaxCapacityMW)
+	}
+	return &scaled
+}
