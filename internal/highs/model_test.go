@@ -237,3 +237,23 @@ func BenchmarkInterruptCheck(b *testing.B) {
 		})
 	}
 }
+
+func TestSolveDoesNotWaitForARunThatIgnoresTheInterrupt(t *testing.T) {
+	m := twoPlants(t, true)
+	ctx, cancel := context.WithCancel(t.Context())
+	release, slow, run := make(chan struct{}), *m.api, m.api.run
+	slow.run = func(h uintptr) int32 {
+		status := run(h)
+		cancel()
+		<-release
+		return status
+	}
+	m.api = &slow
+	s, err := m.Solve(ctx)
+	close(release)
+	if err != nil || s.Status != Stopped || s.Bound > s.Objective {
+		t.Fatalf("got %+v, error %v", s, err)
+	}
+	wantClose(t, "the incumbent", append(s.Values, s.Objective), 4.5, 3, 18)
+	wantClose(t, "the next solve", solve(t, m, Optimal).Values, 4.5, 3)
+}
