@@ -1,0 +1,101 @@
+package yearcache
+
+import (
+	"bufio"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// keyOf names a year's entry. It walks the year by reflection, so a new field
+// is hashed without anyone remembering to. The shape of an Operation counts
+// too: an old entry must not answer with zeros for a new field.
+func keyOf(marketName, fingerprint string, year *system.Year) (string, error) {
+	hash := sha256.New()
+	h := hasher{bufio.NewWriterSize(hash, 32<<10)}
+	h.number(entryFormat)
+	h.text(marketName)
+	h.text(fingerprint)
+	h.shape(reflect.TypeFor[system.Year]())
+	h.shape(reflect.TypeFor[system.Operation]())
+	if err := h.value(reflect.ValueOf(year)); err != nil {
+		return "", err
+	}
+	_ = h.Flush() // a hash takes any write
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}
+
+// A hasher writes every length, so that no two values give the same bytes.
+type hasher struct{ *bufio.Writer }
+
+func (h hasher) number(n uint64) {
+	_, _ = h.Write(binary.LittleEndian.AppendUint64(h.AvailableBuffer(), n))
+}
+
+func (h hasher) text(s string) {
+	h.number(uint64(len(s)))
+	_, _ = h.WriteString(s)
+}
+
+func (h hasher) shape(t reflect.Type) {
+	h.text(t.Kind().String())
+	switch t.Kind() {
+	case reflect.Pointer, reflect.Slice, reflect.Map:
+		h.shape(t.Elem())
+	case reflect.Struct:
+		h.number(uint64(t.NumField()))
+		for i := range t.NumField() {
+			h.text(t.Field(i).Name)
+			h.shape(t.Field(i).Type)
+		}
+	}
+}
+
+func (h hasher) value(v reflect.Value) error {
+	switch kind := v.Kind(); {
+	case v.CanFloat():
+		h.number(math.Float64bits(v.Float()))
+	case v.CanInt():
+		h.number(uint64(v.Int()))
+	case kind == reflect.Bool:
+		h.text(fmt.Sprint(v.Bool()))
+	case kind == reflect.String:
+		h.text(v.String())
+	case kind == reflect.Pointer && v.IsNil():
+		h.number(0)
+	case kind == reflect.Pointer:
+		h.number(1)
+		return h.value(v.Elem())
+	case kind == reflect.Slice:
+		return h.values(v.Len(), v.Index)
+	case kind == reflect.Struct:
+		return h.values(v.NumField(), v.Field)
+	case kind == reflect.Map && v.Type().Key().Kind() == reflect.String:
+		keys := v.MapKeys()
+		slices.SortFunc(keys, func(a, b reflect.Value) int { return strings.Compare(a.String(), b.String()) })
+		return h.values(len(keys), func(i int) reflect.Value {
+			h.text(keys[i].String())
+			return v.MapIndex(keys[i])
+		})
+	default:
+		return fmt.Errorf("the cache cannot hash a %v", v.Type())
+	}
+	return nil
+}
+
+func (h hasher) values(count int, at func(int) reflect.Value) error {
+	h.number(uint64(count))
+	for i := range count {
+		if err := h.value(at(i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
