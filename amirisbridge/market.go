@@ -1,0 +1,134 @@
+// Package amirisbridge operates years in the electricity market simulator
+// AMIRIS. It writes AMIRIS's input, runs the real jar, and computes cost and
+// rents from its output.
+package amirisbridge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/pgep-model/pgep/internal/amirisresult"
+	"github.com/pgep-model/pgep/internal/amirisrun"
+	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/scenario"
+	"github.com/pgep-model/pgep/system"
+)
+
+// Options say where AMIRIS runs. The zero value runs it on the local Java.
+type Options struct {
+	Runner string // "local" or "container"
+	Image  string // for the container runner
+	// Jobs is the most years to run at once. With 0, cores and memory decide.
+	Jobs int
+	// Notify, if not nil, is told of downloads and other slow steps.
+	Notify func(string)
+}
+
+// Info describes the AMIRIS behind a Market.
+type Info struct {
+	AMIRISVersion, JavaVersion, JarSHA256 string
+	// Fingerprint is equal for markets that give equal results. It covers the
+	// jar and the way in which pgep describes a year to it.
+	Fingerprint string
+	Jobs        int // years that run at once
+}
+
+// A Market is AMIRIS as a system.Market. It must be closed.
+type Market struct {
+	runner runner
+	format fame.Version
+}
+
+// A runner is the part of amirisrun.Pool that tests replace with recordings.
+type runner interface {
+	Run(ctx context.Context, input []byte, agentClasses []string) ([]byte, error)
+	Info() amirisrun.Info
+	Close() error
+}
+
+// Open finds AMIRIS and Java, and installs them if they are missing. A jar
+// that it has not met before must first solve a day with a known answer.
+func Open(ctx context.Context, options Options) (*Market, error) {
+	if options.Notify == nil {
+		options.Notify = func(string) {}
+	}
+	pool, err := amirisrun.Open(ctx, amirisrun.Options{
+		Runner: options.Runner, Image: options.Image, Jobs: options.Jobs, Notify: options.Notify,
+	})
+	if err != nil {
+		return nil, err
+	}
+	format, err := trustedFormat(ctx, pool, options.Notify)
+	if err != nil {
+		return nil, errors.Join(err, pool.Close())
+	}
+	return &Market{runner: pool, format: format}, nil
+}
+
+// Check returns an error that matches system.ErrBadInput if AMIRIS cannot
+// express some year or outcome of a case, under any plan. It needs no AMIRIS.
+func Check(c *system.Case) error {
+	for t := range c.Years {
+		for k, outcome := range c.Outcomes[t] {
+			err := scenario.Check(c.Year(t, k, nil))
+			if err != nil && len(c.Outcomes[t]) > 1 {
+				return fmt.Errorf("year %d, outcome %s: %w", c.FirstYear+t, outcome.Name, err)
+			} else if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Name returns "amiris".
+func (m *Market) Name() string { return "amiris" }
+
+// Info describes the jar and the Java in use.
+func (m *Market) Info() Info {
+	info := m.runner.Info()
+	return Info{
+		AMIRISVersion: info.AMIRISVersion,
+		JavaVersion:   info.JavaVersion,
+		JarSHA256:     info.JarSHA256,
+		Fingerprint:   fingerprint(info),
+		Jobs:          info.Size,
+	}
+}
+
+func fingerprint(info amirisrun.Info) string {
+	return fmt.Sprintf("%s-scenario%d", info.JarSHA256, scenario.Version)
+}
+
+// Operate runs a year in AMIRIS. A year that AMIRIS cannot express is an error
+// that matches system.ErrBadInput.
+func (m *Market) Operate(ctx context.Context, year *system.Year) (*system.Operation, error) {
+	s, err := scenario.Lean(year)
+	if err != nil {
+		return nil, err
+	}
+	input, err := s.Input.Encode(m.format)
+	if err != nil {
+		return nil, err
+	}
+	output, err := m.runner.Run(ctx, input, s.OutputClasses())
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", describe(year), err)
+	}
+	operation, err := amirisresult.Operation(s, output)
+	if err != nil {
+		return nil, fmt.Errorf("%s: AMIRIS's output cannot be used: %w; %s", describe(year), err, keep(input, err))
+	}
+	return operation, nil
+}
+
+// Close ends all of the market's processes.
+func (m *Market) Close() error { return m.runner.Close() }
+
+func describe(year *system.Year) string {
+	if year.Outcome == "" {
+		return fmt.Sprintf("year %d", year.CalendarYear)
+	}
+	return fmt.Sprintf("year %d, outcome %s", year.CalendarYear, year.Outcome)
+}

@@ -1,0 +1,232 @@
+package amirisresult
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/internal/scenario"
+	"github.com/pgep-model/pgep/internal/settle"
+	"github.com/pgep-model/pgep/system"
+)
+
+const priceColumn = "ElectricityPriceInEURperMWH"
+
+// Operation settles the year of a scenario from the output that AMIRIS gave
+// for it. Output that is short, or is no feasible dispatch, is an error.
+//
+// Generators report nothing, which saves much of a run's time. What each ran
+// follows from the traded energy and the order of the bids, and must agree in
+// every hour with AMIRIS's own price and system cost.
+func Operation(s *scenario.Scenario, output []byte) (*system.Operation, error) {
+	tables, err := Decode(bytes.NewReader(output), s.OutputClasses()...)
+	if err != nil {
+		return nil, err
+	}
+	r, err := readReport(s, tables)
+	if err != nil {
+		return nil, err
+	}
+	d := newDispatch(s, r)
+	for h := range s.Year.DemandMW {
+		if err := d.settleHour(h); err != nil {
+			return nil, fmt.Errorf("hour %d: %w", h, err)
+		}
+	}
+	for k := range r.stores {
+		if err := checkStore(&s.Book.Stores[k], &r.stores[k]); err != nil {
+			return nil, fmt.Errorf("store %s: %w", s.Book.Stores[k].Name, err)
+		}
+	}
+	return settle.Operation(s.Year, r.priceEURPerMWh, d.lostLoadMW, append(d.offers, r.stores...)), nil
+}
+
+// A report holds the hourly columns that describe a year.
+type report struct {
+	priceEURPerMWh, tradedMW, systemCostEUR []float64
+	requestedMW, servedMW                   []float64
+	stores                                  []settle.Group
+}
+
+func readReport(s *scenario.Scenario, tables Tables) (*report, error) {
+	var err error
+	read := func(agent int64, column string) []float64 {
+		values, failure := tables.Hourly(agent, column, s.Start(), len(s.Year.DemandMW))
+		err = cmp.Or(err, failure)
+		return values
+	}
+	r := &report{
+		priceEURPerMWh: read(scenario.MarketID, priceColumn),
+		tradedMW:       read(scenario.MarketID, "AwardedEnergyInMWH"),
+		systemCostEUR:  read(scenario.MarketID, "DispatchSystemCostInEUR"),
+		requestedMW:    read(scenario.DemandID, "RequestedEnergyInMWH"),
+		servedMW:       read(scenario.DemandID, "AwardedEnergyInMWH"),
+	}
+	for k, id := range s.StoreIDs {
+		r.stores = append(r.stores, settle.Group{
+			Plants:   s.Book.Stores[k].Plants,
+			OutputMW: read(id, "AwardedDischargeEnergyInMWH"),
+			ChargeMW: read(id, "AwardedChargeEnergyInMWH"),
+		})
+	}
+	return r, err
+}
+
+// A step of the merit order holds the blocks that ask one price.
+type step struct {
+	bidEURPerMWh float64
+	offers       []int // an entry for each block
+}
+
+func meritOrder(offers []bids.Offer) []step {
+	var steps []step
+	for k := range offers {
+		for _, bid := range offers[k].BidsEURPerMWh() {
+			at, found := slices.BinarySearchFunc(steps, bid, func(s step, bid float64) int { return cmp.Compare(s.bidEURPerMWh, bid) })
+			if !found {
+				steps = slices.Insert(steps, at, step{bidEURPerMWh: bid})
+			}
+			steps[at].offers = append(steps[at].offers, k)
+		}
+	}
+	return steps
+}
+
+type dispatch struct {
+	*report
+	year       *system.Year
+	book       *bids.Book
+	steps      []step
+	offers     []settle.Group
+	lostLoadMW []float64
+	// noiseMW is the largest difference that rounding can explain.
+	noiseMW float64
+}
+
+func newDispatch(s *scenario.Scenario, r *report) *dispatch {
+	hours := len(s.Year.DemandMW)
+	d := &dispatch{report: r, year: s.Year, book: s.Book, steps: meritOrder(s.Book.Offers), lostLoadMW: make([]float64, hours)}
+	scaleMW := slices.Max(s.Year.DemandMW)
+	for k := range s.Book.Offers {
+		d.offers = append(d.offers, settle.Group{Plants: s.Book.Offers[k].Plants, OutputMW: make([]float64, hours)})
+		scaleMW += s.Book.Offers[k].CapacityMW
+	}
+	for k := range s.Book.Stores {
+		scaleMW += s.Book.Stores[k].CapacityMW
+	}
+	d.noiseMW = 1e-8 + 1e-12*scaleMW
+	return d
+}
+
+// near is false if either value is NaN.
+func near(a, b, tolerance float64) bool { return math.Abs(a-b) <= tolerance }
+
+func (d *dispatch) settleHour(h int) error {
+	demandMW, chargeMW, dischargeMW := d.year.DemandMW[h], 0.0, 0.0
+	for k := range d.stores {
+		chargeMW += d.stores[k].ChargeMW[h]
+		dischargeMW += d.stores[k].OutputMW[h]
+	}
+	switch servedMW := d.servedMW[h]; {
+	case !near(d.requestedMW[h], demandMW, d.noiseMW):
+		return fmt.Errorf("demand is %g MW, but AMIRIS asked for %g", demandMW, d.requestedMW[h])
+	case !near(servedMW, min(max(servedMW, 0), demandMW), d.noiseMW):
+		return fmt.Errorf("%g MW of a demand of %g were served", servedMW, demandMW)
+	case !near(d.tradedMW[h], servedMW+chargeMW, d.noiseMW):
+		return fmt.Errorf("%g MW were traded, but demand and stores took %g", d.tradedMW[h], servedMW+chargeMW)
+	case demandMW-servedMW > d.noiseMW:
+		d.lostLoadMW[h] = demandMW - servedMW
+	}
+	price := d.priceEURPerMWh[h]
+	if math.IsNaN(price) && d.tradedMW[h] == 0 && d.lostLoadMW[h] == 0 {
+		price = d.priceWithoutDemand(h)
+		d.priceEURPerMWh[h] = price
+	}
+	if math.IsNaN(price) || math.IsInf(price, 0) {
+		return fmt.Errorf("the price is %g", price)
+	}
+	if d.lostLoadMW[h] > 0 && price < d.year.LostLoadEURPerMWh {
+		return fmt.Errorf("load was lost at a price of only %g EUR/MWh", price)
+	}
+	return d.generate(h, d.tradedMW[h]-dischargeMW)
+}
+
+// priceWithoutDemand returns what a first MWh would cost. AMIRIS has no price
+// for an hour in which nobody buys.
+func (d *dispatch) priceWithoutDemand(h int) float64 {
+	for _, s := range d.steps {
+		if d.offeredMW(s, h) > 0 {
+			return min(s.bidEURPerMWh, d.year.LostLoadEURPerMWh)
+		}
+	}
+	return d.year.LostLoadEURPerMWh
+}
+
+func (d *dispatch) blockMW(offer, h int) float64 {
+	o := &d.book.Offers[offer]
+	return o.AvailableMW(h) / float64(o.Blocks)
+}
+
+func (d *dispatch) offeredMW(s step, h int) float64 {
+	totalMW := 0.0
+	for _, k := range s.offers {
+		totalMW += d.blockMW(k, h)
+	}
+	return totalMW
+}
+
+// generate awards an hour's generation as AMIRIS does: the lowest bids first,
+// and equal bids in equal shares.
+func (d *dispatch) generate(h int, generationMW float64) error {
+	price, restMW := d.priceEURPerMWh[h], generationMW
+	costEUR, dearestEURPerMWh := 0.0, 1.0
+	for _, s := range d.steps {
+		offeredMW := d.offeredMW(s, h)
+		if offeredMW == 0 {
+			continue
+		}
+		awardedMW := min(max(restMW, 0), offeredMW)
+		restMW -= awardedMW
+		const noiseEURPerMWh = 1e-9
+		if awardedMW > d.noiseMW && s.bidEURPerMWh > price+noiseEURPerMWh ||
+			awardedMW < offeredMW-d.noiseMW && s.bidEURPerMWh < price-noiseEURPerMWh {
+			return fmt.Errorf("a bid of %g EUR/MWh would run %g of %g MW, which does not fit the price of %g", s.bidEURPerMWh, awardedMW, offeredMW, price)
+		}
+		for _, k := range s.offers {
+			outputMW := d.blockMW(k, h) * (awardedMW / offeredMW)
+			d.offers[k].OutputMW[h] += outputMW
+			costEUR += outputMW * d.book.Offers[k].CostEURPerMWh
+			dearestEURPerMWh = max(dearestEURPerMWh, math.Abs(d.book.Offers[k].CostEURPerMWh))
+		}
+	}
+	if !near(restMW, 0, d.noiseMW) {
+		return fmt.Errorf("generators sold %g MW, but can have run only %g", generationMW, generationMW-restMW)
+	}
+	if !near(costEUR, d.systemCostEUR[h], d.noiseMW*dearestEURPerMWh) {
+		return fmt.Errorf("the dispatch costs %g EUR, but AMIRIS reports %g", costEUR, d.systemCostEUR[h])
+	}
+	return nil
+}
+
+// checkStore follows a store's level from its trades alone. Energy that does
+// not fit is spilled, as in central operation.
+func checkStore(store *bids.Store, g *settle.Group) error {
+	// AMIRIS counts an amount as whole steps if it is within 1e-5 of a step.
+	noiseMW := 2e-5*store.ResolutionMWh/store.ChargeEfficiency + 1e-9*store.SizeMWh
+	levelMWh := 0.0
+	for h, dischargeMW := range g.OutputMW {
+		for _, powerMW := range []float64{dischargeMW, g.ChargeMW[h]} {
+			if !near(powerMW, min(max(powerMW, 0), store.AvailableMW(h)), noiseMW) {
+				return fmt.Errorf("hour %d: it traded %g MW, but has %g", h, powerMW, store.AvailableMW(h))
+			}
+		}
+		levelMWh = min(levelMWh+g.ChargeMW[h]*store.ChargeEfficiency-dischargeMW/store.DischargeEfficiency, store.SizeMWh)
+		if levelMWh < -noiseMW {
+			return fmt.Errorf("hour %d: it gave %g MWh more than it held", h, -levelMWh)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,3 @@
+package scenario
+
+const seriesFolder = "series"
