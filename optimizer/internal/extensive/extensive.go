@@ -56,6 +56,10 @@ func Solve(ctx context.Context, lib *highs.Library, c *system.Case, options Opti
 	}
 	model := lib.NewModel()
 	defer model.Close()
+	// With few whole numbers on top of a large LP, these mostly solve that LP again.
+	for _, option := range []string{"mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost", "mip_allow_restart"} {
+		_ = model.SetOption(option, false) // an older HiGHS lacks some, and is only slower
+	}
 	err := errors.Join(
 		model.SetOption("mip_rel_gap", options.Gap),
 		model.SetOption("mip_abs_gap", 0.0),

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/internal/highs"
 	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
@@ -37,6 +38,47 @@ func wantClose(t *testing.T, what string, got, want float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= 1e-6*math.Abs(want)) {
 		t.Errorf("%s: got %.12g, want %.12g", what, got, want)
+	}
+}
+
+func loadCase(t *testing.T, source string) *system.Case {
+	t.Helper()
+	file, err := casefile.Load(source)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return file.Case
+}
+
+func TestKnownOptima(t *testing.T) {
+	for _, known := range testcase.Optima(t) {
+		t.Run(known.Name, func(t *testing.T) {
+			c := loadCase(t, known.Dir)
+			result := solve(t, c, Options{})
+			wantClose(t, "objective", result.ObjectiveEUR, known.OptimumEUR)
+			wantClose(t, "bound", result.LowerBoundEUR, known.OptimumEUR)
+			wantWholeUnits(t, c, result.Plan)
+			if c.Years > 1 {
+				return // the random cases scale longer horizons in less time
+			}
+			for _, factor := range []float64{1e-3, 1e3} {
+				plan := solve(t, testcase.Scaled(c, factor), Options{}).Plan
+				for i, builtMW := range result.Plan.BuiltMW[0] {
+					wantClose(t, "scaled "+c.Nodes[i].Name, plan.BuiltMW[0][i], factor*builtMW)
+				}
+			}
+		})
+	}
+}
+
+func TestOneGermanYearIsAllowedAndTenAreNot(t *testing.T) {
+	c := loadCase(t, "../../../cases/germany")
+	if err := CheckSize(c); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), "59049 scenarios") {
+		t.Errorf("ten years: got %v", err)
+	}
+	c.Years = 1
+	if err := CheckSize(c); err != nil {
+		t.Errorf("one year: %v", err)
 	}
 }
 

@@ -49,8 +49,8 @@ type tree struct {
 
 func (f *formulation) addTree() {
 	tr := &tree{formulation: f, years: make([][]*system.Year, f.c.Years)}
-	for t, outcomes := range f.c.Outcomes {
-		for k := range outcomes {
+	for t := range f.c.Years {
+		for k := range f.c.Outcomes[t] {
 			tr.years[t] = append(tr.years[t], f.c.Year(t, k, nil))
 		}
 	}
