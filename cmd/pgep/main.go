@@ -26,6 +26,9 @@ func commands() []*cobra.Command {
 		// AMIRIS
 
 		// Set-up
+		newInstallCommand(),
+		newDoctorCommand(),
+		newCacheCommand(),
 	}
 }
 

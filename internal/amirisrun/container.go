@@ -50,7 +50,7 @@ func FindEngine() (Engine, error) {
 			return Engine{path}, nil
 		}
 	}
-	return Engine{}, system.BadInputf("neither podman nor docker is on the PATH; install one for --runner container")
+	return Engine{}, system.BadInputf("a container engine is %w; only --runner container needs one: put podman or docker on the PATH", ErrMissing)
 }
 
 // Version returns the command's own version, without asking its service.

@@ -18,7 +18,7 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// ErrMissing matches the errors of FindJar and FindJava that installing mends.
+// ErrMissing matches the errors of the Find functions that installing mends.
 var ErrMissing = errors.New("not installed")
 
 const (

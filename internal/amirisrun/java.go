@@ -79,6 +79,14 @@ func inspectJava(ctx context.Context, name string, needed int) (Java, error) {
 	return java, java.check(needed)
 }
 
+// Try starts the runtime, which FindJava does not.
+func (j Java) Try(ctx context.Context) error {
+	if _, err := askVersion(ctx, j.Path); err != nil {
+		return fmt.Errorf("%w; set %s to one that works", err, javaSetting)
+	}
+	return nil
+}
+
 func (j Java) check(needed int) error {
 	major := 0
 	if match := majorVersion.FindStringSubmatch(j.Version); match != nil {
@@ -114,7 +122,10 @@ func askVersion(ctx context.Context, path string) (string, error) {
 	if match := versionLine.FindSubmatch(text); err == nil && match != nil {
 		return string(match[1]), nil
 	}
-	return "", fmt.Errorf("%s is no working Java: \"-version\" gave %q", path, strings.Join(lastMessages(string(text), 2), " "))
+	if err != nil {
+		text = fmt.Appendf(text, "\n(%v)", err)
+	}
+	return "", fmt.Errorf("%s is no working Java: \"-version\" gave %q", path, strings.Join(lastMessages(string(text), 3), " "))
 }
 
 // javaEnvironment leaves out a site's JVM options, which would override the
