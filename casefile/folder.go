@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/internal/fault"
 	"github.com/pgep-model/pgep/system"
 )
@@ -29,15 +30,26 @@ type folder struct {
 	inputs   []Input
 }
 
-func locate(source string, _ *fault.List) (*folder, error) {
+func locate(source string, warnings *fault.List) (*folder, error) {
+	local := &folder{dir: source, caseName: caseFileName}
 	info, err := os.Stat(source)
-	switch {
-	case err != nil:
-		return nil, system.BadInputf("no case %q: give a folder or its %s", source, caseFileName)
-	case info.IsDir():
-		return &folder{dir: source, caseName: caseFileName}, nil
+	if err == nil && !info.IsDir() {
+		local = &folder{dir: filepath.Dir(source), caseName: filepath.Base(source)}
 	}
-	return &folder{dir: filepath.Dir(source), caseName: filepath.Base(source)}, nil
+	_, errCase := os.Stat(local.path(local.caseName))
+	switch isBundled := slices.Contains(cases.Names(), source); {
+	case isBundled && errCase == nil:
+		warnings.Addf(fault.Place{File: local.path(local.caseName)},
+			"this local case is used, not the bundled one of the same name; write ./%s to confirm that, or rename it to get the bundled one", source)
+	case isBundled:
+		return &folder{bundle: cases.FS(), dir: source, caseName: caseFileName}, nil
+	case errors.Is(err, fs.ErrNotExist) || source == "":
+		return nil, system.BadInputf("no case %q: give a folder, its %s or the name of a bundled case; %s",
+			source, caseFileName, fault.Suggest(source, cases.Names()))
+	case errors.Is(errCase, fs.ErrNotExist):
+		return nil, system.BadInputf("%s holds no %s; give the YAML file itself, or start a case with `pgep init DIR`", source, caseFileName)
+	}
+	return local, nil
 }
 
 // path returns where a file lies that the case names.
@@ -74,10 +86,33 @@ func (f *folder) read(name string, maxBytes int64) ([]byte, error) {
 func readFile(location string, maxBytes int64) ([]byte, error) {
 	file, err := os.Open(location)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s does not exist; check the path", location)
+		return nil, fmt.Errorf("%s does not exist; %s", location, suggestFile(location))
 	} else if err != nil {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	return io.ReadAll(io.LimitReader(file, maxBytes))
+	tooLarge := fmt.Errorf("%s is larger than the limit of %d MiB; leave out what the case does not use", location, maxBytes>>20)
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a folder; name a file", location)
+	} else if err == nil && info.Size() > maxBytes {
+		return nil, tooLarge
+	}
+	// A pipe has no size to check beforehand.
+	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
+	if int64(len(data)) > maxBytes {
+		return nil, tooLarge
+	}
+	return data, err
+}
+
+func suggestFile(location string) string {
+	entries, _ := os.ReadDir(filepath.Dir(location))
+	var names []string
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	if nearest := fault.Nearest(filepath.Base(location), names); nearest != "" {
+		return fmt.Sprintf("did you mean %q?", nearest)
+	}
+	return "check the path"
 }

@@ -10,7 +10,7 @@ func TestSmallCasesLoad(t *testing.T) {
 	if len(paths) == 0 {
 		t.Fatal("no cases")
 	}
-	for _, path := range paths {
+	for _, path := range append(paths, "germany", "germany-weather") {
 		f, err := Load(path, "discount_rate=0.07")
 		if err != nil {
 			t.Fatal(err)
