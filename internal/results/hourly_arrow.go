@@ -1,0 +1,169 @@
+package results
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+	"github.com/apache/arrow/go/v17/parquet"
+	"github.com/apache/arrow/go/v17/parquet/compress"
+	"github.com/apache/arrow/go/v17/parquet/pqarrow"
+)
+
+func (t *hourlyTable) schema(names []string) *arrow.Schema {
+	types := []arrow.DataType{arrow.PrimitiveTypes.Int32}
+	if t.labelled {
+		types = append([]arrow.DataType{arrow.BinaryTypes.String, arrow.PrimitiveTypes.Int32, arrow.BinaryTypes.String}, types...)
+	}
+	fields := make([]arrow.Field, len(names))
+	for i, name := range names {
+		fields[i] = arrow.Field{Name: name, Type: arrow.PrimitiveTypes.Float64}
+		if i < len(types) {
+			fields[i].Type = types[i]
+		}
+	}
+	return arrow.NewSchema(fields, nil)
+}
+
+func (t *hourlyTable) record(schema *arrow.Schema, y *HourlyYear) arrow.Record {
+	builder := array.NewRecordBuilder(memory.DefaultAllocator, schema)
+	hours := len(y.DemandMW)
+	fields := builder.Fields()
+	if t.labelled {
+		fields[0].(*array.StringBuilder).AppendValues(slices.Repeat([]string{y.Market}, hours), nil)
+		fields[1].(*array.Int32Builder).AppendValues(slices.Repeat([]int32{int32(y.Year)}, hours), nil)
+		fields[2].(*array.StringBuilder).AppendValues(slices.Repeat([]string{y.Outcome}, hours), nil)
+		fields = fields[len(labelColumns):]
+	}
+	for h := range hours {
+		fields[0].(*array.Int32Builder).Append(int32(h))
+	}
+	for k, column := range y.numbers() {
+		fields[1+k].(*array.Float64Builder).AppendValues(column, nil)
+	}
+	return builder.NewRecord()
+}
+
+// A position tells Arrow's file writer how much it has written, which is all
+// that it seeks for. It also keeps a failure from Parquet's writer, which
+// answers some with a panic and drops others.
+type position struct {
+	w       io.Writer
+	written int64
+	err     error
+}
+
+func (p *position) Write(data []byte) (int, error) {
+	if p.err == nil {
+		_, p.err = p.w.Write(data)
+	}
+	p.written += int64(len(data))
+	return len(data), nil
+}
+
+func (p *position) Seek(offset int64, whence int) (int64, error) {
+	if offset != 0 || whence != io.SeekCurrent {
+		return 0, errors.ErrUnsupported
+	}
+	return p.written, nil
+}
+
+func (t *hourlyTable) writeColumnar(w io.Writer, format HourlyFormat) error {
+	schema := t.schema(t.header())
+	sink := &position{w: w}
+	var writer interface {
+		Write(arrow.Record) error
+		Close() error
+	}
+	var err error
+	if format == Parquet {
+		properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy))
+		writer, err = pqarrow.NewFileWriter(schema, sink, properties, pqarrow.DefaultWriterProps())
+	} else {
+		writer, err = ipc.NewFileWriter(sink, ipc.WithSchema(schema), ipc.WithLZ4())
+	}
+	if err != nil {
+		return err
+	}
+	for i := range t.years {
+		if err := writer.Write(t.record(schema, &t.years[i])); err != nil {
+			return err
+		}
+	}
+	err = writer.Close()
+	return errors.Join(sink.err, err)
+}
+
+func (t *hourlyTable) readColumnar(file *os.File, format HourlyFormat) (err error) {
+	// Arrow's readers panic on some damaged files.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("damaged: %v", cause)
+		}
+	}()
+	if format == Parquet {
+		return t.readParquet(file)
+	}
+	reader, err := ipc.NewFileReader(file)
+	if err != nil {
+		return err
+	}
+	for i := range reader.NumRecords() {
+		record, err := reader.Record(i)
+		if err != nil {
+			return err
+		}
+		if err := t.addRecord(record); err != nil {
+			return err
+		}
+	}
+	return reader.Close()
+}
+
+func (t *hourlyTable) readParquet(file *os.File) error {
+	whole, err := pqarrow.ReadTable(context.Background(), file, nil, pqarrow.ArrowReadProperties{}, memory.DefaultAllocator)
+	if err != nil {
+		return err
+	}
+	for reader := array.NewTableReader(whole, 0); reader.Next(); {
+		if err := t.addRecord(reader.Record()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addRecord adds rows of a labelled table.
+func (t *hourlyTable) addRecord(record arrow.Record) error {
+	names := make([]string, record.NumCols())
+	for i := range names {
+		names[i] = record.ColumnName(i)
+	}
+	t.technologies = nil
+	first, err := t.readHeader(names)
+	if err != nil {
+		return err
+	}
+	for i, field := range t.schema(names).Fields() {
+		if got := record.Column(i).DataType(); got.ID() != field.Type.ID() {
+			return fmt.Errorf("column %s: got %s, want %s", field.Name, got, field.Type)
+		}
+	}
+	markets, years, outcomes := record.Column(0).(*array.String), record.Column(1).(*array.Int32), record.Column(2).(*array.String)
+	numbers := make([]float64, len(names)-first)
+	for row := range int(record.NumRows()) {
+		t.startYear(markets.Value(row), int(years.Value(row)), outcomes.Value(row))
+		for k := range numbers {
+			numbers[k] = record.Column(first + k).(*array.Float64).Value(row)
+		}
+		t.addHour(numbers)
+	}
+	return nil
+}

@@ -1,0 +1,137 @@
+package results
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+)
+
+// Rounding makes the dispatch of many years less than half as large, and
+// several times as quick to write. A simulation's one year is not rounded.
+const (
+	powerDigits   = 6 // significant, of the year's peak demand
+	priceDecimals = 3
+	maxDecimals   = 15
+)
+
+func (t *hourlyTable) writeCSV(w io.Writer) error {
+	var text []byte
+	for _, name := range t.header() {
+		text = append(appendText(text, name), ',')
+	}
+	if _, err := w.Write(endLine(text)); err != nil {
+		return err
+	}
+	for i := range t.years {
+		text = t.appendYear(text[:0], &t.years[i])
+		if _, err := w.Write(text); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t *hourlyTable) appendYear(text []byte, y *HourlyYear) []byte {
+	var labels []byte
+	if t.labelled {
+		labels = fmt.Appendf(appendText(nil, y.Market), ",%d,", y.Year)
+		labels = append(appendText(labels, y.Outcome), ',')
+	}
+	columns := y.numbers()
+	decimals := slices.Repeat([]int{powerDecimals(y.DemandMW)}, len(columns))
+	decimals[priceColumn] = priceDecimals
+	for h := range y.DemandMW {
+		text = strconv.AppendInt(append(text, labels...), int64(h), 10)
+		for k, column := range columns {
+			switch text = append(text, ','); {
+			case column[h] == 0:
+				text = append(text, '0')
+			case t.labelled:
+				text = appendRounded(text, column[h], decimals[k])
+			default:
+				text = appendNumber(text, column[h])
+			}
+		}
+		text = append(text, '\n')
+	}
+	return text
+}
+
+func powerDecimals(demandMW []float64) int {
+	peakMW := 1e-9
+	for _, mw := range demandMW {
+		peakMW = max(peakMW, mw)
+	}
+	return min(max(powerDigits-1-int(math.Floor(math.Log10(peakMW))), 0), maxDecimals)
+}
+
+// appendRounded is strconv's format 'f' without trailing zeros, and quicker.
+func appendRounded(text []byte, x float64, decimals int) []byte {
+	scaled := math.Abs(x)*math.Pow10(decimals) + 0.5
+	if scaled >= 1<<53 {
+		return appendNumber(text, x)
+	}
+	n := uint64(scaled)
+	if x < 0 && n > 0 {
+		text = append(text, '-')
+	}
+	for decimals > 0 && n%10 == 0 {
+		n /= 10
+		decimals--
+	}
+	var digits [maxDecimals + 3]byte
+	i := len(digits)
+	for place := 0; n > 0 || place <= decimals; place++ {
+		if place == decimals && decimals > 0 {
+			i--
+			digits[i] = '.'
+		}
+		i--
+		digits[i] = byte('0' + n%10)
+		n /= 10
+	}
+	return append(text, digits[i:]...)
+}
+
+func (t *hourlyTable) readCSV(file *os.File) error {
+	reader := csv.NewReader(file)
+	reader.ReuseRecord = true
+	header, err := reader.Read()
+	if err != nil {
+		return fmt.Errorf("header: %w", err)
+	}
+	for i := range header {
+		header[i] = unguard(header[i])
+	}
+	first, err := t.readHeader(header)
+	if err != nil {
+		return err
+	}
+	numbers := make([]float64, len(header)-first)
+	for line := 2; ; line++ {
+		cells, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		if t.labelled {
+			year, err := strconv.Atoi(cells[1])
+			if err != nil {
+				return fmt.Errorf("line %d: got %q, want a year", line, cells[1])
+			}
+			t.startYear(unguard(cells[0]), year, unguard(cells[2]))
+		}
+		for k := range numbers {
+			if numbers[k], err = parseNumber(cells[first+k]); err != nil {
+				return fmt.Errorf("line %d: %w", line, err)
+			}
+		}
+		t.addHour(numbers)
+	}
+}

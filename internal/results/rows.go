@@ -1,0 +1,121 @@
+package results
+
+// A PlanRow is a row of plan.csv.
+type PlanRow struct {
+	Node       string  `csv:"node"`
+	Year       int     `csv:"year"`
+	BuiltMW    float64 `csv:"built_mw"`
+	RetiredMW  float64 `csv:"retired_mw"`
+	CapacityMW float64 `csv:"capacity_mw"`
+}
+
+// An IterationRow is a row of iterations.csv. A bound that was not yet known is nil.
+type IterationRow struct {
+	Iteration     int      `csv:"iteration"`
+	LowerBoundEUR *float64 `csv:"lower_bound_eur"`
+	UpperBoundEUR *float64 `csv:"upper_bound_eur"`
+	Seconds       float64  `csv:"seconds"`
+	BoundKind     string   `csv:"bound_kind"`
+	RelaxedEUR    *float64 `csv:"relaxed_cost_eur,optional"`
+	MarketRuns    *int     `csv:"market_runs,optional"`
+	MarketWeight  *float64 `csv:"market_weight,optional"`
+}
+
+// A ScenarioRow is a sampled path through all years or, in an exact
+// evaluation, one outcome of one year. Either way, probability times the
+// discounted OperatingCostEUR sums to the expected operating cost.
+type ScenarioRow struct {
+	Scenario         int      `csv:"scenario"` // from 1
+	FirstYear        int      `csv:"first_year"`
+	LastYear         int      `csv:"last_year"`
+	Outcomes         string   `csv:"outcomes"`
+	Probability      float64  `csv:"probability"`
+	OperatingCostEUR float64  `csv:"operating_cost_eur"`
+	ObjectiveEUR     *float64 `csv:"objective_eur,optional"` // of a sampled path
+	Market           string   `csv:"market"`
+}
+
+// A NodeRow holds a node's year in one market, expected over the outcomes and
+// not discounted.
+type NodeRow struct {
+	Market           string  `csv:"market"`
+	Node             string  `csv:"node"`
+	Technology       string  `csv:"technology"`
+	Zone             string  `csv:"zone"`
+	Year             int     `csv:"year"`
+	Discount         float64 `csv:"discount_factor"`
+	CapacityMW       float64 `csv:"capacity_mw"`
+	BuiltMW          float64 `csv:"built_mw"`
+	RetiredMW        float64 `csv:"retired_mw"`
+	StorageMWh       float64 `csv:"storage_mwh"`
+	AnnuityEUR       float64 `csv:"annuity_eur"`
+	FixedEUR         float64 `csv:"fixed_cost_eur"`
+	RetireEUR        float64 `csv:"retire_cost_eur"`
+	OperatingCostEUR float64 `csv:"operating_cost_eur"`
+	EnergyMWh        float64 `csv:"energy_mwh"`
+	ChargedMWh       float64 `csv:"charged_mwh"`
+	CurtailedMWh     float64 `csv:"curtailed_mwh"`
+	EmissionsT       float64 `csv:"emissions_t"`
+	RevenueEUR       float64 `csv:"revenue_eur"`
+	PremiumEUR       float64 `csv:"premium_eur"`
+	// CO2ShadowCostEUR is the shadow price of a CO2 cap times the emissions.
+	// Prices contain it, but it is a transfer and no part of the objective.
+	CO2ShadowCostEUR float64 `csv:"co2_shadow_cost_eur"`
+	RentEURPerMW     float64 `csv:"rent_eur_per_mw"`
+}
+
+// An OutcomeRow holds one outcome of one year in one market, not discounted.
+type OutcomeRow struct {
+	Market             string  `csv:"market"`
+	Year               int     `csv:"year"`
+	Outcome            string  `csv:"outcome"`
+	Probability        float64 `csv:"probability"`
+	Discount           float64 `csv:"discount_factor"`
+	OperatingCostEUR   float64 `csv:"operating_cost_eur"` // with lost load
+	DemandMWh          float64 `csv:"demand_mwh"`
+	MeanPriceEURPerMWh float64 `csv:"mean_price_eur_per_mwh"`
+	LostLoadMWh        float64 `csv:"lost_load_mwh"`
+	LostLoadCostEUR    float64 `csv:"lost_load_cost_eur"`
+	EmissionsT         float64 `csv:"emissions_t"`
+	CO2EURPerT         float64 `csv:"co2_price_eur_per_t"`
+	CO2ShadowEURPerT   float64 `csv:"co2_shadow_eur_per_t"`
+	CO2ExcessT         float64 `csv:"co2_excess_t"`
+}
+
+// A DurationRow is a point of a price duration curve: the price is at least
+// PriceEURPerMWh in Hours hours of the year.
+type DurationRow struct {
+	Market         string  `csv:"market"`
+	Year           int     `csv:"year"`
+	Outcome        string  `csv:"outcome"`
+	Hours          float64 `csv:"hours"`
+	PriceEURPerMWh float64 `csv:"price_eur_per_mwh"`
+}
+
+// A DualRow is a row of duals.csv.
+type DualRow struct {
+	Node         string  `csv:"node"`
+	CapacityMW   float64 `csv:"capacity_mw"`
+	EnergyMWh    float64 `csv:"energy_mwh"`
+	RentEURPerMW float64 `csv:"rent_eur_per_mw"`
+	Technology   string  `csv:"technology"`
+	Market       string  `csv:"market"`
+}
+
+// A DualCheckRow compares the rent of a technology with what a step in its
+// capacity does to the market's cost. An exact rent lies between the two slopes.
+type DualCheckRow struct {
+	Technology   string  `csv:"technology"`
+	CapacityMW   float64 `csv:"capacity_mw"`
+	StepMW       float64 `csv:"step_mw"`
+	RentEURPerMW float64 `csv:"rent_eur_per_mw"`
+	// SavingEURPerMW is what a step up saves, and LossEURPerMW what a step
+	// down costs; it is nil if nothing is built.
+	SavingEURPerMW float64  `csv:"saving_up_eur_per_mw"`
+	LossEURPerMW   *float64 `csv:"loss_down_eur_per_mw"`
+	// DeviationEURPerMW is how far the rent lies above (+) or below (−) the
+	// nearer slope. DeviationShare divides it by the larger of these two.
+	DeviationEURPerMW float64 `csv:"deviation_eur_per_mw"`
+	DeviationShare    float64 `csv:"deviation_share"`
+	Market            string  `csv:"market"`
+}

@@ -1,0 +1,104 @@
+package results
+
+import "github.com/pgep-model/pgep/optimizer"
+
+// A Summary is the content of result.json. Money is discounted, except in a
+// simulation. A nil field is one that the run does not have.
+type Summary struct {
+	Format  int    `json:"format"`
+	Command string `json:"command"`
+	// RunID is the identity of the inputs and flags, as in run.json.
+	RunID string `json:"run_id"`
+	Case  string `json:"case"`
+	// Market is the market that the objective or cost came from.
+	Market string `json:"market"`
+
+	Strategy optimizer.Strategy `json:"strategy,omitempty"`
+	Method   optimizer.Method   `json:"method,omitempty"`
+	Status   optimizer.Status   `json:"status,omitempty"`
+	Year     int                `json:"year,omitempty"`
+	Outcome  string             `json:"outcome,omitempty"`
+
+	ObjectiveEUR     *float64 `json:"objective_eur,omitempty"`
+	PlanCostEUR      *float64 `json:"plan_cost_eur,omitempty"`
+	OperatingCostEUR float64  `json:"operating_cost_eur"`
+	CentralCostEUR   *float64 `json:"central_cost_eur,omitempty"`
+	MarketCostEUR    *float64 `json:"market_cost_eur,omitempty"`
+	MarketWeight     *float64 `json:"market_weight,omitempty"`
+
+	LowerBoundEUR *float64            `json:"lower_bound_eur,omitempty"`
+	BoundIsProven *bool               `json:"bound_is_proven,omitempty"`
+	BoundKind     optimizer.BoundKind `json:"bound_kind,omitempty"`
+	// Gap is negative if the bounds crossed.
+	Gap        *float64  `json:"gap,omitempty"`
+	Iterations *int      `json:"iterations,omitempty"`
+	Estimate   *Estimate `json:"estimate,omitempty"`
+	Coupling   *Coupling `json:"coupling,omitempty"`
+	// Costs prices the plan in each market of the tables.
+	Costs []Cost `json:"costs,omitempty"`
+	// WorstDualDeviation is the largest deviation_share of the dual check.
+	WorstDualDeviation *float64 `json:"worst_dual_deviation,omitempty"`
+
+	// Seconds and MarketRuns count only the last attempt at a resumed run.
+	Seconds    float64      `json:"seconds"`
+	MarketRuns int          `json:"market_runs"`
+	Resumed    bool         `json:"resumed,omitempty"`
+	Hourly     HourlyFormat `json:"hourly"`
+	Versions   Versions     `json:"versions"`
+	Warnings   []string     `json:"warnings"`
+}
+
+// An Estimate is the mean objective of sampled scenarios. With more than one,
+// it has a 95 % confidence interval.
+type Estimate struct {
+	MeanEUR float64  `json:"mean_eur"`
+	LowEUR  *float64 `json:"low_eur,omitempty"`
+	HighEUR *float64 `json:"high_eur,omitempty"`
+	Samples int      `json:"samples"`
+}
+
+// Coupling tells how far a market lies from central operation, and how far
+// its cuts can be trusted; see optimizer.Coupling.
+type Coupling struct {
+	// MarketAboveCentralEUR compares the two operating costs of the plan, and
+	// MarketAboveCentral is that as a share of the central one.
+	MarketAboveCentralEUR *float64 `json:"market_above_central_eur,omitempty"`
+	MarketAboveCentral    *float64 `json:"market_above_central,omitempty"`
+	CentralBoundEUR       *float64 `json:"central_bound_eur,omitempty"`
+	CentralBoundIsProven  bool     `json:"central_bound_is_proven"`
+	CentralBoundGap       *float64 `json:"central_bound_gap,omitempty"`
+	WarmUpIterations      int      `json:"warm_up_iterations"`
+	CutsChecked           int      `json:"cuts_checked"`
+	CutsOverstated        int      `json:"cuts_overstated"`
+	WorstOverstatement    float64  `json:"worst_overstatement"`
+}
+
+// A Cost prices a plan in one market. ObjectiveEUR is the sum of the
+// discounted costs of its NodeRows, LostLoadCostEUR and RiskPremiumEUR.
+type Cost struct {
+	Market           string  `json:"market"`
+	ObjectiveEUR     float64 `json:"objective_eur"`
+	OperatingCostEUR float64 `json:"operating_cost_eur"`
+	LostLoadCostEUR  float64 `json:"lost_load_cost_eur"`
+	RiskPremiumEUR   float64 `json:"risk_premium_eur"`
+	// StorageExcessEUR is optimizer.Evaluation.ExcessEUR.
+	StorageExcessEUR *float64 `json:"storage_excess_eur,omitempty"`
+}
+
+// Versions names the programs that took part in a run; the others are empty.
+type Versions struct {
+	PGEP   string `json:"pgep"`
+	HiGHS  string `json:"highs"`
+	AMIRIS string `json:"amiris"`
+	Java   string `json:"java"`
+}
+
+// Stopped reports whether a solve ended at a limit or was interrupted, so
+// that running it again may get further.
+func (s *Summary) Stopped() bool {
+	return s.Status == optimizer.IterationLimit || s.Status == optimizer.TimeLimit || s.Status == optimizer.Interrupted
+}
+
+func (s *Summary) layout() Layout {
+	return Layout{Command: s.Command, Hourly: s.Hourly, CheckDuals: s.WorstDualDeviation != nil}
+}

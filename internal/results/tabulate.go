@@ -1,0 +1,120 @@
+package results
+
+import (
+	"slices"
+
+	"github.com/pgep-model/pgep/optimizer"
+	"github.com/pgep-model/pgep/system"
+)
+
+// addEvaluation adds the rows and the cost of a plan in one market.
+func (r *Run) addEvaluation(c *system.Case, plan *system.Plan, e *optimizer.Evaluation) {
+	cost := Cost{Market: e.Market, ObjectiveEUR: e.ObjectiveEUR, OperatingCostEUR: e.OperatingCostEUR, RiskPremiumEUR: e.RiskPremiumEUR}
+	if e.Market == "central" {
+		cost.StorageExcessEUR = known(e.ExcessEUR)
+	}
+	first := len(r.Outcomes)
+	for t, outcomes := range e.Years {
+		r.addYear(c, plan, t, e.Market, c.Discount(t), outcomes)
+	}
+	for _, row := range r.Outcomes[first:] {
+		cost.LostLoadCostEUR += row.Discount * row.Probability * row.LostLoadCostEUR
+	}
+	r.Summary.Costs = append(r.Summary.Costs, cost)
+}
+
+// addYear adds the rows of year t. It skips outcomes without an Operation.
+func (r *Run) addYear(c *system.Case, plan *system.Plan, t int, market string, discount float64, outcomes []optimizer.YearResult) {
+	nodes := nodeRows(c, plan, t, market, discount)
+	hasHours := false
+	for k, result := range outcomes {
+		operation := result.Operation
+		if operation == nil {
+			continue
+		}
+		year := c.Year(t, k, nil)
+		for i := range nodes {
+			nodes[i].addOutcome(year, i, result)
+		}
+		r.Outcomes = append(r.Outcomes, outcomeRow(year, market, discount, result))
+		r.Durations = appendDurations(r.Durations, year, market, operation.PriceEURPerMWh)
+		if !hasHours && len(operation.Technologies) > 0 {
+			hasHours = true
+			r.Hourly = append(r.Hourly, HourlyYear{
+				Market: market, Year: year.CalendarYear, Outcome: year.Outcome, DemandMW: year.DemandMW,
+				PriceEURPerMWh: operation.PriceEURPerMWh, LostLoadMW: operation.LostLoadMW, Technologies: operation.Technologies,
+			})
+		}
+	}
+	r.Nodes = append(r.Nodes, nodes...)
+}
+
+// nodeRows returns what the plan alone decides.
+func nodeRows(c *system.Case, plan *system.Plan, t int, market string, discount float64) []NodeRow {
+	capacityMW, costs := c.CapacityMW(plan, t), c.NodeCosts(plan, t)
+	rows := make([]NodeRow, len(c.Nodes))
+	for i := range rows {
+		n := &c.Nodes[i]
+		rows[i] = NodeRow{
+			Market: market, Node: n.Name, Technology: n.Technology, Zone: n.Zone, Year: c.FirstYear + t, Discount: discount,
+			CapacityMW: capacityMW[i], BuiltMW: plan.BuiltMW[t][i], RetiredMW: plan.RetiredMW[t][i],
+			StorageMWh: capacityMW[i] * n.Storage.Hours,
+			AnnuityEUR: costs[i].AnnuityEUR, FixedEUR: costs[i].FixedEUR, RetireEUR: costs[i].RetireEUR,
+		}
+	}
+	return rows
+}
+
+// addOutcome adds what plant i did in one outcome, by its probability.
+func (row *NodeRow) addOutcome(year *system.Year, i int, result optimizer.YearResult) {
+	p, plant := result.Probability, &result.Operation.Plants[i]
+	emissionsT := plant.EnergyMWh * year.Plants[i].CO2TPerMWh()
+	row.OperatingCostEUR += p * plant.EnergyMWh * year.CostEURPerMWh(i)
+	row.EnergyMWh += p * plant.EnergyMWh
+	row.ChargedMWh += p * plant.ChargedMWh
+	row.CurtailedMWh += p * plant.CurtailedMWh
+	row.EmissionsT += p * emissionsT
+	row.RevenueEUR += p * plant.RevenueEUR
+	row.PremiumEUR += p * plant.PremiumEUR
+	row.CO2ShadowCostEUR += p * emissionsT * result.CO2ShadowEURPerT
+	row.RentEURPerMW += p * plant.RentEURPerMW
+}
+
+func outcomeRow(year *system.Year, market string, discount float64, result optimizer.YearResult) OutcomeRow {
+	operation := result.Operation
+	return OutcomeRow{
+		Market: market, Year: year.CalendarYear, Outcome: year.Outcome, Probability: result.Probability, Discount: discount,
+		OperatingCostEUR:   operation.CostEUR,
+		DemandMWh:          year.HourWeight * sum(year.DemandMW),
+		MeanPriceEURPerMWh: sum(operation.PriceEURPerMWh) / float64(len(operation.PriceEURPerMWh)),
+		LostLoadMWh:        operation.LostLoadMWh,
+		LostLoadCostEUR:    operation.LostLoadMWh * year.LostLoadEURPerMWh,
+		EmissionsT:         operation.EmissionsT,
+		CO2EURPerT:         year.CO2EURPerT,
+		CO2ShadowEURPerT:   result.CO2ShadowEURPerT,
+		CO2ExcessT:         result.CO2ExcessT,
+	}
+}
+
+func sum(values []float64) float64 {
+	total := 0.0
+	for _, x := range values {
+		total += x
+	}
+	return total
+}
+
+// appendDurations samples a price duration curve at every hundredth of the
+// year, and more densely towards its ends, where scarcity and surplus show.
+func appendDurations(rows []DurationRow, year *system.Year, market string, prices []float64) []DurationRow {
+	rising := slices.Clone(prices)
+	slices.Sort(rising)
+	count := len(rising)
+	for rank := 1; rank <= count; rank += max(1, min(rank/2, (count-rank)/2, count/100)) {
+		rows = append(rows, DurationRow{
+			Market: market, Year: year.CalendarYear, Outcome: year.Outcome,
+			Hours: float64(rank) * year.HourWeight, PriceEURPerMWh: rising[count-rank],
+		})
+	}
+	return rows
+}
