@@ -14,9 +14,9 @@ demand:
 co2_price: 15.9
 fuels:
   uranium: {price: 2.6}
-  lignite: {price: 3.96, co2_t_per_mwh: 0.407}
-  hard_coal: {price: 11.2, co2_t_per_mwh: 0.336}
-  gas: {price: 25.4, co2_t_per_mwh: 0.198}
+  lignite: {price: 2.9, co2_t_per_mwh: 0.407}
+  hard_coal: {price: 12.4, co2_t_per_mwh: 0.336}
+  gas: {price: 25.9, co2_t_per_mwh: 0.198}
   oil: {price: 54.3, co2_t_per_mwh: 0.257}
 
 # The plants work as in the case germany.

@@ -16,9 +16,9 @@ demand:
 co2_price: {2020: 24.8, 2025: 80.3, 2030: 100}
 fuels:
   uranium: {price: 2.6}
-  lignite: {price: 3.96, co2_t_per_mwh: 0.407}
-  hard_coal: {price: {2020: 5.7, 2025: 10.7, 2030: 6.2}, co2_t_per_mwh: 0.336}
-  gas: {price: {2020: 11.2, 2025: 30, 2030: 22.3}, co2_t_per_mwh: 0.198}
+  lignite: {price: 2.9, co2_t_per_mwh: 0.407}
+  hard_coal: {price: {2020: 6.95, 2025: 11.9, 2030: 7.45}, co2_t_per_mwh: 0.336}
+  gas: {price: {2020: 11.7, 2025: 30.5, 2030: 22.8}, co2_t_per_mwh: 0.198}
   oil: {price: 50, co2_t_per_mwh: 0.257}
 
 technologies:
@@ -38,26 +38,28 @@ technologies:
     efficiency: 0.38
     variable_cost: 3.5
     availability: 0.85
-    fixed_cost: 61500
+    fixed_cost: 30000
     unit_mw: 600
+    max_capacity_mw: {2020: 21100, 2023: 15000, 2030: 9000} # the coal exit law
     markup: [-40, 0]
   hard_coal:
     fuel: hard_coal
     efficiency: 0.42
     variable_cost: 3.5
     availability: 0.85
-    fixed_cost: 61500
+    fixed_cost: 30000
     unit_mw: 500
     build_cost: 3846000
     lifetime_years: 40
     lead_years: 5
+    max_capacity_mw: {2020: 22500, 2023: 15000, 2030: 8000} # the coal exit law
     markup: [-15, 5]
   gas: # the plants of 2020, of all kinds
     fuel: gas
     efficiency: 0.49
     variable_cost: 4.4
     availability: 0.9
-    fixed_cost: 29300
+    fixed_cost: 20000
     unit_mw: 400
     markup: [-10, 10]
   gas_ccgt:
@@ -65,7 +67,7 @@ technologies:
     efficiency: 0.58
     variable_cost: 4.4
     availability: 0.9
-    fixed_cost: 29300
+    fixed_cost: 20000
     unit_mw: 500
     build_cost: {2020: 880000, 2030: 830000}
     lifetime_years: 25
@@ -76,7 +78,7 @@ technologies:
     efficiency: 0.4
     variable_cost: 4.5
     availability: 0.9
-    fixed_cost: 8100
+    fixed_cost: 15000
     unit_mw: 200
     build_cost: {2020: 454000, 2030: 435000}
     lifetime_years: 25
@@ -87,7 +89,7 @@ technologies:
     efficiency: 0.35
     variable_cost: 6
     availability: 0.9
-    fixed_cost: 8800
+    fixed_cost: 6960
     unit_mw: 100
     markup: [10, 50]
   biomass:
@@ -111,6 +113,7 @@ technologies:
     build_cost: {2020: 1374000, 2030: 1272000}
     lifetime_years: 25
     lead_years: 2
+    max_capacity_mw: {2020: 53200, 2024: 69000, 2028: 99000, 2030: 115000}
     support_premium: {2020: 50, 2030: 20}
   wind_offshore:
     availability: wind_offshore
@@ -119,6 +122,7 @@ technologies:
     build_cost: {2020: 3011000, 2030: 2730000}
     lifetime_years: 25
     lead_years: 4
+    max_capacity_mw: {2020: 7600, 2030: 20000}
     support_premium: {2020: 140, 2030: 40}
   pv: # each node names its state's availability
     fixed_cost: 11600
@@ -126,6 +130,7 @@ technologies:
     build_cost: {2020: 764000, 2030: 521000}
     lifetime_years: 25
     lead_years: 1
+    max_capacity_mw: {2020: 48300, 2024: 88000, 2026: 128000, 2028: 172000, 2030: 215000}
     support_premium: {2020: 100, 2030: 30}
   pumped_hydro:
     storage_hours: 6
