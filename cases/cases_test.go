@@ -1,0 +1,145 @@
+package cases_test
+
+import (
+	"compress/gzip"
+	"encoding/csv"
+	"io/fs"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/pgep-model/pgep/casefile"
+	"github.com/pgep-model/pgep/cases"
+	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/system"
+)
+
+func load(t *testing.T, name string) *system.Case {
+	t.Helper()
+	// In this folder the name would mean the case on disk, not the bundled one.
+	t.Chdir(t.TempDir())
+	file, err := casefile.Load(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !file.Bundled || len(file.Warnings) > 0 {
+		t.Fatalf("%s: bundled %t, warnings %q", name, file.Bundled, file.Warnings)
+	}
+	return file.Case
+}
+
+// readTable reads a bundled table of numbers without package casefile.
+func readTable(t *testing.T, path string) map[string][]float64 {
+	t.Helper()
+	file, err := cases.FS().Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = file.Close() })
+	text, err := gzip.NewReader(file)
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows, err := csv.NewReader(text).ReadAll()
+	if err != nil {
+		t.Fatal(err)
+	}
+	columns := map[string][]float64{}
+	for _, row := range rows[1:] {
+		for i, cell := range row {
+			value, err := strconv.ParseFloat(cell, 64)
+			if err != nil {
+				t.Fatal(err)
+			}
+			columns[rows[0][i]] = append(columns[rows[0][i]], value)
+		}
+	}
+	return columns
+}
+
+func sum(values []float64) (total float64) {
+	for _, value := range values {
+		total += value
+	}
+	return total
+}
+
+func near(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s = %g, want %g ± %g", what, got, want, tolerance)
+	}
+}
+
+func TestEveryCaseLoadsAndBidsWithinTheMarketsLimits(t *testing.T) {
+	want := []string{"germany", "germany-2018", "germany-market", "germany-weather"}
+	if got := cases.Names(); !slices.Equal(got, want) {
+		t.Fatalf("Names() = %q, want %q", got, want)
+	}
+	for _, name := range want {
+		c := load(t, name)
+		if c.Name != name {
+			t.Errorf("%s calls itself %s", name, c.Name)
+		}
+		capacityMW := slices.Repeat([]float64{1000}, len(c.Nodes))
+		for y := range c.Years {
+			for o := range c.Outcomes[y] {
+				if err := bids.CheckLimits(c.Year(y, o, capacityMW)); err != nil {
+					t.Errorf("%s: %v", name, err)
+				}
+			}
+		}
+	}
+}
+
+func TestBundleStaysSmall(t *testing.T) {
+	size := 0
+	err := fs.WalkDir(cases.FS(), ".", func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		content, err := fs.ReadFile(cases.FS(), path)
+		size += len(content)
+		return err
+	})
+	if err != nil || size > 3e6 {
+		t.Errorf("the cases add %d bytes to the program, want under 3 MB; error %v", size, err)
+	}
+}
+
+// The variants repeat the figures of germany/case.yaml and must not drift from them.
+func TestVariantsDifferFromGermanyOnlyAsTheySay(t *testing.T) {
+	germany := load(t, "germany")
+
+	weather := load(t, "germany-weather")
+	for y, outcomes := range weather.Outcomes {
+		if len(outcomes) != 9 {
+			t.Fatalf("year %d has %d outcomes, want 9", y, len(outcomes))
+		}
+		for i, o := range outcomes {
+			prices := germany.Outcomes[y][i/3]
+			near(t, o.Name+" probability", o.Probability, prices.Probability/3, 1e-9)
+			near(t, o.Name+" CO2 factor", o.CO2PriceFactor, prices.CO2PriceFactor, 0)
+			near(t, o.Name+" gas factor", o.FuelPriceFactor["gas"], prices.FuelPriceFactor["gas"], 0)
+		}
+	}
+	weather.Name, weather.Outcomes = germany.Name, germany.Outcomes
+	if !reflect.DeepEqual(weather, germany) {
+		t.Error("germany-weather differs from germany in more than its outcomes")
+	}
+
+	market := load(t, "germany-market")
+	if market.Market.StorageStrategy != system.MaxProfit {
+		t.Errorf("germany-market's stores aim at %s", market.Market.StorageStrategy)
+	}
+	market.Name, market.Market = germany.Name, germany.Market
+	for i := range market.Nodes {
+		market.Nodes[i].Markup = germany.Nodes[i].Markup
+		market.Nodes[i].PremiumEURPerMWh = germany.Nodes[i].PremiumEURPerMWh
+	}
+	if !reflect.DeepEqual(market, germany) {
+		t.Error("germany-market differs from germany in more than bids and storage strategy")
+	}
+}
