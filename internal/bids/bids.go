@@ -37,7 +37,8 @@ func New(y *system.Year) (*Book, error) {
 			return nil, err
 		}
 	}
-	return &Book{Offers: offersOf(y), Stores: storesOf(y, rules), Rules: rules}, nil
+	offers := offersOf(y)
+	return &Book{Offers: offers, Stores: storesOf(y, rules, offers), Rules: rules}, nil
 }
 
 // CheckLimits refuses a year in which demand or any plant, built or not, could

@@ -12,7 +12,7 @@ const (
 	// weigh in a year. AMIRIS's time for a store is proportional to it.
 	transitionBudget = 1e8
 	// An hour at full power spans between minSteps and maxSteps levels.
-	minSteps, maxSteps = 4, 24
+	minSteps, maxSteps = 8, 24
 	// stepGuard is the margin with which AMIRIS counts whole steps.
 	stepGuard = 1e-5
 )
@@ -22,7 +22,7 @@ const (
 // no power after the year's last hour, so that it keeps nothing for later.
 type Store struct {
 	Pool
-	// SizeMWh leaves out room that a whole year of charging could not fill.
+	// SizeMWh leaves out room that the store would never use.
 	SizeMWh                               float64
 	ChargeEfficiency, DischargeEfficiency float64
 	// ResolutionMWh is the distance between the levels that the store plans with.
@@ -44,9 +44,10 @@ func wholeSteps(energyMWh, resolutionMWh float64) int {
 	return int(energyMWh/resolutionMWh + stepGuard)
 }
 
-func storesOf(y *system.Year, rules system.MarketRules) []Store {
+func storesOf(y *system.Year, rules system.MarketRules, offers []Offer) []Store {
 	hours := float64(len(y.DemandMW))
 	plannedHours := math.Ceil(hours/float64(rules.ScheduleHours)) * float64(rules.ForesightHours)
+	paidToCharge := slices.ContainsFunc(offers, func(o Offer) bool { return o.BidsEURPerMWh()[0] < 0 })
 	var stores []Store
 	for _, plants := range y.Stores() {
 		plants = slices.DeleteFunc(plants, func(i int) bool { return !canRun(y, &y.Plants[i]) })
@@ -56,6 +57,12 @@ func storesOf(y *system.Year, rules system.MarketRules) []Store {
 		storage := y.Plants[plants[0]].Storage
 		s := Store{Pool: newPool(y, plants), ChargeEfficiency: storage.ChargeEfficiency, DischargeEfficiency: storage.DischargeEfficiency}
 		s.SizeMWh = min(s.CapacityMW*storage.Hours, hours*s.peakMW()*s.ChargeEfficiency)
+		if !paidToCharge && s.CostEURPerMWh >= 0 {
+			// A store buys no more than it can sell within its foresight. This
+			// matters to the time that seasonal stores take, so others are spared.
+			const week = 168
+			s.SizeMWh = min(s.SizeMWh, float64(max(rules.ForesightHours, week))*s.peakMW()/s.DischargeEfficiency)
+		}
 		s.ResolutionMWh = s.resolution(transitionBudget / plannedHours)
 		stores = append(stores, s)
 	}
