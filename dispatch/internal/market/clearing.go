@@ -19,6 +19,14 @@ func (m *meritOrder) clear(h int, buyMW, sellMW float64) clearing {
 	switch {
 	case wantedMW == 0:
 		return clearing{priceEURPerMWh: m.idlePrice(supply)}
+	case m.priceEURPerMWh[0] == m.sellEURPerMWh && loadMW < supply[0]:
+		// Stores tie with the cheapest plants, and get the same share.
+		share := wantedMW / (supply[0] + sellMW)
+		return clearing{priceEURPerMWh: m.sellEURPerMWh, share: share, bought: 1, sold: share}
+	case m.priceEURPerMWh[m.lostLoadRung] == m.buyEURPerMWh && loadMW > below(supply, m.lostLoadRung):
+		// Stores tie with demand in a shortage, and get the same share.
+		served := (below(supply, m.lostLoadRung) + sellMW) / wantedMW
+		return clearing{priceEURPerMWh: m.buyEURPerMWh, rung: m.lostLoadRung, share: 1 - served, bought: served, sold: 1}
 	case loadMW < 0:
 		return clearing{priceEURPerMWh: m.sellEURPerMWh, bought: 1, sold: wantedMW / sellMW}
 	case loadMW > totalMW:

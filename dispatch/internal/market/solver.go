@@ -64,19 +64,38 @@ func mergeSlopes(before []float64, m *moves, after []float64) {
 // tryAllMoves is the step for any costs. Negative prices and the pursuit of
 // profit both make them other than convex.
 func (s *solver) tryAllMoves(before []float64, m *moves, after []float64) {
+	// A step of the level is worth at most this, and at least that.
+	most, least := math.Inf(-1), math.Inf(1)
+	toGo := 0.0
 	for level, slope := range after {
-		s.later[level+1] = s.later[level] + slope
+		toGo += slope
+		s.later[level+1] = toGo
+		if -slope > most {
+			most = -slope
+		}
+		if -slope < least {
+			least = -slope
+		}
 	}
 	copy(s.sooner, s.later)
-	cost := 0.0
+	// A move is skipped if a shorter one beats it whatever a step is worth.
+	cost, lead := 0.0, 0.0
 	for steps := 1; steps <= m.up(); steps++ {
-		cost += m.slopes[m.down+steps-1]
-		improve(s.sooner, s.later[steps:], cost)
+		slope := m.slopes[m.down+steps-1]
+		cost += slope
+		if lead += most - slope; lead > 0 {
+			improve(s.sooner, s.later[steps:], cost)
+			lead = 0
+		}
 	}
-	cost = 0
+	cost, lead = 0, 0
 	for steps := 1; steps <= m.down; steps++ {
-		cost -= m.slopes[m.down-steps]
-		improve(s.sooner[steps:], s.later[:len(s.later)-steps], cost)
+		slope := m.slopes[m.down-steps]
+		cost -= slope
+		if lead += slope - least; lead > 0 {
+			improve(s.sooner[steps:], s.later[:len(s.later)-steps], cost)
+			lead = 0
+		}
 	}
 	for level := range before {
 		before[level] = s.sooner[level+1] - s.sooner[level]
@@ -87,9 +106,7 @@ func (s *solver) tryAllMoves(before []float64, m *moves, after []float64) {
 func improve(best, reached []float64, cost float64) {
 	best = best[:len(reached)]
 	for k, toGo := range reached {
-		if total := cost + toGo; total < best[k] {
-			best[k] = total
-		}
+		best[k] = min(best[k], cost+toGo)
 	}
 }
 

@@ -1,0 +1,28 @@
+package market
+
+import (
+	"testing"
+
+	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/system"
+)
+
+func TestClearingWithStoresThatBidTooMuch(t *testing.T) {
+	for name, c := range map[string]struct {
+		bid, lostLoad, buyMW, sellMW float64
+		want                         clearing
+	}{
+		"buying displaces demand":  {10, 3000, 40, 0, clearing{3000, 1, 0.25, 1, 1}},
+		"buying ties with demand":  {10, 4000, 120, 0, clearing{4000, 1, 0.5, 0.5, 1}},
+		"buying exceeds supply":    {10, 3000, 200, 0, clearing{4000, 2, 0, 0.5, 1}},
+		"selling exceeds demand":   {10, 3000, 0, 160, clearing{-500, 0, 0, 1, 0.5}},
+		"selling ties with plants": {-500, 3000, 0, 60, clearing{-500, 0, 0.5, 1, 0.5}},
+	} {
+		// Demand is 80 MW, and one plant offers 100.
+		offer := bids.Offer{Pool: bids.Pool{ConstantMW: 100, CostEURPerMWh: c.bid}, Blocks: 1}
+		order := newMeritOrder(&system.Year{DemandMW: []float64{80}, LostLoadEURPerMWh: c.lostLoad}, []bids.Offer{offer})
+		if got := order.clear(0, c.buyMW, c.sellMW); got != c.want {
+			t.Errorf("%s: got %+v, want %+v", name, got, c.want)
+		}
+	}
+}
