@@ -4,11 +4,13 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"io"
 	"os"
 	"os/exec"
 	"os/signal"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -70,16 +72,10 @@ func TestTheLauncherOnARealJVM(t *testing.T) {
 		}
 	})
 
-	t.Run("pgep is killed", func(t *testing.T) {
-		owner, folder := startOwner(t)
-		_ = owner.Process.Kill()
-		_ = owner.Wait()
-		// The launcher's last act before it halts.
-		eventually(t, "the JVM removes its folder", func() bool { _, err := os.Stat(folder); return os.IsNotExist(err) })
-	})
+	t.Run("pgep is killed", func(t *testing.T) { wantNoJVMAfterKill(t, []byte("spin")) })
 
 	t.Run("Ctrl-C", func(t *testing.T) {
-		owner, _ := startOwner(t)
+		owner, _ := startInMidRun(t, []byte("spin"))
 		// A terminal signals the whole process group.
 		group, _ := os.FindProcess(-owner.Process.Pid)
 		_ = group.Signal(os.Interrupt)
@@ -89,15 +85,22 @@ func TestTheLauncherOnARealJVM(t *testing.T) {
 	})
 }
 
-// With this variable set, the test binary acts as a pgep in mid-run.
+// With this variable set to a runner, the test binary acts as a pgep that runs
+// its standard input again and again.
 const ownerSetting = "AMIRISRUN_TEST_OWNER"
 
 func ownPoolUntilKilled() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	retried := false
-	pool, err := Open(ctx, Options{Notify: func(notice string) { retried = retried || strings.Contains(notice, "again") }})
+	input, _ := io.ReadAll(os.Stdin)
+	pool, err := Open(ctx, Options{
+		Runner: os.Getenv(ownerSetting), Image: os.Getenv(imageSetting),
+		Notify: func(notice string) { retried = retried || strings.Contains(notice, "again") },
+	})
 	if err == nil {
-		_, err = pool.Run(ctx, []byte("spin"), nil)
+		for err == nil {
+			_, err = pool.Run(ctx, input, nil)
+		}
 		_ = pool.Close()
 	}
 	stop()
@@ -106,23 +109,46 @@ func ownPoolUntilKilled() {
 	}
 }
 
-// startOwner returns when the run is under way, with the JVM's folder.
-func startOwner(t *testing.T) (*exec.Cmd, string) {
+func startOwner(t *testing.T, runner string, input []byte, environment ...string) *exec.Cmd {
 	t.Helper()
 	if runtime.GOOS == "windows" {
 		t.Skip("NOT TESTED: needs Unix signals")
 	}
-	temporary := t.TempDir()
 	owner := exec.CommandContext(t.Context(), os.Args[0])
-	owner.Env = append(os.Environ(), ownerSetting+"=1", "TMPDIR="+temporary)
+	owner.Env = append(append(os.Environ(), ownerSetting+"="+runner), environment...)
+	owner.Stdin = bytes.NewReader(input)
 	detachFromTerminal(owner)
 	if err := owner.Start(); err != nil {
 		t.Fatal(err)
 	}
+	return owner
+}
+
+// startInMidRun returns when a local run is under way, with the JVM's folder.
+func startInMidRun(t *testing.T, input []byte) (*exec.Cmd, string) {
+	t.Helper()
+	temporary := t.TempDir()
+	owner := startOwner(t, "local", input, "TMPDIR="+temporary)
 	var outputs []string
 	eventually(t, "the run starts", func() bool {
 		outputs, _ = filepath.Glob(filepath.Join(temporary, "*", "output.pb"))
 		return len(outputs) > 0
 	})
 	return owner, filepath.Dir(outputs[0])
+}
+
+func wantNoJVMAfterKill(t *testing.T, input []byte) {
+	t.Helper()
+	owner, folder := startInMidRun(t, input)
+	_ = owner.Process.Kill()
+	_ = owner.Wait()
+	eventually(t, "the JVM and its folder are gone", func() bool {
+		// Only Linux shows the folder in which a process works.
+		links, _ := filepath.Glob("/proc/[0-9]*/cwd")
+		_, err := os.Stat(folder)
+		return os.IsNotExist(err) && !slices.ContainsFunc(links, func(link string) bool {
+			target, _ := os.Readlink(link)
+			return strings.HasPrefix(target, folder)
+		})
+	})
 }
