@@ -24,6 +24,8 @@ func commands() []*cobra.Command {
 		// Studies
 
 		// AMIRIS
+		newExportCommand(),
+		newDualsCommand(),
 
 		// Set-up
 		newInstallCommand(),

@@ -13,7 +13,8 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-const priceColumn = "ElectricityPriceInEURperMWH"
+// PriceColumn is the market's column of hourly prices.
+const PriceColumn = "ElectricityPriceInEURperMWH"
 
 // Operation settles the year of a scenario from the output that AMIRIS gave
 // for it. Output that is short, or is no feasible dispatch, is an error.
@@ -26,7 +27,13 @@ func Operation(s *scenario.Scenario, output []byte) (*system.Operation, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := readReport(s, tables)
+	return tables.Settle(s)
+}
+
+// Settle is Operation for tables that have been read. They may come from the
+// lean or the readable scenario of the year.
+func (t Tables) Settle(s *scenario.Scenario) (*system.Operation, error) {
+	r, err := readReport(s, t)
 	if err != nil {
 		return nil, err
 	}
@@ -52,6 +59,10 @@ type report struct {
 }
 
 func readReport(s *scenario.Scenario, tables Tables) (*report, error) {
+	stores := tables.OfClass(scenario.StoreClass)
+	if len(stores) != len(s.Book.Stores) {
+		return nil, fmt.Errorf("%d stores reported, but the year has %d", len(stores), len(s.Book.Stores))
+	}
 	var err error
 	read := func(agent int64, column string) []float64 {
 		values, failure := tables.Hourly(agent, column, s.Start(), len(s.Year.DemandMW))
@@ -59,13 +70,13 @@ func readReport(s *scenario.Scenario, tables Tables) (*report, error) {
 		return values
 	}
 	r := &report{
-		priceEURPerMWh: read(scenario.MarketID, priceColumn),
+		priceEURPerMWh: read(scenario.MarketID, PriceColumn),
 		tradedMW:       read(scenario.MarketID, "AwardedEnergyInMWH"),
 		systemCostEUR:  read(scenario.MarketID, "DispatchSystemCostInEUR"),
 		requestedMW:    read(scenario.DemandID, "RequestedEnergyInMWH"),
 		servedMW:       read(scenario.DemandID, "AwardedEnergyInMWH"),
 	}
-	for k, id := range s.StoreIDs {
+	for k, id := range stores {
 		r.stores = append(r.stores, settle.Group{
 			Plants:   s.Book.Stores[k].Plants,
 			OutputMW: read(id, "AwardedDischargeEnergyInMWH"),
@@ -141,7 +152,7 @@ func (d *dispatch) settleHour(h int) error {
 		d.lostLoadMW[h] = demandMW - servedMW
 	}
 	price := d.priceEURPerMWh[h]
-	if math.IsNaN(price) && d.tradedMW[h] == 0 && d.lostLoadMW[h] == 0 {
+	if d.tradedMW[h] == 0 && d.requestedMW[h] == 0 {
 		price = d.priceWithoutDemand(h)
 		d.priceEURPerMWh[h] = price
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
@@ -46,6 +47,15 @@ func Decode(r io.Reader, classes ...string) (Tables, error) {
 // OfClass returns the agents of a class in rising order.
 func (t Tables) OfClass(class string) []int64 {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(t)), func(id int64) bool { return t[id].Class != class })
+}
+
+// Span returns the first full hour at which an agent reported, and the number
+// of hours from it to the last.
+func (t Table) Span() (start int64, hours int64) {
+	times := t.Column(0).(*array.Int64).Int64Values()
+	nearest := func(time int64) int64 { return int64(math.Round(float64(time) / float64(fame.Hour))) }
+	first, last := nearest(slices.Min(times)), nearest(slices.Max(times))
+	return first * fame.Hour, last - first + 1
 }
 
 // Hourly returns an agent's column for a span of hours. Each hour must have

@@ -22,6 +22,14 @@ const (
 // YearStart returns the time at which a calendar year begins.
 func YearStart(year int) int64 { return int64(year-2000) * Year }
 
+// YearOf returns the calendar year in which a time lies.
+func YearOf(time int64) int {
+	if time < 0 {
+		return 1999 + int((time+1)/Year)
+	}
+	return 2000 + int(time/Year)
+}
+
 // A Version is a revision of the file format.
 type Version int
 
@@ -97,6 +105,8 @@ type Agent struct {
 	ID     int64
 	Class  string
 	Fields Block
+	// Metadata is a Python literal that FAME ignores, or empty.
+	Metadata string
 }
 
 // A Block is a group of named attributes.

@@ -71,7 +71,7 @@ func (d *inputDecoder) part(it item) error {
 	return nil
 }
 
-// scalars reads the fields 1, 2, … of a message into the targets.
+// scalars reads the fields 1, 2, … of a message into the targets that are not nil.
 func scalars(m item, targets ...any) error {
 	return m.each(func(it item) error {
 		if int(it.number) > len(targets) {
@@ -111,7 +111,7 @@ func (d *inputDecoder) timeSeries(m item) error {
 
 func (d *inputDecoder) agent(m item) error {
 	var a Agent
-	err := errors.Join(scalars(m, &a.ID, &a.Class), m.each(only(3, func(it item) error {
+	err := errors.Join(scalars(m, &a.ID, &a.Class, nil, &a.Metadata), m.each(only(3, func(it item) error {
 		f, err := d.field(it, 0)
 		a.Fields = append(a.Fields, f)
 		return err

@@ -24,6 +24,9 @@ func (in *Input) Encode(version Version) ([]byte, error) {
 		for _, f := range a.Fields {
 			agent = agent.bytes(3, e.field(f))
 		}
+		if a.Metadata != "" {
+			agent = agent.strings(4, a.Metadata)
+		}
 		if e.err != nil {
 			return nil, fmt.Errorf("agent %d (%s): %w", a.ID, a.Class, e.err)
 		}

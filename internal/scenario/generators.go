@@ -199,8 +199,8 @@ func (s *Scenario) addSupported(offers []*bids.Offer) {
 	if s.readable {
 		s.everyHour(MarketID, policyID, "Awards")
 		s.everyHour(trader, policyID, "SupportPayoutRequest")
-		s.everyHour(policyID, trader, "SupportPayout")
-		s.everyHour(policyID, policyID, "MarketValueCalculation")
+		// The calculation sends nothing, but has the policy forget past hours.
+		s.everyHour(policyID, trader, "SupportPayout", "MarketValueCalculation")
 	}
 }
 

@@ -143,7 +143,6 @@ func (s *Scenario) addStores() {
 				"PlanningHorizonInHours", float64(rules.ForesightHours),
 				"EnergyResolutionInMWH", store.ResolutionMWh),
 			"Bidding", block("Type", "ENSURE_DISPATCH", "SchedulingHorizonInHours", float64(rules.ScheduleHours))))
-		s.StoreIDs = append(s.StoreIDs, id)
 		s.everyHour(MarketID, id, "GateClosureInfo", "Awards")
 		s.everyHour(id, MarketID, "Bids")
 		s.once(id, forecasterID, "ForecastRegistration")

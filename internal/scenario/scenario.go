@@ -40,13 +40,12 @@ const (
 	StoreClass  = "GenericFlexibilityTrader"
 )
 
-// A Scenario is a year as AMIRIS is given it.
+// A Scenario is a year as AMIRIS is given it. Its stores are numbered in the
+// order of Book.Stores.
 type Scenario struct {
 	Year  *system.Year
 	Book  *bids.Book
 	Input fame.Input
-	// StoreIDs holds the agent of each of Book.Stores.
-	StoreIDs []int64
 
 	readable bool
 	lastID   int64
@@ -113,7 +112,7 @@ func (s *Scenario) Start() int64 { return fame.YearStart(s.Year.CalendarYear) }
 
 // OutputClasses returns the classes whose output is needed to settle the year.
 func (s *Scenario) OutputClasses() []string {
-	if len(s.StoreIDs) == 0 {
+	if len(s.Book.Stores) == 0 {
 		return []string{MarketClass, DemandClass}
 	}
 	return []string{MarketClass, DemandClass, StoreClass}

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pgep-model/pgep/internal/amirisrun"
+	"github.com/pgep-model/pgep/internal/caseyear"
+	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/scenario"
+	"github.com/pgep-model/pgep/system"
+)
+
+func newExportCommand() *cobra.Command {
+	const example = `  pgep export amiris germany --year 2025 --plan runs/dd/plan.csv --out scenario
+  amiris run -s scenario/scenario.yaml -j amiris.jar -o result`
+	var (
+		choice      caseyear.Choice
+		out, format string
+		overwrite   bool
+	)
+	amiris := &cobra.Command{
+		Use:   "amiris CASE --year YEAR",
+		Short: "Write one year as an AMIRIS scenario",
+		Long: `Write one year as scenario.yaml with its schema and series, for amirispy, and
+as input.pb, for the jar. Both give the prices of "pgep simulate --market amiris".
+CASE is a folder, its case.yaml, or the name of a bundled case.`,
+		Example: example,
+		Args:    cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			version, err := exportFormat(format)
+			if err != nil {
+				return err
+			}
+			choice.Case = args[0]
+			year, err := choice.Load(notifier(command))
+			if err != nil {
+				return err
+			}
+			dir := cmp.Or(out, fmt.Sprintf("amiris-%d", year.CalendarYear))
+			if err := scenario.Export(year, dir, version, overwrite); err != nil {
+				return err
+			}
+			fmt.Fprintf(command.OutOrStdout(), "Wrote %d, outcome %s, %d hours:\n  %s  for amirispy\n  %s       for the jar (FAME format %s)\n",
+				year.CalendarYear, year.Outcome, len(year.DemandMW),
+				filepath.Join(dir, scenario.ScenarioFile), filepath.Join(dir, scenario.InputFile), version)
+			return nil
+		},
+	}
+	addYearFlags(amiris, &choice)
+	cobra.CheckErr(amiris.MarkFlagRequired("year"))
+	amiris.Flags().StringVar(&out, "out", "", "the `DIR` for the scenario (default: amiris-YEAR)")
+	amiris.Flags().BoolVar(&overwrite, "overwrite", false, "replace a scenario in --out")
+	amiris.Flags().StringVar(&format, "fame-format", "", "the `FORMAT` of input.pb, v002 or v003 (default: that of the installed jar, or v002)")
+
+	export := &cobra.Command{
+		Use:     "export",
+		Short:   "Write a year of a case for another program",
+		Example: example,
+		Args:    cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			return system.BadInputf("say what to export: pgep export amiris CASE --year YEAR")
+		},
+	}
+	export.AddCommand(amiris)
+	return export
+}
+
+func addYearFlags(command *cobra.Command, choice *caseyear.Choice) {
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.IntVar(&choice.Year, "year", 0, "the calendar `YEAR` of the case")
+	flags.StringVar(&choice.Outcome, "outcome", "", "the `NAME` of the year's outcome (default: the first)")
+	flags.StringVar(&choice.Plan, "plan", "", "the `FILE` with a plan (default: existing capacity)")
+	flags.StringArrayVar(&choice.Settings, "set", nil, "change a key of the case, as `KEY=VALUE`; may be repeated")
+}
+
+func exportFormat(name string) (fame.Version, error) {
+	switch name {
+	case fame.V2.String():
+		return fame.V2, nil
+	case fame.V3.String():
+		return fame.V3, nil
+	case "":
+		if jar, err := amirisrun.FindJar(); err == nil {
+			return fame.VersionFor(jar.FAMECoreVersion), nil
+		}
+		return fame.V2, nil
+	}
+	return 0, system.BadInputf("--fame-format: got %q, want %s or %s", name, fame.V2, fame.V3)
+}
