@@ -1,0 +1,72 @@
+package kernel
+
+import "math"
+
+// highestCut returns the cut that binds at the end levels, and its value. Of
+// equal cuts it takes the flattest. Without cuts it returns -1 and 0.
+func highestCut(future []Cut, endMWh []float64) (best int, valueEUR float64) {
+	best = -1
+	for j := range future {
+		v := future[j].at(endMWh)
+		if best < 0 || v > valueEUR || (v == valueEUR && future[j].tilt() > future[best].tilt()) {
+			best, valueEUR = j, v
+		}
+	}
+	return best, valueEUR
+}
+
+func (c *Cut) tilt() float64 {
+	total := 0.0
+	for _, slope := range c.SlopeEURPerMWh {
+		total += slope
+	}
+	return total
+}
+
+// An envelope is the future as one store sees it while all others end empty:
+// the cuts that bind as its level rises, with falling values of energy.
+type envelope []piece
+
+type piece struct {
+	cut                     int // -1 if there is none
+	fromMWh, valueEURPerMWh float64
+}
+
+func (e envelope) rebuild(future []Cut, first int, u *unit, hourWeight float64) envelope {
+	if first < 0 {
+		return append(e[:0], piece{cut: -1})
+	}
+	e = e[:0]
+	for j, fromMWh := first, 0.0; j >= 0 && fromMWh <= u.sizeMWh; {
+		slope := future[j].SlopeEURPerMWh[u.index]
+		e = append(e, piece{j, fromMWh, math.Abs(slope) / hourWeight})
+		next, nextMWh := -1, math.Inf(1)
+		for i := range future {
+			if rise := future[i].SlopeEURPerMWh[u.index] - slope; rise > 0 {
+				if crossMWh := (future[j].ValueEUR - future[i].ValueEUR) / rise; crossMWh < nextMWh {
+					next, nextMWh = i, crossMWh
+				}
+			}
+		}
+		j, fromMWh = next, max(fromMWh, nextMWh)
+	}
+	return e
+}
+
+// weigh sets the weights of the cuts whose mix values energy as nearly as
+// possible as the store does in its last hour.
+func (e envelope) weigh(valueEURPerMWh float64, weights []float64) {
+	if e[0].cut < 0 {
+		return
+	}
+	i := 0
+	for i+1 < len(e) && e[i].valueEURPerMWh > valueEURPerMWh {
+		i++
+	}
+	if i == 0 || e[i].valueEURPerMWh >= valueEURPerMWh {
+		weights[e[i].cut] = 1
+		return
+	}
+	steep := (valueEURPerMWh - e[i].valueEURPerMWh) / (e[i-1].valueEURPerMWh - e[i].valueEURPerMWh)
+	weights[e[i-1].cut], weights[e[i].cut] = steep, 1-steep
+}

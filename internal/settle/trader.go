@@ -1,0 +1,118 @@
+package settle
+
+import "github.com/pgep-model/pgep/system"
+
+// A Trader finds the best profit of one MW of a store that knows all prices and
+// moves none. Its zero value is ready, and it keeps its memory between calls.
+//
+// It goes back in time with a list of the uses for stored energy. Each hour adds
+// two: to sell, and to forgo a purchase. The hour's purchase then serves the
+// best uses, and those that would not fit into the store lapse, the worst first.
+//
+// Products are rounded by float64() so that no processor fuses them into a sum.
+type Trader struct {
+	uses     []use // the best last
+	totalMWh float64
+}
+
+type use struct{ valueEURPerMWh, energyMWh float64 }
+
+// A Profit is what one MW of a store earns, without any hour weight.
+type Profit struct {
+	FromEmptyEUR float64
+	// StartEURPerMWh is what a first MWh at the start would add to FromEmptyEUR.
+	StartEURPerMWh float64
+	// FromPlentyEUR is the profit with more energy at the start than it can use.
+	FromPlentyEUR float64
+}
+
+// Trade returns the profit of a store that pays costEURPerMWh on discharge and
+// is paid endEURPerMWh for what it holds after the last hour.
+func (t *Trader) Trade(priceEURPerMWh []float64, available Profile, store system.Storage, costEURPerMWh, endEURPerMWh float64) Profit {
+	t.uses, t.totalMWh = t.uses[:0], 0
+	t.add(endEURPerMWh, store.Hours)
+	perCharged, perDischarged := 1/store.ChargeEfficiency, 1/store.DischargeEfficiency
+	profitEUR := 0.0
+	for h := len(priceEURPerMWh) - 1; h >= 0; h-- {
+		price, powerMW := priceEURPerMWh[h], available.at(h)
+		// Hours of one price act as one, unless the store is paid to cycle.
+		for costEURPerMWh >= 0 && h > 1 && priceEURPerMWh[h-1] == price {
+			h--
+			powerMW += available.at(h)
+		}
+		t.trim(store.Hours)
+		t.add((price-costEURPerMWh)*store.DischargeEfficiency, float64(powerMW*perDischarged))
+		if price < 0 { // paid to charge, it spills what it cannot use
+			profitEUR -= float64(powerMW * price)
+			price = 0
+		}
+		profitEUR += t.buy(float64(price*perCharged), float64(powerMW*store.ChargeEfficiency))
+	}
+	profit := Profit{FromEmptyEUR: profitEUR, FromPlentyEUR: profitEUR}
+	for _, u := range t.uses {
+		profit.StartEURPerMWh = u.valueEURPerMWh
+		profit.FromPlentyEUR += float64(u.valueEURPerMWh * u.energyMWh)
+	}
+	return profit
+}
+
+func (t *Trader) add(valueEURPerMWh, energyMWh float64) {
+	if valueEURPerMWh <= 0 || energyMWh <= 0 {
+		return
+	}
+	t.totalMWh += energyMWh
+	at := len(t.uses)
+	for at > 0 && t.uses[at-1].valueEURPerMWh > valueEURPerMWh {
+		at--
+	}
+	if at > 0 && t.uses[at-1].valueEURPerMWh == valueEURPerMWh {
+		t.uses[at-1].energyMWh += energyMWh
+		return
+	}
+	t.uses = append(t.uses, use{})
+	for i := len(t.uses) - 1; i > at; i-- {
+		t.uses[i] = t.uses[i-1]
+	}
+	t.uses[at] = use{valueEURPerMWh, energyMWh}
+}
+
+// buy serves the uses that pay more than the price, and returns the profit.
+// Energy from earlier hours could replace the purchase, which is a new use.
+func (t *Trader) buy(priceEURPerMWh, mostMWh float64) (profitEUR float64) {
+	leftMWh := mostMWh
+	for leftMWh > 0 && len(t.uses) > 0 {
+		best := &t.uses[len(t.uses)-1]
+		if best.valueEURPerMWh <= priceEURPerMWh {
+			break
+		}
+		servedMWh := best.energyMWh
+		if leftMWh < servedMWh {
+			servedMWh = leftMWh
+			best.energyMWh -= servedMWh
+		} else {
+			t.uses = t.uses[:len(t.uses)-1]
+		}
+		profitEUR += float64(servedMWh * (best.valueEURPerMWh - priceEURPerMWh))
+		leftMWh -= servedMWh
+	}
+	t.totalMWh -= mostMWh - leftMWh
+	t.add(priceEURPerMWh, mostMWh-leftMWh)
+	return profitEUR
+}
+
+func (t *Trader) trim(sizeMWh float64) {
+	lapsed := 0
+	for lapsed < len(t.uses) && t.totalMWh > sizeMWh {
+		worst := &t.uses[lapsed]
+		if excessMWh := t.totalMWh - sizeMWh; excessMWh < worst.energyMWh {
+			worst.energyMWh -= excessMWh
+			t.totalMWh = sizeMWh
+			break
+		}
+		t.totalMWh -= worst.energyMWh
+		lapsed++
+	}
+	if lapsed > 0 {
+		t.uses = t.uses[:copy(t.uses, t.uses[lapsed:])]
+	}
+}
