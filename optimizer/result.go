@@ -80,6 +80,9 @@ type Iteration struct {
 	Number                       int // from 1
 	LowerBoundEUR, UpperBoundEUR float64
 	BoundKind                    BoundKind
+	// Models is "central", "market" or "both". While CP2 asks one model only,
+	// UpperBoundEUR may be that model's objective.
+	Models string
 	// RelaxedEUR is the cost of the best plan so far if units may be split.
 	// UpperBoundEUR counts only plans of whole units.
 	RelaxedEUR   float64

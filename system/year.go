@@ -51,7 +51,8 @@ func (p *Plant) CO2TPerMWh() float64 { return p.FuelCO2TPerMWh / p.Efficiency }
 // CostEURPerMWh returns the marginal cost G of plant i.
 func (y *Year) CostEURPerMWh(i int) float64 {
 	p := &y.Plants[i]
-	return p.VariableEURPerMWh + (p.FuelEURPerMWh+y.CO2EURPerT*p.FuelCO2TPerMWh)/p.Efficiency
+	// The conversion forbids a fused multiply-add, so AMIRIS computes the same bits.
+	return p.VariableEURPerMWh + (p.FuelEURPerMWh+float64(y.CO2EURPerT*p.FuelCO2TPerMWh))/p.Efficiency
 }
 
 // Stores returns the plants of each storage level, in the order of their

@@ -1,0 +1,68 @@
+package optimizer
+
+import (
+	"math"
+
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+	"github.com/pgep-model/pgep/system"
+)
+
+// cutIsExact reports whether a market's cut is a proven bound. Any prices give
+// a Lagrangian bound on the central cost, and so on the market's, with the
+// rents as its slopes. The cut has those slopes too, so it is proven if it lies
+// no higher.
+func cutIsExact(year *system.Year, operation *system.Operation) bool {
+	if year.CO2CapT != nil {
+		return false
+	}
+	turnoverEUR := 0.0
+	for h, demandMW := range year.DemandMW {
+		turnoverEUR += year.HourWeight * demandMW * min(operation.PriceEURPerMWh[h], year.LostLoadEURPerMWh)
+	}
+	boundEUR := turnoverEUR
+	for i := range year.Plants {
+		boundEUR -= operation.Plants[i].RentEURPerMW * year.Plants[i].CapacityMW
+	}
+	return math.Abs(operation.CostEUR-boundEUR) <= 1e-9*math.Abs(operation.CostEUR)+1e-12*math.Abs(turnoverEUR)
+}
+
+// An audit holds a market's cuts against what the market later did.
+type audit struct {
+	cuts map[[2]int][]*auditedCut // by year and outcome
+
+	checked, overstated int
+	worst               float64
+	// undercut is true once the market was cheaper than central operation.
+	undercut bool
+}
+
+type auditedCut struct {
+	cuts.Year
+	checked, overstated bool
+}
+
+// observe takes the cut of a new run at the given capacities.
+func (a *audit) observe(cut cuts.Year, capacityMW []float64) {
+	if a.cuts == nil {
+		a.cuts = map[[2]int][]*auditedCut{}
+	}
+	key, costEUR := [2]int{cut.Year, cut.Outcome}, cut.At(capacityMW)
+	for _, earlier := range a.cuts[key] {
+		if !earlier.checked {
+			earlier.checked = true
+			a.checked++
+		}
+		predictedEUR := earlier.At(capacityMW)
+		if predictedEUR-costEUR <= 1e-7*math.Abs(costEUR)+1e-12*math.Abs(earlier.ConstantEUR) {
+			continue
+		}
+		if !earlier.overstated {
+			earlier.overstated = true
+			a.overstated++
+		}
+		if costEUR != 0 {
+			a.worst = max(a.worst, (predictedEUR-costEUR)/math.Abs(costEUR))
+		}
+	}
+	a.cuts[key] = append(a.cuts[key], &auditedCut{Year: cut})
+}

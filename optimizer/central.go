@@ -1,0 +1,62 @@
+package optimizer
+
+import (
+	"context"
+
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+	"github.com/pgep-model/pgep/optimizer/internal/sddp"
+)
+
+// A model prices the operation of a plan and returns cuts through that price.
+type model func(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error)
+
+// Each kind of sample has a random stream of its own.
+const (
+	evaluationStream = iota
+	marketStream
+	firstPassStream
+)
+
+// centralModel returns a method's model of central operation, with the measure
+// by which it weighs the outcomes.
+func (s *solver) centralModel(method Method) (model, cuts.Measure) {
+	measure := s.operator.Measure
+	var price model
+	switch method {
+	case NBD:
+		price = s.operator.Nested
+	case Sampled:
+		// Every trial plan meets the same paths; otherwise the bounds would
+		// cross as soon as one plan drew a cheap sample.
+		passes := make([][][]int, sddp.SampledPasses+1)
+		for k := range passes {
+			passes[k] = measure.Paths(s.options.Paths, s.options.Seed, firstPassStream+uint64(k))
+		}
+		measure = measure.OfPaths(passes[sddp.SampledPasses])
+		price = func(ctx context.Context, capacityMW cuts.Capacities, _ sddp.Effort) (cuts.Pricing, error) {
+			return s.operator.Sampled(ctx, capacityMW, passes)
+		}
+	default:
+		price = func(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
+			policy, err := s.operator.Optimise(ctx, capacityMW, effort)
+			if err != nil {
+				return cuts.Pricing{}, err
+			}
+			return policy.Pricing(), nil
+		}
+	}
+	return func(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
+		if effort.Hurried {
+			return price(ctx, capacityMW, effort)
+		}
+		key := digest(digest(string(method), capacityMW...), []float64{effort.Gap, effort.PlanCostEUR})
+		return recall(s.history.journal, key, func() (cuts.Pricing, error) { return price(ctx, capacityMW, effort) })
+	}, measure
+}
+
+// idealMarket stands in for the market during the warm-up. Like a market it
+// starts each year empty, but it dispatches at least cost, so its cuts bound
+// the real market's cost too.
+func (s *solver) idealMarket(ctx context.Context, capacityMW cuts.Capacities, _ sddp.Effort) (cuts.Pricing, error) {
+	return s.operator.Detached(ctx, capacityMW, s.market.measure)
+}

@@ -1,0 +1,170 @@
+package optimizer
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/pgep-model/pgep/optimizer/internal/sddp"
+	"github.com/pgep-model/pgep/system"
+)
+
+// conclude prices the best plan over all scenarios and says what its bound is worth.
+func (s *solver) conclude(ctx context.Context, status Status) (*Result, error) {
+	unstoppable, last := context.WithoutCancel(ctx), s.latest
+	if status.isStop() {
+		if err := last.roundCentre(unstoppable); err != nil {
+			return nil, err
+		}
+	}
+	r := &Result{Status: status, Plan: s.space.Plan(last.best.point), Estimate: last.estimate(last.best)}
+	r.LowerBoundEUR, r.BoundKind = last.bound()
+	if err := s.priceCentrally(unstoppable, r); err != nil {
+		return nil, err
+	}
+	if s.market != nil {
+		if err := s.priceInMarket(ctx, r); err != nil {
+			return nil, err
+		}
+	}
+	r.Iterations = s.history.iterations
+	s.judge(r)
+	return r, nil
+}
+
+// estimatePaths is the size of the sample that stands beside a loose upper bound.
+const estimatePaths = 200
+
+func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
+	hurried := r.Status == TimeLimit || r.Status == Interrupted
+	central, policy, err := newEvaluator(s.c, r.Plan, s.operator).central(ctx, hurried)
+	if err != nil {
+		return err
+	}
+	r.Central, r.ObjectiveEUR, r.PlanCostEUR = central, central.ObjectiveEUR, central.PlanCostEUR
+	r.HiGHSVersion = s.library.Version()
+	if central.ExcessEUR <= max(pricingShare*s.options.Gap, 1e-6)*math.Abs(central.ObjectiveEUR) {
+		return nil
+	}
+	r.warnf("The central cost is an upper bound: a better use of storage between the years may save up to %.4g EUR.", central.ExcessEUR)
+	if hurried || r.Estimate != nil || s.market != nil || s.c.Risk.CVaRWeight > 0 {
+		return nil
+	}
+	return s.sampleUpperBound(ctx, r, policy)
+}
+
+// sampleUpperBound estimates what the policy costs if no energy is spilled to
+// keep the number of states down.
+func (s *solver) sampleUpperBound(ctx context.Context, r *Result, policy *sddp.Policy) error {
+	pathEUR, err := policy.PathCostsEUR(ctx, s.operator.Measure.Paths(estimatePaths, s.options.Seed, evaluationStream))
+	if err != nil {
+		return err
+	}
+	r.Estimate = estimateOf(r.PlanCostEUR, pathEUR)
+	r.warnf("The stores reach more levels than can be followed. Sampled on %d paths, the objective is %.6g EUR (95 %% interval %.6g to %.6g).",
+		estimatePaths, r.Estimate.MeanEUR, r.Estimate.LowEUR, r.Estimate.HighEUR)
+	return nil
+}
+
+func (s *solver) priceInMarket(ctx context.Context, r *Result) error {
+	last, audit := s.latest, &s.market.audit
+	r.Coupling = &Coupling{
+		CentralBoundEUR:      s.alone.firmEUR,
+		CentralBoundIsProven: !s.market.capped() && !audit.undercut,
+		WarmUpIterations:     s.history.warmUps,
+		CutsChecked:          audit.checked, CutsOverstated: audit.overstated, WorstOverstatement: audit.worst,
+	}
+	if s.options.Strategy == CP3 && last != s.alone {
+		r.MarketWeight = last.weight
+	}
+	if r.LowerBoundEUR == unknownEUR || r.BoundKind == ProvenBound && r.LowerBoundEUR < s.alone.firmEUR {
+		r.LowerBoundEUR = s.alone.firmEUR
+	}
+	if !r.Coupling.CentralBoundIsProven {
+		r.BoundKind = HeuristicBound
+	}
+	defer func() { r.MarketRuns = s.history.reporter.marketRuns() }()
+
+	hurried := r.Status == TimeLimit || r.Status == Interrupted
+	if !last.cheap && s.options.Method != Sampled {
+		ctx = context.WithoutCancel(ctx) // the market has run all these years
+	} else if hurried {
+		s.withoutMarket(r)
+		return nil
+	}
+	market, err := newEvaluator(s.c, r.Plan, s.operator).market(ctx, s.market)
+	if err != nil && ctx.Err() != nil {
+		r.Status = Interrupted
+		s.withoutMarket(r)
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	r.Market, r.ObjectiveEUR = market, market.ObjectiveEUR
+	switch s.options.Strategy {
+	case CP2:
+		r.ObjectiveEUR = max(market.ObjectiveEUR, r.Central.ObjectiveEUR)
+	case CP3:
+		r.ObjectiveEUR = r.MarketWeight*market.ObjectiveEUR + (1-r.MarketWeight)*r.Central.ObjectiveEUR
+	}
+	s.warnOfMarket(r)
+	return nil
+}
+
+// withoutMarket labels a result whose objective is the central one.
+func (s *solver) withoutMarket(r *Result) {
+	r.LowerBoundEUR, r.BoundKind, r.MarketWeight, r.Estimate = s.alone.firmEUR, ProvenBound, 0, nil
+	r.warnf("The solve was stopped before market %s had run this plan in every outcome, so the objective and its bound are the central ones.",
+		s.market.market.Name())
+}
+
+func (s *solver) warnOfMarket(r *Result) {
+	var worst YearResult
+	var worstYear *system.Year
+	for t, results := range r.Market.Years {
+		for o, result := range results {
+			if result.CO2ExcessT > worst.CO2ExcessT {
+				worst, worstYear = result, s.operator.Years[t][o]
+			}
+		}
+	}
+	if worstYear != nil {
+		r.warnf("Market %s exceeds the CO2 cap by up to %.4g t (%d, outcome %s), so the central bound does not hold for it.",
+			r.Market.Market, worst.CO2ExcessT, worstYear.CalendarYear, worstYear.Outcome)
+	} else if s.market.audit.undercut && !s.market.capped() {
+		r.warnf("Market %s cost less than central operation can, so no bound is proven. Check that it serves all demand within the plants' limits.",
+			r.Market.Market)
+	}
+}
+
+// judge holds the status against the final objective, which is priced more
+// exactly than the trials were.
+func (s *solver) judge(r *Result) {
+	if r.BoundKind == ProvenBound {
+		gap := (r.ObjectiveEUR - r.LowerBoundEUR) / max(math.Abs(r.ObjectiveEUR), s.space.NegligibleEUR())
+		switch {
+		case gap < -crossingTolerance:
+			r.BoundKind = HeuristicBound
+			if !r.Status.isStop() {
+				r.Status = BoundsCrossed
+			}
+		case gap < 0:
+			r.LowerBoundEUR = r.ObjectiveEUR
+		case gap > s.options.Gap+exactGap && r.Status == Converged:
+			r.Status = Stalled
+		case gap <= s.options.Gap && r.Status == Stalled:
+			r.Status = Converged
+		}
+	}
+	switch r.Status {
+	case BoundsCrossed:
+		r.warnf("The cuts overstate the cost of a plan that was run, so the bound is no proof. The best plan that was evaluated is reported.")
+	case Stalled:
+		r.warnf("The cuts lead to no better plan, although the gap is still open. The best plan that was evaluated is reported.")
+	}
+}
+
+func (r *Result) warnf(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}

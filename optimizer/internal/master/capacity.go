@@ -1,0 +1,73 @@
+package master
+
+import (
+	"fmt"
+
+	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+)
+
+// addCapacities adds a column for each class and year. Each is tied to the
+// year before, which keeps the rows short on long horizons.
+func (m *Master) addCapacities() {
+	classOf := m.classify()
+	rows := make([][]highs.Row, m.c.Years)
+	m.capacity = make([][]int32, m.c.Years)
+	for t := range m.c.Years {
+		rows[t] = make([]highs.Row, len(m.classes))
+		for k, nodes := range m.classes {
+			m.capacity[t] = append(m.capacity[t], m.addColumn(0, -infinity, infinity))
+			row := &rows[t][k]
+			addTerm(row, m.capacity[t][k], 1)
+			if t > 0 {
+				addTerm(row, m.capacity[t-1][k], -1)
+			}
+			for _, i := range nodes {
+				row.Lower += (m.standingMW(i, t) - m.standingMW(i, t-1)) / m.unitMW
+			}
+			row.Upper = row.Lower
+		}
+	}
+	for j := range m.decisions {
+		d := &m.decisions[j]
+		for t := d.year; t < m.c.Years; t++ {
+			addTerm(&rows[t][classOf[d.node]], int32(j), (m.changeMW(d, t-1)-m.changeMW(d, t))/m.unitMW)
+		}
+	}
+	for t := range rows {
+		m.rows = append(m.rows, rows[t]...)
+	}
+}
+
+// classify groups the nodes that earn the same rent at any prices.
+func (m *Master) classify() []int {
+	classOf := make([]int, len(m.c.Nodes))
+	classByTraits := map[string]int{}
+	for i := range m.c.Nodes {
+		node := &m.c.Nodes[i]
+		traits := fmt.Sprintf("%q %q %q %v %v %v", m.years[0][0].Plants[i].Level, node.Fuel,
+			node.Availability.Series, node.Availability.Share, node.Efficiency, node.VariableEURPerMWh)
+		k, known := classByTraits[traits]
+		if !known {
+			k = len(m.classes)
+			classByTraits[traits] = k
+			m.classes = append(m.classes, nil)
+		}
+		m.classes[k] = append(m.classes[k], i)
+		classOf[i] = k
+	}
+	return classOf
+}
+
+// columnValues returns the columns' values for given capacities and empty stores.
+func (m *Master) columnValues(capacityMW cuts.Capacities) []float64 {
+	values := make([]float64, len(m.columns))
+	for t := range m.capacity {
+		for k, nodes := range m.classes {
+			for _, i := range nodes {
+				values[m.capacity[t][k]] += capacityMW[t][i] / m.unitMW
+			}
+		}
+	}
+	return values
+}

@@ -1,0 +1,127 @@
+package master
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/system"
+)
+
+// A limit is one constraint on the decisions.
+type limit struct {
+	// key is the limit's name in the case. It is empty for what no key can
+	// lift: a node cannot retire more than it has.
+	key string
+	// year is the year in which it binds, or wholeHorizon.
+	year int
+	row  highs.Row
+}
+
+const wholeHorizon = -1
+
+func (s *Space) addLimits() {
+	s.addNodeTotals()
+	for t := range s.c.Years {
+		if len(s.c.Limits.MaxBuildMW) > 0 {
+			s.addYearlyLimit("limits.max_build_mw_per_year", t, s.c.Limits.MaxBuildMW[t],
+				func(d *decision) bool { return !d.retires })
+		}
+		if len(s.c.Limits.FirmMargin) > 0 {
+			s.addCapacityLimit("limits.firm_margin", t, (1+s.c.Limits.FirmMargin[t])*s.c.PeakDemandMW(t), infinity,
+				func(node *system.Node) float64 { return node.FirmShare })
+		}
+		for _, technology := range s.c.Technologies {
+			s.addTechnologyLimits(technology, t)
+		}
+	}
+}
+
+func (s *Space) addNodeTotals() {
+	built, retired := make([]highs.Row, len(s.c.Nodes)), make([]highs.Row, len(s.c.Nodes))
+	for j, d := range s.decisions {
+		row := &built[d.node]
+		if d.retires {
+			row = &retired[d.node]
+		}
+		row.Lower, row.Upper = -infinity, d.most
+		addTerm(row, int32(j), 1)
+	}
+	for i := range s.c.Nodes {
+		s.addLimit(limit{key: "max_build_mw of node " + s.c.Nodes[i].Name, year: wholeHorizon, row: built[i]})
+		s.addLimit(limit{year: wholeHorizon, row: retired[i]})
+	}
+}
+
+func (s *Space) addTechnologyLimits(technology system.Technology, t int) {
+	member := func(node *system.Node) float64 {
+		if node.Technology == technology.Name {
+			return 1
+		}
+		return 0
+	}
+	if technology.MaxRetireShare < 1 {
+		existingMW := 0.0
+		for i := range s.c.Nodes {
+			existingMW += member(&s.c.Nodes[i]) * s.c.Nodes[i].ExistingMW
+		}
+		s.addYearlyLimit("max_retire_share_per_year of "+technology.Name, t, technology.MaxRetireShare*existingMW,
+			func(d *decision) bool { return d.retires && s.c.Nodes[d.node].Technology == technology.Name })
+	}
+	if leastMW := technology.MinCapacityMW.At(t); leastMW > 0 {
+		s.addCapacityLimit("technologies."+technology.Name+".min_capacity_mw", t, leastMW, infinity, member)
+	}
+	if len(technology.MaxCapacityMW) > 0 {
+		s.addCapacityLimit("technologies."+technology.Name+".max_capacity_mw", t, -infinity, technology.MaxCapacityMW[t], member)
+	}
+}
+
+// addYearlyLimit bounds the MW of the decisions of year t that count.
+func (s *Space) addYearlyLimit(key string, t int, mostMW float64, counts func(*decision) bool) {
+	row := highs.Row{Lower: -infinity, Upper: mostMW / s.unitMW}
+	for j := range s.decisions {
+		if d := &s.decisions[j]; d.year == t && counts(d) {
+			addTerm(&row, int32(j), d.stepMW/s.unitMW)
+		}
+	}
+	s.addLimit(limit{key: key, year: t, row: row})
+}
+
+// addCapacityLimit bounds a weighted sum of the capacities of year t.
+func (s *Space) addCapacityLimit(key string, t int, leastMW, mostMW float64, weight func(*system.Node) float64) {
+	standingMW := 0.0
+	for i := range s.c.Nodes {
+		standingMW += weight(&s.c.Nodes[i]) * s.standingMW(i, t)
+	}
+	row := highs.Row{Lower: (leastMW - standingMW) / s.unitMW, Upper: (mostMW - standingMW) / s.unitMW}
+	for j := range s.decisions {
+		d := &s.decisions[j]
+		addTerm(&row, int32(j), weight(&s.c.Nodes[d.node])*s.changeMW(d, t)/s.unitMW)
+	}
+	s.addLimit(limit{key: key, year: t, row: row})
+}
+
+func (s *Space) addLimit(l limit) {
+	unbounded := math.IsInf(l.row.Lower, -1) && math.IsInf(l.row.Upper, 1)
+	if !unbounded && (len(l.row.Columns) > 0 || l.excess(0) > 0) {
+		s.limits = append(s.limits, l)
+	}
+}
+
+// excess returns by how much a value of the row breaks the limit.
+func (l *limit) excess(value float64) float64 {
+	return max(0, l.row.Lower-value-feasibilityTolerance, value-l.row.Upper-feasibilityTolerance)
+}
+
+// Allows reports whether a point meets all limits. It does not look at units.
+func (s *Space) Allows(p Point) bool {
+	return !slices.ContainsFunc(s.limits, func(l limit) bool { return l.excess(activity(&l.row, p)) > 0 })
+}
+
+func (s *Space) describe(l limit) string {
+	if l.year == wholeHorizon {
+		return l.key
+	}
+	return fmt.Sprintf("%s in %d", l.key, s.c.FirstYear+l.year)
+}

@@ -1,0 +1,190 @@
+package master
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+	"github.com/pgep-model/pgep/system"
+)
+
+// A Space is the set of plans that a case allows.
+type Space struct {
+	c *system.Case
+	// unitMW and unitEUR are what the solver sees as 1.
+	unitMW, unitEUR float64
+	decisions       []decision // ordered by year
+	limits          []limit
+}
+
+// A Point gives each decision of a Space a number of steps. Unlike a plan it
+// may split units.
+type Point []float64
+
+// A decision builds or retires capacity of one node in one year.
+type decision struct {
+	node, year int
+	retires    bool
+	whole      bool
+	stepMW     float64
+	most       float64 // steps
+	costEUR    float64 // of a step, discounted, over the whole horizon
+}
+
+// wholeTolerance absorbs rounding errors when a number of steps is counted.
+const wholeTolerance = 1e-9
+
+// NewSpace lists the decisions and limits of a case.
+func NewSpace(c *system.Case) *Space {
+	s := &Space{c: c, unitEUR: typicalYearEUR(c) / 100}
+	for t := range c.Years {
+		s.unitMW = max(s.unitMW, c.PeakDemandMW(t)/100)
+	}
+	if s.unitMW == 0 {
+		s.unitMW = 1
+	}
+	for t := range c.Years {
+		for i := range c.Nodes {
+			node := &c.Nodes[i]
+			if t >= node.LeadYears {
+				s.addDecision(decision{node: i, year: t}, node.UnitMW, node.MaxBuildMW)
+			}
+			if !node.IsClosed(c.FirstYear + t) {
+				s.addDecision(decision{node: i, year: t, retires: true}, node.RetireBlockMW(), node.ExistingMW)
+			}
+		}
+	}
+	s.addLimits()
+	return s
+}
+
+func (s *Space) addDecision(d decision, blockMW, mostMW float64) {
+	d.whole, d.stepMW = blockMW > 0, blockMW
+	if !d.whole {
+		d.stepMW = s.unitMW
+	}
+	if d.most = d.steps(mostMW); d.most == 0 {
+		return
+	}
+	node := &s.c.Nodes[d.node]
+	if d.retires {
+		d.costEUR = s.c.Discount(d.year) * d.stepMW * node.RetireEURPerMW
+	}
+	for t := d.year; t < s.c.Years; t++ {
+		yearlyEURPerMW := node.FixedEURPerMW.At(t)
+		if !d.retires {
+			yearlyEURPerMW += node.AnnuityEURPerMW.At(d.year)
+		}
+		d.costEUR += s.c.Discount(t) * s.changeMW(&d, t) * yearlyEURPerMW
+	}
+	s.decisions = append(s.decisions, d)
+}
+
+// steps returns how many steps fit into a capacity.
+func (d *decision) steps(capacityMW float64) float64 {
+	if d.whole {
+		return math.Floor(capacityMW/d.stepMW + wholeTolerance)
+	}
+	return capacityMW / d.stepMW
+}
+
+// changeMW returns what one step of d adds to its node's capacity in year t.
+func (s *Space) changeMW(d *decision, t int) float64 {
+	node := &s.c.Nodes[d.node]
+	switch {
+	case d.retires && t >= d.year && !node.IsClosed(s.c.FirstYear+t):
+		return -d.stepMW
+	case !d.retires && node.Serves(d.year, t):
+		return d.stepMW
+	}
+	return 0
+}
+
+// standingMW returns a node's capacity in year t if nothing is decided.
+func (s *Space) standingMW(node, t int) float64 {
+	if t < 0 || s.c.Nodes[node].IsClosed(s.c.FirstYear+t) {
+		return 0
+	}
+	return s.c.Nodes[node].ExistingMW
+}
+
+// HasUnits reports whether any decision comes in whole steps.
+func (s *Space) HasUnits() bool {
+	return slices.ContainsFunc(s.decisions, func(d decision) bool { return d.whole })
+}
+
+// Idle returns the point that builds and retires nothing. It may break a limit.
+func (s *Space) Idle() Point { return make(Point, len(s.decisions)) }
+
+// Plan returns the plan of a point.
+func (s *Space) Plan(p Point) *system.Plan {
+	plan := s.c.NewPlan()
+	for j, d := range s.decisions {
+		if d.retires {
+			plan.RetiredMW[d.year][d.node] = p[j] * d.stepMW
+		} else {
+			plan.BuiltMW[d.year][d.node] = p[j] * d.stepMW
+		}
+	}
+	return plan
+}
+
+// CapacitiesOf returns the capacities that stand under a plan.
+func CapacitiesOf(c *system.Case, plan *system.Plan) cuts.Capacities {
+	capacityMW := make(cuts.Capacities, c.Years)
+	for t := range capacityMW {
+		capacityMW[t] = c.CapacityMW(plan, t)
+	}
+	return capacityMW
+}
+
+// Towards returns the point that lies a share of the way from p to target.
+func (p Point) Towards(target Point, share float64) Point {
+	between := make(Point, len(p))
+	for j := range p {
+		between[j] = p[j] + share*(target[j]-p[j])
+	}
+	return between
+}
+
+// point reads the decisions from a solver's values and removes its noise.
+func (s *Space) point(values []float64, whole bool) Point {
+	p := make(Point, len(s.decisions))
+	for j, d := range s.decisions {
+		steps := min(values[j], d.most)
+		if whole && d.whole {
+			steps = math.Round(steps)
+		}
+		if steps > wholeTolerance {
+			p[j] = steps
+		}
+	}
+	return p
+}
+
+// NegligibleEUR returns an objective so small that gaps are measured against it
+// instead of against the objective itself.
+func (s *Space) NegligibleEUR() float64 { return s.unitEUR / 1000 }
+
+// typicalYearEUR guesses the order of a year's total cost, for scaling.
+func typicalYearEUR(c *system.Case) float64 {
+	t := c.Years - 1
+	year := c.Year(t, 0, nil)
+	energyMWh, peakMW := year.HourWeight*sum(year.DemandMW), c.PeakDemandMW(t)
+	totalEUR := 0.0
+	for i := range c.Nodes {
+		node := &c.Nodes[i]
+		totalEUR += energyMWh*math.Abs(year.CostEURPerMWh(i)) + peakMW*(node.AnnuityEURPerMW.At(t)+node.FixedEURPerMW.At(t))
+	}
+	lostEUR := energyMWh * c.LostLoadEURPerMWh
+	typicalEUR := totalEUR / float64(len(c.Nodes))
+	switch {
+	case typicalEUR > 0 && lostEUR > 0:
+		return min(typicalEUR, lostEUR)
+	case typicalEUR > 0:
+		return typicalEUR
+	case lostEUR > 0:
+		return lostEUR / 100
+	}
+	return 1
+}

@@ -1,0 +1,94 @@
+package sddp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/kernel"
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+)
+
+// A future bounds the cost of the years after one year, in that year's money,
+// by the levels that the year ends with.
+type future struct {
+	cuts []kernel.Cut
+	// rents holds each cut's slope in the capacities of all later years, end to
+	// end. They are what turns the first year's value into a Benders cut.
+	rents [][]float64
+}
+
+// A value is the cost from the start of a state on, with its slopes.
+type value struct {
+	costEUR             float64
+	startValueEURPerMWh []float64
+	rentEURPerMW        []float64 // of this year's nodes, then of all later years'
+}
+
+// valueOf combines the outcomes of a state that is solved.
+func (op *Operator) valueOf(s *state) value {
+	costEUR := make([]float64, len(s.solutions))
+	for o := range s.solutions {
+		costEUR[o] = s.solutions[o].CostEUR + s.solutions[o].FutureEUR
+	}
+	nodes := len(s.solutions[0].RentEURPerMW)
+	v := value{startValueEURPerMWh: op.empty(), rentEURPerMW: make([]float64, nodes*(len(op.Years)-s.year))}
+	for o, weight := range op.Measure.Weights(s.year, costEUR) {
+		solution := &s.solutions[o]
+		v.costEUR += weight * costEUR[o]
+		addScaled(v.startValueEURPerMWh, weight, solution.StartValueEURPerMWh)
+		addScaled(v.rentEURPerMW, weight, solution.RentEURPerMW)
+		for k, share := range solution.FutureWeights {
+			if share != 0 {
+				addScaled(v.rentEURPerMW[nodes:], weight*share, s.futures[o].rents[k])
+			}
+		}
+	}
+	return v
+}
+
+// learn adds the value of a solved state to the future of the year before, and
+// reports whether that told it anything new.
+func (op *Operator) learn(before *future, s *state) bool {
+	v := op.valueOf(s)
+	discount := op.Measure.Discount[s.year] / op.Measure.Discount[s.year-1]
+	costEUR := discount * v.costEUR
+	for _, known := range before.cuts {
+		if known.ValueEUR+cuts.Dot(known.SlopeEURPerMWh, s.startMWh) >= costEUR-1e-12*math.Abs(costEUR) {
+			return false
+		}
+	}
+	slope := op.empty()
+	addScaled(slope, -discount, v.startValueEURPerMWh)
+	for i := range v.rentEURPerMW {
+		v.rentEURPerMW[i] *= discount
+	}
+	before.cuts = append(before.cuts, kernel.Cut{ValueEUR: costEUR - cuts.Dot(slope, s.startMWh), SlopeEURPerMWh: slope})
+	before.rents = append(before.rents, v.rentEURPerMW)
+	return true
+}
+
+// horizonCut returns the Benders cut of the first year's value.
+func (v value) horizonCut(capacityMW cuts.Capacities) *cuts.Horizon {
+	return cuts.HorizonThrough(v.costEUR, slices.Collect(slices.Chunk(v.rentEURPerMW, len(capacityMW[0]))), capacityMW)
+}
+
+// costEUR returns what it costs to follow the states from the first year on.
+func (op *Operator) costEUR(layers [][]*state) float64 {
+	fromEUR := map[*state]float64{}
+	for t, layer := range slices.Backward(layers) {
+		for _, s := range layer {
+			outcomeEUR := make([]float64, len(s.solutions))
+			for o := range s.solutions {
+				outcomeEUR[o] = op.Measure.Discount[t]*s.solutions[o].CostEUR + fromEUR[s.next[o]]
+			}
+			fromEUR[s] = op.Measure.OfYear(t, outcomeEUR)
+		}
+	}
+	return fromEUR[layers[0][0]]
+}
+
+func addScaled(sum []float64, factor float64, values []float64) {
+	for i, value := range values {
+		sum[i] += factor * value
+	}
+}

@@ -1,0 +1,175 @@
+// Package sddp operates a plan centrally over the years, with stores carrying
+// energy from one year into the next. Each year is solved by the kernel.
+package sddp
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/kernel"
+	"github.com/pgep-model/pgep/internal/parallel"
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+	"github.com/pgep-model/pgep/system"
+)
+
+// An Operator prices plans of one case. It is not safe for concurrent use, and
+// its answers depend neither on earlier calls nor on the number of jobs.
+type Operator struct {
+	// Years holds each year and outcome, without capacities.
+	Years   [][]*system.Year
+	Measure cuts.Measure
+
+	problems   [][]*kernel.Problem
+	stores     [][]int
+	jobs       int
+	workspaces []kernel.Workspace
+
+	// The latest detached years are kept, as two models may ask for them in turn.
+	detachedMW cuts.Capacities
+	detached   []*state
+}
+
+// New prepares the years of a case.
+func New(ctx context.Context, c *system.Case, jobs int) (*Operator, error) {
+	op := &Operator{Measure: cuts.MeasureOf(c), jobs: jobs, workspaces: make([]kernel.Workspace, parallel.Workers(jobs))}
+	op.Years, op.problems = make([][]*system.Year, c.Years), make([][]*kernel.Problem, c.Years)
+	err := parallel.Each(ctx, jobs, c.Years, func(_ context.Context, _, t int) error {
+		for o := range c.Outcomes[t] {
+			year := c.Year(t, o, nil)
+			op.Years[t] = append(op.Years[t], year)
+			op.problems[t] = append(op.problems[t], kernel.New(year))
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	op.stores = op.Years[0][0].Stores()
+	return op, nil
+}
+
+// A state is a year with the levels that it starts from, and its operation in
+// each outcome.
+type state struct {
+	year     int
+	startMWh []float64
+	// futures holds, by outcome, what is known of the cost of later years.
+	futures   []*future
+	solutions []kernel.Solution
+	// solvedWith holds, by outcome, the number of cuts that its solution knew.
+	solvedWith []int
+
+	probability float64
+	next        []*state // by outcome
+}
+
+const unsolved = -1
+
+func (op *Operator) newState(t int, startMWh []float64, shared *future) *state {
+	outcomes := len(op.Years[t])
+	return &state{
+		year: t, startMWh: startMWh,
+		futures:    slices.Repeat([]*future{shared}, outcomes),
+		solutions:  make([]kernel.Solution, outcomes),
+		solvedWith: slices.Repeat([]int{unsolved}, outcomes),
+		next:       make([]*state, outcomes),
+	}
+}
+
+func (op *Operator) empty() []float64 { return make([]float64, len(op.stores)) }
+
+// A branch is a state in one outcome.
+type branch struct {
+	state   *state
+	outcome int
+}
+
+func (b branch) solution() *kernel.Solution { return &b.state.solutions[b.outcome] }
+
+func branchesOf(states []*state) []branch {
+	var branches []branch
+	for _, s := range states {
+		for o := range s.solutions {
+			branches = append(branches, branch{s, o})
+		}
+	}
+	return branches
+}
+
+// solve brings distinct branches up to date with their futures.
+func (op *Operator) solve(ctx context.Context, capacityMW cuts.Capacities, branches []branch) error {
+	stale := slices.DeleteFunc(slices.Clone(branches), func(b branch) bool {
+		return b.state.solvedWith[b.outcome] == len(b.state.futures[b.outcome].cuts)
+	})
+	return parallel.Each(ctx, op.jobs, len(stale), func(_ context.Context, worker, k int) error {
+		b := stale[k]
+		b.state.solvedWith[b.outcome] = len(b.state.futures[b.outcome].cuts)
+		return op.solveBranch(worker, capacityMW, b, b.solution())
+	})
+}
+
+func (op *Operator) solveBranch(worker int, capacityMW cuts.Capacities, b branch, into *kernel.Solution) error {
+	t, known := b.state.year, b.state.solvedWith[b.outcome]
+	input := kernel.Input{CapacityMW: capacityMW[t], StartMWh: b.state.startMWh, Future: b.state.futures[b.outcome].cuts[:known]}
+	return op.workspaces[worker].Solve(op.problems[t][b.outcome], input, into)
+}
+
+// detach operates every year from empty stores, with no thought of the next.
+func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities) ([]*state, error) {
+	if slices.EqualFunc(op.detachedMW, capacityMW, slices.Equal) {
+		return op.detached, nil
+	}
+	states := make([]*state, len(op.Years))
+	for t := range slices.Backward(states) {
+		states[t] = op.newState(t, op.empty(), &future{})
+		states[t].probability = 1
+		if t+1 < len(states) {
+			states[t].next = slices.Repeat([]*state{states[t+1]}, len(op.Years[t]))
+		}
+	}
+	if err := op.solve(ctx, capacityMW, branchesOf(states)); err != nil {
+		return nil, err
+	}
+	op.detachedMW, op.detached = capacityMW, states
+	return states, nil
+}
+
+// Detached prices a plan as a market with perfect foresight would: each year
+// from empty stores. No market operates the plan more cheaply.
+func (op *Operator) Detached(ctx context.Context, capacityMW cuts.Capacities, measure cuts.Measure) (cuts.Pricing, error) {
+	states, err := op.detach(ctx, capacityMW)
+	if err != nil {
+		return cuts.Pricing{}, err
+	}
+	return cuts.Pricing{
+		CostEUR: measure.OfYears(func(t, o int) float64 { return states[t].solutions[o].CostEUR }),
+		Years:   yearCuts(states, capacityMW),
+	}, nil
+}
+
+func yearCuts(states []*state, capacityMW cuts.Capacities) []cuts.Year {
+	var all []cuts.Year
+	for _, b := range branchesOf(states) {
+		s := b.solution()
+		all = append(all, cuts.Year{
+			Year: b.state.year, Outcome: b.outcome,
+			ConstantEUR: s.CostEUR + cuts.Dot(s.RentEURPerMW, capacityMW[b.state.year]) +
+				cuts.Dot(s.StartValueEURPerMWh, b.state.startMWh) - cuts.Dot(s.EndValueEURPerMWh, s.EndMWh),
+			RentEURPerMW:        slices.Clone(s.RentEURPerMW),
+			StartValueEURPerMWh: slices.Clone(s.StartValueEURPerMWh),
+			EndValueEURPerMWh:   slices.Clone(s.EndValueEURPerMWh),
+		})
+	}
+	return all
+}
+
+// sizesMWh returns the size of each store in year t.
+func (op *Operator) sizesMWh(capacityMW cuts.Capacities, t int) []float64 {
+	sizes := op.empty()
+	for k, nodes := range op.stores {
+		for _, i := range nodes {
+			sizes[k] += capacityMW[t][i] * op.Years[t][0].Plants[i].Storage.Hours
+		}
+	}
+	return sizes
+}

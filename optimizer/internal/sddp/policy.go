@@ -1,0 +1,143 @@
+package sddp
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+)
+
+// A Policy is a way to operate a plan in all scenarios.
+type Policy struct {
+	// CostEUR is what the policy costs; no policy costs less than BoundEUR.
+	// Neither is sampled.
+	CostEUR, BoundEUR float64
+
+	lattice *lattice
+	layers  [][]*state
+	cuts    []cuts.Year
+	horizon *cuts.Horizon
+}
+
+// An Effort says how hard Optimise tries.
+type Effort struct {
+	// Gap is the distance between cost and bound that is good enough, as a
+	// share of the cost plus PlanCostEUR.
+	Gap, PlanCostEUR float64
+	// Hurried gives up early on a gap that is hard to close.
+	Hurried bool
+}
+
+func (e Effort) suffices(p *Policy) bool {
+	return p.CostEUR-p.BoundEUR <= e.Gap*math.Abs(p.CostEUR+e.PlanCostEUR)
+}
+
+const (
+	firstStates = 16
+	mostStates  = 2048
+	// mostRowsAYear bounds states × outcomes × hours, and so the time of a pass.
+	mostRowsAYear = 2 << 20
+	mostPasses    = 200
+	hurriedPasses = 4
+)
+
+// Optimise finds a policy by SDDP. It runs no pass at all if carrying energy
+// between the years cannot be worth more than the gap.
+func (op *Operator) Optimise(ctx context.Context, capacityMW cuts.Capacities, effort Effort) (*Policy, error) {
+	detached, err := op.detach(ctx, capacityMW)
+	if err != nil {
+		return nil, err
+	}
+	p := &Policy{lattice: op.newLattice(capacityMW), cuts: yearCuts(detached, capacityMW)}
+	for _, s := range detached {
+		p.layers = append(p.layers, []*state{s})
+	}
+	p.CostEUR = op.costEUR(p.layers)
+	p.BoundEUR = op.Measure.OfYears(func(t, o int) float64 {
+		solution := &detached[t].solutions[o]
+		if t == 0 {
+			return solution.CostEUR
+		}
+		return solution.CostEUR - cuts.Dot(solution.StartValueEURPerMWh, op.sizesMWh(capacityMW, t-1))
+	})
+	if effort.suffices(p) {
+		return p, nil
+	}
+	return p, p.improve(ctx, effort)
+}
+
+func (p *Policy) improve(ctx context.Context, effort Effort) error {
+	l := p.lattice
+	layers := make([][]*state, len(l.Years))
+	for t := range layers {
+		layers[t] = []*state{l.stateAt(t, l.empty())}
+	}
+	states, passes, widened := firstStates, mostPasses, false
+	if effort.Hurried {
+		passes = hurriedPasses
+	}
+	for range passes {
+		learnt, err := l.backward(ctx, layers)
+		if err != nil {
+			return err
+		}
+		first := l.valueOf(layers[0][0])
+		gainEUR := first.costEUR - p.BoundEUR
+		p.BoundEUR, p.horizon = max(p.BoundEUR, first.costEUR), first.horizonCut(l.capacityMW)
+
+		var spilled bool
+		if layers, spilled, err = l.forward(ctx, states); err != nil {
+			return err
+		}
+		if costEUR := l.costEUR(layers); costEUR < p.CostEUR {
+			p.CostEUR, p.layers = costEUR, snapshot(layers)
+		}
+		stuck := !widened && (!learnt || spilled && gainEUR < (p.CostEUR-p.BoundEUR)/20)
+		if effort.suffices(p) || stuck && (!spilled || states >= l.stateLimit()) {
+			break
+		}
+		if widened = stuck; widened {
+			states *= 2
+		}
+	}
+	p.cuts = append(p.cuts, yearCuts(likeliest(layers), l.capacityMW)...)
+	return nil
+}
+
+func (op *Operator) stateLimit() int {
+	outcomes := len(slices.MaxFunc(op.Measure.Probability, func(a, b []float64) int { return cmp.Compare(len(a), len(b)) }))
+	return min(mostStates, mostRowsAYear/(outcomes*len(op.Years[0][0].DemandMW)))
+}
+
+// snapshot keeps what is needed to solve the layers again as they are now.
+func snapshot(layers [][]*state) [][]*state {
+	copies := make([][]*state, len(layers))
+	for t, layer := range layers {
+		for _, s := range layer {
+			copies[t] = append(copies[t], &state{
+				year: t, startMWh: s.startMWh, futures: s.futures,
+				solvedWith: slices.Clone(s.solvedWith), probability: s.probability,
+			})
+		}
+	}
+	return copies
+}
+
+// likeliest returns the few states of each year whose cuts the master gets.
+func likeliest(layers [][]*state) []*state {
+	const most = 3
+	var states []*state
+	for _, layer := range layers {
+		ranked := slices.Clone(layer)
+		slices.SortStableFunc(ranked, func(a, b *state) int { return cmp.Compare(b.probability, a.probability) })
+		states = append(states, ranked[:min(most, len(ranked))]...)
+	}
+	return states
+}
+
+// Pricing returns the policy's cost with valid cuts.
+func (p *Policy) Pricing() cuts.Pricing {
+	return cuts.Pricing{CostEUR: p.CostEUR, Years: p.cuts, Horizon: p.horizon}
+}

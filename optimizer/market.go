@@ -1,0 +1,196 @@
+package optimizer
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/parallel"
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+	"github.com/pgep-model/pgep/optimizer/internal/sddp"
+	"github.com/pgep-model/pgep/system"
+)
+
+// A marketModel prices plans in a market, each year and outcome by itself, and
+// never runs a year twice with the same capacities.
+type marketModel struct {
+	market   system.Market
+	operator *sddp.Operator
+	jobs     int
+	journal  journal
+	reporter *reporter
+	// measure weighs the outcomes for the cuts, by paths if any were sampled.
+	measure cuts.Measure
+	paths   [][]int
+	// shown weighs the outcomes for the Evaluation that is handed out.
+	shown cuts.Measure
+
+	runs  map[string]*marketRun
+	audit audit
+}
+
+// A marketRun is one year and outcome with given capacities.
+type marketRun struct {
+	year, outcome int
+	capacityMW    []float64
+	shadowEURPerT float64
+	key           string
+
+	finished bool
+	audited  bool
+	summary  runSummary
+	// result is large, so it is kept for the best plan only.
+	result YearResult
+}
+
+// A runSummary is what the search needs of a run, and what the journal keeps.
+type runSummary struct {
+	CostEUR      float64
+	RentEURPerMW []float64
+	// Exact is true if the cut is known to overstate no cost.
+	Exact bool
+}
+
+func newMarketModel(market system.Market, operator *sddp.Operator, jobs, marketJobs int, reporter *reporter) *marketModel {
+	return &marketModel{
+		market: market, operator: operator, jobs: cmp.Or(marketJobs, jobs), reporter: reporter,
+		measure: operator.Measure, shown: operator.Measure, runs: map[string]*marketRun{},
+	}
+}
+
+func (m *marketModel) sample(paths [][]int) {
+	m.paths, m.measure = paths, m.operator.Measure.OfPaths(paths)
+}
+
+func (m *marketModel) capped() bool {
+	return slices.ContainsFunc(m.operator.Years, func(years []*system.Year) bool { return years[0].CO2CapT != nil })
+}
+
+// price is the market's model. Its cuts pass through the market's cost with the
+// slope −μ: the paper's (51)-(53), with the sign put right.
+func (m *marketModel) price(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
+	runs, err := m.runsOf(ctx, capacityMW, effort.PlanCostEUR)
+	if err != nil {
+		return cuts.Pricing{}, err
+	}
+	due := weighed(runs, m.measure)
+	if err := m.complete(ctx, due, func(run *marketRun) bool { return !run.finished }); err != nil {
+		return cuts.Pricing{}, err
+	}
+	ideal, err := m.operator.Detached(context.WithoutCancel(ctx), capacityMW, m.measure)
+	if err != nil {
+		return cuts.Pricing{}, err
+	}
+
+	pricing := cuts.Pricing{CostEUR: m.measure.OfYears(func(t, o int) float64 { return runs[t][o].summary.CostEUR })}
+	pricing.SamplesEUR = m.pathCostsEUR(runs)
+	// The ideal market's cuts no longer bound a market that is cheaper than it.
+	pricing.Heuristic = pricing.CostEUR < ideal.CostEUR-1e-7*math.Abs(ideal.CostEUR)
+	m.audit.undercut = m.audit.undercut || pricing.Heuristic
+	for _, run := range due {
+		cut := cuts.Year{
+			Year: run.year, Outcome: run.outcome, RentEURPerMW: run.summary.RentEURPerMW,
+			ConstantEUR: run.summary.CostEUR + cuts.Dot(run.summary.RentEURPerMW, run.capacityMW),
+		}
+		pricing.Years = append(pricing.Years, cut)
+		pricing.Heuristic = pricing.Heuristic || !run.summary.Exact
+		if !run.audited {
+			run.audited = true
+			m.audit.observe(cut, run.capacityMW)
+		}
+	}
+	return pricing, nil
+}
+
+func (m *marketModel) pathCostsEUR(runs [][]*marketRun) []float64 {
+	var costEUR []float64
+	for _, path := range m.paths {
+		pathEUR := 0.0
+		for t, o := range path {
+			pathEUR += m.measure.Discount[t] * runs[t][o].summary.CostEUR
+		}
+		costEUR = append(costEUR, pathEUR)
+	}
+	return costEUR
+}
+
+// runsOf returns the runs of a plan by year and outcome, finished or not.
+func (m *marketModel) runsOf(ctx context.Context, capacityMW cuts.Capacities, planCostEUR float64) ([][]*marketRun, error) {
+	var central [][]sddp.Detail
+	if m.capped() {
+		policy, err := m.operator.Optimise(ctx, capacityMW, sddp.Effort{Gap: exactGap, PlanCostEUR: planCostEUR})
+		if err != nil {
+			return nil, err
+		}
+		if central, err = policy.Details(ctx, func(_, _ int, operation *system.Operation) { *operation = system.Operation{} }); err != nil {
+			return nil, err
+		}
+	}
+	runs := make([][]*marketRun, len(capacityMW))
+	for t := range runs {
+		for o := range m.operator.Years[t] {
+			run := &marketRun{year: t, outcome: o, capacityMW: capacityMW[t]}
+			if central != nil {
+				run.shadowEURPerT = central[t][o].CO2ShadowEURPerT
+			}
+			run.key = digest("market", []float64{float64(t), float64(o), run.shadowEURPerT}, capacityMW[t])
+			if m.runs[run.key] == nil {
+				run.finished = m.journal.load(run.key, &run.summary)
+				m.runs[run.key] = run
+			}
+			runs[t] = append(runs[t], m.runs[run.key])
+		}
+	}
+	return runs, nil
+}
+
+// weighed returns the runs that a measure gives any weight.
+func weighed(runs [][]*marketRun, measure cuts.Measure) []*marketRun {
+	return slices.DeleteFunc(slices.Concat(runs...), func(run *marketRun) bool {
+		return measure.Probability[run.year][run.outcome] == 0
+	})
+}
+
+// complete asks the market for the runs that lack something.
+func (m *marketModel) complete(ctx context.Context, runs []*marketRun, lacks func(*marketRun) bool) error {
+	due := slices.DeleteFunc(slices.Clone(runs), func(run *marketRun) bool { return !lacks(run) })
+	m.reporter.update(func(p *Progress) { p.WarmUp, p.YearsDone, p.YearsDue = false, len(runs)-len(due), len(runs) })
+	return parallel.Each(ctx, m.jobs, len(due), func(ctx context.Context, _, k int) error { return m.run(ctx, due[k]) })
+}
+
+func (m *marketModel) run(ctx context.Context, run *marketRun) error {
+	year := *m.operator.Years[run.year][run.outcome]
+	year.Plants = slices.Clone(year.Plants)
+	for i := range year.Plants {
+		year.Plants[i].CapacityMW = run.capacityMW[i]
+	}
+	result, err := simulateMarket(ctx, year, m.market, run.shadowEURPerT)
+	if err != nil {
+		return err
+	}
+	operation := result.Operation
+	trimHours(m.shown, run.year, run.outcome, operation)
+	run.result = result
+	m.reporter.update(func(p *Progress) {
+		p.YearsDone++
+		if !operation.Cached {
+			p.MarketRuns++
+		}
+	})
+	if run.finished {
+		return nil
+	}
+	run.finished = true
+	run.summary = runSummary{CostEUR: operation.CostEUR, RentEURPerMW: rentsOf(operation), Exact: cutIsExact(&year, operation)}
+	return m.journal.save(run.key, run.summary)
+}
+
+// keepOnly frees the results of all plans but one.
+func (m *marketModel) keepOnly(capacityMW cuts.Capacities) {
+	for _, run := range m.runs {
+		if !slices.Equal(run.capacityMW, capacityMW[run.year]) {
+			run.result = YearResult{}
+		}
+	}
+}

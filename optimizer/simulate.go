@@ -1,0 +1,76 @@
+package optimizer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/kernel"
+	"github.com/pgep-model/pgep/system"
+)
+
+// Simulate operates one year from empty stores, centrally if market is nil.
+// Under a CO2 cap, a market sees the cap's central shadow price.
+func Simulate(ctx context.Context, year *system.Year, market system.Market) (YearResult, error) {
+	var solution kernel.Solution
+	if market == nil || year.CO2CapT != nil {
+		capacityMW := make([]float64, len(year.Plants))
+		for i := range year.Plants {
+			capacityMW[i] = year.Plants[i].CapacityMW
+		}
+		var workspace kernel.Workspace
+		if err := workspace.Solve(kernel.New(year), kernel.Input{CapacityMW: capacityMW}, &solution); err != nil {
+			return YearResult{}, err
+		}
+		if market == nil {
+			return YearResult{Probability: 1, Operation: workspace.Operation(), CO2ShadowEURPerT: solution.CO2ShadowEURPerT}, nil
+		}
+	}
+	return simulateMarket(ctx, *year, market, solution.CO2ShadowEURPerT)
+}
+
+// simulateMarket runs a year with the CO2 price raised by a shadow price, which
+// is a transfer and so is taken out of the cost again.
+func simulateMarket(ctx context.Context, year system.Year, market system.Market, shadowEURPerT float64) (YearResult, error) {
+	year.CO2EURPerT += shadowEURPerT
+	answer, err := market.Operate(ctx, &year)
+	if err == nil {
+		err = checkAnswer(&year, answer)
+	}
+	if err != nil {
+		return YearResult{}, fmt.Errorf("market %s, year %d, outcome %s: %w", market.Name(), year.CalendarYear, year.Outcome, err)
+	}
+	operation := *answer
+	operation.CostEUR -= shadowEURPerT * operation.EmissionsT
+	result := YearResult{Probability: 1, Operation: &operation, CO2ShadowEURPerT: shadowEURPerT}
+	if year.CO2CapT != nil && operation.EmissionsT > *year.CO2CapT*(1+1e-9) {
+		result.CO2ExcessT = operation.EmissionsT - *year.CO2CapT
+	}
+	return result, nil
+}
+
+func checkAnswer(year *system.Year, operation *system.Operation) error {
+	switch {
+	case operation == nil:
+		return errors.New("it returned no operation")
+	case len(operation.Plants) != len(year.Plants):
+		return fmt.Errorf("it returned %d plants instead of %d", len(operation.Plants), len(year.Plants))
+	case len(operation.PriceEURPerMWh) != len(year.DemandMW):
+		return fmt.Errorf("it returned %d prices instead of %d", len(operation.PriceEURPerMWh), len(year.DemandMW))
+	}
+	numbers := slices.Concat(operation.PriceEURPerMWh, rentsOf(operation), []float64{operation.CostEUR, operation.EmissionsT})
+	if slices.ContainsFunc(numbers, func(n float64) bool { return math.IsNaN(n) || math.IsInf(n, 0) }) {
+		return errors.New("it returned a cost, price or rent that is not a finite number")
+	}
+	return nil
+}
+
+func rentsOf(operation *system.Operation) []float64 {
+	rents := make([]float64, len(operation.Plants))
+	for i := range operation.Plants {
+		rents[i] = operation.Plants[i].RentEURPerMW
+	}
+	return rents
+}
