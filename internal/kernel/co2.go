@@ -19,7 +19,7 @@ func (w *Workspace) meetCap(future []Cut) error {
 		return nil
 	}
 	capT := *w.p.year.CO2CapT
-	allowedT := capT + float64(1e-12*math.Abs(w.last.emissionsT))
+	allowedT := capT + float64(1e-12*math.Abs(w.last.emissionsT)) + float64(w.noiseMW*w.p.year.HourWeight)
 	if w.last.emissionsT <= allowedT {
 		return nil
 	}

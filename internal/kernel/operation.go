@@ -45,7 +45,7 @@ func (w *Workspace) groups() (lostLoadMW []float64, groups []settle.Group) {
 		w.addDispatch(&w.dirty, 1-w.cleanShare, outputMW, stores)
 		w.addDispatch(&w.clean, w.cleanShare, outputMW, stores)
 		for k, u := range w.active {
-			if u.at(w.last.shadowEURPerT) >= 0 {
+			if u.costEURPerMWh >= 0 && u.co2TPerMWh >= 0 {
 				flow{stores[k].ChargeMW, stores[k].OutputMW}.net()
 			}
 		}

@@ -84,7 +84,7 @@ func (d dice) year(hours, stores int) *system.Year {
 		if d.oneIn(3) {
 			p.VariableEURPerMWh, p.FuelCO2TPerMWh = d.upTo(25), d.upTo(0.25)
 		}
-		if mayBeNegative && d.oneIn(4) && false {
+		if mayBeNegative && d.oneIn(4) {
 			p.VariableEURPerMWh = -d.upTo(20)
 		}
 		y.Plants = append(y.Plants, p)
@@ -134,7 +134,7 @@ func (d dice) future(y *system.Year) []Cut {
 // example returns the random year and input of a seed.
 func example(seed, mostHours int) (dice, *system.Year, Input) {
 	d := newDice(seed)
-	y := d.year(1+d.IntN(mostHours), []int{0, 1, 1, 1}[d.IntN(4)])
+	y := d.year(1+d.IntN(mostHours), []int{0, 1, 1, 1, 2, 2, 3, 5}[d.IntN(8)])
 	in := d.point(y)
 	in.Future = d.future(y)
 	return d, y, in

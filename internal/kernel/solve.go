@@ -79,6 +79,8 @@ type Workspace struct {
 
 	merit   merit
 	sweep   sweep
+	network network
+	trials  trials
 	trader  settle.Trader
 	loadMW  []float64 // the charge less the discharge of all stores
 	ones    []float64
@@ -244,7 +246,10 @@ func (w *Workspace) operate(shadowEURPerT float64, future []Cut) error {
 		w.operateOne(future)
 		w.serve(w.priceEURPerMWh)
 	default:
-		return fmt.Errorf("%d different stores are more than the kernel solves", len(w.active))
+		if err := w.operateSeveral(future); err != nil {
+			return err
+		}
+		w.serve(w.scratch) // the network has set the prices
 	}
 	w.snap(d.endMWh)
 	_, d.futureEUR = highestCut(future, d.endMWh)

@@ -1,0 +1,218 @@
+package kernel
+
+import "math"
+
+// A network is a year as a flow with losses. Each hour has a node for each
+// active store and then one for the bus. An extra hour holds what the stores
+// keep, and a last node, the ground, stands for generators and spill.
+//
+// A basis gives each node one move: what it would do with one more MWh. These
+// moves lead to the ground or into a lossy cycle, and so fix a price for each
+// node. The flow is optimal when no move with room beats the prices.
+type network struct {
+	merit  *merit
+	stores []link
+	hours  int
+	width  int32 // nodes in an hour
+	ground int32
+
+	nodes []node
+	// roomMWh holds, for each arc, how much more may leave its tail. Arc a^1
+	// undoes arc a, and node n owns the arcs from n × arcsPerNode.
+	roomMWh []float64
+	stepOf  []int32 // by hour: the step of the merit order that the bus's arcs stand for
+	isStale []bool  // by hour: some price changed since its moves were compared
+
+	noiseMWh, noiseEURPerMWh float64
+	savedEUR                 float64 // by all pivots so far
+	firstMoved               int32   // no earlier node's flow has changed
+
+	path  []visit
+	stack []int32
+}
+
+// The arcs of a node. The bus has only the last two, for less and more output.
+const (
+	arcKeep = iota // to the next hour
+	arcKeepLess
+	arcDischarge
+	arcDischargeLess
+	arcChargeLess
+	arcCharge
+	arcToGround
+	arcFromGround
+	arcsPerNode
+)
+
+// A link holds what a store's arcs have in common.
+type link struct {
+	*unit
+	perCharged, perDischarged float64
+	dischargeEURPerMWh        float64 // the marginal cost with the shadow price
+}
+
+// A move sends one MWh along an arc, earns the reward and delivers gain MWh.
+type move struct {
+	arc, to         int32
+	gain, rewardEUR float64
+}
+
+// reversed returns the move that undoes m, which starts at from.
+func (m move) reversed(from int32) move {
+	return move{m.arc ^ 1, from, 1 / m.gain, -m.rewardEUR / m.gain}
+}
+
+type node struct {
+	move
+	priceEURPerMWh float64
+	hour           int32
+	visit          int32 // its place in the path, if it is on it
+}
+
+func (g *network) rooms(n int32) *[arcsPerNode]float64 {
+	return (*[arcsPerNode]float64)(g.roomMWh[n*arcsPerNode:])
+}
+
+// worth returns what one MWh earns by a move and the best use after it.
+func (g *network) worth(m move) float64 {
+	return m.rewardEUR + float64(m.gain*g.nodes[m.to].priceEURPerMWh)
+}
+
+// move returns an arc of node n, which belongs to store l, and its tail.
+func (g *network) move(l *link, n, bus, arc int32) (from int32, m move) {
+	a := n*arcsPerNode + arc
+	switch arc {
+	case arcKeep:
+		return n, move{a, n + g.width, 1, 0}
+	case arcKeepLess:
+		return n + g.width, move{a, n, 1, 0}
+	case arcDischarge:
+		return n, move{a, bus, l.DischargeEfficiency, -l.dischargeEURPerMWh * l.DischargeEfficiency}
+	case arcDischargeLess:
+		return bus, move{a, n, l.perDischarged, l.dischargeEURPerMWh}
+	case arcChargeLess:
+		return n, move{a, bus, l.perCharged, 0}
+	case arcCharge:
+		return bus, move{a, n, l.ChargeEfficiency, 0}
+	case arcToGround:
+		return n, move{a, g.ground, 1, 0}
+	default:
+		return g.ground, move{a, n, 1, 0}
+	}
+}
+
+// buildNetwork starts the network from the last flows, which must be feasible.
+// Each bus would turn its dearest generator down, and each store makes the best
+// of the resulting prices.
+func (w *Workspace) buildNetwork(endEURPerMWh []float64) {
+	g, hours := &w.network, w.p.hours
+	g.merit, g.hours, g.width = &w.merit, hours, int32(len(w.active)+1)
+	g.ground = int32(hours+1) * g.width
+	g.noiseMWh, g.noiseEURPerMWh = w.noiseMW, 1e-15*w.merit.priceScale()
+	g.nodes = resize(g.nodes, int(g.ground)+1)
+	g.roomMWh = resize(g.roomMWh, int(g.ground)*arcsPerNode)
+	g.stepOf, g.isStale = resize(g.stepOf, hours), resize(g.isStale, hours+1)
+	g.nodes[g.ground] = node{move: move{to: g.ground}}
+	g.nodes[g.ground-1] = g.nodes[g.ground] // the extra hour has no bus
+	g.stores = g.stores[:0]
+	for _, u := range w.active {
+		g.stores = append(g.stores, link{u, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.at(w.last.shadowEURPerT)})
+	}
+	step := 0
+	for h, loadMW := range w.loadMW {
+		step = g.startBus(h, step, loadMW)
+		for k := range g.stores {
+			f := &w.last.flows[k]
+			g.startStore(h, k, f.chargeMW[h], f.dischargeMW[h])
+		}
+	}
+	for k := range g.stores {
+		g.startEnd(k, endEURPerMWh[g.stores[k].index])
+	}
+}
+
+// startBus finds the dearest step that runs in an hour, starting from a guess.
+func (g *network) startBus(h, step int, loadMW float64) int {
+	m := g.merit
+	for step+1 < len(m.steps) && loadMW-m.spareAt(step, h) > g.noiseMWh {
+		step++
+	}
+	runningMW := math.Inf(1)
+	for ; step > 0; step-- {
+		if aboveMW := loadMW - m.spareAt(step-1, h); aboveMW > g.noiseMWh {
+			runningMW = aboveMW
+			break
+		}
+	}
+	bus := int32(h+1)*g.width - 1
+	room := g.rooms(bus)
+	room[arcToGround], room[arcFromGround] = runningMW, max(0, m.spareAt(step, h)-loadMW)
+	price := m.steps[step].priceEURPerMWh
+	g.nodes[bus] = node{move: move{bus*arcsPerNode + arcToGround, g.ground, 1, price}, priceEURPerMWh: price, hour: int32(h)}
+	g.stepOf[h], g.isStale[h] = int32(step), true
+	return step
+}
+
+// startStore sets a store's arcs in an hour, and its best move but keeping.
+func (g *network) startStore(h, k int, chargeMW, dischargeMW float64) {
+	l := &g.stores[k]
+	n, bus := int32(h)*g.width+int32(k), int32(h+1)*g.width-1
+	beforeMWh := l.startMWh
+	if h > 0 {
+		beforeMWh = g.rooms(n - g.width)[arcKeepLess]
+	}
+	chargedMWh := float64(chargeMW * l.ChargeEfficiency)
+	reachedMWh := max(0, beforeMWh+(chargedMWh-float64(dischargeMW*l.perDischarged)))
+	levelMWh := min(reachedMWh, l.sizeMWh)
+	room := g.rooms(n)
+	room[arcKeep], room[arcKeepLess] = l.sizeMWh-levelMWh, levelMWh
+	room[arcDischarge], room[arcDischargeLess] = (l.powerMW[h]-dischargeMW)*l.perDischarged, dischargeMW
+	room[arcChargeLess], room[arcCharge] = chargedMWh, l.powerMW[h]-chargeMW
+	room[arcToGround], room[arcFromGround] = math.Inf(1), reachedMWh-levelMWh
+
+	at := &g.nodes[n]
+	*at = node{move: move{n*arcsPerNode + arcToGround, g.ground, 1, 0}, hour: int32(h)}
+	g.consider(at, move{n*arcsPerNode + arcChargeLess, bus, l.perCharged, 0})
+	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.DischargeEfficiency, -l.dischargeEURPerMWh * l.DischargeEfficiency})
+	if h > 0 {
+		g.consider(at, move{(n-g.width)*arcsPerNode + arcKeepLess, n - g.width, 1, 0})
+	}
+}
+
+// startEnd values what a store keeps, and lets each hour keep energy for a later one.
+func (g *network) startEnd(k int, endEURPerMWh float64) {
+	end := g.endNode(k)
+	g.nodes[end] = node{move: move{end*arcsPerNode + arcToGround, g.ground, 1, endEURPerMWh}, priceEURPerMWh: endEURPerMWh, hour: int32(g.hours)}
+	room := g.rooms(end)
+	room[arcToGround], room[arcFromGround] = math.Inf(1), math.Inf(1)
+	for n := end - g.width; n >= 0; n -= g.width {
+		g.consider(&g.nodes[n], move{n*arcsPerNode + arcKeep, n + g.width, 1, 0})
+	}
+}
+
+// consider gives a node a move that has room and is better than its own.
+func (g *network) consider(at *node, m move) {
+	if worth := g.worth(m); worth > at.priceEURPerMWh && g.roomMWh[m.arc] > g.noiseMWh {
+		at.move, at.priceEURPerMWh = m, worth
+	}
+}
+
+func (g *network) endNode(k int) int32 { return int32(g.hours)*g.width + int32(k) }
+
+func (g *network) endMWh(k int) float64 {
+	return clamp(g.rooms(g.endNode(k) - g.width)[arcKeepLess], 0, g.stores[k].sizeMWh)
+}
+
+// setEndValue changes what a store is paid for the energy that it keeps.
+func (g *network) setEndValue(k int, endEURPerMWh float64) {
+	if end := g.endNode(k); g.nodes[end].rewardEUR != endEURPerMWh {
+		g.nodes[end].rewardEUR = endEURPerMWh
+		g.reprice(end, endEURPerMWh)
+	}
+}
+
+// flowAt returns what store k does in an hour.
+func (g *network) flowAt(k, h int) (chargeMW, dischargeMW float64) {
+	l, room := &g.stores[k], g.rooms(int32(h)*g.width+int32(k))
+	return room[arcChargeLess] * l.perCharged, room[arcDischargeLess]
+}
