@@ -18,6 +18,9 @@ import (
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		// Planning
+		newSolveCommand(),
+		newEvaluateCommand(),
+		newSimulateCommand(),
 
 		// Cases
 

@@ -36,7 +36,7 @@ func percent(share float64) string {
 	case size < 1e-9:
 		return "0 %"
 	case size < 1e-5:
-		return fmt.Sprintf("%.1e %%", 100*share)
+		return fmt.Sprintf("%.*f %%", -int(math.Floor(math.Log10(100*size))), 100*share)
 	case size < 0.01:
 		return fmt.Sprintf("%.3f %%", 100*share)
 	}

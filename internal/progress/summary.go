@@ -38,7 +38,8 @@ func WriteSummary(w io.Writer, dir string, run *results.Run) {
 	writeTable(w, yearTable(run))
 	if len(run.DualChecks) > 0 {
 		writeTable(w, dualCheckTable(run.DualChecks))
-		fmt.Fprintf(w, "An exact rent lies between the two slopes; the step is %.4g MW.\n", run.DualChecks[0].StepMW)
+		fmt.Fprintf(w, "The step is %.4g MW. An exact rent lies between the two slopes; where nothing\n"+
+			"is built, the slope lies between the rents before and after the step.\n", run.DualChecks[0].StepMW)
 	}
 }
 
@@ -71,8 +72,14 @@ var boundNotes = map[optimizer.BoundKind]string{
 
 func describeSolve(line lineFunc, s *results.Summary) {
 	line("Case", "%s, strategy %s, method %s", s.Case, s.Strategy, s.Method)
-	line("Status", "%s after %s, %.1f s", s.Status, plural(valueOf(s.Iterations), "iteration"), s.Seconds)
-	if note := statusNotes[s.Status]; note != "" {
+	iterations := plural(valueOf(s.Iterations), "iteration")
+	if warmUps := valueOf(s.Coupling).WarmUpIterations; warmUps > 0 {
+		iterations += fmt.Sprintf(" and %d of warm-up", warmUps)
+	}
+	line("Status", "%s after %s, %.1f s", s.Status, iterations, s.Seconds)
+	if s.Method == optimizer.Extensive && s.Stopped() {
+		line("", "the best plan so far; this method cannot resume, and starts again")
+	} else if note := statusNotes[s.Status]; note != "" {
 		line("", "%s", note)
 	}
 	if s.MarketWeight != nil {
@@ -84,7 +91,7 @@ func describeSolve(line lineFunc, s *results.Summary) {
 	line("Lower bound", "%s", bound(s.LowerBoundEUR, s.Gap, boundNotes[s.BoundKind]))
 	describeEstimate(line, s.Estimate)
 	c := s.Coupling
-	if c == nil {
+	if c == nil || s.MarketCostEUR == nil {
 		return
 	}
 	worth := "proven"

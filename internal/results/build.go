@@ -104,7 +104,7 @@ func iterationRow(i optimizer.Iteration, strategy optimizer.Strategy) IterationR
 		Seconds: i.Seconds, BoundKind: string(i.BoundKind), RelaxedEUR: known(i.RelaxedEUR),
 	}
 	if strategy != optimizer.DD {
-		row.MarketRuns = &i.MarketRuns
+		row.MarketRuns, row.Models = &i.MarketRuns, &i.Models
 	}
 	if strategy == optimizer.CP3 {
 		row.MarketWeight = &i.MarketWeight

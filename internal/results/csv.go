@@ -81,7 +81,16 @@ func WriteCSV[Row any](w io.Writer, rows []Row) error {
 // endLine replaces the comma after the last cell.
 func endLine(line []byte) []byte { return append(line[:len(line)-1], '\n') }
 
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+func allFinite(values []float64) bool {
+	for _, x := range values {
+		if !isFinite(x) {
+			return false
+		}
+	}
+	return true
+}
 
 func appendNumber(line []byte, x float64) []byte {
 	size := math.Abs(x)

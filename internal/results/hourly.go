@@ -95,7 +95,7 @@ func (t *hourlyTable) check() error {
 			return fmt.Errorf("market %s gave other technologies for %d", y.Market, y.Year)
 		}
 		for _, column := range y.numbers() {
-			if len(column) != len(y.DemandMW) || slices.ContainsFunc(column, func(x float64) bool { return !isFinite(x) }) {
+			if len(column) != len(y.DemandMW) || !allFinite(column) {
 				return fmt.Errorf("market %s did not give a finite number for each hour of %d", y.Market, y.Year)
 			}
 		}

@@ -84,7 +84,7 @@ func (t *hourlyTable) writeColumnar(w io.Writer, format HourlyFormat) error {
 	}
 	var err error
 	if format == Parquet {
-		properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy))
+		properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy), parquet.WithDictionaryDefault(false))
 		writer, err = pqarrow.NewFileWriter(schema, sink, properties, pqarrow.DefaultWriterProps())
 	} else {
 		writer, err = ipc.NewFileWriter(sink, ipc.WithSchema(schema), ipc.WithLZ4())

@@ -82,7 +82,7 @@ func TestRunsReadBackAsWritten(t *testing.T) {
 	solved := &optimizer.Result{
 		Status: optimizer.Stalled, Plan: c.NewPlan(), Market: e, Central: &central, ObjectiveEUR: e.ObjectiveEUR,
 		LowerBoundEUR: math.Inf(-1), Coupling: &optimizer.Coupling{CentralBoundEUR: math.Inf(-1)},
-		Iterations: []optimizer.Iteration{{Number: 1, LowerBoundEUR: 1e-7, UpperBoundEUR: math.Inf(1), RelaxedEUR: math.NaN()}},
+		Iterations: []optimizer.Iteration{{Number: 1, LowerBoundEUR: 1e-7, UpperBoundEUR: math.Inf(1), RelaxedEUR: math.NaN(), Models: "market"}},
 	}
 	for _, format := range []HourlyFormat{Parquet, Arrow} {
 		for _, run := range []*Run{

@@ -18,6 +18,7 @@ type IterationRow struct {
 	BoundKind     string   `csv:"bound_kind"`
 	RelaxedEUR    *float64 `csv:"relaxed_cost_eur,optional"`
 	MarketRuns    *int     `csv:"market_runs,optional"`
+	Models        *string  `csv:"models,optional"`
 	MarketWeight  *float64 `csv:"market_weight,optional"`
 }
 
@@ -113,6 +114,9 @@ type DualCheckRow struct {
 	// down costs; it is nil if nothing is built.
 	SavingEURPerMW float64  `csv:"saving_up_eur_per_mw"`
 	LossEURPerMW   *float64 `csv:"loss_down_eur_per_mw"`
+	// RentAfterEURPerMW is the rent after the step up. If nothing is built,
+	// whatever lies between the two rents counts as the rent.
+	RentAfterEURPerMW float64 `csv:"rent_after_step_eur_per_mw"`
 	// DeviationEURPerMW is how far the rent lies above (+) or below (−) the
 	// nearer slope. DeviationShare divides it by the larger of these two.
 	DeviationEURPerMW float64 `csv:"deviation_eur_per_mw"`

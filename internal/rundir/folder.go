@@ -183,7 +183,7 @@ func (f *Folder) protectInputs() error {
 			return system.BadInputf("%s is a folder where a result belongs; choose another --out", f.path(name))
 		}
 		for _, input := range f.Record.Inputs {
-			if info, err := os.Stat(input.Path); err == nil && os.SameFile(info, output) {
+			if info, err := os.Stat(input.Path); err == nil && !input.Bundled && os.SameFile(info, output) {
 				return system.BadInputf("writing to %s would replace %s, which this run reads; choose another --out", f.Dir, input.Path)
 			}
 		}

@@ -44,6 +44,8 @@ type Record struct {
 type Input struct {
 	Path   string `json:"path"`
 	SHA256 string `json:"sha256"`
+	// Bundled is true if Path names a part of pgep itself.
+	Bundled bool `json:"bundled,omitempty"`
 }
 
 // ReadRecord reads the run.json of a folder. If there is none, the error

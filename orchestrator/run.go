@@ -1,0 +1,238 @@
+package orchestrator
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/pgep-model/pgep/casefile"
+	"github.com/pgep-model/pgep/internal/markets"
+	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/version"
+	"github.com/pgep-model/pgep/system"
+)
+
+// A run is a request that has been checked, with its inputs read.
+type run struct {
+	Common
+	c      *system.Case
+	plan   *system.Plan // nil for a solve
+	layout results.Layout
+	record rundir.Record
+	// early names the files that compute writes by itself.
+	early    []string
+	jobs     int
+	warnings []string
+	start    time.Time
+
+	compute func(context.Context, *rundir.Folder, *markets.Opened) (*results.Run, error)
+}
+
+func newRun(command string, common Common, jobs int, seed uint64) (*run, error) {
+	r := &run{Common: common, jobs: jobs, start: time.Now(), warnings: []string{}}
+	if r.Notify == nil {
+		r.Notify = func(string) {}
+	}
+	r.layout = results.Layout{Command: command, Hourly: cmp.Or(results.HourlyFormat(r.Hourly), results.CSV)}
+	switch {
+	case !slices.Contains(results.HourlyFormats, r.layout.Hourly):
+		return nil, system.BadInputf("--hourly: got %q, want csv, parquet, arrow or none", r.Hourly)
+	case jobs < 0:
+		return nil, system.BadInputf("--jobs: got %d, want 1 or more, or 0 for one a core", jobs)
+	case r.Case == "":
+		return nil, system.BadInputf("no case is named; give a folder, its case.yaml or a bundled case")
+	}
+	file, err := casefile.Load(r.Case, r.Settings...)
+	if err != nil {
+		return nil, err
+	}
+	r.c = file.Case
+	r.warnings = append(r.warnings, file.Warnings...)
+	r.record = rundir.Record{
+		Command: command, Case: r.Case, Settings: append([]string{}, r.Settings...), Seed: seed,
+		Flags: map[string]any{}, OtherFlags: map[string]any{"jobs": jobs, "hourly": r.layout.Hourly},
+		Versions: results.Versions{PGEP: version.String()}, Started: r.start.UTC().Format(time.RFC3339),
+	}
+	for _, input := range file.Inputs {
+		if !file.Bundled {
+			input.Path = absolute(input.Path)
+		}
+		r.record.Inputs = append(r.record.Inputs, rundir.Input{Path: input.Path, SHA256: input.SHA256, Bundled: file.Bundled})
+	}
+	return r, nil
+}
+
+// absolute makes a path mean the same from any folder, if it can.
+func absolute(path string) string {
+	if resolved, err := filepath.Abs(path); err == nil {
+		return resolved
+	}
+	return path
+}
+
+func (r *run) warnf(format string, args ...any) {
+	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+}
+
+func (r *run) chooseMarket(defaultName string) error {
+	choice, warnings, err := markets.Resolve(r.Market, defaultName)
+	if err != nil {
+		return err
+	}
+	r.Market, r.warnings = choice, append(r.warnings, warnings...)
+	r.record.Flags["market"] = choice.Name
+	if choice.Runner != "" {
+		r.record.OtherFlags["runner"], r.record.OtherFlags["image"] = choice.Runner, choice.Image
+	}
+	return markets.Check(choice, r.c)
+}
+
+// readPlan reads a plan file, or takes the plan that changes nothing.
+func (r *run) readPlan(path string) (err error) {
+	if path == "" {
+		r.plan = r.c.NewPlan()
+		return nil
+	}
+	if r.plan, err = casefile.ReadPlan(path, r.c); err != nil {
+		return err
+	}
+	hash, err := hashFile(path)
+	if err != nil {
+		return err
+	}
+	path = absolute(path)
+	r.record.Inputs = append(r.record.Inputs, rundir.Input{Path: path, SHA256: hash})
+	r.record.OtherFlags["plan"] = path
+	return nil
+}
+
+func (r *run) identify() {
+	r.record.InputsID = hashValues(r.c, r.plan)
+	r.record.ID = hashValues(r.record.Command, r.record.InputsID, r.record.Flags)
+}
+
+// describe completes a Check.
+func describe(r *run, err error) (*Description, error) {
+	if err != nil {
+		return nil, err
+	}
+	r.identify()
+	description := &Description{ID: r.record.ID, Warnings: r.warnings}
+	for _, input := range r.record.Inputs {
+		if !input.Bundled {
+			description.Inputs = append(description.Inputs, input.Path)
+		}
+	}
+	return description, nil
+}
+
+var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
+
+// execute takes the folder, computes what it lacks and writes it.
+func (r *run) execute(ctx context.Context) (*Result, error) {
+	r.identify()
+	if r.Out == "" {
+		r.Out = filepath.Join("runs", fmt.Sprintf("%.40s-%s-%.8s", unsafeInName.ReplaceAllString(r.c.Name, "_"), r.record.Command, r.record.ID))
+	}
+	r.announce(r.warnings)
+	folder, err := rundir.Open(rundir.Claim{
+		Dir: r.Out, Record: r.record, Names: append(r.layout.Names(), r.early...), Overwrite: r.Overwrite, Notify: r.Notify,
+	})
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Close()
+	if r.Markets == nil {
+		r.Markets = NewMarkets(r.jobs, r.Notify)
+		defer func() {
+			if err := r.Markets.Close(); err != nil {
+				r.Notify("warning: " + err.Error())
+			}
+		}()
+	}
+	market, err := r.Markets.pool.Open(ctx, r.Market)
+	if err != nil {
+		return nil, err
+	}
+	folder.Record.Versions.AMIRIS, folder.Record.Versions.Java = market.AMIRISVersion, market.JavaVersion
+	if err := folder.UseJar(market.JarSHA256); err != nil {
+		return nil, err
+	}
+	if earlier := folder.Earlier; earlier != nil && !earlier.Stopped() {
+		r.Notify(fmt.Sprintf("%s already holds this run, finished by pgep %s; --overwrite computes it again", r.Out, earlier.Versions.PGEP))
+		return r.reuse(earlier), nil
+	}
+	return r.computeAndWrite(ctx, folder, market)
+}
+
+func (r *run) computeAndWrite(ctx context.Context, folder *rundir.Folder, market *markets.Opened) (*Result, error) {
+	if err := folder.Start(r.early...); err != nil {
+		return nil, err
+	}
+	computed, err := r.compute(ctx, folder, market)
+	if err != nil {
+		return nil, folder.Fail(err)
+	}
+	s := &computed.Summary
+	if earlier := folder.Earlier; earlier != nil && s.Stopped() && isBehind(s, earlier) {
+		r.Notify(fmt.Sprintf("this attempt stopped short of the one before; %s keeps the earlier results", r.Out))
+		return r.reuse(earlier), nil
+	}
+	r.announce(s.Warnings)
+	folder.Record.Versions.HiGHS = s.Versions.HiGHS
+	s.RunID, s.Hourly, s.Versions = r.record.ID, r.layout.Hourly, folder.Record.Versions
+	s.Warnings = append(r.warnings, s.Warnings...)
+	s.Seconds = time.Since(r.start).Seconds()
+	if err := folder.Commit(computed.Files(), !s.Stopped()); err != nil {
+		return nil, err
+	}
+	return r.result(s), nil
+}
+
+// isBehind reports whether a solve stopped before it had caught up with an
+// earlier attempt, whose plan and bound are then the better ones.
+func isBehind(now, earlier *results.Summary) bool {
+	if earlier.Iterations == nil || earlier.ObjectiveEUR == nil {
+		return false
+	}
+	steps := func(s *results.Summary) int {
+		if s.Coupling == nil {
+			return *s.Iterations
+		}
+		return *s.Iterations + s.Coupling.WarmUpIterations
+	}
+	switch {
+	case steps(now) != steps(earlier):
+		return steps(now) < steps(earlier)
+	case now.Market != earlier.Market:
+		return now.Market == markets.Central
+	}
+	boundFell := now.LowerBoundEUR != nil && earlier.LowerBoundEUR != nil && *now.LowerBoundEUR < *earlier.LowerBoundEUR
+	return boundFell || *now.ObjectiveEUR > *earlier.ObjectiveEUR
+}
+
+func (r *run) announce(warnings []string) {
+	for _, warning := range warnings {
+		r.Notify("warning: " + warning)
+	}
+}
+
+func (r *run) reuse(earlier *results.Summary) *Result {
+	r.announce(slices.DeleteFunc(earlier.Warnings, func(w string) bool { return slices.Contains(r.warnings, w) }))
+	result := r.result(earlier)
+	result.Reused = true
+	return result
+}
+
+func (r *run) result(s *results.Summary) *Result {
+	result := &Result{Dir: r.Out, Status: s.Status, CostEUR: s.OperatingCostEUR, Stopped: s.Stopped()}
+	if s.ObjectiveEUR != nil {
+		result.CostEUR = *s.ObjectiveEUR
+	}
+	return result
+}

@@ -1,0 +1,104 @@
+package orchestrator
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/caseyear"
+	"github.com/pgep-model/pgep/internal/markets"
+	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/optimizer"
+	"github.com/pgep-model/pgep/system"
+)
+
+// A SimulateRequest asks for the hours of one year, from empty stores.
+type SimulateRequest struct {
+	Common
+	// Year is a calendar year, and Outcome the name of one of its outcomes;
+	// the first if empty.
+	Year    int
+	Outcome string
+	// Plan is the path of a plan table; if empty, nothing is built or retired.
+	Plan string
+	// CheckDuals compares each technology's rent with what a step of StepMW in
+	// its capacity does to the cost. At 0 the step is 0.1 % of peak demand.
+	CheckDuals bool
+	StepMW     float64
+	// Jobs is the number of years run at once, or 0 for one a core.
+	Jobs int
+	// Seed is only recorded: no market draws random numbers.
+	Seed uint64
+	// Progress hears of the years of the dual check. It may be nil.
+	Progress func(optimizer.Progress)
+}
+
+// Check reads and checks the inputs. It writes and starts nothing.
+func (q SimulateRequest) Check() (*Description, error) { return describe(q.prepare()) }
+
+// Simulate operates one year and writes its run folder.
+func Simulate(ctx context.Context, request SimulateRequest) (*Result, error) {
+	r, err := request.prepare()
+	if err != nil {
+		return nil, err
+	}
+	return r.execute(ctx)
+}
+
+func (q SimulateRequest) prepare() (*run, error) {
+	if q.StepMW < 0 || math.IsNaN(q.StepMW) || math.IsInf(q.StepMW, 0) {
+		return nil, system.BadInputf("--step-mw: got %g, want a capacity above 0", q.StepMW)
+	}
+	r, err := newRun(results.Simulate, q.Common, q.Jobs, q.Seed)
+	if err != nil {
+		return nil, err
+	}
+	t, outcome, err := caseyear.Find(r.c, q.Year, q.Outcome)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.chooseMarket(markets.Central); err != nil {
+		return nil, err
+	}
+	if err := r.readPlan(q.Plan); err != nil {
+		return nil, err
+	}
+	r.record.Flags["year"], r.record.Flags["outcome"] = q.Year, r.c.Outcomes[t][outcome].Name
+	r.record.Flags["check-duals"], r.layout.CheckDuals = q.CheckDuals, q.CheckDuals
+	keepIf(r, q.CheckDuals, "step-mw", &q.StepMW, 0, "--check-duals")
+	if slices.Contains(r.Given, "seed") {
+		r.warnf("--seed has no effect: a simulation samples nothing")
+	}
+	if r.layout.Hourly == results.NoHourly {
+		r.warnf("--hourly none has no effect: a simulation always writes hours.csv")
+		r.layout.Hourly = results.CSV
+	}
+	r.compute = func(ctx context.Context, _ *rundir.Folder, market *markets.Opened) (*results.Run, error) {
+		return q.simulate(ctx, r, market, t, outcome)
+	}
+	return r, nil
+}
+
+func (q SimulateRequest) simulate(ctx context.Context, r *run, market *markets.Opened, t, outcome int) (*results.Run, error) {
+	year := r.c.Year(t, outcome, r.c.CapacityMW(r.plan, t))
+	s := &simulator{market: market.Market, jobs: cmp.Or(market.Jobs, q.Jobs), progress: q.Progress}
+	result, err := s.operate(ctx, year)
+	if err != nil {
+		return nil, err
+	}
+	var checks []results.DualCheckRow
+	if q.CheckDuals {
+		stepMW := cmp.Or(q.StepMW, defaultStepShare*slices.Max(year.DemandMW), 1)
+		if checks, err = s.checkDuals(ctx, year, result.Operation, stepMW); err != nil {
+			return nil, err
+		}
+	}
+	for i := range checks {
+		checks[i].Market = r.Market.Name
+	}
+	computed := results.FromSimulation(r.c, r.plan, t, outcome, r.Market.Name, result, checks)
+	computed.Summary.MarketRuns = s.state.MarketRuns
+	return computed, nil
+}
