@@ -17,10 +17,7 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-const (
-	caseFileName  = "case.yaml"
-	maxTableBytes = 512 << 20
-)
+const caseFileName = "case.yaml"
 
 // A folder gives the files of one case, and records those that were read.
 type folder struct {

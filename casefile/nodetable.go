@@ -10,12 +10,13 @@ import (
 // readTable returns the table that a key names, or reports why not and
 // returns nil. The columns expected help to find its header.
 func (l *loader) readTable(at fault.Place, path, name string, expected ...string) *table.Table {
-	data, err := l.folder.read(name, maxTableBytes)
+	file, _ := table.SplitSheet(name)
+	data, err := l.folder.read(file, table.MaxBytes)
 	if err != nil {
 		l.faults.Addf(at, "%s: %v", path, err)
 		return nil
 	}
-	t, err := table.Parse(l.folder.path(name), data, expected...)
+	t, err := table.Parse(l.folder.path(file)+name[len(file):], data, expected...)
 	l.faults.Add(err)
 	return t
 }
@@ -72,18 +73,20 @@ func (l *loader) nodeColumns(t *table.Table) (keys []*key, complete bool) {
 		k := &nodeKeys[i]
 		if column, err := t.Column(k.name); err == nil {
 			keys[column] = k
-		} else if k.required {
+		} else if k.required || t.Has(k.name) {
 			l.faults.Addf(t.Place(-1), "%v", err)
 			complete = false
 		}
 	}
 	for column, name := range t.Header {
-		if keys[column] != nil || name == "" {
+		if keys[column] != nil || name == "" || name == "index" {
 			continue
 		}
 		remedy := keyRemedy(&value{key: name, shape: shapeScalar}, nodeKeys)
 		if nearest := fault.Nearest(name, keyNames(nodeKeys)); strings.EqualFold(nearest, name) {
 			remedy = "it is there twice, so keep one"
+		} else if !complete && nearest != "" && findKey(nodeKeys, nearest).required {
+			continue // reported as missing
 		}
 		l.faults.Addf(t.Place(-1), "cannot use the column %q; %s", name, remedy)
 	}

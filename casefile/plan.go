@@ -17,7 +17,8 @@ var planColumns = []string{"node", "year", "built_mw", "retired_mw"}
 // built_mw and retired_mw, and checks it with c.CheckPlan. A node and year
 // without a row builds and retires nothing.
 func ReadPlan(path string, c *system.Case) (*system.Plan, error) {
-	data, err := readFile(path, maxTableBytes)
+	file, _ := table.SplitSheet(path)
+	data, err := readFile(file, table.MaxBytes)
 	if err != nil {
 		return nil, system.BadInputf("plan: %w", err)
 	}

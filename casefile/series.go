@@ -70,12 +70,18 @@ func (l *loader) readReplacement(file *field, path string, base *baseSeries) map
 		l.faults.Addf(t.Place(t.Len()-1), "ends after %d hours, but %s has %d; make the tables equally long", series.Hours(), base.Name, base.Hours())
 	}
 	for column, name := range t.Header {
-		if _, err := base.Column(name); err != nil && !series.IsIndex(column) {
+		if !base.Has(name) && name != "" && !series.IsIndex(column) && !l.faults.IsFull() {
+			_, err := base.Column(name)
 			l.faults.Addf(t.Place(-1), "the column %q replaces nothing: %v", name, err)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(base.uses)) {
-		if column, err := t.Column(name); err == nil {
+		if !t.Has(name) {
+			continue
+		}
+		if column, err := t.Column(name); err != nil {
+			l.faults.Addf(t.Place(-1), "%v", err)
+		} else if base.means(t.Header[column], name) {
 			columns[name] = series.Values(column, base.uses[name].check, &l.faults)
 		}
 	}
@@ -84,6 +90,14 @@ func (l *loader) readReplacement(file *field, path string, base *baseSeries) map
 	}
 	l.keepNotes(t)
 	return columns
+}
+
+// means reports whether two names stand for one column. Where the table has
+// both Wind and wind, they do not.
+func (b *baseSeries) means(header, name string) bool {
+	replaced, err := b.Column(header)
+	used, _ := b.Column(name)
+	return err != nil || replaced == used
 }
 
 func (l *loader) readDemand(demand *field) {

@@ -68,6 +68,14 @@ func (l *List) Add(err error) {
 	}
 }
 
+// Merge adds the messages of another list.
+func (l *List) Merge(other *List) {
+	for _, e := range other.entries {
+		l.Addf(e.at, "%s", e.text)
+	}
+	l.count += other.count - len(other.entries)
+}
+
 // IsFull reports whether further messages are only counted.
 func (l *List) IsFull() bool { return len(l.entries) == maxShown }
 

@@ -1,95 +1,207 @@
-// Package table reads the tables that users give pgep.
+// Package table is the one reader of the tables that users give pgep. It takes
+// them as spreadsheets and scripts save them, and refuses what could be read
+// in two ways.
 package table
 
 import (
-	"bytes"
-	"compress/gzip"
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
-	"math"
-	"slices"
-	"strconv"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/pgep-model/pgep/internal/fault"
 )
 
-// A Table is a header and rows of cells.
+// The limits on a table. They lie well above real use.
+const (
+	MaxBytes   = 256 << 20 // also once unpacked
+	MaxRows    = 1_000_000
+	MaxColumns = 16_384
+	MaxCells   = 40_000_000
+)
+
+// A Table is a header and the rows below it that are not empty. It is not safe
+// for concurrent use.
 type Table struct {
-	Name   string
+	// Name names the table in messages.
+	Name string
+	// Header holds the names of the columns; "" for one that has none.
 	Header []string
-	Notes  []string
-	rows   [][]string
+	// Notes tell the user of the choices made in reading. Reading numbers and
+	// series may add some.
+	Notes []string
+
+	grid      *grid
+	headerRow row
+	rows      []row
+	// emptyLines counts the empty rows between the header and the last row.
+	emptyLines, firstEmptyLine int
+	firstShortLine             int
+
+	exact, folded map[string][]int
+	styles        map[int]*numberStyle
+	overall       *numberStyle
 }
 
-// Parse reads a CSV file, which may be compressed.
-func Parse(name string, data []byte, _ ...string) (*Table, error) {
-	var in io.Reader = bytes.NewReader(data)
-	if unpacked, err := gzip.NewReader(bytes.NewReader(data)); err == nil {
-		in = unpacked
+// Parse reads a table from the content of a file: delimited text in any common
+// encoding, a workbook or Parquet, packed or not. The content decides which. A
+// name like book.xlsx#nodes picks a sheet. The columns that the caller expects
+// help to find the header below a title; they need not all be there.
+func Parse(name string, data []byte, expected ...string) (*Table, error) {
+	wanted := map[string]bool{}
+	for _, column := range expected {
+		wanted[fold(column)] = true
 	}
-	rows, err := csv.NewReader(in).ReadAll()
-	if err != nil || len(rows) == 0 {
-		return nil, fault.Errorf(fault.Place{File: name}, "not a CSV table: %v", err)
+	delete(wanted, "")
+	g, err := readGrid(name, data, wanted)
+	if err != nil {
+		return nil, err
 	}
-	return &Table{Name: name, Header: rows[0], rows: rows[1:]}, nil
+	header, _ := g.findHeader(wanted)
+	if header < 0 {
+		return nil, fault.Errorf(fault.Place{File: name, Line: 1}, "found no header; begin the table with a row of column names")
+	}
+	t := &Table{Name: name, Notes: g.notes, grid: g, headerRow: g.rows[header], styles: map[int]*numberStyle{}}
+	t.readHeader()
+	var faults fault.List
+	t.collectRows(g.rows[header+1:], &faults)
+	if len(t.rows) > MaxCells/len(t.Header) {
+		faults.Addf(fault.Place{File: name}, "%v", errTooManyCells)
+	}
+	if err := faults.Err(); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+func (t *Table) readHeader() {
+	t.Header = make([]string, t.headerRow.width)
+	t.exact, t.folded = map[string][]int{}, map[string][]int{}
+	for column := range t.Header {
+		name := norm.NFC.String(t.grid.cell(t.headerRow, column))
+		if name == "" || isPandasIndex(name) {
+			continue
+		}
+		t.Header[column] = name
+		t.exact[name] = append(t.exact[name], column)
+		t.folded[fold(name)] = append(t.folded[fold(name)], column)
+	}
+}
+
+func isPandasIndex(name string) bool {
+	return strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_")
+}
+
+// collectRows keeps the rows that hold data, and checks their width.
+func (t *Table) collectRows(rows []row, faults *fault.List) {
+	var nameless []int // columns without a name, other than a leading index
+	named := 0
+	for column := range t.Header {
+		if t.grid.cell(t.headerRow, column) != "" {
+			named = column + 1
+		} else if named > 0 {
+			nameless = append(nameless, column)
+		}
+	}
+	empty, firstEmpty := 0, 0
+	t.rows = make([]row, 0, len(rows))
+	for _, r := range rows {
+		if t.grid.isComment(r, len(t.Header)) {
+			continue
+		}
+		if t.grid.isEmpty(r) {
+			if empty++; firstEmpty == 0 {
+				firstEmpty = int(r.line)
+			}
+			continue
+		}
+		t.emptyLines, t.firstEmptyLine = empty, firstEmpty
+		t.rows = append(t.rows, r)
+		t.checkWidth(r, named, nameless, faults)
+	}
+}
+
+// checkWidth looks for a separator too many or too few, which would shift
+// values into other columns.
+func (t *Table) checkWidth(r row, named int, nameless []int, faults *fault.List) {
+	g := t.grid
+	if !g.typed && int(r.width) < named && t.firstShortLine == 0 {
+		t.firstShortLine = int(r.line)
+		t.notef("line %d has fewer cells than the header; the last columns are taken to be empty", r.line)
+	}
+	stray := ""
+	for _, column := range nameless {
+		if column >= int(r.width) || stray != "" {
+			break
+		}
+		stray = g.cell(r, column)
+	}
+	for column := len(t.Header); column < int(r.width) && stray == ""; column++ {
+		stray = g.cell(r, column)
+	}
+	switch at := (fault.Place{File: t.Name, Line: int(r.line)}); {
+	case stray == "":
+	case g.typed:
+		t.notef("cells in columns without a name are ignored")
+	case g.separator == ',':
+		faults.Addf(at, "%q stands in a column without a name; name the column, or look for a decimal comma or a comma in unquoted text", stray)
+	default:
+		faults.Addf(at, "%q stands in a column without a name; name the column, or remove the cell", stray)
+	}
+}
+
+func (t *Table) notef(format string, args ...any) {
+	note := fmt.Sprintf(format, args...)
+	if n := len(t.Notes); n == 0 || t.Notes[n-1] != note {
+		t.Notes = append(t.Notes, note)
+	}
 }
 
 // Len counts the rows below the header.
 func (t *Table) Len() int { return len(t.rows) }
 
 // Place locates a row; row -1 is the header.
-func (t *Table) Place(row int) fault.Place { return fault.Place{File: t.Name, Line: row + 2} }
+func (t *Table) Place(row int) fault.Place {
+	if row < 0 {
+		return fault.Place{File: t.Name, Line: int(t.headerRow.line)}
+	}
+	return fault.Place{File: t.Name, Line: int(t.rows[row].line)}
+}
 
-// Column finds a column by its name.
+// Has reports whether any column answers to a name.
+func (t *Table) Has(name string) bool { return len(t.folded[fold(name)]) > 0 }
+
+// Column finds a column by its exact name or, failing that, regardless of
+// case and of spaces or hyphens for underscores. The error has no place.
 func (t *Table) Column(name string) (int, error) {
-	if i := slices.Index(t.Header, name); i >= 0 {
-		return i, nil
+	columns := t.exact[norm.NFC.String(name)]
+	if len(columns) == 0 {
+		columns = t.folded[fold(name)]
 	}
-	return -1, fmt.Errorf("%s has no column %q; %s", t.Name, name, fault.Suggest(name, t.Header))
-}
-
-// Text returns a cell.
-func (t *Table) Text(row, column int) string { return strings.TrimSpace(t.rows[row][column]) }
-
-// Number returns a cell as a number.
-func (t *Table) Number(row, column int) (float64, error) {
-	x, err := strconv.ParseFloat(strings.Replace(t.Text(row, column), ".inf", "inf", 1), 64)
-	if err != nil || math.IsNaN(x) {
-		return 0, errors.New("not a number")
-	}
-	return x, nil
-}
-
-// A Series is a table with a row an hour.
-type Series struct{ *Table }
-
-// Series reads the table as hourly values.
-func (t *Table) Series(*fault.List) *Series { return &Series{t} }
-
-// Hours counts the hours.
-func (s *Series) Hours() int { return s.Len() }
-
-// IsIndex reports whether a column labels the rows.
-func (s *Series) IsIndex(column int) bool { return s.Header[column] == "" }
-
-// Values returns a column, each value of which must pass check.
-func (s *Series) Values(column int, check func(float64) error, faults *fault.List) []float64 {
-	values := make([]float64, s.Len())
-	for row := range values {
-		x, err := s.Number(row, column)
-		if err == nil {
-			err = check(x)
+	switch len(columns) {
+	case 0:
+		var names []string
+		for _, name := range t.Header {
+			if name != "" {
+				names = append(names, name)
+			}
 		}
-		if err != nil {
-			faults.Addf(s.Place(row), "%s: %v", s.Header[column], err)
-		}
-		values[row] = x
+		return -1, fmt.Errorf("%s has no column %q; %s", t.Name, name, fault.Suggest(name, names))
+	case 1:
+		return columns[0], nil
 	}
-	return values
+	return -1, fmt.Errorf("%s has %q both as column %d and as column %d; rename or remove one", t.Name, name, columns[0]+1, columns[1]+1)
 }
 
-// DecodeText returns the text of a file.
-func DecodeText(data []byte) (text, note string, err error) { return string(data), "", nil }
+// Text returns a cell without the spaces round it.
+func (t *Table) Text(row, column int) string { return t.grid.cell(t.rows[row], column) }
+
+func fold(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r == '-' || unicode.IsSpace(r) {
+			return '_'
+		}
+		return unicode.ToLower(r)
+	}, norm.NFC.String(name))
+}

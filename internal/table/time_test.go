@@ -1,0 +1,90 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+	_ "time/tzdata" // the reference for changes of the clocks, on any machine
+)
+
+// timed returns the rows of a table whose column a counts the hours.
+func timed(t *testing.T, zone, start string, step time.Duration, hours int, format func(time.Time) string) []string {
+	t.Helper()
+	location, err := time.LoadLocation(zone)
+	if err != nil {
+		t.Fatal(err)
+	}
+	first, _ := time.ParseInLocation(time.DateOnly, start, location)
+	var rows []string
+	for passed := time.Duration(0); passed < time.Duration(hours)*time.Hour; passed += step {
+		rows = append(rows, fmt.Sprintf("%s;%d\n", format(first.Add(passed)), int(passed.Hours())))
+	}
+	return rows
+}
+
+func layout(text string) func(time.Time) string {
+	return func(moment time.Time) string { return moment.Format(text) }
+}
+
+func wantHours(t *testing.T, header string, rows []string, hours int, note string) {
+	t.Helper()
+	got, notes, err := hourly("s.csv", header+";a\n"+strings.Join(rows, ""), "a")
+	if err != nil || len(got) != hours || !strings.Contains(notes, note) {
+		t.Fatalf("%q: got %d hours, notes %q, %v", rows[1], len(got), notes, err)
+	}
+	for h, x := range got {
+		if x != float64(h) {
+			t.Fatalf("%q: hour %d holds %g", rows[1], h, x)
+		}
+	}
+}
+
+func TestQuarterHoursInEveryForm(t *testing.T) {
+	check := func(header string, format func(time.Time) string) {
+		rows := timed(t, "Europe/Berlin", "2019-02-01", 15*time.Minute, 72, format)
+		wantHours(t, header, rows, 72, "averaged")
+		_, _, err := hourly("s.csv", header+";a\n"+strings.Join(slices.Delete(rows, 8, 12), ""), "a")
+		wantFault(t, err, "s.csv:10:", "is missing")
+	}
+	for _, form := range []string{
+		time.RFC3339, time.DateTime, "02.01.2006 15:04", "2.1.06 15:04", "2006-01-02_15:04:05", "2006-01-02 15:04:05.000-0700",
+		"1/2/2006 3:04 PM", "02/01/2006 15:04", "2006/01/02 15:04 MST", "02-Jan-2006 15:04", "Jan 2, 2006 3:04 PM", "02.01.2006 15:04 - 02.01.2006 15:04",
+	} {
+		check("when", layout(form))
+	}
+	check("Datum;Anfang", layout("02.01.2006;15:04"))
+	check("", func(m time.Time) string { return fmt.Sprintf("%.8f", float64(m.Unix())/secondsPerDay+25569) })
+	check("timestamp", func(m time.Time) string { return fmt.Sprint(m.UnixMilli()) })
+}
+
+func TestLocalTime(t *testing.T) {
+	for _, zone := range []string{"Europe/Berlin", "Europe/London", "America/New_York", "Australia/Sydney"} {
+		wantHours(t, "time", timed(t, zone, "2020-01-01", time.Hour, 8784, layout(time.DateTime)), 8784, "local time")
+	}
+	wantHours(t, "time", timed(t, "Europe/Berlin", "2019-10-26", 15*time.Minute, 72, layout("02.01.2006 15:04")), 72, "local time")
+	wantHours(t, "time", timed(t, "Europe/Berlin", "2019-10-26", time.Hour, 72, layout(time.RFC3339)), 72, "")
+	wantHours(t, "date;hour", timed(t, "UTC", "2019-01-01", time.Hour, 72, layout("2006-01-02;15")), 72, "")
+}
+
+func TestBrokenTimes(t *testing.T) {
+	year := timed(t, "UTC", "2019-01-01", time.Hour, 8760, layout("2006-01-02 15:04"))
+	spring := slices.IndexFunc(year, func(row string) bool { return strings.HasPrefix(row, "2019-03-31 02:00") })
+	day, quarters := year[:24:24], timed(t, "UTC", "2019-01-01", 15*time.Minute, 3, layout(time.DateTime))
+	backwards := slices.Clone(day)
+	slices.Reverse(backwards)
+	for want, rows := range map[string][]string{
+		"s.csv:7: time: 2019-01-01 05:00 is missing":  slices.Concat(day[:5], day[6:]),
+		"s.csv:7: time: 2019-01-01 04:00 is repeated": slices.Concat(day[:5], day[4:]),
+		"never change back":                           slices.Concat(year[:spring], year[spring+1:]),
+		"runs backwards":                              backwards,
+		"180 minutes apart":                           {day[0], day[3], day[6]},
+		`s.csv:26: time: "Sum" is not a time`:         append(day, "Sum;276\n"),
+		"last hour is incomplete":                     quarters[:11],
+		"first hour is incomplete":                    quarters[2:10],
+	} {
+		_, _, err := hourly("s.csv", "time;a\n"+strings.Join(rows, ""), "a")
+		wantFault(t, err, want)
+	}
+}
