@@ -85,6 +85,7 @@ func load(source string, settings []string) (*loader, error) {
 	if err := l.faults.Err(); err != nil {
 		return nil, err
 	}
+	l.warnOfSlips(root)
 	return l, nil
 }
 

@@ -23,6 +23,8 @@ func commands() []*cobra.Command {
 		newSimulateCommand(),
 
 		// Cases
+		newInitCommand(),
+		newValidateCommand(),
 
 		// Studies
 

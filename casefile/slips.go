@@ -1,0 +1,134 @@
+package casefile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// warnOfSlips looks at a valid case for what is allowed but seldom meant.
+func (l *loader) warnOfSlips(root *field) {
+	existingMW := map[string]float64{}
+	for i := range l.c.Nodes {
+		n := &l.c.Nodes[i]
+		existingMW[n.Technology] += n.ExistingMW
+		l.warnOfCosts(l.nodes[i], n)
+		l.warnOfIdleKeys(l.nodes[i], n)
+	}
+	l.warnOfBlocks(existingMW)
+	l.warnOfDemand(root.get("demand").get("series"))
+	if rate := root.get("discount_rate"); rate.number > 0.25 {
+		l.warn(rate, "%s means %s %% a year; for 5 %% write 0.05", plain(rate.number), plain(100*rate.number))
+	}
+	if lost := root.get("value_of_lost_load"); lost.number < 100 {
+		l.warn(lost, "%s EUR/MWh is very low; if it is per kWh, multiply it by 1000", plain(lost.number))
+	}
+	for _, fuel := range root.get("fuels").children {
+		if f := fuel.get("co2_t_per_mwh"); f.number > 1 {
+			l.warn(f, "no fuel emits %s t per MWh of heat; if it is in kg, divide it by 1000", plain(f.number))
+		}
+	}
+	if f := root.get("limits").get("co2_cap_t"); len(f.numbers) > 0 && isBelow(f.numbers, l.c.PeakDemandMW(0)*l.c.HoursPerYear*1e-5) {
+		l.warn(f, "is tiny for this demand; if it is in Mt, multiply it by 1e6")
+	}
+	rows := len(l.c.Series[l.c.DemandSeries])
+	if slices.Contains([]int{2 * 8760, 2 * 8784, 4 * 8760, 4 * 8784}, rows) {
+		l.warn(root.get("series"), "its %d rows each count as an hour; if they are half or quarter hours, add a time column", rows)
+	}
+}
+
+// warn names the key alone, so that a technology's slip is told once and not
+// for each of its nodes.
+func (l *loader) warn(f *field, format string, args ...any) {
+	l.warnings.Addf(f.at, f.name+": "+format, args...)
+}
+
+// isBelow reports whether values are all below a bound, and not all 0.
+func isBelow(values []float64, bound float64) bool {
+	return len(values) > 0 && slices.Max(values) > 0 && slices.Max(values) < bound
+}
+
+func (l *loader) warnOfCosts(f *field, n *system.Node) {
+	// A textbook case that stands for a single hour has costs to match.
+	yearShare := l.c.HoursPerYear / 8760
+	for _, usual := range []struct {
+		key           string
+		leastEURPerMW float64
+	}{{"build_cost", 20_000}, {"annuity", 1500}, {"fixed_cost", 400}} {
+		if cost := f.get(usual.key); isBelow(cost.numbers, usual.leastEURPerMW*yearShare) {
+			l.warn(cost, "%s EUR/MW is very low; if it is per kW, multiply it by 1000", plain(slices.Max(cost.numbers)))
+		}
+	}
+	if n.MaxBuildMW > 0 && f.given("build_cost") == nil && f.given("annuity") == nil {
+		l.warn(f.get("max_build_mw"), "building %s costs nothing; add build_cost or annuity", n.Technology)
+	}
+	if cost := f.get("variable_cost"); slices.Min(n.VariableEURPerMWh) > l.c.LostLoadEURPerMWh {
+		l.warn(cost, "exceeds value_of_lost_load, so %s never runs; check both units", n.Technology)
+	}
+	if n.Fuel != "" && f.given("efficiency") == nil {
+		l.warn(f.get("fuel"), "%s turns it into power without loss; add efficiency", n.Technology)
+	}
+}
+
+// warnOfIdleKeys finds keys that have no effect.
+func (l *loader) warnOfIdleKeys(f *field, n *system.Node) {
+	for _, name := range []string{"charge_efficiency", "discharge_efficiency"} {
+		if efficiency := f.get(name); efficiency.number < 1 && !n.Storage.IsStore() {
+			l.warn(efficiency, "has no effect, because %s is no store; add storage_hours", n.Technology)
+		}
+	}
+	switch efficiency := f.get("efficiency"); {
+	case efficiency.number < 1 && n.Storage.IsStore():
+		l.warn(efficiency, "has no effect on a store; use charge_efficiency and discharge_efficiency")
+	case efficiency.number < 1 && n.Fuel == "":
+		l.warn(efficiency, "has no effect, because %s has no fuel; add one", n.Technology)
+	}
+	if n.MaxBuildMW > 0 && n.MaxBuildMW < n.UnitMW {
+		l.warn(f.get("max_build_mw"), "%s is less than one unit of %s MW, so %s cannot be built", plain(n.MaxBuildMW), plain(n.UnitMW), n.Name)
+	}
+	if perYear := l.c.Limits.MaxBuildMW; n.MaxBuildMW > 0 && isBelow(perYear, n.UnitMW) {
+		l.warn(f.get("unit_mw"), "%s exceeds limits.max_build_mw_per_year, so %s cannot be built", plain(n.UnitMW), n.Technology)
+	}
+	if n.ExistingMW > 0 && n.IsClosed(l.c.FirstYear) {
+		l.warn(f.get("closes"), "%s is gone before the horizon begins; closes is the first calendar year without it", n.Name)
+	}
+	if f.given("existing_mw") == nil && f.given("max_build_mw") == nil {
+		l.warnings.Addf(f.at, "%s has no capacity and may build none; add existing_mw or max_build_mw", n.Name)
+	}
+	if strings.HasPrefix(n.Name, "#") {
+		l.warnings.Addf(f.at, "%s counts as a node; to leave it out, remove its row", n.Name)
+	}
+}
+
+func (l *loader) warnOfBlocks(existingMW map[string]float64) {
+	shares := map[string]float64{}
+	for _, technology := range l.c.Technologies {
+		shares[technology.Name] = technology.MaxRetireShare
+	}
+	for i := range l.c.Nodes {
+		n := &l.c.Nodes[i]
+		// A share of 0 is meant to forbid retiring.
+		if limitMW := shares[n.Technology] * existingMW[n.Technology]; limitMW > 0 && limitMW < n.RetireBlockMW()*(1-1e-9) {
+			l.warnings.Addf(l.nodes[i].at, "%s can never retire: max_retire_share_per_year allows %.6g MW a year, less than one block of %.6g MW; raise the share or lower unit_mw",
+				n.Name, limitMW, n.RetireBlockMW())
+		}
+	}
+}
+
+func (l *loader) warnOfDemand(f *field) {
+	peakMW := slices.Max(l.c.Series[l.c.DemandSeries]) * l.c.DemandScale[0]
+	existingMW, possibleMW := 0.0, 0.0
+	for i := range l.c.Nodes {
+		existingMW += l.c.Nodes[i].ExistingMW
+		possibleMW += l.c.Nodes[i].ExistingMW + l.c.Nodes[i].MaxBuildMW
+	}
+	switch {
+	case existingMW > 50*peakMW:
+		l.warnings.Addf(f.at, "demand peaks at %.6g MW, but %.6g MW exist; if demand is in GW, set demand.scale to 1000", peakMW, existingMW)
+	case existingMW == 0 && peakMW < 100 && l.c.HoursPerYear > 8000:
+		l.warnings.Addf(f.at, "demand peaks at only %.6g MW; if it is in GW, set demand.scale to 1000", peakMW)
+	case peakMW > 20*possibleMW:
+		l.warnings.Addf(f.at, "demand peaks at %.6g MW, but at most %.6g MW can stand; check that both are in MW, not kW or GW", peakMW, possibleMW)
+	}
+}

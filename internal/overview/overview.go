@@ -1,0 +1,166 @@
+// Package overview tells users how their case was understood.
+package overview
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// Write prints the horizon, demand, technologies, limits and tree of a case.
+func Write(w io.Writer, c *system.Case) error {
+	var page bytes.Buffer
+	last := c.Years - 1
+	fmt.Fprintf(&page, "Case %s: %d to %d, %d nodes, %d technologies\n", c.Name, c.FirstYear, c.FirstYear+last, len(c.Nodes), len(c.Technologies))
+	fmt.Fprintf(&page, "%d hours of series stand for %s a year; discount rate %s %%; lost load %s EUR/MWh\n\n",
+		len(c.Series[c.DemandSeries]), number(c.HoursPerYear), number(100*c.DiscountRate), number(c.LostLoadEURPerMWh))
+	writeTable(&page, years(c))
+	fmt.Fprint(&page, "Peak is the highest of any outcome, energy and CO2 price the expected ones; existing is net of closures.\n\n")
+	writeTable(&page, technologies(c))
+	fmt.Fprint(&page, "Marginal costs are expected values, from the cheapest node to the dearest.\n\n")
+	fmt.Fprintln(&page, tree(c))
+	if c.Risk.CVaRWeight > 0 {
+		fmt.Fprintf(&page, "Risk: weight %s on the dearest %s %% of each year's outcomes\n", number(c.Risk.CVaRWeight), number(100*c.Risk.CVaRTail))
+	}
+	_, err := page.WriteTo(w)
+	return err
+}
+
+func writeTable(page *bytes.Buffer, rows [][]string) {
+	table := tabwriter.NewWriter(page, 0, 0, 2, ' ', tabwriter.AlignRight)
+	for _, row := range rows {
+		fmt.Fprintln(table, strings.Join(row, "\t")+"\t")
+	}
+	_ = table.Flush() // a buffer cannot fail
+}
+
+func years(c *system.Case) [][]string {
+	rows := [][]string{{"year", "outcomes", "peak MW", "energy TWh", "existing MW", "CO2 EUR/t"}}
+	nothing := c.NewPlan()
+	for t, outcomes := range c.Outcomes {
+		meanMW := 0.0
+		for _, o := range outcomes {
+			demandMW, replaced := o.Series[c.DemandSeries]
+			if !replaced {
+				demandMW = c.Series[c.DemandSeries]
+			}
+			meanMW += o.Probability * o.DemandFactor * c.DemandScale[t] * sum(demandMW) / float64(len(demandMW))
+		}
+		rows = append(rows, []string{
+			strconv.Itoa(c.FirstYear + t), strconv.Itoa(len(outcomes)), number(c.PeakDemandMW(t)),
+			number(meanMW * c.HoursPerYear / 1e6), number(sum(c.CapacityMW(nothing, t))), number(expectedYear(c, t).CO2EURPerT),
+		})
+	}
+	for _, limit := range []struct {
+		heading string
+		values  system.Yearly
+	}{{"may build MW", c.Limits.MaxBuildMW}, {"CO2 cap t", c.Limits.CO2CapT}, {"firm margin", c.Limits.FirmMargin}} {
+		if len(limit.values) > 0 {
+			rows[0] = append(rows[0], limit.heading)
+		}
+		for t, x := range limit.values {
+			rows[t+1] = append(rows[t+1], number(x))
+		}
+	}
+	return rows
+}
+
+// expectedYear returns year t at its expected prices, in which marginal costs
+// are linear.
+func expectedYear(c *system.Case, t int) *system.Year {
+	mean := system.Outcome{FuelPriceFactor: map[string]float64{}}
+	for _, o := range c.Outcomes[t] {
+		mean.CO2PriceFactor += o.Probability * o.CO2PriceFactor
+		for fuel := range c.Fuels {
+			factor, listed := o.FuelPriceFactor[fuel]
+			if !listed {
+				factor = 1
+			}
+			mean.FuelPriceFactor[fuel] += o.Probability * factor
+		}
+	}
+	certain := *c
+	certain.Outcomes = slices.Repeat([][]system.Outcome{{mean}}, c.Years)
+	return certain.Year(t, 0, nil)
+}
+
+func technologies(c *system.Case) [][]string {
+	first, last := expectedYear(c, 0), expectedYear(c, c.Years-1)
+	rows := [][]string{{
+		"technology", "nodes", "existing MW", "may build MW", "availability", "storage h",
+		fmt.Sprint("marginal EUR/MWh ", first.CalendarYear), fmt.Sprint("in ", last.CalendarYear),
+	}}
+	nodesOf := map[string][]int{}
+	for i := range c.Nodes {
+		nodesOf[c.Nodes[i].Technology] = append(nodesOf[c.Nodes[i].Technology], i)
+	}
+	for _, technology := range c.Technologies {
+		each := func(of func(i int) float64) (values []float64) {
+			for _, i := range nodesOf[technology.Name] {
+				values = append(values, of(i))
+			}
+			return values
+		}
+		rows = append(rows, []string{
+			technology.Name, strconv.Itoa(len(nodesOf[technology.Name])),
+			number(sum(each(func(i int) float64 { return c.Nodes[i].ExistingMW }))),
+			number(sum(each(func(i int) float64 { return c.Nodes[i].MaxBuildMW }))),
+			spread(each(func(i int) float64 { return meanAvailability(c, c.Nodes[i].Availability) })),
+			spread(each(func(i int) float64 { return c.Nodes[i].Storage.Hours })),
+			spread(each(first.CostEURPerMWh)), spread(each(last.CostEURPerMWh)),
+		})
+	}
+	return rows
+}
+
+func meanAvailability(c *system.Case, a system.Availability) float64 {
+	if a.Series == "" {
+		return a.Share
+	}
+	return sum(c.Series[a.Series]) / float64(len(c.Series[a.Series]))
+}
+
+func tree(c *system.Case) string {
+	paths, operated := big.NewInt(1), 0
+	for _, outcomes := range c.Outcomes {
+		paths.Mul(paths, big.NewInt(int64(len(outcomes))))
+		operated += len(outcomes)
+	}
+	return fmt.Sprintf("Scenario tree: %s paths; %d pairs of year and outcome", new(big.Float).SetInt(paths).Text('g', 9), operated)
+}
+
+func sum(values []float64) (total float64) {
+	for _, x := range values {
+		total += x
+	}
+	return total
+}
+
+func spread(values []float64) string {
+	low, high := number(slices.Min(values)), number(slices.Max(values))
+	if low == high {
+		return low
+	}
+	return low + " to " + high
+}
+
+// number shows about four digits, and all those before the decimal point.
+func number(x float64) string {
+	switch size := math.Abs(x); {
+	case math.IsInf(x, 1):
+		return "no limit"
+	case size >= 1000:
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	case size >= 1:
+		return strconv.FormatFloat(x, 'g', 4, 64)
+	}
+	return strconv.FormatFloat(x, 'g', 3, 64)
+}
