@@ -1,3 +1,5 @@
+//go:build !amd64
+
 package kernel
 
 // Without vector instructions, the portable loops do all hours.
