@@ -7,6 +7,8 @@ import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
+import java.lang.management.GarbageCollectorMXBean;
+import java.lang.management.ManagementFactory;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
@@ -30,6 +32,7 @@ public final class Launcher {
   private static final File INPUT = new File("input.pb");
   private static final File OUTPUT = new File("output.pb");
   private static final long PROGRESS_MILLISECONDS = 250;
+  private static final long COLLECTOR_WINDOW_MILLISECONDS = 3000;
 
   private final DataOutputStream answers =
       new DataOutputStream(new BufferedOutputStream(new FileOutputStream(FileDescriptor.out)));
@@ -48,6 +51,7 @@ public final class Launcher {
     Launcher launcher = new Launcher();
     startDaemon(launcher::readRequests);
     startDaemon(launcher::reportProgress);
+    startDaemon(launcher::watchCollector);
     try {
       launcher.serve(arguments[0], arguments[1].equals("reuse"));
     } catch (Throwable failure) {
@@ -195,6 +199,31 @@ public final class Launcher {
     } catch (InterruptedException interrupted) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  /** With a heap that is nearly enough, the serial collector crawls on for minutes. */
+  private void watchCollector() {
+    try {
+      while (true) {
+        long startNanoseconds = System.nanoTime();
+        long collectedBefore = collectorMilliseconds();
+        Thread.sleep(COLLECTOR_WINDOW_MILLISECONDS);
+        long elapsedMilliseconds = (System.nanoTime() - startNanoseconds) / 1_000_000;
+        if (collectorMilliseconds() - collectedBefore > elapsedMilliseconds * 3 / 4) {
+          fail(new OutOfMemoryError("most time goes into collecting garbage"));
+        }
+      }
+    } catch (InterruptedException | NoClassDefFoundError withoutManagement) {
+      // Such a Java still ends when the heap is really full.
+    }
+  }
+
+  private static long collectorMilliseconds() {
+    long total = 0;
+    for (GarbageCollectorMXBean collector : ManagementFactory.getGarbageCollectorMXBeans()) {
+      total += collector.getCollectionTime();
+    }
+    return total;
   }
 
   /** Reports a failed run and halts, because it may have left static state half changed. */
