@@ -17,8 +17,8 @@ func newDualsCommand() *cobra.Command {
 of an AMIRIS result. RESULT is an output.pb, or amirispy's folder of CSV files.
 
 With --case and --year the plants are that case's nodes, built or not. Without
-them they are the scenario's own, which an output.pb holds; a folder of CSV
-files needs --input. The table goes to standard output unless --out is given.`,
+them they are the scenario's own, which output.pb holds. The table goes to
+standard output unless --out is given.`,
 		Example: `  pgep duals output.pb --out rents
   pgep duals result --case germany --year 2025 --plan runs/dd/plan.csv --out rents`,
 		Args: cobra.ExactArgs(1),
@@ -34,7 +34,6 @@ files needs --input. The table goes to standard output unless --out is given.`,
 	flags := command.Flags()
 	flags.StringVar(&request.Case, "case", "", "the `CASE` whose nodes to value")
 	addYearFlags(command, &request.Choice)
-	flags.StringVar(&request.Input, "input", "", "the `FILE` with the run's FAME input, if there is no --case")
 	flags.StringVar(&request.Out, "out", "", "the `DIR` for duals.csv")
 	flags.BoolVar(&request.Overwrite, "overwrite", false, "replace a duals.csv in --out")
 	return command

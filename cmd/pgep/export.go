@@ -44,9 +44,9 @@ CASE is a folder, its case.yaml, or the name of a bundled case.`,
 			if err := scenario.Export(year, dir, version, overwrite); err != nil {
 				return err
 			}
-			fmt.Fprintf(command.OutOrStdout(), "Wrote %d, outcome %s, %d hours:\n  %s  for amirispy\n  %s       for the jar (FAME format %s)\n",
+			fmt.Fprintf(command.OutOrStdout(), "Wrote %d, outcome %s, %d hours:\n  %s  for amirispy %s\n  %s       for the jar (FAME format %s)\n",
 				year.CalendarYear, year.Outcome, len(year.DemandMW),
-				filepath.Join(dir, scenario.ScenarioFile), filepath.Join(dir, scenario.InputFile), version)
+				filepath.Join(dir, scenario.ScenarioFile), scenario.Amirispy(version), filepath.Join(dir, scenario.InputFile), version)
 			return nil
 		},
 	}
@@ -54,7 +54,7 @@ CASE is a folder, its case.yaml, or the name of a bundled case.`,
 	cobra.CheckErr(amiris.MarkFlagRequired("year"))
 	amiris.Flags().StringVar(&out, "out", "", "the `DIR` for the scenario (default: amiris-YEAR)")
 	amiris.Flags().BoolVar(&overwrite, "overwrite", false, "replace a scenario in --out")
-	amiris.Flags().StringVar(&format, "fame-format", "", "the `FORMAT` of input.pb, v002 or v003 (default: that of the installed jar, or v002)")
+	amiris.Flags().StringVar(&format, "fame-format", "", "the `FORMAT`: v002 for amirispy 3, v003 for amirispy 4 (default: the installed jar's, or v002)")
 
 	export := &cobra.Command{
 		Use:     "export",

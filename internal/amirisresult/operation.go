@@ -165,15 +165,15 @@ func (d *dispatch) settleHour(h int) error {
 	return d.generate(h, d.tradedMW[h]-dischargeMW)
 }
 
-// priceWithoutDemand returns what a first MWh would cost. AMIRIS has no price
-// for an hour in which nobody buys.
+// priceWithoutDemand returns the lowest bid, or 0 without one. AMIRIS has no
+// price for an hour in which nobody buys.
 func (d *dispatch) priceWithoutDemand(h int) float64 {
 	for _, s := range d.steps {
 		if d.offeredMW(s, h) > 0 {
-			return min(s.bidEURPerMWh, d.year.LostLoadEURPerMWh)
+			return s.bidEURPerMWh
 		}
 	}
-	return d.year.LostLoadEURPerMWh
+	return 0
 }
 
 func (d *dispatch) blockMW(offer, h int) float64 {

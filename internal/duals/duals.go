@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/amirisresult"
@@ -138,15 +139,26 @@ func (r *Result) settle(year *system.Year) (*system.Operation, error) {
 	return r.tables.Settle(s)
 }
 
-// OfAgents returns the rent of each plant that AMIRIS was given, in each
-// calendar year that it ran. The plants are read from the FAME file at
-// inputPath or, if that is empty, from the result's own copy of its input.
-func (r *Result) OfAgents(inputPath string, warn func(string)) ([]Row, error) {
-	if inputPath == "" && r.isFolder {
-		return nil, system.BadInputf("the CSV files in %s do not describe the plants: add --case and --year, or --input with the run's input.pb", r.path)
+// inputPath returns the FAME file that holds the result's scenario. amirispy
+// leaves one beside its CSV files.
+func (r *Result) inputPath() (string, error) {
+	if !r.isFolder {
+		return r.path, nil
 	}
-	if inputPath == "" {
-		inputPath = r.path
+	for _, name := range []string{"output.pb", "input.pb"} {
+		if _, err := os.Stat(filepath.Join(r.path, name)); err == nil {
+			return filepath.Join(r.path, name), nil
+		}
+	}
+	return "", system.BadInputf("the CSV files in %s do not describe the plants: add --case and --year, or put the run's output.pb or input.pb there", r.path)
+}
+
+// OfAgents returns the rent of each plant that AMIRIS was given, in each
+// calendar year that it ran.
+func (r *Result) OfAgents(warn func(string)) ([]Row, error) {
+	inputPath, err := r.inputPath()
+	if err != nil {
+		return nil, err
 	}
 	input, err := readFile(inputPath, fame.ReadInput)
 	if err != nil {

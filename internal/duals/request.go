@@ -14,8 +14,8 @@ import (
 // A Request holds the arguments of "pgep duals".
 type Request struct {
 	caseyear.Choice
-	Result, Input, Out string
-	Overwrite          bool
+	Result, Out string
+	Overwrite   bool
 }
 
 // Run writes duals.csv into Out and returns its path. Without Out, it writes
@@ -42,8 +42,6 @@ func (q *Request) rows(warn func(string)) ([]Row, error) {
 	switch {
 	case q.Case == "" && (q.Year != 0 || q.Outcome != "" || q.Plan != "" || len(q.Settings) > 0):
 		return nil, system.BadInputf("--year, --outcome, --plan and --set describe a case: add --case, or leave them out")
-	case q.Case != "" && q.Input != "":
-		return nil, system.BadInputf("--case and --input both describe the plants: give one of them")
 	case q.Case != "" && q.Year == 0:
 		return nil, system.BadInputf("--case needs --year")
 	}
@@ -52,7 +50,7 @@ func (q *Request) rows(warn func(string)) ([]Row, error) {
 		return nil, err
 	}
 	if q.Case == "" {
-		return result.OfAgents(q.Input, warn)
+		return result.OfAgents(warn)
 	}
 	year, err := q.Load(warn)
 	if err != nil {

@@ -80,13 +80,14 @@ var numbersOf = map[Version]numbers{
 
 // Field numbers that mean the same wherever they exist.
 const (
-	storageInput   = 1
-	storageOutput  = 2
-	storageModelV2 = 4
-	inputRunIDV2   = 1
-	inputModelV3   = 7
-	inputSchema    = 8
-	modelPackages  = 3
+	storageInput     = 1
+	storageOutput    = 2
+	storageExecution = 3
+	storageModelV2   = 4
+	inputRunIDV2     = 1
+	inputModelV3     = 7
+	inputSchema      = 8
+	modelPackages    = 3
 )
 
 // An Input describes one simulation.

@@ -50,11 +50,16 @@ func (in *Input) Encode(version Version) ([]byte, error) {
 
 	p := in.Packages
 	model := message(nil).bytes(modelPackages, message(nil).strings(1, p.Agents...).strings(2, p.DataItems...).strings(3, p.Portables...))
+	execution := message(nil).bytes(1, message(nil).strings(2, fameioRelease[version]).strings(4, "none, written by pgep"))
 	if version == V2 {
-		return frame(version, message(nil).bytes(storageInput, input).bytes(storageModelV2, model))
+		return frame(version, message(nil).bytes(storageInput, input).bytes(storageExecution, execution).bytes(storageModelV2, model))
 	}
-	return frame(version, message(nil).bytes(storageInput, input.bytes(inputModelV3, model)))
+	return frame(version, message(nil).bytes(storageInput, input.bytes(inputModelV3, model)).bytes(storageExecution, execution))
 }
+
+// fameioRelease is the release whose files ours imitate. fameio recovers no
+// scenario from a file that names none.
+var fameioRelease = map[Version]string{V2: "3.5.3", V3: "4.0.1"}
 
 func frame(version Version, storage message) ([]byte, error) {
 	if len(storage) > math.MaxInt32 {

@@ -41,9 +41,9 @@ func (s *Scenario) addGenerators() {
 			fleets = s.enlist(fleets, o)
 		}
 	}
-	s.addFleets(fleets)
 	s.addUnsupported(unsupported)
 	s.addSupported(supported)
+	s.addFleets(fleets)
 }
 
 // firstPlant stands for all plants of an offer, since they cost the same.

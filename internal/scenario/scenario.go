@@ -19,7 +19,7 @@ import (
 
 // Version must rise with every change, here or in package bids, after which a
 // year can give another result: finished years are cached under it.
-const Version = 1
+const Version = 2
 
 // The agents that every scenario numbers alike.
 const (
@@ -86,14 +86,19 @@ func build(year *system.Year, readable bool) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
+	schema, err := schemaLiteral()
+	if err != nil {
+		return nil, err
+	}
 	s := &Scenario{
 		Year: year, Book: book, readable: readable, lastID: firstFreeID - 1,
 		labels: map[int64]label{}, names: map[string]bool{}, constants: map[float64]*fame.Series{},
 	}
 	s.Input = fame.Input{
-		Start: s.Start() - leadSeconds,
-		Stop:  s.timeOf(s.hours()) - leadSeconds,
-		Seed:  1,
+		Start:  s.Start() - leadSeconds,
+		Stop:   s.timeOf(s.hours()) - leadSeconds,
+		Seed:   1,
+		Schema: schema,
 		Packages: fame.Packages{
 			Agents:    []string{"agents"},
 			DataItems: []string{"communications.message"},
@@ -101,8 +106,10 @@ func build(year *system.Year, readable bool) (*Scenario, error) {
 		},
 	}
 	s.addMarket()
-	s.addGenerators()
+	// Conventional plants come last, so that all other agents have the same
+	// number in both scenarios: the numbers decide the order of equal bids.
 	s.addStores()
+	s.addGenerators()
 	slices.SortFunc(s.Input.Agents, func(a, b fame.Agent) int { return int(a.ID - b.ID) })
 	return s, nil
 }

@@ -1,0 +1,253 @@
+package amirisbridge
+
+import (
+	"bytes"
+	"context"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/amirisresult"
+	"github.com/pgep-model/pgep/internal/amirisrun"
+	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/scenario"
+	"github.com/pgep-model/pgep/internal/testcase"
+	"github.com/pgep-model/pgep/system"
+)
+
+var (
+	seeds = flag.Uint64("seeds", 12, "how many random years each test runs in AMIRIS")
+	long  = flag.Bool("long", false, "run every German year, and give amirispy one")
+)
+
+// shared is one real AMIRIS for all tests, since a JVM is slow to warm up.
+var shared struct {
+	once   sync.Once
+	market *Market
+	err    error
+}
+
+func TestMain(m *testing.M) {
+	code := m.Run()
+	if shared.market != nil {
+		_ = shared.market.Close()
+	}
+	os.Exit(code)
+}
+
+func realMarket(t testing.TB) *Market {
+	t.Helper()
+	if !amirisrun.Installed() {
+		t.Skip("NOT TESTED AGAINST AMIRIS: run `pgep install amiris`, or set PGEP_AMIRIS_JAR")
+	}
+	shared.once.Do(func() { shared.market, shared.err = Open(context.Background(), Options{Jobs: 1}) })
+	noError(t, shared.err)
+	return shared.market
+}
+
+func randomYear(seed uint64) *system.Year {
+	c := testcase.Random(seed)
+	capacityMW := c.CapacityMW(c.NewPlan(), 0)
+	for i := range capacityMW {
+		if (seed+uint64(i))%3 != 0 {
+			capacityMW[i] += min(c.Nodes[i].MaxBuildMW, 137.3)
+		}
+	}
+	year := c.Year(0, 0, capacityMW)
+	year.LostLoadEURPerMWh, year.CO2CapT = min(year.LostLoadEURPerMWh, 4000), nil
+	for i := range year.Plants {
+		if p := &year.Plants[i]; p.Storage.IsStore() {
+			p.Markup, p.PremiumEURPerMWh = system.Markup{}, 0
+		}
+	}
+	return year
+}
+
+func TestRealExamples(t *testing.T) {
+	market := realMarket(t)
+	noError(t, trial(t.Context(), market))
+	for _, e := range examples {
+		t.Run(e.name, func(t *testing.T) {
+			year := e.year(t)
+			operation := operate(t, market, year)
+			e.check(t, year, operation)
+			if !reflect.DeepEqual(year, e.year(t)) {
+				t.Error("the year was changed")
+			}
+			if !reflect.DeepEqual(operate(t, market, year), operation) {
+				t.Error("a second run gives another result")
+			}
+			wantReadableSame(t, market, year, operation)
+		})
+	}
+}
+
+func TestRealRandomYears(t *testing.T) {
+	market := realMarket(t)
+	for seed := range *seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			year := randomYear(seed)
+			operation := operate(t, market, year)
+			wantFeasible(t, year, operation)
+			wantReadableSame(t, market, year, operation)
+			wantBuiltin(t, withoutStores(year), operate(t, market, year))
+		})
+	}
+}
+
+// wantReadableSame runs the scenario that is exported. It must give the same
+// year, and its operators must report the dispatch that pgep infers.
+func wantReadableSame(t *testing.T, market *Market, year *system.Year, want *system.Operation) {
+	t.Helper()
+	s, err := scenario.Readable(year)
+	noError(t, err)
+	input, err := s.Input.Encode(market.format)
+	noError(t, err)
+	const conventional, renewable = "ConventionalPlantOperator", "VariableRenewableOperator"
+	classes := append(s.OutputClasses(), conventional, renewable)
+	output, err := market.runner.Run(t.Context(), input, classes)
+	noError(t, err)
+	tables, err := amirisresult.Decode(bytes.NewReader(output), classes...)
+	noError(t, err)
+	wantSameYear(t, s, tables, want)
+
+	total := func(class, column string) (sum float64) {
+		for _, agent := range tables.OfClass(class) {
+			values, err := tables.Hourly(agent, column, s.Start(), len(year.DemandMW))
+			noError(t, err)
+			for _, value := range values {
+				if !math.IsNaN(value) { // as from a renewable operator that offers nothing
+					sum += value * year.HourWeight
+				}
+			}
+		}
+		return sum
+	}
+	wantEUR := 0.0
+	for i, p := range want.Plants {
+		if !year.Plants[i].Storage.IsStore() {
+			wantEUR += p.EnergyMWh * year.CostEURPerMWh(i)
+		}
+	}
+	gotEUR := total(conventional, "VariableCostsInEUR") + total(renewable, "VariableCostsInEUR")
+	wantNear(t, "the operators' own cost", gotEUR, wantEUR, 1e-9*math.Abs(wantEUR)+1e-3)
+}
+
+func wantSameYear(t *testing.T, s *scenario.Scenario, tables amirisresult.Tables, want *system.Operation) {
+	t.Helper()
+	got, err := tables.Settle(s)
+	noError(t, err)
+	for h := 0; h < len(want.PriceEURPerMWh) && !t.Failed(); h++ {
+		wantNear(t, fmt.Sprint("the exported price of hour ", h), got.PriceEURPerMWh[h], want.PriceEURPerMWh[h], 1e-9)
+	}
+	wantNear(t, "the exported cost", got.CostEUR, want.CostEUR, 1e-12*math.Abs(want.CostEUR))
+}
+
+func TestRealYearsOfOddShape(t *testing.T) {
+	market := realMarket(t)
+	const store = 4
+	for name, change := range map[string]func(*system.Year){
+		"one hour": func(y *system.Year) {
+			y.DemandMW, y.Series, y.HourWeight = []float64{260}, map[string][]float64{"wind": {0.3}, "sun": {0}}, 8760
+		},
+		"nothing built":  func(y *system.Year) { y.Plants = y.Plants[:1]; y.Plants[0].CapacityMW = 0 },
+		"a store alone":  func(y *system.Year) { y.Plants = y.Plants[store:] },
+		"no demand":      func(y *system.Year) { clear(y.DemandMW) },
+		"a tiny store":   func(y *system.Year) { y.Plants[store].CapacityMW = 1e-7 },
+		"a huge store":   func(y *system.Year) { y.Plants[store].CapacityMW, y.Plants[store].Storage.Hours = 1e5, 2000 },
+		"a store by day": func(y *system.Year) { y.Plants[store].Availability = system.Availability{Series: "sun"} },
+		"a store in the dark": func(y *system.Year) {
+			y.Plants = slices.Delete(y.Plants, 2, store)
+		},
+		"bids at the limits": func(y *system.Year) {
+			y.LostLoadEURPerMWh, y.Plants[0].PremiumEURPerMWh, y.Plants[3].VariableEURPerMWh = 4000, 500, 3995
+		},
+		"a plant dearer than lost load": func(y *system.Year) { y.Plants[3].VariableEURPerMWh = 2000 },
+	} {
+		t.Run(name, func(t *testing.T) {
+			year := trialDay()
+			change(year)
+			operation := operate(t, market, year)
+			wantFeasible(t, year, operation)
+			wantReadableSame(t, market, year, operation)
+		})
+	}
+}
+
+func TestRealLeapYearWithoutStorageEqualsCentral(t *testing.T) {
+	year := withoutStores(yearOf(loadCase(t, "germany"), 4))
+	year.DemandMW = append(year.DemandMW, year.DemandMW[:24]...)
+	for name, series := range year.Series {
+		year.Series[name] = slices.Concat(series, series[:24])
+	}
+	operation := operate(t, realMarket(t), year)
+	wantCentral(t, year, operation)
+	wantBuiltin(t, year, operation)
+}
+
+func TestRealGermanYearsAreNearCentral(t *testing.T) {
+	market, c := realMarket(t), loadCase(t, "germany")
+	years := []int{0, 9}
+	if *long {
+		years = []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9}
+	}
+	scarce := map[bool]bool{}
+	for _, at := range years {
+		year := yearOf(c, at)
+		got, central := operate(t, market, year), operate(t, dispatch.Central{}, year)
+		wantFeasible(t, year, got)
+		cost, rent := distance(got, central)
+		isScarce := slices.Max(slices.Concat(got.PriceEURPerMWh, central.PriceEURPerMWh)) > year.LostLoadEURPerMWh/2
+		scarce[isScarce] = true
+		t.Logf("%d: cost %+.5f %%, rents %.3f %% of the largest, scarcity %t", year.CalendarYear, 100*cost, 100*rent, isScarce)
+		if cost > 0.002 || !isScarce && rent > 0.02 {
+			t.Errorf("%d is too far from central operation", year.CalendarYear)
+		}
+	}
+	if len(scarce) != 2 {
+		t.Error("want a year with scarcity and one without")
+	}
+}
+
+func TestRealAmirispyGivesOurPrices(t *testing.T) {
+	market, bin := realMarket(t), os.Getenv("PGEP_TEST_AMIRISPY")
+	if bin == "" || market.format != fame.V2 {
+		t.Skip("NOT TESTED AGAINST AMIRISPY: set PGEP_TEST_AMIRISPY to the bin folder of a Python environment with amirispy==3.4.0, and use AMIRIS 4.1.3")
+	}
+	java, err := amirisrun.FindJava(t.Context(), amirisrun.Jar{})
+	noError(t, err)
+	jar, err := filepath.Abs(market.runner.Info().JarPath)
+	noError(t, err)
+	awkward := small(t, "two-stores", behaviour...)
+	for i, name := range []string{"no", "1e3", "a: #b", "=Süd/../'x'"} {
+		awkward.Plants[2*i].Name, awkward.Plants[2*i].Fuel = name, name
+	}
+	awkward.Plants[5].Name = "null"
+	years := []*system.Year{awkward}
+	if *long {
+		years = append(years, emptyHours(t), yearOf(loadCase(t, "germany"), 4), yearOf(loadCase(t, "germany-market"), 0))
+	}
+	for _, year := range years {
+		dir := t.TempDir()
+		noError(t, scenario.Export(year, dir, fame.V2, false))
+		amirispy := exec.CommandContext(t.Context(), filepath.Join(bin, "amiris"), "run", "-s", scenario.ScenarioFile, "-j", jar, "-o", "result")
+		amirispy.Dir = dir
+		amirispy.Env = append(os.Environ(), "PATH="+filepath.Dir(java.Path)+string(os.PathListSeparator)+os.Getenv("PATH"))
+		if log, err := amirispy.CombinedOutput(); err != nil || bytes.Contains(log, []byte("WARN")) {
+			t.Fatalf("amirispy: %v\n%s", err, log)
+		}
+		s, err := scenario.Lean(year)
+		noError(t, err)
+		tables, err := amirisresult.ReadCSV(filepath.Join(dir, "result"), s.OutputClasses()...)
+		noError(t, err)
+		wantSameYear(t, s, tables, operate(t, market, year))
+	}
+}

@@ -1,0 +1,288 @@
+package amirisbridge
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"encoding/binary"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/pgep-model/pgep/internal/amirisresult"
+	"github.com/pgep-model/pgep/internal/amirisrun"
+	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/scenario"
+	"github.com/pgep-model/pgep/system"
+)
+
+var update = flag.Bool("update", false, "record the outputs in testdata again with the real AMIRIS")
+
+// A fakeRunner answers in place of a JVM.
+type fakeRunner struct {
+	coreVersion string
+	answer      func(input []byte, classes []string) ([]byte, error)
+	runs        int
+}
+
+func (f *fakeRunner) Run(_ context.Context, input []byte, classes []string) ([]byte, error) {
+	f.runs++
+	return f.answer(input, classes)
+}
+
+func (f *fakeRunner) Info() amirisrun.Info {
+	return amirisrun.Info{JarPath: "some.jar", JarSHA256: "abc", AMIRISVersion: "9.9", FAMECoreVersion: f.coreVersion}
+}
+
+func (f *fakeRunner) Close() error { return nil }
+
+func answering(output []byte) *Market {
+	return &Market{format: fame.V2, runner: &fakeRunner{answer: func([]byte, []string) ([]byte, error) { return output, nil }}}
+}
+
+func noError(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func recordingPath(name string) string { return filepath.Join("testdata", name+".pb.gz") }
+
+// recording returns what AMIRIS 4.1.3 wrote for an example.
+func recording(t testing.TB, name string) []byte {
+	t.Helper()
+	packed, err := os.ReadFile(recordingPath(name))
+	noError(t, err)
+	reader, err := gzip.NewReader(bytes.NewReader(packed))
+	noError(t, err)
+	output, err := io.ReadAll(reader)
+	noError(t, err)
+	return output
+}
+
+// replaying answers with a recording, but only to the input that it holds.
+func replaying(t *testing.T, name string) *Market {
+	return &Market{format: fame.V2, runner: &fakeRunner{answer: func(input []byte, classes []string) ([]byte, error) {
+		if *update {
+			output, err := realMarket(t).runner.Run(t.Context(), input, classes)
+			noError(t, err)
+			var packed bytes.Buffer
+			writer := gzip.NewWriter(&packed)
+			_, err = writer.Write(output)
+			noError(t, errors.Join(err, writer.Close(), os.WriteFile(recordingPath(name), packed.Bytes(), 0o666)))
+		}
+		output := recording(t, name)
+		if describeInput(t, input) != describeInput(t, output) {
+			return nil, errors.New("the scenario has changed: raise scenario.Version, and run this test with -update")
+		}
+		return output, nil
+	}}}
+}
+
+// describeInput leaves out the last digits, which depend on the processor.
+func describeInput(t *testing.T, file []byte) string {
+	input, err := fame.ReadInput(bytes.NewReader(file))
+	noError(t, err)
+	var text strings.Builder
+	var write func(value any)
+	write = func(value any) {
+		switch value := value.(type) {
+		case fame.Block:
+			for _, f := range value {
+				write(f.Name)
+				write(f.Value)
+			}
+		case fame.List:
+			for _, block := range value {
+				write(block)
+			}
+		case *fame.Series:
+			fmt.Fprintln(&text, value.Times)
+			for _, v := range value.Values {
+				write(v)
+			}
+		case float64:
+			fmt.Fprintln(&text, float32(value))
+		default:
+			fmt.Fprintln(&text, value)
+		}
+	}
+	fmt.Fprintln(&text, input.Start, input.Stop, input.Contracts, input.StringSets)
+	for _, agent := range input.Agents {
+		fmt.Fprintln(&text, agent.ID, agent.Class)
+		write(agent.Fields)
+	}
+	return text.String()
+}
+
+func TestRecordedOutputs(t *testing.T) {
+	for _, e := range examples {
+		t.Run(e.name, func(t *testing.T) {
+			year := e.year(t)
+			operation := operate(t, replaying(t, e.name), year)
+			wantFeasible(t, year, operation)
+			e.check(t, year, operation)
+		})
+	}
+	t.Run("trial", func(t *testing.T) { noError(t, trial(t.Context(), replaying(t, "trial"))) })
+}
+
+func wantRejected(t *testing.T, output []byte, year *system.Year, want string) {
+	t.Helper()
+	operation, err := answering(output).Operate(t.Context(), year)
+	if err == nil {
+		t.Fatalf("got a year that costs %g EUR, want an error with %q", operation.CostEUR, want)
+	}
+	if !strings.Contains(err.Error(), want) || errors.Is(err, system.ErrBadInput) {
+		t.Errorf("got error %q, want a failure with %q", err, want)
+	}
+	_, kept, _ := strings.Cut(err.Error(), "its input is kept in ")
+	if _, err := os.Stat(kept); err != nil {
+		t.Errorf("the input is not kept: %v", err)
+	}
+}
+
+// messageEnds returns the lengths at which a file is whole but short.
+func messageEnds(file []byte) []int {
+	var ends []int
+	for end := 30; end < len(file); end += 4 + int(binary.BigEndian.Uint32(file[end:])) {
+		ends = append(ends, end)
+	}
+	return ends
+}
+
+func TestShortOutputIsAnError(t *testing.T) {
+	t.Setenv("PGEP_CACHE", t.TempDir())
+	output, year := recording(t, "trial"), trialDay()
+	for _, length := range []int{0, 29, 32, len(output) / 3, len(output) / 2, len(output) - 1} {
+		wantRejected(t, output[:length], year, "cannot be used")
+	}
+	// The last message holds only the time that the run took.
+	ends := messageEnds(output)
+	for _, length := range ends[:len(ends)-1] {
+		wantRejected(t, output[:length], year, "reported")
+	}
+	year.DemandMW = append(year.DemandMW, 250)
+	for name, series := range year.Series {
+		year.Series[name] = append(series, 0)
+	}
+	wantRejected(t, output, year, "for 24 of 25 hours")
+}
+
+// The output is real, so each check meets it with a year that was not run.
+func TestOutputThatDoesNotFitTheYearIsAnError(t *testing.T) {
+	t.Setenv("PGEP_CACHE", t.TempDir())
+	const coal, gas, store = 2, 3, 4
+	for want, change := range map[string]func(*system.Year){
+		"but AMIRIS asked for":   func(y *system.Year) { y.DemandMW[7] += 0.001 },
+		"but AMIRIS reports":     func(y *system.Year) { y.Plants[coal].CapacityMW += 0.001 },
+		"does not fit the price": func(y *system.Year) { y.Plants[gas].Markup = system.Markup{} },
+		"load was lost":          func(y *system.Year) { y.LostLoadEURPerMWh = 2000 },
+		"can have run only":      func(y *system.Year) { y.Plants = slices.Delete(y.Plants, gas, gas+1) },
+		"more than it held":      func(y *system.Year) { y.Plants[store].Storage.ChargeEfficiency = 0.99 },
+		"but has 19":             func(y *system.Year) { y.Plants[store].CapacityMW = 19 },
+		"1 stores reported":      func(y *system.Year) { y.Plants = append(y.Plants, y.Plants[store]); y.Plants[store].Level = "other" },
+		"for 0 of 24 hours":      func(y *system.Year) { y.CalendarYear++ },
+	} {
+		t.Run(want, func(t *testing.T) {
+			year := trialDay()
+			change(year)
+			wantRejected(t, recording(t, "trial"), year, want)
+		})
+	}
+}
+
+func TestDamagedNumbersAreAnError(t *testing.T) {
+	t.Setenv("PGEP_CACHE", t.TempDir())
+	// A reported value is field 2 of its column, which the byte 0x11 announces.
+	cell := func(value float64) []byte {
+		return binary.LittleEndian.AppendUint64([]byte{0x11}, math.Float64bits(value))
+	}
+	for want, change := range map[string][2]float64{"the price is NaN": {55, math.NaN()}, "were traded": {200, 199}} {
+		wantRejected(t, bytes.Replace(recording(t, "trial"), cell(change[0]), cell(change[1]), 1), trialDay(), want)
+	}
+}
+
+// Whatever the output, a year that is accepted balances and costs no less than
+// the best dispatch.
+func FuzzOutput(f *testing.F) {
+	f.Add(recording(f, "trial"))
+	s, err := scenario.Lean(trialDay())
+	noError(f, err)
+	f.Fuzz(func(t *testing.T, output []byte) {
+		if operation, err := amirisresult.Operation(s, output); err == nil && !(operation.CostEUR > 357_399) {
+			t.Errorf("a day that costs %g EUR was accepted", operation.CostEUR)
+		}
+	})
+}
+
+// trialRunner passes the trial if it is asked in one format.
+func trialRunner(t *testing.T, coreVersion string, reads fame.Version) *fakeRunner {
+	return &fakeRunner{coreVersion: coreVersion, answer: func(input []byte, _ []string) ([]byte, error) {
+		if !bytes.Contains(input[:30], []byte(reads.String())) {
+			return nil, errors.New("cannot read input file")
+		}
+		return recording(t, "trial"), nil
+	}}
+}
+
+func TestTrialFindsTheFormatAndIsRemembered(t *testing.T) {
+	for _, test := range []struct {
+		coreVersion string
+		reads       fame.Version
+		runs        int
+	}{{"2.0.3", fame.V2, 1}, {"3.0.0", fame.V3, 1}, {"2.1.0", fame.V3, 2}, {"", fame.V2, 2}} {
+		t.Setenv("PGEP_CACHE", t.TempDir())
+		r := trialRunner(t, test.coreVersion, test.reads)
+		for range 2 {
+			format, err := trustedFormat(t.Context(), r, func(string) {})
+			if err != nil || format != test.reads || r.runs != test.runs {
+				t.Errorf("%+v: got format %s after %d runs, error %v", test, format, r.runs, err)
+			}
+		}
+	}
+}
+
+func TestAJarWithAWrongAnswerIsRefusedEveryTime(t *testing.T) {
+	t.Setenv("PGEP_CACHE", t.TempDir())
+	r := &fakeRunner{coreVersion: "2.0.3", answer: func([]byte, []string) ([]byte, error) { return recording(t, "plain"), nil }}
+	for range 2 {
+		_, err := trustedFormat(t.Context(), r, func(string) {})
+		if !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), "some.jar (AMIRIS 9.9") {
+			t.Errorf("got error %v, want a refusal that names the jar", err)
+		}
+	}
+	if r.runs != 4 {
+		t.Errorf("%d runs, want both formats tried twice", r.runs)
+	}
+}
+
+func TestCheckRefusesWhatAMIRISCannotExpress(t *testing.T) {
+	const source = "../testdata/cases/two-stores"
+	noError(t, Check(loadCase(t, source, behaviour...)))
+	for want, change := range map[string]func(*system.Case){
+		"value_of_lost_load":         func(c *system.Case) { c.LostLoadEURPerMWh = 4001 },
+		"year 2032, outcome dear":    func(c *system.Case) { c.Fuels["gas"].PriceEURPerMWh[2] = 1000 },
+		`"wind_south" would bid -50`: func(c *system.Case) { c.Nodes[6].PremiumEURPerMWh = system.Yearly{0, 501, 0} },
+		`"battery" has a markup`:     func(c *system.Case) { c.Nodes[9].Markup.HighEURPerMWh = 1 },
+	} {
+		c := loadCase(t, source)
+		change(c)
+		if err := Check(c); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got error %v, want bad input with %q", err, want)
+		}
+	}
+	year, r := trialDay(), &fakeRunner{}
+	year.LostLoadEURPerMWh = 5000
+	if _, err := (&Market{runner: r}).Operate(t.Context(), year); !errors.Is(err, system.ErrBadInput) || r.runs > 0 {
+		t.Errorf("got error %v after %d runs, want bad input before any", err, r.runs)
+	}
+}
