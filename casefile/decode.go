@@ -206,9 +206,14 @@ func checkName(name string) error {
 // namesColumn tells an availability that names a column from a number, and
 // from a mistyped number.
 func namesColumn(v *value) bool {
-	return v.shape == shapeScalar && v.text != "" &&
-		(v.quoted || strings.ContainsFunc(v.text, func(r rune) bool { return unicode.IsLetter(r) && r != 'e' && r != 'E' }) ||
-			!strings.ContainsFunc(v.text, unicode.IsDigit))
+	if v.shape != shapeScalar || v.text == "" {
+		return false
+	}
+	if x, err := parseNumber(v.text, true); err == nil && v.quoted {
+		return share.check(x) != nil // a column may be called "2019"
+	}
+	isWord := func(r rune) bool { return unicode.IsLetter(r) && r != 'e' && r != 'E' }
+	return v.quoted || strings.ContainsFunc(v.text, isWord) || !strings.ContainsFunc(v.text, unicode.IsDigit)
 }
 
 func decodeNumber(v *value, s span, whole bool) (x float64, err error) {

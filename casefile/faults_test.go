@@ -18,11 +18,13 @@ func TestEachFaultIsToldOnceWithItsLine(t *testing.T) {
 		want    []string
 	}{
 		{edited("format: 1", "format: 2\nnovel: 1"), []string{"case.yaml:1:", "update pgep"}},
-		{edited("years: 3", "yeras: 3"), []string{"case.yaml:4:", `did you mean "years"?`}},
+		{edited("years: 3", "year: 3"), []string{"case.yaml:4:", `did you mean "years"?`}},
 		{edited("years: 3\n", ""), []string{"years: missing"}},
 		{edited("years: 3", "years: 2.5"), []string{"case.yaml:4:", "whole number"}},
 		{edited("name: full", "name: full\nname: again"), []string{"case.yaml:3:", "already given"}},
 		{edited("name: full", "name: [full"), []string{"case.yaml:", "not valid YAML"}},
+		{edited("*gas", "*gsa"), []string{"define it above"}},
+		{edited("format: 1", "\tformat: 1"), []string{"case.yaml:1:", "indent with spaces"}},
 		{edited("risk:", "---\nrisk:"), []string{"second YAML document"}},
 		{edited("discount_rate: 0.1", "discount_rate: 0,1"), []string{"case.yaml:5:", "no comma"}},
 		{edited("discount_rate: 0.1", "discount_rate:"), []string{"case.yaml:5:", "has no value"}},
@@ -105,6 +107,13 @@ func TestWarnings(t *testing.T) {
 		if warnings := mustLoad(t, dir, setting).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], want) {
 			t.Errorf("%s: got %q, want %q", setting, warnings, want)
 		}
+	}
+}
+
+func TestAYearThatLacksAnHour(t *testing.T) {
+	dir := writeCase(t, files{"series.csv": "load,wind\n" + strings.Repeat("500,1\n", 8759)})
+	if warnings := mustLoad(t, dir, "uncertainty=null").Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "8759 hours") {
+		t.Errorf("got %q", warnings)
 	}
 }
 

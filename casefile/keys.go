@@ -5,7 +5,7 @@ import "slices"
 // The limits on what is read. They lie well above real use, and keep a
 // mistaken or hostile file from exhausting the machine.
 const (
-	maxCaseBytes       = 16 << 20
+	maxCaseBytes       = 8 << 20
 	maxValues          = 1_000_000 // in case.yaml, with its aliases expanded
 	maxDepth           = 20
 	maxYears           = 200

@@ -94,8 +94,8 @@ func withNodeTable(content string) files {
 	return changed
 }
 
-const nodeTable = "Fleet\r\n\r\n;Name;Technology;Zone;Existing_MW;closes;Max build MW;annuity\r\n" +
-	"0;wind;wind;NO;;;inf;\r\n1;gas;gas;;1.250,0;;400;\r\n2;St. Peak;peaker;;50;2032,0;;{2030: 7e4}\r\n3;=1+1;battery;;10;;;\r\n"
+const nodeTable = "Fleet\r\n\r\n;Name;Technology;Zone;Existing_MW;closes;Max build MW;annuity;Remarks\r\n" +
+	"0;wind;wind;NO;;;inf;;see p. 4\r\n1;gas;gas;;1.250,0;;400;;\r\n2;St. Peak;peaker;;50;2032,0;;{2030: 7e4};\r\n3;=1+1;battery;;10;;;;\r\n"
 
 func wantFault(t *testing.T, err error, parts ...string) {
 	t.Helper()
@@ -157,6 +157,7 @@ func TestOtherFormsGiveTheSameCase(t *testing.T) {
 	for form, changed := range map[string]files{
 		"table of nodes": withNodeTable(nodeTable),
 		"Windows":        {"case.yaml": "\ufeff" + strings.ReplaceAll(strings.Replace(fullCase, "calm.csv", `.\calm.csv`, 1), "\n", "\r\n")},
+		"quoted number":  edited("90%", `"0.9"`),
 		"half hours":     {"calm.csv": "Zeit;Wind\n01.01.2018 00:00;0,1\n01.01.2018 00:30;0,1\n01.01.2018 01:00;0\n01.01.2018 01:30;0\n"},
 	} {
 		if got := mustLoad(t, filepath.Join(writeCase(t, changed), "case.yaml")).Case; !reflect.DeepEqual(got, want) {

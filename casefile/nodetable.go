@@ -1,11 +1,16 @@
 package casefile
 
 import (
+	"regexp"
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/fault"
 	"github.com/pgep-model/pgep/internal/table"
 )
+
+// remarkColumn matches the columns of a table of nodes that may be ignored.
+// Any other could be a misspelt key.
+var remarkColumn = regexp.MustCompile(`^(?i)(index|(comment|note|remark|source)s?|kommentar|bemerkung(en)?|quelle)$`)
 
 // readTable returns the table that a key names, or reports why not and
 // returns nil. The columns expected help to find its header.
@@ -79,7 +84,7 @@ func (l *loader) nodeColumns(t *table.Table) (keys []*key, complete bool) {
 		}
 	}
 	for column, name := range t.Header {
-		if keys[column] != nil || name == "" || name == "index" {
+		if keys[column] != nil || name == "" || remarkColumn.MatchString(name) {
 			continue
 		}
 		remedy := keyRemedy(&value{key: name, shape: shapeScalar}, nodeKeys)
@@ -88,7 +93,7 @@ func (l *loader) nodeColumns(t *table.Table) (keys []*key, complete bool) {
 		} else if !complete && nearest != "" && findKey(nodeKeys, nearest).required {
 			continue // reported as missing
 		}
-		l.faults.Addf(t.Place(-1), "cannot use the column %q; %s", name, remedy)
+		l.faults.Addf(t.Place(-1), "cannot use the column %q (one called comment is ignored); %s", name, remedy)
 	}
 	return keys, complete
 }

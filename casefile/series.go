@@ -40,6 +40,9 @@ func (l *loader) readSeries(root *field) *baseSeries {
 	}
 	base := &baseSeries{Series: t.Series(&l.faults), uses: uses, replacements: map[string]map[string][]float64{}}
 	for _, name := range names {
+		if l.faults.IsFull() {
+			break
+		}
 		if column, err := t.Column(name); err != nil {
 			l.faults.Addf(users[name].at, "%s: %v", users[name].name, err)
 		} else {

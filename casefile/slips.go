@@ -35,6 +35,8 @@ func (l *loader) warnOfSlips(root *field) {
 	rows := len(l.c.Series[l.c.DemandSeries])
 	if slices.Contains([]int{2 * 8760, 2 * 8784, 4 * 8760, 4 * 8784}, rows) {
 		l.warn(root.get("series"), "its %d rows each count as an hour; if they are half or quarter hours, add a time column", rows)
+	} else if rows > 8736 && rows < 8808 && rows%24 != 0 {
+		l.warn(root.get("series"), "its %d hours are almost a year; check whether a row is missing or left over", rows)
 	}
 }
 

@@ -94,7 +94,11 @@ func (b *treeBuilder) syntaxError(err error) error {
 		line, _ = strconv.Atoi(match[1])
 		cause = cause[len(match[0]):]
 	}
-	return fault.Errorf(b.place(line), "not valid YAML here or just below: %s; check brackets and quotes, and indent with spaces", cause)
+	if strings.HasPrefix(cause, "unknown anchor") {
+		return fault.Errorf(b.place(0), "%s; define it above its first use, or quote text that begins with *", cause)
+	}
+	// The parser leaves out the number of the first line.
+	return fault.Errorf(b.place(max(line, 1)), "not valid YAML here or just below: %s; check brackets and quotes, and indent with spaces", cause)
 }
 
 func (b *treeBuilder) build(n *yaml.Node, depth int) (*value, error) {

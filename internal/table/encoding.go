@@ -24,11 +24,32 @@ func DecodeText(data []byte) (text, note string, err error) {
 		return "", "", errors.New("is not text, nor another form that pgep reads; save it as UTF-8 text")
 	}
 	if !utf8.Valid(data) {
-		// Every byte has a meaning in a code page, so this cannot fail.
-		data, _ = charmap.Windows1252.NewDecoder().Bytes(data)
+		data = decodeLegacy(data)
 		note = "is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8"
 	}
 	return strings.TrimSuffix(string(data), "\x1a"), note, nil // DOS tools end a file with Ctrl-Z
+}
+
+// decodeLegacy reads Windows-1252. In text that is mostly UTF-8, as after an
+// edit with an old program, it does so for the stray bytes alone.
+func decodeLegacy(data []byte) []byte {
+	mended := make([]byte, 0, len(data))
+	sound, stray := 0, 0
+	for rest := data; len(rest) > 0; {
+		r, size := utf8.DecodeRune(rest)
+		if size > 1 {
+			sound++
+		} else if r == utf8.RuneError {
+			r = charmap.Windows1252.DecodeByte(rest[0])
+			stray++
+		}
+		mended, rest = utf8.AppendRune(mended, r), rest[size:]
+	}
+	if sound >= stray {
+		return mended
+	}
+	decoded, _ := charmap.Windows1252.NewDecoder().Bytes(data) // every byte has a meaning
+	return decoded
 }
 
 func wideEncoding(data []byte) encoding.Encoding {

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/pgep-model/pgep/internal/fault"
@@ -143,6 +144,9 @@ func (s *Series) Values(column int, check func(float64) error, faults *fault.Lis
 	if bad > maxShown {
 		faults.Addf(s.Place(lastBad), "%s: this is the last of %d cells at fault in the column", s.label(column), bad)
 	}
+	if endsWithTotal(values) {
+		faults.Addf(s.Place(s.Len()-1), "%s: the last row is the sum of all others; remove it", s.label(column))
+	}
 	if s.rowsPerHour == 1 {
 		return values
 	}
@@ -156,4 +160,16 @@ func (s *Series) Values(column int, check func(float64) error, faults *fault.Lis
 		hours[h] = parts[0] + excess/float64(len(parts))
 	}
 	return hours
+}
+
+// endsWithTotal finds a spreadsheet's sum, which would pass for a peak.
+func endsWithTotal(values []float64) bool {
+	if len(values) == 0 {
+		return false
+	}
+	last, sum, largest := values[len(values)-1], 0.0, 0.0
+	for _, x := range values[:len(values)-1] {
+		sum, largest = sum+x, max(largest, x)
+	}
+	return last > 5*largest && math.Abs(last-sum) < 1e-3*last
 }

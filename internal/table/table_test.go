@@ -91,6 +91,7 @@ var (
 		"bare UTF-16":      encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), tabbed),
 		"UTF-32":           encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), clean),
 		"decomposed":       strings.ReplaceAll(clean, "ü", "u\u0308"),
+		"stray byte":       "f\xfcr\n" + clean,
 		"sep line":         "sep=;\r\n" + strings.ReplaceAll(clean, ",", ";"),
 		"old Mac":          strings.ReplaceAll(clean, "\n", "\r"),
 		"doubled newlines": strings.ReplaceAll(clean, "\n", "\r\r\n"),
@@ -148,6 +149,7 @@ func TestRefusals(t *testing.T) {
 	for content, want := range map[string]string{
 		"":                             "found no header",
 		"1,2\n3,4\n":                   "found no header",
+		"a\n1\n1\n1\n1\n1\n1\n6\n":     "s.csv:8: a: the last row is the sum",
 		"a,b\n":                        "s.csv:1: no rows",
 		"a,b\n1,2\n,3\n":               "s.csv:3: a: the cell is empty",
 		"a,b\nN/A,2\n":                 `s.csv:2: a: "N/A" marks a missing value`,
