@@ -86,6 +86,9 @@ func rentsOf(op *system.Operation) []float64 {
 func TestBuiltinEqualsCentralWithoutStoresAndMarkups(t *testing.T) {
 	for seed := range uint64(100) {
 		y := randomMarketYear(seed, 1+int(seed), yearKind{})
+		if seed%4 == 0 {
+			y.DemandMW[0] = 0
+		}
 		got, want := operateIn(t, dispatch.Builtin{}, y), operateIn(t, dispatch.Central{}, y)
 		wantValues(t, fmt.Sprint("cost of year ", seed), []float64{got.CostEUR}, want.CostEUR)
 		wantValues(t, fmt.Sprint("rents of year ", seed), rentsOf(got), rentsOf(want)...)

@@ -23,6 +23,10 @@ type Book struct {
 	Stores []Store // in the order of Year.Stores
 	// Rules has its defaults applied and looks no further than the year is long.
 	Rules system.MarketRules
+	// IdleEURPerMWh is the price of an hour in which nobody buys, for which
+	// AMIRIS has none. It is the lowest cost or bid of any generator, built or
+	// not, so that none earns a rent then.
+	IdleEURPerMWh float64
 }
 
 // New pools the plants of a year. What no market can express is an error that
@@ -38,7 +42,17 @@ func New(y *system.Year) (*Book, error) {
 		}
 	}
 	offers := offersOf(y)
-	return &Book{Offers: offers, Stores: storesOf(y, rules, offers), Rules: rules}, nil
+	return &Book{Offers: offers, Stores: storesOf(y, rules, offers), Rules: rules, IdleEURPerMWh: idlePrice(y)}, nil
+}
+
+func idlePrice(y *system.Year) float64 {
+	price := y.LostLoadEURPerMWh
+	for i := range y.Plants {
+		if p := &y.Plants[i]; !p.Storage.IsStore() {
+			price = min(price, y.CostEURPerMWh(i)+min(0, p.Markup.LowEURPerMWh-p.PremiumEURPerMWh))
+		}
+	}
+	return price
 }
 
 // CheckLimits refuses a year in which demand or any plant, built or not, could

@@ -60,12 +60,6 @@ func TestPlantsThatBidAlikeArePooled(t *testing.T) {
 		t.Fatalf("got %+v, want hydro with wind, then gas", offers)
 	}
 	want(t, "pooled power", offers[0].HourlyMW, 60, 10)
-
-	parts := offers[0].Split(y)
-	if len(parts) != 2 {
-		t.Fatalf("split into %+v, want hydro and wind", parts)
-	}
-	want(t, "power of the parts", []float64{parts[0].AvailableMW(0), parts[1].AvailableMW(0)}, 10, 50)
 }
 
 func TestMarkupIsDividedByCapacity(t *testing.T) {

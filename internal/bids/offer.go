@@ -122,25 +122,3 @@ func divide(markup system.Markup, offers []*Offer) {
 		low = high
 	}
 }
-
-// Split divides an offer into parts that make the same bids, each with plants
-// of one technology, fuel and efficiency, for a scenario that people will read.
-func (o *Offer) Split(y *system.Year) []Offer {
-	var parts []Offer
-	for rest := slices.Clone(o.Plants); len(rest) > 0; {
-		first := &y.Plants[rest[0]]
-		var alike []int
-		rest = slices.DeleteFunc(rest, func(i int) bool {
-			p := &y.Plants[i]
-			same := p.Technology == first.Technology && p.Fuel == first.Fuel && p.Efficiency == first.Efficiency
-			if same {
-				alike = append(alike, i)
-			}
-			return same
-		})
-		part := *o
-		part.Pool = newPool(y, alike)
-		parts = append(parts, part)
-	}
-	return parts
-}

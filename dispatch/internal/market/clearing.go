@@ -18,7 +18,7 @@ func (m *meritOrder) clear(h int, buyMW, sellMW float64) clearing {
 	totalMW := supply[len(supply)-1]
 	switch {
 	case wantedMW == 0:
-		return clearing{priceEURPerMWh: m.idlePrice(supply)}
+		return clearing{priceEURPerMWh: m.idleEURPerMWh}
 	case m.priceEURPerMWh[0] == m.sellEURPerMWh && loadMW < supply[0]:
 		// Stores tie with the cheapest plants, and get the same share.
 		share := wantedMW / (supply[0] + sellMW)
@@ -49,15 +49,6 @@ func (m *meritOrder) clear(h int, buyMW, sellMW float64) clearing {
 		c.priceEURPerMWh = (m.lastAwardedPrice(supply, c.rung) + c.priceEURPerMWh) / 2
 	}
 	return c
-}
-
-// idlePrice returns the price of an hour in which nobody buys, for which AMIRIS
-// has none: the cheapest bid on offer, or 0 without one.
-func (m *meritOrder) idlePrice(supplyMW []float64) float64 {
-	if rung := above(supplyMW, 0); rung < len(supplyMW) {
-		return m.priceEURPerMWh[rung]
-	}
-	return 0
 }
 
 // lastAwardedPrice returns the dearest bid under a rung.

@@ -20,7 +20,7 @@ func TestClearingWithStoresThatBidTooMuch(t *testing.T) {
 	} {
 		// Demand is 80 MW, and one plant offers 100.
 		offer := bids.Offer{Pool: bids.Pool{ConstantMW: 100, CostEURPerMWh: c.bid}, Blocks: 1}
-		order := newMeritOrder(&system.Year{DemandMW: []float64{80}, LostLoadEURPerMWh: c.lostLoad}, []bids.Offer{offer})
+		order := newMeritOrder(&system.Year{DemandMW: []float64{80}, LostLoadEURPerMWh: c.lostLoad}, &bids.Book{Offers: []bids.Offer{offer}})
 		if got := order.clear(0, c.buyMW, c.sellMW); got != c.want {
 			t.Errorf("%s: got %+v, want %+v", name, got, c.want)
 		}

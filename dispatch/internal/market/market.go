@@ -13,7 +13,7 @@ import (
 // Operate clears each hour of a year in turn, given the book made from it.
 func Operate(ctx context.Context, year *system.Year, book *bids.Book) (*system.Operation, error) {
 	hours := len(year.DemandMW)
-	order := newMeritOrder(year, book.Offers)
+	order := newMeritOrder(year, book)
 	traders := make([]*trader, len(book.Stores))
 	for k := range traders {
 		traders[k] = newTrader(&book.Stores[k], book.Rules, order)

@@ -17,12 +17,13 @@ type meritOrder struct {
 	lostLoadRung   int
 	rungsOf        [][]int   // by offer and block
 	cumulativeMW   []float64 // by hour and rung: the supply up to and including the rung
+	idleEURPerMWh  float64
 	// The stores' own bids, which lie outside all others.
 	sellEURPerMWh, buyEURPerMWh float64
 }
 
-func newMeritOrder(year *system.Year, offers []bids.Offer) *meritOrder {
-	m := &meritOrder{demandMW: year.DemandMW, offers: offers, rungsOf: make([][]int, len(offers))}
+func newMeritOrder(year *system.Year, book *bids.Book) *meritOrder {
+	m := &meritOrder{demandMW: year.DemandMW, offers: book.Offers, rungsOf: make([][]int, len(book.Offers)), idleEURPerMWh: book.IdleEURPerMWh}
 	m.rank(year.LostLoadEURPerMWh)
 	m.sellEURPerMWh = min(bids.MinEURPerMWh, slices.Min(m.priceEURPerMWh))
 	m.buyEURPerMWh = max(bids.MaxEURPerMWh, slices.Max(m.priceEURPerMWh))

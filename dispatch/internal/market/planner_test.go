@@ -68,7 +68,7 @@ func TestPlannerEqualsPlainDynamicProgramming(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		order := newMeritOrder(y, book.Offers)
+		order := newMeritOrder(y, book)
 		p := newPlanner(&book.Stores[0], book.Rules, order)
 		for start := 0; start < len(y.DemandMW); start += book.Rules.ScheduleHours {
 			multiplier := []float64{1, 1.7, -0.6}[start/20]
