@@ -9,11 +9,12 @@ import (
 // A game is the zero-sum game between dispatches (plays), which want the cost
 // of the year and its future low, and cuts, which want it high.
 type game struct {
-	cuts    int
-	baseEUR float64   // taken off all payoffs, so that they keep their digits
-	payoffs []float64 // by play and cut
-	shares  []float64 // by play: the best blend at the last solve
-	spanEUR float64   // the range of the payoffs that mattered then
+	cuts     int
+	baseEUR  float64   // taken off all payoffs, so that they keep their digits
+	noiseEUR float64   // the rounding error of a year's cost
+	payoffs  []float64 // by play and cut
+	shares   []float64 // by play: the best blend at the last solve
+	spanEUR  float64   // the range of the payoffs that mattered then
 
 	// A simplex tableau with a row for each cut that matters and one for the
 	// objective, and a column for each play and one for the right-hand side.
@@ -22,7 +23,10 @@ type game struct {
 	rowLabel, columnLabel []int
 }
 
-func (g *game) reset(cuts int) { g.cuts, g.payoffs = cuts, g.payoffs[:0] }
+// reset starts a game about a year that costs about costEUR.
+func (g *game) reset(cuts int, costEUR float64) {
+	g.cuts, g.payoffs, g.noiseEUR = cuts, g.payoffs[:0], 1e-14*math.Abs(costEUR)
+}
 
 func (g *game) plays() int { return len(g.payoffs) / g.cuts }
 
@@ -47,7 +51,7 @@ func (g *game) payoff(play int, weights []float64) float64 {
 // lastImproves reports whether the last play beats all others against a mix of cuts.
 func (g *game) lastImproves(weights []float64) bool {
 	last := g.plays() - 1
-	lastEUR := g.payoff(last, weights) + float64(1e-12*g.spanEUR) + float64(1e-15*math.Abs(g.baseEUR))
+	lastEUR := g.payoff(last, weights) + float64(1e-12*g.spanEUR) + float64(1e-15*math.Abs(g.baseEUR)) + g.noiseEUR
 	for play := range last {
 		if g.payoff(play, weights) <= lastEUR {
 			return false

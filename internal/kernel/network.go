@@ -20,12 +20,14 @@ type network struct {
 	// roomMWh holds, for each arc, how much more may leave its tail. Arc a^1
 	// undoes arc a, and node n owns the arcs from n × arcsPerNode.
 	roomMWh []float64
-	stepOf  []int32 // by hour: the step of the merit order that the bus's arcs stand for
-	isStale []bool  // by hour: some price changed since its moves were compared
+	stepOf  []int32   // by hour: the step of the merit order that the bus's arcs stand for
+	gainEUR []float64 // by hour: the most that one of its moves gains, or stale
 
 	noiseMWh, noiseEURPerMWh float64
 	savedEUR                 float64 // by all pivots so far
 	firstMoved               int32   // no earlier node's flow has changed
+	firstStale               int     // no earlier hour has a move that gains
+	work                     int     // nodes visited since optimise began
 
 	path  []visit
 	stack []int32
@@ -47,8 +49,9 @@ const (
 // A link holds what a store's arcs have in common.
 type link struct {
 	*unit
-	perCharged, perDischarged float64
-	dischargeEURPerMWh        float64 // the marginal cost with the shadow price
+	chargeEfficiency, dischargeEfficiency float64
+	perCharged, perDischarged             float64 // their inverses
+	dischargeEURPerMWh                    float64 // the marginal cost with the shadow price
 }
 
 // A move sends one MWh along an arc, earns the reward and delivers gain MWh.
@@ -66,7 +69,7 @@ type node struct {
 	move
 	priceEURPerMWh float64
 	hour           int32
-	visit          int32 // its place in the path, if it is on it
+	place          int32 // in the path, if it is on it
 }
 
 func (g *network) rooms(n int32) *[arcsPerNode]float64 {
@@ -87,13 +90,13 @@ func (g *network) move(l *link, n, bus, arc int32) (from int32, m move) {
 	case arcKeepLess:
 		return n + g.width, move{a, n, 1, 0}
 	case arcDischarge:
-		return n, move{a, bus, l.DischargeEfficiency, -l.dischargeEURPerMWh * l.DischargeEfficiency}
+		return n, move{a, bus, l.dischargeEfficiency, -l.dischargeEURPerMWh * l.dischargeEfficiency}
 	case arcDischargeLess:
 		return bus, move{a, n, l.perDischarged, l.dischargeEURPerMWh}
 	case arcChargeLess:
 		return n, move{a, bus, l.perCharged, 0}
 	case arcCharge:
-		return bus, move{a, n, l.ChargeEfficiency, 0}
+		return bus, move{a, n, l.chargeEfficiency, 0}
 	case arcToGround:
 		return n, move{a, g.ground, 1, 0}
 	default:
@@ -104,19 +107,20 @@ func (g *network) move(l *link, n, bus, arc int32) (from int32, m move) {
 // buildNetwork starts the network from the last flows, which must be feasible.
 // Each bus would turn its dearest generator down, and each store makes the best
 // of the resulting prices.
-func (w *Workspace) buildNetwork(endEURPerMWh []float64) {
+func (w *Workspace) buildNetwork() {
 	g, hours := &w.network, w.p.hours
 	g.merit, g.hours, g.width = &w.merit, hours, int32(len(w.active)+1)
 	g.ground = int32(hours+1) * g.width
 	g.noiseMWh, g.noiseEURPerMWh = w.noiseMW, 1e-15*w.merit.priceScale()
 	g.nodes = resize(g.nodes, int(g.ground)+1)
 	g.roomMWh = resize(g.roomMWh, int(g.ground)*arcsPerNode)
-	g.stepOf, g.isStale = resize(g.stepOf, hours), resize(g.isStale, hours+1)
+	g.stepOf, g.gainEUR, g.firstStale = resize(g.stepOf, hours), resize(g.gainEUR, hours+1), 0
+	fill(g.gainEUR, stale)
 	g.nodes[g.ground] = node{move: move{to: g.ground}}
 	g.nodes[g.ground-1] = g.nodes[g.ground] // the extra hour has no bus
 	g.stores = g.stores[:0]
 	for _, u := range w.active {
-		g.stores = append(g.stores, link{u, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.at(w.last.shadowEURPerT)})
+		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.at(w.last.shadowEURPerT)})
 	}
 	step := 0
 	for h, loadMW := range w.loadMW {
@@ -127,7 +131,7 @@ func (w *Workspace) buildNetwork(endEURPerMWh []float64) {
 		}
 	}
 	for k := range g.stores {
-		g.startEnd(k, endEURPerMWh[g.stores[k].index])
+		g.startEnd(k, w.endEURPerMWh[g.stores[k].index])
 	}
 }
 
@@ -149,7 +153,7 @@ func (g *network) startBus(h, step int, loadMW float64) int {
 	room[arcToGround], room[arcFromGround] = runningMW, max(0, m.spareAt(step, h)-loadMW)
 	price := m.steps[step].priceEURPerMWh
 	g.nodes[bus] = node{move: move{bus*arcsPerNode + arcToGround, g.ground, 1, price}, priceEURPerMWh: price, hour: int32(h)}
-	g.stepOf[h], g.isStale[h] = int32(step), true
+	g.stepOf[h] = int32(step)
 	return step
 }
 
@@ -161,7 +165,7 @@ func (g *network) startStore(h, k int, chargeMW, dischargeMW float64) {
 	if h > 0 {
 		beforeMWh = g.rooms(n - g.width)[arcKeepLess]
 	}
-	chargedMWh := float64(chargeMW * l.ChargeEfficiency)
+	chargedMWh := float64(chargeMW * l.chargeEfficiency)
 	reachedMWh := max(0, beforeMWh+(chargedMWh-float64(dischargeMW*l.perDischarged)))
 	levelMWh := min(reachedMWh, l.sizeMWh)
 	room := g.rooms(n)
@@ -173,7 +177,7 @@ func (g *network) startStore(h, k int, chargeMW, dischargeMW float64) {
 	at := &g.nodes[n]
 	*at = node{move: move{n*arcsPerNode + arcToGround, g.ground, 1, 0}, hour: int32(h)}
 	g.consider(at, move{n*arcsPerNode + arcChargeLess, bus, l.perCharged, 0})
-	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.DischargeEfficiency, -l.dischargeEURPerMWh * l.DischargeEfficiency})
+	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.dischargeEfficiency, -l.dischargeEURPerMWh * l.dischargeEfficiency})
 	if h > 0 {
 		g.consider(at, move{(n-g.width)*arcsPerNode + arcKeepLess, n - g.width, 1, 0})
 	}

@@ -82,10 +82,13 @@ type Workspace struct {
 	network network
 	trials  trials
 	trader  settle.Trader
-	loadMW  []float64 // the charge less the discharge of all stores
-	ones    []float64
-	zeros   []float64
-	scratch []float64
+
+	turns        []int     // the order in which the active units are swept
+	endEURPerMWh []float64 // by store: what the network pays for the end levels
+	loadMW       []float64 // the charge less the discharge of all stores
+	ones         []float64
+	zeros        []float64
+	scratch      []float64
 }
 
 // A unit is a store with its capacity.
@@ -224,13 +227,7 @@ func (w *Workspace) activate(u *unit) {
 // operate finds the best dispatch, and its duals, under a shadow price of CO2.
 func (w *Workspace) operate(shadowEURPerT float64, future []Cut) error {
 	d := &w.last
-	d.shadowEURPerT = shadowEURPerT
-	d.endMWh = zeroed(d.endMWh, len(w.units))
-	d.flows = resize(d.flows, len(w.active))
-	for k := range d.flows {
-		f := &d.flows[k]
-		f.chargeMW, f.dischargeMW = resize(f.chargeMW, w.p.hours), resize(f.dischargeMW, w.p.hours)
-	}
+	w.reset(d, shadowEURPerT)
 	w.futureWeights = zeroed(w.futureWeights, len(future))
 	w.buildMerit(shadowEURPerT)
 	clear(w.loadMW)
@@ -249,11 +246,21 @@ func (w *Workspace) operate(shadowEURPerT float64, future []Cut) error {
 		if err := w.operateSeveral(future); err != nil {
 			return err
 		}
-		w.serve(w.scratch) // the network has set the prices
 	}
 	w.snap(d.endMWh)
 	_, d.futureEUR = highestCut(future, d.endMWh)
 	return nil
+}
+
+// reset makes room for a new dispatch.
+func (w *Workspace) reset(d *dispatch, shadowEURPerT float64) {
+	d.shadowEURPerT = shadowEURPerT
+	d.endMWh = zeroed(d.endMWh, len(w.units))
+	d.flows = resize(d.flows, len(w.active))
+	for k := range d.flows {
+		f := &d.flows[k]
+		f.chargeMW, f.dischargeMW = resize(f.chargeMW, w.p.hours), resize(f.dischargeMW, w.p.hours)
+	}
 }
 
 // snap removes the rounding errors of levels that are empty or full.
