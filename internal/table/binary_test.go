@@ -116,3 +116,13 @@ func TestParquet(t *testing.T) {
 	_, _, err = hourly("s.parquet", parquetFile(t, []int16{1, 0}), "load")
 	wantFault(t, err, "s.parquet:3: load: the cell is empty")
 }
+
+func TestAStuckDecoderIsGivenUp(t *testing.T) {
+	_, err := watched(time.Millisecond, func(func()) (*grid, error) {
+		<-t.Context().Done()
+		return newGrid(), nil
+	})
+	if err == nil || !strings.Contains(err.Error(), "damaged") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -32,7 +32,7 @@ func SplitSheet(name string) (file, sheet string) {
 
 func readGrid(name string, data []byte, wanted map[string]bool) (g *grid, err error) {
 	defer func() {
-		// The libraries for workbooks and Parquet panic on some damaged files.
+		// The library for workbooks panics on some damaged files.
 		if cause := recover(); cause != nil {
 			err = damaged(fmt.Errorf("%v", cause))
 		}

@@ -7,8 +7,10 @@ import (
 	"math"
 	"math/big"
 	"strconv"
+	"sync/atomic"
 	"time"
 
+	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/schema"
@@ -17,9 +19,56 @@ import (
 // batchRows bounds what is held twice while columns are turned into rows.
 const batchRows = 1024
 
+// A boundedAllocator refuses the page sizes that a damaged file claims.
+type boundedAllocator struct{ memory.GoAllocator }
+
+func (a *boundedAllocator) Allocate(size int) []byte { return a.Reallocate(size, nil) }
+
+func (a *boundedAllocator) Reallocate(size int, old []byte) []byte {
+	if size > MaxBytes {
+		panic(errTooLarge) // an allocator has no other way to fail
+	}
+	return a.GoAllocator.Reallocate(size, old)
+}
+
 // readParquet numbers the rows as a CSV file would: the header is line 1.
 func readParquet(data []byte) (*grid, error) {
-	reader, err := file.NewParquetReader(bytes.NewReader(data))
+	return watched(5*time.Second, func(progress func()) (*grid, error) { return decodeParquet(data, progress) })
+}
+
+// watched gives up on a decoder that makes no progress. The Parquet library
+// loops for ever on a page with fewer values than it declares, and cannot be
+// interrupted, so its goroutine is left behind.
+func watched(patience time.Duration, decode func(progress func()) (*grid, error)) (*grid, error) {
+	var g *grid
+	var idleTicks atomic.Int32
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		defer func() {
+			if cause := recover(); cause != nil {
+				err = damaged(fmt.Errorf("%v", cause))
+			}
+			done <- err
+		}()
+		g, err = decode(func() { idleTicks.Store(0) })
+	}()
+	// Counting ticks leaves out the time for which a job was suspended.
+	const ticks = 50
+	ticker := time.NewTicker(patience / ticks)
+	defer ticker.Stop()
+	for idleTicks.Add(1) <= ticks {
+		select {
+		case err := <-done:
+			return g, err
+		case <-ticker.C:
+		}
+	}
+	return nil, damaged(errors.New("a page cannot be decoded"))
+}
+
+func decodeParquet(data []byte, progress func()) (*grid, error) {
+	reader, err := file.NewParquetReader(bytes.NewReader(data), file.WithReadProps(parquet.NewReaderProperties(&boundedAllocator{})))
 	if err != nil {
 		return nil, damaged(err)
 	}
@@ -39,7 +88,7 @@ func readParquet(data []byte) (*grid, error) {
 	}
 	err = g.addColumns(header, 1)
 	for group := 0; group < reader.NumRowGroups() && err == nil; group++ {
-		err = g.addRowGroup(reader.RowGroup(group))
+		err = g.addRowGroup(reader.RowGroup(group), progress)
 	}
 	return g, err
 }
@@ -63,7 +112,7 @@ func checkParquetSize(reader *file.Reader) error {
 	return nil
 }
 
-func (g *grid) addRowGroup(group *file.RowGroupReader) (err error) {
+func (g *grid) addRowGroup(group *file.RowGroupReader, progress func()) (err error) {
 	chunks := make([]file.ColumnChunkReader, group.NumColumns())
 	for i := range chunks {
 		if chunks[i], err = group.Column(i); err != nil {
@@ -77,6 +126,7 @@ func (g *grid) addRowGroup(group *file.RowGroupReader) (err error) {
 			if columns[i], err = readChunk(chunk, rows); err != nil {
 				return damaged(err)
 			}
+			progress()
 		}
 		err = g.addColumns(columns, rows)
 	}
