@@ -135,6 +135,15 @@ func TestEvaluatingAPlanGivesItsObjective(t *testing.T) {
 	}
 }
 
+func TestASampledBoundIsComparedWithItsSample(t *testing.T) {
+	request := solveRequest(t, storageTree)
+	request.Options.Method = optimizer.Sampled
+	_, run := solve(t, request)
+	if s := run.Summary; *s.BoundIsProven || s.Estimate.LowEUR == nil || math.Abs(*s.Gap-(1-*s.LowerBoundEUR/s.Estimate.MeanEUR)) > 1e-12 {
+		t.Errorf("got a gap of %g with %+v", *s.Gap, s.Estimate)
+	}
+}
+
 func TestResumingTwiceGivesTheUndisturbedRun(t *testing.T) {
 	request := solveRequest(t, storageTree)
 	request.Options.Gap = 1e-6

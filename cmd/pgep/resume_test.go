@@ -59,16 +59,15 @@ func (c *child) exitCode() int {
 	return c.ProcessState.ExitCode()
 }
 
-// await returns true once happened does, or false if the child ends first.
-func (c *child) await(happened func() bool) bool {
+// await returns once happened is true or the child has ended.
+func (c *child) await(happened func() bool) {
 	for !happened() {
 		select {
 		case <-c.done:
-			return false
+			return
 		case <-time.After(time.Millisecond):
 		}
 	}
-	return true
 }
 
 func checkpointOf(dir string) (path string, size int64) {

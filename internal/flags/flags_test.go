@@ -2,6 +2,7 @@ package flags
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"testing"
 
@@ -17,7 +18,11 @@ func check(t *testing.T, line string) (*orchestrator.Description, error) {
 	if err := request.Parse(words[1:]); err != nil {
 		t.Fatal(err)
 	}
-	return request.Check()
+	description, err := request.Check()
+	if err == nil { // only the warnings about flags matter here
+		description.Warnings = slices.DeleteFunc(description.Warnings, func(w string) bool { return strings.Contains(w, "case.yaml") })
+	}
+	return description, err
 }
 
 func TestFlagsWithoutEffectAreWarnedOf(t *testing.T) {

@@ -66,7 +66,7 @@ var statusNotes = map[optimizer.Status]string{
 
 var boundNotes = map[optimizer.BoundKind]string{
 	optimizer.ProvenBound:    "proven",
-	optimizer.SampledBound:   "sampled, no proof",
+	optimizer.SampledBound:   "of the sample, no proof",
 	optimizer.HeuristicBound: "heuristic, no proof",
 }
 

@@ -36,7 +36,11 @@ func FromSolve(c *system.Case, options optimizer.Options, result *optimizer.Resu
 	s.Strategy, s.Method, s.Status = options.Strategy, options.Method, result.Status
 	s.ObjectiveEUR, s.PlanCostEUR = new(result.ObjectiveEUR), new(result.PlanCostEUR)
 	s.OperatingCostEUR = result.ObjectiveEUR - result.PlanCostEUR
-	s.LowerBoundEUR, s.Gap = known(result.LowerBoundEUR), share(result.ObjectiveEUR-result.LowerBoundEUR, result.ObjectiveEUR)
+	upperEUR := result.ObjectiveEUR
+	if options.Method == optimizer.Sampled && result.Estimate != nil && result.BoundKind != optimizer.ProvenBound {
+		upperEUR = result.Estimate.MeanEUR // the bound is one of the sample's cost
+	}
+	s.LowerBoundEUR, s.Gap = known(result.LowerBoundEUR), share(upperEUR-result.LowerBoundEUR, upperEUR)
 	s.BoundKind, s.BoundIsProven = result.BoundKind, new(result.BoundKind == optimizer.ProvenBound)
 	s.Iterations, s.MarketRuns = new(len(result.Iterations)), result.MarketRuns
 	s.Estimate, s.Coupling = estimateOf(result.Estimate), couplingOf(result)

@@ -36,6 +36,10 @@ type ScenarioRow struct {
 	Market           string   `csv:"market"`
 }
 
+// NoZone is the zone of a node without one. pandas would take an empty cell
+// for NaN, and drop the row when grouping.
+const NoZone = "(no zone)"
+
 // A NodeRow holds a node's year in one market, expected over the outcomes and
 // not discounted.
 type NodeRow struct {

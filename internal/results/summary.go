@@ -29,7 +29,8 @@ type Summary struct {
 	LowerBoundEUR *float64            `json:"lower_bound_eur,omitempty"`
 	BoundIsProven *bool               `json:"bound_is_proven,omitempty"`
 	BoundKind     optimizer.BoundKind `json:"bound_kind,omitempty"`
-	// Gap is negative if the bounds crossed.
+	// Gap compares the bound with the objective or, in the sampled method, with
+	// Estimate. It is negative if the bounds crossed.
 	Gap        *float64  `json:"gap,omitempty"`
 	Iterations *int      `json:"iterations,omitempty"`
 	Estimate   *Estimate `json:"estimate,omitempty"`

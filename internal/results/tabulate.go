@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pgep-model/pgep/optimizer"
@@ -56,7 +57,7 @@ func nodeRows(c *system.Case, plan *system.Plan, t int, market string, discount 
 	for i := range rows {
 		n := &c.Nodes[i]
 		rows[i] = NodeRow{
-			Market: market, Node: n.Name, Technology: n.Technology, Zone: n.Zone, Year: c.FirstYear + t, Discount: discount,
+			Market: market, Node: n.Name, Technology: n.Technology, Zone: cmp.Or(n.Zone, NoZone), Year: c.FirstYear + t, Discount: discount,
 			CapacityMW: capacityMW[i], BuiltMW: plan.BuiltMW[t][i], RetiredMW: plan.RetiredMW[t][i],
 			StorageMWh: capacityMW[i] * n.Storage.Hours,
 			AnnuityEUR: costs[i].AnnuityEUR, FixedEUR: costs[i].FixedEUR, RetireEUR: costs[i].RetireEUR,
