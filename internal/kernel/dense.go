@@ -3,8 +3,10 @@ package kernel
 // The loops over all hours. Each has a twin in assembly that does the same
 // operations in the same order, so both give the same bits.
 
-// sumLanes is the number of partial sums: hour h goes to sum h mod sumLanes.
-const sumLanes = 16
+const (
+	sumLanes        = 16 // hour h goes to partial sum h mod sumLanes
+	accumulateHours = 32 // in one turn of accumulate's assembly loop
+)
 
 type partialSums [sumLanes]float64
 
@@ -23,11 +25,17 @@ type term struct {
 }
 
 // accumulate sets sum to base plus the terms, of which there is at least one.
-func accumulate(sum, base []float64, terms []term) {
-	done := accumulateVector(sum, base, terms)
+func accumulate(sum, base []float64, terms []term) { accumulateFrom(0, sum, base, terms) }
+
+// accumulateFrom is accumulate for a sum and a base that begin at hour from.
+func accumulateFrom(from int, sum, base []float64, terms []term) {
+	done := accumulateVector(from, sum, base, terms)
+	if done == len(sum) {
+		return
+	}
 	sum, base = sum[done:], base[done:len(sum)]
 	for _, t := range terms {
-		for h, x := range t.series[done : done+len(sum)] {
+		for h, x := range t.series[from+done:][:len(sum)] {
 			sum[h] = base[h] + float64(t.factor*x)
 		}
 		base = sum

@@ -8,11 +8,12 @@
 	VMULPD offset(R8)(AX*8), Y8, Y9; \
 	VADDPD Y9, sum, sum
 
-// func accumulateAVX2(sum, base []float64, terms []term)
-TEXT ·accumulateAVX2(SB), NOSPLIT, $0-72
+// func accumulateAVX2(sum, base []float64, terms []term, from int)
+TEXT ·accumulateAVX2(SB), NOSPLIT, $0-80
 	MOVQ sum_base+0(FP), DI
 	MOVQ sum_len+8(FP), CX
 	MOVQ base_base+24(FP), SI
+	MOVQ from+72(FP), R9
 	XORQ AX, AX
 
 hours:
@@ -29,6 +30,7 @@ hours:
 
 terms:
 	MOVQ         term_series(BX), R8
+	LEAQ         (R8)(R9*8), R8
 	VBROADCASTSD term_factor(BX), Y8
 	ADD_TERM(0, Y0)
 	ADD_TERM(32, Y1)

@@ -51,20 +51,17 @@ func endValues(buffer []float64, stores int, future []Cut, weights []float64) []
 
 func (w *Workspace) rentGenerators(rentEURPerMW []float64) {
 	weight := w.p.year.HourWeight
-	// Going backwards, the series that the merit order read last are still cached.
-	for i := len(w.p.classes) - 1; i >= 0; i-- {
-		c := &w.p.classes[i]
-		costEURPerMWh := c.at(w.last.shadowEURPerT)
-		if len(c.steady) > 0 {
-			rent := weight * margin(w.ones, w.priceEURPerMWh, costEURPerMWh)
+	for _, s := range w.p.sources {
+		rent := weight * margin(s.series, w.priceEURPerMWh, s.at(w.last.shadowEURPerT))
+		for _, plant := range s.plants {
+			rentEURPerMW[plant] = rent
+		}
+	}
+	for i := range w.p.classes {
+		if c := &w.p.classes[i]; len(c.steady) > 0 {
+			rent := weight * margin(w.ones, w.priceEURPerMWh, c.at(w.last.shadowEURPerT))
 			for _, m := range c.steady {
 				rentEURPerMW[m.plant] = m.share * rent
-			}
-		}
-		for j := len(c.sources) - 1; j >= 0; j-- {
-			rent := weight * margin(c.sources[j].series, w.priceEURPerMWh, costEURPerMWh)
-			for _, plant := range c.sources[j].plants {
-				rentEURPerMW[plant] = rent
 			}
 		}
 	}

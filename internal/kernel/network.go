@@ -90,7 +90,7 @@ func (g *network) move(l *link, n, bus, arc int32) (from int32, m move) {
 	case arcKeepLess:
 		return n + g.width, move{a, n, 1, 0}
 	case arcDischarge:
-		return n, move{a, bus, l.dischargeEfficiency, -l.dischargeEURPerMWh * l.dischargeEfficiency}
+		return n, move{a, bus, l.dischargeEfficiency, float64(-l.dischargeEURPerMWh * l.dischargeEfficiency)}
 	case arcDischargeLess:
 		return bus, move{a, n, l.perDischarged, l.dischargeEURPerMWh}
 	case arcChargeLess:
@@ -177,7 +177,7 @@ func (g *network) startStore(h, k int, chargeMW, dischargeMW float64) {
 	at := &g.nodes[n]
 	*at = node{move: move{n*arcsPerNode + arcToGround, g.ground, 1, 0}, hour: int32(h)}
 	g.consider(at, move{n*arcsPerNode + arcChargeLess, bus, l.perCharged, 0})
-	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.dischargeEfficiency, -l.dischargeEURPerMWh * l.dischargeEfficiency})
+	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.dischargeEfficiency, float64(-l.dischargeEURPerMWh * l.dischargeEfficiency)})
 	if h > 0 {
 		g.consider(at, move{(n-g.width)*arcsPerNode + arcKeepLess, n - g.width, 1, 0})
 	}
@@ -218,5 +218,5 @@ func (g *network) setEndValue(k int, endEURPerMWh float64) {
 // flowAt returns what store k does in an hour.
 func (g *network) flowAt(k, h int) (chargeMW, dischargeMW float64) {
 	l, room := &g.stores[k], g.rooms(int32(h)*g.width+int32(k))
-	return room[arcChargeLess] * l.perCharged, room[arcDischargeLess]
+	return float64(room[arcChargeLess] * l.perCharged), room[arcDischargeLess]
 }

@@ -75,8 +75,8 @@ func (w *Workspace) addDispatch(d *dispatch, share float64, outputMW [][]float64
 	for _, i := range m.order {
 		c, availableMW := &p.classes[i], w.scratch
 		fill(availableMW, c.steadyMW(w.capacityMW))
-		if m.terms = c.appendTerms(m.terms[:0], w.capacityMW, p.year.DemandMW); len(m.terms) > 0 {
-			accumulate(availableMW, availableMW, m.terms)
+		if terms := c.appendTerms(nil, w.capacityMW, p.year.DemandMW); len(terms) > 0 {
+			accumulate(availableMW, availableMW, terms)
 		}
 		for h, left := range leftMW {
 			if left > w.noiseMW {

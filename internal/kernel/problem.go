@@ -21,8 +21,9 @@ type Problem struct {
 	year              *system.Year
 	hours             int
 	peakMW, demandMWh float64
-	classes           []class // by cost
-	stores            []store // in the order of Year.Stores
+	classes           []class   // by cost
+	sources           []*source // of all classes, those of one series together
+	stores            []store   // in the order of Year.Stores
 
 	oddSeries string // a series of the wrong length, which the assembly loops must not see
 }
@@ -51,6 +52,8 @@ type member struct {
 
 // A source pools the plants of a class that have the same hourly availability.
 type source struct {
+	rate
+	name   string
 	series []float64
 	plants []int
 }
@@ -87,6 +90,17 @@ func New(year *system.Year) *Problem {
 	slices.SortFunc(p.classes, func(a, b class) int { return cmp.Compare(a.co2TPerMWh, b.co2TPerMWh) })
 	p.classes = append(p.classes, class{rate: rate{costEURPerMWh: year.LostLoadEURPerMWh}, isLostLoad: true})
 	slices.SortStableFunc(p.classes, func(a, b class) int { return cmp.Compare(a.costEURPerMWh, b.costEURPerMWh) })
+	for i := range p.classes {
+		for j := range p.classes[i].sources {
+			p.sources = append(p.sources, &p.classes[i].sources[j])
+		}
+	}
+	// The series that the merit order reads last come first, while they are cached.
+	lastUse := map[string]int{}
+	for i, s := range p.sources {
+		lastUse[s.name] = i
+	}
+	slices.SortStableFunc(p.sources, func(a, b *source) int { return lastUse[b.name] - lastUse[a.name] })
 	return p
 }
 
@@ -120,7 +134,7 @@ func generatorClasses(year *system.Year) []class {
 		key := sourceKey{at, available.Series}
 		if _, known := sourceOf[key]; !known {
 			sourceOf[key] = len(c.sources)
-			c.sources = append(c.sources, source{series: year.Series[available.Series]})
+			c.sources = append(c.sources, source{rate: r, name: available.Series, series: year.Series[available.Series]})
 		}
 		s := &c.sources[sourceOf[key]]
 		s.plants = append(s.plants, i)

@@ -67,7 +67,7 @@ func (d dice) year(hours, stores int) *system.Year {
 		clear(y.DemandMW)
 	}
 	isFree, mayBeNegative := d.oneIn(15), d.oneIn(4)
-	for i := range d.IntN([]int{6, 6, 30}[d.IntN(3)]) + d.IntN(3) {
+	for i := range d.IntN([]int{6, 6, 6, 6, 6, 6, 30, 30, 30, 250}[d.IntN(10)]) + d.IntN(3) {
 		p := d.plant(fmt.Sprint("generator", i))
 		if !isFree && !d.oneIn(4) {
 			p.VariableEURPerMWh, p.FuelCO2TPerMWh = d.upTo(100), d.upTo(1)

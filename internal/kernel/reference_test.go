@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"testing"
+	"time"
 
 	"github.com/pgep-model/pgep/internal/highs"
 	"github.com/pgep-model/pgep/system"
@@ -68,7 +69,12 @@ func (lp *hourlyLP) store(plants []int, capacityMW []float64, startMWh float64) 
 // HiGHS, or +Inf if the stores cannot end at endMWh, which may be nil.
 func referenceEUR(t testing.TB, y *system.Year, in Input, endMWh []float64) float64 {
 	t.Helper()
-	lp := hourlyLP{year: y, balances: make([]highs.Row, len(y.DemandMW))}
+	costEUR, _ := newHourlyLP(y, in, endMWh).solve(t)
+	return costEUR
+}
+
+func newHourlyLP(y *system.Year, in Input, endMWh []float64) *hourlyLP {
+	lp := &hourlyLP{year: y, balances: make([]highs.Row, len(y.DemandMW))}
 	for h, demandMW := range y.DemandMW {
 		lp.balances[h] = highs.Row{Lower: demandMW, Upper: demandMW}
 		enter(&lp.balances[h], lp.column(y.LostLoadEURPerMWh, 0, demandMW), 1)
@@ -100,10 +106,10 @@ func referenceEUR(t testing.TB, y *system.Year, in Input, endMWh []float64) floa
 		lp.co2.Lower, lp.co2.Upper = math.Inf(-1), *y.CO2CapT
 		lp.rows = append(lp.rows, lp.co2)
 	}
-	return lp.solve(t)
+	return lp
 }
 
-func (lp *hourlyLP) solve(t testing.TB) float64 {
+func (lp *hourlyLP) solve(t testing.TB) (costEUR float64, took time.Duration) {
 	t.Helper()
 	library, err := highs.Load(t.Context(), nil)
 	must(t, err)
@@ -111,17 +117,18 @@ func (lp *hourlyLP) solve(t testing.TB) float64 {
 	defer model.Close()
 	must(t, model.AddColumns(lp.columns))
 	must(t, model.AddRows(append(lp.rows, lp.balances...)))
+	start := time.Now()
 	solution, err := model.Solve(t.Context())
 	must(t, err)
 	if solution.Status != highs.Optimal && solution.Status != highs.Infeasible {
 		t.Fatalf("HiGHS ended as %s", solution.Status)
 	}
-	return solution.Objective
+	return solution.Objective, time.Since(start)
 }
 
 func must(t testing.TB, err error) {
-	t.Helper()
 	if err != nil {
+		t.Helper()
 		t.Fatal(err)
 	}
 }

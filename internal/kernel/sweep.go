@@ -16,6 +16,7 @@ const lanes = 4
 // dry before it is next full. So a pass over a span of hours splits it into
 // spans with fewer candidates, until each has one.
 type sweep struct {
+	merit                                 *merit
 	spareMW, loadMW, powerMW              []float64
 	chargeMW, dischargeMW, priceEURPerMWh []float64
 	valueEURPerMWh                        []float64
@@ -28,8 +29,9 @@ type sweep struct {
 
 	envelope envelope
 	rules    []rule
-	marks    []uint8 // by hour: the lanes that ran dry, and above them those that are not full
-	bands    []band  // by hour of the span in hand
+	lent     [lanes]rule // copies that refer to the merit order's scratch rows
+	marks    []uint8     // by hour: the lanes that ran dry, and above them those that are not full
+	bands    []band      // by hour of the span in hand
 }
 
 // A rule says what a store does that values energy just above valueEURPerMWh.
@@ -73,7 +75,7 @@ func (w *Workspace) operateOne(future []Cut) {
 // that, and returns its end level. The sweep's envelope must be set.
 func (w *Workspace) sweepStore(k int) (endMWh float64) {
 	s, u, hours := &w.sweep, w.active[k], w.p.hours
-	s.spareMW, s.loadMW, s.powerMW = w.merit.spareMW, w.loadMW, u.powerMW
+	s.merit, s.spareMW, s.loadMW, s.powerMW = &w.merit, w.merit.spareMW, w.loadMW, u.powerMW
 	s.chargeMW, s.dischargeMW = w.last.flows[k].chargeMW, w.last.flows[k].dischargeMW
 	s.priceEURPerMWh, s.valueEURPerMWh = w.priceEURPerMWh, u.valueEURPerMWh
 	s.chargeEfficiency, s.dischargeEfficiency = u.ChargeEfficiency, u.DischargeEfficiency
@@ -136,7 +138,7 @@ func (s *sweep) search(sp span, lowest, highest int) {
 	var levelMWh [lanes]float64
 	for i := range lanes {
 		bound[i+1] = max(lowest, lowest-1+(i+1)*(highest-lowest+1)/(lanes+1))
-		tried[i], levelMWh[i] = &s.rules[bound[i+1]], sp.startMWh
+		tried[i], levelMWh[i] = s.ruleFor(sp, bound[i+1], i), sp.startMWh
 	}
 	s.probe(&tried, sp.from, sp.to, &levelMWh)
 
@@ -169,9 +171,21 @@ func (s *sweep) search(sp span, lowest, highest int) {
 	s.search(sp, bound[n]+1, bound[n+1])
 }
 
+// ruleFor returns rule i with rows that a lane can read during a span.
+func (s *sweep) ruleFor(sp span, i, lane int) *rule {
+	if !s.merit.hasGaps {
+		return &s.rules[i]
+	}
+	r := &s.lent[lane]
+	*r = s.rules[i]
+	s.merit.lendRow(&r.charge, 2*lane, sp.from, sp.to)
+	s.merit.lendRow(&r.discharge, 2*lane+1, sp.from, sp.to)
+	return r
+}
+
 // settle finds the flows of a span whose value is that of rule i.
 func (s *sweep) settle(sp span, i int) {
-	low, high := &s.rules[i-1], &s.rules[i]
+	low, high := s.ruleFor(sp, i-1, 0), s.ruleFor(sp, i, 1)
 	s.trace(low, high, sp.from, sp.to, sp.startMWh)
 	if sp.endMWh == open {
 		reachableMWh := s.bands[sp.to-sp.from].beforeMWh
@@ -181,68 +195,4 @@ func (s *sweep) settle(sp span, i int) {
 	value := high.valueEURPerMWh
 	b := bid{value, max(s.floorEURPerMWh, value*s.chargeEfficiency), s.costEURPerMWh + float64(value*s.perDischarged)}
 	s.unwind(&b, sp.from, sp.to, sp.endMWh)
-}
-
-// change returns by how much a rule moves the level in hour h.
-func (s *sweep) change(r *rule, h int) float64 {
-	chargeMW := s.spareMW[r.charge.row+h] + r.charge.steadyMW - s.loadMW[h]
-	dischargeMW := s.loadMW[h] - (s.spareMW[r.discharge.row+h] + r.discharge.steadyMW)
-	return float64(clamp(chargeMW, 0, s.powerMW[h])*s.chargeEfficiency) - float64(clamp(dischargeMW, 0, s.powerMW[h])*s.perDischarged)
-}
-
-func clamp(x, least, most float64) float64 { return min(max(x, least), most) }
-
-// probePortable follows one rule in each lane and marks each hour.
-func (s *sweep) probePortable(rules *[lanes]*rule, from, to int, levelMWh *[lanes]float64) {
-	dryMWh, fullMWh := -s.noiseMWh, s.sizeMWh-s.noiseMWh
-	for h := from; h < to; h++ {
-		var mark uint8
-		for i, r := range rules {
-			level := levelMWh[i] + s.change(r, h)
-			if level < dryMWh {
-				mark |= 1 << i
-			}
-			if level < fullMWh {
-				mark |= 1 << (lanes + i)
-			}
-			levelMWh[i] = clamp(level, 0, s.sizeMWh)
-		}
-		s.marks[h] = mark
-	}
-}
-
-// tracePortable sets the bands between two rules, and the levels after them.
-func (s *sweep) tracePortable(low, high *rule, from, to int, startMWh float64) {
-	s.bands[0].beforeMWh = [2]float64{startMWh, startMWh}
-	for h := from; h < to; h++ {
-		b, next := &s.bands[h-from], &s.bands[h-from+1]
-		b.changeMWh = [2]float64{s.change(low, h), s.change(high, h)}
-		for i, changeMWh := range b.changeMWh {
-			next.beforeMWh[i] = clamp(b.beforeMWh[i]+changeMWh, 0, s.sizeMWh)
-		}
-	}
-}
-
-// unwindPortable goes back through the bands, moving the store as little as
-// they allow. Any energy that they cannot place is spilled.
-func (s *sweep) unwindPortable(offer *bid, from, to int, levelMWh float64) {
-	for h := to - 1; h >= from; h-- {
-		b := &s.bands[h-from]
-		beforeMWh := clamp(levelMWh-clamp(0, b.changeMWh[0], b.changeMWh[1]), b.beforeMWh[0], b.beforeMWh[1])
-		changeMWh := clamp(levelMWh-beforeMWh, b.changeMWh[0], b.changeMWh[1])
-		levelMWh = beforeMWh
-
-		chargeMW := clamp(changeMWh*s.perCharged, 0, s.powerMW[h])
-		dischargeMW := clamp(changeMWh*-s.dischargeEfficiency, 0, s.powerMW[h])
-		price := s.floorEURPerMWh
-		if chargeMW+s.noiseMW < s.powerMW[h] {
-			price = offer.chargeEURPerMWh
-		}
-		if dischargeMW > s.noiseMW {
-			price = offer.dischargeEURPerMWh
-		}
-		s.chargeMW[h], s.dischargeMW[h] = chargeMW, dischargeMW
-		s.loadMW[h] += chargeMW - dischargeMW
-		s.priceEURPerMWh[h], s.valueEURPerMWh[h] = price, offer.valueEURPerMWh
-	}
 }

@@ -1,4 +1,4 @@
-// The twins of the loops in sweep.go. AX is the hour, and each lane of a vector
+// The twins of the loops in sweep_hours.go. AX is the hour, and each lane of a vector
 // follows one rule. Comparison 1 is "less than".
 
 #include "go_asm.h"

@@ -5,22 +5,20 @@ import "golang.org/x/sys/cpu"
 // useAVX2 chooses the assembly loops. GODEBUG=cpu.avx2=off turns them off.
 var useAVX2 = cpu.X86.HasAVX2
 
-const (
-	accumulateHours = 32 // in one turn of the assembly loop
-	accumulateTerms = 6  // more series at once outrun the processor's prefetching
-)
+// accumulateTerms series are read at once; more would outrun the processor's prefetching.
+const accumulateTerms = 6
 
 // The next three do as many whole turns of their loop as fit, and leave the
 // remaining hours to the portable code.
 
-func accumulateVector(sum, base []float64, terms []term) (hoursDone int) {
+func accumulateVector(from int, sum, base []float64, terms []term) (hoursDone int) {
 	hours := len(sum) &^ (accumulateHours - 1)
 	if !useAVX2 || hours == 0 {
 		return 0
 	}
 	for len(terms) > 0 {
 		n := min(len(terms), accumulateTerms)
-		accumulateAVX2(sum[:hours], base[:hours], terms[:n])
+		accumulateAVX2(sum[:hours], base[:hours], terms[:n], from)
 		base, terms = sum, terms[n:]
 	}
 	return hours
@@ -71,7 +69,7 @@ func (s *sweep) unwind(offer *bid, from, to int, levelMWh float64) {
 // None of these checks a bound, and each needs at least one turn of its loop.
 
 //go:noescape
-func accumulateAVX2(sum, base []float64, terms []term)
+func accumulateAVX2(sum, base []float64, terms []term, from int)
 
 //go:noescape
 func marginAVX2(sums *partialSums, weight, price []float64, cost float64)

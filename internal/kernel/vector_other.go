@@ -4,7 +4,7 @@ package kernel
 
 // Without vector instructions, the portable loops do all hours.
 
-func accumulateVector(_, _ []float64, _ []term) (hoursDone int) { return 0 }
+func accumulateVector(_ int, _, _ []float64, _ []term) (hoursDone int) { return 0 }
 
 func marginVector(_ *partialSums, _, _ []float64, _ float64) (hoursDone int) { return 0 }
 

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"testing"
@@ -97,12 +98,60 @@ func BenchmarkGermanYear(b *testing.B) {
 			p := New(y)
 			var w Workspace
 			var out Solution
+			must(b, w.Solve(p, in, &out))
 			b.ReportAllocs()
 			for b.Loop() {
-				if err := w.Solve(p, in, &out); err != nil {
-					b.Fatal(err)
-				}
+				must(b, w.Solve(p, in, &out))
 			}
+		})
+	}
+}
+
+// pooled returns a year with one plant for each level and each marginal cost.
+func pooled(y *system.Year, in Input) (*system.Year, Input) {
+	pool, poolIn := *y, Input{StartMWh: in.StartMWh}
+	pool.Plants, pool.Series = nil, maps.Clone(y.Series)
+	for _, plants := range y.Stores() {
+		pool.Plants, poolIn.CapacityMW = append(pool.Plants, y.Plants[plants[0]]), append(poolIn.CapacityMW, sumOf(in.CapacityMW, plants))
+	}
+	for i, p := range y.Plants {
+		if p.Storage.IsStore() {
+			continue
+		}
+		name := fmt.Sprint(y.CostEURPerMWh(i))
+		if pool.Series[name] == nil {
+			pool.Series[name] = make([]float64, len(y.DemandMW))
+			p.Availability = system.Availability{Series: name}
+			pool.Plants, poolIn.CapacityMW = append(pool.Plants, p), append(poolIn.CapacityMW, 1)
+		}
+		for h := range y.DemandMW {
+			pool.Series[name][h] += in.CapacityMW[i] * availability(y, i, h)
+		}
+	}
+	return &pool, poolIn
+}
+
+// BenchmarkGermanYearAgainstHiGHS reports how many times faster the kernel is
+// than HiGHS on the pooled LP, whose building is not timed.
+func BenchmarkGermanYearAgainstHiGHS(b *testing.B) {
+	for _, stores := range []string{"plain", "battery"} {
+		b.Run(stores, func(b *testing.B) {
+			y, in := germanYear(b)
+			if stores == "battery" {
+				addStore(y, &in, 8000, battery)
+			}
+			pool, poolIn := pooled(y, in)
+			wantEUR, peer := newHourlyLP(pool, poolIn, nil).solve(b)
+			p := New(y)
+			var w Workspace
+			var out Solution
+			for b.Loop() {
+				must(b, w.Solve(p, in, &out))
+			}
+			if !near(out.CostEUR, wantEUR, 1e-10) {
+				b.Fatalf("cost is %v, want %v", out.CostEUR, wantEUR)
+			}
+			b.ReportMetric(peer.Seconds()/b.Elapsed().Seconds()*float64(b.N), "times-faster")
 		})
 	}
 }

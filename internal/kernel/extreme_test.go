@@ -1,0 +1,86 @@
+package kernel
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// germanHours returns some hours of the German year, from a random start.
+func germanHours(d dice, whole *system.Year, hours int) *system.Year {
+	y, from := *whole, d.IntN(len(whole.DemandMW)-hours+1)
+	y.Plants, y.DemandMW, y.Series = slices.Clone(y.Plants), y.DemandMW[from:from+hours], map[string][]float64{}
+	for name, series := range whole.Series {
+		y.Series[name] = series[from : from+hours]
+	}
+	return &y
+}
+
+func (d dice) magnitude(least, most float64) float64 {
+	return least * math.Pow(most/least, d.Float64())
+}
+
+// An optimiser asks for what rounding leaves of a store, and passes cuts that
+// nearly repeat and whose values dwarf their differences. Solve must still be
+// able to prove its answer.
+func TestExtremeInputsAreProven(t *testing.T) {
+	whole, base := germanYear(t)
+	var w Workspace
+	var out Solution
+	for seed := range 200 * *effort {
+		d := newDice(2 * seed)
+		y := germanHours(d, whole, int(d.magnitude(24, 2000)))
+		y.LostLoadEURPerMWh = []float64{4000, 4000, 1e6}[d.IntN(3)]
+		in := Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: slices.Clone(base.StartMWh)}
+		for i := range in.CapacityMW {
+			in.CapacityMW[i] *= d.magnitude(0.3, 4)
+		}
+		for range d.IntN(4) {
+			storage := []system.Storage{battery, battery, seasonal}[d.IntN(3)]
+			storage.ChargeEfficiency -= []float64{0, 0, 1e-9, 1e-5, 0.01}[d.IntN(5)]
+			addStore(y, &in, []float64{d.magnitude(1e-12, 1), d.magnitude(100, 1e5), d.magnitude(1, 1e8)}[d.IntN(3)], storage)
+		}
+		for k, plants := range y.Stores() {
+			in.StartMWh[k] = d.upTo(1.2) * sumOf(in.CapacityMW, plants) * y.Plants[plants[0]].Storage.Hours
+		}
+		if !d.oneIn(4) {
+			addFuture(y, &in)
+			d.repeatCuts(&in)
+		}
+		if d.oneIn(3) {
+			y.CO2CapT = new(d.upTo(1e4 * float64(len(y.DemandMW))))
+		}
+		if err := w.Solve(New(y), in, &out); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
+func (d dice) repeatCuts(in *Input) {
+	for _, cut := range in.Future {
+		cut.ValueEUR += d.NormFloat64() * d.magnitude(1e-6, 1e3)
+		cut.SlopeEURPerMWh = slices.Clone(cut.SlopeEURPerMWh)
+		for k := range cut.SlopeEURPerMWh {
+			cut.SlopeEURPerMWh[k] *= 1 + d.NormFloat64()*d.magnitude(1e-17, 1e-5)
+		}
+		in.Future = append(in.Future, cut)
+	}
+}
+
+func TestGermanDaysEqualHiGHS(t *testing.T) {
+	whole, base := germanYear(t)
+	for seed, variant := range germanVariants {
+		y := germanHours(newDice(seed), whole, 48)
+		in := Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: slices.Clone(base.StartMWh)}
+		y.HourWeight = 8760 / 48.0
+		variant.change(y, &in)
+		var w Workspace
+		var out Solution
+		must(t, w.Solve(New(y), in, &out))
+		if want := referenceEUR(t, y, in, nil); !near(out.CostEUR+out.FutureEUR, want, 1e-9) {
+			t.Errorf("%s costs %v, want %v", variant.name, out.CostEUR+out.FutureEUR, want)
+		}
+	}
+}
