@@ -27,6 +27,10 @@ func commands() []*cobra.Command {
 		newValidateCommand(),
 
 		// Studies
+		newRunCommand(),
+		newStatusCommand(),
+		newCancelCommand(),
+		newSlurmTaskCommand(),
 
 		// AMIRIS
 		newExportCommand(),

@@ -1,0 +1,194 @@
+// Package study executes a workflow in a folder, on this machine or on Slurm,
+// and tells how far it has got.
+//
+// The run folders alone decide what is finished. The hidden folder .pgep holds
+// what the last command set out to do and the state of each run, for others to
+// watch; losing it loses no results.
+package study
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/pgep-model/pgep/internal/atomicfile"
+	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/workflow"
+	"github.com/pgep-model/pgep/system"
+)
+
+const (
+	format       = 1
+	ownFolder    = ".pgep"
+	manifestFile = "study.json"
+	lockFile     = "lock"
+	stateFolder  = "state"
+)
+
+// Options say where and how a workflow runs.
+type Options struct {
+	Dir string
+	// Jobs is the number of cores that local runs share, or 0 for all.
+	Jobs int
+	// Overwrite computes finished runs again, and replaces files in their way.
+	Overwrite bool
+	// Notify hears of progress and warnings, from one goroutine at a time.
+	Notify func(string)
+}
+
+// A manifest is what the last command set out to do.
+type manifest struct {
+	Format int `json:"format"`
+	*workflow.Workflow
+	// Initial holds the state of each run until it has a file of its own.
+	Initial   []State `json:"initial"`
+	Overwrite bool    `json:"overwrite,omitempty"`
+	// JobName is that of all its Slurm jobs. It is empty for a local study.
+	JobName string `json:"job_name,omitempty"`
+}
+
+type study struct {
+	manifest
+	dir    string // absolute
+	notify func(string)
+}
+
+func (s *study) own(elements ...string) string {
+	return filepath.Join(append([]string{s.dir, ownFolder}, elements...)...)
+}
+
+func (s *study) folder(index int) string {
+	return filepath.Join(s.dir, filepath.FromSlash(s.Runs[index].Folder))
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+// open reads the study in a folder. If there is none, the error matches fs.ErrNotExist.
+func open(dir string, notify func(string)) (*study, error) {
+	absolute, err := filepath.Abs(dir)
+	if err != nil {
+		return nil, err
+	}
+	s := &study{dir: absolute, notify: notify}
+	data, err := os.ReadFile(s.own(manifestFile))
+	if err != nil {
+		return nil, system.BadInputf("%s holds no study; name the --out of pgep run (%w)", dir, err)
+	}
+	err = json.Unmarshal(data, &s.manifest)
+	switch {
+	case s.Format > format:
+		return nil, system.BadInputf("%s has format %d, and this pgep reads up to %d; use a newer pgep", s.own(manifestFile), s.Format, format)
+	case err != nil || s.Workflow == nil || len(s.Initial) != len(s.Runs) || !s.IsSound():
+		return nil, system.BadInputf("%s is damaged; delete it and run the workflow again, which keeps all results", s.own(manifestFile))
+	}
+	return s, nil
+}
+
+// fingerprint is the same for workflows whose runs are the same.
+func fingerprint(w *workflow.Workflow) string {
+	hash := sha256.New()
+	for i := range w.Runs {
+		_ = json.NewEncoder(hash).Encode(&w.Runs[i]) // a hash takes every write
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil)[:8])
+}
+
+// take locks a folder for a workflow. It also returns the study that the
+// folder holds, if any.
+func take(ctx context.Context, w *workflow.Workflow, options Options) (s, old *study, release func(), err error) {
+	if s, err = newStudy(w, options); err != nil {
+		return nil, nil, nil, err
+	}
+	if err := os.MkdirAll(s.own(), 0o777); err != nil {
+		return nil, nil, nil, system.BadInputf("cannot write to %s: %w; choose another --out", options.Dir, err)
+	}
+	if release, err = s.lock(ctx); err != nil {
+		return nil, nil, nil, err
+	}
+	if old, err = open(options.Dir, s.notify); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		release()
+		return nil, nil, nil, err
+	}
+	return s, old, release, nil
+}
+
+// newStudy refuses a folder that is not the workflow's to write.
+func newStudy(w *workflow.Workflow, options Options) (*study, error) {
+	dir, err := filepath.Abs(options.Dir)
+	if err != nil {
+		return nil, err
+	}
+	s := &study{manifest: manifest{Format: format, Workflow: w, Overwrite: options.Overwrite}, dir: dir, notify: serialize(options.Notify)}
+	switch {
+	case options.Jobs < 0:
+		return nil, system.BadInputf("--jobs: got %d, want 1 or more, or 0 for one a core", options.Jobs)
+	case exists(filepath.Join(dir, rundir.RecordFile)):
+		return nil, system.BadInputf("%s holds a single run; choose another --out", options.Dir)
+	case exists(filepath.Join(dir, workflow.SummaryFile)) && !exists(s.own()) && !options.Overwrite:
+		return nil, system.BadInputf("%s holds a %s that no workflow wrote there; move it, or choose another --out", options.Dir, workflow.SummaryFile)
+	}
+	return s, s.protectInputs()
+}
+
+func (s *study) lock(ctx context.Context) (release func(), err error) {
+	lock := flock.New(s.own(lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
+	// Whoever watches takes the lock for an instant.
+	patience, cancel := context.WithTimeout(ctx, 500*time.Millisecond)
+	defer cancel()
+	switch _, err = lock.TryLockContext(patience, 20*time.Millisecond); {
+	case errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK):
+		s.notify(fmt.Sprintf("warning: the file system of %s has no locks; see that no other command writes there", s.dir))
+	case errors.Is(err, context.DeadlineExceeded):
+		return nil, system.BadInputf("another pgep is writing to %s; wait for it to end, or choose another --out", s.dir)
+	case err != nil:
+		return nil, err
+	}
+	return func() { _ = lock.Close() }, nil
+}
+
+// isLocked reports whether a process holds a lock file, or may do so.
+func isLocked(path string) bool {
+	lock := flock.New(path, flock.SetFlag(os.O_RDONLY))
+	defer func() { _ = lock.Close() }()
+	free, err := lock.TryRLock()
+	return !free && !errors.Is(err, fs.ErrNotExist)
+}
+
+// begin makes the folder the workflow's: it moves aside what no longer
+// belongs there, and finds the runs that are finished.
+func (s *study) begin(ctx context.Context, old *study) error {
+	if old != nil {
+		if err := s.supersede(old); err != nil {
+			return err
+		}
+	}
+	if err := s.settle(ctx); err != nil {
+		return err
+	}
+	if err := os.RemoveAll(s.own(stateFolder)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(s.own(stateFolder), 0o777); err != nil {
+		return err
+	}
+	data, err := json.Marshal(s.manifest)
+	if err != nil {
+		return err
+	}
+	if err := atomicfile.WriteFile(s.own(manifestFile), data); err != nil {
+		return err
+	}
+	return s.writeSummary(s.states())
+}

@@ -1,0 +1,225 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/internal/flags"
+	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/version"
+	"github.com/pgep-model/pgep/internal/workflow"
+	"github.com/pgep-model/pgep/optimizer"
+)
+
+// stampFile holds the identity of what a step derived from other runs.
+const stampFile = ".pgep-derived"
+
+var errInputsChanged = errors.New("an input has changed since the workflow was checked; run the workflow again")
+
+// A task is a run whose sources have ended, and whose identity is thus known.
+type task struct {
+	dir, id string
+	// A task has either a request or sources.
+	request *flags.Request
+	sources []workflow.Source
+}
+
+// prepare finds a run's identity. sources are those of its own that have results.
+func (s *study) prepare(index int, sources []int) (*task, error) {
+	run := &s.Runs[index]
+	t := &task{dir: s.folder(index), id: run.ID}
+	if s.Kind(run).Command == nil {
+		return t, s.gather(t, run, sources)
+	}
+	var err error
+	if t.request, err = s.Request(run); err != nil || len(sources) == 0 {
+		return t, err
+	}
+	if err := t.request.Set("plan", filepath.Join(s.folder(sources[0]), results.PlanFile)); err != nil {
+		return nil, err
+	}
+	description, err := t.request.Check()
+	if err != nil {
+		return nil, err
+	}
+	t.id = description.ID
+	return t, nil
+}
+
+func (s *study) gather(t *task, run *workflow.Run, sources []int) error {
+	hash := sha256.New()
+	fmt.Fprintln(hash, version.String(), s.Steps[run.Step].Kind)
+	oneStep := s.Runs[run.Sources[0]].Step == s.Runs[run.Sources[len(run.Sources)-1]].Step
+	for _, index := range sources {
+		from := &s.Runs[index]
+		source := workflow.Source{Label: from.Name(), Dir: s.folder(index), Parameters: map[string]string{}}
+		if !oneStep || source.Label == "" {
+			source.Label = strings.TrimSpace(s.Steps[from.Step].Name + " " + source.Label)
+		}
+		for _, p := range from.Parameters {
+			if p.Swept {
+				source.Parameters[p.Name] = p.Value
+			}
+		}
+		summary, err := os.ReadFile(filepath.Join(source.Dir, results.SummaryFile))
+		if err != nil {
+			return err
+		}
+		fmt.Fprintf(hash, "%q %q %q\n", source.Label, source.Parameters, summary)
+		t.sources = append(t.sources, source)
+	}
+	t.id = fmt.Sprintf("%x", hash.Sum(nil))
+	return nil
+}
+
+// identity returns that of the run in a folder, or "" if it holds none.
+func identity(dir string) string {
+	if record, err := rundir.ReadRecord(dir); err == nil {
+		return record.ID
+	}
+	stamp, _ := os.ReadFile(filepath.Join(dir, stampFile))
+	id, _, _ := strings.Cut(string(stamp), "\n")
+	return id
+}
+
+// finished returns Done or Stopped if running the task again would change
+// nothing, and else Waiting.
+func (t *task) finished() State {
+	has := func(names []string) bool {
+		return !slices.ContainsFunc(names, func(name string) bool { return !exists(filepath.Join(t.dir, name)) })
+	}
+	if t.request == nil {
+		stamp, _ := os.ReadFile(filepath.Join(t.dir, stampFile))
+		if lines := strings.Split(string(stamp), "\n"); lines[0] == t.id && len(lines) > 1 && has(lines[1:]) {
+			return Done
+		}
+		return Waiting
+	}
+	record, err := rundir.ReadRecord(t.dir)
+	summary, _ := results.ReadSummary(t.dir)
+	switch {
+	case err != nil || summary == nil || summary.RunID != t.id || !has(record.Files) || !t.hasFlags(record, "hourly"):
+		return Waiting
+	case !summary.Stopped():
+		return Done
+	case summary.Status == optimizer.IterationLimit && t.hasFlags(record, "max-iterations"):
+		return Stopped
+	}
+	return Waiting
+}
+
+// hasFlags compares flags that are no part of a run's identity.
+func (t *task) hasFlags(record *rundir.Record, names ...string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool {
+		flag := t.request.Lookup(name)
+		return flag != nil && flag.Value.String() != fmt.Sprint(record.OtherFlags[name])
+	})
+}
+
+// usable returns the sources that have results, or why the run cannot start.
+func (s *study) usable(index int, stateOf func(int) State) (sources []int, obstacle string) {
+	run := &s.Runs[index]
+	for _, source := range run.Sources {
+		if state := stateOf(source); state.hasResults() {
+			sources = append(sources, source)
+		} else {
+			obstacle = cmp.Or(obstacle, fmt.Sprintf("it needs %s, which has no results", s.Runs[source].Folder))
+		}
+	}
+	if s.Steps[run.Step].Implied && len(sources) > 1 {
+		return sources, ""
+	}
+	return sources, obstacle
+}
+
+// execute runs a run whose sources have ended. adjust completes a command's request.
+func (s *study) execute(ctx context.Context, index int, stateOf func(int) State, adjust func(*flags.Request)) progress {
+	sources, obstacle := s.usable(index, stateOf)
+	if obstacle != "" {
+		return progress{State: Skipped, Detail: obstacle}
+	}
+	end, err := s.perform(ctx, index, sources, adjust)
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return progress{State: Interrupted}
+	case err != nil:
+		return progress{State: Failed, Detail: err.Error()}
+	}
+	return end
+}
+
+func (s *study) perform(ctx context.Context, index int, sources []int, adjust func(*flags.Request)) (progress, error) {
+	if err := s.checkUnchanged(&s.Runs[index]); err != nil {
+		return progress{}, err
+	}
+	t, err := s.prepare(index, sources)
+	if err != nil {
+		return progress{}, err
+	}
+	if err := s.place(t); err != nil {
+		return progress{}, err
+	}
+	if state := t.finished(); state != Waiting && !s.Overwrite {
+		return progress{State: state}, nil
+	}
+	if t.request == nil {
+		return progress{State: Done}, s.derive(t, s.Kind(&s.Runs[index]))
+	}
+	t.request.Common.Out, t.request.Common.Overwrite = t.dir, s.Overwrite
+	adjust(t.request)
+	result, err := t.request.Run(ctx)
+	switch {
+	case err != nil:
+		return progress{}, err
+	case result.Stopped && (ctx.Err() != nil || result.Status == optimizer.Interrupted):
+		return progress{State: Interrupted}, nil
+	case result.Stopped:
+		return progress{State: Stopped, Detail: string(result.Status)}, nil
+	}
+	return progress{State: Done}, nil
+}
+
+// checkUnchanged keeps an edit in mid-study from mixing two cases in one summary.
+func (s *study) checkUnchanged(run *workflow.Run) error {
+	id, err := s.Identify(run)
+	if err == nil && id != run.ID {
+		return errInputsChanged
+	}
+	return err
+}
+
+// derive writes its stamp first, to claim the folder, and the files' names last.
+func (s *study) derive(t *task, kind workflow.Kind) error {
+	if err := os.MkdirAll(t.dir, 0o777); err != nil {
+		return err
+	}
+	stamp := filepath.Join(t.dir, stampFile)
+	if names := fileNames(t.dir); len(names) > 0 && identity(t.dir) == "" && !s.Overwrite {
+		return fmt.Errorf("%s holds files that this step did not write (%s); move them, or rename the step", t.dir, strings.Join(names, ", "))
+	}
+	if err := os.WriteFile(stamp, []byte(t.id), 0o666); err != nil {
+		return err
+	}
+	if err := kind.Derive(t.dir, t.sources); err != nil {
+		return err
+	}
+	return os.WriteFile(stamp, []byte(strings.Join(append([]string{t.id}, fileNames(t.dir)...), "\n")), 0o666)
+}
+
+func fileNames(dir string) (names []string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), ".") {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}

@@ -1,0 +1,81 @@
+package workflow
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+)
+
+// format is the version of workflow files.
+const format = 1
+
+// The keys of each section. Tests keep the schema and the manual true to them.
+var (
+	workflowKeys = []string{"format", "description", "variables", "case", "set", "flags", "slurm", "steps"}
+	stepKeys     = []string{"name", "kind", "description", "from", "where", "one_at_a_time", "slurm"}
+	commandKeys  = []string{"case", "set", "flags", "sweep", "seeds", "inherit"}
+	sweepKeys    = []string{"grid", "list"}
+	slurmKeys    = []string{"partition", "account", "qos", "time", "memory", "cpus", "max_parallel"}
+	// ownFlags are the workflow's to set.
+	ownFlags = []string{"out", "set", "overwrite"}
+)
+
+// entries returns those of a map. Null is an empty map.
+func (r *reader) entries(v *value) []*value {
+	if v.isNull() {
+		return nil
+	}
+	if v.kind != yaml.MappingNode {
+		r.wrong(v, "a map of key: value")
+		return nil
+	}
+	return v.children
+}
+
+// allow reports the keys of a map that are not among the known ones.
+func (r *reader) allow(v *value, known []string) {
+	for _, entry := range r.entries(v) {
+		if !slices.Contains(known, entry.key) {
+			r.faults.Addf(entry.at, "unknown key %q; %s", entry.key, r.faults.Suggest(entry.key, known))
+		}
+	}
+}
+
+func (r *reader) wrong(v *value, want string) {
+	r.faults.Addf(v.at, "%s", strings.TrimPrefix(v.key+": got "+v.yaml()+", want "+want, ": "))
+}
+
+func (r *reader) text(v *value) string {
+	if v.isNull() {
+		return ""
+	}
+	if v.kind != yaml.ScalarNode {
+		r.wrong(v, "a single value")
+	}
+	return v.text
+}
+
+// positive reads a whole number above 0. Null is 0.
+func (r *reader) positive(v *value) int {
+	if v.isNull() {
+		return 0
+	}
+	n, err := strconv.Atoi(v.text)
+	if err != nil || n < 1 {
+		r.wrong(v, "a whole number above 0")
+		return 0
+	}
+	return n
+}
+
+func (r *reader) boolean(v *value, fallback bool) bool {
+	if v.isNull() {
+		return fallback
+	}
+	if v.text != "true" && v.text != "false" {
+		r.wrong(v, "true or false")
+	}
+	return v.text == "true"
+}

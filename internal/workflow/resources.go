@@ -1,0 +1,66 @@
+package workflow
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+var (
+	memoryPattern = regexp.MustCompile(`^([1-9][0-9]*) ?([MGT])B?$`)
+	clockPattern  = regexp.MustCompile(`^(?:([0-9]{1,4})-)?([0-9]{1,5}):([0-5][0-9]):([0-5][0-9])$`)
+)
+
+// readResources changes the resources by the keys of a slurm section.
+func (r *reader) readResources(section *value, resources Resources) Resources {
+	r.allow(section, slurmKeys)
+	for _, v := range r.entries(section) {
+		switch v.key {
+		case "partition":
+			resources.Partition = r.text(v)
+		case "account":
+			resources.Account = r.text(v)
+		case "qos":
+			resources.QOS = r.text(v)
+		case "time":
+			resources.Minutes = r.minutes(v)
+		case "memory":
+			resources.Memory = r.memory(v)
+		case "cpus":
+			resources.CPUs = r.positive(v)
+		case "max_parallel":
+			resources.MaxParallel = r.positive(v)
+		}
+	}
+	return resources
+}
+
+// minutes refuses Slurm's short forms, in which 2:00 means two minutes.
+func (r *reader) minutes(v *value) int {
+	if v.isNull() {
+		return 0
+	}
+	text := v.text
+	if part := clockPattern.FindStringSubmatch(text); part != nil {
+		days, _ := strconv.Atoi(part[1])
+		text = strconv.Itoa(24*days) + "h" + part[2] + "h" + part[3] + "m" + part[4] + "s"
+	}
+	limit, err := time.ParseDuration(text)
+	if err != nil || limit <= 0 {
+		r.wrong(v, "a time such as 90m, 4h, 04:00:00 or 2-00:00:00")
+	}
+	return int(math.Ceil(limit.Minutes()))
+}
+
+func (r *reader) memory(v *value) string {
+	part := memoryPattern.FindStringSubmatch(strings.ToUpper(v.text))
+	if part != nil {
+		return part[1] + part[2]
+	}
+	if !v.isNull() {
+		r.wrong(v, "a size such as 800M or 8G")
+	}
+	return ""
+}

@@ -1,0 +1,258 @@
+package workflow
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+	"gopkg.in/yaml.v3"
+
+	"github.com/pgep-model/pgep/cases"
+	"github.com/pgep-model/pgep/internal/fault"
+)
+
+// A target is the part of a run that a parameter changes.
+type target int
+
+const (
+	toLabel target = iota // none: it only describes the run
+	toCase
+	toFlag
+	toSetting
+)
+
+// settingPrefix marks a case key that is named like a flag.
+const settingPrefix = "set."
+
+// An assignment gives a parameter a value.
+type assignment struct {
+	Parameter
+	// text is the value as the command takes it. An empty one unsets a flag.
+	text string
+}
+
+// A point is the assignments of one run of a sweep.
+type point []assignment
+
+func flagNames(kind Kind) (names []string) {
+	kind.Command().VisitAll(func(flag *pflag.Flag) {
+		if !slices.Contains(ownFlags, flag.Name) {
+			names = append(names, flag.Name)
+		}
+	})
+	return names
+}
+
+func allFlagNames() (names []string) {
+	for _, kind := range kinds {
+		if kind.Command != nil {
+			names = append(names, flagNames(kind)...)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// A scope reads the assignments of one step.
+type scope struct {
+	*reader
+	flags *pflag.FlagSet // for trying values
+	names []string
+}
+
+func (r *reader) newScope(kind Kind) *scope {
+	return &scope{r, kind.Command().FlagSet, flagNames(kind)}
+}
+
+// resolve makes a path absolute: from the workflow's folder or, if it comes
+// from --var, from the working folder.
+func (r *reader) resolve(v *value) string {
+	path := r.text(v)
+	if v.at.Line > 0 && !filepath.IsAbs(path) {
+		return filepath.Join(r.dir, path)
+	}
+	absolute, _ := filepath.Abs(path)
+	return cmp.Or(absolute, path)
+}
+
+func (s *scope) assignCase(v *value) assignment {
+	if s.text(v) == "" {
+		s.wrong(v, "a folder or the name of a bundled case")
+	}
+	path := s.resolve(v)
+	if !holdsCase(path) && slices.Contains(cases.Names(), v.text) {
+		path = v.text
+	}
+	return assignment{Parameter{Name: "case", Value: v.text, target: toCase}, path}
+}
+
+func holdsCase(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, "case.yaml"))
+	return err == nil
+}
+
+func (s *scope) assignFlag(name string, v *value) assignment {
+	var texts []string
+	for _, item := range v.items() {
+		texts = append(texts, s.text(item))
+	}
+	text := strings.Join(texts, ",")
+	a := assignment{Parameter{Name: name, Value: text, target: toFlag}, text}
+	if !slices.Contains(s.names, name) {
+		s.faults.Addf(v.at, "flags: %s has no flag %q here; %s", s.flags.Name(), name, s.faults.Suggest(name, s.names))
+	} else if flag := s.flags.Lookup(name); text != "" {
+		if word, _ := pflag.UnquoteUsage(flag); word == "FILE" {
+			a.text = s.resolve(v)
+		} else if err := flag.Value.Set(text); err != nil {
+			s.faults.Addf(v.at, "%s: %q is no %s; see pgep %s --help", name, text, typeWords(flag), s.flags.Name())
+		}
+	}
+	return a
+}
+
+func typeWords(flag *pflag.Flag) string {
+	words := map[string]string{
+		"bool": "true or false", "int": "whole number", "uint64": "whole number from 0", "duration": "time such as 90s or 2h",
+		"float": "number", "float64": "number",
+	}
+	return cmp.Or(words[flag.Value.Type()], "value of this flag")
+}
+
+func (s *scope) assignSetting(key string, v *value) assignment {
+	if key == "market" || key == "case" || key == "label" {
+		key = settingPrefix + key // so that it has a column of its own
+	}
+	return assignment{Parameter{Name: key, Value: v.String(), target: toSetting}, v.yaml()}
+}
+
+// assign reads a key of a sweep: the case, a flag, or else a key of the case.
+func (s *scope) assign(key string, v *value) (a assignment) {
+	switch {
+	case key == "case":
+		a = s.assignCase(v)
+	case strings.HasPrefix(key, settingPrefix):
+		a = s.assignSetting(strings.TrimPrefix(key, settingPrefix), v)
+	case slices.Contains(s.names, key) || strings.Contains(strings.Split(key, ".")[0], "-") || isSlipOf(key, s.names):
+		a = s.assignFlag(key, v)
+	default:
+		a = s.assignSetting(key, v)
+	}
+	a.Swept, a.InName = true, true
+	return a
+}
+
+// isSlipOf reports whether a key is a misspelt flag rather than a case key.
+func isSlipOf(key string, flags []string) bool {
+	return !strings.Contains(key, ".") && key != "years" && key != "name" && fault.Nearest(key, flags) != ""
+}
+
+// fixed reads the keys case, set and flags of a step or of the workflow.
+func (s *scope) fixed(section *value) (p point) {
+	if v := section.child("case"); !v.isNull() {
+		p = append(p, s.assignCase(v))
+	}
+	for _, v := range s.entries(section.child("flags")) {
+		if section != s.root || slices.Contains(s.names, v.key) {
+			p = append(p, s.assignFlag(v.key, v))
+		}
+	}
+	if section == s.root && s.seed != "" {
+		p = append(p, s.assignFlag("seed", &value{at: fault.Place{File: "--seed"}, kind: yaml.ScalarNode, text: s.seed}))
+	}
+	for _, v := range s.entries(section.child("set")) {
+		p = append(p, s.assignSetting(v.key, v))
+	}
+	return p
+}
+
+// axes returns the sweeps of a step. Its runs are their product.
+func (s *scope) axes(step *value) (axes [][]point) {
+	sweep := step.child("sweep")
+	s.allow(sweep, sweepKeys)
+	if list := sweep.child("list"); list != nil {
+		axes = append(axes, s.listAxis(list))
+	}
+	for _, v := range s.entries(sweep.child("grid")) {
+		axes = append(axes, s.gridAxis(v))
+	}
+	if seeds := step.child("seeds"); !seeds.isNull() {
+		axes = append(axes, s.seedAxis(seeds))
+	}
+	owner := map[string]int{}
+	for i, axis := range axes {
+		for _, a := range slices.Concat(axis...) {
+			if first, taken := owner[a.Name]; taken && first != i {
+				s.faults.Addf(step.at, "%s is swept twice; keep it in one of list, grid and seeds", a.Name)
+			}
+			owner[a.Name] = i
+		}
+	}
+	return axes
+}
+
+func (s *scope) listAxis(list *value) (axis []point) {
+	if list.kind != yaml.SequenceNode || len(list.children) == 0 {
+		s.wrong(list, "a list with a map of parameters for each run")
+		return nil
+	}
+	for _, entry := range list.children {
+		var p point
+		label := s.text(entry.child("label"))
+		if label != "" {
+			p = point{{Parameter: Parameter{Name: "label", Value: label, Swept: true, InName: true}}}
+		}
+		for _, v := range s.entries(entry) {
+			if v.key != "label" {
+				a := s.assign(v.key, v)
+				a.InName = label == ""
+				p = append(p, a)
+			}
+		}
+		if len(p) == 0 {
+			s.faults.Addf(entry.at, "list: an entry that changes nothing needs a label, such as {label: base}")
+		}
+		axis = append(axis, p)
+	}
+	return axis
+}
+
+// gridAxis reads a list of values, a map from label to value, or one value.
+func (s *scope) gridAxis(values *value) (axis []point) {
+	items := values.children
+	if values.kind == yaml.ScalarNode {
+		items = values.items()
+	}
+	if len(items) == 0 {
+		s.wrong(values, "a list of values, or a map from label to value")
+	}
+	for _, v := range items {
+		a := s.assign(values.key, v)
+		if values.kind == yaml.MappingNode {
+			a.Value = v.key
+			if _, err := strconv.ParseFloat(v.key, 64); err == nil && v.kind == yaml.ScalarNode && v.text != v.key {
+				// As labels, {2030: 50, 2040: 90} would show years where prices were used.
+				s.faults.Addf(v.at, "%s: the label %s is a number; to sweep over yearly values, put each map in a list", values.key, v.key)
+			}
+		}
+		axis = append(axis, point{a})
+	}
+	return axis
+}
+
+func (s *scope) seedAxis(seeds *value) (axis []point) {
+	list := &value{at: seeds.at, key: "seed", kind: yaml.SequenceNode, children: seeds.children}
+	if seeds.kind != yaml.SequenceNode {
+		list.children = nil
+		for i := range min(s.positive(seeds), maxRuns+1) {
+			list.children = append(list.children, &value{at: seeds.at, kind: yaml.ScalarNode, text: strconv.Itoa(i + 1)})
+		}
+		if list.children == nil {
+			return nil
+		}
+	}
+	return s.gridAxis(list)
+}
