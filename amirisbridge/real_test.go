@@ -182,6 +182,20 @@ func TestRealYearsOfOddShape(t *testing.T) {
 	}
 }
 
+// Round numbers make bids tie, and the order in which FAME runs its agents
+// then decides prices and schedules.
+func TestRealTiesFallTheSameWayEveryTime(t *testing.T) {
+	market, year := realMarket(t), trialDay()
+	year.DemandMW = quarters(100, 80, 100, 250)
+	year.LostLoadEURPerMWh, year.Plants[0].PremiumEURPerMWh, year.Plants[3].VariableEURPerMWh = 4000, 0, 3995
+	first := operate(t, market, year)
+	for run := range 8 {
+		if !reflect.DeepEqual(operate(t, market, year), first) {
+			t.Fatalf("run %d differs from the first", run+2)
+		}
+	}
+}
+
 func TestRealLeapYearWithoutStorageEqualsCentral(t *testing.T) {
 	year := withoutStores(yearOf(loadCase(t, "germany"), 4))
 	year.DemandMW = append(year.DemandMW, year.DemandMW[:24]...)

@@ -71,13 +71,24 @@ var examples = []example{
 			}
 		}
 	}},
+	{"ties", ties, wantBuiltin},
 	{"empty-hours", emptyHours, func(t *testing.T, year *system.Year, got *system.Operation) {
 		wantBuiltin(t, year, got)
-		if want := []float64{5, 1000, 5, 0, 1000}; !slices.Equal(got.PriceEURPerMWh, want) {
+		if want := []float64{5, 1000, 5, 5, 1000}; !slices.Equal(got.PriceEURPerMWh, want) {
 			t.Errorf("prices are %v, want %v", got.PriceEURPerMWh, want)
 		}
 		wantNear(t, "cost", got.CostEUR, 2*(10*5+20*1000+50*5+10*1000), 1e-4)
 	}},
+}
+
+// ties has demand that ends exactly where a bid does, before a bid without
+// power too, and equal bids of different traders.
+func ties(testing.TB) *system.Year {
+	year := withoutStores(trialDay())
+	year.DemandMW = quarters(100, 80, 100, 200)
+	year.Plants[3].VariableEURPerMWh = 15
+	year.Plants[1].VariableEURPerMWh = 10
+	return year
 }
 
 // emptyHours has hours without supply, without demand and without either.

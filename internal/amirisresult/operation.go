@@ -151,11 +151,11 @@ func (d *dispatch) settleHour(h int) error {
 	case demandMW-servedMW > d.noiseMW:
 		d.lostLoadMW[h] = demandMW - servedMW
 	}
-	price := d.priceEURPerMWh[h]
 	if d.tradedMW[h] == 0 && d.requestedMW[h] == 0 {
-		price = d.priceWithoutDemand(h)
-		d.priceEURPerMWh[h] = price
+		// AMIRIS has no price for an hour in which nobody buys.
+		d.priceEURPerMWh[h] = d.book.IdleEURPerMWh
 	}
+	price := d.priceEURPerMWh[h]
 	if math.IsNaN(price) || math.IsInf(price, 0) {
 		return fmt.Errorf("the price is %g", price)
 	}
@@ -163,17 +163,6 @@ func (d *dispatch) settleHour(h int) error {
 		return fmt.Errorf("load was lost at a price of only %g EUR/MWh", price)
 	}
 	return d.generate(h, d.tradedMW[h]-dischargeMW)
-}
-
-// priceWithoutDemand returns the lowest bid, or 0 without one. AMIRIS has no
-// price for an hour in which nobody buys.
-func (d *dispatch) priceWithoutDemand(h int) float64 {
-	for _, s := range d.steps {
-		if d.offeredMW(s, h) > 0 {
-			return s.bidEURPerMWh
-		}
-	}
-	return 0
 }
 
 func (d *dispatch) blockMW(offer, h int) float64 {
@@ -227,6 +216,8 @@ func (d *dispatch) generate(h int, generationMW float64) error {
 func checkStore(store *bids.Store, g *settle.Group) error {
 	// AMIRIS counts an amount as whole steps if it is within 1e-5 of a step.
 	noiseMW := 2e-5*store.ResolutionMWh/store.ChargeEfficiency + 1e-9*store.SizeMWh
+	// It also overlooks a kWh between level and schedule, and another below empty.
+	const overlookedMWh = 2e-3
 	levelMWh := 0.0
 	for h, dischargeMW := range g.OutputMW {
 		for _, powerMW := range []float64{dischargeMW, g.ChargeMW[h]} {
@@ -235,9 +226,10 @@ func checkStore(store *bids.Store, g *settle.Group) error {
 			}
 		}
 		levelMWh = min(levelMWh+g.ChargeMW[h]*store.ChargeEfficiency-dischargeMW/store.DischargeEfficiency, store.SizeMWh)
-		if levelMWh < -noiseMW {
+		if levelMWh < -noiseMW-overlookedMWh {
 			return fmt.Errorf("hour %d: it gave %g MWh more than it held", h, -levelMWh)
 		}
+		levelMWh = max(levelMWh, 0)
 	}
 	return nil
 }

@@ -36,6 +36,9 @@ func javaOptions(heapMB int) []string {
 		"-XX:+UseSerialGC",
 		"-XX:+ExitOnOutOfMemoryError",
 		"-XX:-UsePerfData", // its file would stay behind a halted JVM
+		// FAME runs agents in the order of their hash codes, and the order of
+		// equal bids can move a price. With one code for all, runs repeat exactly.
+		"-XX:+UnlockExperimentalVMOptions", "-XX:hashCode=2",
 		// Standard output is for frames.
 		"-XX:+DisplayVMOutputToStderr", "-Xlog:disable", "-Xlog:all=warning:stderr",
 	}

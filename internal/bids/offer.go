@@ -27,6 +27,15 @@ type Offer struct {
 	Blocks int
 }
 
+// IsRenewable reports whether AMIRIS is given the offer as a renewable
+// operator. Unlike a conventional plant, that bids even when it has no power.
+func (o *Offer) IsRenewable(y *system.Year) bool {
+	if o.Markup != (system.Markup{}) || o.PremiumEURPerMWh < 0 {
+		return false
+	}
+	return o.PremiumEURPerMWh > 0 || o.HourlyMW != nil && y.Plants[o.Plants[0]].Fuel == ""
+}
+
 // NetMarkup returns the mark-up less the premium. An AMIRIS ConventionalTrader
 // that has it as minMarkup and maxMarkup, and this offer's blocks as its only
 // plants, makes the bids of BidsEURPerMWh. If low equals high, it may have the

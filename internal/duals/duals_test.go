@@ -86,12 +86,16 @@ func resultFolder(t *testing.T) (dir, output string) {
 	return dir, output
 }
 
-// run returns a column of the table by node, and the warnings.
+// run returns a column of the table by node, and the warnings about the result.
 func run(t *testing.T, request duals.Request, column string) (map[string]float64, string) {
 	t.Helper()
 	var table bytes.Buffer
 	var warnings string
-	_, err := request.Run(&table, func(warning string) { warnings += warning })
+	_, err := request.Run(&table, func(warning string) {
+		if !strings.Contains(warning, "case.yaml") {
+			warnings += warning
+		}
+	})
 	noError(t, err)
 	rows, err := csv.NewReader(&table).ReadAll()
 	noError(t, err)

@@ -31,14 +31,13 @@ func (s *Scenario) addGenerators() {
 	var fleets []fleet
 	for k := range s.Book.Offers {
 		o := &s.Book.Offers[k]
-		plain := o.Markup == system.Markup{}
 		switch {
-		case plain && o.PremiumEURPerMWh > 0:
-			supported = append(supported, o)
-		case plain && o.PremiumEURPerMWh == 0 && o.HourlyMW != nil && s.firstPlant(o).Fuel == "":
-			unsupported = append(unsupported, o)
-		default:
+		case !o.IsRenewable(s.Year):
 			fleets = s.enlist(fleets, o)
+		case o.PremiumEURPerMWh > 0:
+			supported = append(supported, o)
+		default:
+			unsupported = append(unsupported, o)
 		}
 	}
 	s.addUnsupported(unsupported)

@@ -19,7 +19,7 @@ import (
 
 // Version must rise with every change, here or in package bids, after which a
 // year can give another result: finished years are cached under it.
-const Version = 2
+const Version = 3
 
 // The agents that every scenario numbers alike.
 const (
@@ -106,8 +106,7 @@ func build(year *system.Year, readable bool) (*Scenario, error) {
 		},
 	}
 	s.addMarket()
-	// Conventional plants come last, so that all other agents have the same
-	// number in both scenarios: the numbers decide the order of equal bids.
+	// Stores come first, so that they have the same numbers in both scenarios.
 	s.addStores()
 	s.addGenerators()
 	slices.SortFunc(s.Input.Agents, func(a, b fame.Agent) int { return int(a.ID - b.ID) })

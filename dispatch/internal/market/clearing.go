@@ -46,17 +46,21 @@ func (m *meritOrder) clear(h int, buyMW, sellMW float64) clearing {
 	}
 	if loadMW == belowMW {
 		// Where the load ends just as a bid does, AMIRIS meets the next bid halfway.
-		c.priceEURPerMWh = (m.lastAwardedPrice(supply, c.rung) + c.priceEURPerMWh) / 2
+		c.priceEURPerMWh = m.halfway(supply, c.rung, c.priceEURPerMWh)
 	}
 	return c
 }
 
-// lastAwardedPrice returns the dearest bid under a rung.
-func (m *meritOrder) lastAwardedPrice(supplyMW []float64, rung int) float64 {
+// halfway returns the price between the dearest awarded bid under a rung and
+// the next one, which may be a standing bid without power.
+func (m *meritOrder) halfway(supplyMW []float64, rung int, nextEURPerMWh float64) float64 {
 	for r := rung - 1; r >= 0; r-- {
 		if supplyMW[r] > below(supplyMW, r) {
-			return m.priceEURPerMWh[r]
+			return (m.priceEURPerMWh[r] + nextEURPerMWh) / 2
+		}
+		if m.standing[r] {
+			nextEURPerMWh = min(nextEURPerMWh, m.priceEURPerMWh[r])
 		}
 	}
-	return m.sellEURPerMWh
+	return (m.sellEURPerMWh + nextEURPerMWh) / 2
 }

@@ -18,6 +18,7 @@ type meritOrder struct {
 	rungsOf        [][]int   // by offer and block
 	cumulativeMW   []float64 // by hour and rung: the supply up to and including the rung
 	idleEURPerMWh  float64
+	standing       []bool // by rung: whether it is bid even without power
 	// The stores' own bids, which lie outside all others.
 	sellEURPerMWh, buyEURPerMWh float64
 }
@@ -25,6 +26,12 @@ type meritOrder struct {
 func newMeritOrder(year *system.Year, book *bids.Book) *meritOrder {
 	m := &meritOrder{demandMW: year.DemandMW, offers: book.Offers, rungsOf: make([][]int, len(book.Offers)), idleEURPerMWh: book.IdleEURPerMWh}
 	m.rank(year.LostLoadEURPerMWh)
+	m.standing = make([]bool, len(m.priceEURPerMWh))
+	for k := range m.offers {
+		if m.offers[k].IsRenewable(year) {
+			m.standing[m.rungsOf[k][0]] = true
+		}
+	}
 	m.sellEURPerMWh = min(bids.MinEURPerMWh, slices.Min(m.priceEURPerMWh))
 	m.buyEURPerMWh = max(bids.MaxEURPerMWh, slices.Max(m.priceEURPerMWh))
 	m.stack()
