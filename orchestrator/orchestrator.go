@@ -12,8 +12,8 @@ import (
 )
 
 // A MarketChoice has the string fields Name ("central", "builtin" or
-// "amiris"), Runner and Image, which mean what the flags --market, --runner
-// and --image mean. Its zero value is the command's default.
+// "amiris"), Runner, Image and Workers, which mean what the flags --market,
+// --runner, --image and --workers mean. Its zero value is the command's default.
 type MarketChoice = markets.Choice
 
 // Common holds what all requests have.

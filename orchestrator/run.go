@@ -89,6 +89,9 @@ func (r *run) chooseMarket(defaultName string) error {
 	if choice.Runner != "" {
 		r.record.OtherFlags["runner"], r.record.OtherFlags["image"] = choice.Runner, choice.Image
 	}
+	if choice.Workers != "" {
+		r.record.OtherFlags["workers"] = choice.Workers
+	}
 	return markets.Check(choice, r.c)
 }
 

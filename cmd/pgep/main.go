@@ -35,6 +35,7 @@ func commands() []*cobra.Command {
 		// AMIRIS
 		newExportCommand(),
 		newDualsCommand(),
+		newWorkerCommand(),
 
 		// Set-up
 		newInstallCommand(),

@@ -67,6 +67,7 @@ func (r *Request) addShared(jobs *int, seed *uint64) {
 	c := r.Common
 	choice(r, &c.Market.Runner, "runner", "where AMIRIS runs, by default on a local Java", markets.Runners...)
 	r.StringVar(&c.Market.Image, "image", "", "the `IMAGE` for --runner container")
+	r.Var(commaList{&c.Market.Workers}, "workers", "run AMIRIS on the \"pgep worker\" at each `URL,...`")
 	c.Hourly = "csv"
 	choice(r, &c.Hourly, "hourly", "how to keep hourly results", "csv", "parquet", "arrow", "none")
 	r.IntVar(jobs, "jobs", 0, "work on `N` years at once; never changes the result (default: one a core)")
@@ -161,6 +162,19 @@ func (w word[T]) String() string { return string(*w.value) }
 func (w word[T]) Type() string   { return "NAME" }
 func (w word[T]) Set(text string) error {
 	*w.value = T(text)
+	return nil
+}
+
+// A commaList grows when its flag is repeated.
+type commaList struct{ value *string }
+
+func (l commaList) String() string { return *l.value }
+func (l commaList) Type() string   { return "list" }
+func (l commaList) Set(text string) error {
+	if *l.value != "" {
+		text = *l.value + "," + text
+	}
+	*l.value = text
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge"
 	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/worker"
 	"github.com/pgep-model/pgep/internal/yearcache"
 	"github.com/pgep-model/pgep/system"
 )
@@ -35,6 +36,9 @@ type Choice struct {
 	// Runner is "local" or "container", and Image the container's image. Both
 	// apply to AMIRIS alone, and never change its results.
 	Runner, Image string
+	// Workers lists, with commas, the addresses of workers that run AMIRIS in
+	// place of a runner.
+	Workers string
 }
 
 // Resolve checks a choice and fills in its name. It returns a warning for
@@ -52,6 +56,12 @@ func Resolve(choice Choice, defaultName string) (resolved Choice, warnings []str
 		return Choice{Name: choice.Name}, []string{"the flags that say where AMIRIS runs have no effect: the market is " + choice.Name}, nil
 	case choice.Image != "" && choice.Runner != "container":
 		return choice, nil, system.BadInputf("--image needs --runner container")
+	case choice.Workers != "" && choice.Runner != "":
+		return choice, nil, system.BadInputf("--runner does not go with --workers: give it to \"pgep worker\" instead")
+	case choice.Workers != "":
+		addresses, err := worker.ParseAddresses(choice.Workers)
+		choice.Workers = strings.Join(addresses, ",")
+		return choice, nil, err
 	}
 	if choice.Name == AMIRIS && choice.Runner == "" {
 		choice.Runner = Runners[0]
@@ -109,7 +119,11 @@ func (p *Pool) Open(ctx context.Context, choice Choice) (*Opened, error) {
 	if p.opened[choice] != nil || p.failed[choice] != nil {
 		return p.opened[choice], p.failed[choice]
 	}
-	opened, err := p.openAMIRIS(ctx, choice)
+	open := p.openAMIRIS
+	if choice.Workers != "" {
+		open = p.openWorkers
+	}
+	opened, err := open(ctx, choice)
 	if err == nil {
 		p.opened[choice] = opened
 	} else if ctx.Err() == nil {

@@ -1,0 +1,191 @@
+package worker
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/system"
+)
+
+// The limits of one year. They bound a worker's memory and time.
+const (
+	maxHours      = 100_000
+	maxPlants     = 20_000
+	maxPlantHours = 20_000_000
+	maxNameBytes  = 200
+	// An outcome's name joins those of all sources of uncertainty.
+	maxOutcomeBytes = 101 * maxNameBytes
+	// maxMagnitude keeps every sum of products finite.
+	maxMagnitude  = 1e15
+	minEfficiency = 1e-6
+	// A store weighs moves between levels for each hour that it looks ahead.
+	maxStoreStates = 1e8
+	maxStoreMoves  = 1e11
+)
+
+// checkYear refuses, with an error that matches system.ErrBadInput, a year
+// that no case could give or that is too large for a worker.
+func checkYear(y *system.Year) error {
+	hours := len(y.DemandMW)
+	c := &checker{subject: "the year"}
+	c.number("the number of hours", float64(hours), 1, maxHours)
+	c.number("the number of nodes", float64(len(y.Plants)), 0, maxPlants)
+	c.number("nodes times hours", float64(len(y.Plants))*float64(hours), 0, maxPlantHours)
+	c.number("CalendarYear", float64(y.CalendarYear), 1, 9999)
+	c.text("Outcome", y.Outcome, maxOutcomeBytes)
+	c.number("HourWeight", y.HourWeight, 1/maxMagnitude, maxMagnitude)
+	c.number("LostLoadEURPerMWh", y.LostLoadEURPerMWh, 0, maxMagnitude)
+	c.number("CO2EURPerT", y.CO2EURPerT, 0, maxMagnitude)
+	if y.CO2CapT != nil {
+		c.number("CO2CapT", *y.CO2CapT, 0, math.MaxFloat64)
+	}
+	c.text("StorageStrategy", string(y.Rules.StorageStrategy), maxNameBytes)
+	c.series("DemandMW", y.DemandMW, hours, maxMagnitude)
+	for name, values := range y.Series {
+		c.text("the name of a series", name, maxNameBytes)
+		c.series(fmt.Sprintf("series %.200q", name), values, hours, 1)
+	}
+	c.plants(y)
+	if c.err != nil {
+		return c.err
+	}
+	book, err := bids.New(y)
+	if err != nil {
+		return err
+	}
+	c.subject = "the stores"
+	c.storeEffort(book, hours)
+	return c.err
+}
+
+// A checker keeps the first fault.
+type checker struct {
+	subject string
+	err     error
+}
+
+func (c *checker) failf(format string, args ...any) {
+	if c.err == nil {
+		c.err = system.BadInputf("%s: %s", c.subject, fmt.Sprintf(format, args...))
+	}
+}
+
+func (c *checker) number(name string, value, low, high float64) {
+	if math.IsNaN(value) || value < low || value > high {
+		c.failf("%s is %g, want %g to %g", name, value, low, high)
+	}
+}
+
+func (c *checker) text(name, value string, maxBytes int) {
+	if len(value) > maxBytes || !utf8.ValidString(value) {
+		c.failf("%s is not UTF-8 text of at most %d bytes", name, maxBytes)
+	}
+}
+
+func (c *checker) series(name string, values []float64, hours int, high float64) {
+	if len(values) != hours {
+		c.failf("%s has %d hours, want %d", name, len(values), hours)
+	}
+	for _, value := range values {
+		c.number(name, value, 0, high)
+	}
+}
+
+func (c *checker) plants(y *system.Year) {
+	named, firstOn := map[string]bool{}, map[string]*system.Plant{}
+	for i := range y.Plants {
+		p := &y.Plants[i]
+		c.subject = fmt.Sprintf("node %.200q", p.Name)
+		if p.Name == "" || named[p.Name] {
+			c.failf("its name is empty or taken")
+		}
+		named[p.Name] = true
+		c.plant(p)
+		if p.Storage.IsStore() != (p.Level != "") {
+			c.failf("a store needs a Level, and a generator has none")
+		}
+		if first := firstOn[p.Level]; first == nil {
+			firstOn[p.Level] = p
+		} else if p.Level != "" && (p.Storage != first.Storage || p.Availability != first.Availability || p.VariableEURPerMWh != first.VariableEURPerMWh) {
+			c.failf("it shares its Level with a store of another kind")
+		}
+	}
+}
+
+func (c *checker) plant(p *system.Plant) {
+	for _, name := range []string{p.Name, p.Technology, p.Level, p.Fuel, p.Availability.Series} {
+		c.text("a name", name, maxNameBytes)
+	}
+	c.number("CapacityMW", p.CapacityMW, 0, maxMagnitude)
+	c.number("Availability.Share", p.Availability.Share, 0, 1)
+	c.number("FuelEURPerMWh", p.FuelEURPerMWh, -maxMagnitude, maxMagnitude)
+	c.number("FuelCO2TPerMWh", p.FuelCO2TPerMWh, 0, maxMagnitude)
+	c.number("Efficiency", p.Efficiency, minEfficiency, 1)
+	c.number("VariableEURPerMWh", p.VariableEURPerMWh, -maxMagnitude, maxMagnitude)
+	c.number("Markup.LowEURPerMWh", p.Markup.LowEURPerMWh, -maxMagnitude, maxMagnitude)
+	c.number("Markup.HighEURPerMWh", p.Markup.HighEURPerMWh, -maxMagnitude, maxMagnitude)
+	c.number("PremiumEURPerMWh", p.PremiumEURPerMWh, 0, maxMagnitude)
+	c.number("Storage.Hours", p.Storage.Hours, 0, maxMagnitude)
+	lowest := 0.0
+	if p.Storage.IsStore() {
+		lowest = minEfficiency
+	}
+	c.number("Storage.ChargeEfficiency", p.Storage.ChargeEfficiency, lowest, 1)
+	c.number("Storage.DischargeEfficiency", p.Storage.DischargeEfficiency, lowest, 1)
+}
+
+// storeEffort bounds the stores' dynamic programmes, which a few bytes of a
+// request can make as large as they like.
+func (c *checker) storeEffort(book *bids.Book, hours int) {
+	foresight := float64(book.Rules.ForesightHours)
+	schedules := math.Ceil(float64(hours) / float64(book.Rules.ScheduleHours))
+	var states, moves float64
+	for _, store := range book.Stores {
+		levels := store.SizeMWh/store.ResolutionMWh + 1
+		peakMW := store.ConstantMW
+		if store.HourlyMW != nil {
+			peakMW = slices.Max(store.HourlyMW)
+		}
+		reach := peakMW * (store.ChargeEfficiency + 1/store.DischargeEfficiency) / store.ResolutionMWh
+		states += levels * foresight
+		moves += levels * min(levels, reach+1) * foresight * schedules
+	}
+	c.number("levels times foresight_hours", states, 0, maxStoreStates)
+	c.number("the number of moves to weigh in a year", moves, 0, maxStoreMoves)
+}
+
+// checkOperation refuses an answer that does not fit its year.
+func checkOperation(o *system.Operation, y *system.Year) error {
+	var technologies []string
+	seen := map[string]bool{}
+	for i := range y.Plants {
+		if name := y.Plants[i].Technology; !seen[name] {
+			seen[name], technologies = true, append(technologies, name)
+		}
+	}
+	hours := len(y.DemandMW)
+	fits := func(output system.TechnologyOutput, name string) bool {
+		return output.Name == name && len(output.OutputMW) == hours
+	}
+	if len(o.Plants) != len(y.Plants) || len(o.PriceEURPerMWh) != hours || len(o.LostLoadMW) != hours ||
+		!slices.EqualFunc(o.Technologies, technologies, fits) {
+		return errors.New("it has other nodes, technologies or hours than the year")
+	}
+	return nil
+}
+
+// printable makes the other side's text safe and short enough for a terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, fmt.Sprintf("%.2000s", text))
+}

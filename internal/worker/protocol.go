@@ -1,0 +1,198 @@
+// Package worker operates market years on other machines. Serve offers a market
+// over HTTP, and Dial joins several such workers into one system.Market.
+//
+// A request holds one system.Year and nothing else. Every number crosses the
+// wire bit for bit, so where a year ran never shows in a plan.
+package worker
+
+import (
+	"bytes"
+	"encoding/base64"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// The routes carry the protocol's version. It must rise when a field of
+// system.Year or system.Operation changes; a test sees to that.
+const (
+	healthRoute = "/v1/health"
+	yearRoute   = "/v1/year"
+	// fingerprintHeader names the market that a request is meant for.
+	fingerprintHeader = "Pgep-Fingerprint"
+	jsonType          = "application/json"
+)
+
+const (
+	maxRequestBytes = 64 << 20
+	// maxAnswerBytes holds the answer to any year that checkYear lets pass.
+	maxAnswerBytes = 256 << 20
+	// maxYearTime includes the wait in the queue.
+	maxYearTime = time.Hour
+)
+
+// Info describes the market behind a worker.
+type Info struct {
+	Market string `json:"market"`
+	// Fingerprint is equal for markets that give equal results.
+	Fingerprint   string `json:"fingerprint"`
+	AMIRISVersion string `json:"amiris_version"`
+	JavaVersion   string `json:"java_version"`
+	JarSHA256     string `json:"jar_sha256"`
+	// Jobs is the number of years that run at once.
+	Jobs int `json:"jobs"`
+}
+
+func (i Info) String() string {
+	return printable(fmt.Sprintf("AMIRIS %s on Java %s, fingerprint %s", i.AMIRISVersion, i.JavaVersion, i.Fingerprint))
+}
+
+type health struct {
+	Info
+	PGEPVersion string `json:"pgep_version"`
+	Running     int    `json:"running"`
+	Waiting     int    `json:"waiting"`
+}
+
+// A failure is the body of every answer but 200.
+type failure struct {
+	Error string `json:"error"`
+}
+
+// In the two messages, the outer fields hide the embedded ones of their name.
+type (
+	yearMessage struct {
+		system.Year
+		DemandMW hourly
+		Series   list[column]
+		Plants   list[system.Plant]
+	}
+	operationMessage struct {
+		system.Operation
+		PriceEURPerMWh, LostLoadMW hourly
+		Technologies               list[column]
+		Plants                     list[system.PlantOperation]
+	}
+	column struct {
+		Name   string
+		Values hourly
+	}
+)
+
+func encodeYear(year *system.Year) ([]byte, error) {
+	message := yearMessage{Year: *year, DemandMW: year.DemandMW, Plants: year.Plants}
+	for _, name := range slices.Sorted(maps.Keys(year.Series)) {
+		message.Series = append(message.Series, column{name, year.Series[name]})
+	}
+	return json.Marshal(message)
+}
+
+func decodeYear(data []byte) (*system.Year, error) {
+	var message yearMessage
+	if err := decodeStrictly(data, &message); err != nil {
+		return nil, err
+	}
+	year := &message.Year
+	year.DemandMW, year.Plants, year.Series = message.DemandMW, message.Plants, map[string][]float64{}
+	for _, series := range message.Series {
+		if _, twice := year.Series[series.Name]; twice {
+			return nil, fmt.Errorf("there are two series named %.200q", series.Name)
+		}
+		year.Series[series.Name] = series.Values
+	}
+	return year, nil
+}
+
+func encodeOperation(o *system.Operation) ([]byte, error) {
+	message := operationMessage{Operation: *o, PriceEURPerMWh: o.PriceEURPerMWh, LostLoadMW: o.LostLoadMW, Plants: o.Plants}
+	for _, technology := range o.Technologies {
+		message.Technologies = append(message.Technologies, column{technology.Name, technology.OutputMW})
+	}
+	return json.Marshal(message)
+}
+
+func decodeOperation(data []byte) (*system.Operation, error) {
+	var message operationMessage
+	if err := decodeStrictly(data, &message); err != nil {
+		return nil, err
+	}
+	o := &message.Operation
+	o.PriceEURPerMWh, o.LostLoadMW, o.Plants = message.PriceEURPerMWh, message.LostLoadMW, message.Plants
+	for _, technology := range message.Technologies {
+		o.Technologies = append(o.Technologies, system.TechnologyOutput{Name: technology.Name, OutputMW: technology.Values})
+	}
+	return o, nil
+}
+
+func strictDecoder(data []byte) *json.Decoder {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	return decoder
+}
+
+func decodeStrictly(data []byte, message any) error {
+	decoder := strictDecoder(data)
+	if err := decoder.Decode(message); err != nil {
+		return err
+	}
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return errors.New("something follows the message")
+	}
+	return nil
+}
+
+// hourly travels as the base64 of little-endian doubles, which is shorter than
+// decimals and much faster to read.
+type hourly []float64
+
+func (h hourly) MarshalText() ([]byte, error) {
+	data, err := binary.Append(nil, binary.LittleEndian, []float64(h))
+	return base64.StdEncoding.AppendEncode(nil, data), err
+}
+
+func (h *hourly) UnmarshalText(text []byte) error {
+	data, err := base64.StdEncoding.AppendDecode(nil, text)
+	if err != nil || len(data)%8 != 0 {
+		return errors.New("an hourly series is not the base64 of 8-byte numbers")
+	}
+	*h = make(hourly, len(data)/8)
+	for i := range *h {
+		value := math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+		if math.IsNaN(value) || math.IsInf(value, 0) {
+			return fmt.Errorf("hour %d of a series is %g", i, value)
+		}
+		(*h)[i] = value
+	}
+	return nil
+}
+
+// A list stops at maxPlants entries while it is being read: three bytes of
+// JSON make a whole plant, so the size of a body alone does not bound memory.
+type list[T any] []T
+
+func (l *list[T]) UnmarshalJSON(data []byte) error {
+	*l = nil
+	decoder := strictDecoder(data)
+	if first, err := decoder.Token(); err != nil || (first != nil && first != json.Delim('[')) {
+		return errors.New("something else stands in place of a list")
+	}
+	for decoder.More() {
+		if len(*l) == maxPlants {
+			return fmt.Errorf("a list has more than %d entries", maxPlants)
+		}
+		var entry T
+		if err := decoder.Decode(&entry); err != nil {
+			return err
+		}
+		*l = append(*l, entry)
+	}
+	return nil
+}
