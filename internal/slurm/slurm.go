@@ -48,8 +48,10 @@ func (j Job) arguments() []string {
 	if j.MaxParallel > 0 {
 		array += "%" + strconv.Itoa(j.MaxParallel)
 	}
+	// Slurm would read a percent sign in the folder as part of the pattern.
+	output := strings.ReplaceAll(j.Dir, "%", "%%") + "/" + j.Output
 	args := []string{
-		"--parsable", "--job-name=" + j.Name, "--array=" + array, "--chdir=" + j.Dir, "--output=" + j.Output, "--open-mode=append",
+		"--parsable", "--job-name=" + j.Name, "--array=" + array, "--chdir=" + j.Dir, "--output=" + output, "--open-mode=append",
 		"--nodes=1", "--ntasks=1", "--export=ALL", "--requeue", fmt.Sprintf("--signal=B:USR1@%d", warningSeconds),
 	}
 	for _, option := range [][2]string{
@@ -85,6 +87,9 @@ func ranges(numbers []int) string {
 
 // Submit queues a job and returns its ID.
 func Submit(ctx context.Context, job Job) (string, error) {
+	if strings.Contains(job.Dir, `\`) {
+		return "", system.BadInputf("Slurm cannot write logs to %s, as it drops backslashes; choose another folder", job.Dir)
+	}
 	output, err := call(ctx, job.Environment, script, "sbatch", job.arguments()...)
 	if err != nil {
 		return "", err

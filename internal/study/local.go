@@ -176,20 +176,23 @@ func withDetail(line, detail string) string {
 	return line + ": " + detail
 }
 
-// reporter records what a run is doing every few seconds, and says so every minute.
+// Tests shorten these.
+var recordInterval, sayInterval = 3 * time.Second, time.Minute
+
+// reporter records now and then what a run is doing, and more rarely says so.
 func (s *study) reporter(index int, log string, say func(string)) func(optimizer.Progress) {
 	var mu sync.Mutex
 	recorded, said := time.Now(), time.Now()
 	return func(p optimizer.Progress) {
 		mu.Lock()
 		defer mu.Unlock()
-		if time.Since(recorded) < 3*time.Second {
+		if time.Since(recorded) < recordInterval {
 			return
 		}
 		recorded = time.Now()
 		detail := describe(p)
 		s.record(index, progress{Running, detail, log})
-		if time.Since(said) > time.Minute {
+		if time.Since(said) > sayInterval {
 			said = recorded
 			say(detail)
 		}

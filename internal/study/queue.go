@@ -63,19 +63,25 @@ func (s *study) lookAtSlurm(ctx context.Context, q *queue, submitting bool) (*St
 	// These are read after the queue: a job that has left it has written its state.
 	states := s.states()
 	for index, p := range states {
-		if task, found := queued[index]; isUnfinished(p) && (known || len(tasks) == 0) {
+		task, found := queued[index]
+		if p.State == Running && s.recordedSince(index, q.asked) {
+			task.Reason = "" // it has started since
+		}
+		if isUnfinished(p) && (known || len(tasks) == 0) {
 			states[index] = explain(p, task, found)
 		}
 	}
 	return &Status{len(tasks) > 0, s, states}, nil
 }
 
+func (s *study) recordedSince(index int, moment time.Time) bool {
+	info, err := os.Stat(s.stateFile(index))
+	return err == nil && info.ModTime().After(moment.Add(-time.Second))
+}
+
 func explain(p progress, task slurm.Task, isQueued bool) progress {
 	switch {
-	case isQueued && p.State == Running:
-		if task.Reason != "" {
-			p.Detail = "last seen pending"
-		}
+	case isQueued && p.State == Running && task.Reason == "":
 		p.Detail = withDetail("job "+task.String(), p.Detail)
 	case isQueued:
 		p.State, p.Detail = Waiting, withDetail("job "+task.String(), task.Reason)

@@ -175,9 +175,14 @@ func (b *batch) provide(ctx context.Context) ([]string, error) {
 		}
 		paths["PGEP_AMIRIS_JAR"], paths["PGEP_JAVA"] = jar.Path, java.Path
 	}
+	for _, name := range []string{"PGEP_WORKER_TOKEN_FILE", "PGEP_WORKER_CA"} {
+		if path := os.Getenv(name); path != "" {
+			paths[name] = path
+		}
+	}
 	var environment []string
 	for name, path := range paths {
-		// A bare name is one that the system's search paths find.
+		// Jobs work in another folder. A bare name is left to the system's search paths.
 		if absolute, err := filepath.Abs(path); err == nil && (name == "PGEP_CACHE" || exists(absolute)) {
 			path = absolute
 		}

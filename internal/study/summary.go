@@ -109,8 +109,11 @@ func (s *study) summaryRow(index int, p progress, parameters []string) []string 
 	run := &s.Runs[index]
 	row := []string{s.Steps[run.Step].Name, s.Steps[run.Step].Kind, run.Folder, string(p.State)}
 	values := map[string]string{}
+	if result != nil {
+		values["strategy"], values["method"], values["outcome"] = string(result.Strategy), string(result.Method), result.Outcome
+	}
 	for _, parameter := range run.Parameters {
-		values[parameter.Name] = parameter.Value
+		values[parameter.Name] = cmp.Or(parameter.Value, values[parameter.Name])
 	}
 	for _, name := range parameters {
 		row = append(row, values[name])
