@@ -6,10 +6,6 @@ import (
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 )
 
-// warmUpShare is the part of the gap to which the warm-up converges. The rest
-// is left for what the market costs more than the ideal one.
-const warmUpShare = 0.25
-
 // searchCoupled runs the stages of CP1, CP2 or CP3 on one master. DD comes
 // first even for a cold start, which uses it only as the bound to report.
 func (s *solver) searchCoupled(ctx context.Context, first master.Point) (status Status, err error) {
@@ -85,7 +81,11 @@ func (s *solver) stages(central model) []stage {
 	gap := s.options.Gap
 	var stages []stage
 	if !s.options.ColdStart {
-		stages = append(stages, stage{askCentral: central, askMarket: s.idealMarket, gap: max(warmUpShare*gap, leastGap), cheap: true, warmUp: true})
+		// The warm-up leaves part of the gap for what the market costs more than the ideal one.
+		stages = append(stages, stage{
+			askCentral: central, askMarket: s.idealMarket, cheap: true, warmUp: true,
+			gap: max(gap/4, leastGap), contentWith: max(0.8*gap, leastGap),
+		})
 	}
 	last := stage{askCentral: central, askMarket: s.market.price, gap: gap}
 	switch {

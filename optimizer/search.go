@@ -12,7 +12,9 @@ import (
 // A stage says which models one Benders search asks, and how far it goes.
 type stage struct {
 	askCentral, askMarket model // one may be nil
-	gap             float64
+	gap                   float64
+	// contentWith is a wider gap that will do if only a MIP could narrow it.
+	contentWith float64
 	// cheap models may be asked about plans that split units.
 	cheap  bool
 	warmUp bool

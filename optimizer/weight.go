@@ -42,8 +42,13 @@ func (s *search) moveWeight(missed misses) error {
 	if weight == s.weight {
 		return nil
 	}
-	s.weight = weight
-	s.restart()
+	// A market costs no less than central operation, so a firm bound survives a
+	// rising weight. Without stores it bounds the central cost itself.
+	firmEUR := s.anyWeightEUR
+	if !s.sampled && !s.market.capped() && (weight > s.weight || len(s.operator.Years[0][0].Stores()) == 0) {
+		firmEUR = s.firmEUR
+	}
+	s.weight, s.lowerEUR, s.firmEUR = weight, firmEUR, firmEUR
 	for _, t := range s.trials {
 		if s.objectiveEUR(t) < s.objectiveEUR(s.best) {
 			s.best = t

@@ -15,11 +15,10 @@ type cut struct {
 	pinned    bool
 	permanent bool // one of Master.rows
 	loaded    bool
-	fresh     bool // never loaded so far
-	idle      int  // solves since it last had a dual value
+	idle      int // solves since it last had a dual value
 }
 
-var MostIdleSolves = 6
+const mostIdleSolves = 6
 
 func (c *cut) violation(values []float64) float64 { return c.row.Lower - activity(&c.row, values) }
 
@@ -31,7 +30,7 @@ func (c *Cost) keep(row highs.Row, pinned bool) *cut {
 			return known
 		}
 	}
-	added := &cut{row: row, pinned: pinned, fresh: true}
+	added := &cut{row: row, pinned: pinned}
 	c.pool[bounded] = append(c.pool[bounded], added)
 	return added
 }
@@ -93,7 +92,7 @@ func (m *Master) unloadIdle(solution *highs.Solution) error {
 			cut.idle = 0
 		}
 	}
-	return m.unload(func(cut *cut) bool { return cut.idle > MostIdleSolves })
+	return m.unload(func(cut *cut) bool { return cut.idle > mostIdleSolves })
 }
 
 func (m *Master) unload(leaves func(*cut) bool) error {

@@ -2,7 +2,6 @@ package master
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 )
@@ -13,9 +12,11 @@ import (
 func (s *Space) Round(p Point) (Point, bool) {
 	r := newRounder(s, p)
 	for t := range s.c.Years {
-		groups := r.groupsOf(t)
-		for _, key := range slices.Sorted(maps.Keys(groups)) {
-			r.roundGroup(groups[key])
+		r.open(t)
+		for _, batch := range s.batches {
+			if s.decisions[batch[0]].year == t {
+				r.roundUp(batch)
+			}
 		}
 		r.repair(t)
 	}
@@ -64,41 +65,33 @@ func (r *rounder) move(j int, steps float64) {
 	}
 }
 
-// groupsOf opens year t and returns its decisions by technology and kind.
-func (r *rounder) groupsOf(t int) map[string][]int {
-	groups := map[string][]int{}
+// open takes the decisions of year t, rounded down.
+func (r *rounder) open(t int) {
 	for j, d := range r.decisions {
 		if d.year != t {
 			continue
 		}
 		r.owed[r.lane(j)] += r.target[j]
-		key := "build " + r.c.Nodes[d.node].Technology
-		if d.retires {
-			key = "retire " + r.c.Nodes[d.node].Technology
-		}
-		groups[key] = append(groups[key], j)
-	}
-	return groups
-}
-
-// roundGroup rounds down, then up by largest remainder until the group's total
-// is as close to its target as it can be.
-func (r *rounder) roundGroup(group []int) {
-	owedMW := 0.0
-	for _, j := range group {
 		steps := max(0, r.owed[r.lane(j)])
-		if r.decisions[j].whole {
+		if d.whole {
 			steps = math.Floor(steps + wholeTolerance)
 		}
 		r.move(j, steps)
-		owedMW += r.owed[r.lane(j)] * r.decisions[j].stepMW
 	}
-	slices.SortStableFunc(group, func(a, b int) int { return cmp.Compare(r.owed[r.lane(b)], r.owed[r.lane(a)]) })
-	for _, j := range group {
-		d := &r.decisions[j]
-		if d.whole && r.owed[r.lane(j)] > wholeTolerance && owedMW > d.stepMW/2 {
-			r.move(j, 1)
-			owedMW -= d.stepMW
+}
+
+// roundUp adds units by largest remainder until the batch's total is as close
+// to its target as it can be.
+func (r *rounder) roundUp(batch []int32) {
+	owed := func(j int32) float64 { return r.owed[r.lane(int(j))] }
+	owedMW := 0.0
+	for _, j := range batch {
+		owedMW += owed(j) * r.decisions[j].stepMW
+	}
+	for _, j := range slices.SortedStableFunc(slices.Values(batch), func(a, b int32) int { return cmp.Compare(owed(b), owed(a)) }) {
+		if stepMW := r.decisions[j].stepMW; owed(j) > wholeTolerance && owedMW > stepMW/2 {
+			r.move(int(j), 1)
+			owedMW -= stepMW
 		}
 	}
 }

@@ -23,8 +23,6 @@ type Proposal struct {
 	BoundEUR float64
 }
 
-var Solves, Pivots int
-
 // Relax solves the master with units that may be split.
 func (m *Master) Relax(ctx context.Context) (Proposal, error) {
 	if m.last != nil {
@@ -37,8 +35,6 @@ func (m *Master) Relax(ctx context.Context) (Proposal, error) {
 		if err != nil {
 			return Proposal{}, fmt.Errorf("master problem: %w", err)
 		}
-		Solves++
-		Pivots += solution.SimplexIterations
 		m.last = solution.Values
 		if err := m.unloadIdle(&solution); err != nil {
 			return Proposal{}, err
@@ -78,6 +74,7 @@ func (m *Master) Whole(ctx context.Context, gap float64, known Point) (Proposal,
 		model.SetOption("mip_rel_gap", gap),
 		model.SetOption("mip_abs_gap", 0.0),
 		model.SetOption("mip_feasibility_tolerance", wholeFeasibilityTolerance),
+		m.tuneForSize(model),
 		model.AddColumns(columns),
 		model.AddRows(slices.Concat(m.rows, m.cutsForUnits())),
 		model.SetStart(start),
@@ -93,6 +90,23 @@ func (m *Master) Whole(ctx context.Context, gap float64, known Point) (Proposal,
 		return Proposal{}, fmt.Errorf("master problem with whole units: %w", err)
 	}
 	return Proposal{Point: m.point(solution.Values, true), BoundEUR: solution.Bound * m.unitEUR}, nil
+}
+
+// tuneForSize turns off what only pays on large problems; on small ones it
+// takes most of the time.
+func (m *Master) tuneForSize(model *highs.Model) error {
+	const large = 200
+	if len(slices.Concat(m.batches...)) >= large {
+		return nil
+	}
+	err := model.SetOption("mip_pscost_minreliable", 0)
+	for _, option := range []string{
+		"mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_feasibility_jump",
+		"mip_heuristic_run_root_reduced_cost", "mip_allow_restart", "mip_detect_symmetry", "mip_allow_cut_separation_at_nodes",
+	} {
+		err = errors.Join(err, model.SetOption(option, false))
+	}
+	return err
 }
 
 func failure(ctx context.Context, solution highs.Solution) error {

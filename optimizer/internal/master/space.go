@@ -15,6 +15,7 @@ type Space struct {
 	unitMW, unitEUR float64
 	decisions       []decision // ordered by year
 	limits          []limit
+	batches         [][]int32
 }
 
 // A Point gives each decision of a Space a number of steps. Unlike a plan it
@@ -55,6 +56,7 @@ func NewSpace(c *system.Case) *Space {
 		}
 	}
 	s.addLimits()
+	s.addBatches()
 	return s
 }
 
@@ -109,8 +111,11 @@ func (s *Space) standingMW(node, t int) float64 {
 }
 
 // HasUnits reports whether any decision comes in whole steps.
-func (s *Space) HasUnits() bool {
-	return slices.ContainsFunc(s.decisions, func(d decision) bool { return d.whole })
+func (s *Space) HasUnits() bool { return len(s.batches) > 0 }
+
+// IsMixed reports whether some decisions are whole and others continuous.
+func (s *Space) IsMixed() bool {
+	return s.HasUnits() && slices.ContainsFunc(s.decisions, func(d decision) bool { return !d.whole })
 }
 
 // Idle returns the point that builds and retires nothing. It may break a limit.
