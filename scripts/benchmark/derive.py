@@ -163,9 +163,12 @@ def candidate(draft: Draft, name: str, rank: float, max_build_mw: int) -> dict[s
 
 
 def keep_last_year(draft: Draft) -> None:
-    """Plan 2029 alone, in one outcome, with continuous capacity that is built at once."""
+    """Plan 2029 alone, in one outcome, with continuous capacity. Only coal may retire."""
     draft.keys |= {"first_year": 2029, "years": 1}
-    del draft.keys["uncertainty"], draft.keys["limits"]
+    draft.keys["limits"] = {"max_retire_share_per_year": 0}
+    del draft.keys["uncertainty"]
+    for name in ("lignite", "hard_coal"):
+        draft.keys["technologies"][name]["max_retire_share_per_year"] = 1
     draft.nodes = [node for node in draft.nodes if "closes" not in node]
     for technology in draft.keys["technologies"].values():
         del technology["unit_mw"]

@@ -1,0 +1,51 @@
+// Command probe gives the benchmark what only pgep's own packages know, as JSON.
+//
+//	probe case CASE        the case with all its defaults applied
+//	probe year CASE PLAN   the kernel's answer and time for the plan's last year
+//	probe amiris           the jar and the Java that pgep would use, if any
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/pgep-model/pgep/internal/amirisrun"
+)
+
+func main() {
+	answer, err := probe(os.Args[1:])
+	if err == nil {
+		err = json.NewEncoder(os.Stdout).Encode(answer)
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "probe:", err)
+		os.Exit(1)
+	}
+}
+
+func probe(args []string) (any, error) {
+	switch {
+	case len(args) == 2 && args[0] == "case":
+		return dumpCase(args[1])
+	case len(args) == 3 && args[0] == "year":
+		return timeYear(args[1], args[2])
+	case len(args) == 1 && args[0] == "amiris":
+		return findAMIRIS(), nil
+	}
+	return nil, errors.New("want case CASE, year CASE PLAN, or amiris")
+}
+
+func findAMIRIS() map[string]string {
+	jar, err := amirisrun.FindJar()
+	if err != nil {
+		return map[string]string{"missing": err.Error()}
+	}
+	java, err := amirisrun.FindJava(context.Background(), jar)
+	if err != nil {
+		return map[string]string{"missing": err.Error()}
+	}
+	return map[string]string{"jar": jar.Path, "java": java.Path}
+}
