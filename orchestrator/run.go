@@ -11,6 +11,7 @@ import (
 
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/internal/markets"
+	"github.com/pgep-model/pgep/internal/report"
 	"github.com/pgep-model/pgep/internal/results"
 	"github.com/pgep-model/pgep/internal/rundir"
 	"github.com/pgep-model/pgep/internal/version"
@@ -144,7 +145,7 @@ func (r *run) execute(ctx context.Context) (*Result, error) {
 	}
 	r.announce(r.warnings)
 	folder, err := rundir.Open(rundir.Claim{
-		Dir: r.Out, Record: r.record, Names: append(r.layout.Names(), r.early...), Overwrite: r.Overwrite, Notify: r.Notify,
+		Dir: r.Out, Record: r.record, Names: slices.Concat(r.layout.Names(), report.Names(), r.early), Overwrite: r.Overwrite, Notify: r.Notify,
 	})
 	if err != nil {
 		return nil, err
@@ -191,7 +192,7 @@ func (r *run) computeAndWrite(ctx context.Context, folder *rundir.Folder, market
 	s.RunID, s.Hourly, s.Versions = r.record.ID, r.layout.Hourly, folder.Record.Versions
 	s.Warnings = append(r.warnings, s.Warnings...)
 	s.Seconds = time.Since(r.start).Seconds()
-	if err := folder.Commit(computed.Files(), !s.Stopped()); err != nil {
+	if err := folder.Commit(append(report.Files(computed), computed.Files()...), !s.Stopped()); err != nil {
 		return nil, err
 	}
 	return r.result(s), nil

@@ -27,6 +27,8 @@ func commands() []*cobra.Command {
 		newValidateCommand(),
 
 		// Studies
+		newCompareCommand(),
+		newReportCommand(),
 		newRunCommand(),
 		newStatusCommand(),
 		newCancelCommand(),

@@ -67,6 +67,8 @@ type NodeRow struct {
 	// Prices contain it, but it is a transfer and no part of the objective.
 	CO2ShadowCostEUR float64 `csv:"co2_shadow_cost_eur"`
 	RentEURPerMW     float64 `csv:"rent_eur_per_mw"`
+	// NewMW is the part of CapacityMW that the plan built, which alone pays an annuity.
+	NewMW float64 `csv:"new_capacity_mw"`
 }
 
 // An OutcomeRow holds one outcome of one year in one market, not discounted.

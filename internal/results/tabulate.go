@@ -53,13 +53,14 @@ func (r *Run) addYear(c *system.Case, plan *system.Plan, t int, market string, d
 // nodeRows returns what the plan alone decides.
 func nodeRows(c *system.Case, plan *system.Plan, t int, market string, discount float64) []NodeRow {
 	capacityMW, costs := c.CapacityMW(plan, t), c.NodeCosts(plan, t)
+	existingMW := c.CapacityMW(&system.Plan{BuiltMW: c.NewPlan().BuiltMW, RetiredMW: plan.RetiredMW}, t)
 	rows := make([]NodeRow, len(c.Nodes))
 	for i := range rows {
 		n := &c.Nodes[i]
 		rows[i] = NodeRow{
 			Market: market, Node: n.Name, Technology: n.Technology, Zone: cmp.Or(n.Zone, NoZone), Year: c.FirstYear + t, Discount: discount,
 			CapacityMW: capacityMW[i], BuiltMW: plan.BuiltMW[t][i], RetiredMW: plan.RetiredMW[t][i],
-			StorageMWh: capacityMW[i] * n.Storage.Hours,
+			StorageMWh: capacityMW[i] * n.Storage.Hours, NewMW: max(0, capacityMW[i]-existingMW[i]),
 			AnnuityEUR: costs[i].AnnuityEUR, FixedEUR: costs[i].FixedEUR, RetireEUR: costs[i].RetireEUR,
 		}
 	}
