@@ -42,8 +42,8 @@ func (w *Workspace) solveNetwork() error {
 	g := &w.network
 	w.sweepInTurn()
 	w.buildNetwork()
-	// Enough to visit every node for every node and step, which no year has come near.
-	if !g.optimise(len(g.nodes) * (100 + len(g.nodes)) * (10 + len(w.merit.steps))) {
+	// The limit turns a search that goes nowhere into an error.
+	if !g.optimise(len(g.nodes) * (10_000 + len(g.nodes)) * (1 + len(w.merit.steps)/50)) {
 		return errors.New("the stores' flows did not settle; please report this case")
 	}
 	for k, f := range w.last.flows {

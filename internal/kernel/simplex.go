@@ -15,7 +15,17 @@ func (g *network) optimise(mostWork int) (isOptimal bool) {
 	g.work = 0
 	for leastEUR := math.MaxFloat64; g.work <= mostWork; {
 		workBefore := g.work
-		leftEUR := g.pivotAbove(leastEUR, mostWork)
+		// Along a long chain, taking gains in the order of the hours can shift the
+		// same energy on hour by hour. Once that shows, only the very best is taken.
+		pause := min(mostWork, 20*len(g.nodes))
+		isSlow := g.work > pause
+		if isSlow {
+			pause = g.work + g.hours/8
+		}
+		leftEUR := g.pivotAbove(leastEUR, pause)
+		if g.work > pause {
+			leastEUR = math.MaxFloat64
+		}
 		if g.work > workBefore {
 			continue
 		}
@@ -23,7 +33,9 @@ func (g *network) optimise(mostWork int) (isOptimal bool) {
 			g.firstStale = g.hours
 			return true
 		}
-		leastEUR = leftEUR / 2
+		if leastEUR = leftEUR / 2; isSlow {
+			leastEUR = leftEUR * 0.999
+		}
 	}
 	return false
 }
