@@ -19,7 +19,7 @@ func ReadInput(r io.Reader) (*Input, error) {
 		switch {
 		case it.number == storageInput:
 			found = true
-			if err := it.each(only(d.numbers.series, d.timeSeries)); err != nil {
+			if err := it.each(only(d.series, d.timeSeries)); err != nil {
 				return err
 			}
 			return it.each(d.part)
