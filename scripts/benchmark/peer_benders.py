@@ -16,7 +16,12 @@ from year_lp import YearLP
 
 # Cuts are taken this far from the best relaxed plan towards the master's (in-out stabilisation).
 STEP = 0.5
-DEVEX = 1
+# Edge weight strategy 1 is Devex. peer_year.py compares these settings with others.
+SIMPLEX: dict[str, str | int] = {
+    "solver": "simplex",
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,
+}
 RELAXED_SHARE_OF_GAP = 0.5
 MIP_SHARE_OF_GAP = 0.4
 
@@ -25,10 +30,7 @@ class Benders:
     def __init__(self, case: Case, gap: float, deadline: float) -> None:
         self.case, self.gap, self.deadline = case, gap, deadline
         self.master = Master(case)
-        self.years = [
-            YearLP(case, operation, solver="simplex", simplex_dual_edge_weight_strategy=DEVEX)
-            for operation in case.operations
-        ]
+        self.years = [YearLP(case, operation, **SIMPLEX) for operation in case.operations]
         # highspy releases the interpreter's lock while it solves.
         self.threads = ThreadPoolExecutor(len(os.sched_getaffinity(0)))
         self.lower_eur, self.upper_eur = 0.0, math.inf

@@ -12,7 +12,8 @@ from dumped import Case, Record, at
 
 ALGORITHMS = {
     "dual simplex": {"solver": "simplex"},
-    "interior point": {"solver": "ipm", "run_crossover": "off"},
+    "IPX": {"solver": "ipx", "run_crossover": "off"},
+    "HiPO": {"solver": "hipo", "run_crossover": "off"},
 }
 
 

@@ -19,7 +19,8 @@ ALGORITHMS: dict[str, dict[str, str | int]] = {
         "presolve": "off",
         "simplex_dual_edge_weight_strategy": 1,
     },
-    "interior point": {"solver": "ipm"},
+    "IPX": {"solver": "ipx"},
+    "HiPO": {"solver": "hipo"},
 }
 REPEATS = 3
 

@@ -93,7 +93,7 @@ def run_pypsa(bench: Workbench, case: Path) -> tuple[Record, Usage]:
     """Return the best of HiGHS's algorithms. None runs longer than an earlier one needed."""
     dump, limit_seconds = bench.ask_probe("case", case), bench.peer_seconds
     runs = []
-    for algorithm in ("dual simplex", "interior point"):
+    for algorithm in ("dual simplex", "HiPO", "IPX"):
         peer, usage = bench.ask_peer("peer_pypsa", dump, algorithm, limit_seconds)
         runs.append((peer | {"algorithm": algorithm}, usage))
         limit_seconds = min(limit_seconds, peer.get("solver_seconds", limit_seconds))
