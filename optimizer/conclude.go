@@ -53,8 +53,8 @@ func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
 	return s.sampleUpperBound(ctx, r, policy)
 }
 
-// sampleUpperBound estimates what the policy costs if no energy is spilled to
-// keep the number of states down.
+// sampleUpperBound estimates what the policy costs if the states are not
+// thinned out.
 func (s *solver) sampleUpperBound(ctx context.Context, r *Result, policy *sddp.Policy) error {
 	pathEUR, err := policy.PathCostsEUR(ctx, s.operator.Measure.Paths(estimatePaths, s.options.Seed, evaluationStream))
 	if err != nil {

@@ -79,7 +79,9 @@ func (op *Operator) costEUR(layers [][]*state) float64 {
 		for _, s := range layer {
 			outcomeEUR := make([]float64, len(s.solutions))
 			for o := range s.solutions {
-				outcomeEUR[o] = op.Measure.Discount[t]*s.solutions[o].CostEUR + fromEUR[s.next[o]]
+				next := s.next[o]
+				laterEUR := (1-next.upperShare)*fromEUR[next.lower] + next.upperShare*fromEUR[next.upper]
+				outcomeEUR[o] = op.Measure.Discount[t]*s.solutions[o].CostEUR + laterEUR
 			}
 			fromEUR[s] = op.Measure.OfYear(t, outcomeEUR)
 		}

@@ -57,8 +57,8 @@ func (l *lattice) backward(ctx context.Context, layers [][]*state) (learnt bool,
 }
 
 // forward follows all paths at once, through at most mostStates states a year.
-// It reports whether energy had to be spilled to keep to that number.
-func (l *lattice) forward(ctx context.Context, mostStates int) (layers [][]*state, spilled bool, err error) {
+// It reports whether the paths reached more, and had to be thinned out.
+func (l *lattice) forward(ctx context.Context, mostStates int) (layers [][]*state, thinned bool, err error) {
 	first := l.stateAt(0, l.empty())
 	first.probability = 1
 	layers = [][]*state{{first}}
@@ -75,18 +75,29 @@ func (l *lattice) forward(ctx context.Context, mostStates int) (layers [][]*stat
 			arrivals[k] = arrival{b, b.solution().EndMWh, b.state.probability * l.Measure.Probability[t][b.outcome]}
 		}
 		groups, exact := gather(arrivals, mostStates, l.sizesMWh(l.capacityMW, t))
-		spilled = spilled || !exact
-		layer := make([]*state, len(groups))
-		for k, g := range groups {
-			layer[k] = l.stateAt(t+1, g.lowestMWh)
-			layer[k].probability = g.probability
-			for _, a := range g.arrivals {
-				a.from.state.next[a.from.outcome] = layer[k]
-			}
-		}
-		layers = append(layers, layer)
+		thinned = thinned || !exact
+		layers = append(layers, l.link(t+1, groups))
 	}
-	return layers, spilled, nil
+	return layers, thinned, nil
+}
+
+// link returns the states of year t from which the groups go on.
+func (l *lattice) link(t int, groups []group) []*state {
+	for _, s := range l.known[t] {
+		s.probability = 0
+	}
+	var layer []*state
+	for _, g := range groups {
+		lower, upper := l.stateAt(t, g.lowestMWh), l.stateAt(t, g.highestMWh())
+		for _, a := range g.arrivals {
+			share := g.upperShare(a)
+			a.from.state.next[a.from.outcome] = onward{lower, upper, share}
+			lower.probability += (1 - share) * a.probability
+			upper.probability += share * a.probability
+		}
+		layer = append(layer, lower, upper)
+	}
+	return distinct(layer)
 }
 
 // walk follows sampled paths and returns the branch of each year and path.

@@ -42,8 +42,8 @@ func (op *Operator) tree() [][]*state {
 		for _, b := range branchesOf(layers[t]) {
 			b.state.futures[b.outcome] = &future{}
 			if t+1 < len(op.Years) {
-				b.state.next[b.outcome] = op.newState(t+1, op.empty(), nil)
-				children = append(children, b.state.next[b.outcome])
+				b.state.next[b.outcome].lower = op.newState(t+1, op.empty(), nil)
+				children = append(children, b.state.next[b.outcome].lower)
 			}
 		}
 		if children != nil {
@@ -60,7 +60,7 @@ func (op *Operator) forwardTree(ctx context.Context, capacityMW cuts.Capacities,
 			return err
 		}
 		for _, b := range branches {
-			child, endMWh := b.state.next[b.outcome], b.solution().EndMWh
+			child, endMWh := b.state.next[b.outcome].lower, b.solution().EndMWh
 			if child != nil && !slices.Equal(child.startMWh, endMWh) {
 				copy(child.startMWh, endMWh)
 				child.solvedWith = slices.Repeat([]int{unsolved}, len(child.solvedWith))
@@ -74,7 +74,7 @@ func (op *Operator) backwardTree(ctx context.Context, capacityMW cuts.Capacities
 	for _, layer := range slices.Backward(layers[:len(layers)-1]) {
 		branches := branchesOf(layer)
 		for _, b := range branches {
-			learnt = op.learn(b.state.futures[b.outcome], b.state.next[b.outcome]) || learnt
+			learnt = op.learn(b.state.futures[b.outcome], b.state.next[b.outcome].lower) || learnt
 		}
 		if err := op.solve(ctx, capacityMW, branches); err != nil {
 			return false, err

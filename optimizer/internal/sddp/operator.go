@@ -21,6 +21,7 @@ type Operator struct {
 
 	problems   [][]*kernel.Problem
 	stores     [][]int
+	solves     int // so far
 	jobs       int
 	workspaces []kernel.Workspace
 
@@ -60,7 +61,13 @@ type state struct {
 	solvedWith []int
 
 	probability float64
-	next        []*state // by outcome
+	next        []onward // by outcome
+}
+
+// onward says from which states the next year goes on.
+type onward struct {
+	lower, upper *state
+	upperShare   float64
 }
 
 const unsolved = -1
@@ -72,7 +79,7 @@ func (op *Operator) newState(t int, startMWh []float64, shared *future) *state {
 		futures:    slices.Repeat([]*future{shared}, outcomes),
 		solutions:  make([]kernel.Solution, outcomes),
 		solvedWith: slices.Repeat([]int{unsolved}, outcomes),
-		next:       make([]*state, outcomes),
+		next:       make([]onward, outcomes),
 	}
 }
 
@@ -101,6 +108,7 @@ func (op *Operator) solve(ctx context.Context, capacityMW cuts.Capacities, branc
 	stale := slices.DeleteFunc(slices.Clone(branches), func(b branch) bool {
 		return b.state.solvedWith[b.outcome] == len(b.state.futures[b.outcome].cuts)
 	})
+	op.solves += len(stale)
 	return parallel.Each(ctx, op.jobs, len(stale), func(_ context.Context, worker, k int) error {
 		b := stale[k]
 		b.state.solvedWith[b.outcome] = len(b.state.futures[b.outcome].cuts)
@@ -124,7 +132,7 @@ func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities) ([]*
 		states[t] = op.newState(t, op.empty(), &future{})
 		states[t].probability = 1
 		if t+1 < len(states) {
-			states[t].next = slices.Repeat([]*state{states[t+1]}, len(op.Years[t]))
+			states[t].next = slices.Repeat([]onward{{lower: states[t+1]}}, len(op.Years[t]))
 		}
 	}
 	if err := op.solve(ctx, capacityMW, branchesOf(states)); err != nil {

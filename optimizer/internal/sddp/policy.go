@@ -35,12 +35,15 @@ func (e Effort) suffices(p *Policy) bool {
 }
 
 const (
-	firstStates = 16
+	firstStates = 4
 	mostStates  = 2048
-	// mostRowsAYear bounds states × outcomes × hours, and so the time of a pass.
-	mostRowsAYear = 2 << 20
-	mostPasses    = 200
-	hurriedPasses = 4
+	mostPasses  = 200
+	// mostRows bounds the hours solved for one policy. Counting them instead of
+	// seconds keeps the answer the same on every machine.
+	mostRows = 200_000_000
+	// An hour with several stores costs as much as this many with one.
+	severalStoresFactor = 10
+	hurriedPasses       = 3
 )
 
 // Optimise finds a policy by SDDP. It runs no pass at all if carrying energy
@@ -75,6 +78,7 @@ func (p *Policy) improve(ctx context.Context, effort Effort) error {
 		layers[t] = []*state{l.stateAt(t, l.empty())}
 	}
 	states, passes, widened := firstStates, mostPasses, false
+	lastSolve := l.solves + l.affordableSolves()
 	if effort.Hurried {
 		passes = hurriedPasses
 	}
@@ -87,15 +91,15 @@ func (p *Policy) improve(ctx context.Context, effort Effort) error {
 		gainEUR := first.costEUR - p.BoundEUR
 		p.BoundEUR, p.horizon = max(p.BoundEUR, first.costEUR), first.horizonCut(l.capacityMW)
 
-		var spilled bool
-		if layers, spilled, err = l.forward(ctx, states); err != nil {
+		var thinned bool
+		if layers, thinned, err = l.forward(ctx, states); err != nil {
 			return err
 		}
 		if costEUR := l.costEUR(layers); costEUR < p.CostEUR {
 			p.CostEUR, p.layers = costEUR, snapshot(layers)
 		}
-		stuck := !widened && (!learnt || spilled && gainEUR < (p.CostEUR-p.BoundEUR)/20)
-		if effort.suffices(p) || stuck && (!spilled || states >= l.stateLimit()) {
+		stuck := !widened && (!learnt || thinned && gainEUR < (p.CostEUR-p.BoundEUR)/20)
+		if effort.suffices(p) || stuck && (!thinned || states >= mostStates) || l.solves >= lastSolve {
 			break
 		}
 		if widened = stuck; widened {
@@ -106,9 +110,17 @@ func (p *Policy) improve(ctx context.Context, effort Effort) error {
 	return nil
 }
 
-func (op *Operator) stateLimit() int {
-	outcomes := len(slices.MaxFunc(op.Measure.Probability, func(a, b []float64) int { return cmp.Compare(len(a), len(b)) }))
-	return min(mostStates, mostRowsAYear/(outcomes*len(op.Years[0][0].DemandMW)))
+// affordableSolves returns how many years may be solved for one policy.
+func (l *lattice) affordableSolves() int {
+	solves := mostRows / len(l.Years[0][0].DemandMW)
+	for t := range l.Years {
+		if built := slices.DeleteFunc(l.sizesMWh(l.capacityMW, t), func(size float64) bool { return size == 0 }); len(built) > 1 {
+			solves /= severalStoresFactor
+			break
+		}
+	}
+	// However many outcomes there are, a few passes are due.
+	return max(solves, 16*firstStates*len(slices.Concat(l.Years...)))
 }
 
 // snapshot keeps what is needed to solve the layers again as they are now.
