@@ -24,3 +24,7 @@ steps:
   - name: in-market
     kind: evaluate
     from: plans
+
+  - name: comparison
+    kind: compare
+    from: in-market

@@ -67,6 +67,14 @@ func TestExampleCO2Sweep(t *testing.T) {
 	wantExit(t, exitBadInput, "cancel", out)
 }
 
+func TestExampleStrategies(t *testing.T) {
+	out := t.TempDir()
+	wantExit(t, exitDone, runExample("strategies", out)...)
+	wantColumn(t, out, "strategy", "dd,cp1,cp2,cp3,dd,cp1,cp2,cp3")
+	wantColumn(t, out, "market", "central"+strings.Repeat(",builtin", 7))
+	wantParts(t, textOf(t, out, "comparison", "report.html"), "cp3")
+}
+
 func TestExampleRemote(t *testing.T) {
 	forgetAMIRIS(t)
 	out := t.TempDir()

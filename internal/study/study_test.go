@@ -224,6 +224,24 @@ func TestAFailedRunStopsOnlyWhatNeedsIt(t *testing.T) {
 	}
 }
 
+func TestComparisonsAndReportsFollowTheirSources(t *testing.T) {
+	b := newBench(t, "screening", twoCases+`  - {name: c, kind: compare, from: [s, e]}
+  - {name: r, kind: report, from: s}`)
+	b.write("out/s/case=a/plan.csv", "mine")
+	b.run()
+	partial := b.read("out/c/comparison.csv")
+	if !strings.Contains(partial, "e case=b") || exists(filepath.Join(b.out, "r/case=a")) || !strings.Contains(b.read("out/r/case=b/report.html"), "</html>") {
+		t.Errorf("with a failed source the comparison is\n%s", partial)
+	}
+	b.must(os.Remove(filepath.Join(b.out, "s/case=a/plan.csv")))
+	if status := b.run(); !status.AllDone() || b.read("out/c/comparison.csv") == partial || !exists(filepath.Join(b.out, "s/report/report.html")) {
+		t.Errorf("after mending: %s", status)
+	}
+	if b.run(); !b.hasHeard("0 of 9 runs to do") {
+		t.Errorf("heard %q", b.notices)
+	}
+}
+
 func TestASweptLimitNeverGetsAnotherLimitsResults(t *testing.T) {
 	b := newBench(t, "no-storage", "steps: [{name: s, kind: solve, sweep: {grid: {max-iterations: [3]}}}, {name: e, kind: evaluate, from: s}]")
 	b.run()
@@ -286,7 +304,8 @@ steps:
 		running = append(running, l.running)
 		l.finish(<-l.ended)
 	}
-	if want := []int{2, 1, 1, 1, 1}; !slices.Equal(running, want) || !strings.Contains(b.read("out/alone/seed=1/run.json"), `"jobs": 4`) {
+	// The last solve runs beside the two sweeps' reports.
+	if want := []int{2, 1, 1, 1, 3, 2, 1}; !slices.Equal(running, want) || !strings.Contains(b.read("out/alone/seed=1/run.json"), `"jobs": 4`) {
 		t.Errorf("runs at once: %v, want %v, and all cores for one that is alone", running, want)
 	}
 }

@@ -165,7 +165,7 @@ func (s *study) settled(index int) *task {
 			return nil
 		}
 	}
-	t, err := s.prepare(index, s.Runs[index].Sources)
+	t, err := s.prepare(index)
 	if err != nil {
 		return nil // the run will report it
 	}

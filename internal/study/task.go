@@ -1,11 +1,11 @@
 package study
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -32,18 +32,18 @@ type task struct {
 	sources []workflow.Source
 }
 
-// prepare finds a run's identity. sources are those of its own that have results.
-func (s *study) prepare(index int, sources []int) (*task, error) {
+// prepare finds a run's identity.
+func (s *study) prepare(index int) (*task, error) {
 	run := &s.Runs[index]
 	t := &task{dir: s.folder(index), id: run.ID}
 	if s.Kind(run).Command == nil {
-		return t, s.gather(t, run, sources)
+		return t, s.gather(t, run)
 	}
 	var err error
-	if t.request, err = s.Request(run); err != nil || len(sources) == 0 {
+	if t.request, err = s.Request(run); err != nil || len(run.Sources) == 0 {
 		return t, err
 	}
-	if err := t.request.Set("plan", filepath.Join(s.folder(sources[0]), results.PlanFile)); err != nil {
+	if err := t.request.Set("plan", filepath.Join(s.folder(run.Sources[0]), results.PlanFile)); err != nil {
 		return nil, err
 	}
 	description, err := t.request.Check()
@@ -54,30 +54,43 @@ func (s *study) prepare(index int, sources []int) (*task, error) {
 	return t, nil
 }
 
-func (s *study) gather(t *task, run *workflow.Run, sources []int) error {
+func (s *study) gather(t *task, run *workflow.Run) error {
 	hash := sha256.New()
-	fmt.Fprintln(hash, version.String(), s.Steps[run.Step].Kind)
+	fmt.Fprintln(hash, version.String(), s.Steps[run.Step].Kind, run.Folder)
 	oneStep := s.Runs[run.Sources[0]].Step == s.Runs[run.Sources[len(run.Sources)-1]].Step
-	for _, index := range sources {
+	for _, index := range run.Sources {
 		from := &s.Runs[index]
-		source := workflow.Source{Label: from.Name(), Dir: s.folder(index), Parameters: map[string]string{}}
+		source := workflow.Source{Label: from.Name(), Dir: s.folder(index), Parameters: s.swept(from)}
 		if !oneStep || source.Label == "" {
 			source.Label = strings.TrimSpace(s.Steps[from.Step].Name + " " + source.Label)
 		}
-		for _, p := range from.Parameters {
-			if p.Swept {
-				source.Parameters[p.Name] = p.Value
-			}
-		}
 		summary, err := os.ReadFile(filepath.Join(source.Dir, results.SummaryFile))
-		if err != nil {
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
-		fmt.Fprintf(hash, "%q %q %q\n", source.Label, source.Parameters, summary)
+		fmt.Fprintf(hash, "%q %q %q %q\n", from.Folder, source.Label, source.Parameters, summary)
 		t.sources = append(t.sources, source)
 	}
 	t.id = fmt.Sprintf("%x", hash.Sum(nil))
 	return nil
+}
+
+// swept returns a run's swept parameters. A source's seed counts as its own if
+// it has none, so that a report takes such runs for repeats.
+func (s *study) swept(run *workflow.Run) map[string]string {
+	values := map[string]string{}
+	for _, p := range run.Parameters {
+		if p.Swept {
+			values[p.Name] = p.Value
+		}
+	}
+	if len(run.Sources) == 1 && values["seed"] == "" {
+		if name := s.Steps[s.Runs[run.Sources[0]].Step].Name + ".seed"; values[name] != "" {
+			values["seed"] = values[name]
+			delete(values, name)
+		}
+	}
+	return values
 }
 
 // identity returns that of the run in a folder, or "" if it holds none.
@@ -124,29 +137,22 @@ func (t *task) hasFlags(record *rundir.Record, names ...string) bool {
 	})
 }
 
-// usable returns the sources that have results, or why the run cannot start.
-func (s *study) usable(index int, stateOf func(int) State) (sources []int, obstacle string) {
+// obstacle says why a run cannot start, or is empty.
+func (s *study) obstacle(index int, stateOf func(int) State) string {
 	run := &s.Runs[index]
-	for _, source := range run.Sources {
-		if state := stateOf(source); state.hasResults() {
-			sources = append(sources, source)
-		} else {
-			obstacle = cmp.Or(obstacle, fmt.Sprintf("it needs %s, which has no results", s.Runs[source].Folder))
-		}
+	lacking := slices.DeleteFunc(slices.Clone(run.Sources), func(source int) bool { return stateOf(source).hasResults() })
+	if len(lacking) == 0 || (s.Kind(run).Tolerant && len(lacking) < len(run.Sources)) {
+		return ""
 	}
-	if s.Steps[run.Step].Implied && len(sources) > 1 {
-		return sources, ""
-	}
-	return sources, obstacle
+	return fmt.Sprintf("it needs %s, which has no results", s.Runs[lacking[0]].Folder)
 }
 
 // execute runs a run whose sources have ended. adjust completes a command's request.
 func (s *study) execute(ctx context.Context, index int, stateOf func(int) State, adjust func(*flags.Request)) progress {
-	sources, obstacle := s.usable(index, stateOf)
-	if obstacle != "" {
+	if obstacle := s.obstacle(index, stateOf); obstacle != "" {
 		return progress{State: Skipped, Detail: obstacle}
 	}
-	end, err := s.perform(ctx, index, sources, adjust)
+	end, err := s.perform(ctx, index, adjust)
 	switch {
 	case err != nil && ctx.Err() != nil:
 		return progress{State: Interrupted}
@@ -156,11 +162,11 @@ func (s *study) execute(ctx context.Context, index int, stateOf func(int) State,
 	return end
 }
 
-func (s *study) perform(ctx context.Context, index int, sources []int, adjust func(*flags.Request)) (progress, error) {
+func (s *study) perform(ctx context.Context, index int, adjust func(*flags.Request)) (progress, error) {
 	if err := s.checkUnchanged(&s.Runs[index]); err != nil {
 		return progress{}, err
 	}
-	t, err := s.prepare(index, sources)
+	t, err := s.prepare(index)
 	if err != nil {
 		return progress{}, err
 	}
@@ -179,8 +185,8 @@ func (s *study) perform(ctx context.Context, index int, sources []int, adjust fu
 	switch {
 	case err != nil:
 		return progress{}, err
-	case result.Stopped && (ctx.Err() != nil || result.Status == optimizer.Interrupted):
-		return progress{State: Interrupted}, nil
+	case result.Stopped && ctx.Err() != nil:
+		return progress{}, ctx.Err()
 	case result.Stopped:
 		return progress{State: Stopped, Detail: string(result.Status)}, nil
 	}

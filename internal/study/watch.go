@@ -47,6 +47,11 @@ func Watch(ctx context.Context, w *workflow.Workflow, load func() (*workflow.Wor
 			return status, err
 		}
 		s.notify("an input has changed")
+		for _, warning := range w.Warnings {
+			if !slices.Contains(s.Warnings, warning) {
+				s.notify("warning: " + warning)
+			}
+		}
 		options.Overwrite = false
 		if old, err = open(options.Dir, s.notify); err != nil {
 			old = nil // the first pass had not begun

@@ -21,8 +21,27 @@ func (r *reader) expand(v *value, kind Kind, sources []int) {
 			r.add(Run{Sources: []int{source}, Parameters: slices.Concat(r.origin(v, source), r.w.Runs[source].Parameters)})
 		}
 	default:
+		first := len(r.w.Runs)
 		r.expandCommand(v, r.newScope(kind), sources)
+		r.addSweepReport(first)
 	}
+}
+
+// addSweepReport compares the runs from first on, in a step of its own.
+func (r *reader) addSweepReport(first int) {
+	if len(r.w.Runs)-first < 2 {
+		return
+	}
+	swept := r.w.Steps[len(r.w.Steps)-1]
+	run := Run{Step: len(r.w.Steps), Folder: path.Join(folderName(swept.Name), "report")}
+	if r.folders[strings.ToLower(run.Folder)] {
+		r.faults.Addf(swept.at, "the label report names the folder of the sweep's report; choose another")
+	}
+	for i := first; i < len(r.w.Runs); i++ {
+		run.Sources = append(run.Sources, i)
+	}
+	r.w.Steps = append(r.w.Steps, Step{Name: run.Folder, Kind: compareKind, Slurm: swept.Slurm, at: swept.at})
+	r.w.Runs = append(r.w.Runs, run)
 }
 
 func (r *reader) expandCommand(v *value, s *scope, sources []int) {

@@ -1,7 +1,11 @@
 package workflow
 
 import (
+	"path/filepath"
+
+	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/internal/flags"
+	"github.com/pgep-model/pgep/internal/report"
 	"github.com/pgep-model/pgep/internal/results"
 )
 
@@ -11,6 +15,9 @@ type Kind struct {
 	Command func() *flags.Request
 	// Derive writes into the folder out what it makes of finished runs.
 	Derive func(out string, sources []Source) error
+	// Tolerant is true if Derive also takes sources that have no results, and
+	// says so in what it writes. Otherwise one such source skips the run.
+	Tolerant bool
 
 	// gathers makes one run of all sources, in place of a run for each.
 	gathers bool
@@ -18,15 +25,30 @@ type Kind struct {
 	sources []string
 }
 
-// A Source is a finished run that another one reads.
-type Source struct {
-	Label, Dir string
-	// Parameters holds the swept ones.
-	Parameters map[string]string
-}
+// A Source is a run that another one reads, with its swept parameters.
+type Source = report.Named
+
+const compareKind = "compare"
+
+var commandKinds = []string{results.Solve, results.Evaluate, results.Simulate}
 
 var kinds = map[string]Kind{
 	results.Solve:    {Command: flags.Solve},
 	results.Evaluate: {Command: flags.Evaluate, sources: []string{results.Solve}},
 	results.Simulate: {Command: flags.Simulate, sources: []string{results.Solve}},
+	compareKind:      {Derive: report.Compare, Tolerant: true, gathers: true, sources: commandKinds},
+	"report":         {Derive: drawReport, sources: commandKinds},
+}
+
+func drawReport(out string, sources []Source) error {
+	run, err := results.Read(sources[0].Dir)
+	if err != nil {
+		return err
+	}
+	for _, file := range report.Files(run) {
+		if err := atomicfile.Write(filepath.Join(out, file.Name), file.Write); err != nil {
+			return err
+		}
+	}
+	return nil
 }

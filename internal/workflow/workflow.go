@@ -35,9 +35,6 @@ type Step struct {
 	// Alone keeps all other runs waiting while one of this step's is running.
 	Alone bool      `json:"alone,omitempty"`
 	Slurm Resources `json:"slurm"`
-	// Implied marks the report that a sweep gets. It makes do with the runs
-	// that have results.
-	Implied bool `json:"implied,omitempty"`
 
 	at fault.Place
 }
@@ -129,6 +126,9 @@ func (w *Workflow) Kind(run *Run) Kind { return kinds[w.Steps[run.Step].Kind] }
 func (w *Workflow) IsSound() bool {
 	for i, run := range w.Runs {
 		if run.Step < 0 || run.Step >= len(w.Steps) || !filepath.IsLocal(run.Folder) {
+			return false
+		}
+		if kind, known := kinds[w.Steps[run.Step].Kind]; !known || (kind.Command == nil && len(run.Sources) == 0) {
 			return false
 		}
 		if slices.ContainsFunc(run.Sources, func(source int) bool { return source < 0 || source >= i }) {
