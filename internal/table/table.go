@@ -62,6 +62,10 @@ func Parse(name string, data []byte, expected ...string) (*Table, error) {
 	if header < 0 {
 		return nil, fault.Errorf(fault.Place{File: name, Line: 1}, "found no header; begin the table with a row of column names")
 	}
+	return newTable(name, g, header)
+}
+
+func newTable(name string, g *grid, header int) (*Table, error) {
 	t := &Table{Name: name, Notes: g.notes, grid: g, headerRow: g.rows[header], styles: map[int]*numberStyle{}}
 	t.readHeader()
 	var faults fault.List

@@ -273,3 +273,17 @@ func BenchmarkSeries(b *testing.B) {
 		})
 	}
 }
+
+func TestParsePlainGuessesNothing(t *testing.T) {
+	numbered, err := ParsePlain("a.csv", []byte(",0,1\n0,1,1\n"), ',')
+	if err != nil || numbered.Len() != 1 || numbered.Header[2] != "1" {
+		t.Errorf("a header of numbers: got %+v, %v", numbered, err)
+	}
+	bare, err := ParsePlain("b.csv", []byte("0;1.234\n"), ';', "time", "value")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if x, err := bare.Number(0, 1); x != 1.234 || bare.Place(0).Line != 1 {
+		t.Errorf("no header: got %g in %v, %v", x, bare.Place(0), err)
+	}
+}
