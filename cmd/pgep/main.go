@@ -25,6 +25,7 @@ func commands() []*cobra.Command {
 		// Cases
 		newInitCommand(),
 		newValidateCommand(),
+		newImportCommand(),
 
 		// Studies
 		newCompareCommand(),

@@ -1,0 +1,223 @@
+// Package amiris reads an AMIRIS scenario in fameio's YAML as a case's starting
+// fleet, with its fuels and demand.
+//
+// Only what is asked for here is carried over. Every other agent, and every
+// other attribute that has an effect, is listed in the case's notes.
+package amiris
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/internal/importer"
+)
+
+const (
+	hoursPerYear = 8760
+	maxYears     = 200
+	maxNodes     = 20_000
+)
+
+// A scenario turns agents into a case.
+type scenario struct {
+	dir    string
+	c      *importer.Case
+	faults fault.List
+	// years holds the simulated hours of each year. The first gives the series.
+	years  []span
+	series map[string]series
+
+	agents       []*agent
+	byID         map[string]*agent
+	names, fuels importer.Names
+	fuelNames    map[fuel]string
+}
+
+// Read reads the scenario in a YAML file, or in a folder's scenario.yaml. The
+// case begins with the given year or, if that is 0, with the simulation.
+func Read(path string, year int) (*importer.Case, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		path = filepath.Join(path, "scenario.yaml")
+	}
+	s := &scenario{dir: filepath.Dir(path), c: &importer.Case{}, series: map[string]series{}, byID: map[string]*agent{}, fuelNames: map[fuel]string{}}
+	root, err := loadTree(filepath.Clean(path), &s.c.Notes)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.readTime(root.get("GeneralProperties").get("Simulation"), path, year); err != nil {
+		return nil, err
+	}
+	absolute, _ := filepath.Abs(s.dir) // without it, the case is "unnamed"
+	s.c.Name = cmp.Or(root.get("Metadata").get("runId").String(), filepath.Base(absolute))
+	s.c.Origin = "the AMIRIS scenario " + s.c.Name
+	s.readAgents(root.get("Agents"))
+	s.readContracts(root.get("Contracts"))
+	s.readMarkets()
+	s.readConventionals()
+	s.readRenewables()
+	s.readStores()
+	s.readDemand()
+	if s.faults.Len() == 0 && (len(s.c.Nodes) == 0 || s.c.DemandMW == nil) {
+		s.faults.Addf(fault.Place{File: path}, "the scenario has no plant or no DemandTrader with a load; check its Agents and their !include")
+	}
+	if err := s.faults.Err(); err != nil {
+		return nil, err
+	}
+	s.listLeftovers()
+	return s.c, nil
+}
+
+// readTime finds the full hours that are simulated, and cuts them into years.
+func (s *scenario) readTime(simulation *node, path string, year int) error {
+	var hours [2]int64
+	for i, key := range []string{"StartTime", "StopTime"} {
+		n := simulation.get(key)
+		if n == nil {
+			return fault.Errorf(fault.Place{File: path}, "GeneralProperties has no Simulation with a %s; give the scenario's main file", key)
+		}
+		seconds, err := parseTime(n.text)
+		if err != nil {
+			return fault.Errorf(n.at, "%s: %v", key, err)
+		}
+		if hours[i] = seconds / fame.Hour * fame.Hour; hours[i] < seconds {
+			hours[i] += fame.Hour
+		}
+	}
+	start, stop := hours[0], hours[1]
+	if first, last := fame.YearOf(start), fame.YearOf(stop-1); stop <= start || last-first >= maxYears {
+		return fault.Errorf(simulation.at, "the simulation must last from one hour to %d years; check StartTime and StopTime", maxYears)
+	} else if year != 0 && (year < first || year > last) {
+		return fault.Errorf(simulation.at, "the simulation runs from %d to %d; give --year one of those", first, last)
+	}
+	if year > fame.YearOf(start) {
+		start = fame.YearStart(year)
+		s.c.Notes.Addf(importer.LeftOut, "", "the years before %d", year)
+	}
+	s.c.FirstYear, s.c.HoursPerYear = fame.YearOf(start), hoursPerYear
+	for start < stop {
+		length := min(stop-start, fame.Year)
+		if stop-start <= fame.Year+24*fame.Hour {
+			length = stop - start // a leap day is no year of its own
+		}
+		s.years, start = append(s.years, span{start, int(length / fame.Hour)}), start+length
+	}
+	if s.c.Years = len(s.years); s.c.Years > 1 {
+		s.c.Notes.Addf(importer.Approximated, "", "all years have the hourly shapes of %d; prices, costs and the energy of demand follow each year", s.c.FirstYear)
+	}
+	if hours := s.years[0].hours; hours != hoursPerYear {
+		s.c.Notes.Addf(importer.Remark, "", "the %d simulated hours stand for a year; set hours_per_year to %d for AMIRIS's own totals", hours, hours)
+	}
+	return nil
+}
+
+func (s *scenario) readAgents(list *node) {
+	for _, n := range list.list() {
+		a := &agent{scenario: s, id: n.get("Id").String(), class: n.get("Type").String(), read: map[*node]bool{}, sendsTo: map[string]*agent{}}
+		if a.id == "" || a.class == "" || s.byID[a.id] != nil {
+			s.faults.Addf(cmp.Or(n, list).at, "an agent needs a Type and an Id of its own; check this one")
+			continue
+		}
+		a.attributes = value{agent: a, at: n.at}.child("Attributes", n.get("Attributes"))
+		s.agents, s.byID[a.id] = append(s.agents, a), a
+	}
+}
+
+// readContracts learns who works for whom. A contract between two lists pairs
+// them up; a single agent on one side deals with all on the other.
+func (s *scenario) readContracts(list *node) {
+	for _, contract := range list.list() {
+		senders, receivers := flatten(contract.get("SenderId")), flatten(contract.get("ReceiverId"))
+		if len(senders) == 0 || len(receivers) == 0 {
+			continue
+		}
+		if len(senders) != len(receivers) && min(len(senders), len(receivers)) > 1 {
+			s.faults.Addf(contract.at, "the contract has %d senders and %d receivers; give equally many, or one", len(senders), len(receivers))
+			continue
+		}
+		product := contract.get("ProductName").String()
+		for i, id := range senders {
+			if sender := s.byID[id]; sender != nil && sender.sendsTo[product] == nil {
+				sender.sendsTo[product] = s.byID[receivers[min(i, len(receivers)-1)]]
+			}
+		}
+	}
+}
+
+func flatten(n *node) (ids []string) {
+	for _, item := range n.list() {
+		if item == n {
+			return []string{n.text}
+		}
+		ids = append(ids, flatten(item)...)
+	}
+	return ids
+}
+
+// to returns the agent that gets a product from this one. Either may be nil.
+func (a *agent) to(product string) *agent {
+	if a == nil {
+		return nil
+	}
+	return a.sendsTo[product]
+}
+
+func (s *scenario) all(classes ...string) []*agent {
+	return slices.DeleteFunc(slices.Clone(s.agents), func(a *agent) bool { return !slices.Contains(classes, a.class) })
+}
+
+// add adds a node for an agent, whose bids the trader makes.
+func (a *agent) add(node importer.Node, trader *agent) {
+	if len(a.c.Nodes) == maxNodes {
+		a.attributes.faultf("the scenario has more than the limit of %d plants; merge some", maxNodes)
+		return
+	}
+	if market := trader.to("Bids"); market == nil {
+		a.notef(importer.Approximated, "imported although no contracts take their bids to a market, so they have no mark-up or premium")
+	} else if zone := market.get("MarketZone").or(market.get("OwnMarketZone")).text(); zone != "" {
+		node.Zone = importer.CleanName(zone)
+	}
+	node.Name, node.Technology = a.names.Claim(node.Name), importer.CleanName(node.Technology)
+	a.c.Nodes = append(a.c.Nodes, node)
+}
+
+// refinance gives a node the costs of its owner's accounts.
+func refinance(node *importer.Node, owner *agent) {
+	if owner != nil {
+		costs := owner.get("Refinancing")
+		node.FixedEURPerMW = costs.get("AnnualFixedCostsInEURperMW").number(0)
+		node.AnnuityEURPerMW = costs.get("InvestmentExpensesInEURperMW").number(0) * costs.get("AnnuityFactor").number(0)
+	}
+}
+
+var (
+	markets  = []string{"DayAheadMarketSingleZone", "DayAheadMarketMultiZone", "EnergyExchange"}
+	builders = []string{"PredefinedPlantBuilder", "IndividualPlantBuilder"}
+	greens   = []string{"VariableRenewableOperator", "VariableRenewableOperatorPpa", "Biogas"}
+	stores   = []string{"StorageTrader", "GenericFlexibilityTrader", "HeuristicStorageTrader"}
+	handled  = slices.Concat(markets, builders, greens, stores, strings.Fields(`CarbonMarket FuelsMarket DemandTrader ImportTrader
+		ConventionalPlantOperator ConventionalTrader RenewableTrader NoSupportTrader SystemOperatorTrader SupportPolicy`))
+	// forecasters are those that clear the scenario's own bids, as pgep's markets do.
+	forecasters = []string{"MarketForecaster", "MeritOrderForecaster", "PriceForecaster", "SensitivityForecaster"}
+)
+
+func (s *scenario) listLeftovers() {
+	for _, a := range s.agents {
+		switch {
+		case a.settled:
+		case slices.Contains(forecasters, a.class):
+			a.get("ForecastPeriodInHours").skip()
+			a.get("Clearing").skip()
+			fallthrough
+		case slices.Contains(handled, a.class):
+			a.attributes.listLeftovers("")
+		default:
+			a.leaveOut("a case has no counterpart of this agent")
+		}
+	}
+	s.c.Notes.Addf(importer.Remark, "", "nothing can be built or retired yet: add candidates and fixed costs, and raise years and limits.max_retire_share_per_year")
+}

@@ -1,0 +1,2 @@
+# fameio skips this file.
+Island: !include "../scenario.yaml"

@@ -1,0 +1,177 @@
+"""Make the one-bus networks that test `pgep import pypsa`, and record PyPSA's optima.
+
+Usage: python scripts/pypsa/networks.py internal/importer/pypsa/testdata
+"""
+
+import importlib
+import math
+import random
+import shutil
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+# Imported by name, so that checking types does not need PyPSA installed.
+pypsa: Any = importlib.import_module("pypsa")
+pandas: Any = importlib.import_module("pandas")
+
+SNAPSHOTS = 24
+
+
+def profile(seed: int, low: float, high: float) -> list[float]:
+    """Return a noisy daily wave between two values."""
+    noise = random.Random(seed)
+    waves = (0.35 * (1 + math.sin(seed + hour * math.pi / 12)) for hour in range(SNAPSHOTS))
+    return [round(low + (high - low) * (wave + 0.3 * noise.random()), 3) for wave in waves]
+
+
+class Network:
+    """A network with two loads, and candidates for wind and gas."""
+
+    def __init__(self, name: str) -> None:
+        self.n = pypsa.Network(name=name)
+        self.n.set_snapshots(pandas.date_range("2031-01-01", periods=SNAPSHOTS, freq="h"))
+        self.weigh([365.0])
+        self.n.add("Bus", "grid")
+        self.n.add("Carrier", "gas", co2_emissions=0.2)
+        self.n.add("Carrier", "coal", co2_emissions=0.34)
+        self.add("Load", "homes", p_set=profile(1, 400, 1000))
+        self.add("Load", "works", p_set=150)
+        self.offer("Generator", "wind", 110_000, carrier="wind", p_max_pu=profile(4, 0, 0.8))
+        self.offer("Generator", "gas", 50_000, carrier="gas", marginal_cost=90, efficiency=0.4)
+
+    def add(self, kind: str, name: str, **attributes: object) -> None:
+        self.n.add(kind, name, bus="grid", **attributes)
+
+    def offer(self, kind: str, name: str, cost: float, **attributes: object) -> None:
+        self.add(kind, name, p_nom_extendable=True, capital_cost=cost, **attributes)
+
+    def weigh(self, cycle: list[float], purpose: str = "objective generators stores") -> None:
+        for column in purpose.split():
+            self.n.snapshot_weightings[column] = [cycle[i % len(cycle)] for i in range(SNAPSHOTS)]
+
+    def cap_co2(self, tonnes: float) -> None:
+        self.n.add("GlobalConstraint", "co2", sense="<=", constant=tonnes)
+
+    def offer_battery(self, cost: float) -> None:
+        losses = {"efficiency_store": 0.92, "efficiency_dispatch": 0.87}
+        self.offer("StorageUnit", "battery", cost, max_hours=4, marginal_cost=1.5, **losses)
+
+
+def greenfield(net: Network) -> None:
+    """Names that look like numbers, formulas and YAML."""
+    net.offer("Generator", "0", 45_000, carrier="NO", p_max_pu=profile(2, 0, 0.5))
+    net.offer("Generator", '=1+1, "a": #b', 260_000, marginal_cost=12, p_nom_max=200)
+    net.add("Generator", "Wind", p_nom=80, p_max_pu=profile(7, 0, 1))
+
+
+def brownfield(net: Network) -> None:
+    """Every relation of p_nom to p_nom_min, and plants that are not extendable."""
+    net.add("Generator", "old", carrier="coal", p_nom=200, marginal_cost=35, capital_cost=9e4)
+    net.add("Generator", "off", p_nom=900, active=False)
+    net.add("Generator", "shed", p_nom=1e5, sign=1e-3, marginal_cost=0.4)
+    net.offer("Generator", "kept", 2e5, p_nom=90, p_nom_min=90, p_nom_max=140, marginal_cost=5)
+    net.offer("Generator", "shrinks", 7e5, p_nom=300, p_nom_min=40, marginal_cost=60)
+    net.offer("Generator", "forced", 6e5, carrier="gas", p_nom=10, p_nom_min=70, marginal_cost=80)
+
+
+def modular(net: Network) -> None:
+    """Whole units, overnight costs, and less than a year."""
+    net.weigh([200.0])
+    costs = {"overnight_cost": 3e6, "discount_rate": 0.06, "lifetime": 40, "fom_cost": 20_000}
+    net.offer("Generator", "nuclear", 1, p_nom_mod=170, marginal_cost=9, **costs)
+    net.offer("Generator", "engine", 9e4, p_nom_mod=30, p_nom=20, p_nom_min=50, marginal_cost=85)
+
+
+def storage(net: Network) -> None:
+    """A day that stands for the year, while stores move by an hour."""
+    net.weigh([1.0], "stores")
+    net.offer_battery(25_000)
+    net.add("StorageUnit", "pumped", p_nom=60, max_hours=6, p_max_pu=0.8, p_min_pu=-0.8)
+
+
+def three_hourly(net: Network) -> None:
+    """Snapshots of three hours, and a store without a power limit."""
+    net.weigh([3.0], "stores")
+    net.offer_battery(12_000)
+    net.add("Store", "tank", e_nom_extendable=True, capital_cost=2_000, e_nom_max=500)
+
+
+def half_hourly(net: Network) -> None:
+    """Snapshots of half an hour."""
+    net.weigh([0.5], "stores")
+    net.offer_battery(40_000)
+    net.add("Store", "tank", e_nom=120)
+
+
+def uneven(net: Network) -> None:
+    """Weightings that differ between snapshots, with a store and a CO2 cap."""
+    net.weigh([150.0, 600.0, 375.0], "objective generators")
+    net.weigh([1.0, 4.0, 2.5], "stores")
+    net.offer_battery(30_000)
+    net.cap_co2(2e5)
+
+
+def capped(net: Network) -> None:
+    """Global constraints, with emissions weighted unlike costs."""
+    net.weigh([100.0], "generators")
+    net.add("Generator", "old wind", carrier="wind", p_nom=100, p_max_pu=profile(4, 0, 0.6))
+    net.offer("Generator", "coal", 1.4e5, carrier="coal", marginal_cost=25, efficiency=0.42)
+    net.cap_co2(9e5)
+    limit = {"type": "tech_capacity_expansion_limit", "carrier_attribute": "wind", "sense": "<="}
+    net.n.add("GlobalConstraint", "sites", constant=500, **limit)
+
+
+def linked(net: Network) -> None:
+    """A plant on a fuel bus, and a store behind two links."""
+    net.weigh([1.0], "stores")
+    n = net.n
+    n.add("Bus", "pipe", carrier="gas")
+    n.add("Generator", "well", bus="pipe", carrier="gas", p_nom_extendable=True, marginal_cost=30)
+    costs = {"p_nom_extendable": True, "capital_cost": 52_000, "marginal_cost": 2}
+    n.add("Link", "ccgt", bus0="pipe", bus1="grid", efficiency=0.58, **costs)
+    n.add("Bus", "cells", carrier="battery")
+    n.add("Store", "cells", bus="cells", e_nom=400)
+    n.add("Link", "charger", bus0="grid", bus1="cells", p_nom=90, efficiency=0.95)
+    n.add("Link", "discharger", bus0="cells", bus1="grid", p_nom=100, efficiency=0.9)
+    net.cap_co2(4e5)
+
+
+NETWORKS: list[Callable[[Network], None]] = [
+    greenfield,
+    brownfield,
+    modular,
+    storage,
+    three_hourly,
+    half_hourly,
+    uneven,
+    capped,
+    linked,
+]
+
+
+def main(out: Path) -> None:
+    """Export each network, solve it, and write optima.csv."""
+    rows = ["network,objective_eur,pypsa_version"]
+    for build in NETWORKS:
+        net = Network(build.__name__)
+        build(net)
+        folder = out / build.__name__
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True)
+        net.n.export_to_csv_folder(folder)
+        _, condition = net.n.optimize(
+            include_objective_constant=True,
+            solver_options={"mip_rel_gap": 0, "output_flag": False},
+        )
+        if condition != "optimal":
+            sys.exit(f"{build.__name__} is {condition}")
+        for unused in folder.glob("*.json"):
+            unused.unlink()
+        rows.append(f"{build.__name__},{float(net.n.objective)!r},{pypsa.__version__}")
+    (out / "optima.csv").write_text("\n".join(rows) + "\n")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
