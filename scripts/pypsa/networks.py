@@ -91,6 +91,12 @@ def storage(net: Network) -> None:
     net.add("StorageUnit", "pumped", p_nom=60, max_hours=6, p_max_pu=0.8, p_min_pu=-0.8)
 
 
+def cyclic(net: Network) -> None:
+    """Stores that end as they begin; its folder holds PyPSA's results too."""
+    storage(net)
+    net.n.storage_units["cyclic_state_of_charge"] = True
+
+
 def three_hourly(net: Network) -> None:
     """Snapshots of three hours, and a store without a power limit."""
     net.weigh([3.0], "stores")
@@ -148,6 +154,7 @@ NETWORKS: list[Callable[[Network], None]] = [
     uneven,
     capped,
     linked,
+    cyclic,
 ]
 
 
@@ -167,6 +174,8 @@ def main(out: Path) -> None:
         )
         if condition != "optimal":
             sys.exit(f"{build.__name__} is {condition}")
+        if build is cyclic:
+            net.n.export_to_csv_folder(folder)
         for unused in folder.glob("*.json"):
             unused.unlink()
         rows.append(f"{build.__name__},{float(net.n.objective)!r},{pypsa.__version__}")

@@ -205,7 +205,7 @@ func (n *network) store(c *component, node *importer.Node, storage system.Storag
 	node.Storage = storage
 	c.skip(initial, initial+"_per_period", cyclic+"_per_period")
 	if c.flag(cyclic, false) || n.time.period != 0 && c.flag(cyclic+"_per_period", false) {
-		c.notef(importer.Approximated, "%s: the store begins empty instead, which can only raise the cost", cyclic)
+		n.cyclic = append(n.cyclic, c)
 	} else if c.number(initial, 0) != 0 {
 		c.notef(importer.LeftOut, "%s: the store begins empty", initial)
 	}

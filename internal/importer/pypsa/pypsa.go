@@ -29,6 +29,8 @@ type network struct {
 	fuelNames    map[fuel]string
 	// assets holds what the limits need to know of each of c.Nodes.
 	assets []asset
+	// cyclic holds the stores that end as they begin.
+	cyclic []*component
 	// offsetEUR is the cost that the case counts and n.objective does not.
 	offsetEUR float64
 }
@@ -50,6 +52,7 @@ func Read(dir string, period int) (*importer.Case, error) {
 	n.readName()
 	n.readComponents()
 	n.readLimits()
+	n.openCycle()
 	if f.faults.Len() == 0 && len(c.Nodes) == 0 {
 		f.faults.Addf(fault.Place{File: dir}, "the network has no generator or store that a case can hold; add one to an AC bus")
 	}
