@@ -88,6 +88,9 @@ def main() -> int:
             skipped[name] = str(cause)
         except BenchmarkError as cause:
             failed[name] = str(cause)
+        except KeyboardInterrupt:
+            failed[name] = "interrupted; later rows did not run"
+            break
 
     record = {
         "format": 1,
