@@ -3,6 +3,7 @@ package workflow
 import (
 	"path/filepath"
 
+	"github.com/pgep-model/pgep/internal/analysis"
 	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/internal/flags"
 	"github.com/pgep-model/pgep/internal/report"
@@ -38,6 +39,10 @@ var kinds = map[string]Kind{
 	results.Simulate: {Command: flags.Simulate, sources: []string{results.Solve}},
 	compareKind:      {Derive: report.Compare, Tolerant: true, gathers: true, sources: commandKinds},
 	"report":         {Derive: drawReport, sources: commandKinds},
+
+	"table":       analysing(results.Solve, analysis.Table),
+	"paired-test": analysing(results.Evaluate, analysis.PairedTest),
+	"backtest":    analysing(results.Simulate, analysis.Backtest),
 }
 
 func drawReport(out string, sources []Source) error {

@@ -1,0 +1,158 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/system"
+)
+
+// A trial holds plans that met the same scenarios. The first is the baseline.
+type trial struct {
+	title, market string
+	// sample is equal for trials whose scenarios were drawn alike.
+	sample  string
+	entries []entry
+}
+
+type entry struct {
+	name, planSHA256 string
+	// costsEUR holds the objective in each sampled scenario, if there are any.
+	costsEUR []float64
+	// exactEUR is the expectation over all scenarios, or unknown.
+	exactEUR float64
+}
+
+// inputs returns what identifies the case of an evaluation, and its plan.
+func (r *run) inputs() (caseID, planSHA256 string) {
+	caseID = fmt.Sprintf("%q", r.record.Settings)
+	for _, input := range r.record.Inputs {
+		if input.Path == r.record.OtherFlags["plan"] {
+			planSHA256 = input.SHA256
+		} else {
+			caseID += input.SHA256
+		}
+	}
+	return caseID, planSHA256
+}
+
+// sample is empty for an exact evaluation.
+func (r *run) sample() string {
+	if r.Summary.Estimate == nil {
+		return ""
+	}
+	return fmt.Sprintf("%d scenarios of seed %d", r.Summary.Estimate.Samples, r.record.Seed)
+}
+
+// trialsOf sorts evaluations by what they really ran, whatever their names are.
+func trialsOf(runs []*run) (all []trial, err error) {
+	for _, sameCase := range groupBy(runs, func(r *run) string { id, _ := r.inputs(); return id }) {
+		title := cmp.Or(sameCase[0].describe(func(name string) bool {
+			return name != "market" && name != "from" && !differ(sameCase, name)
+		}), sameCase[0].Summary.Case)
+		var trials []trial
+		for _, sameMarket := range groupBy(sameCase, func(r *run) string { return r.Summary.Market }) {
+			some, err := trialsInMarket(title, sameMarket)
+			if err != nil {
+				return nil, err
+			}
+			trials = append(trials, some...)
+		}
+		all = append(all, trials...)
+		for _, alike := range groupBy(trials, trial.lineUp) {
+			if len(alike) > 1 {
+				all = append(all, meanOf(alike))
+			}
+		}
+	}
+	return all, nil
+}
+
+// trialsInMarket gives each sampled plan its exact cost too, where it is known.
+func trialsInMarket(title string, runs []*run) (trials []trial, err error) {
+	exactEUR, sampled := map[string]float64{}, map[string]bool{}
+	for _, r := range runs {
+		if _, plan := r.inputs(); r.sample() != "" {
+			sampled[plan] = true
+		} else if len(r.Summary.Costs) > 0 {
+			exactEUR[plan] = r.Summary.Costs[0].ObjectiveEUR - r.Summary.Costs[0].RiskPremiumEUR
+		}
+	}
+	for _, group := range groupBy(runs, (*run).sample) {
+		t := trial{title: title, market: group[0].Summary.Market, sample: group[0].sample()}
+		for _, r := range group {
+			e, err := entryOf(r, group, exactEUR)
+			if err != nil {
+				return nil, err
+			}
+			t.entries = append(t.entries, e)
+		}
+		if t.sample != "" || slices.ContainsFunc(t.entries, func(e entry) bool { return !sampled[e.planSHA256] }) {
+			trials = append(trials, t)
+		}
+	}
+	return trials, nil
+}
+
+func entryOf(r *run, group []*run, exactEUR map[string]float64) (entry, error) {
+	e := entry{name: nameAmong(group, r), exactEUR: unknown}
+	_, e.planSHA256 = r.inputs()
+	if costEUR, known := exactEUR[e.planSHA256]; known {
+		e.exactEUR = costEUR
+	}
+	if r.sample() == "" {
+		return e, nil
+	}
+	if !slices.EqualFunc(r.Scenarios, group[0].Scenarios, func(a, b results.ScenarioRow) bool { return a.Outcomes == b.Outcomes }) {
+		return e, system.BadInputf("%s and %s met different scenarios, so they cannot be paired; run both again with --overwrite", group[0].Label, r.Label)
+	}
+	for _, scenario := range r.Scenarios {
+		e.costsEUR = append(e.costsEUR, orUnknown(scenario.ObjectiveEUR))
+	}
+	return e, nil
+}
+
+// nameAmong names a plan by the parameters that tell it from the others.
+func nameAmong(group []*run, r *run) string {
+	tells := func(name string) bool { return name != "from" && differ(group, name) }
+	name := r.describe(tells)
+	if name == "" || slices.ContainsFunc(group, func(other *run) bool { return other != r && other.describe(tells) == name }) {
+		return r.Label
+	}
+	return name
+}
+
+// lineUp is equal for the trials of one case that differ only in their market.
+func (t trial) lineUp() string {
+	key := t.sample
+	for _, e := range t.entries {
+		key += e.planSHA256
+	}
+	return key
+}
+
+// meanOf averages markets scenario by scenario. Joining their samples would
+// count each scenario twice, and make the intervals too narrow.
+func meanOf(trials []trial) trial {
+	mean, share := trials[0], 1/float64(len(trials))
+	mean.entries = nil
+	for i, first := range trials[0].entries {
+		e := entry{name: first.name, planSHA256: first.planSHA256, costsEUR: make([]float64, len(first.costsEUR))}
+		for _, t := range trials {
+			floats.AddScaled(e.costsEUR, share, t.entries[i].costsEUR)
+			e.exactEUR += share * t.entries[i].exactEUR
+		}
+		mean.entries = append(mean.entries, e)
+	}
+	var markets []string
+	for _, t := range trials {
+		markets = append(markets, t.market)
+	}
+	mean.market = "mean of " + strings.Join(markets, " and ")
+	return mean
+}
