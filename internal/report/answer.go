@@ -33,7 +33,19 @@ func (s *study) answer() []string {
 		fmt.Sprintf("%s costs %s over %s, discounted, %s.", plan, euros(*sum.ObjectiveEUR), s.span(), pricedBy(sum)),
 		fmt.Sprintf("It builds %s. It retires %s.", largest(s.byTechnology(m, builtMW)), largest(s.byTechnology(m, retiredMW))),
 		s.operationSentence(),
+		s.earningsSentence(),
 	}
+}
+
+// isMixed reports whether the objective draws on a market and on central operation.
+func isMixed(s *results.Summary) bool { return s.MarketCostEUR != nil && s.Strategy != optimizer.CP1 }
+
+// marketsOf is a short form of pricedBy.
+func marketsOf(s *results.Summary) string {
+	if isMixed(s) {
+		return s.Market + " and central"
+	}
+	return marketName(s.Market)
 }
 
 // pricedBy says whose operating cost is in the objective.
@@ -84,17 +96,14 @@ func (s *study) operationSentence() string {
 	if lostMWh < negligibleMWh {
 		return text + ", and all demand is served."
 	}
-	return fmt.Sprintf("%s, and %s of demand (%s) is not served.", text, energy(lostMWh), percent(lostMWh/s.expected(m, demandMWh).sum()))
+	return fmt.Sprintf("%s. In all, %s of demand (%s) is not served.", text, energy(lostMWh), percent(lostMWh/s.expected(m, demandMWh).sum()))
 }
 
 func (s *study) tiles() []tile {
 	sum := &s.Summary
-	market := marketName(sum.Market)
+	market := marketsOf(sum)
 	if sum.ObjectiveEUR == nil {
 		return []tile{numberTile("Operating cost", euros(sum.OperatingCostEUR), market, "operating_cost_eur", sum.OperatingCostEUR)}
-	}
-	if sum.MarketCostEUR != nil && sum.Strategy != optimizer.CP1 {
-		market = fmt.Sprintf("%s of central and %s", sum.Strategy, sum.Market)
 	}
 	planEUR := orNaN(sum.PlanCostEUR)
 	tiles := []tile{
@@ -174,7 +183,7 @@ func couplingWorth(s *results.Summary) []string {
 	}
 	var text []string
 	switch {
-	case c.CentralBoundEUR == nil:
+	case c.CentralBoundEUR == nil || s.BoundKind == optimizer.ProvenBound:
 	case c.CentralBoundIsProven:
 		text = append(text, fmt.Sprintf("Central operation proves that no plan costs less than %s, which is %s below the objective.",
 			euros(*c.CentralBoundEUR), percent(max(0, orNaN(c.CentralBoundGap)))))

@@ -74,7 +74,7 @@ func (s *study) convergenceSection() section {
 		return section{}
 	}
 	sum := &s.Summary
-	source := fmt.Sprintf("Strategy %s, %s", sum.Strategy, marketName(sum.Market))
+	source := fmt.Sprintf("Strategy %s, %s", sum.Strategy, marketsOf(sum))
 	bounds := &chart{
 		ID: "bounds", Title: "Bounds by iteration", File: "iterations.csv", Source: source,
 		X: iterationAxis, Y: boundAxis, Views: []view{boundsView(s.Iterations)}, Wide: true,
@@ -84,14 +84,7 @@ func (s *study) convergenceSection() section {
 		bounds.Note += fmt.Sprintf(" %d of the iterations are drawn.", maxIterations)
 	}
 	text := fmt.Sprintf("The solve ended with status %s after %s.", sum.Status, count(len(s.Iterations), "iteration"))
-	if c := sum.Coupling; c != nil {
-		text += fmt.Sprintf(" A warm-up of %s on central operation came before them. Of %s that a later run could check, %d overstated the cost",
-			count(c.WarmUpIterations, "iteration"), count(c.CutsChecked, "market cut"), c.CutsOverstated)
-		if c.CutsOverstated > 0 {
-			text += ", by at most " + percent(c.WorstOverstatement)
-		}
-		text += "."
-	}
+	text += couplingRecord(sum.Coupling)
 	convergence := section{ID: "convergence", Name: "Bounds", Title: "How the search went", Text: []string{text}, Charts: []*chart{bounds}}
 	weights := iterationValues(spread(s.Iterations, maxIterations), func(r results.IterationRow) float64 { return orNaN(r.MarketWeight) })
 	if slices.ContainsFunc(weights, isKnown) {
@@ -109,4 +102,19 @@ func (s *study) convergenceSection() section {
 		})
 	}
 	return convergence
+}
+
+func couplingRecord(c *results.Coupling) string {
+	var text string
+	if c != nil && c.WarmUpIterations > 0 {
+		text = fmt.Sprintf(" A warm-up of %s on central operation came first, and is not drawn.", count(c.WarmUpIterations, "iteration"))
+	}
+	if c == nil || c.CutsChecked == 0 {
+		return text
+	}
+	text += fmt.Sprintf(" Of %s that a later run could check, %d overstated the cost", count(c.CutsChecked, "market cut"), c.CutsOverstated)
+	if c.CutsOverstated > 0 {
+		text += ", by at most " + percent(c.WorstOverstatement)
+	}
+	return text + "."
 }

@@ -18,7 +18,7 @@ type chart struct {
 	Note  string `json:"-"`
 	// File is the CSV file beside the page that holds the data.
 	File string `json:"file"`
-	// Source says where the numbers come from, unless a view names its market.
+	// Source says what the numbers rest on, and is saved with a picture.
 	Source  string `json:"source,omitempty"`
 	Omitted string `json:"omitted,omitempty"`
 	X       axis   `json:"x"`

@@ -85,12 +85,15 @@ func (c *comparison) source() string {
 	return "Operated in " + list(distinct(c.markets(), marketName), 4)
 }
 
-// labels adds the market to a run's name where the runs have several.
+// labels adds the market to a run's name where it is not the one of all runs.
 func (c *comparison) labels(runs []*digest) []string {
 	several := len(c.markets()) > 1
 	labels := make([]string, len(runs))
 	for i, d := range runs {
-		if labels[i] = d.Label; several {
+		switch labels[i] = d.Label; {
+		case isMixed(&d.summary):
+			labels[i] += " (" + marketsOf(&d.summary) + ")"
+		case several:
 			labels[i] += " (" + d.summary.Market + ")"
 		}
 	}

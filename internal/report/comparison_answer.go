@@ -21,8 +21,8 @@ func (c *comparison) answer() []string {
 	low, high := slices.MinFunc(c.finished, byCost), slices.MaxFunc(c.finished, byCost)
 	text := []string{fmt.Sprintf("The objective is %s in every run that has results.", euros(low.costEUR()))}
 	if difference := high.costEUR() - low.costEUR(); difference > 0 {
-		text = []string{fmt.Sprintf("The objective runs from %s (%s, in %s) to %s (%s, in %s), a difference of %s or %s.",
-			euros(low.costEUR()), low.Label, marketName(low.summary.Market), euros(high.costEUR()), high.Label, marketName(high.summary.Market),
+		text = []string{fmt.Sprintf("The objective runs from %s (%s; %s) to %s (%s; %s), a difference of %s or %s.",
+			euros(low.costEUR()), low.Label, marketsOf(&low.summary), euros(high.costEUR()), high.Label, marketsOf(&high.summary),
 			euros(difference), percent(difference/math.Abs(low.costEUR())))}
 	}
 	if len(c.finished) > 1 {
@@ -76,7 +76,7 @@ func (c *comparison) likeness() []string {
 	const remedy = "To rank the plans, evaluate them all in one market."
 	// What an objective mixes: dd and cp1 count one market, as an evaluation does.
 	mixes := distinct(c.finished, func(d *digest) string {
-		if s := d.summary; s.MarketCostEUR != nil && s.Strategy != optimizer.CP1 {
+		if s := &d.summary; isMixed(s) {
 			return fmt.Sprint(s.Strategy, orNaN(s.MarketWeight))
 		}
 		return ""
@@ -95,10 +95,9 @@ func (c *comparison) likeness() []string {
 		text = append(text, fmt.Sprintf("For %s, the objective shown is one year's operating cost, not discounted.", count(n, "simulation")))
 	}
 	if len(text) == 0 {
-		return []string{"All objectives come from the same case, " + pricedBy(&results.Summary{
-			Market: c.finished[0].summary.Market, Strategy: c.finished[0].summary.Strategy,
-			MarketCostEUR: c.finished[0].summary.MarketCostEUR, MarketWeight: c.finished[0].summary.MarketWeight,
-		}) + "."}
+		first := c.finished[0].summary
+		first.Estimate = nil // precision speaks of sampling
+		return []string{"All objectives come from the same case, " + pricedBy(&first) + "."}
 	}
 	return text
 }
@@ -119,10 +118,28 @@ func (c *comparison) precision() []string {
 	if n := c.countIf((*results.Summary).Stopped); n > 0 {
 		text = append(text, count(n, "solve")+" stopped before converging.")
 	}
-	if n := c.countIf(func(s *results.Summary) bool { return s.Command == results.Evaluate && s.Estimate != nil }); n > 0 {
-		text = append(text, fmt.Sprintf("The objective of %s is a mean over sampled scenarios, and carries their sampling error.", count(n, "evaluation")))
+	return append(text, c.samplingError()...)
+}
+
+func (c *comparison) samplingError() []string {
+	sampled, widestEUR := 0, 0.0
+	for _, d := range c.finished {
+		if e := d.summary.Estimate; e != nil && d.summary.Command == results.Evaluate {
+			sampled++
+			if e.HighEUR != nil {
+				widestEUR = max(widestEUR, *e.HighEUR-e.MeanEUR)
+			}
+		}
 	}
-	return text
+	if sampled == 0 {
+		return nil
+	}
+	text := fmt.Sprintf("In %s the objective is a mean over sampled scenarios.", count(sampled, "evaluation"))
+	if widestEUR > 0 {
+		text += fmt.Sprintf(" The widest 95\u00a0%% interval is ±\u00a0%s. A smaller difference counts only between plans that met the same scenarios, and needs a paired test.",
+			euros(widestEUR))
+	}
+	return []string{text}
 }
 
 func (c *comparison) warnings() []string {
@@ -144,7 +161,11 @@ func (c *comparison) warnings() []string {
 		}
 	}
 	for _, text := range texts {
-		warnings = append(warnings, list(runs[text], 3)+": "+text)
+		who := runs[text][0]
+		if len(runs[text]) > 1 {
+			who = count(len(runs[text]), "run")
+		}
+		warnings = append(warnings, who+": "+text)
 	}
 	if len(warnings) > maxWarnings {
 		return append(warnings[:maxWarnings], fmt.Sprintf("And %d more; see the runs' own folders.", len(warnings)-maxWarnings))

@@ -70,6 +70,12 @@ func (s *study) earningsSection() section {
 		},
 		Charts: []*chart{s.earningsChart(), profit},
 	}
+	for _, c := range earnings.Charts {
+		c.Source = "Existing plants carry no annuity" // a saved chart has no other text
+	}
+	if s.expected(s.markets[0], lostLoadMWh).sum() >= negligibleMWh {
+		earnings.Text = append(earnings.Text, "Income includes hours of shortage, which are priced at the value of lost load. For plants that seldom run, a few such hours can decide the answer.")
+	}
 	if s.Summary.Market == central {
 		earnings.Text = append(earnings.Text, "These earnings are at central operation's marginal costs, not at a market's prices. "+
 			"To ask a market, run pgep evaluate with this plan and --market amiris.")
@@ -127,6 +133,15 @@ func (s *study) accounts(m marketRows) []account {
 	return slices.DeleteFunc(accounts, func(a account) bool { return a.incomeEUR == 0 && a.costEUR == 0 })
 }
 
+// earningsSentence is the verdict in brief, for the top of the page.
+func (s *study) earningsSentence() string {
+	accounts := s.accounts(s.markets[0])
+	all := len(accounts)
+	covering := len(slices.DeleteFunc(accounts, func(a account) bool { return !covers(a.incomeEUR, a.costEUR) }))
+	return fmt.Sprintf("Income in %s covers the costs of %d of %d technologies; existing plants carry no annuity.",
+		marketName(s.Summary.Market), covering, all)
+}
+
 func (s *study) verdict() string {
 	accounts := s.accounts(s.markets[0])
 	var short, built, builtShort []string
@@ -160,7 +175,8 @@ func (s *study) earningsTable(m marketRows) *table {
 	t := &table{
 		ID: "earnings-" + m.name, Title: "Discounted earnings in " + marketName(m.name) + ", " + s.span(), TextColumns: 2,
 		Header: []string{"Technology", "Covers its costs", "Income", "Of it premiums", "Costs", "Profit", "Income ÷ costs", "New capacity alone"},
-		Note:   "Within " + percent(breakEven) + " of the costs counts as covering them. The last column is income ÷ costs, annuity included, of what the plan builds.",
+		Note: fmt.Sprintf("Falling short by up to %g %% counts as covering the costs. ", 100*breakEven) +
+			"The last column is income ÷ costs, annuity included, of what the plan builds.",
 	}
 	share := func(incomeEUR, costEUR float64) string {
 		if costEUR <= 0 {
@@ -172,12 +188,12 @@ func (s *study) earningsTable(m marketRows) *table {
 	if len(accounts) > maxTechnologyRows {
 		accounts, t.Note = accounts[:maxTechnologyRows], t.Note+" Not all technologies are listed."
 	}
-	unitEUR, unit := 1.0, " (EUR)"
+	unitEUR, decimals, unit := 1.0, 0, " (EUR)"
 	if slices.ContainsFunc(accounts, func(a account) bool { return a.costEUR >= 1e8 }) {
-		unitEUR, unit = 1e6, " (million EUR)"
+		unitEUR, decimals, unit = 1e6, 1, " (million EUR)"
 	}
 	t.Title += unit
-	money := func(eur float64) string { return grouped(eur/unitEUR, int(math.Log10(unitEUR))/6) }
+	money := func(eur float64) string { return grouped(eur/unitEUR, decimals) }
 	for _, a := range accounts {
 		answer := "no"
 		if covers(a.incomeEUR, a.costEUR) {

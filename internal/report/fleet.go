@@ -62,7 +62,9 @@ func (s *study) zoneChart() *chart {
 	nodes := s.markets[0].nodes
 	sizes := map[string]float64{}
 	for _, n := range nodes {
-		sizes[n.Zone] += n.CapacityMW
+		if n.Year == s.lastYear() {
+			sizes[n.Zone] += n.CapacityMW
+		}
 	}
 	if len(sizes) < 2 {
 		return nil

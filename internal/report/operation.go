@@ -28,6 +28,7 @@ func (s *study) operationSection() section {
 	curtailment := s.marketChart("curtailment", "Curtailment", axis{Label: "Curtailed energy", Unit: "MWh"}, func(m marketRows) []series {
 		return s.byTechnology(m, func(n *results.NodeRow) float64 { return n.CurtailedMWh })
 	})
+	curtailment.Note = "Energy that was available but not used, of the plants with an hourly availability."
 	lost := s.marketChart("lost-load", "Lost load", axis{Label: "Demand not served", Unit: "MWh"}, func(m marketRows) []series {
 		all := []series{{Name: "Expected", Colour: alarm, Mark: bar, Y: s.expected(m, lostLoadMWh)}}
 		if len(m.outcomes) > len(s.years) {

@@ -21,6 +21,8 @@ var (
 	pageCSS string
 	//go:embed assets/echarts/echarts.common.min.js
 	libraryJS []byte
+	//go:embed assets/axes.js
+	axesJS []byte
 	//go:embed assets/charts.js
 	chartsJS []byte
 	//go:embed assets/data.js
@@ -106,7 +108,7 @@ func (p *page) write(w io.Writer) error {
 	const between = "</script>\n<script>\n"
 	parts := [][]byte{
 		text.Bytes(), []byte(`<script type="application/json" id="chart-data">[`), bytes.Join(data, []byte(",\n")), []byte("]" + between),
-		libraryJS, []byte(between), dataJS, chartsJS, pageJS, []byte("</script>\n</body>\n</html>\n"),
+		libraryJS, []byte(between), dataJS, axesJS, chartsJS, pageJS, []byte("</script>\n</body>\n</html>\n"),
 	}
 	for _, part := range parts {
 		if _, err := w.Write(part); err != nil {

@@ -15,6 +15,7 @@ function element(tag, properties, ...children) {
 }
 
 const textWidth = (text) => ruler.measureText(text).width;
+const isContinuous = (chart, view) => chart.x.continuous && view.x?.length !== 1;
 const withUnit = (label, unit) => (unit ? `${label} (${unit})` : label);
 
 function tooltipBox(title, rows) {
@@ -45,7 +46,8 @@ function legendLayout(views, width) {
   const entries = new Map();
   for (const view of views) {
     for (const s of view.boxes ? [] : view.series) {
-      if (s.mark !== "price") entries.set(s.name, s.mark === "bar" || s.mark === "area" ? { name: s.name, icon: "rect" } : { name: s.name });
+      if (s.mark !== "price")
+        entries.set(s.name, s.mark === "bar" || s.mark === "area" ? { name: s.name, icon: "rect" } : { name: s.name });
     }
   }
   let [lines, used] = [entries.size ? 1 : 0, 0];
@@ -58,87 +60,82 @@ function legendLayout(views, width) {
   return {
     height: (scroll ? 1 : lines) * 22,
     option: {
-      type: scroll ? "scroll" : "plain", show: lines > 0, data: [...entries.values()], left: 0, width, padding: 0,
-      itemWidth: 14, itemHeight: 10, itemGap: 10, textStyle: { color: INK, fontSize: 12 },
+      type: scroll ? "scroll" : "plain",
+      show: lines > 0,
+      data: [...entries.values()],
+      left: 4,
+      width: width - 4,
+      padding: 0,
+      itemWidth: 14,
+      itemHeight: 10,
+      itemGap: 10,
+      textStyle: { color: INK, fontSize: 12 },
       formatter: (name) => echarts.format.truncateText(name, 260, ruler.font),
     },
   };
 }
 
-// Widens a range to round numbers.
-function roundRange([low, high]) {
-  const rough = (high - low) / 5;
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find((n) => n * power >= rough);
-  return { min: Math.floor(low / step) * step, max: Math.ceil(high / step) * step, interval: step };
-}
-
-// The least and the most that the views show, with bars stacked.
-function extent(chart, views, whole) {
-  let [low, high] = chart.y.free ? [Infinity, -Infinity] : [0, 0];
-  for (const view of views) {
-    const stacks = [];
-    const values = view.series.flatMap((s) => (s.y ?? []).map((y, i) => (s.mark === "bar" ? (stacks[i] = (stacks[i] ?? 0) + y) : y)));
-    for (const y of view.range && !whole ? view.range : values) if (y !== null) [low, high] = [Math.min(low, y), Math.max(high, y)];
-  }
-  return [low, high];
-}
-
-function valueAxis(chart, views, unit, whole) {
-  const axis = {
-    type: "value", scale: !!chart.y.free, name: withUnit(chart.y.label, unit.name), nameLocation: "middle", nameGap: chart.horizontal ? 26 : 46,
-    nameTextStyle: { color: SOFT }, axisLine: { show: false }, axisTick: { show: false }, splitLine: { lineStyle: { color: "#e8ecf0" } },
-    axisLabel: { color: SOFT, hideOverlap: true, formatter: (y) => formatNumber(y, 9) },
-  };
-  if (chart.panels || views[0].boxes || (views[0].range && !whole)) {
-    const [low, high] = extent(chart, views, whole).map((y) => y / unit.factor);
-    if (high - low > 1e-9 * Math.abs(high)) Object.assign(axis, roundRange([low, high]));
-  }
-  return axis;
-}
-
-function baseAxis(chart, view, width) {
-  const axis = {
-    nameLocation: "middle", nameGap: 26, nameTextStyle: { color: SOFT }, splitLine: { show: false },
-    axisLine: { onZero: !chart.y.free, lineStyle: { color: "#aab3bc" } }, axisTick: { show: false }, axisLabel: { color: SOFT, hideOverlap: true },
-  };
-  if (!chart.horizontal && chart.x.label !== "Year") axis.name = withUnit(chart.x.label, chart.x.unit);
-  if (chart.x.continuous) {
-    const whole = view.x?.every(Number.isInteger);
-    Object.assign(axis.axisLabel, { showMaxLabel: view.x ? null : false, formatter: (x) => String(Number(x.toPrecision(10))) });
-    return { ...axis, type: "value", min: view.x ? "dataMin" : 0, max: "dataMax", minInterval: whole ? 1 : 0 };
-  }
-  const data = (view.labels ?? view.x).map(String);
-  if (chart.horizontal) {
-    Object.assign(axis.axisLabel, { color: INK, interval: 0, width: Math.min(LABEL_WIDTH * 1.5, width * 0.36), overflow: "truncate" });
-  } else if (view.labels && data.length <= 60) {
-    const crowded = Math.max(...data.map(textWidth)) + 6 > (width - 70) / data.length;
-    Object.assign(axis.axisLabel, { interval: 0, rotate: crowded ? 60 : 0, width: crowded ? 80 : LABEL_WIDTH, overflow: "truncate", hideOverlap: false });
-    if (crowded) delete axis.name;
-  }
-  return { ...axis, type: "category", data, inverse: !!chart.horizontal };
-}
-
 function seriesOptions(chart, view, s, unit) {
   const factor = s.mark === "price" ? 1 : unit.factor;
-  const pairs = (values) => values.map((y, i) => (chart.x.continuous && !view.hours ? [(s.x ?? view.x)[i], y] : y));
+  const pairs = (values) => values.map((y, i) => (isContinuous(chart, view) && !view.hours ? [(s.x ?? view.x)[i], y] : y));
   const values = (s.y ?? []).map((y) => (y === null ? null : y / factor));
   const common = { name: s.name, color: s.colour, data: pairs(values), emphasis: { disabled: true } };
   switch (s.mark) {
     case "bar":
       return [{ ...common, type: "bar", stack: "all", barMaxWidth: chart.horizontal ? 24 : 64, barCategoryGap: "28%" }];
     case "point":
-      return [{ ...common, type: "scatter", symbol: "diamond", symbolSize: 12, z: 5, itemStyle: { opacity: 1, borderColor: "#fff", borderWidth: 0.5 } }];
+      return [
+        {
+          ...common,
+          type: "scatter",
+          symbol: "diamond",
+          symbolSize: 12,
+          z: 5,
+          itemStyle: { opacity: 1, borderColor: "#fff", borderWidth: 0.5 },
+        },
+      ];
     case "area": {
       // Charging has a stack of its own, or an area would cross the others at each change of sign.
-      const part = (stack, data) => ({ ...common, type: "line", stack, stackStrategy: "all", data, symbol: "none", lineStyle: { width: 0 }, areaStyle: { opacity: 1 } });
-      const parts = [part("up", values.map((y) => Math.max(y, 0)))];
-      return values.some((y) => y < 0) ? [...parts, part("down", values.map((y) => Math.min(y, 0)))] : parts;
+      const part = (stack, data) => ({
+        ...common,
+        type: "line",
+        stack,
+        stackStrategy: "all",
+        data,
+        symbol: "none",
+        lineStyle: { width: 0 },
+        areaStyle: { opacity: 1 },
+      });
+      const parts = [
+        part(
+          "up",
+          values.map((y) => Math.max(y, 0)),
+        ),
+      ];
+      return values.some((y) => y < 0)
+        ? [
+            ...parts,
+            part(
+              "down",
+              values.map((y) => Math.min(y, 0)),
+            ),
+          ]
+        : parts;
     }
   }
   const few = !s.x && !view.hours && values.filter((y) => y !== null).length <= 30;
   const lineStyle = { width: view.hours ? 1.2 : 2, type: s.mark === "dashed" ? [5, 3] : "solid" };
-  return [{ ...common, type: "line", symbol: few ? "circle" : "none", symbolSize: 5, showAllSymbol: true, z: 4, lineStyle }];
+  return [
+    {
+      ...common,
+      type: "line",
+      symbol: few ? "circle" : "none",
+      symbolSize: values.length < 4 ? 9 : 5,
+      showAllSymbol: true,
+      z: 4,
+      lineStyle,
+    },
+  ];
 }
 
 // Box plots from the marks that the library's common build has: a bar between
@@ -146,30 +143,75 @@ function seriesOptions(chart, view, s, unit) {
 function boxOptions(view, unit) {
   const [least, lower, median, upper, most, mean] = view.series.map((s) => s.y.map((y) => y / unit.factor));
   const bar = { type: "bar", stack: "box", stackStrategy: "all", barMaxWidth: 22, emphasis: { disabled: true } };
-  const tick = (data, size) => ({ type: "scatter", data, symbol: "rect", symbolSize: [2, size], z: 4, itemStyle: { color: INK, opacity: 1 } });
-  const whiskers = least.flatMap((_, i) => [[least[i], lower[i]], [upper[i], most[i]]].map((ends) => ends.map((x) => ({ coord: [x, i] }))));
-  const markLine = { data: whiskers, precision: -1, symbol: "none", silent: true, label: { show: false }, lineStyle: { color: INK, type: "solid" } };
+  const tick = (data, size) => ({
+    type: "scatter",
+    data,
+    symbol: "rect",
+    symbolSize: [2, size],
+    z: 4,
+    itemStyle: { color: INK, opacity: 1 },
+  });
+  const whiskers = least.flatMap((_, i) =>
+    [
+      [least[i], lower[i]],
+      [upper[i], most[i]],
+    ].map((ends) => ends.map((x) => ({ coord: [x, i] }))),
+  );
+  const markLine = {
+    data: whiskers,
+    precision: -1,
+    symbol: "none",
+    silent: true,
+    label: { show: false },
+    lineStyle: { color: INK, type: "solid" },
+  };
   return [
     { ...bar, data: lower, itemStyle: { color: "transparent" } },
     { ...bar, data: upper.map((y, i) => y - lower[i]), itemStyle: { color: "#a9cdea" }, markLine },
-    tick(least, 10), tick(most, 10), tick(median, 22),
+    tick(least, 10),
+    tick(most, 10),
+    tick(median, 22),
     { type: "scatter", data: mean, symbol: "diamond", symbolSize: 11, z: 5, itemStyle: { color: "#d9730d", opacity: 1 } },
   ];
 }
 
 // Moves the price into a panel of its own, and zooms both together.
 function addHourly(option, view, top, state) {
-  const hours = { ...option.xAxis[0], type: "category", data: view.x, boundaryGap: false, min: null, max: null, axisLabel: { color: SOFT, hideOverlap: true } };
+  const [startValue, endValue] = state.zoom ?? [0, Math.min(view.hours, 336) - 1];
+  const hours = {
+    ...option.xAxis[0],
+    type: "category",
+    data: view.x,
+    boundaryGap: false,
+    min: null,
+    max: null,
+    axisLabel: { color: SOFT, formatter: (hour) => `  ${hour}  ` },
+  };
   const frame = { left: 62, right: 16, outerBoundsMode: "none" };
-  option.grid = [{ ...frame, top, height: 290 }, { ...frame, top: top + 312, height: 96 }];
-  option.xAxis = [{ ...hours, name: "", axisLabel: { show: false } }, { ...hours, gridIndex: 1, axisLine: { ...hours.axisLine, onZero: false } }];
+  option.grid = [
+    { ...frame, top, height: 290 },
+    { ...frame, top: top + 312, height: 96 },
+  ];
+  option.xAxis = [
+    { ...hours, name: "", axisLabel: { show: false } },
+    { ...hours, gridIndex: 1, axisLine: { ...hours.axisLine, onZero: false } },
+  ];
   option.yAxis.push({ ...option.yAxis[0], gridIndex: 1, name: "Price (EUR/MWh)", splitNumber: 2 });
   Object.assign(option.series.at(-1), { xAxisIndex: 1, yAxisIndex: 1, step: "middle" });
   option.axisPointer = { link: [{ xAxisIndex: "all" }] };
-  const [startValue, endValue] = state.zoom ?? [0, Math.min(view.hours, 336) - 1];
   const zoom = { xAxisIndex: [0, 1], startValue, endValue, minValueSpan: Math.min(6, view.hours - 1) };
   option.dataZoom = [
-    { ...zoom, type: "slider", show: !state.saving, top: top + 456, height: 24, left: 62, right: 20, showDetail: false, brushSelect: false },
+    {
+      ...zoom,
+      type: "slider",
+      show: !state.saving,
+      top: top + 456,
+      height: 24,
+      left: 62,
+      right: 20,
+      showDetail: false,
+      brushSelect: false,
+    },
     { ...zoom, type: "inside", zoomOnMouseWheel: "ctrl" },
   ];
   return top + (state.saving ? 456 : 490);
@@ -183,10 +225,19 @@ function layOut(chart, views, width, state, heading = 0) {
   const fitting = Math.max(1, Math.min(4, Math.floor(width / 290)));
   const columns = Math.ceil(views.length / Math.ceil(views.length / fitting));
   const rows = views[0].labels?.length ?? 0;
-  const size = { width: width / columns, height: chart.horizontal ? 56 + Math.max(rows * (rows > 8 ? 19 : 36), 60) : chart.panels ? 270 : 290 };
+  const size = {
+    width: width / columns,
+    height: chart.horizontal ? 56 + Math.max(rows * (rows > 8 ? 19 : 36), 60) : chart.panels ? 270 : 290,
+  };
   const y = valueAxis(chart, views, unit, state.whole);
   const option = {
-    animation: false, textStyle: { fontFamily: FONT }, title: [], grid: [], xAxis: [], yAxis: [], series: [],
+    animation: false,
+    textStyle: { fontFamily: FONT },
+    title: [],
+    grid: [],
+    xAxis: [],
+    yAxis: [],
+    series: [],
     legend: { ...legend.option, top: heading + 2, selected: Object.fromEntries([...state.hidden].map((name) => [name, false])) },
   };
   const owners = [];
@@ -195,7 +246,14 @@ function layOut(chart, views, width, state, heading = 0) {
     const title = chart.panels ? 26 : 0;
     const frame = { left: left + 4, top: y0 + title, width: size.width - 20, height: size.height - title - 8 };
     option.grid.push({ ...frame, outerBoundsMode: "same", outerBoundsContain: "all" });
-    if (chart.panels) option.title.push({ text: view.choice[0], left: left + 56, top: y0, padding: 0, textStyle: { color: INK, fontSize: 13, width: size.width - 72, overflow: "truncate" } });
+    if (chart.panels)
+      option.title.push({
+        text: view.choice[0],
+        left: left + 56,
+        top: y0,
+        padding: 0,
+        textStyle: { color: INK, fontSize: 13, width: size.width - 72, overflow: "truncate" },
+      });
     const axes = [baseAxis(chart, view, size.width), { ...y }];
     if (chart.horizontal) axes.reverse();
     option.xAxis.push({ ...axes[0], gridIndex: i });
@@ -208,10 +266,14 @@ function layOut(chart, views, width, state, heading = 0) {
     }
   });
   option.tooltip = {
-    trigger: "axis", confine: true, transitionDuration: 0, axisPointer: { axis: chart.horizontal ? "y" : "x" },
+    trigger: "axis",
+    confine: true,
+    transitionDuration: 0,
+    axisPointer: { axis: chart.horizontal ? "y" : "x" },
     formatter: ([point]) => tooltip(chart, owners[point.seriesIndex][0], unit, owners[point.seriesIndex][1], point.dataIndex, state.hidden),
   };
-  if (!option.series.length) option.graphic = { type: "text", left: "center", top: "40%", style: { text: "None", fill: SOFT, font: `15px ${FONT}` } };
+  if (!option.series.length)
+    option.graphic = { type: "text", left: "center", top: "40%", style: { text: "None", fill: SOFT, font: `15px ${FONT}` } };
   const height = views[0].hours ? addHourly(option, views[0], top, state) : top + Math.ceil(views.length / columns) * size.height;
   return { option, height };
 }

@@ -14,7 +14,7 @@ function unpack(base64, exponent = 0) {
     }
   };
   const values = [];
-  for (let steps = 0; at < bytes.length; ) {
+  for (let steps = 0; at < bytes.length;) {
     const change = varint();
     steps += change;
     const value = exponent < 0 ? steps / 10 ** -exponent : steps * 10 ** exponent;
@@ -31,9 +31,18 @@ function unpackView(view) {
 
 const LARGER_UNITS = {
   MW: [[1e3, "GW"]],
-  MWh: [[1e3, "GWh"], [1e6, "TWh"]],
-  t: [[1e3, "kt"], [1e6, "Mt"]],
-  EUR: [[1e6, "million EUR"], [1e9, "billion EUR"]],
+  MWh: [
+    [1e3, "GWh"],
+    [1e6, "TWh"],
+  ],
+  t: [
+    [1e3, "kt"],
+    [1e6, "Mt"],
+  ],
+  EUR: [
+    [1e6, "million EUR"],
+    [1e9, "billion EUR"],
+  ],
   "EUR/MW a year": [[1e3, "EUR/kW a year"]],
 };
 
@@ -52,7 +61,10 @@ const formats = new Map();
 
 function formatNumber(x, digits = 6) {
   if (!formats.has(digits)) formats.set(digits, new Intl.NumberFormat("en", { maximumSignificantDigits: digits }));
-  return formats.get(digits).format(x || 0).replace("-", "−");
+  return formats
+    .get(digits)
+    .format(x || 0)
+    .replace("-", "−");
 }
 
 // Text stays text in a spreadsheet, as in the tables that pgep writes.
@@ -75,7 +87,8 @@ function toCSV(chart, views) {
   } else {
     rows.push([...choices, "Series", chart.x.label, `${chart.y.label} (${chart.y.unit})`]);
     for (const view of views) {
-      for (const s of view.series) s.y?.forEach((y, i) => rows.push([...(view.choice ?? []), s.name, (s.x ?? view.labels ?? view.x)[i], y]));
+      for (const s of view.series)
+        s.y?.forEach((y, i) => rows.push([...(view.choice ?? []), s.name, (s.x ?? view.labels ?? view.x)[i], y]));
     }
   }
   return rows.map((row) => row.map(csvCell).join(",") + "\n").join("");

@@ -1,7 +1,11 @@
 // Gives each figure its menus, its plot and its buttons for saving.
 
 const MARKET = "Market";
-const MARKET_NAMES = new Map([["central", "central operation"], ["builtin", "built-in market"], ["amiris", "AMIRIS"]]);
+const MARKET_NAMES = new Map([
+  ["central", "central operation"],
+  ["builtin", "built-in market"],
+  ["amiris", "AMIRIS"],
+]);
 const SAVED_WIDTH = 900;
 
 function download(name, blob) {
@@ -41,7 +45,11 @@ class Figure {
       row.append(values.length > 1 ? element("label", {}, name, menu) : element("span", {}, `${name}: ${this.choiceText(i, values[0])}`));
       return menu;
     });
-    const whole = element("input", { type: "checkbox", onchange: () => ((this.state.whole = whole.checked), this.draw()) });
+    const whole = element("input", { type: "checkbox" });
+    whole.onchange = () => {
+      this.state.whole = whole.checked;
+      this.draw();
+    };
     this.wholeLabel = element("label", { title: "The axis leaves out values that lie far off" }, whole, "Show values beyond the axis");
     const button = (format) => element("button", { type: "button", title: `Save as ${format}`, onclick: () => this.save(format) }, format);
     row.append(this.wholeLabel, element("span", { className: "saves" }, ...["SVG", "PNG", "CSV"].map(button)));
@@ -88,12 +96,24 @@ class Figure {
     const choices = (this.chart.choices ?? []).map((name, i) => `${name}: ${this.choiceText(i, this.view.choice[i])}`);
     const subtext = [document.querySelector("h1").textContent, this.chart.source, ...choices].filter(Boolean).join(" · ");
     const { option, height } = layOut(this.chart, this.views, SAVED_WIDTH, { ...this.state, saving: true }, 50);
-    option.title.push({ text: this.chart.title, subtext, left: 0, top: 4, padding: 0, itemGap: 6, textStyle: { color: INK, fontSize: 16 }, subtextStyle: { color: SOFT } });
+    const line = (text, top, textStyle) => ({ text, top, left: 4, padding: 0, textVerticalAlign: "top", textStyle });
+    option.title.push(
+      line(this.chart.title, 6, { color: INK, fontSize: 16 }),
+      line(subtext, 28, { color: SOFT, fontSize: 12, fontWeight: "normal" }),
+    );
     const vector = format === "SVG";
     const canvas = vector ? null : element("canvas");
-    const instance = echarts.init(canvas, null, { renderer: vector ? "svg" : "canvas", ssr: vector, width: SAVED_WIDTH, height, devicePixelRatio: 3 });
+    const instance = echarts.init(canvas, null, {
+      renderer: vector ? "svg" : "canvas",
+      ssr: vector,
+      width: SAVED_WIDTH,
+      height,
+      devicePixelRatio: 3,
+    });
     instance.setOption({ ...option, backgroundColor: "#fff", tooltip: { show: false } });
-    const blob = vector ? new Blob([instance.renderToSVGString()], { type: "image/svg+xml" }) : await new Promise((done) => canvas.toBlob(done));
+    const blob = vector
+      ? new Blob([instance.renderToSVGString()], { type: "image/svg+xml" })
+      : await new Promise((done) => canvas.toBlob(done));
     instance.dispose();
     return blob;
   }
