@@ -21,10 +21,15 @@ const (
 // by which it weighs the outcomes.
 func (s *solver) centralModel(method Method) (model, cuts.Measure) {
 	measure := s.operator.Measure
-	var price model
+	price := s.bySDDP
 	switch method {
 	case NBD:
-		price = s.operator.Nested
+		price = func(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
+			if effort.Hurried {
+				return s.bySDDP(ctx, capacityMW, effort) // one pass through the tree can take minutes
+			}
+			return s.operator.Nested(ctx, capacityMW, effort)
+		}
 	case Sampled:
 		// Every trial plan meets the same paths; otherwise the bounds would
 		// cross as soon as one plan drew a cheap sample.
@@ -36,14 +41,6 @@ func (s *solver) centralModel(method Method) (model, cuts.Measure) {
 		price = func(ctx context.Context, capacityMW cuts.Capacities, _ sddp.Effort) (cuts.Pricing, error) {
 			return s.operator.Sampled(ctx, capacityMW, passes)
 		}
-	default:
-		price = func(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
-			policy, err := s.operator.Optimise(ctx, capacityMW, effort)
-			if err != nil {
-				return cuts.Pricing{}, err
-			}
-			return policy.Pricing(), nil
-		}
 	}
 	return func(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
 		if effort.Hurried {
@@ -52,6 +49,14 @@ func (s *solver) centralModel(method Method) (model, cuts.Measure) {
 		key := digest(digest(string(method), capacityMW...), []float64{effort.Gap, effort.PlanCostEUR})
 		return recall(s.history.journal, key, func() (cuts.Pricing, error) { return price(ctx, capacityMW, effort) })
 	}, measure
+}
+
+func (s *solver) bySDDP(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
+	policy, err := s.operator.Optimise(ctx, capacityMW, effort)
+	if err != nil {
+		return cuts.Pricing{}, err
+	}
+	return policy.Pricing(), nil
 }
 
 // idealMarket stands in for the market during the warm-up. Like a market it

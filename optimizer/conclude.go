@@ -11,21 +11,24 @@ import (
 
 // conclude prices the best plan over all scenarios and says what its bound is worth.
 func (s *solver) conclude(ctx context.Context, status Status) (*Result, error) {
-	unstoppable, last := context.WithoutCancel(ctx), s.latest
+	last := s.latest
 	if status.isStop() {
-		if err := last.roundCentre(unstoppable); err != nil {
+		if err := last.roundCentre(context.WithoutCancel(ctx)); err != nil {
 			return nil, err
 		}
 	}
 	r := &Result{Status: status, Plan: s.space.Plan(last.best.point), Estimate: last.estimate(last.best)}
 	r.LowerBoundEUR, r.BoundKind = last.bound()
-	if err := s.priceCentrally(unstoppable, r); err != nil {
+	if err := s.priceCentrally(ctx, r); err != nil {
 		return nil, err
 	}
 	if s.market != nil {
 		if err := s.priceInMarket(ctx, r); err != nil {
 			return nil, err
 		}
+	}
+	if r.Estimate != nil && (len(last.best.centralSamplesEUR) == 1 || len(last.best.marketSamplesEUR) == 1) {
+		r.warnf("One sampled scenario has no spread, so the estimate's sampling error is understated. Sample at least two.")
 	}
 	r.Iterations = s.history.iterations
 	s.judge(r)
@@ -36,10 +39,17 @@ func (s *solver) conclude(ctx context.Context, status Status) (*Result, error) {
 const estimatePaths = 200
 
 func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
-	hurried := r.Status == TimeLimit || r.Status == Interrupted
-	central, policy, err := newEvaluator(s.c, r.Plan, s.operator).central(ctx, hurried)
+	e := newEvaluator(s.c, r.Plan, s.operator)
+	central, policy, err := e.central(ctx, false)
+	hurried := err != nil && isDone(ctx)
+	if hurried {
+		central, policy, err = e.central(context.WithoutCancel(ctx), true)
+	}
 	if err != nil {
 		return err
+	}
+	if hurried && central.ExcessEUR > exactGap*math.Abs(central.ObjectiveEUR) {
+		r.Status = stopStatus(ctx) // a resumed solve will price the plan better
 	}
 	r.Central, r.ObjectiveEUR, r.PlanCostEUR = central, central.ObjectiveEUR, central.PlanCostEUR
 	r.HiGHSVersion = s.library.Version()
@@ -57,6 +67,10 @@ func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
 // thinned out.
 func (s *solver) sampleUpperBound(ctx context.Context, r *Result, policy *sddp.Policy) error {
 	pathEUR, err := policy.PathCostsEUR(ctx, s.operator.Measure.Paths(estimatePaths, s.options.Seed, evaluationStream))
+	if err != nil && isDone(ctx) {
+		r.Status = stopStatus(ctx)
+		return nil
+	}
 	if err != nil {
 		return err
 	}
@@ -93,8 +107,8 @@ func (s *solver) priceInMarket(ctx context.Context, r *Result) error {
 		return nil
 	}
 	market, err := newEvaluator(s.c, r.Plan, s.operator).market(ctx, s.market)
-	if err != nil && ctx.Err() != nil {
-		r.Status = Interrupted
+	if err != nil && isDone(ctx) {
+		r.Status = stopStatus(ctx)
 		s.withoutMarket(r)
 		return nil
 	}

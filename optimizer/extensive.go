@@ -19,7 +19,6 @@ func (s *solver) solveExtensive(ctx context.Context, first master.Point) (*Resul
 	if solved.Stopped {
 		r.Status = stopStatus(ctx)
 	}
-	ctx = context.WithoutCancel(ctx)
 	if r.Plan == nil {
 		r.Plan = s.space.Plan(first)
 		r.warnf("HiGHS was stopped before it had a plan. The plan reported changes only what the limits demand.")
@@ -29,7 +28,7 @@ func (s *solver) solveExtensive(ctx context.Context, first master.Point) (*Resul
 		if err != nil {
 			return nil, err
 		}
-		relaxed, err := m.Relax(ctx)
+		relaxed, err := m.Relax(context.WithoutCancel(ctx))
 		if err != nil {
 			return nil, err
 		}

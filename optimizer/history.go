@@ -31,6 +31,8 @@ func (r *reporter) marketRuns() int {
 
 var errTimeLimit = errors.New("time limit")
 
+func isDone(ctx context.Context) bool { return ctx.Err() != nil }
+
 // stopStatus returns the status for a context that is done.
 func stopStatus(ctx context.Context) Status {
 	if errors.Is(context.Cause(ctx), errTimeLimit) {

@@ -63,18 +63,17 @@ func (s *search) run(ctx context.Context, first master.Point) (Status, error) {
 		s.history.extend(s.next.point, []float64{s.lowerEUR})
 		beginning, stepCtx := s.history.trail, ctx
 		switch {
-		case s.latest == nil || s.history.replays(beginning):
-			// There must be a plan to write, and a resumed solve must not fall back.
-			stepCtx = context.WithoutCancel(ctx)
-		case ctx.Err() != nil:
-			return stopStatus(ctx), nil
+		case s.history.replays(beginning):
+			stepCtx = context.WithoutCancel(ctx) // a resumed solve must not fall back
+		case isDone(ctx):
+			return s.stop(ctx)
 		case !s.warmUp && s.options.MaxIterations > 0 && len(s.history.iterations) >= s.options.MaxIterations:
 			return IterationLimit, nil
 		}
 		asked := s.next
 		status, err := s.iterate(stepCtx)
-		if err != nil && stepCtx.Err() != nil {
-			return stopStatus(ctx), nil
+		if err != nil && isDone(stepCtx) {
+			return s.stop(ctx)
 		}
 		if err == nil {
 			err = s.history.record(beginning, s.summary(asked), s.warmUp)
@@ -83,6 +82,36 @@ func (s *search) run(ctx context.Context, first master.Point) (Status, error) {
 			return status, err
 		}
 	}
+}
+
+// stop ends a search whose context is done. There must be a plan to write, so
+// if none was priced yet, the first is priced year by year, which is quick. It
+// gives no cuts: a resumed solve must not begin below its bound.
+func (s *search) stop(ctx context.Context) (Status, error) {
+	if s.latest != nil {
+		return stopStatus(ctx), nil
+	}
+	s.askCentral = func(ctx context.Context, capacityMW cuts.Capacities, _ sddp.Effort) (cuts.Pricing, error) {
+		detached, err := s.operator.Detached(ctx, capacityMW, s.operator.Measure)
+		return cuts.Pricing{CostEUR: detached.CostEUR}, err
+	}
+	if _, err := s.price(context.WithoutCancel(ctx), s.next, true); err != nil {
+		return "", err
+	}
+	_, err := s.relax(ctx)
+	return stopStatus(ctx), err
+}
+
+// relax raises the bound by solving the master with split units.
+func (s *search) relax(ctx context.Context) (master.Proposal, error) {
+	if s.lowerEUR == unknownEUR {
+		ctx = context.WithoutCancel(ctx) // there must be a bound to write
+	}
+	relaxed, err := s.master.Relax(ctx)
+	if err == nil {
+		s.raise(relaxed.BoundEUR)
+	}
+	return relaxed, err
 }
 
 // iterate prices the next plan, bounds the optimum with the new cuts, and finds
@@ -98,11 +127,11 @@ func (s *search) iterate(ctx context.Context) (Status, error) {
 	if err := s.moveWeight(missed); err != nil {
 		return "", err
 	}
-	relaxed, err := s.master.Relax(ctx)
+	relaxed, err := s.relax(ctx)
 	if err != nil {
 		return "", err
 	}
-	if s.raise(relaxed.BoundEUR); s.closes(s.lowerEUR) {
+	if s.closes(s.lowerEUR) {
 		return s.verdict(), nil
 	}
 	found, err := s.propose(ctx, relaxed)

@@ -65,7 +65,7 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 	if err != nil {
 		return nil, err
 	}
-	return s.conclude(ctx, status)
+	return s.conclude(limited, status)
 }
 
 func newSolver(ctx context.Context, c *system.Case, options Options) (*solver, master.Point, error) {

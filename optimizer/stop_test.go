@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -97,4 +98,50 @@ func TestHundredsOfCandidatesEndAtTheTimeLimitWithAPlan(t *testing.T) {
 			t.Errorf("%s: %s with %g ≥ %g", method, result.Status, result.ObjectiveEUR, result.LowerBoundEUR)
 		}
 	}
+}
+
+func TestAStopDoesNotWaitForTheFirstIteration(t *testing.T) {
+	c, optimumEUR := known(t, "storage-tree")
+	for _, method := range []optimizer.Method{optimizer.SDDP, optimizer.NBD, optimizer.Sampled} {
+		checkpoint := &memoryCheckpoint{}
+		stopped := solve(t, c, func(o *optimizer.Options) { o.Method, o.Checkpoint, o.TimeLimit = method, checkpoint, time.Nanosecond })
+		if stopped.Status != optimizer.TimeLimit || len(stopped.Iterations) != 0 ||
+			!(0 < stopped.LowerBoundEUR && stopped.LowerBoundEUR < optimumEUR && optimumEUR < stopped.ObjectiveEUR) {
+			t.Errorf("%s: %s with %g ≥ %g after %d iterations", method, stopped.Status, stopped.ObjectiveEUR, stopped.LowerBoundEUR, len(stopped.Iterations))
+		}
+		resumed := solve(t, c, func(o *optimizer.Options) { o.Method, o.Checkpoint, o.MaxIterations = method, checkpoint, 1 })
+		if resumed.LowerBoundEUR < stopped.LowerBoundEUR*(1-1e-9) {
+			t.Errorf("%s: the bound fell from %g to %g", method, stopped.LowerBoundEUR, resumed.LowerBoundEUR)
+		}
+	}
+}
+
+// seasonal returns a case whose store reaches more levels than a hurried pricing follows.
+func seasonal() *system.Case {
+	c := tiny()
+	c.Years, c.DemandScale, c.Outcomes = 7, slices.Repeat(system.Yearly{1}, 7), nil
+	for i := range c.Nodes {
+		node := &c.Nodes[i]
+		node.ExistingMW, node.MaxBuildMW, node.AnnuityEURPerMW, node.FixedEURPerMW = 70, 0, nil, nil
+		node.VariableEURPerMWh = slices.Repeat(system.Yearly{node.VariableEURPerMWh.At(0)}, c.Years)
+	}
+	c.Nodes[battery].Storage.Hours = 20
+	for t := range c.Years {
+		c.Technologies[t%3].MaxRetireShare = 0
+		c.Outcomes = append(c.Outcomes, []system.Outcome{
+			{Probability: 0.4, DemandFactor: 0.5 + 0.03*float64(t)}, {Probability: 0.3, DemandFactor: 1.1}, {Probability: 0.3, DemandFactor: 1.9},
+		})
+	}
+	return c
+}
+
+func TestAStopDoesNotWaitForTheFinalPricing(t *testing.T) {
+	c, options := seasonal(), optimizer.DefaultOptions()
+	options.Gap, options.Checkpoint = 0.01, &memoryCheckpoint{}
+	want := solve(t, c, func(o *optimizer.Options) { o.Gap = options.Gap })
+	stopped := solveUntil(t, c, options, len(want.Iterations))
+	if want.Status != optimizer.Converged || stopped.Status != optimizer.Interrupted || stopped.Central.ExcessEUR <= want.Central.ExcessEUR {
+		t.Errorf("%s with an excess of %g; undisturbed, %s with %g", stopped.Status, stopped.Central.ExcessEUR, want.Status, want.Central.ExcessEUR)
+	}
+	sameAnswer(t, solveUntil(t, c, options, 0), want)
 }

@@ -35,9 +35,13 @@ func (c *Cost) addFloor() {
 			c.m.columns[c.year[t][o]].Lower = 0
 			return
 		}
-		floor := c.keep(c.yearRow(energy.cutAt(t, o, lowest)), false)
-		floor.permanent = true
-		c.m.rows = append(c.m.rows, floor.row)
+		// At the lowest price, stores without a limit seem to earn without end;
+		// at 0, the plants that are paid do.
+		for _, price := range []float64{lowest, 0} {
+			floor := c.keep(c.yearRow(energy.cutAt(t, o, price)), false)
+			floor.permanent = true
+			c.m.rows = append(c.m.rows, floor.row)
+		}
 	})
 }
 

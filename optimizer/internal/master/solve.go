@@ -114,8 +114,8 @@ func failure(ctx context.Context, solution highs.Solution) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case solution.Status == highs.Unbounded:
-		return system.BadInputf("the cost has no lower bound: stores can be built without limit to waste the output of " +
-			"plants with a negative marginal cost; give them a finite max_build_mw")
+		return system.BadInputf("no lower bound of the cost can be found: plants with a negative marginal cost, and stores " +
+			"that waste their output, can both be built without limit; give one or the other a finite max_build_mw")
 	}
 	return fmt.Errorf("HiGHS ended with status %v; check the case for values of very different size", solution.Status)
 }

@@ -37,10 +37,15 @@ const wholeTolerance = 1e-9
 
 // NewSpace lists the decisions and limits of a case.
 func NewSpace(c *system.Case) *Space {
-	s := &Space{c: c, unitEUR: typicalYearEUR(c) / 100}
+	s, typical := &Space{c: c}, 0
 	for t := range c.Years {
-		s.unitMW = max(s.unitMW, c.PeakDemandMW(t)/100)
+		unitMW := c.PeakDemandMW(t) / 100
+		// The last year sets the scale of money, unless its demand has dwindled.
+		if s.unitMW = max(s.unitMW, unitMW); unitMW >= s.unitMW/10 {
+			typical = t
+		}
 	}
+	s.unitEUR = typicalYearEUR(c, typical) / 100
 	if s.unitMW == 0 {
 		s.unitMW = 1
 	}
@@ -171,9 +176,8 @@ func (s *Space) point(values []float64, whole bool) Point {
 // instead of against the objective itself.
 func (s *Space) NegligibleEUR() float64 { return s.unitEUR / 1000 }
 
-// typicalYearEUR guesses the order of a year's total cost, for scaling.
-func typicalYearEUR(c *system.Case) float64 {
-	t := c.Years - 1
+// typicalYearEUR guesses the order of year t's total cost, for scaling.
+func typicalYearEUR(c *system.Case, t int) float64 {
 	year := c.Year(t, 0, nil)
 	energyMWh, peakMW := year.HourWeight*sum(year.DemandMW), c.PeakDemandMW(t)
 	totalEUR := 0.0
