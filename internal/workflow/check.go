@@ -32,6 +32,7 @@ func (w *Workflow) check(ctx context.Context) error {
 		faulty   int
 		findings = map[finding]tally{}
 		inputs   = map[string]bool{}
+		outlines outlines
 	)
 	note := func(index int, text string, isFault bool) {
 		f := finding{w.Runs[index].Step, strings.TrimSpace(text), isFault}
@@ -44,6 +45,9 @@ func (w *Workflow) check(ctx context.Context) error {
 	}
 	err := parallel.Each(ctx, 0, len(w.Runs), func(_ context.Context, _, index int) error {
 		description, err := w.describe(&w.Runs[index])
+		if err == nil {
+			err = w.checkPlanFits(&w.Runs[index], &outlines)
+		}
 		mu.Lock()
 		defer mu.Unlock()
 		if err != nil {
@@ -74,7 +78,7 @@ func (w *Workflow) check(ctx context.Context) error {
 
 func (w *Workflow) describe(run *Run) (*orchestrator.Description, error) {
 	if w.Kind(run).Command == nil {
-		return &orchestrator.Description{}, nil
+		return w.describeCaseFiles(run)
 	}
 	request, err := w.Request(run)
 	if err != nil {

@@ -98,6 +98,11 @@ func (r *reader) inherit(run *Run, index int, s *scope, overrides point, setting
 		overridden := slices.ContainsFunc(overrides, func(a assignment) bool {
 			return a.target == p.target && (within(p.Name, a.Name) || within(a.Name, p.Name))
 		})
+		isKept := p.target == toCase || (p.target == toSetting && settings)
+		if isKept && slices.ContainsFunc(overrides, func(a assignment) bool { return a.Name == p.Name }) {
+			// This stays for the runs of a list that do not set the key themselves.
+			run.Parameters = append(run.Parameters, Parameter{Name: p.Name, Value: p.Value, target: p.target})
+		}
 		switch {
 		case !overridden && (p.target != toFlag || !slices.Contains(s.names, p.Name)) && (p.target != toSetting || settings):
 		case p.Swept:

@@ -24,6 +24,8 @@ type Kind struct {
 	gathers bool
 	// sources lists the kinds of step that from may name.
 	sources []string
+	// caseFiles names what Derive reads in the folders of its sources' cases.
+	caseFiles []string
 }
 
 // A Source is a run that another one reads, with its swept parameters.
@@ -42,7 +44,12 @@ var kinds = map[string]Kind{
 
 	"table":       analysing(results.Solve, analysis.Table),
 	"paired-test": analysing(results.Evaluate, analysis.PairedTest),
-	"backtest":    analysing(results.Simulate, analysis.Backtest),
+	"backtest":    analysing(results.Simulate, analysis.Backtest).reading("observed.csv", "observed.csv.gz"),
+}
+
+func (k Kind) reading(caseFiles ...string) Kind {
+	k.caseFiles = caseFiles
+	return k
 }
 
 func drawReport(out string, sources []Source) error {

@@ -18,6 +18,7 @@ type reader struct {
 	values    int
 	seed      string
 	variables map[string]*value
+	used      map[string]bool // the variables that some value names
 
 	w         *Workflow
 	root      *value
@@ -112,8 +113,10 @@ func (r *reader) readSources(v *value, step Step, kind Kind) (sources []int) {
 	for _, earlier := range r.w.Steps {
 		names = append(names, earlier.Name)
 	}
-	for _, item := range from.items() {
+	for n, item := range from.items() {
 		switch index := slices.Index(names, r.text(item)); {
+		case slices.ContainsFunc(from.items()[:n], func(earlier *value) bool { return earlier.text == item.text }):
+			r.faults.Addf(item.at, "from: %q is named twice; keep one", item.text)
 		case len(kind.sources) == 0:
 			r.faults.Addf(from.at, "from: a %s step uses no results of others; remove it", step.Kind)
 		case index < 0:

@@ -2,6 +2,7 @@ package workflow
 
 import (
 	"cmp"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -182,16 +183,32 @@ func (s *scope) axes(step *value) (axes [][]point) {
 	if seeds := step.child("seeds"); !seeds.isNull() {
 		axes = append(axes, s.seedAxis(seeds))
 	}
-	owner := map[string]int{}
-	for i, axis := range axes {
-		for _, a := range slices.Concat(axis...) {
-			if first, taken := owner[a.Name]; taken && first != i {
-				s.faults.Addf(step.at, "%s is swept twice; keep it in one of list, grid and seeds", a.Name)
+	s.refuseClashes(step, axes)
+	return axes
+}
+
+// refuseClashes finds a swept value that a later one would undo, while folders
+// and the summary still showed it.
+func (s *scope) refuseClashes(step *value, axes [][]point) {
+	earlier := map[string]bool{} // the parameters of the axes before
+	for _, axis := range axes {
+		for _, p := range axis {
+			before := slices.Sorted(maps.Keys(earlier))
+			for _, a := range p {
+				for _, name := range before {
+					if name == a.Name {
+						s.faults.Addf(step.at, "%s is swept twice; keep it in one of list, grid and seeds", name)
+					} else if within(name, a.Name) {
+						s.faults.Addf(step.at, "%s would replace the swept %s; sweep the whole before its part", a.Name, name)
+					}
+				}
+				before = append(before, a.Name)
 			}
-			owner[a.Name] = i
+		}
+		for _, a := range slices.Concat(axis...) {
+			earlier[a.Name] = true
 		}
 	}
-	return axes
 }
 
 func (s *scope) listAxis(list *value) (axis []point) {

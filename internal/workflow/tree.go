@@ -117,6 +117,11 @@ func (r *reader) readTree(overrides []string) (*value, error) {
 	if r.values > maxValues {
 		return nil, fault.Errorf(at, "more than %d values once variables are replaced", maxValues)
 	}
+	for _, name := range slices.Sorted(maps.Keys(r.variables)) {
+		if !r.used[name] {
+			r.w.Warnings = append(r.w.Warnings, "the variable "+name+" changes nothing: no value is an unquoted $"+name)
+		}
+	}
 	return root, r.faults.Err()
 }
 
@@ -200,7 +205,7 @@ func (r *reader) pair(flat []*value) (entries []*value) {
 var variableUse = regexp.MustCompile(`^\$(?:([A-Za-z_][\w-]*)|\{([A-Za-z_][\w-]*)\})$`)
 
 func (r *reader) readVariables(defaults *value, overrides []string) error {
-	r.variables = map[string]*value{}
+	r.variables, r.used = map[string]*value{}, map[string]bool{}
 	for _, v := range r.entries(defaults) {
 		r.substitute(v) // with the variables above it
 		r.variables[v.key] = v
@@ -242,7 +247,7 @@ func (r *reader) substitute(v *value) {
 		return
 	}
 	*v = *r.variables[name]
-	v.key = key
+	v.key, r.used[name] = key, true
 	r.count(v)
 }
 

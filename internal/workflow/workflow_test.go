@@ -123,25 +123,29 @@ func TestFaultsNameTheirLineAndRemedy(t *testing.T) {
 		head + "- {name: S, kind: solve}":    `w.yaml:5: name: "S" is taken`,
 		head + "- {name: t, kind: slove}":    `did you mean "solve"`,
 		head + "- {name: t, kind: evaluate}": "no plan to evaluate",
-		head + "- {name: t, kind: evaluate, from: t}":                                   "no earlier step",
-		head + "- {name: t, kind: evaluate, from: s, where: {case: c}}":                 `no run has case "c"`,
-		head + "- {name: t, kind: evaluate, from: s, flags: {plan: p.csv}}":             "both give a plan",
-		head + "- {name: t, kind: simulate, from: s, flags: {year: 1999}}":              "w.yaml:5: step t: ",
-		head + "- {name: t, kind: solve, from: s}":                                      "uses no results",
-		head + "- {name: t, kind: solve, case: $where}":                                 "no such variable",
-		head + "- {name: t, kind: solve, case: c}":                                      "no case",
-		head + "- {name: t, kind: solve, flags: {out: x}}":                              `no flag "out"`,
-		head + "- {name: t, kind: solve, flags: {gap: wide}}":                           `"wide" is no number`,
-		head + "- {name: t, kind: solve, seeds: 1000000000}":                            "more than 100000 runs",
-		head + "- {name: t, kind: solve, seeds: 2, sweep: {grid: {seed: [3]}}}":         "seed is swept twice",
-		head + "- {name: t, kind: solve, sweep: {co2_price: [1]}}":                      "choose from grid, list",
-		head + "- {name: t, kind: solve, sweep: {grid: {co2_price: []}}}":               "want a list of values",
-		head + "- {name: t, kind: solve, sweep: {grid: {co2_price: [1, 1]}}}":           "two runs are named",
-		head + "- {name: t, kind: solve, sweep: {grid: {co2_price: {2030: 1}}}}":        "is a number",
-		head + "- {name: t, kind: solve, sweep: {grid: {co2_prize: [1]}}}":              `did you mean "co2_price"`,
-		head + "- {name: t, kind: solve, sweep: {grid: {stratgy: [dd]}}}":               `did you mean "strategy"`,
-		head + "- {name: t, kind: solve, sweep: {grid: {strategy: [dd, cp9]}}}":         "step t, run strategy=cp9: ",
-		head + "- {name: t, kind: solve, sweep: {grid: {discount_rate: [0.05, high]}}}": "run discount_rate=high",
+		head + "- {name: t, kind: evaluate, from: t}":                                              "no earlier step",
+		head + "- {name: t, kind: evaluate, from: s, where: {case: c}}":                            `no run has case "c"`,
+		head + "- {name: t, kind: evaluate, from: s, flags: {plan: p.csv}}":                        "both give a plan",
+		head + "- {name: t, kind: simulate, from: s, flags: {year: 1999}}":                         "w.yaml:5: step t: ",
+		head + "- {name: t, kind: compare, from: [s, s]}":                                          "named twice",
+		head + "- {name: t, kind: solve, sweep: {grid: {fuels.gas.price: [1], fuels: [{}]}}}":      "would replace the swept fuels.gas.price",
+		head + "- {name: t, kind: evaluate, from: s, set: {first_year: 2031}}":                     "give both the same years",
+		head + "- {name: t, kind: evaluate, from: s, set: {nodes: [{name: x, technology: coal}]}}": "give both the same nodes",
+		head + "- {name: t, kind: solve, from: s}":                                                 "uses no results",
+		head + "- {name: t, kind: solve, case: $where}":                                            "no such variable",
+		head + "- {name: t, kind: solve, case: c}":                                                 "no case",
+		head + "- {name: t, kind: solve, flags: {out: x}}":                                         `no flag "out"`,
+		head + "- {name: t, kind: solve, flags: {gap: wide}}":                                      `"wide" is no number`,
+		head + "- {name: t, kind: solve, seeds: 1000000000}":                                       "more than 100000 runs",
+		head + "- {name: t, kind: solve, seeds: 2, sweep: {grid: {seed: [3]}}}":                    "seed is swept twice",
+		head + "- {name: t, kind: solve, sweep: {co2_price: [1]}}":                                 "choose from grid, list",
+		head + "- {name: t, kind: solve, sweep: {grid: {co2_price: []}}}":                          "want a list of values",
+		head + "- {name: t, kind: solve, sweep: {grid: {co2_price: [1, 1]}}}":                      "two runs are named",
+		head + "- {name: t, kind: solve, sweep: {grid: {co2_price: {2030: 1}}}}":                   "is a number",
+		head + "- {name: t, kind: solve, sweep: {grid: {co2_prize: [1]}}}":                         `did you mean "co2_price"`,
+		head + "- {name: t, kind: solve, sweep: {grid: {stratgy: [dd]}}}":                          `did you mean "strategy"`,
+		head + "- {name: t, kind: solve, sweep: {grid: {strategy: [dd, cp9]}}}":                    "step t, run strategy=cp9: ",
+		head + "- {name: t, kind: solve, sweep: {grid: {discount_rate: [0.05, high]}}}":            "run discount_rate=high",
 	} {
 		if _, err := load(t, text); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.200s\ngot %v, want bad input with %q", text, err, want)
@@ -166,6 +170,16 @@ steps:
 	idle := slices.DeleteFunc(w.Warnings, func(warning string) bool { return !strings.Contains(warning, "no effect") })
 	if len(idle) != 1 || !strings.HasPrefix(idle[0], "step central: ") {
 		t.Errorf("got %q", idle)
+	}
+}
+
+func TestAVariableThatNoValueNamesIsWarnedOf(t *testing.T) {
+	w, err := load(t, "format: 1\nvariables: {case: a, market: builtin}\nsteps: [{name: s, kind: solve, case: $case}]")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if all := strings.Join(w.Warnings, "\n"); !strings.Contains(all, "variable market changes nothing") || strings.Contains(all, "variable case") {
+		t.Errorf("got %q", w.Warnings)
 	}
 }
 
