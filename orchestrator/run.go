@@ -146,6 +146,7 @@ func (r *run) execute(ctx context.Context) (*Result, error) {
 	r.announce(r.warnings)
 	folder, err := rundir.Open(rundir.Claim{
 		Dir: r.Out, Record: r.record, Names: slices.Concat(r.layout.Names(), report.Names(), r.early), Overwrite: r.Overwrite, Notify: r.Notify,
+		DiskWait: rundir.DiskWait(ctx),
 	})
 	if err != nil {
 		return nil, err

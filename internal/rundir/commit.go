@@ -8,6 +8,7 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"sync"
 	"syscall"
 
 	"golang.org/x/sync/errgroup"
@@ -30,7 +31,7 @@ func (f *Folder) Start(early ...string) error {
 	// This record is not synced: it promises nothing that the journal does not.
 	names := slices.DeleteFunc(f.owned(), func(name string) bool { return !f.has(name) || slices.Contains(early, name) })
 	record := f.recordFile(append(names, early...))
-	if err := f.stage(record, false); err != nil {
+	if err := f.stage(record, nil); err != nil {
 		return f.explain(err)
 	}
 	return f.explain(f.moveIn(RecordFile))
@@ -81,11 +82,7 @@ func (f *Folder) Commit(files []results.File, finished bool) error {
 	}
 	placed := slices.DeleteFunc(slices.Clone(f.placed), func(name string) bool { return !exists(f.Place(name)) })
 	kept := slices.Concat(names, placed)
-	var group errgroup.Group // at once, so that the file system can merge the syncs
-	for _, file := range append(slices.Clone(files), f.recordFile(kept)) {
-		group.Go(func() error { return f.stage(file, true) })
-	}
-	if err := group.Wait(); err != nil {
+	if err := f.stageAndSync(append(slices.Clone(files), f.recordFile(kept))); err != nil {
 		return f.explain(err)
 	}
 	if f.replacing {
@@ -134,7 +131,29 @@ func (f *Folder) recordFile(names []string) results.File {
 	return results.File{Name: RecordFile, Write: func(w io.Writer) error { return results.WriteJSON(w, record) }}
 }
 
-func (f *Folder) stage(file results.File, sync bool) error {
+// stageAndSync takes all files at once, so that the file system can merge the syncs.
+func (f *Folder) stageAndSync(files []results.File) error {
+	var group errgroup.Group
+	var writing sync.WaitGroup
+	writing.Add(len(files))
+	for _, file := range files {
+		group.Go(func() error {
+			written := sync.OnceFunc(writing.Done)
+			defer written()
+			return f.stage(file, func(staged *os.File) error {
+				written()
+				return staged.Sync()
+			})
+		})
+	}
+	if writing.Wait(); f.DiskWait != nil {
+		f.DiskWait()
+	}
+	return group.Wait()
+}
+
+// stage calls finish, unless it is nil, once the file is written.
+func (f *Folder) stage(file results.File, finish func(*os.File) error) error {
 	staged, err := os.OpenFile(f.path(stagedPrefix+file.Name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
@@ -143,8 +162,8 @@ func (f *Folder) stage(file results.File, sync bool) error {
 	if err = file.Write(buffered); err == nil {
 		err = buffered.Flush()
 	}
-	if err == nil && sync {
-		err = staged.Sync()
+	if err == nil && finish != nil {
+		err = finish(staged)
 	}
 	if closeErr := staged.Close(); err == nil {
 		err = closeErr

@@ -36,6 +36,8 @@ type Claim struct {
 	Names     []string
 	Overwrite bool
 	Notify    func(string)
+	// DiskWait, unless it is nil, hears that Commit only waits for the disk.
+	DiskWait func()
 }
 
 // A Folder is a run folder that this process has locked.
