@@ -3,8 +3,11 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
+	"os/signal"
 	"path/filepath"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -112,9 +115,13 @@ func (o runOptions) run(command *cobra.Command, file string) error {
 }
 
 func (o runOptions) attach(ctx context.Context) (*study.Status, error) {
+	// A login node sends SIGTERM when it ends a session or shuts down.
+	terminated := make(chan os.Signal, 1)
+	signal.Notify(terminated, syscall.SIGTERM)
 	o.Notify("Ctrl-C cancels the jobs; logging out leaves them running")
 	status, err := study.Await(ctx, o.Dir, o.Notify)
-	if ctx.Err() != nil {
+	signal.Stop(terminated) // it waits for a signal that is on its way
+	if ctx.Err() != nil && len(terminated) == 0 {
 		return study.Cancel(context.WithoutCancel(ctx), o.Dir, o.Notify)
 	}
 	return status, err

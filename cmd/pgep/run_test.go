@@ -8,10 +8,12 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -173,4 +175,19 @@ func TestSlurmJobsAreCancelledByCtrlC(t *testing.T) {
 		t.Errorf("exit code %d; squeue: %v\n%s", code, err, queue)
 	}
 	wantColumn(t, dir, "state", "interrupted")
+}
+
+func TestSlurmJobsOutliveTheEndOfTheSession(t *testing.T) {
+	dir, file, caseVariable := slurmWorkflow(t, "steps: [{name: s, kind: solve, slurm: {partition: closed}}]")
+	ctx, stop := signal.NotifyContext(t.Context(), syscall.SIGTERM)
+	defer stop()
+	execute(ctx, []string{"run", file, caseVariable, "--out", dir, "--executor", "slurm"}, io.Discard, writerFunc(func(line string) {
+		if strings.Contains(line, "1 waiting") && ctx.Err() == nil {
+			_ = syscall.Kill(os.Getpid(), syscall.SIGTERM)
+		}
+	}))
+	if queue, err := exec.CommandContext(t.Context(), "squeue", "--noheader", "--partition=closed").CombinedOutput(); err != nil || len(queue) == 0 {
+		t.Errorf("squeue: %v\n%s", err, queue)
+	}
+	wantExit(t, exitDone, "cancel", dir)
 }

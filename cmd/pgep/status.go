@@ -12,16 +12,17 @@ func newStatusCommand() *cobra.Command {
 		Use:   "status DIR",
 		Short: "Show which runs of a workflow are waiting, running, done or failed",
 		Long: `Show the runs of the workflow in DIR, with their results or the causes of
-their failure. It changes nothing, and Ctrl-C leaves the runs going.
+their failure. It changes no run, and Ctrl-C leaves the runs going.
 
-With --follow it stays until the study has ended, and exits as pgep run does.`,
+With --follow it stays until the study has ended, brings summary.csv up to
+date, and exits as pgep run does.`,
 		Example: `  pgep status runs/co2
   pgep status runs/co2 --follow`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			var status *study.Status
 			if follow {
-				status, err = study.Follow(command.Context(), args[0], notifier(command))
+				status, err = study.Await(command.Context(), args[0], notifier(command))
 			} else {
 				status, err = study.ReadStatus(command.Context(), args[0])
 			}

@@ -175,6 +175,12 @@ func CPUs() int {
 	return max(count, 1)
 }
 
+// Restarts returns how often this process's job has been requeued.
+func Restarts() int {
+	count, _ := strconv.Atoi(os.Getenv("SLURM_RESTART_COUNT"))
+	return count
+}
+
 func (t Task) String() string { return fmt.Sprintf("%s_%d", t.Job, t.Index) }
 
 // Requeue makes Slurm end a task with SIGTERM and start it again later.

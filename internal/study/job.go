@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"path"
+	"slices"
 	"strconv"
 	"sync/atomic"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"github.com/pgep-model/pgep/internal/rundir"
 	"github.com/pgep-model/pgep/internal/slurm"
 	"github.com/pgep-model/pgep/internal/workflow"
+	"github.com/pgep-model/pgep/internal/yearcache"
 	"github.com/pgep-model/pgep/optimizer"
 )
 
@@ -72,7 +74,7 @@ func (j *job) run(ctx context.Context) error {
 		report := j.reporter(j.index, log, j.notify)
 		request.Common.Notify = j.notify
 		request.Progress = func(p optimizer.Progress) {
-			if p.MarketRuns > 0 && request.Common.Market.Name == markets.AMIRIS {
+			if p.MarketRuns > 0 && request.Common.Market.Name == markets.AMIRIS && keepsYears() {
 				j.simulated.Store(true)
 			}
 			report(p)
@@ -88,6 +90,7 @@ func (j *job) run(ctx context.Context) error {
 		}
 	}
 	j.record(j.index, end)
+	j.summarizeIfLast()
 	line := withDetail(j.Runs[j.index].Folder+": "+string(end.State), end.Detail)
 	if !end.State.hasResults() {
 		return errors.New(line)
@@ -95,6 +98,24 @@ func (j *job) run(ctx context.Context) error {
 	j.notify(line)
 	return nil
 }
+
+func keepsYears() bool {
+	limitMB, err := strconv.Atoi(os.Getenv(yearcache.LimitSetting))
+	return err != nil || limitMB > 0
+}
+
+// summarizeIfLast spares the summary the wait for the last job's turn.
+func (j *job) summarizeIfLast() {
+	for index := range slices.Backward(j.Runs) {
+		if isUnfinished(j.state(index)) {
+			return
+		}
+	}
+	_ = j.writeSummary(j.states()) // the last job reports a failure
+}
+
+// maxRestarts ends a run that saves work and yet never finishes.
+const maxRestarts = 20
 
 // outliveTimeLimit requeues the job when its time is nearly up. It waits for
 // some work to be saved first, or a run that saves none would circle for ever.
@@ -105,6 +126,10 @@ func (j *job) outliveTimeLimit(ctx context.Context, warning <-chan os.Signal, ch
 		return
 	}
 	j.overdue.Store(true)
+	if slurm.Restarts() >= maxRestarts {
+		j.notify(fmt.Sprintf("warning: the time limit is near, and the job has been restarted %d times; it is not requeued again", slurm.Restarts()))
+		return
+	}
 	for !j.simulated.Load() && rundir.CheckpointBytes(j.folder(j.index)) <= checkpointBytes {
 		select {
 		case <-time.After(time.Second):

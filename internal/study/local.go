@@ -11,6 +11,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/flags"
 	"github.com/pgep-model/pgep/internal/parallel"
+	"github.com/pgep-model/pgep/internal/rundir"
 	"github.com/pgep-model/pgep/internal/workflow"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/orchestrator"
@@ -36,6 +37,7 @@ func (s *study) runHere(ctx context.Context, old *study, jobs int) (*Status, err
 	}
 	markets := orchestrator.NewMarkets(jobs, s.notify)
 	l := &local{study: s, markets: markets, cores: parallel.Workers(jobs), progress: s.states(), ended: make(chan ending)}
+	l.yielded = make(chan int)
 	l.run(ctx)
 	if err := markets.Close(); err != nil {
 		s.notify("warning: " + err.Error())
@@ -50,6 +52,8 @@ type local struct {
 	markets *orchestrator.Markets
 	cores   int
 	ended   chan ending
+	// yielded tells of a run that only waits for the disk. It may be nil.
+	yielded chan int
 	warned  sync.Map
 
 	// progress is written by run alone, and read for a run's sources once they have ended.
@@ -58,7 +62,8 @@ type local struct {
 	blockers   []int // the number of each run's sources that have not ended
 	dependants map[int][]int
 	running    int
-	alone      bool // whether the run that started last needs the machine to itself
+	syncing    map[int]bool // the running ones that have given up their cores
+	alone      bool         // whether the run that started last needs the machine to itself
 	due, past  int
 }
 
@@ -79,6 +84,8 @@ func (l *local) run(ctx context.Context) {
 		case end := <-l.ended:
 			l.finish(end)
 			stale = true
+		case index := <-l.yielded:
+			l.syncing[index] = true
 		case <-refresh.C:
 			start := time.Now()
 			if stale {
@@ -91,7 +98,7 @@ func (l *local) run(ctx context.Context) {
 }
 
 func (l *local) link() {
-	l.blockers, l.dependants = make([]int, len(l.Runs)), map[int][]int{}
+	l.blockers, l.dependants, l.syncing = make([]int, len(l.Runs)), map[int][]int{}, map[int]bool{}
 	for index, run := range l.Runs {
 		if l.Initial[index] != Waiting {
 			continue
@@ -109,8 +116,15 @@ func (l *local) link() {
 	}
 }
 
+// computing counts the runs that hold cores. On a slow disk those that wait
+// count too, beyond a few, as they still hold their results in memory.
+func (l *local) computing() int {
+	const maxSyncing = 2
+	return l.running - min(len(l.syncing), maxSyncing)
+}
+
 func (l *local) launch(ctx context.Context) {
-	for len(l.ready) > 0 && l.running < l.cores && ctx.Err() == nil {
+	for len(l.ready) > 0 && l.computing() < l.cores && ctx.Err() == nil {
 		index := l.ready[0]
 		alone := l.Steps[l.Runs[index].Step].Alone
 		if l.running > 0 && (alone || l.alone) {
@@ -118,7 +132,7 @@ func (l *local) launch(ctx context.Context) {
 		}
 		share := l.cores
 		if !alone {
-			share = max(1, l.cores/(l.running+len(l.ready)))
+			share = max(1, l.cores/(l.computing()+len(l.ready)))
 		}
 		l.ready, l.alone = l.ready[1:], alone
 		l.running++
@@ -130,6 +144,9 @@ func (l *local) launch(ctx context.Context) {
 func (l *local) work(ctx context.Context, index, cores int) ending {
 	start := time.Now()
 	l.record(index, progress{State: Running})
+	if l.yielded != nil {
+		ctx = rundir.OnDiskWait(ctx, func() { l.yielded <- index })
+	}
 	stateOf := func(source int) State { return l.progress[source].State }
 	end := l.execute(ctx, index, stateOf, func(request *flags.Request) {
 		request.Common.Markets, request.Common.Notify = l.markets, l.relay(index)
@@ -155,6 +172,7 @@ func (l *local) relay(index int) func(string) {
 
 func (l *local) finish(end ending) {
 	l.running--
+	delete(l.syncing, end.index)
 	l.past++
 	l.progress[end.index] = end.progress
 	line := fmt.Sprintf("[%d/%d] %s: %s", l.past, l.due, l.Runs[end.index].Folder, end.State)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/slurm"
+	"github.com/pgep-model/pgep/internal/workflow"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -110,12 +111,29 @@ func Cancel(ctx context.Context, dir string, notify func(string)) (*Status, erro
 	return Await(ctx, dir, func(string) {})
 }
 
-// Await follows a study on Slurm to its end, and then writes its summary,
-// which a cancelled last job has not.
+// Await follows a study to its end, and then writes its summary, which a last
+// job that is cancelled or still pending, or a killed command, has not.
 func Await(ctx context.Context, dir string, notify func(string)) (*Status, error) {
 	status, err := Follow(ctx, dir, notify)
 	if err != nil || status.Active {
 		return status, err
 	}
-	return status, status.study.writeSummary(status.progress)
+	if err := status.study.conclude(ctx, status.progress); err != nil {
+		status.study.notify(fmt.Sprintf("warning: %s may be out of date: %v", workflow.SummaryFile, err))
+	}
+	return status, nil
+}
+
+// conclude writes the summary, unless another command has taken the folder.
+func (s *study) conclude(ctx context.Context, states []progress) error {
+	release, err := s.lock(context.WithoutCancel(ctx))
+	if err != nil {
+		return err
+	}
+	defer release()
+	now, err := open(s.dir, s.notify)
+	if err != nil || now.JobName != s.JobName || fingerprint(now.Workflow) != fingerprint(s.Workflow) {
+		return err
+	}
+	return s.writeSummary(states)
 }

@@ -157,6 +157,10 @@ func TestSlurmAttachesRefusesCancelsAndResumes(t *testing.T) {
 	if _, err := Run(t.Context(), b.workflow(), b.options()); !errors.Is(err, errQueued) {
 		t.Errorf("a local run got %v", err)
 	}
+	b.edit("w.yaml", "700M", "800M")
+	if err := Submit(t.Context(), b.workflow(), b.options()); !errors.Is(err, errQueued) {
+		t.Errorf("other resources got %v", err)
+	}
 	b.edit("w.yaml", "from: s", "from: s, flags: {market: builtin}")
 	if err := Submit(t.Context(), b.workflow(), b.options()); !errors.Is(err, errQueued) || !errors.Is(err, system.ErrBadInput) {
 		t.Errorf("an edited workflow got %v", err)
@@ -202,5 +206,33 @@ steps:
   - {name: e, kind: evaluate, from: s, slurm: {partition: nowhere}}`)
 	if err := Submit(t.Context(), b.workflow(), b.options()); err == nil || !strings.Contains(err.Error(), "nowhere") || len(b.tasks()) > 0 {
 		t.Errorf("got %v, and %v in the queue", err, b.tasks())
+	}
+}
+
+func TestAJobIsNotRequeuedForEver(t *testing.T) {
+	b := newBench(t, "screening", "slurm: {time: 1h}\nsteps: [{name: s, kind: solve, flags: {time-limit: 2h}}]")
+	b.write("scontrol", "#!/bin/sh\necho \"$@\" >> \"$0.calls\"\n")
+	b.must(os.Chmod(filepath.Join(b.dir, "scontrol"), 0o755))
+	t.Setenv("PATH", b.dir)
+	s, err := newStudy(b.workflow(), b.options())
+	b.must(err)
+	for _, restarts := range []int{maxRestarts - 1, maxRestarts} {
+		t.Setenv("SLURM_RESTART_COUNT", strconv.Itoa(restarts))
+		warning := make(chan os.Signal, 1)
+		warning <- slurm.TimeWarning
+		j := &job{study: s, task: slurm.Task{Job: "7", Index: restarts}}
+		j.simulated.Store(true)
+		j.outliveTimeLimit(t.Context(), warning, 0)
+	}
+	if got := b.read("scontrol.calls"); got != fmt.Sprintf("requeue 7_%d\n", maxRestarts-1) {
+		t.Errorf("scontrol got %q", got)
+	}
+	if s.warnOfIdleTimeLimits(); !b.hasHeard("stops no solve") {
+		t.Errorf("heard %q", b.notices)
+	}
+	for limit, want := range map[string]bool{"": true, "0": false, "50": true} {
+		if t.Setenv("PGEP_CACHE_LIMIT_MB", limit); keepsYears() != want {
+			t.Errorf("with a cache of %q MB, AMIRIS years count as saved: %v", limit, !want)
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -165,7 +166,11 @@ func (s *Status) Write(w io.Writer, all bool) {
 		}
 	}
 	fmt.Fprintf(w, "\n%s; see %s\n", s, filepath.Join(s.study.dir, workflow.SummaryFile))
-	if !s.Active && !s.AllDone() {
+	switch {
+	case s.Active || s.AllDone():
+	case s.Count(Done)+s.Count(Stopped) == len(s.progress):
+		fmt.Fprintln(w, "Raise the limits of the stopped solves, and pgep run goes on from here.")
+	default:
 		fmt.Fprintln(w, "Nothing is running. The same pgep run goes on from here.")
 	}
 }
@@ -177,15 +182,15 @@ func Preview(w io.Writer, flow *workflow.Workflow, options Options) error {
 	if err != nil {
 		return err
 	}
-	s.Initial = make([]State, len(s.Runs))
+	s.survey()
+	old, _ := open(options.Dir, s.notify) // there may be none
+	if s.Extend = s.canOnlyExtend(old); s.Extend {
+		s.survey()
+	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	due := 0
 	for i := range s.Runs {
 		run, word := &s.Runs[i], "to do"
-		s.Initial[i] = Waiting
-		if t := s.settled(i); t != nil && !s.Overwrite {
-			s.Initial[i] = t.finished()
-		}
 		if s.Initial[i] == Waiting {
 			due++
 		} else {
@@ -195,6 +200,16 @@ func Preview(w io.Writer, flow *workflow.Workflow, options Options) error {
 	}
 	fmt.Fprintf(table, "\n%d of %d runs to do\n", due, len(s.Runs))
 	return table.Flush()
+}
+
+// survey finds the runs that are finished where they lie.
+func (s *study) survey() {
+	s.Initial = slices.Repeat([]State{Waiting}, len(s.Runs))
+	for i := range s.Runs {
+		if t := s.settled(i); t != nil && !s.Overwrite {
+			s.Initial[i] = t.finished()
+		}
+	}
 }
 
 func (s *study) arguments(run *workflow.Run) string {

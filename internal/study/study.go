@@ -15,6 +15,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"time"
 
@@ -27,7 +28,7 @@ import (
 )
 
 const (
-	format       = 1
+	format       = 1 // of all that ownFolder holds
 	ownFolder    = ".pgep"
 	manifestFile = "study.json"
 	lockFile     = "lock"
@@ -52,6 +53,8 @@ type manifest struct {
 	// Initial holds the state of each run until it has a file of its own.
 	Initial   []State `json:"initial"`
 	Overwrite bool    `json:"overwrite,omitempty"`
+	// Extend gives the solves that have had their time limit that time once more.
+	Extend bool `json:"extend,omitempty"`
 	// JobName is that of all its Slurm jobs. It is empty for a local study.
 	JobName string `json:"job_name,omitempty"`
 }
@@ -166,6 +169,14 @@ func isLocked(path string) bool {
 	return !free && !errors.Is(err, fs.ErrNotExist)
 }
 
+// canOnlyExtend reports whether a command repeats the last one and has nothing
+// to do unless stopped solves go on. An edit or a retry must not cost all of
+// them their time again.
+func (s *study) canOnlyExtend(old *study) bool {
+	return slices.Contains(s.Initial, Stopped) && !slices.Contains(s.Initial, Waiting) &&
+		old != nil && fingerprint(old.Workflow) == fingerprint(s.Workflow)
+}
+
 // begin makes the folder the workflow's: it moves aside what no longer
 // belongs there, and finds the runs that are finished.
 func (s *study) begin(ctx context.Context, old *study) error {
@@ -176,6 +187,11 @@ func (s *study) begin(ctx context.Context, old *study) error {
 	}
 	if err := s.settle(ctx); err != nil {
 		return err
+	}
+	if s.Extend = s.canOnlyExtend(old); s.Extend {
+		if err := s.settle(ctx); err != nil {
+			return err
+		}
 	}
 	if err := os.RemoveAll(s.own(stateFolder)); err != nil {
 		return err

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/pgep-model/pgep/internal/amirisrun"
 	"github.com/pgep-model/pgep/internal/atomicfile"
@@ -43,7 +44,7 @@ func Submit(ctx context.Context, w *workflow.Workflow, options Options) error {
 		return err
 	}
 	defer release()
-	if err := refuseIfQueued(ctx, old); errors.Is(err, errQueued) && fingerprint(old.Workflow) == fingerprint(w) {
+	if err := refuseIfQueued(ctx, old); errors.Is(err, errQueued) && s.repeats(old) {
 		s.notify("Slurm already has this study, as jobs named " + old.JobName)
 		return nil
 	} else if err != nil {
@@ -56,12 +57,38 @@ func Submit(ctx context.Context, w *workflow.Workflow, options Options) error {
 	if !slices.Contains(s.Initial, Waiting) {
 		return nil
 	}
+	s.warnOfIdleTimeLimits()
 	b := &batch{study: s, arraySize: arraySize, offsets: map[string]int{}, jobs: make([][]string, len(s.Steps))}
 	if err := b.submit(ctx); err != nil {
 		// Half a study in the queue would pass for all of it.
 		return errors.Join(err, slurm.Cancel(context.WithoutCancel(ctx), s.JobName))
 	}
 	return nil
+}
+
+// repeats reports whether the jobs of old are those that this study asks for.
+func (s *study) repeats(old *study) bool {
+	same := func(a, b workflow.Step) bool { return sameStep(a, b) && a.Slurm == b.Slurm }
+	return fingerprint(old.Workflow) == fingerprint(s.Workflow) && slices.EqualFunc(old.Steps, s.Steps, same) &&
+		old.MaxParallel == s.MaxParallel && (old.Overwrite || !s.Overwrite)
+}
+
+// warnOfIdleTimeLimits tells of solves that are requeued before their own
+// limit, which then starts anew.
+func (s *study) warnOfIdleTimeLimits() {
+	warned := map[int]bool{}
+	for _, run := range s.Runs {
+		step := s.Steps[run.Step]
+		for _, flag := range run.Flags {
+			text, isLimit := strings.CutPrefix(flag, "time-limit=")
+			limit, _ := time.ParseDuration(text) // the check has read it
+			if isLimit && step.Slurm.Minutes > 0 && limit.Minutes() >= float64(step.Slurm.Minutes) && !warned[run.Step] {
+				warned[run.Step] = true
+				s.notify(fmt.Sprintf("warning: step %s: time-limit %s stops no solve, as it starts anew in each job of %d minutes; raise time under slurm",
+					step.Name, text, step.Slurm.Minutes))
+			}
+		}
+	}
 }
 
 // A batch submits the jobs of one study.

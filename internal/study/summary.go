@@ -43,6 +43,7 @@ var resultColumns = []resultColumn{
 	{"warnings", func(r *results.Summary) string {
 		return strconv.Itoa(len(slices.DeleteFunc(r.Warnings, workflow.IsIdleFlag)))
 	}},
+	{"pgep", func(r *results.Summary) string { return r.Versions.PGEP }},
 	{"amiris", func(r *results.Summary) string { return r.Versions.AMIRIS }},
 	{"market_runs", func(r *results.Summary) string { return strconv.Itoa(r.MarketRuns) }},
 	{"resumed", func(r *results.Summary) string { return strconv.FormatBool(r.Resumed) }},
@@ -90,23 +91,28 @@ func (s *study) writeSummary(states []progress) error {
 		err := writeRow(w, append(header, "cause"))
 		for index := 0; index < len(s.Runs) && err == nil; index++ {
 			if s.Kind(&s.Runs[index]).Command != nil {
-				err = writeRow(w, s.summaryRow(index, states[index], parameters))
+				err = writeRow(w, s.summaryRow(index, states, parameters))
 			}
 		}
 		return err
 	})
 }
 
-func (s *study) summaryRow(index int, p progress, parameters []string) []string {
+func (s *study) summaryRow(index int, states []progress, parameters []string) []string {
+	run, p := &s.Runs[index], states[index]
 	var result *results.Summary
 	if p.State.hasResults() {
 		var err error
 		p.Detail = ""
-		if result, err = results.ReadSummary(s.folder(index)); err != nil {
+		switch result, err = results.ReadSummary(s.folder(index)); {
+		case err != nil:
 			p = progress{State: Failed, Detail: err.Error()}
+		case len(run.Sources) == 0 && result.RunID != run.ID:
+			result, p = nil, progress{State: Failed, Detail: "another command has replaced its results; run the workflow again"}
+		case len(run.Sources) == 1 && states[run.Sources[0]].State == Stopped:
+			p.Detail = "its plan is from a solve that stopped at a limit"
 		}
 	}
-	run := &s.Runs[index]
 	row := []string{s.Steps[run.Step].Name, s.Steps[run.Step].Kind, run.Folder, string(p.State)}
 	values := map[string]string{}
 	if result != nil {

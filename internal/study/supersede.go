@@ -113,7 +113,7 @@ func (s *study) moveTo(path, name, extension string) error {
 // place clears a task's folder of another run, and brings back its own if it
 // was moved aside before.
 func (s *study) place(t *task) error {
-	if identity(t.dir) == t.id {
+	if t.isIn(t.dir) {
 		return nil
 	}
 	if err := s.moveAside(t.dir); err != nil {
@@ -129,7 +129,7 @@ func (s *study) place(t *task) error {
 			continue
 		}
 		// Limits are no part of the identity, but may be what a sweep varies.
-		if record, err := rundir.ReadRecord(shelved); err == nil && !t.hasFlags(record, "max-iterations", "time-limit") {
+		if record, err := rundir.ReadRecord(shelved); !t.isIn(shelved) || (err == nil && !t.hasFlags(record, "max-iterations", "time-limit")) {
 			continue
 		}
 		if os.MkdirAll(filepath.Dir(t.dir), 0o777) == nil && os.Rename(shelved, t.dir) == nil {
@@ -174,11 +174,10 @@ func (s *study) settled(index int) *task {
 
 func (s *study) vacate(index int) error {
 	s.Initial[index] = Waiting
-	found := identity(s.folder(index))
-	if found == "" {
+	if identity(s.folder(index)) == "" {
 		return nil
 	}
-	if t := s.settled(index); t != nil && t.id == found {
+	if t := s.settled(index); t != nil && t.isIn(t.dir) {
 		if !s.Overwrite {
 			s.Initial[index] = t.finished()
 		}

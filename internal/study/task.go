@@ -8,10 +8,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 
+	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/internal/flags"
+	"github.com/pgep-model/pgep/internal/markets"
 	"github.com/pgep-model/pgep/internal/results"
 	"github.com/pgep-model/pgep/internal/rundir"
 	"github.com/pgep-model/pgep/internal/version"
@@ -19,7 +22,9 @@ import (
 	"github.com/pgep-model/pgep/optimizer"
 )
 
-// stampFile holds the identity of what a step derived from other runs.
+// stampFile holds the identity of what a step derived from other runs, and then
+// the names of its files. The identity covers the version of pgep, so none
+// trusts the stamp of another.
 const stampFile = ".pgep-derived"
 
 var errInputsChanged = errors.New("an input has changed since the workflow was checked; run the workflow again")
@@ -30,12 +35,14 @@ type task struct {
 	// A task has either a request or sources.
 	request *flags.Request
 	sources []workflow.Source
+	// extend gives a solve that has had its time limit that time once more.
+	extend bool
 }
 
 // prepare finds a run's identity.
 func (s *study) prepare(index int) (*task, error) {
 	run := &s.Runs[index]
-	t := &task{dir: s.folder(index), id: run.ID}
+	t := &task{dir: s.folder(index), id: run.ID, extend: s.Extend}
 	if s.Kind(run).Command == nil {
 		return t, s.gather(t, run)
 	}
@@ -56,7 +63,7 @@ func (s *study) prepare(index int) (*task, error) {
 
 func (s *study) gather(t *task, run *workflow.Run) error {
 	hash := sha256.New()
-	fmt.Fprintln(hash, version.String(), s.Steps[run.Step].Kind, run.Folder)
+	fmt.Fprintln(hash, version.String(), s.Steps[run.Step].Kind, run.Folder, run.ID)
 	oneStep := s.Runs[run.Sources[0]].Step == s.Runs[run.Sources[len(run.Sources)-1]].Step
 	for _, index := range run.Sources {
 		from := &s.Runs[index]
@@ -98,9 +105,36 @@ func identity(dir string) string {
 	if record, err := rundir.ReadRecord(dir); err == nil {
 		return record.ID
 	}
+	if summary, err := results.ReadSummary(dir); err == nil {
+		return summary.RunID
+	}
 	stamp, _ := os.ReadFile(filepath.Join(dir, stampFile))
 	id, _, _ := strings.Cut(string(stamp), "\n")
 	return id
+}
+
+// isIn reports whether a folder holds this run or a beginning of it. The limit
+// on iterations is no part of the identity, but a solve cannot go back to it.
+func (t *task) isIn(dir string) bool {
+	if identity(dir) != t.id {
+		return false
+	}
+	limit := 0
+	if t.request != nil {
+		limit, _ = t.request.GetInt("max-iterations") // only a solve has one
+	}
+	if limit == 0 {
+		return true
+	}
+	if record, err := rundir.ReadRecord(dir); err == nil && t.hasFlags(record, "max-iterations") {
+		return true
+	}
+	summary, err := results.ReadSummary(dir)
+	if err != nil || summary.Iterations == nil || summary.Method == optimizer.Extensive {
+		return true
+	}
+	isWarmingUp := summary.Strategy != optimizer.DD && summary.Market == markets.Central
+	return isWarmingUp || *summary.Iterations <= limit
 }
 
 // finished returns Done or Stopped if running the task again would change
@@ -119,11 +153,15 @@ func (t *task) finished() State {
 	record, err := rundir.ReadRecord(t.dir)
 	summary, _ := results.ReadSummary(t.dir)
 	switch {
-	case err != nil || summary == nil || summary.RunID != t.id || !has(record.Files) || !t.hasFlags(record, "hourly"):
+	case err != nil || summary == nil || summary.RunID != t.id || !has(record.Files) || !t.isIn(t.dir):
+		return Waiting
+	case !t.hasFlags(record, "hourly") && t.request.Common.Hourly != string(results.NoHourly):
 		return Waiting
 	case !summary.Stopped():
 		return Done
 	case summary.Status == optimizer.IterationLimit && t.hasFlags(record, "max-iterations"):
+		return Stopped
+	case summary.Status == optimizer.TimeLimit && t.hasFlags(record, "time-limit") && !t.extend:
 		return Stopped
 	}
 	return Waiting
@@ -162,12 +200,18 @@ func (s *study) execute(ctx context.Context, index int, stateOf func(int) State,
 	return end
 }
 
-func (s *study) perform(ctx context.Context, index int, adjust func(*flags.Request)) (progress, error) {
-	if err := s.checkUnchanged(&s.Runs[index]); err != nil {
-		return progress{}, err
-	}
+func (s *study) perform(ctx context.Context, index int, adjust func(*flags.Request)) (_ progress, err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // the other runs go on
+			s.notify(fmt.Sprintf("%s: %v\n%s", s.Runs[index].Folder, cause, debug.Stack()))
+			err = fmt.Errorf("a fault in pgep itself (%v); please report it", cause)
+		}
+	}()
 	t, err := s.prepare(index)
 	if err != nil {
+		return progress{}, err
+	}
+	if err := s.checkUnchanged(&s.Runs[index]); err != nil {
 		return progress{}, err
 	}
 	if err := s.place(t); err != nil {
@@ -185,6 +229,8 @@ func (s *study) perform(ctx context.Context, index int, adjust func(*flags.Reque
 	switch {
 	case err != nil:
 		return progress{}, err
+	case identity(t.dir) != t.id: // the run has read its inputs once more
+		return progress{}, errors.Join(errInputsChanged, s.moveAside(t.dir))
 	case result.Stopped && ctx.Err() != nil:
 		return progress{}, ctx.Err()
 	case result.Stopped:
@@ -211,13 +257,13 @@ func (s *study) derive(t *task, kind workflow.Kind) error {
 	if names := fileNames(t.dir); len(names) > 0 && identity(t.dir) == "" && !s.Overwrite {
 		return fmt.Errorf("%s holds files that this step did not write (%s); move them, or rename the step", t.dir, strings.Join(names, ", "))
 	}
-	if err := os.WriteFile(stamp, []byte(t.id), 0o666); err != nil {
+	if err := atomicfile.WriteFile(stamp, []byte(t.id)); err != nil {
 		return err
 	}
 	if err := kind.Derive(t.dir, t.sources); err != nil {
 		return err
 	}
-	return os.WriteFile(stamp, []byte(strings.Join(append([]string{t.id}, fileNames(t.dir)...), "\n")), 0o666)
+	return atomicfile.WriteFile(stamp, []byte(strings.Join(append([]string{t.id}, fileNames(t.dir)...), "\n")))
 }
 
 func fileNames(dir string) (names []string) {

@@ -95,10 +95,11 @@ func (e *editor) awaitEdit(ctx context.Context, current *workflow.Workflow) *wor
 				complaint = err.Error()
 				e.notify(complaint + "\nwaiting for that to be mended")
 			}
-		case fingerprint(next) != fingerprint(current) || !slices.EqualFunc(next.Steps, current.Steps, sameStep):
+		// Runs that met the fault have failed, also if the edit was only undone.
+		case complaint != "" || fingerprint(next) != fingerprint(current) || !slices.EqualFunc(next.Steps, current.Steps, sameStep):
 			return next
 		default:
-			inputs, complaint = next.Inputs, ""
+			inputs = next.Inputs
 		}
 	}
 }
