@@ -25,7 +25,7 @@ import (
 
 var (
 	seeds = flag.Uint64("seeds", 12, "how many random years each test runs in AMIRIS")
-	long  = flag.Bool("long", false, "run every German year, and give amirispy one")
+	long  = flag.Bool("long", false, "run every German year, give amirispy some, and start every coupling cold")
 )
 
 // shared is one real AMIRIS for all tests, since a JVM is slow to warm up.
