@@ -38,7 +38,7 @@ func (f *fakeRunner) Run(_ context.Context, input []byte, classes []string) ([]b
 }
 
 func (f *fakeRunner) Info() amirisrun.Info {
-	return amirisrun.Info{JarPath: "some.jar", JarSHA256: "abc", AMIRISVersion: "9.9", FAMECoreVersion: f.coreVersion}
+	return amirisrun.Info{JarPath: "some.jar", JarSHA256: "abc", AMIRISVersion: "9.9", Format: fame.VersionFor(f.coreVersion)}
 }
 
 func (f *fakeRunner) Close() error { return nil }
@@ -206,8 +206,40 @@ func TestDamagedNumbersAreAnError(t *testing.T) {
 	cell := func(value float64) []byte {
 		return binary.LittleEndian.AppendUint64([]byte{0x11}, math.Float64bits(value))
 	}
-	for want, change := range map[string][2]float64{"the price is NaN": {55, math.NaN()}, "were traded": {200, 199}} {
+	for want, change := range map[string][2]float64{
+		"the price is NaN": {55, math.NaN()}, "the price is -501": {-10, -501}, "the price is 4001": {55, 4001}, "were traded": {200, 199},
+	} {
 		wantRejected(t, bytes.Replace(recording(t, "trial"), cell(change[0]), cell(change[1]), 1), trialDay(), want)
+	}
+}
+
+// Whichever number is wrong, the year is refused or keeps its cost and prices.
+// Energy can move unseen only between a store and a plant that costs nothing.
+func TestNoSingleWrongNumberChangesCostOrPrices(t *testing.T) {
+	s, err := scenario.Lean(trialDay())
+	noError(t, err)
+	output := recording(t, "trial")
+	want, err := amirisresult.Operation(s, output)
+	noError(t, err)
+	refused := 0
+	for at := 2; at < len(output)-8; at++ {
+		// A cell is the byte 0x08, its column's number, 0x11 and the value.
+		if output[at-2] != 0x08 || output[at] != 0x11 {
+			continue
+		}
+		value := math.Float64frombits(binary.LittleEndian.Uint64(output[at+1:]))
+		for _, wrong := range []float64{value - 0.1, value + 0.1, math.NaN()} {
+			damaged := slices.Clone(output)
+			binary.LittleEndian.PutUint64(damaged[at+1:], math.Float64bits(wrong))
+			if got, err := amirisresult.Operation(s, damaged); err != nil {
+				refused++
+			} else if got.CostEUR != want.CostEUR || !slices.Equal(got.PriceEURPerMWh, want.PriceEURPerMWh) {
+				t.Errorf("%g in place of %g at byte %d is accepted, and changes the year", wrong, value, at)
+			}
+		}
+	}
+	if columnsRead := 7; refused < 2*24*columnsRead {
+		t.Errorf("%d changes were refused, want most of those in %d columns", refused, columnsRead)
 	}
 }
 

@@ -29,7 +29,7 @@ const passFormat = 1
 // Only a pass is remembered, so a failure of the machine does not condemn a jar.
 func trustedFormat(ctx context.Context, r runner, notify func(string)) (fame.Version, error) {
 	info := r.Info()
-	formats := likelyFormats(info.FAMECoreVersion)
+	formats := likelyFormats(info.Format)
 	path, pathErr := cachedir.Path("amiris", "trials", fingerprint(info)+".json")
 	if p, ok := readPass(path); ok && slices.Contains(formats, p.FAMEFormat) {
 		return p.FAMEFormat, nil
@@ -58,9 +58,9 @@ func trustedFormat(ctx context.Context, r runner, notify func(string)) (fame.Ver
 		info.JarPath, info.AMIRISVersion, info.FAMECoreVersion, info.JarSHA256, strings.Join(failures, "\n"))
 }
 
-// likelyFormats puts first the format that a version of FAME-Core should read.
-func likelyFormats(coreVersion string) []fame.Version {
-	if fame.VersionFor(coreVersion) == fame.V2 {
+// likelyFormats puts first the format that a jar should read.
+func likelyFormats(expected fame.Version) []fame.Version {
+	if expected == fame.V2 {
 		return []fame.Version{fame.V2, fame.V3}
 	}
 	return []fame.Version{fame.V3, fame.V2}

@@ -86,7 +86,7 @@ func exportFormat(name string) (fame.Version, error) {
 		return fame.V3, nil
 	case "":
 		if jar, err := amirisrun.FindJar(); err == nil {
-			return fame.VersionFor(jar.FAMECoreVersion), nil
+			return jar.Format, nil
 		}
 		return fame.V2, nil
 	}

@@ -154,15 +154,26 @@ func (d *dispatch) settleHour(h int) error {
 	if d.tradedMW[h] == 0 && d.requestedMW[h] == 0 {
 		// AMIRIS has no price for an hour in which nobody buys.
 		d.priceEURPerMWh[h] = d.book.IdleEURPerMWh
-	}
-	price := d.priceEURPerMWh[h]
-	if math.IsNaN(price) || math.IsInf(price, 0) {
-		return fmt.Errorf("the price is %g", price)
-	}
-	if d.lostLoadMW[h] > 0 && price < d.year.LostLoadEURPerMWh {
-		return fmt.Errorf("load was lost at a price of only %g EUR/MWh", price)
+	} else if err := d.checkPrice(h); err != nil {
+		return err
 	}
 	return d.generate(h, d.tradedMW[h]-dischargeMW)
+}
+
+const noiseEURPerMWh = 1e-9
+
+// checkPrice holds the price against the buyers. The generators' bids do not
+// bound it in an hour in which all of them run, or none.
+func (d *dispatch) checkPrice(h int) error {
+	switch price, worth := d.priceEURPerMWh[h], d.year.LostLoadEURPerMWh; {
+	case !near(price, min(max(price, bids.MinEURPerMWh), bids.MaxEURPerMWh), noiseEURPerMWh):
+		return fmt.Errorf("the price is %g", price)
+	case d.lostLoadMW[h] > 0 && price < worth:
+		return fmt.Errorf("load was lost at a price of only %g EUR/MWh", price)
+	case d.servedMW[h] > d.noiseMW && price > worth+noiseEURPerMWh:
+		return fmt.Errorf("demand bought at %g EUR/MWh, but bids only %g", price, worth)
+	}
+	return nil
 }
 
 func (d *dispatch) blockMW(offer, h int) float64 {
@@ -190,7 +201,6 @@ func (d *dispatch) generate(h int, generationMW float64) error {
 		}
 		awardedMW := min(max(restMW, 0), offeredMW)
 		restMW -= awardedMW
-		const noiseEURPerMWh = 1e-9
 		if awardedMW > d.noiseMW && s.bidEURPerMWh > price+noiseEURPerMWh ||
 			awardedMW < offeredMW-d.noiseMW && s.bidEURPerMWh < price-noiseEURPerMWh {
 			return fmt.Errorf("a bid of %g EUR/MWh would run %g of %g MW, which does not fit the price of %g", s.bidEURPerMWh, awardedMW, offeredMW, price)

@@ -88,7 +88,7 @@ type imageContent struct {
 	Java   Java
 }
 
-const imageContentFormat = 1
+const imageContentFormat = 2
 
 func openContainer(ctx context.Context, image string) (runner, Jar, Java, error) {
 	image = cmp.Or(image, DefaultImage)

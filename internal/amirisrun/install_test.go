@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -179,5 +180,26 @@ func TestJavaIsChosenToSuitTheJar(t *testing.T) {
 	home(cached, "21.0.13.1")
 	if java, err := FindJava(t.Context(), jar); err != nil || java.Version != "21.0.13.1" {
 		t.Errorf("got %+v, %v; want the Java in the cache", java, err)
+	}
+}
+
+func TestTheFormatIsReadFromTheJar(t *testing.T) {
+	const class, header = "de/dlr/gitlab/fame/service/input/FileConstants.class", "fameprotobufstreamfile"
+	for content, want := range map[string]fame.Version{
+		"":                                    fame.V2, // as its FAME-Core 2.0.3 suggests
+		header + "v002":                       fame.V2,
+		header + "v002    " + header + "v003": fame.V3,
+	} {
+		if jar, err := inspectJar(fakeJar("5.0", map[string]string{class: content})); err != nil || jar.Format != want {
+			t.Errorf("%q: got format %s, %v; want %s", content, jar.Format, err, want)
+		}
+	}
+}
+
+func TestJavaIsGivenNoSecrets(t *testing.T) {
+	t.Setenv("PGEP_WORKER_TOKEN", "the-hidden-word")
+	t.Setenv(addressSetting, "http://user:the-hidden-word@localhost")
+	if strings.Contains(strings.Join(javaEnvironment(), " "), "the-hidden-word") {
+		t.Error("a JVM would inherit a token or a password")
 	}
 }

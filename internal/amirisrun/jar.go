@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/cachedir"
+	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -33,6 +34,8 @@ type Jar struct {
 	AMIRISVersion   string
 	FAMECoreVersion string
 	MainClass       string
+	// Format is the FAME file format that it should read.
+	Format fame.Version
 	// NeedsJava is the oldest major version of Java that can run it.
 	NeedsJava int
 }
@@ -95,7 +98,19 @@ func inspectJar(content []byte) (Jar, error) {
 		return Jar{}, errors.New("not AMIRIS's jar with dependencies: it lacks FAME-Core or a main class")
 	}
 	jar.NeedsJava = neededJava(archive, jar.MainClass)
+	jar.Format = cmp.Or(namedFormat(archive), fame.VersionFor(jar.FAMECoreVersion))
 	return jar, nil
+}
+
+// namedFormat returns the newest format whose header stands in one of FAME's
+// classes, or 0. FAME-Core's version number need not change with its format.
+func namedFormat(archive *zip.Reader) (newest fame.Version) {
+	for _, file := range archive.File {
+		if strings.HasPrefix(file.Name, "de/dlr/gitlab/fame/") && strings.HasSuffix(file.Name, ".class") {
+			newest = max(newest, fame.NewestNamedIn(readStart(archive, file.Name, 1<<20)))
+		}
+	}
+	return newest
 }
 
 // neededJava reads the version of FAME's main class and of one of AMIRIS's agents.

@@ -129,11 +129,13 @@ func askVersion(ctx context.Context, path string) (string, error) {
 }
 
 // javaEnvironment leaves out a site's JVM options, which would override the
-// heap size or clash with the choice of collector.
+// heap size or clash with the choice of collector. It also keeps a worker's
+// token and a mirror's password from the jar.
 func javaEnvironment() []string {
 	environment := slices.DeleteFunc(os.Environ(), func(entry string) bool {
 		name, _, _ := strings.Cut(entry, "=")
-		return name == "JAVA_TOOL_OPTIONS" || name == "_JAVA_OPTIONS" || name == "JDK_JAVA_OPTIONS"
+		return name == "JAVA_TOOL_OPTIONS" || name == "_JAVA_OPTIONS" || name == "JDK_JAVA_OPTIONS" ||
+			name == "PGEP_WORKER_TOKEN" || name == addressSetting
 	})
 	if runtime.GOOS == "linux" {
 		// In the C locale of a batch job, Java cannot open a path with an umlaut.

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/internal/parallel"
 	"github.com/pgep-model/pgep/system"
 )
@@ -31,6 +32,7 @@ type Info struct {
 	JarSHA256       string
 	AMIRISVersion   string
 	FAMECoreVersion string
+	Format          fame.Version // that the jar should read
 	JavaVersion     string
 	Size            int // the most runs at a time
 }
@@ -86,7 +88,7 @@ func Open(ctx context.Context, options Options) (*Pool, error) {
 		return nil, err
 	}
 	p.info = Info{
-		JarPath: jar.Path, JarSHA256: jar.SHA256,
+		JarPath: jar.Path, JarSHA256: jar.SHA256, Format: jar.Format,
 		AMIRISVersion: jar.AMIRISVersion, FAMECoreVersion: jar.FAMECoreVersion, JavaVersion: java.Version,
 	}
 	p.mainClass, p.reuse = jar.MainClass, initialReuse(jar)

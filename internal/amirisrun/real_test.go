@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/pgep-model/pgep/casefile"
-	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
 )
@@ -53,7 +52,7 @@ func openReal(t *testing.T) (*Pool, *noticeLog, [][]byte) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		input, err := s.Input.Encode(fame.VersionFor(jar.FAMECoreVersion))
+		input, err := s.Input.Encode(jar.Format)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -6,6 +6,7 @@
 package fame
 
 import (
+	"bytes"
 	"fmt"
 	"strconv"
 	"strings"
@@ -47,6 +48,17 @@ func VersionFor(coreVersion string) Version {
 		return V2
 	}
 	return V3
+}
+
+// NewestNamedIn returns the newest format whose file header a program's bytes
+// hold, or 0.
+func NewestNamedIn(program []byte) Version {
+	for _, v := range []Version{V3, V2} {
+		if bytes.Contains(program, []byte(headerPrefix+v.String())) {
+			return v
+		}
+	}
+	return 0
 }
 
 func (v Version) String() string { return fmt.Sprintf("v%03d", int(v)) }
