@@ -1,7 +1,10 @@
 package table
 
 import (
+	"archive/zip"
 	"bytes"
+	"errors"
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -12,9 +15,11 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/schema"
 	"github.com/xuri/excelize/v2"
+
+	"github.com/pgep-model/pgep/system"
 )
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -22,7 +27,7 @@ func must(t *testing.T, err error) {
 }
 
 // workbook holds the clean table in half hours, below a title, on its second sheet.
-func workbook(t *testing.T, change func(*excelize.File) error) string {
+func workbook(t testing.TB, change func(*excelize.File) error) string {
 	book := excelize.NewFile()
 	must(t, book.SetSheetRow("Sheet1", "A1", &[]any{"Notes", "on the data"}))
 	_, err := book.NewSheet("data")
@@ -124,5 +129,84 @@ func TestAStuckDecoderIsGivenUp(t *testing.T) {
 	})
 	if err == nil || !strings.Contains(err.Error(), "damaged") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestCellsThatASpreadsheetMisread(t *testing.T) {
+	dayAndMonth := "dd. mmm"
+	for want, change := range map[string]func(*excelize.File) error{
+		"s.xlsx:5: Load: the cell holds the date 2024-05-01": func(book *excelize.File) error {
+			style, err := book.NewStyle(&excelize.Style{CustomNumFmt: &dayAndMonth})
+			return errors.Join(err, book.SetCellValue("data", "C5", 45413), book.SetCellStyle("data", "C5", "C5", style))
+		},
+		`"41.400" may mean 41.4 or 41400`: func(book *excelize.File) error {
+			return book.SetSheetCol("data", "C4", &[]any{"41.400", 900, 900, 900, 900, 900})
+		},
+		"the rows are not whole hours": func(book *excelize.File) error {
+			return book.SetSheetCol("data", "B3", &[]any{"Beginn", 0, 1.0 / 48, 2.0 / 48, 3.0 / 48, 4.0 / 48, 5.0 / 48})
+		},
+	} {
+		_, _, err := hourly("s.xlsx", workbook(t, change), "load")
+		wantFault(t, err, want)
+	}
+	withUnit := `#,##0 "MW a day"`
+	got, _, err := hourly("s.xlsx", workbook(t, func(book *excelize.File) error {
+		style, err := book.NewStyle(&excelize.Style{CustomNumFmt: &withUnit})
+		return errors.Join(err, book.SetSheetCol("data", "C4", &[]any{45413, 45413}), book.SetCellStyle("data", "C4", "C5", style))
+	}), "load")
+	if err != nil || got[0] != 45413 {
+		t.Errorf("a number with a unit: got %v, %v", got, err)
+	}
+}
+
+// FuzzWorkbook changes a sheet's XML, because a changed archive fails its checksum.
+func FuzzWorkbook(f *testing.F) {
+	const sheet = "xl/worksheets/sheet2.xml"
+	sound := workbook(f, nil)
+	archive, err := zip.NewReader(strings.NewReader(sound), int64(len(sound)))
+	must(f, err)
+	part, err := archive.Open(sheet)
+	must(f, err)
+	seed, err := io.ReadAll(part)
+	must(f, err)
+	f.Add(seed)
+	f.Fuzz(func(t *testing.T, xml []byte) {
+		var content bytes.Buffer
+		w := zip.NewWriter(&content)
+		for _, part := range archive.File {
+			if part.Name != sheet {
+				must(t, w.Copy(part))
+			}
+		}
+		changed, err := w.CreateHeader(&zip.FileHeader{Name: sheet})
+		must(t, err)
+		_, err = changed.Write(xml)
+		must(t, errors.Join(err, w.Close()))
+		values, _, err := hourly("s.xlsx#data", content.String(), "load")
+		if err != nil && !errors.Is(err, system.ErrBadInput) || err == nil && len(values) == 0 {
+			t.Fatalf("got %v, %v", values, err)
+		}
+	})
+}
+
+func TestShortParquetPages(t *testing.T) {
+	root, err := schema.NewGroupNode("schema", parquet.Repetitions.Required, schema.FieldList{schema.NewFloat64Node("load", parquet.Repetitions.Optional, -1)}, -1)
+	must(t, err)
+	var content bytes.Buffer
+	w := file.NewParquetWriter(&content, root)
+	group := w.AppendRowGroup()
+	column, err := group.NextColumn()
+	must(t, err)
+	_, err = column.(*file.Float64ColumnChunkWriter).WriteBatch(slices.Repeat([]float64{7}, 24), slices.Repeat([]int16{1}, 24), nil)
+	must(t, errors.Join(err, group.Close(), w.Close()))
+
+	// The page has a run of 24 marks for "not null", then a run of 24 indices.
+	const page = "\x02\x00\x00\x00\x30\x01\x01\x30\x00"
+	for want, short := range map[string]string{
+		"fewer values than it declares": strings.Replace(page, "\x30\x01", "\x20\x01", 1),
+		"damaged":                       strings.Replace(page, "\x30\x00", "\x20\x00", 1),
+	} {
+		_, err := Parse("s.parquet", []byte(strings.Replace(content.String(), page, short, 1)))
+		wantFault(t, err, want)
 	}
 }

@@ -27,7 +27,11 @@ type grid struct {
 	separator byte // of delimited text with several columns
 	typed     bool // the file stores numbers as such, not as text
 	notes     []string
+	// dates marks the cells of a workbook that show a number as a date.
+	dates map[position]bool
 }
+
+type position struct{ line, column int }
 
 type row struct {
 	first, width, line int32

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // A reading is what a cell means under one decimal mark.
@@ -112,6 +113,16 @@ func readPlain(text string) (x float64, ambiguous, ok bool) {
 // Number returns a cell as a number, which is +Inf for "inf" and never NaN.
 // The error gives cause and remedy, but no place.
 func (t *Table) Number(row, column int) (float64, error) {
+	if t.grid.dates[position{int(t.rows[row].line), column}] {
+		days, _ := t.number(row, column)
+		date, _ := serialStamp(days)
+		return 0, fmt.Errorf("the cell holds the date %s, perhaps a number that the spreadsheet took for one; format it as a number and type it again", date.Format(time.DateOnly))
+	}
+	return t.number(row, column)
+}
+
+// number is Number, but gives a spreadsheet's date as its count of days.
+func (t *Table) number(row, column int) (float64, error) {
 	text := t.Text(row, column)
 	if x, ambiguous, ok := readPlain(text); ok && (!ambiguous || t.style(column).only(point)) {
 		return x, nil
@@ -203,7 +214,12 @@ func (t *Table) choose(text string, column int, readings [2]reading) (float64, e
 	}
 	g := t.grid
 	switch {
+	case g.typed && mark == point && evidence != own && strings.HasSuffix(text, "0"):
+		// No stored number ends in a zero, so this is text, whose style may be any.
 	case evidence.only(mark):
+		if evidence != own && mark == point && g.separator == ';' {
+			t.notef("in the column %q, the point is taken as a decimal point, as in other columns; if it separates thousands, remove it", t.Header[column])
+		}
 		return asDecimal, nil
 	case own.only(1-mark) && own.grouped:
 		return asThousands, nil

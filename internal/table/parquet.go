@@ -36,9 +36,8 @@ func readParquet(data []byte) (*grid, error) {
 	return watched(5*time.Second, func(progress func()) (*grid, error) { return decodeParquet(data, progress) })
 }
 
-// watched gives up on a decoder that makes no progress. The Parquet library
-// loops for ever on a page with fewer values than it declares, and cannot be
-// interrupted, so its goroutine is left behind.
+// watched gives up on a decoder that makes no progress, should damage get past
+// checkPages. The library cannot be interrupted, so its goroutine is left behind.
 func watched(patience time.Duration, decode func(progress func()) (*grid, error)) (*grid, error) {
 	var g *grid
 	var idleTicks atomic.Int32
@@ -115,6 +114,9 @@ func checkParquetSize(reader *file.Reader) error {
 func (g *grid) addRowGroup(group *file.RowGroupReader, progress func()) (err error) {
 	chunks := make([]file.ColumnChunkReader, group.NumColumns())
 	for i := range chunks {
+		if err := checkPages(group, i, progress); err != nil {
+			return damaged(err)
+		}
 		if chunks[i], err = group.Column(i); err != nil {
 			return damaged(err)
 		}
@@ -179,7 +181,7 @@ type batchReader[T any] interface {
 // readCells returns the next rows of a column as text, with "" for null.
 func readCells[T any](chunk batchReader[T], rows int, format func(T) string) ([]string, error) {
 	values, levels, cells := make([]T, rows), make([]int16, rows), make([]string, rows)
-	total, _, err := chunk.ReadBatch(int64(rows), values, levels, nil)
+	total, present, err := chunk.ReadBatch(int64(rows), values, levels, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -190,6 +192,10 @@ func readCells[T any](chunk batchReader[T], rows int, format func(T) string) ([]
 		if level == chunk.Descriptor().MaxDefinitionLevel() {
 			cells[i], values = format(values[0]), values[1:]
 		}
+	}
+	// The library leaves zeros for the values that it could not decode.
+	if rows-len(values) != present {
+		return nil, fmt.Errorf("the column %q lacks values", chunk.Descriptor().Path())
 	}
 	return cells, nil
 }

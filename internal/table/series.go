@@ -3,6 +3,8 @@ package table
 import (
 	"fmt"
 	"math"
+	"regexp"
+	"slices"
 	"time"
 
 	"github.com/pgep-model/pgep/internal/fault"
@@ -53,7 +55,9 @@ func (s *Series) checkUntimed(faults *fault.List) {
 	counted := false
 	for column, name := range s.Header {
 		switch first := s.Text(0, column); {
-		case !s.isIndex[column] || first == "":
+		case first == "":
+		case !s.isIndex[column]:
+			s.checkUnreadTime(column, faults)
 		case isNumber(first):
 			counted = s.checkCounter(column, faults) || counted
 		case clockOnly.MatchString(first):
@@ -62,6 +66,7 @@ func (s *Series) checkUntimed(faults *fault.List) {
 			faults.Addf(s.Place(0), "%s: %q is not a time that pgep reads; write it like 2019-01-01 00:00, or remove the column", s.label(column), first)
 		}
 	}
+	s.checkLastRow(faults)
 	// Some programs follow every line with an empty one.
 	if s.emptyLines == 0 || counted || s.emptyLines >= s.Len()-1 && s.Len() > 3 {
 		return
@@ -106,6 +111,46 @@ func (s *Series) checkClock(column int, faults *fault.List) {
 	first := clockOnly.FindStringSubmatch(s.Text(0, column))
 	if second := clockOnly.FindStringSubmatch(s.Text(min(1, s.Len()-1), column)); second == nil || second[2] != first[2] {
 		faults.Addf(s.Place(0), "%s: the rows are not whole hours; add the date, as in 2019-01-01 00:15, to have them averaged", s.label(column))
+	}
+}
+
+// checkUnreadTime keeps quarter hours from passing for hours where a column
+// tells the time in a form, or under a name, that is not known.
+func (s *Series) checkUnreadTime(column int, faults *fault.List) {
+	if s.Len() < 3 {
+		return
+	}
+	var minutes [3]string
+	var values [3]float64
+	for row := range minutes {
+		if clock := clockWithin.FindString(s.Text(row, column)); clock != "" {
+			minutes[row] = clock[2:]
+		}
+		values[row], _ = s.number(row, column)
+	}
+	hasStep := func(step float64) bool {
+		return math.Abs(values[1]-values[0]-step) < 1e-9 && math.Abs(values[2]-values[1]-step) < 1e-9
+	}
+	isClock := !slices.Contains(minutes[:], "")
+	isMinute := minuteName.MatchString(fold(s.Header[column])) && values[0] != values[1]
+	isDayFraction := s.grid.typed && (hasStep(1.0/96) || hasStep(1.0/48)) // a spreadsheet's time of day
+	if isClock && minutes[0] != minutes[1] || isMinute || isDayFraction {
+		faults.Addf(s.Place(1), "%s: the rows are not whole hours; give the time like 2019-01-01 00:15 to have them averaged, or remove the column to have each count as one", s.label(column))
+	} else if isClock {
+		s.notef("the column %q was not read as a time, so missing hours go unnoticed; write times like 2019-01-01 00:00", s.Header[column])
+	}
+}
+
+var summaryLabel = regexp.MustCompile(`^(?i)(sum|summe|total|gesamt|mean|average|avg|mittel|mittelwert|durchschnitt|min|minimum|max|maximum):?$`)
+
+// checkLastRow finds a spreadsheet's summary below the hours by its label.
+func (s *Series) checkLastRow(faults *fault.List) {
+	last := s.Len() - 1
+	for column := range s.Header {
+		first := s.Text(0, column)
+		if label := s.Text(last, column); summaryLabel.MatchString(label) && (first == "" || isNumber(first)) && !s.isIndex[column] {
+			faults.Addf(s.Place(last), "the last row is labelled %q, so it holds no hour; remove it", label)
+		}
 	}
 }
 

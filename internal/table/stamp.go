@@ -27,7 +27,10 @@ var (
 	clockWithin = regexp.MustCompile(`\d:\d\d`)
 	zoneMinutes = map[string]int{"CET": 60, "MEZ": 60, "CEST": 120, "MESZ": 120}
 	// otherLayouts are the forms with words or without separators.
-	otherLayouts = []string{"Jan 2, 2006 3:04 PM", "Jan 2, 2006 15:04", "2 Jan 2006 15:04", "2 Jan 2006 15:04:05", "20060102:1504", "20060102T1504", "20060102T150405"}
+	otherLayouts = []string{
+		"Jan 2, 2006 3:04 PM", "Jan 2, 2006 15:04", "2 Jan 2006 15:04", "2 Jan 2006 15:04:05", "2 January 2006 15:04", "2006-01-02 15.04",
+		"20060102:1504", "20060102T1504", "20060102T150405", "20060102 15:04", "20060102 15:04:05", "200601021504",
+	}
 )
 
 // parseStamp reads a date with an optional time. In 01/02/2019, monthFirst
@@ -36,7 +39,7 @@ func parseStamp(text string, monthFirst bool) (stamp, bool) {
 	m := stampPattern.FindStringSubmatch(text)
 	if m == nil {
 		for _, layout := range otherLayouts {
-			if moment, err := time.Parse(layout, text); err == nil {
+			if moment, err := time.Parse(layout, text); err == nil && moment.Year() >= 1900 && moment.Year() < 2200 {
 				return stamp{Time: moment.Round(time.Minute), hasClock: true}, true
 			}
 		}

@@ -88,3 +88,35 @@ func TestBrokenTimes(t *testing.T) {
 		wantFault(t, err, want)
 	}
 }
+
+func TestHalfHoursNeverPassForHours(t *testing.T) {
+	table := func(name, layout string) string {
+		content := name + ",load\n"
+		for i := range 4 {
+			content += time.Date(2019, 1, 1, 0, 30*i, 0, 0, time.UTC).Format(layout) + ",5\n"
+		}
+		return content
+	}
+	for _, layout := range []string{"200601021504", "20060102 15:04", "2006-01-02 15.04", "02 January 2006 15:04"} {
+		if got, _, err := hourly("s.csv", table("Start", layout), "load"); err != nil || len(got) != 2 {
+			t.Errorf("%s: got %v, %v", layout, got, err)
+		}
+	}
+	for name, layout := range map[string]string{"Start": "Mon 02 Jan 2006 15:04", "von": "02.01. 15:04", "t": "0 days 15:04:05", "Minute": "4"} {
+		_, _, err := hourly("s.csv", table(name, layout), "load")
+		wantFault(t, err, "s.csv:3: "+name+": the rows are not whole hours")
+	}
+}
+
+func TestDoubtsAreTold(t *testing.T) {
+	for content, want := range map[string]string{
+		"von,load\n01.01. 00:00,5\n01.01. 01:00,5\n01.01. 03:00,5\n": "missing hours go unnoticed",
+		"load;source\n41.400;4.1\n900;\n":                            "if it separates thousands",
+	} {
+		if _, notes, err := hourly("s.csv", content, "load"); err != nil || !strings.Contains(notes, want) {
+			t.Errorf("%q: got the notes %q, %v", content, notes, err)
+		}
+	}
+	_, _, err := hourly("s.csv", "t,load\n1,4\n2,6\nMean,5\n", "load")
+	wantFault(t, err, `s.csv:4: the last row is labelled "Mean"`)
+}

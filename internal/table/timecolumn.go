@@ -9,8 +9,9 @@ import (
 )
 
 var (
-	timeName = regexp.MustCompile(`^((utc|local|cet_cest)_)?(time|times|timestamp|time_stamp|date|datetime|date_time|snapshots?|zeit|zeitstempel|zeitpunkt|uhrzeit|datum|mtu|utc)(_\(.*\)|_utc|_local)?$`)
-	hourName = regexp.MustCompile(`^(hours?|stunde|hour_of_year|timestep|time_step|time_index)$`)
+	timeName   = regexp.MustCompile(`^((utc|local|cet_cest)_)?(time|times|timestamp|time_stamp|date|datetime|date_time|snapshots?|zeit|zeitstempel|zeitpunkt|uhrzeit|datum|mtu|utc)(_\(.*\)|_utc|_local)?$`)
+	minuteName = regexp.MustCompile(`^minutes?$`)
+	hourName   = regexp.MustCompile(`^(hours?|stunde|hour_of_year|timestep|time_step|time_index)$`)
 )
 
 // A timeColumn is one way to read the times of the rows.
@@ -48,7 +49,7 @@ func (s *Series) findTimes() []timeColumn {
 
 func (s *Series) readingsOf(column int) []timeColumn {
 	first := s.Text(0, column)
-	if isNumber(first) {
+	if _, isStamp := parseStamp(first, false); !isStamp && isNumber(first) {
 		return s.numericReadings(column)
 	}
 	var readings []timeColumn
@@ -70,8 +71,8 @@ func (s *Series) readingsOf(column int) []timeColumn {
 // steps that no demand takes.
 func (s *Series) numericReadings(column int) []timeColumn {
 	name := fold(s.Header[column])
-	first, _ := s.Number(0, column)
-	second, _ := s.Number(min(1, s.Len()-1), column)
+	first, _ := s.number(0, column)
+	second, _ := s.number(min(1, s.Len()-1), column)
 	convert := unixStamp
 	if _, ok := serialStamp(first); ok {
 		convert = serialStamp
@@ -85,7 +86,7 @@ func (s *Series) numericReadings(column int) []timeColumn {
 		return nil
 	}
 	read := func(row int) (stamp, bool) {
-		x, _ := s.Number(row, column)
+		x, _ := s.number(row, column)
 		return convert(x)
 	}
 	if second == first {
@@ -102,7 +103,7 @@ func (s *Series) withClock(date func(int) (stamp, bool), column int) func(int) (
 	}
 	name := fold(s.Header[column])
 	unit := time.Hour
-	if second, err := s.Number(min(1, s.Len()-1), column); err == nil && second > 0 && second < 0.1 {
+	if second, err := s.number(min(1, s.Len()-1), column); err == nil && second > 0 && second < 0.1 {
 		unit = 24 * time.Hour
 	}
 	if !clockOnly.MatchString(s.Text(0, column)) && !hourName.MatchString(name) && !timeName.MatchString(name) {
@@ -113,7 +114,7 @@ func (s *Series) withClock(date func(int) (stamp, bool), column int) func(int) (
 		if m := clockOnly.FindStringSubmatch(s.Text(row, column)); m != nil && ok {
 			return parseStamp(fmt.Sprintf("%s %s:%s %s", day.Format(time.DateOnly), m[1], m[2], m[4]), false)
 		}
-		x, err := s.Number(row, column)
+		x, err := s.number(row, column)
 		moment := day.Add(time.Duration(x * float64(unit))).Round(time.Minute)
 		return stamp{Time: moment, hasClock: true}, ok && err == nil && x >= 0 && x <= 25
 	}

@@ -40,7 +40,7 @@ func readWorkbook(name string, data []byte, wanted map[string]bool) (*grid, erro
 	if err != nil {
 		return nil, err
 	}
-	g.notes = notes
+	g.notes, g.dates = notes, findDates(book, g)
 	header, _ := g.findHeader(wanted)
 	return g, checkHiddenValues(name, book, sheet, g, header)
 }
@@ -135,17 +135,25 @@ func checkHiddenValues(name string, book *excelize.File, sheet string, g *grid, 
 // scanSheets searches the raw XML, so that an ordinary workbook is spared the
 // slow loading of a whole sheet.
 func scanSheets(book *excelize.File) (formulas []string, hasMerged bool) {
+	for _, xml := range sheetParts(book) {
+		hasMerged = hasMerged || bytes.Contains(xml, []byte("<mergeCell "))
+		if bytes.Contains(xml, []byte("</f>")) {
+			for _, match := range uncomputed.FindAllSubmatch(xml, 20) {
+				formulas = append(formulas, string(match[1]))
+			}
+		}
+	}
+	return formulas, hasMerged
+}
+
+// sheetParts returns the raw XML of all sheets.
+func sheetParts(book *excelize.File) (parts [][]byte) {
 	book.Pkg.Range(func(part, content any) bool {
 		name, _ := part.(string)
 		if xml, ok := content.([]byte); ok && strings.HasPrefix(name, "xl/worksheets/") {
-			hasMerged = hasMerged || bytes.Contains(xml, []byte("<mergeCell "))
-			if bytes.Contains(xml, []byte("</f>")) {
-				for _, match := range uncomputed.FindAllSubmatch(xml, 20) {
-					formulas = append(formulas, string(match[1]))
-				}
-			}
+			parts = append(parts, xml)
 		}
 		return true
 	})
-	return formulas, hasMerged
+	return parts
 }
