@@ -1,7 +1,6 @@
 package results
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -12,9 +11,6 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
-	"github.com/apache/arrow/go/v17/parquet"
-	"github.com/apache/arrow/go/v17/parquet/compress"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 )
 
 func (t *hourlyTable) schema(names []string) *arrow.Schema {
@@ -84,8 +80,7 @@ func (t *hourlyTable) writeColumnar(w io.Writer, format HourlyFormat) error {
 	}
 	var err error
 	if format == Parquet {
-		properties := parquet.NewWriterProperties(parquet.WithCompression(compress.Codecs.Snappy), parquet.WithDictionaryDefault(false))
-		writer, err = pqarrow.NewFileWriter(schema, sink, properties, pqarrow.DefaultWriterProps())
+		writer, err = newParquetWriter(sink, schema)
 	} else {
 		writer, err = ipc.NewFileWriter(sink, ipc.WithSchema(schema), ipc.WithLZ4())
 	}
@@ -125,19 +120,6 @@ func (t *hourlyTable) readColumnar(file *os.File, format HourlyFormat) (err erro
 		}
 	}
 	return reader.Close()
-}
-
-func (t *hourlyTable) readParquet(file *os.File) error {
-	whole, err := pqarrow.ReadTable(context.Background(), file, nil, pqarrow.ArrowReadProperties{}, memory.DefaultAllocator)
-	if err != nil {
-		return err
-	}
-	for reader := array.NewTableReader(whole, 0); reader.Next(); {
-		if err := t.addRecord(reader.Record()); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // addRecord adds rows of a labelled table.
