@@ -89,24 +89,41 @@ func TestAllFaultsInOneRun(t *testing.T) {
 func TestWarnings(t *testing.T) {
 	dir := writeCase(t, nil)
 	for setting, want := range map[string]string{
-		"technologies.gas.build_cost=900":          "if it is per kW",
-		"technologies.wind.fixed_cost=30":          "if it is per kW",
-		"demand.scale=0.001":                       "if demand is in GW",
-		"limits.max_retire_share_per_year=0.05":    "gas can never retire",
-		"limits.co2_cap_t=4":                       "if it is in Mt",
-		"fuels.gas.co2_t_per_mwh=200":              "if it is in kg",
-		"nodes.gas.max_build_mw=60":                "less than one unit",
-		"nodes.gas.closes=25":                      "gone before the horizon",
-		"technologies.wind.annuity=null":           "costs nothing",
-		"technologies.battery.efficiency=0.8":      "no effect on a store",
-		"technologies.battery.storage_hours=null":  "is no store",
-		"technologies.gas.efficiency=null":         "without loss",
-		"uncertainty.winter.years=[2032, 2040]":    "years outside 2030 to 2032",
-		"nodes.idle={technology: wind, zone: far}": "has no capacity",
+		"technologies.gas.build_cost=900":                            "if it is per kW",
+		"technologies.wind.fixed_cost=30":                            "if it is per kW",
+		"technologies.wind.max_build_mw=0":                           "does not change the nodes that give their own max_build_mw",
+		"fuels.gas.price=0.03":                                       "if it is per kWh",
+		"uncertainty.prices.outcomes.dear.fuel_price_factor.gas=180": "for 180 % of the usual value write 1.8",
+		"demand.scale=0.001":                                         "if demand is in GW",
+		"limits.max_retire_share_per_year=0.05":                      "gas can never retire",
+		"limits.co2_cap_t=4":                                         "if it is in Mt",
+		"fuels.gas.co2_t_per_mwh=200":                                "if it is in kg",
+		"nodes.gas.max_build_mw=60":                                  "less than one unit",
+		"nodes.gas.closes=25":                                        "gone before the horizon",
+		"technologies.wind.annuity=null":                             "costs nothing",
+		"technologies.battery.efficiency=0.8":                        "no effect on a store",
+		"technologies.battery.storage_hours=null":                    "is no store",
+		"technologies.gas.efficiency=null":                           "without loss",
+		"uncertainty.winter.years=[2032, 2040]":                      "years outside 2030 to 2032",
+		"nodes.idle={technology: wind, zone: far}":                   "has no capacity",
 	} {
 		if warnings := mustLoad(t, dir, setting).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], want) {
 			t.Errorf("%s: got %q, want %q", setting, warnings, want)
 		}
+	}
+}
+
+func TestHowANodesNumberWasReadIsTold(t *testing.T) {
+	f := mustLoad(t, writeCase(t, withNodeTable(strings.Replace(nodeTable, "1.250,0", "1.250", 1))))
+	if len(f.Warnings) != 1 || !strings.Contains(f.Warnings[0], "is taken to separate thousands") || f.Case.Nodes[1].ExistingMW != 1250 {
+		t.Errorf("got %v MW and %q", f.Case.Nodes[1].ExistingMW, f.Warnings)
+	}
+}
+
+func TestAZeroForAnEmptyCell(t *testing.T) {
+	dir := writeCase(t, edited("max_build_mw: 400}", "max_build_mw: 400, annuity: 0}"))
+	if warnings := mustLoad(t, dir).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "0 makes building gas free") {
+		t.Errorf("got %q", warnings)
 	}
 }
 

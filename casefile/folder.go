@@ -75,9 +75,13 @@ func (f *folder) read(name string, maxBytes int64) ([]byte, error) {
 		return nil, err
 	}
 	if !slices.ContainsFunc(f.inputs, func(in Input) bool { return in.Path == location }) {
-		f.inputs = append(f.inputs, Input{Path: location, SHA256: fmt.Sprintf("%x", sha256.Sum256(data))})
+		f.inputs = append(f.inputs, newInput(location, data))
 	}
 	return data, nil
+}
+
+func newInput(location string, data []byte) Input {
+	return Input{Path: location, SHA256: fmt.Sprintf("%x", sha256.Sum256(data))}
 }
 
 func readFile(location string, maxBytes int64) ([]byte, error) {

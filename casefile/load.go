@@ -54,6 +54,7 @@ type loader struct {
 	// nodes holds the keys of each of c.Nodes, with its technology's.
 	nodes     []*field
 	fuelNames []string
+	nodeTable *table.Table // nil if the nodes are a list
 }
 
 func load(source string, settings []string) (*loader, error) {
@@ -76,6 +77,9 @@ func load(source string, settings []string) (*loader, error) {
 	l.expandNodeTable(tree)
 	l.readHorizon(tree)
 	root := l.decode(tree, &key{kind: kindSection, keys: caseKeys}, "")
+	if l.nodeTable != nil {
+		addNotes(&l.warnings, l.nodeTable) // only now have its numbers been read
+	}
 	l.readScalars(root)
 	l.readFuels(root)
 	l.readNodes(root)

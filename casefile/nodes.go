@@ -32,6 +32,7 @@ func (l *loader) readNodes(root *field) {
 			listed[name.text] = true
 			l.addTechnology(name.text, technology, root.get("limits"))
 		}
+		l.warnOfOverrides(own, technology)
 		f := inherit(own, technology)
 		l.nodes = append(l.nodes, f)
 		l.c.Nodes = append(l.c.Nodes, l.node(f))

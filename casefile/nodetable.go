@@ -26,9 +26,9 @@ func (l *loader) readTable(at fault.Place, path, name string, expected ...string
 	return t
 }
 
-func (l *loader) keepNotes(t *table.Table) {
+func addNotes(warnings *fault.List, t *table.Table) {
 	for _, note := range t.Notes {
-		l.warnings.Addf(fault.Place{File: t.Name}, "%s", note)
+		warnings.Addf(fault.Place{File: t.Name}, "%s", note)
 	}
 }
 
@@ -65,7 +65,7 @@ func (l *loader) expandNodeTable(tree *value) bool {
 		}
 		nodes.children = append(nodes.children, node)
 	}
-	l.keepNotes(t)
+	l.nodeTable = t
 	nodes.broken = false
 	return true
 }

@@ -2,6 +2,7 @@ package casefile
 
 import (
 	"errors"
+	"math"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -13,10 +14,18 @@ import (
 
 var planColumns = []string{"node", "year", "built_mw", "retired_mw"}
 
+// A PlanFile is a plan and where it came from.
+type PlanFile struct {
+	Plan  *system.Plan
+	Input Input
+	// Warnings are meant to be shown to the user, like those of a File.
+	Warnings []string
+}
+
 // ReadPlan reads a plan for c from a table with the columns node, year,
 // built_mw and retired_mw, and checks it with c.CheckPlan. A node and year
 // without a row builds and retires nothing.
-func ReadPlan(path string, c *system.Case) (*system.Plan, error) {
+func ReadPlan(path string, c *system.Case) (*PlanFile, error) {
 	file, _ := table.SplitSheet(path)
 	data, err := readFile(file, table.MaxBytes)
 	if err != nil {
@@ -48,7 +57,10 @@ func ReadPlan(path string, c *system.Case) (*system.Plan, error) {
 	if err := r.faults.Err(); err != nil {
 		return nil, err
 	}
-	return r.plan, nil
+	var warnings fault.List
+	addNotes(&warnings, t)
+	r.checkCapacities(&warnings)
+	return &PlanFile{Plan: r.plan, Input: newInput(file, data), Warnings: warnings.Lines()}, nil
 }
 
 // A decision is the place of a node and a year in a plan.
@@ -126,6 +138,29 @@ func (r *planReader) checkLimits() {
 		// A shortfall has no row, and may only be due to the rows not read.
 		if at.Line != 0 || !unread {
 			r.faults.Addf(at, "%v", err)
+		}
+	}
+}
+
+// checkCapacities warns of the first capacity that the decisions do not lead
+// to: the user has edited a column that is not read, or changed the case.
+func (r *planReader) checkCapacities(warnings *fault.List) {
+	column, err := r.t.Column("capacity_mw")
+	if err != nil {
+		return
+	}
+	for t := range r.c.Years {
+		for node, capacityMW := range r.c.CapacityMW(r.plan, t) {
+			row, ok := r.rows[decision{t, node}]
+			if !ok {
+				continue
+			}
+			// The margin allows for rounding to whole MW.
+			if statedMW, err := r.t.Number(row, column); err == nil && math.Abs(statedMW-capacityMW) > 0.5+1e-6*capacityMW {
+				warnings.Addf(r.t.Place(row), "capacity_mw is not read: %s has %.8g MW in %d, not %.8g; to change a plan, change built_mw or retired_mw",
+					r.names[node], capacityMW, r.c.FirstYear+t, statedMW)
+				return
+			}
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/pgep-model/pgep/system"
@@ -16,7 +17,7 @@ const (
 	soundPlan  = planHeader + "wind,2030,20.5,0\ngas,2031,200,96.153846\n'=1+1,2032,0,2\n"
 )
 
-func readPlan(t *testing.T, c *system.Case, content string) (*system.Plan, error) {
+func readPlan(t *testing.T, c *system.Case, content string) (*PlanFile, error) {
 	path := filepath.Join(t.TempDir(), "plan.csv")
 	must(t, os.WriteFile(path, []byte(content), 0o666))
 	return ReadPlan(path, c)
@@ -30,7 +31,7 @@ func TestReadPlan(t *testing.T) {
 		soundPlan,
 		"Year;Node;Built_MW;Retired_MW;capacity_mw\r\n2032,0;=1+1;0;2;8\r\n2030;wind;20,5;0;\r\n2031;gas;200;96,153846;\r\n",
 	} {
-		if got, err := readPlan(t, c, content); err != nil || !reflect.DeepEqual(got, want) {
+		if got, err := readPlan(t, c, content); err != nil || !reflect.DeepEqual(got.Plan, want) || len(got.Warnings) > 0 {
 			t.Errorf("got %v, %v", got, err)
 		}
 	}
@@ -79,6 +80,20 @@ func TestPlansThatBreakTheCase(t *testing.T) {
 	wantFault(t, c.CheckPlan(p), "builds NaN", "retires +Inf")
 }
 
+func TestPlanWarnings(t *testing.T) {
+	c := mustLoad(t, writeCase(t, nil), "limits=null", "technologies.wind.max_capacity_mw=null").Case
+	for content, want := range map[string]string{
+		"node;year;built_mw;retired_mw\nwind;2030;1.200;0,0\n":           "is taken to separate thousands",
+		"node,year,built_mw,retired_mw,capacity_mw\nwind,2030,20,0,90\n": "plan.csv:2: capacity_mw is not read: wind has 20 MW in 2030, not 90",
+	} {
+		got, err := readPlan(t, c, content)
+		must(t, err)
+		if len(got.Warnings) != 1 || !strings.Contains(got.Warnings[0], want) {
+			t.Errorf("got %q, want %q", got.Warnings, want)
+		}
+	}
+}
+
 func FuzzReadPlan(f *testing.F) {
 	c := mustLoad(f, writeCase(f, nil)).Case
 	f.Add(soundPlan)
@@ -88,6 +103,6 @@ func FuzzReadPlan(f *testing.F) {
 			return
 		}
 		must(t, err)
-		must(t, c.CheckPlan(p))
+		must(t, c.CheckPlan(p.Plan))
 	})
 }

@@ -49,7 +49,7 @@ func (l *loader) readSeries(root *field) *baseSeries {
 			l.c.Series[name] = base.Values(column, uses[name].check, &l.faults)
 		}
 	}
-	l.keepNotes(t)
+	addNotes(&l.warnings, t)
 	return base
 }
 
@@ -91,7 +91,7 @@ func (l *loader) readReplacement(file *field, path string, base *baseSeries) map
 	if len(columns) == 0 {
 		l.warnings.Addf(file.at, "%s: %s replaces no column that the case uses", path, file.text)
 	}
-	l.keepNotes(t)
+	addNotes(&l.warnings, t)
 	return columns
 }
 

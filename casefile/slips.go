@@ -1,6 +1,8 @@
 package casefile
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -27,6 +29,14 @@ func (l *loader) warnOfSlips(root *field) {
 	for _, fuel := range root.get("fuels").children {
 		if f := fuel.get("co2_t_per_mwh"); f.number > 1 {
 			l.warn(f, "no fuel emits %s t per MWh of heat; if it is in kg, divide it by 1000", plain(f.number))
+		}
+		if f := fuel.get("price"); isBelow(f.numbers, 0.2) {
+			l.warn(f, "%s EUR/MWh is very low; if it is per kWh, multiply it by 1000", plain(slices.Max(f.numbers)))
+		}
+	}
+	for _, entry := range root.get("uncertainty").children {
+		for _, outcome := range entry.get("outcomes").children {
+			l.warnOfFactors(outcome)
 		}
 	}
 	if f := root.get("limits").get("co2_cap_t"); len(f.numbers) > 0 && isBelow(f.numbers, l.c.PeakDemandMW(0)*l.c.HoursPerYear*1e-5) {
@@ -70,6 +80,31 @@ func (l *loader) warnOfCosts(f *field, n *system.Node) {
 	}
 	if n.Fuel != "" && f.given("efficiency") == nil {
 		l.warn(f.get("fuel"), "%s turns it into power without loss; add efficiency", n.Technology)
+	}
+}
+
+func (l *loader) warnOfFactors(outcome *field) {
+	for _, f := range append([]*field{outcome.get("demand_factor"), outcome.get("co2_price_factor")}, outcome.get("fuel_price_factor").children...) {
+		if f.number >= 20 {
+			l.warn(f, "a factor of %s is very high; for %[1]s %% of the usual value write %[2]s", plain(f.number), plain(f.number/100))
+		}
+	}
+}
+
+// warnOfOverrides finds a node's own keys that are unlikely to be meant to
+// displace its technology's.
+func (l *loader) warnOfOverrides(own, technology *field) {
+	isSet := func(f *field) bool { return strings.HasPrefix(f.at.File, settingPrefix) }
+	for _, shared := range technology.children {
+		mine := cmp.Or(own.given(shared.name), own.given(rivals[shared.name]))
+		switch {
+		case mine == nil || isSet(mine):
+		case isSet(shared):
+			l.warnings.Addf(shared.at, "does not change the nodes that give their own %s; for those, set nodes.NAME.%s", mine.name, shared.name)
+		case rivals[shared.name] != "" && isBelow(shared.numbers, math.Inf(1)) && len(mine.numbers) > 0 && slices.Max(mine.numbers) == 0 &&
+			inherit(own, technology).get("max_build_mw").number > 0:
+			l.warn(mine, "0 makes building %s free; to take its technology's %s, leave it empty", own.name, shared.name)
+		}
 	}
 }
 

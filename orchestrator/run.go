@@ -97,21 +97,18 @@ func (r *run) chooseMarket(defaultName string) error {
 }
 
 // readPlan reads a plan file, or takes the plan that changes nothing.
-func (r *run) readPlan(path string) (err error) {
+func (r *run) readPlan(path string) error {
 	if path == "" {
 		r.plan = r.c.NewPlan()
 		return nil
 	}
-	if r.plan, err = casefile.ReadPlan(path, r.c); err != nil {
-		return err
-	}
-	hash, err := hashFile(path)
+	file, err := casefile.ReadPlan(path, r.c)
 	if err != nil {
 		return err
 	}
-	path = absolute(path)
-	r.record.Inputs = append(r.record.Inputs, rundir.Input{Path: path, SHA256: hash})
-	r.record.OtherFlags["plan"] = path
+	r.plan, r.warnings = file.Plan, append(r.warnings, file.Warnings...)
+	r.record.Inputs = append(r.record.Inputs, rundir.Input{Path: absolute(file.Input.Path), SHA256: file.Input.SHA256})
+	r.record.OtherFlags["plan"] = absolute(path)
 	return nil
 }
 

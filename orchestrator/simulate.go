@@ -51,6 +51,10 @@ func (q SimulateRequest) prepare() (*run, error) {
 	if q.StepMW < 0 || math.IsNaN(q.StepMW) || math.IsInf(q.StepMW, 0) {
 		return nil, system.BadInputf("--step-mw: got %g, want a capacity above 0", q.StepMW)
 	}
+	// A script's unset variable must not pass for the plan that does nothing.
+	if q.Plan == "" && slices.Contains(q.Given, "plan") {
+		return nil, system.BadInputf("--plan is empty; name a file, or leave the flag out for the existing capacity")
+	}
 	r, err := newRun(results.Simulate, q.Common, q.Jobs, q.Seed)
 	if err != nil {
 		return nil, err

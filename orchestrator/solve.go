@@ -52,6 +52,9 @@ func (q SolveRequest) prepare() (*run, error) {
 	if err := r.chooseSolveMarket(options.Strategy); err != nil {
 		return nil, err
 	}
+	if options.Gap >= 0.1 {
+		r.warnf("--gap %g accepts a gap of %.4g %%; for %g %% write %.4g", options.Gap, 100*options.Gap, options.Gap, options.Gap/100)
+	}
 	r.recordOptions(&options)
 	if options.Method == optimizer.Extensive {
 		r.early = []string{results.MPSFile}

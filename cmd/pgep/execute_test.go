@@ -94,6 +94,7 @@ func TestBadUsageExitsWith2AndWritesNothing(t *testing.T) {
 		"firm":             {"solve", noStorageCase, "--out", out, "--set", "limits.firm_margin=1"},
 		"is a file":        {"solve", noStorageCase, "--out", "main.go"},
 		`"plan" not set`:   {"evaluate", noStorageCase, "--out", out},
+		"--plan is empty":  {"simulate", noStorageCase, "--out", out, "--year", "2030", "--plan", ""},
 		"2030 to 2032":     {"simulate", noStorageCase, "--out", out, "--year", "1999"},
 		"it has cheap, de": {"simulate", noStorageCase, "--out", out, "--year", "2030", "--outcome", "mild"},
 	} {

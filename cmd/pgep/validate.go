@@ -38,8 +38,12 @@ Faults end with exit code 2. Warnings of likely slips do not.`,
 			if plan == "" {
 				return nil
 			}
-			if _, err := casefile.ReadPlan(plan, file.Case); err != nil {
+			planFile, err := casefile.ReadPlan(plan, file.Case)
+			if err != nil {
 				return err
+			}
+			for _, warning := range planFile.Warnings {
+				notifier(command)("warning: " + warning)
 			}
 			fmt.Fprintf(command.OutOrStdout(), "The plan %s keeps to the case's units and capacity limits.\n", plan)
 			return nil

@@ -33,9 +33,14 @@ func (choice Choice) Load(warn func(string)) (*system.Year, error) {
 	}
 	plan := c.NewPlan()
 	if choice.Plan != "" {
-		if plan, err = casefile.ReadPlan(choice.Plan, c); err != nil {
+		planFile, err := casefile.ReadPlan(choice.Plan, c)
+		if err != nil {
 			return nil, err
 		}
+		for _, warning := range planFile.Warnings {
+			warn("warning: " + warning)
+		}
+		plan = planFile.Plan
 	}
 	return c.Year(t, outcome, c.CapacityMW(plan, t)), nil
 }

@@ -24,12 +24,12 @@ func timeYear(source, planPath string) (*timedYear, error) {
 		return nil, err
 	}
 	c, t := file.Case, file.Case.Years-1
-	plan, err := casefile.ReadPlan(planPath, c)
+	planFile, err := casefile.ReadPlan(planPath, c)
 	if err != nil {
 		return nil, err
 	}
 	problem := kernel.New(c.Year(t, len(c.Outcomes[t])-1, nil))
-	in := kernel.Input{CapacityMW: c.CapacityMW(plan, t)}
+	in := kernel.Input{CapacityMW: c.CapacityMW(planFile.Plan, t)}
 	var workspace kernel.Workspace
 	var out kernel.Solution
 	seconds := make([]float64, repeats)
