@@ -31,6 +31,19 @@ func TestTimeLeftFollowsTheGap(t *testing.T) {
 	}
 }
 
+func TestTheGapWithSplitUnitsSetsThePace(t *testing.T) {
+	tracker := tracker{goal: Goal{Gap: 0.0002}}
+	for i, gap := range []float64{0.1, 0.01} {
+		p := iteration(i+1, gap)
+		p.Last.RelaxedEUR, p.Last.UpperBoundEUR = p.Last.UpperBoundEUR, 6e11
+		tracker.update(p, time.Duration(i+1)*10*time.Second)
+	}
+	const want = "gap 67.0 % (heuristic)  1.0 % with split units  about 0:18 left"
+	if got := fit(tracker.fields(22*time.Second, true), 0); !strings.HasSuffix(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestTimeLeftIgnoresCachedYears(t *testing.T) {
 	var tracker tracker
 	for done := range 11 {

@@ -33,7 +33,8 @@ func (t *tracker) update(p optimizer.Progress, now time.Duration) {
 		t.trend = nil
 	}
 	if p.Last.Number != t.state.Last.Number && p.Last.Number > 0 {
-		t.trend = append(t.trend[max(0, len(t.trend)-trendIterations+1):], sample{now, gapOf(p.Last)})
+		gap, _ := t.movingGap(p.Last)
+		t.trend = append(t.trend[max(0, len(t.trend)-trendIterations+1):], sample{now, gap})
 	}
 	if p.YearsDue != t.state.YearsDue || p.YearsDone < t.state.YearsDone || p.MarketRuns == t.state.MarketRuns {
 		// Years from the cache say nothing of the pace.
@@ -47,6 +48,17 @@ func gapOf(i optimizer.Iteration) float64 {
 		return 0
 	}
 	return (i.UpperBoundEUR - i.LowerBoundEUR) / math.Abs(i.UpperBoundEUR)
+}
+
+// movingGap returns the gap that shows the pace. While the search splits
+// units, the best plan of whole ones stays far off, and the relaxed gap moves.
+func (t *tracker) movingGap(i optimizer.Iteration) (gap float64, isRelaxed bool) {
+	if i.LowerBoundEUR < i.RelaxedEUR && i.RelaxedEUR < i.UpperBoundEUR {
+		if gap := (i.RelaxedEUR - i.LowerBoundEUR) / math.Abs(i.RelaxedEUR); isFinite(gap) && gap > t.goal.Gap {
+			return gap, true
+		}
+	}
+	return gapOf(i), false
 }
 
 // A field is a part of the progress line. Those of low rank go first when
@@ -69,6 +81,9 @@ func (t *tracker) fields(now time.Duration, running bool) []field {
 	}
 	if p.Last.Number > 0 {
 		fields = append(fields, boundFields(p.Last)...)
+		if gap, isRelaxed := t.movingGap(p.Last); isRelaxed {
+			fields = append(fields, field{percent(gap) + " with split units", 5})
+		}
 	}
 	if p.YearsDone < p.YearsDue || (p.YearsDue > 0 && p.Last.Number == 0) {
 		fields = append(fields, field{fmt.Sprintf("years %d/%d", p.YearsDone, p.YearsDue), 4})
