@@ -28,9 +28,6 @@ type Request struct {
 	run   func(context.Context) (*orchestrator.Result, error)
 }
 
-// ByCommand makes an empty request for each command's name.
-var ByCommand = map[string]func() *Request{"solve": Solve, "evaluate": Evaluate, "simulate": Simulate}
-
 // Check checks the request without running it.
 func (r *Request) Check() (*orchestrator.Description, error) {
 	r.noteGiven()

@@ -13,7 +13,7 @@ import (
 func check(t *testing.T, line string) (*orchestrator.Description, error) {
 	t.Helper()
 	words := strings.Fields(line)
-	request := ByCommand[words[0]]()
+	request := map[string]func() *Request{"solve": Solve, "evaluate": Evaluate, "simulate": Simulate}[words[0]]()
 	request.Common.Case = "../../testdata/cases/storage-tree"
 	if err := request.Parse(words[1:]); err != nil {
 		t.Fatal(err)

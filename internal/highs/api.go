@@ -58,14 +58,11 @@ type api struct {
 	changeIntegrality func(h uintptr, from, to int32, integrality []int32) int32
 	changeCosts       func(h uintptr, count int32, columns []int32, costs []float64) int32
 	changeColBounds   func(h uintptr, count int32, columns []int32, lower, upper []float64) int32
-	changeRowBounds   func(h uintptr, row int32, lower, upper float64) int32
 
 	getModelStatus func(h uintptr) int32
 	getObjective   func(h uintptr) float64
 	getSolution    func(h uintptr, values, reducedCosts, rowValues, rowDuals []float64) int32
 	setSolution    func(h uintptr, values, rowValues, reducedCosts, rowDuals []float64) int32
-	getBasis       func(h uintptr, columns, rows []int32) int32
-	setBasis       func(h uintptr, columns, rows []int32) int32
 
 	setCallback   func(h, callback, data uintptr) int32
 	startCallback func(h uintptr, kind int32) int32
@@ -83,9 +80,9 @@ func (a *api) symbols() map[string]any {
 		"getDoubleOptionValue": &a.getDoubleOption, "getIntInfoValue": &a.getIntInfo, "getDoubleInfoValue": &a.getDoubleInfo,
 		"addCols": &a.addCols, "addRows": &a.addRows, "deleteRowsBySet": &a.deleteRows,
 		"changeColsIntegralityByRange": &a.changeIntegrality, "changeColsCostBySet": &a.changeCosts,
-		"changeColsBoundsBySet": &a.changeColBounds, "changeRowBounds": &a.changeRowBounds,
-		"getModelStatus": &a.getModelStatus, "getObjectiveValue": &a.getObjective,
-		"getSolution": &a.getSolution, "setSolution": &a.setSolution, "getBasis": &a.getBasis, "setBasis": &a.setBasis,
+		"changeColsBoundsBySet": &a.changeColBounds,
+		"getModelStatus":        &a.getModelStatus, "getObjectiveValue": &a.getObjective,
+		"getSolution": &a.getSolution, "setSolution": &a.setSolution,
 		"setCallback": &a.setCallback, "startCallback": &a.startCallback, "stopCallback": &a.stopCallback,
 		"getCallbackDataOutItem": &a.callbackItem,
 	}

@@ -1,7 +1,6 @@
 package highs
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -21,18 +20,12 @@ type Row struct {
 	Values       []float64
 }
 
-// A Basis holds HiGHS's status codes of a simplex basis.
-type Basis struct {
-	Columns, Rows []int32
-}
-
 // A Model is a minimisation problem. One goroutine may use it at a time;
 // different models are independent.
 type Model struct {
 	api           *api
 	handle        uintptr // 0 once closed
 	columns, rows int
-	mostRows      int // that the model ever had
 	isMIP         bool
 	// straggler is closed when a run that Solve stopped waiting for has ended.
 	straggler <-chan struct{}
@@ -126,7 +119,6 @@ func (m *Model) AddRows(rows []Row) error {
 	})
 	if err == nil {
 		m.rows += n
-		m.mostRows = max(m.mostRows, m.rows)
 	}
 	return err
 }
@@ -154,13 +146,6 @@ func (m *Model) SetColumnBounds(columns []int32, lower, upper []float64) error {
 	fit := len(lower) == len(columns) && len(upper) == len(columns) && areNumbers(lower, upper)
 	return m.call("set column bounds", fit, func() int32 {
 		return m.api.changeColBounds(m.handle, int32(len(columns)), columns, lower, upper)
-	})
-}
-
-// SetRowBounds changes the bounds of a constraint.
-func (m *Model) SetRowBounds(row int32, lower, upper float64) error {
-	return m.call("set row bounds", !math.IsNaN(lower) && !math.IsNaN(upper), func() int32 {
-		return m.api.changeRowBounds(m.handle, row, lower, upper)
 	})
 }
 
@@ -196,28 +181,6 @@ func (m *Model) SetOption(name string, value any) error {
 func (m *Model) SetStart(values []float64) error {
 	return m.call("set start", len(values) == m.columns && areNumbers(values), func() int32 {
 		return m.api.setSolution(m.handle, values, nil, nil, nil)
-	})
-}
-
-// Basis returns the basis of an LP. Call it after a Solve that was Optimal.
-func (m *Model) Basis() (Basis, error) {
-	// HiGHS copies whatever statuses it holds, even those of an outdated basis.
-	const unset = -1
-	b := Basis{Columns: slices.Repeat([]int32{unset}, m.columns), Rows: slices.Repeat([]int32{unset}, m.mostRows)}
-	if err := m.call("get basis", true, func() int32 { return m.api.getBasis(m.handle, b.Columns, b.Rows) }); err != nil {
-		return Basis{}, err
-	}
-	b.Rows = b.Rows[:m.rows:m.rows]
-	if slices.Contains(b.Columns, unset) || slices.Contains(b.Rows, unset) {
-		return Basis{}, errors.New("highs: get basis: the model has none")
-	}
-	return b, nil
-}
-
-// SetBasis makes the next Solve start from a basis of the model's size.
-func (m *Model) SetBasis(b Basis) error {
-	return m.call("set basis", len(b.Columns) == m.columns && len(b.Rows) == m.rows, func() int32 {
-		return m.api.setBasis(m.handle, b.Columns, b.Rows)
 	})
 }
 

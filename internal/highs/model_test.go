@@ -85,11 +85,9 @@ func TestLPFollowsEveryChange(t *testing.T) {
 
 	must(t, m.SetColumnBounds([]int32{1, 0}, []float64{0, 0}, []float64{9, 6}))
 	wantClose(t, "new column bounds", solve(t, m, Optimal).Values, 6, 1.5)
-	must(t, m.SetRowBounds(0, 10, 10))
-	wantClose(t, "new row bounds", solve(t, m, Optimal).Values, 6, 4)
 	must(t, m.SetCosts([]int32{1}, []float64{1}))
-	wantClose(t, "new costs", solve(t, m, Optimal).Values, 1, 9)
-	must(t, m.AddRows([]Row{{Lower: -inf, Upper: 3, Columns: []int32{1}, Values: []float64{1}}}))
+	wantClose(t, "new costs", solve(t, m, Optimal).Values, 0, 7.5)
+	must(t, m.AddRows([]Row{{Lower: -inf, Upper: 1, Columns: []int32{1}, Values: []float64{1}}}))
 	if solve(t, m, Infeasible).HasValues {
 		t.Error("an infeasible model has values")
 	}
@@ -126,15 +124,11 @@ func TestUnbounded(t *testing.T) {
 	}
 }
 
-func TestBasisMakesASolveWarm(t *testing.T) {
+func TestASolveIsWarmUntilTheSolverIsCleared(t *testing.T) {
 	m := marketSplit(t, 20, 40, false)
 	cold := solve(t, m, Optimal).SimplexIterations
-	basis, err := m.Basis()
-	must(t, err)
 	m.ClearSolver()
 	again := solve(t, m, Optimal).SimplexIterations
-	m.ClearSolver()
-	must(t, m.SetBasis(basis))
 	if warm := solve(t, m, Optimal).SimplexIterations; cold == 0 || again != cold || warm != 0 {
 		t.Errorf("iterations: %d cold, %d cold again, %d warm", cold, again, warm)
 	}
@@ -153,7 +147,6 @@ func TestMisuseIsAnError(t *testing.T) {
 		"unknown row":     m.DeleteRows([]int32{1}),
 		"short bounds":    m.SetColumnBounds([]int32{0}, nil, nil),
 		"short start":     m.SetStart([]float64{1}),
-		"short basis":     m.SetBasis(Basis{}),
 		"unknown option":  m.SetOption("no_such_option", 1),
 	} {
 		if err == nil {
