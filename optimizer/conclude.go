@@ -48,15 +48,15 @@ func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
 	if err != nil {
 		return err
 	}
-	if hurried && central.ExcessEUR > exactGap*math.Abs(central.ObjectiveEUR) {
+	if hurried && central.StorageExcessEUR > exactGap*math.Abs(central.ObjectiveEUR) {
 		r.Status = stopStatus(ctx) // a resumed solve will price the plan better
 	}
 	r.Central, r.ObjectiveEUR, r.PlanCostEUR = central, central.ObjectiveEUR, central.PlanCostEUR
 	r.HiGHSVersion = s.library.Version()
-	if central.ExcessEUR <= max(pricingShare*s.options.Gap, 1e-6)*math.Abs(central.ObjectiveEUR) {
+	if central.StorageExcessEUR <= max(pricingShare*s.options.Gap, 1e-6)*math.Abs(central.ObjectiveEUR) {
 		return nil
 	}
-	r.warnf("The central cost is an upper bound: a better use of storage between the years may save up to %.4g EUR.", central.ExcessEUR)
+	r.warnf("The central cost is an upper bound: a better use of storage between the years may save up to %.4g EUR.", central.StorageExcessEUR)
 	if hurried || r.Estimate != nil || s.market != nil || s.c.Risk.CVaRWeight > 0 {
 		return nil
 	}

@@ -70,7 +70,7 @@ func (e *evaluator) central(ctx context.Context, hurried bool) (*Evaluation, *sd
 	evaluation := e.summarise("central", policy.CostEUR, pathEUR, func(t, o int) YearResult {
 		return YearResult{Operation: details[t][o].Operation, CO2ShadowEURPerT: details[t][o].CO2ShadowEURPerT}
 	})
-	evaluation.ExcessEUR = max(0, policy.CostEUR-policy.BoundEUR)
+	evaluation.StorageExcessEUR = max(0, policy.CostEUR-policy.BoundEUR)
 	return evaluation, policy, nil
 }
 

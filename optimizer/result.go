@@ -108,10 +108,10 @@ type Evaluation struct {
 	ObjectiveEUR, PlanCostEUR float64
 	// OperatingCostEUR is the expected cost of the years plus RiskPremiumEUR.
 	OperatingCostEUR, RiskPremiumEUR float64
-	// ExcessEUR is the most by which a better use of storage between the years
-	// could lower a central OperatingCostEUR. It is next to 0 unless the stores
-	// reach more levels than can be followed.
-	ExcessEUR float64
+	// StorageExcessEUR is the most by which a better use of storage between the
+	// years could lower a central OperatingCostEUR. It is next to 0 unless the
+	// stores reach more levels than can be followed.
+	StorageExcessEUR float64
 
 	// Years is indexed by year and outcome. With sampled scenarios, an outcome
 	// that was never drawn has no Operation.

@@ -140,8 +140,8 @@ func TestAStopDoesNotWaitForTheFinalPricing(t *testing.T) {
 	options.Gap, options.Checkpoint = 0.01, &memoryCheckpoint{}
 	want := solve(t, c, func(o *optimizer.Options) { o.Gap = options.Gap })
 	stopped := solveUntil(t, c, options, len(want.Iterations))
-	if want.Status != optimizer.Converged || stopped.Status != optimizer.Interrupted || stopped.Central.ExcessEUR <= want.Central.ExcessEUR {
-		t.Errorf("%s with an excess of %g; undisturbed, %s with %g", stopped.Status, stopped.Central.ExcessEUR, want.Status, want.Central.ExcessEUR)
+	if want.Status != optimizer.Converged || stopped.Status != optimizer.Interrupted || stopped.Central.StorageExcessEUR <= want.Central.StorageExcessEUR {
+		t.Errorf("%s with an excess of %g; undisturbed, %s with %g", stopped.Status, stopped.Central.StorageExcessEUR, want.Status, want.Central.StorageExcessEUR)
 	}
 	sameAnswer(t, solveUntil(t, c, options, 0), want)
 }

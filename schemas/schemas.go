@@ -4,7 +4,8 @@ package schemas
 
 import _ "embed" // for the schemas
 
-// Case is the schema of case.yaml.
-//
 //go:embed case.schema.json
-var Case string
+var caseSchema string
+
+// Case returns the schema of case.yaml.
+func Case() []byte { return []byte(caseSchema) }

@@ -35,7 +35,7 @@ func (c *Case) Write(dir string, overwrite bool) (warnings []string, err error) 
 	text := c.yaml(series)
 	notes := fmt.Sprintf("How %s departs from %s\n\n%s", caseFile, oneLine(c.Origin), c.Notes.Text(math.MaxInt))
 	// The case comes last: a folder that has one is complete.
-	files := []file{{NotesFile, []byte(notes)}, {schemaFile, []byte(schemas.Case)}, {seriesFile, series.csv()}, {caseFile, text}}
+	files := []file{{NotesFile, []byte(notes)}, {schemaFile, schemas.Case()}, {seriesFile, series.csv()}, {caseFile, text}}
 	for _, f := range files {
 		path := filepath.Join(dir, f.name)
 		if _, err := os.Lstat(path); err == nil && !overwrite {

@@ -13,7 +13,7 @@ import (
 const negligibleMW, negligibleMWh = 1e-6, 1e-3
 
 // answer says in a few sentences what the run found.
-func (s *study) answer() []string {
+func (s *sortedRun) answer() []string {
 	sum, m := &s.Summary, s.markets[0]
 	if sum.ObjectiveEUR == nil {
 		outcome := ""
@@ -85,7 +85,7 @@ func largest(all []series) string {
 	return power(totalMW) + ": " + list(parts, most)
 }
 
-func (s *study) operationSentence() string {
+func (s *sortedRun) operationSentence() string {
 	m := s.markets[0]
 	emitted, lostMWh := s.expected(m, emissionsT), s.expected(m, lostLoadMWh).sum()
 	text := fmt.Sprintf("In %s, CO₂ emissions are %s", marketName(m.name), mass(emitted[0]))
@@ -99,7 +99,7 @@ func (s *study) operationSentence() string {
 	return fmt.Sprintf("%s. In all, %s of demand (%s) is not served.", text, energy(lostMWh), percent(lostMWh/s.expected(m, demandMWh).sum()))
 }
 
-func (s *study) tiles() []tile {
+func (s *sortedRun) tiles() []tile {
 	sum := &s.Summary
 	market := marketsOf(sum)
 	if sum.ObjectiveEUR == nil {
@@ -119,7 +119,7 @@ func (s *study) tiles() []tile {
 }
 
 // trust says what the bound, or an evaluation's cost, is worth.
-func (s *study) trust() (title string, text []string) {
+func (s *sortedRun) trust() (title string, text []string) {
 	sum := &s.Summary
 	if sum.Command == results.Solve {
 		return "What the bound is worth", slices.Concat(boundWorth(sum), statusWorth(sum), couplingWorth(sum), marketWorth(sum.Market))

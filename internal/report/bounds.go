@@ -69,7 +69,7 @@ func boundsRange(bounds []series) numbers {
 	return numbers{low, high}
 }
 
-func (s *study) convergenceSection() section {
+func (s *sortedRun) convergenceSection() section {
 	if len(s.Iterations) == 0 {
 		return section{}
 	}

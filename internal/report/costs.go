@@ -28,7 +28,7 @@ func discounted(value nodeValue) nodeValue {
 	return func(n *results.NodeRow) float64 { return n.Discount * value(n) }
 }
 
-func (s *study) costSection() section {
+func (s *sortedRun) costSection() section {
 	yearly := s.marketChart("costs", "Costs by kind and year", axis{Label: "Cost, not discounted", Unit: "EUR"}, func(m marketRows) []series {
 		var all []series
 		for _, k := range costKinds {
@@ -45,7 +45,7 @@ func (s *study) costSection() section {
 }
 
 // totals sums a value over the years, by technology.
-func (s *study) totals(nodes []*results.NodeRow, value nodeValue) numbers {
+func (s *sortedRun) totals(nodes []*results.NodeRow, value nodeValue) numbers {
 	sums := make(numbers, len(s.technologies))
 	for _, n := range nodes {
 		sums[s.layerOf[n.Technology]] += value(n)
@@ -53,11 +53,11 @@ func (s *study) totals(nodes []*results.NodeRow, value nodeValue) numbers {
 	return sums
 }
 
-func (s *study) technologyNames() []string {
+func (s *sortedRun) technologyNames() []string {
 	return distinct(s.technologies, func(t technology) string { return t.name })
 }
 
-func (s *study) technologyCostChart() *chart {
+func (s *sortedRun) technologyCostChart() *chart {
 	c := &chart{
 		ID: "technology-costs", Title: "Costs by technology, " + s.span(), File: chartsFile, Horizontal: true,
 		X: axis{Label: "Technology"}, Y: axis{Label: "Cost, discounted", Unit: "EUR"}, Choices: []string{marketChoice},
@@ -72,7 +72,7 @@ func (s *study) technologyCostChart() *chart {
 	return c
 }
 
-func (s *study) costIn(market string) results.Cost {
+func (s *sortedRun) costIn(market string) results.Cost {
 	if i := slices.IndexFunc(s.Summary.Costs, func(c results.Cost) bool { return c.Market == market }); i >= 0 {
 		return s.Summary.Costs[i]
 	}
@@ -80,7 +80,7 @@ func (s *study) costIn(market string) results.Cost {
 }
 
 // costTable adds up the nodes' rows itself, so its total checks result.json.
-func (s *study) costTable() *table {
+func (s *sortedRun) costTable() *table {
 	t := &table{ID: "cost-table", Title: "Discounted cost by kind, in EUR", Header: []string{"Kind"}, TextColumns: 1, HasTotal: true}
 	for _, k := range costKinds {
 		t.Rows = append(t.Rows, []string{k.name})
@@ -115,7 +115,7 @@ func (n *nodeTotal) add(other nodeTotal) {
 	n.capacityMW, n.costEUR = n.capacityMW+other.capacityMW, n.costEUR+other.costEUR
 }
 
-func (s *study) nodeTotals() []nodeTotal {
+func (s *sortedRun) nodeTotals() []nodeTotal {
 	rows := s.markets[0].nodes
 	index := positions(distinct(rows, func(n *results.NodeRow) string { return n.Node }))
 	nodes := make([]nodeTotal, len(index))
@@ -134,7 +134,7 @@ func (s *study) nodeTotals() []nodeTotal {
 	return nodes
 }
 
-func (s *study) nodeTable() *table {
+func (s *sortedRun) nodeTable() *table {
 	nodes, cost := s.nodeTotals(), s.costIn(s.Summary.Market)
 	if len(nodes) > maxNodeRows {
 		rest := nodeTotal{name: count(len(nodes)-maxNodeRows, "other node")}
@@ -163,7 +163,7 @@ func (s *study) nodeTable() *table {
 }
 
 // scenarioChart is nil unless the run is an evaluation on sampled scenarios.
-func (s *study) scenarioChart() *chart {
+func (s *sortedRun) scenarioChart() *chart {
 	box := boxOf(s.Scenarios)
 	if box == nil {
 		return nil

@@ -57,7 +57,7 @@ func readDigests(runs []Named) []*digest {
 		case err != nil:
 			d.failure = err.Error()
 		default:
-			d.fill(newStudy(run), slices.Contains(detailed, i))
+			d.fill(sortRun(run), slices.Contains(detailed, i))
 		}
 		digests[i] = d
 	}
@@ -96,7 +96,7 @@ func describe(parameters map[string]string, chosen func(name string) bool) strin
 	return strings.Join(parts, ", ")
 }
 
-func (d *digest) fill(s *study, detailed bool) {
+func (d *digest) fill(s *sortedRun, detailed bool) {
 	m := s.markets[0]
 	d.summary, d.caseID, d.lastYear, d.box = s.Summary, caseID(d.Dir, s.Summary.Case), s.lastYear(), boxOf(s.Scenarios)
 	d.emissionsT, d.lostLoadMWh = s.expected(m, emissionsT).sum(), s.expected(m, lostLoadMWh).sum()

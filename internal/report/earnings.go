@@ -52,7 +52,7 @@ func ratio(dividends, divisors numbers) numbers {
 	return quotients
 }
 
-func (s *study) earningsSection() section {
+func (s *sortedRun) earningsSection() section {
 	profit := s.marketChart("profit", "Profit by year", axis{Label: "Income less all costs", Unit: "EUR/MW a year"}, func(m marketRows) []series {
 		all := s.byTechnology(m, func(n *results.NodeRow) float64 { return incomeEUR(n) - ownerCostEUR(n) })
 		for i, capacity := range s.byTechnology(m, capacityMW) {
@@ -88,7 +88,7 @@ func (s *study) earningsSection() section {
 	return earnings
 }
 
-func (s *study) earningsChart() *chart {
+func (s *sortedRun) earningsChart() *chart {
 	c := &chart{
 		ID: "earnings", Title: "Income against costs, " + s.span(), File: chartsFile, Horizontal: true,
 		X: axis{Label: "Technology"}, Y: axis{Label: "Discounted mean", Unit: "EUR/MW a year"}, Choices: []string{marketChoice},
@@ -119,7 +119,7 @@ func covers(incomeEUR, costEUR float64) bool { return incomeEUR >= costEUR-break
 func (a account) isNew() bool { return a.newCostEUR != 0 || a.newIncomeEUR != 0 }
 
 // accounts leaves out technologies that neither earn nor cost.
-func (s *study) accounts(m marketRows) []account {
+func (s *sortedRun) accounts(m marketRows) []account {
 	accounts := make([]account, len(s.technologies))
 	for _, n := range m.nodes {
 		a := &accounts[s.layerOf[n.Technology]]
@@ -134,7 +134,7 @@ func (s *study) accounts(m marketRows) []account {
 }
 
 // earningsSentence is the verdict in brief, for the top of the page.
-func (s *study) earningsSentence() string {
+func (s *sortedRun) earningsSentence() string {
 	accounts := s.accounts(s.markets[0])
 	all := len(accounts)
 	covering := len(slices.DeleteFunc(accounts, func(a account) bool { return !covers(a.incomeEUR, a.costEUR) }))
@@ -142,7 +142,7 @@ func (s *study) earningsSentence() string {
 		marketName(s.Summary.Market), covering, all)
 }
 
-func (s *study) verdict() string {
+func (s *sortedRun) verdict() string {
 	accounts := s.accounts(s.markets[0])
 	var short, built, builtShort []string
 	for _, a := range accounts {
@@ -171,7 +171,7 @@ func (s *study) verdict() string {
 	return text
 }
 
-func (s *study) earningsTable(m marketRows) *table {
+func (s *sortedRun) earningsTable(m marketRows) *table {
 	t := &table{
 		ID: "earnings-" + m.name, Title: "Discounted earnings in " + marketName(m.name) + ", " + s.span(), TextColumns: 2,
 		Header: []string{"Technology", "Covers its costs", "Income", "Of it premiums", "Costs", "Profit", "Income ÷ costs", "New capacity alone"},

@@ -14,7 +14,7 @@ const maxZones = 40
 
 var capacityAxis = axis{Label: "Capacity", Unit: "MW"}
 
-func (s *study) fleetSection() section {
+func (s *sortedRun) fleetSection() section {
 	m := s.markets[0]
 	capacity := &chart{
 		ID: "capacity", Title: "Capacity by year", File: chartsFile, X: yearAxis, Y: capacityAxis,
@@ -32,7 +32,7 @@ func (s *study) fleetSection() section {
 	}
 }
 
-func (s *study) capacityTable(capacity []series) *table {
+func (s *sortedRun) capacityTable(capacity []series) *table {
 	t := &table{ID: "capacity-table", Title: "Capacity by technology and year, in MW", Header: []string{"Technology"}, TextColumns: 1, HasTotal: true, Folded: true}
 	for _, year := range s.years {
 		t.Header = append(t.Header, fmt.Sprint(year))
@@ -58,7 +58,7 @@ func roundOff(mw float64) float64 {
 }
 
 // zoneChart is nil for a case with one zone.
-func (s *study) zoneChart() *chart {
+func (s *sortedRun) zoneChart() *chart {
 	nodes := s.markets[0].nodes
 	sizes := map[string]float64{}
 	for _, n := range nodes {

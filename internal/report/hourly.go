@@ -15,7 +15,7 @@ const (
 	priceExponent = -2 // cents
 )
 
-func (s *study) hourlySection() section {
+func (s *sortedRun) hourlySection() section {
 	hourly := section{ID: "hours", Name: "Hours", Title: "Hour by hour"}
 	file := "dispatch." + string(s.Summary.Hourly)
 	switch {
@@ -51,7 +51,7 @@ func (s *study) hourlySection() section {
 	return hourly
 }
 
-func (s *study) hourlyView(y *results.HourlyYear) view {
+func (s *sortedRun) hourlyView(y *results.HourlyYear) view {
 	v := view{Choice: []string{y.Market, fmt.Sprint(y.Year)}, Hours: len(y.DemandMW)}
 	if y.Outcome != "" {
 		v.Choice[1] += ", " + y.Outcome

@@ -13,7 +13,7 @@ const maxCurves = 12
 
 var priceAxis = axis{Label: "Price", Unit: "EUR/MWh"}
 
-func (s *study) operationSection() section {
+func (s *sortedRun) operationSection() section {
 	generation := s.marketChart("generation", "Generation", axis{Label: "Energy", Unit: "MWh"}, func(m marketRows) []series {
 		return slices.Concat(
 			s.byTechnology(m, func(n *results.NodeRow) float64 { return n.EnergyMWh }),
@@ -43,7 +43,7 @@ func (s *study) operationSection() section {
 }
 
 // extreme returns each year's highest outcome, or with sign -1 its lowest.
-func (s *study) extreme(m marketRows, value outcomeValue, sign float64) numbers {
+func (s *sortedRun) extreme(m marketRows, value outcomeValue, sign float64) numbers {
 	values := unknown(len(s.years))
 	for _, o := range m.outcomes {
 		if t := s.stage(o.Year); !isKnown(values[t]) || sign*value(o) > sign*values[t] {
@@ -53,7 +53,7 @@ func (s *study) extreme(m marketRows, value outcomeValue, sign float64) numbers 
 	return values
 }
 
-func (s *study) expectationNote() []string {
+func (s *sortedRun) expectationNote() []string {
 	switch {
 	case len(s.markets[0].outcomes) <= len(s.years):
 		return nil
@@ -63,7 +63,7 @@ func (s *study) expectationNote() []string {
 	return []string{"Yearly values are expected values: each outcome of a year counts by its probability."}
 }
 
-func (s *study) capNotes() []string {
+func (s *sortedRun) capNotes() []string {
 	var notes []string
 	for _, m := range s.markets {
 		var worst results.OutcomeRow
@@ -79,13 +79,13 @@ func (s *study) capNotes() []string {
 	return notes
 }
 
-func (s *study) priceSection() section {
+func (s *sortedRun) priceSection() section {
 	mean := s.marketChart("mean-price", "Mean price", priceAxis, func(m marketRows) []series {
-		all := []series{{Name: "Expected", Colour: blue, Mark: line, Y: s.expected(m, meanPriceEUR)}}
+		all := []series{{Name: "Expected", Colour: blue, Mark: line, Y: s.expected(m, meanPriceEURPerMWh)}}
 		if len(m.outcomes) > len(s.years) {
 			all = append(all,
-				series{Name: "Highest outcome", Colour: orange, Mark: dashed, Y: s.extreme(m, meanPriceEUR, 1)},
-				series{Name: "Lowest outcome", Colour: teal, Mark: dashed, Y: s.extreme(m, meanPriceEUR, -1)})
+				series{Name: "Highest outcome", Colour: orange, Mark: dashed, Y: s.extreme(m, meanPriceEURPerMWh, 1)},
+				series{Name: "Lowest outcome", Colour: teal, Mark: dashed, Y: s.extreme(m, meanPriceEURPerMWh, -1)})
 		}
 		return all
 	})
@@ -97,7 +97,7 @@ func (s *study) priceSection() section {
 	return section{ID: "prices", Name: "Prices", Title: "Prices", Text: text, Charts: []*chart{s.durationChart(), mean}}
 }
 
-func (s *study) durationChart() *chart {
+func (s *sortedRun) durationChart() *chart {
 	type key struct {
 		market, outcome string
 		year            int

@@ -8,8 +8,8 @@ import (
 	"github.com/pgep-model/pgep/internal/results"
 )
 
-// A study is a run with its rows sorted out for drawing.
-type study struct {
+// A sortedRun is a run with its rows sorted out for drawing.
+type sortedRun struct {
 	*results.Run
 	years        numbers
 	technologies []technology
@@ -29,16 +29,16 @@ type (
 	outcomeValue func(*results.OutcomeRow) float64
 )
 
-func capacityMW(n *results.NodeRow) float64      { return n.CapacityMW }
-func builtMW(n *results.NodeRow) float64         { return n.BuiltMW }
-func retiredMW(n *results.NodeRow) float64       { return n.RetiredMW }
-func emissionsT(o *results.OutcomeRow) float64   { return o.EmissionsT }
-func lostLoadMWh(o *results.OutcomeRow) float64  { return o.LostLoadMWh }
-func demandMWh(o *results.OutcomeRow) float64    { return o.DemandMWh }
-func meanPriceEUR(o *results.OutcomeRow) float64 { return o.MeanPriceEURPerMWh }
+func capacityMW(n *results.NodeRow) float64            { return n.CapacityMW }
+func builtMW(n *results.NodeRow) float64               { return n.BuiltMW }
+func retiredMW(n *results.NodeRow) float64             { return n.RetiredMW }
+func emissionsT(o *results.OutcomeRow) float64         { return o.EmissionsT }
+func lostLoadMWh(o *results.OutcomeRow) float64        { return o.LostLoadMWh }
+func demandMWh(o *results.OutcomeRow) float64          { return o.DemandMWh }
+func meanPriceEURPerMWh(o *results.OutcomeRow) float64 { return o.MeanPriceEURPerMWh }
 
-func newStudy(run *results.Run) *study {
-	s := &study{Run: run, layerOf: map[string]int{}, markets: []marketRows{{name: run.Summary.Market}}}
+func sortRun(run *results.Run) *sortedRun {
+	s := &sortedRun{Run: run, layerOf: map[string]int{}, markets: []marketRows{{name: run.Summary.Market}}}
 	market := func(name string) *marketRows {
 		i := slices.IndexFunc(s.markets, func(m marketRows) bool { return m.name == name })
 		if i < 0 {
@@ -71,15 +71,15 @@ func newStudy(run *results.Run) *study {
 	return s
 }
 
-func (s *study) stage(year int) int {
+func (s *sortedRun) stage(year int) int {
 	t, _ := slices.BinarySearch(s.years, float64(year))
 	return t
 }
 
-func (s *study) firstYear() int { return int(s.years[0]) }
-func (s *study) lastYear() int  { return int(s.years[len(s.years)-1]) }
+func (s *sortedRun) firstYear() int { return int(s.years[0]) }
+func (s *sortedRun) lastYear() int  { return int(s.years[len(s.years)-1]) }
 
-func (s *study) span() string {
+func (s *sortedRun) span() string {
 	if len(s.years) == 1 {
 		return fmt.Sprint(s.firstYear())
 	}
@@ -87,7 +87,7 @@ func (s *study) span() string {
 }
 
 // stack sums a value into a bar for each technology, in the slot that a row belongs to.
-func (s *study) stack(nodes []*results.NodeRow, slots int, slot func(*results.NodeRow) int, value nodeValue) []series {
+func (s *sortedRun) stack(nodes []*results.NodeRow, slots int, slot func(*results.NodeRow) int, value nodeValue) []series {
 	all := make([]series, len(s.technologies))
 	for i, t := range s.technologies {
 		all[i] = series{Name: t.name, Colour: t.colour, Mark: bar, Y: make(numbers, slots)}
@@ -99,11 +99,11 @@ func (s *study) stack(nodes []*results.NodeRow, slots int, slot func(*results.No
 }
 
 // byTechnology sums a value by technology and year.
-func (s *study) byTechnology(m marketRows, value nodeValue) []series {
+func (s *sortedRun) byTechnology(m marketRows, value nodeValue) []series {
 	return s.stack(m.nodes, len(s.years), func(n *results.NodeRow) int { return s.stage(n.Year) }, value)
 }
 
-func (s *study) byYear(m marketRows, value nodeValue) numbers {
+func (s *sortedRun) byYear(m marketRows, value nodeValue) numbers {
 	sums := make(numbers, len(s.years))
 	for _, n := range m.nodes {
 		sums[s.stage(n.Year)] += value(n)
@@ -112,7 +112,7 @@ func (s *study) byYear(m marketRows, value nodeValue) numbers {
 }
 
 // expected weighs each year's outcomes by their probability.
-func (s *study) expected(m marketRows, value outcomeValue) numbers {
+func (s *sortedRun) expected(m marketRows, value outcomeValue) numbers {
 	sums := make(numbers, len(s.years))
 	for _, o := range m.outcomes {
 		sums[s.stage(o.Year)] += o.Probability * value(o)
@@ -121,7 +121,7 @@ func (s *study) expected(m marketRows, value outcomeValue) numbers {
 }
 
 // marketChart makes a chart by year with a view for each market.
-func (s *study) marketChart(id, title string, y axis, draw func(marketRows) []series) *chart {
+func (s *sortedRun) marketChart(id, title string, y axis, draw func(marketRows) []series) *chart {
 	c := &chart{ID: id, Title: title, File: chartsFile, X: yearAxis, Y: y, Choices: []string{marketChoice}}
 	for _, m := range s.markets {
 		c.Views = append(c.Views, view{Choice: []string{m.name}, X: s.years, Series: withData(draw(m))})
@@ -130,7 +130,7 @@ func (s *study) marketChart(id, title string, y axis, draw func(marketRows) []se
 }
 
 func runPage(run *results.Run) *page {
-	s := newStudy(run)
+	s := sortRun(run)
 	p := &page{Kind: s.kind(), Title: s.Summary.Case + ", " + s.span(), Warnings: s.Summary.Warnings, Footer: footer(&s.Summary)}
 	p.Answer, p.Tiles = s.answer(), s.tiles()
 	p.TrustTitle, p.Trust = s.trust()
@@ -148,7 +148,7 @@ func runPage(run *results.Run) *page {
 	return p
 }
 
-func (s *study) kind() string {
+func (s *sortedRun) kind() string {
 	switch s.Summary.Command {
 	case results.Solve:
 		return fmt.Sprintf("Plan · strategy %s · method %s · %s", s.Summary.Strategy, s.Summary.Method, marketName(s.Summary.Market))

@@ -82,7 +82,7 @@ type Cost struct {
 	OperatingCostEUR float64 `json:"operating_cost_eur"`
 	LostLoadCostEUR  float64 `json:"lost_load_cost_eur"`
 	RiskPremiumEUR   float64 `json:"risk_premium_eur"`
-	// StorageExcessEUR is optimizer.Evaluation.ExcessEUR.
+	// StorageExcessEUR is set for central operation only.
 	StorageExcessEUR *float64 `json:"storage_excess_eur,omitempty"`
 }
 

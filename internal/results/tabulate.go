@@ -12,7 +12,7 @@ import (
 func (r *Run) addEvaluation(c *system.Case, plan *system.Plan, e *optimizer.Evaluation) {
 	cost := Cost{Market: e.Market, ObjectiveEUR: e.ObjectiveEUR, OperatingCostEUR: e.OperatingCostEUR, RiskPremiumEUR: e.RiskPremiumEUR}
 	if e.Market == "central" {
-		cost.StorageExcessEUR = known(e.ExcessEUR)
+		cost.StorageExcessEUR = known(e.StorageExcessEUR)
 	}
 	first := len(r.Outcomes)
 	for t, outcomes := range e.Years {

@@ -41,7 +41,7 @@ func Write(dir, from string) ([]string, error) {
 		return nil, err
 	}
 	files[caseName] = append([]byte(schemaLine), files[caseName]...)
-	files[schemaName] = []byte(schemas.Case)
+	files[schemaName] = schemas.Case()
 	names := slices.Sorted(maps.Keys(files))
 	for _, name := range names {
 		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
