@@ -88,15 +88,22 @@ func largest(all []series) string {
 func (s *sortedRun) operationSentence() string {
 	m := s.markets[0]
 	emitted, lostMWh := s.expected(m, emissionsT), s.expected(m, lostLoadMWh).sum()
-	text := fmt.Sprintf("In %s, CO₂ emissions are %s", marketName(m.name), mass(emitted[0]))
+	expected, scope, average := "", "", ""
+	if len(m.outcomes) > len(s.years) {
+		expected, average = "expected ", " on average"
+	}
+	if s.isSampled() {
+		expected, scope, average = "mean ", " in the sampled scenarios", " on average"
+	}
+	text := fmt.Sprintf("In %s, %sCO₂ emissions are %s", marketName(m.name), expected, mass(emitted[0]))
 	if len(s.years) > 1 {
-		text = fmt.Sprintf("In %s, expected CO₂ emissions go from %s in %d to %s in %d",
-			marketName(m.name), mass(emitted[0]), s.firstYear(), mass(emitted[len(emitted)-1]), s.lastYear())
+		text = fmt.Sprintf("In %s, %sCO₂ emissions go from %s in %d to %s in %d",
+			marketName(m.name), expected, mass(emitted[0]), s.firstYear(), mass(emitted[len(emitted)-1]), s.lastYear())
 	}
 	if lostMWh < negligibleMWh {
-		return text + ", and all demand is served."
+		return text + ", and all demand is served" + scope + "."
 	}
-	return fmt.Sprintf("%s. In all, %s of demand (%s) is not served.", text, energy(lostMWh), percent(lostMWh/s.expected(m, demandMWh).sum()))
+	return fmt.Sprintf("%s. In all, %s of demand (%s) is not served%s.", text, energy(lostMWh), percent(lostMWh/s.expected(m, demandMWh).sum()), average)
 }
 
 func (s *sortedRun) tiles() []tile {

@@ -48,6 +48,11 @@ func writeRun(t *testing.T, market string, objectiveEUR float64, scenariosEUR ..
 	for _, eur := range scenariosEUR {
 		run.Scenarios = append(run.Scenarios, results.ScenarioRow{ObjectiveEUR: &eur})
 	}
+	return writeFolder(t, run)
+}
+
+func writeFolder(t *testing.T, run *results.Run) string {
+	t.Helper()
 	dir := t.TempDir()
 	for _, file := range run.Files() {
 		var text strings.Builder
@@ -157,4 +162,32 @@ func TestAComparisonReplacesNothingElse(t *testing.T) {
 	}
 	_, err := report.Label([]string{dir, filepath.Join(dir, "typo")})
 	wantRefusal(t, err, "holds no results")
+}
+
+// writeSolve writes a solve that ended with this status and gap.
+func writeSolve(t *testing.T, status optimizer.Status, gap float64) string {
+	t.Helper()
+	return writeFolder(t, &results.Run{Summary: results.Summary{
+		Format: results.Format, Command: results.Solve, Market: "builtin", Hourly: results.NoHourly,
+		Status: status, ObjectiveEUR: new(100.0), LowerBoundEUR: new(100 * (1 - gap)), Gap: &gap,
+	}})
+}
+
+func TestCrossedBoundsAreNoGapOfZero(t *testing.T) {
+	crossed := writeSolve(t, optimizer.BoundsCrossed, -0.02)
+	_, text := compare(t, crossed, writeSolve(t, optimizer.BoundsCrossed, -0.01))
+	wantText(t, "the page", text, "In 2 solves the bounds crossed")
+	if strings.Contains(text, "widest gap") {
+		t.Errorf("crossed bounds have a gap: %s", text)
+	}
+	_, text = compare(t, crossed, writeSolve(t, optimizer.Converged, 0.0005))
+	wantText(t, "the page", text, "The widest gap is 0.050", "In 1 solve the bounds crossed")
+}
+
+func TestASimulationsCostBarIsAsLongAsItsObjective(t *testing.T) {
+	out, _ := compare(t, writeFolder(t, &results.Run{
+		Summary: results.Summary{Format: results.Format, Command: results.Simulate, Market: "central", OperatingCostEUR: 7},
+		Nodes:   []results.NodeRow{{Market: "central", Node: "wind", Technology: "wind", Year: 2030, Discount: 1, FixedEUR: 5}},
+	}))
+	wantValues(t, out, "chart-costs.csv", []string{"value"}, "7")
 }

@@ -146,7 +146,12 @@ func (c *comparison) costChart() *chart {
 	return c.runChart("costs", "Costs by kind", axis{Label: "Cost, discounted", Unit: "EUR"}, func(runs []*digest) []series {
 		var all []series
 		for i, k := range costKinds[:len(costKinds)-1] {
-			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: valuesOf(runs, func(d *digest) float64 { return d.costsEUR[i] })})
+			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: valuesOf(runs, func(d *digest) float64 {
+				if d.summary.ObjectiveEUR == nil {
+					return 0 // a simulation is compared by its operating cost alone
+				}
+				return d.costsEUR[i]
+			})})
 		}
 		// The strategy's own mix of markets, so that a bar is as long as the objective.
 		operating := valuesOf(runs, func(d *digest) float64 { return d.summary.OperatingCostEUR })

@@ -106,19 +106,35 @@ func (c *comparison) precision() []string {
 	var text []string
 	if solves := c.countIf(func(s *results.Summary) bool { return s.Command == results.Solve }); solves > 0 {
 		proven := c.countIf(func(s *results.Summary) bool { return s.BoundKind == optimizer.ProvenBound && s.LowerBoundEUR != nil })
-		widest := 0.0
-		for _, d := range c.finished {
-			if d.summary.Gap != nil {
-				widest = max(widest, *d.summary.Gap)
-			}
-		}
-		text = append(text, fmt.Sprintf("The lower bound is proven in %d of %s. The widest gap is %s; a smaller difference may come from where a search stopped.",
-			proven, count(solves, "solve"), percent(widest)))
+		text = append(text, fmt.Sprintf("The lower bound is proven in %d of %s.", proven, count(solves, "solve"))+c.gaps())
 	}
 	if n := c.countIf((*results.Summary).Stopped); n > 0 {
 		text = append(text, count(n, "solve")+" stopped before converging.")
 	}
 	return append(text, c.samplingError()...)
+}
+
+// gaps leaves out crossed and missing bounds, which would pass for a gap of 0.
+func (c *comparison) gaps() string {
+	var gaps numbers
+	without := 0
+	for _, d := range c.finished {
+		switch s := &d.summary; {
+		case s.Command != results.Solve:
+		case s.Gap == nil || s.Status == optimizer.BoundsCrossed:
+			without++
+		default:
+			gaps = append(gaps, max(0, *s.Gap))
+		}
+	}
+	var text string
+	if len(gaps) > 0 {
+		text = fmt.Sprintf(" The widest gap is %s; a smaller difference may come from where a search stopped.", percent(slices.Max(gaps)))
+	}
+	if without > 0 {
+		text += fmt.Sprintf(" In %s the bounds crossed or one is missing, so no gap says how good the plan is.", count(without, "solve"))
+	}
+	return text
 }
 
 func (c *comparison) samplingError() []string {

@@ -23,7 +23,7 @@ func (s *sortedRun) fleetSection() section {
 	changes := slices.Concat(s.byTechnology(m, builtMW), s.byTechnology(m, func(n *results.NodeRow) float64 { return -n.RetiredMW }))
 	decisions := &chart{
 		ID: "decisions", Title: "Built and retired by year", File: chartsFile, X: yearAxis, Y: axis{Label: "Built (+), retired (−)", Unit: "MW"},
-		Note:  "Decisions only. Closures that the case sets, and ends of life, show in the capacity alone.",
+		Note:  "Decisions only. A plant that the case closes, or whose lifetime ends, just leaves the capacity chart.",
 		Views: []view{{X: s.years, Series: withData(changes)}},
 	}
 	return section{

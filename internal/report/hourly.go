@@ -17,10 +17,10 @@ const (
 
 func (s *sortedRun) hourlySection() section {
 	hourly := section{ID: "hours", Name: "Hours", Title: "Hour by hour"}
-	file := "dispatch." + string(s.Summary.Hourly)
+	file, outcome := "dispatch."+string(s.Summary.Hourly), "Each year's likeliest outcome"
 	switch {
 	case s.Summary.Command == results.Simulate:
-		file = "hours.csv"
+		file, outcome = "hours.csv", "The simulated outcome"
 	case s.Summary.Hourly == results.NoHourly:
 		hourly.Text = []string{"This run kept no hourly results (--hourly none)."}
 		return hourly
@@ -28,7 +28,7 @@ func (s *sortedRun) hourlySection() section {
 	c := &chart{
 		ID: "dispatch", Title: "Hourly dispatch", File: file, Wide: true, Choices: []string{marketChoice, "Year"},
 		X: axis{Label: "Hour", Continuous: true}, Y: axis{Label: "Power", Unit: "MW"},
-		Note: "Each year's likeliest outcome; what stores charge lies below zero. Drag the slider, or hold Ctrl and scroll, to zoom. " +
+		Note: outcome + "; what stores charge lies below zero. Drag the slider, or hold Ctrl and scroll, to zoom. " +
 			"The page rounds power to the fourth digit of peak demand, and prices to a cent.",
 	}
 	// A page that grows too large loses its last views, so the ends of the horizon come first.

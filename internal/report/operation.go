@@ -55,10 +55,10 @@ func (s *sortedRun) extreme(m marketRows, value outcomeValue, sign float64) numb
 
 func (s *sortedRun) expectationNote() []string {
 	switch {
+	case s.isSampled():
+		return []string{"Yearly values are means over the sampled scenarios."}
 	case len(s.markets[0].outcomes) <= len(s.years):
 		return nil
-	case s.Summary.Command == results.Evaluate && s.Summary.Estimate != nil:
-		return []string{"Yearly values are means over the sampled scenarios."}
 	}
 	return []string{"Yearly values are expected values: each outcome of a year counts by its probability."}
 }

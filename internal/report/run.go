@@ -79,6 +79,11 @@ func (s *sortedRun) stage(year int) int {
 func (s *sortedRun) firstYear() int { return int(s.years[0]) }
 func (s *sortedRun) lastYear() int  { return int(s.years[len(s.years)-1]) }
 
+// isSampled reports whether the rows are means over sampled scenarios.
+func (s *sortedRun) isSampled() bool {
+	return s.Summary.Command == results.Evaluate && s.Summary.Estimate != nil
+}
+
 func (s *sortedRun) span() string {
 	if len(s.years) == 1 {
 		return fmt.Sprint(s.firstYear())
