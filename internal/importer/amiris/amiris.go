@@ -109,6 +109,10 @@ func (s *scenario) readTime(simulation *node, path string, year int) error {
 	if s.c.Years = len(s.years); s.c.Years > 1 {
 		s.c.Notes.Addf(importer.Approximated, "", "all years have the hourly shapes of %d; prices, costs and the energy of demand follow each year", s.c.FirstYear)
 	}
+	if hours := s.years[s.c.Years-1].hours; s.c.Years > 1 && hours < hoursPerYear {
+		s.c.Notes.Addf(importer.Approximated, "", "only %d hours of %d are simulated, and their mean prices and demand stand for that whole year",
+			hours, s.c.FirstYear+s.c.Years-1)
+	}
 	if hours := s.years[0].hours; hours != hoursPerYear {
 		s.c.Notes.Addf(importer.Remark, "", "the %d simulated hours stand for a year; set hours_per_year to %d for AMIRIS's own totals", hours, hours)
 	}

@@ -157,6 +157,15 @@ func TestOldScenarioOfTwoYears(t *testing.T) {
 	}
 }
 
+func TestAShortLastYearIsListed(t *testing.T) {
+	for stop, listed := range map[string]bool{"2031-01-31_23:58:00": true, "2031-12-31_23:58:00": false} {
+		_, notes := load(t, folder(t, strings.Replace(head, "2031-12-31_23:58:00", stop, 1)+oldAgents, ""), 0)
+		if strings.Contains(notes, "hours of 2031 are simulated") != listed {
+			t.Errorf("until %s:\n%s", stop, notes)
+		}
+	}
+}
+
 func TestFaultsNameTheirPlace(t *testing.T) {
 	bomb := "a0: &a0 [x, x]\n"
 	for i := range 40 {
