@@ -143,7 +143,12 @@ func (l *local) launch(ctx context.Context) {
 
 func (l *local) work(ctx context.Context, index, cores int) ending {
 	start := time.Now()
-	l.record(index, progress{State: Running})
+	// A run that is over before anyone could see it is spared one file.
+	recorded := make(chan struct{})
+	announce := time.AfterFunc(settleTime, func() {
+		defer close(recorded)
+		l.record(index, progress{State: Running})
+	})
 	if l.yielded != nil {
 		ctx = rundir.OnDiskWait(ctx, func() { l.yielded <- index })
 	}
@@ -155,6 +160,9 @@ func (l *local) work(ctx context.Context, index, cores int) ending {
 			_ = request.Set("jobs", strconv.Itoa(cores)) // any whole number is taken
 		}
 	})
+	if !announce.Stop() {
+		<-recorded
+	}
 	l.record(index, end)
 	return ending{index, end, time.Since(start)}
 }
