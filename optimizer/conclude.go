@@ -53,6 +53,9 @@ func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
 	}
 	r.Central, r.ObjectiveEUR, r.PlanCostEUR = central, central.ObjectiveEUR, central.PlanCostEUR
 	r.HiGHSVersion = s.library.Version()
+	if hurried {
+		s.warnOfHurry(r)
+	}
 	if central.StorageExcessEUR <= max(pricingShare*s.options.Gap, 1e-6)*math.Abs(central.ObjectiveEUR) {
 		return nil
 	}
@@ -61,6 +64,19 @@ func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
 		return nil
 	}
 	return s.sampleUpperBound(ctx, r, policy)
+}
+
+// warnOfHurry says so if the search operated the plan more cheaply than there
+// was time to do again.
+func (s *solver) warnOfHurry(r *Result) {
+	if s.latest.askCentral == nil || s.options.Method == Sampled {
+		return
+	}
+	searchEUR := s.latest.best.planCostEUR + s.latest.best.centralEUR
+	if aboveEUR := r.Central.ObjectiveEUR - searchEUR; aboveEUR > 1e-6*math.Abs(searchEUR) {
+		r.warnf("After the stop the plan was operated in a hurry. Its central cost is %.4g EUR above the %.6g EUR that the search had found for it.",
+			aboveEUR, searchEUR)
+	}
 }
 
 // sampleUpperBound estimates what the policy costs if the states are not

@@ -26,7 +26,8 @@ type Effort struct {
 	// Gap is the distance between cost and bound that is good enough, as a
 	// share of the cost plus PlanCostEUR.
 	Gap, PlanCostEUR float64
-	// Hurried gives up early on a gap that is hard to close.
+	// Hurried gives up early on a gap that is hard to close, and does not even
+	// begin if that could take long. The policy's bound shows what is left.
 	Hurried bool
 }
 
@@ -44,6 +45,9 @@ const (
 	// An hour with several stores costs as much as this many with one.
 	severalStoresFactor = 10
 	hurriedPasses       = 3
+	// hurriedRows bounds the hours, of all years and outcomes, for which a
+	// hurried policy with several stores runs any pass.
+	hurriedRows = 20_000
 )
 
 // Optimise finds a policy by SDDP. It runs no pass at all if carrying energy
@@ -65,7 +69,7 @@ func (op *Operator) Optimise(ctx context.Context, capacityMW cuts.Capacities, ef
 		}
 		return solution.CostEUR - cuts.Dot(solution.StartValueEURPerMWh, op.sizesMWh(capacityMW, t-1))
 	})
-	if effort.suffices(p) {
+	if effort.suffices(p) || effort.Hurried && p.lattice.hasSlowPasses() {
 		return p, nil
 	}
 	return p, p.improve(ctx, effort)
@@ -113,14 +117,25 @@ func (p *Policy) improve(ctx context.Context, effort Effort) error {
 // affordableSolves returns how many years may be solved for one policy.
 func (l *lattice) affordableSolves() int {
 	solves := mostRows / len(l.Years[0][0].DemandMW)
-	for t := range l.Years {
-		if built := slices.DeleteFunc(l.sizesMWh(l.capacityMW, t), func(size float64) bool { return size == 0 }); len(built) > 1 {
-			solves /= severalStoresFactor
-			break
-		}
+	if l.hasSeveralStores() {
+		solves /= severalStoresFactor
 	}
 	// However many outcomes there are, a few passes are due.
 	return max(solves, 16*firstStates*len(slices.Concat(l.Years...)))
+}
+
+// hasSlowPasses reports whether a single pass could keep a stopped solve waiting.
+func (l *lattice) hasSlowPasses() bool {
+	return l.hasSeveralStores() && len(slices.Concat(l.Years...))*len(l.Years[0][0].DemandMW) > hurriedRows
+}
+
+func (l *lattice) hasSeveralStores() bool {
+	for t := range l.Years {
+		if built := slices.DeleteFunc(l.sizesMWh(l.capacityMW, t), func(size float64) bool { return size == 0 }); len(built) > 1 {
+			return true
+		}
+	}
+	return false
 }
 
 // snapshot keeps what is needed to solve the layers again as they are now.
