@@ -52,6 +52,7 @@ type link struct {
 	chargeEfficiency, dischargeEfficiency float64
 	perCharged, perDischarged             float64 // their inverses
 	dischargeEURPerMWh                    float64 // the marginal cost with the shadow price
+	barred                                uint64  // a bit for each arc that may not enter
 }
 
 // A move sends one MWh along an arc, earns the reward and delivers gain MWh.
@@ -120,7 +121,7 @@ func (w *Workspace) buildNetwork() {
 	g.nodes[g.ground-1] = g.nodes[g.ground] // the extra hour has no bus
 	g.stores = g.stores[:0]
 	for _, u := range w.active {
-		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.at(w.last.shadowEURPerT)})
+		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.at(w.last.shadowEURPerT), 0})
 	}
 	step := 0
 	for h, loadMW := range w.loadMW {

@@ -80,7 +80,7 @@ func (d dice) year(hours, stores int) *system.Year {
 	for k := range stores {
 		p := d.plant(fmt.Sprint("store", k))
 		p.Level = p.Name
-		p.Storage = system.Storage{Hours: 0.5 + d.upTo([]float64{2, 6, 60}[d.IntN(3)]), ChargeEfficiency: d.efficiency(), DischargeEfficiency: d.efficiency()}
+		p.Storage = system.Storage{Hours: 0.5 + d.upTo([]float64{2, 6, 60, 4 * longHours}[d.IntN(4)]), ChargeEfficiency: d.efficiency(), DischargeEfficiency: d.efficiency()}
 		if d.oneIn(3) {
 			p.VariableEURPerMWh, p.FuelCO2TPerMWh = d.upTo(25), d.upTo(0.25)
 		}

@@ -41,6 +41,7 @@ func (w *Workspace) valueEnds(future []Cut) {
 func (w *Workspace) solveNetwork() error {
 	g := &w.network
 	w.sweepInTurn()
+	w.startSeasonal()
 	w.buildNetwork()
 	// The limit turns a search that goes nowhere into an error.
 	if !g.optimise(len(g.nodes) * (10_000 + len(g.nodes)) * (1 + len(w.merit.steps)/50)) {
@@ -66,9 +67,14 @@ func (w *Workspace) sweepInTurn() {
 	slices.SortStableFunc(w.turns, func(a, b int) int { return cmp.Compare(w.active[a].Hours, w.active[b].Hours) })
 	clear(w.loadMW)
 	for _, k := range w.turns {
-		w.sweep.envelope = append(w.sweep.envelope[:0], piece{cut: -1, valueEURPerMWh: w.endEURPerMWh[w.active[k].index]})
-		w.sweepStore(k)
+		w.sweepAlone(k)
 	}
+}
+
+// sweepAlone operates active unit k on top of loadMW, for a fixed value of its end level.
+func (w *Workspace) sweepAlone(k int) {
+	w.sweep.envelope = append(w.sweep.envelope[:0], piece{cut: -1, valueEURPerMWh: w.endEURPerMWh[w.active[k].index]})
+	w.sweepStore(k)
 }
 
 func (w *Workspace) readPrices() {

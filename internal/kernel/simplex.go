@@ -8,6 +8,9 @@ import (
 // stale stands for the gain of an hour whose prices have changed.
 var stale = math.Inf(1)
 
+// slowVisits is the number of visits to each node that shows that paths are long.
+const slowVisits = 20
+
 // optimise pivots until no move beats the prices, or else gives up after
 // visiting mostWork nodes. It takes the largest gains of the year first, so that
 // the price of a long chain of nodes changes in few steps.
@@ -17,7 +20,7 @@ func (g *network) optimise(mostWork int) (isOptimal bool) {
 		workBefore := g.work
 		// Along a long chain, taking gains in the order of the hours can shift the
 		// same energy on hour by hour. Once that shows, only the very best is taken.
-		pause := min(mostWork, 20*len(g.nodes))
+		pause := min(mostWork, slowVisits*len(g.nodes))
 		isSlow := g.work > pause
 		if isSlow {
 			pause = g.work + g.hours/8
@@ -80,7 +83,7 @@ func (g *network) bestMove(h int) (from int32, best move, gainEUR float64) {
 			gainingArc(room, arcDischarge, float64((price-l.dischargeEURPerMWh)*l.dischargeEfficiency)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcChargeLess, float64(price*l.perCharged)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcToGround, -value, leastEUR, g.noiseMWh)
-		for ; arcs != 0; arcs &= arcs - 1 {
+		for arcs &^= l.barred; arcs != 0; arcs &= arcs - 1 {
 			tail, m := g.move(l, n, bus, int32(bits.TrailingZeros64(arcs)))
 			if gain := g.worth(m) - g.nodes[tail].priceEURPerMWh; gain > gainEUR {
 				from, best, gainEUR = tail, m, gain

@@ -80,6 +80,7 @@ type Workspace struct {
 	merit   merit
 	sweep   sweep
 	network network
+	season  season
 	trials  trials
 	trader  settle.Trader
 
