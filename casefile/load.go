@@ -8,6 +8,7 @@ package casefile
 import (
 	"github.com/pgep-model/pgep/internal/fault"
 	"github.com/pgep-model/pgep/internal/table"
+	"github.com/pgep-model/pgep/internal/yamltree"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -45,7 +46,7 @@ func Load(source string, settings ...string) (*File, error) {
 type loader struct {
 	folder           *folder
 	faults, warnings fault.List
-	trees            treeBuilder
+	yaml             *yamltree.Reader
 
 	c *system.Case
 	// horizonKnown is false if first_year or years is at fault. Checks that
@@ -59,7 +60,7 @@ type loader struct {
 
 func load(source string, settings []string) (*loader, error) {
 	l := &loader{c: &system.Case{}}
-	l.trees.faults = &l.faults
+	l.yaml = newYAMLReader(&l.faults)
 	var err error
 	if l.folder, err = locate(source, &l.warnings); err != nil {
 		return nil, err
@@ -106,7 +107,7 @@ func (l *loader) readTree() (*value, error) {
 	if note != "" {
 		l.warnings.Addf(at, "%s", note)
 	}
-	tree, err := l.trees.parse(text, at)
+	tree, err := l.parse(text, at)
 	if err == nil && tree.shape != shapeMap {
 		err = fault.Errorf(at, "not a case: want keys such as name, years and nodes; `pgep init DIR` writes an example")
 	}

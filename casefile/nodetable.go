@@ -101,7 +101,7 @@ func (l *loader) nodeColumns(t *table.Table) (keys []*key, complete bool) {
 func (l *loader) nodeCell(t *table.Table, row, column int, k *key) *value {
 	text := t.Text(row, column)
 	if (k.kind == kindYearly || k.kind == kindMarkup) && (text[0] == '[' || text[0] == '{') {
-		v, err := l.trees.parse(text, t.Place(row))
+		v, err := l.parse(text, t.Place(row))
 		l.faults.Add(err)
 		return v
 	}

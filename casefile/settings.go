@@ -28,7 +28,7 @@ func (l *loader) apply(tree *value, setting string) error {
 	if path == "" || strings.TrimSpace(text) == "" {
 		return fault.Errorf(at, "want key=value, such as fuels.gas.price=40; the value null removes a key")
 	}
-	replacement, err := l.trees.parse(text, at)
+	replacement, err := l.parse(text, at)
 	if err != nil {
 		return err
 	}

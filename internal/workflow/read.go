@@ -9,13 +9,14 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/internal/yamltree"
 )
 
 // A reader holds the state of one Load.
 type reader struct {
 	path, dir string // as given, and absolute
 	faults    fault.List
-	values    int
+	yaml      *yamltree.Reader
 	seed      string
 	variables map[string]*value
 	used      map[string]bool // the variables that some value names

@@ -1,11 +1,9 @@
 package workflow
 
 import (
-	"errors"
 	"io"
 	"maps"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -13,6 +11,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/fault"
 	"github.com/pgep-model/pgep/internal/table"
+	"github.com/pgep-model/pgep/internal/yamltree"
 )
 
 const (
@@ -102,6 +101,7 @@ func (r *reader) readTree(overrides []string) (*value, error) {
 	if err != nil {
 		return nil, fault.Errorf(at, "%v", err)
 	}
+	r.yaml = &yamltree.Reader{Faults: &r.faults, MaxValues: maxValues, MaxDepth: maxDepth, Remedy: "use fewer aliases"}
 	root, err := r.parse(text, at)
 	if err != nil {
 		return nil, err
@@ -114,7 +114,7 @@ func (r *reader) readTree(overrides []string) (*value, error) {
 	}
 	root.children = slices.DeleteFunc(root.children, func(c *value) bool { return c.key == "variables" })
 	r.substitute(root)
-	if r.values > maxValues {
+	if r.yaml.Values > maxValues {
 		return nil, fault.Errorf(at, "more than %d values once variables are replaced", maxValues)
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.variables)) {
@@ -126,137 +126,22 @@ func (r *reader) readTree(overrides []string) (*value, error) {
 }
 
 func (r *reader) parse(text string, origin fault.Place) (*value, error) {
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	var document, next yaml.Node
-	err := decoder.Decode(&document)
-	if errors.Is(err, io.EOF) {
-		return &value{at: origin}, nil
-	}
-	if err == nil {
-		if err = decoder.Decode(&next); err == nil && next.Content[0].Tag != "!!null" {
-			return nil, fault.Errorf(origin, "line %d: a second YAML document begins; remove the line ---", next.Line)
+	tree, err := r.yaml.Parse(text, func(line int) fault.Place {
+		if origin.File != r.path {
+			return origin
 		}
+		return fault.Place{File: r.path, Line: line}
+	})
+	if err != nil {
+		return nil, err
 	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, fault.Errorf(origin, "not valid YAML: %s; check brackets and quotes, and indent with spaces", strings.TrimPrefix(err.Error(), "yaml: "))
-	}
-	return r.build(document.Content[0], origin, 0)
+	return valueOf(tree), nil
 }
 
-func (r *reader) build(n *yaml.Node, at fault.Place, depth int) (*value, error) {
-	if at.File == r.path {
-		at.Line = n.Line
+func valueOf(tree *yamltree.Value) *value {
+	v := &value{at: tree.At, key: tree.Key, kind: tree.Kind, text: tree.Text, quoted: tree.Style != 0}
+	for _, c := range tree.Children {
+		v.children = append(v.children, valueOf(c))
 	}
-	if r.values++; r.values > maxValues || depth > maxDepth {
-		return nil, fault.Errorf(at, "more than %d values or %d levels once aliases are expanded; use fewer aliases", maxValues, maxDepth)
-	}
-	v := &value{at: at, kind: n.Kind}
-	switch n.Kind {
-	case yaml.AliasNode:
-		return r.build(n.Alias, at, depth+1)
-	case yaml.ScalarNode:
-		v.text, v.quoted = n.Value, n.Style != 0
-		if n.Tag == "!!null" {
-			v.kind = 0
-		}
-		return v, nil
-	}
-	for _, item := range n.Content {
-		c, err := r.build(item, at, depth+1)
-		if err != nil {
-			return nil, err
-		}
-		v.children = append(v.children, c)
-	}
-	if n.Kind == yaml.MappingNode {
-		v.children = r.pair(v.children)
-	}
-	return v, nil
-}
-
-// pair turns keys and values in turn into the entries of a map.
-func (r *reader) pair(flat []*value) (entries []*value) {
-	seen := map[string]bool{}
-	var merged []*value
-	for pair := range slices.Chunk(flat, 2) {
-		key, entry := pair[0], pair[1]
-		entry.key, entry.at = key.text, key.at
-		switch {
-		case key.text == "":
-			r.faults.Addf(key.at, "a key must be plain text")
-		case key.text == "<<" && !key.quoted:
-			for _, source := range entry.items() {
-				merged = append(merged, r.entries(source)...)
-			}
-		case seen[key.text]:
-			r.faults.Addf(key.at, "%s: given twice; keep one", key.text)
-		default:
-			seen[key.text], entries = true, append(entries, entry)
-		}
-	}
-	for _, entry := range merged {
-		if !seen[entry.key] {
-			seen[entry.key], entries = true, append(entries, entry)
-		}
-	}
-	return entries
-}
-
-var variableUse = regexp.MustCompile(`^\$(?:([A-Za-z_][\w-]*)|\{([A-Za-z_][\w-]*)\})$`)
-
-func (r *reader) readVariables(defaults *value, overrides []string) error {
-	r.variables, r.used = map[string]*value{}, map[string]bool{}
-	for _, v := range r.entries(defaults) {
-		r.substitute(v) // with the variables above it
-		r.variables[v.key] = v
-		for _, override := range overrides {
-			if name, text, _ := strings.Cut(override, "="); name == v.key {
-				var err error
-				if r.variables[name], err = r.parse(text, fault.Place{File: "--var " + name}); err != nil {
-					return err
-				}
-			}
-		}
-	}
-	for _, override := range overrides {
-		if name, _, found := strings.Cut(override, "="); !found {
-			r.faults.Addf(fault.Place{File: "--var " + name}, "want name=value")
-		} else if r.variables[name] == nil {
-			r.faults.Addf(fault.Place{File: "--var " + name}, "%s has no such variable; %s", r.path, r.suggestVariable(name))
-		}
-	}
-	return nil
-}
-
-func (r *reader) suggestVariable(name string) string {
-	return r.faults.Suggest(name, slices.Sorted(maps.Keys(r.variables)))
-}
-
-// substitute replaces each value that is an unquoted $name.
-func (r *reader) substitute(v *value) {
-	for _, c := range v.children {
-		r.substitute(c)
-	}
-	match := variableUse.FindStringSubmatch(v.text)
-	if match == nil || v.quoted {
-		return
-	}
-	name, key := match[1]+match[2], v.key
-	if r.variables[name] == nil {
-		r.faults.Addf(v.at, "%s: no such variable (quote it if it is text); %s", v.text, r.suggestVariable(name))
-		return
-	}
-	*v = *r.variables[name]
-	v.key, r.used[name] = key, true
-	r.count(v)
-}
-
-// count charges a value to the budget, so that variables cannot multiply it.
-func (r *reader) count(v *value) {
-	for _, c := range v.children {
-		if r.values++; r.values > maxValues {
-			return
-		}
-		r.count(c)
-	}
+	return v
 }

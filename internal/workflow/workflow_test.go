@@ -116,7 +116,7 @@ func TestFaultsNameTheirLineAndRemedy(t *testing.T) {
 		bomb:                                 "use fewer aliases",
 		variableBomb:                         "once variables are replaced",
 		head + "---\nsteps: []":              "second YAML document",
-		head + "case: b":                     "w.yaml:5: case: given twice",
+		head + "case: b":                     "w.yaml:5: case: already given",
 		head + "flags: {markt: amiris}":      `did you mean "market"`,
 		head + "slurm: {time: '2:00'}":       "want a time such as",
 		head + "slurm: {memory: 8}":          "want a size such as",
