@@ -37,7 +37,7 @@ func Write(path string, fill func(io.Writer) error) error {
 		_ = os.Remove(temporary)
 		return fmt.Errorf("write %s: %w", path, err)
 	}
-	syncFolder(dir)
+	SyncFolder(dir)
 	return nil
 }
 
@@ -52,9 +52,9 @@ func fillAndSync(file *os.File, fill func(io.Writer) error) error {
 	return file.Sync()
 }
 
-// syncFolder makes a rename durable where that is possible: Windows and some
+// SyncFolder makes a rename durable where that is possible: Windows and some
 // network file systems cannot sync a folder.
-func syncFolder(dir string) {
+func SyncFolder(dir string) {
 	if folder, err := os.Open(dir); err == nil {
 		_ = folder.Sync()
 		_ = folder.Close()

@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/internal/results"
 	"github.com/pgep-model/pgep/system"
 )
@@ -119,9 +120,9 @@ func (f *Folder) swap(staged, kept []string) error {
 			return err
 		}
 	}
-	syncFolder(f.Dir)
+	atomicfile.SyncFolder(f.Dir)
 	err := f.moveIn(results.SummaryFile)
-	syncFolder(f.Dir)
+	atomicfile.SyncFolder(f.Dir)
 	return err
 }
 
@@ -182,15 +183,6 @@ func (f *Folder) moveIn(name string) error { return os.Rename(f.path(stagedPrefi
 func (f *Folder) removeStaged() {
 	for _, name := range f.matching(stagedPrefix + "*") {
 		_ = os.Remove(f.path(name))
-	}
-}
-
-// syncFolder makes renames durable where that is possible: Windows and some
-// network file systems cannot sync a folder.
-func syncFolder(dir string) {
-	if folder, err := os.Open(dir); err == nil {
-		_ = folder.Sync()
-		_ = folder.Close()
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -227,7 +228,7 @@ func (j *Journal) sync() {
 	j.timer = nil
 	if j.err == nil {
 		j.err = j.file.Sync()
-		syncFolder(filepath.Dir(j.path))
+		atomicfile.SyncFolder(filepath.Dir(j.path))
 	}
 }
 

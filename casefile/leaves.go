@@ -1,0 +1,148 @@
+package casefile
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/pgep-model/pgep/internal/fault"
+)
+
+func decodeText(v *value, k *key) (string, error) {
+	switch {
+	case v.shape != shapeScalar:
+		return "", fmt.Errorf("got %s, want text", v.describe())
+	case k.kind == kindChoice && !slices.Contains(k.choices, v.text):
+		return "", fmt.Errorf("%q is unknown; %s", v.text, fault.Suggest(v.text, k.choices))
+	case k.kind == kindName:
+		return norm.NFC.String(v.text), checkName(v.text)
+	case k.required && v.text == "":
+		return "", errors.New("is empty; give a value")
+	}
+	return v.text, nil
+}
+
+func checkName(name string) error {
+	if name == "" || len(name) > maxNameBytes || strings.ContainsFunc(name, unicode.IsControl) {
+		return fmt.Errorf("%q cannot be a name; use one line of 1 to %d bytes", name, maxNameBytes)
+	}
+	return nil
+}
+
+// namesColumn tells an availability that names a column from a number, and
+// from a mistyped number.
+func namesColumn(v *value) bool {
+	if v.shape != shapeScalar || v.text == "" {
+		return false
+	}
+	if x, err := parseNumber(v.text, true); err == nil && v.quoted {
+		return share.check(x) != nil // a column may be called "2019"
+	}
+	isWord := func(r rune) bool { return unicode.IsLetter(r) && r != 'e' && r != 'E' }
+	return v.quoted || strings.ContainsFunc(v.text, isWord) || !strings.ContainsFunc(v.text, unicode.IsDigit)
+}
+
+func decodeNumber(v *value, s span, whole bool) (x float64, err error) {
+	switch {
+	case v.shape != shapeScalar:
+		return 0, fmt.Errorf("got %s, want a number", v.describe())
+	case v.cell != nil && strings.HasSuffix(v.text, "%") && !s.isShare:
+		return 0, fmt.Errorf("got %s, but this is not a share; write a plain number", v.text)
+	case v.cell != nil:
+		x, err = v.cell()
+	default:
+		x, err = parseNumber(v.text, s.isShare)
+	}
+	if err == nil {
+		err = s.check(x)
+	}
+	if err == nil && whole && x != math.Trunc(x) {
+		err = fmt.Errorf("got %s, want a whole number", plain(x))
+	}
+	if err != nil {
+		return 0, err
+	}
+	if x > huge {
+		return math.Inf(1), nil // only a limit allows this, and means none
+	}
+	return x, nil
+}
+
+// decodeNumbers reads a number or a list of them.
+func (l *loader) decodeNumbers(v *value, k *key, path string) []float64 {
+	items := []*value{v}
+	if v.shape == shapeList {
+		items = v.children
+	}
+	numbers := make([]float64, len(items))
+	for i, item := range items {
+		var err error
+		if numbers[i], err = decodeNumber(item, k.span, k.kind == kindYears); err != nil {
+			l.faults.Addf(item.at, "%s: %v", path, err)
+		}
+	}
+	if k.kind == kindMarkup && v.shape == shapeList && (len(numbers) != 2 || numbers[0] > numbers[1]) {
+		l.faults.Addf(v.at, "%s: got %v, want one number or [low, high]", path, numbers)
+	}
+	if k.kind == kindYears && len(numbers) == 0 {
+		l.faults.Addf(v.at, "%s: is empty; list years, or remove the key to mean all", path)
+	}
+	return numbers
+}
+
+func (l *loader) decodeYearly(v *value, s span, path string) ([]float64, error) {
+	switch v.shape {
+	case shapeList:
+		numbers := l.decodeNumbers(v, &key{kind: kindYearly, span: s}, path)
+		if len(numbers) == l.c.Years {
+			return numbers, nil
+		}
+		if !l.horizonKnown {
+			return nil, nil
+		}
+		return nil, fmt.Errorf("has %d entries for %d years; give one a year, a single number, or a map like {%d: ...}",
+			len(numbers), l.c.Years, l.c.FirstYear)
+	case shapeMap:
+		return l.decodeYearMap(v, s, path)
+	}
+	x, err := decodeNumber(v, s, false)
+	return slices.Repeat([]float64{x}, l.c.Years), err
+}
+
+func (l *loader) decodeYearMap(v *value, s span, path string) ([]float64, error) {
+	if len(v.children) == 0 {
+		return nil, errors.New("is empty; give at least one year")
+	}
+	// A key far from the horizon is an index or a slip, not a calendar year.
+	near := between(float64(l.c.FirstYear-maxYears), float64(l.c.FirstYear+2*maxYears))
+	var knots []knot
+	for _, c := range v.children {
+		year, err := decodeNumber(&value{shape: shapeScalar, text: c.key}, calendarYear, true)
+		if err != nil || l.horizonKnown && near.check(year) != nil {
+			l.faults.Addf(c.at, "%s: %q is not a calendar year near the horizon; write a map like {%d: 1234.5}", path, c.key, l.c.FirstYear)
+			continue
+		}
+		x, err := decodeNumber(c, s, false)
+		if slices.ContainsFunc(knots, func(k knot) bool { return k.year == int(year) }) {
+			l.faults.Addf(c.at, "%s: the year %.0f is given twice; keep one", path, year)
+			continue
+		} else if err != nil {
+			l.faults.Addf(c.at, "%s.%s: %v", path, c.key, err)
+		}
+		knots = append(knots, knot{int(year), x})
+	}
+	if len(knots) == 0 {
+		return nil, nil
+	}
+	slices.SortFunc(knots, func(a, b knot) int { return a.year - b.year })
+	numbers := make([]float64, l.c.Years)
+	for t := range numbers {
+		numbers[t] = interpolate(knots, l.c.FirstYear+t)
+	}
+	return numbers, nil
+}
