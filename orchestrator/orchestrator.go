@@ -7,18 +7,29 @@
 package orchestrator
 
 import (
+	"strings"
+
 	"github.com/pgep-model/pgep/internal/markets"
 	"github.com/pgep-model/pgep/optimizer"
 )
 
-// A MarketChoice has the string fields Name ("central", "builtin" or
-// "amiris"), Runner, Image and Workers, which mean what the flags --market,
-// --runner, --image and --workers mean. Its zero value is the command's default.
-type MarketChoice = markets.Choice
+// A MarketChoice names a market and says where AMIRIS runs. Its zero value is
+// the command's default.
+type MarketChoice struct {
+	Name string // "central", "builtin" or "amiris"
+	// Runner is "local" or "container", and Image the container's image.
+	Runner, Image string
+	// Workers holds the URLs of workers that run AMIRIS in place of a runner.
+	Workers []string
+}
+
+func (m MarketChoice) resolve(defaultName string) (resolved markets.Choice, warnings []string, err error) {
+	return markets.Resolve(markets.Choice{Name: m.Name, Runner: m.Runner, Image: m.Image, Workers: strings.Join(m.Workers, ",")}, defaultName)
+}
 
 // Common holds what all requests have.
 type Common struct {
-	// Case is a folder, its case.yaml, or the name of a bundled case.
+	// Case is a source as casefile.Load takes it.
 	Case string
 	// Settings change keys of the case, each as key=value.
 	Settings []string

@@ -22,7 +22,8 @@ import (
 type run struct {
 	Common
 	c      *system.Case
-	plan   *system.Plan // nil for a solve
+	plan   *system.Plan   // nil for a solve
+	choice markets.Choice // Common.Market, checked and with its defaults
 	layout results.Layout
 	record rundir.Record
 	// early names the files that compute writes by itself.
@@ -81,11 +82,11 @@ func (r *run) warnf(format string, args ...any) {
 }
 
 func (r *run) chooseMarket(defaultName string) error {
-	choice, warnings, err := markets.Resolve(r.Market, defaultName)
+	choice, warnings, err := r.Market.resolve(defaultName)
 	if err != nil {
 		return err
 	}
-	r.Market, r.warnings = choice, append(r.warnings, warnings...)
+	r.choice, r.warnings = choice, append(r.warnings, warnings...)
 	r.record.Flags["market"] = choice.Name
 	if choice.Runner != "" {
 		r.record.OtherFlags["runner"], r.record.OtherFlags["image"] = choice.Runner, choice.Image
@@ -157,7 +158,7 @@ func (r *run) execute(ctx context.Context) (*Result, error) {
 			}
 		}()
 	}
-	market, err := r.Markets.pool.Open(ctx, r.Market)
+	market, err := r.Markets.pool.Open(ctx, r.choice)
 	if err != nil {
 		return nil, err
 	}

@@ -100,9 +100,9 @@ func (q SimulateRequest) simulate(ctx context.Context, r *run, market *markets.O
 		}
 	}
 	for i := range checks {
-		checks[i].Market = r.Market.Name
+		checks[i].Market = r.choice.Name
 	}
-	computed := results.FromSimulation(r.c, r.plan, t, outcome, r.Market.Name, result, checks)
+	computed := results.FromSimulation(r.c, r.plan, t, outcome, r.choice.Name, result, checks)
 	computed.Summary.MarketRuns = s.state.MarketRuns
 	return computed, nil
 }

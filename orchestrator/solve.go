@@ -72,7 +72,7 @@ func (r *run) chooseSolveMarket(strategy optimizer.Strategy) error {
 		}
 		return r.chooseMarket(markets.Builtin)
 	}
-	if _, _, err := markets.Resolve(r.Market, markets.Central); err != nil {
+	if _, _, err := r.Market.resolve(markets.Central); err != nil {
 		return err
 	}
 	if name := r.Market.Name; name != "" && name != markets.Central {

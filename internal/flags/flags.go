@@ -163,15 +163,14 @@ func (w word[T]) Set(text string) error {
 }
 
 // A commaList grows when its flag is repeated.
-type commaList struct{ value *string }
+type commaList struct{ items *[]string }
 
-func (l commaList) String() string { return *l.value }
+func (l commaList) String() string { return strings.Join(*l.items, ",") }
 func (l commaList) Type() string   { return "list" }
 func (l commaList) Set(text string) error {
-	if *l.value != "" {
-		text = *l.value + "," + text
+	if text != "" {
+		*l.items = append(*l.items, strings.Split(text, ",")...)
 	}
-	*l.value = text
 	return nil
 }
 
