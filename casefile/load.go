@@ -30,10 +30,10 @@ type Input struct {
 	SHA256 string // of the file's bytes, in hexadecimal
 }
 
-// Load reads a case. The source is a folder, its case.yaml, or the name of a
-// bundled case. Each setting has the form key=value and changes the case as
-// it is read: the key is a dotted path such as fuels.gas.price or
-// nodes.NAME.max_build_mw, and the value is YAML.
+// Load reads a case from its folder or YAML file, or a bundled case by name.
+// Each setting has the form key=value and changes the case as it is read: the
+// key is a dotted path such as fuels.gas.price or nodes.NAME.max_build_mw, and
+// the value is YAML.
 func Load(source string, settings ...string) (*File, error) {
 	l, err := load(source, settings)
 	if err != nil {

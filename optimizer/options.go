@@ -25,7 +25,7 @@ type Method string
 
 // The methods.
 const (
-	SDDP      Method = "sddp"      // valid cuts and an upper bound without sampling error
+	SDDP      Method = "sddp"      // both bounds are proven; nothing is sampled
 	Sampled   Method = "sampled"   // the paper's cuts from sampled paths
 	NBD       Method = "nbd"       // nested Benders over the whole tree
 	Extensive Method = "extensive" // the undecomposed problem; DD only

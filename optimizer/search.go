@@ -22,8 +22,8 @@ type stage struct {
 	alternates bool
 }
 
-// A search is the Benders loop of one stage. Lost load has a price, so every
-// plan can be operated and optimality cuts suffice.
+// A search is the Benders loop of one stage. It needs no feasibility cuts,
+// because any plan can fall back on lost load.
 type search struct {
 	*solver
 	stage

@@ -31,8 +31,8 @@ type solver struct {
 }
 
 // Solve finds the plan of least cost. Cancelling ctx is no error: the result
-// then has the status Interrupted and the best plan so far. Limits that no plan
-// can meet are named in an error that matches system.ErrBadInput.
+// then has the status Interrupted and the best plan so far. If the limits rule
+// out every plan, the error names them and matches system.ErrBadInput.
 func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error) {
 	if err := options.Check(c); err != nil {
 		return nil, err

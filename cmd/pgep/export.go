@@ -27,7 +27,7 @@ func newExportCommand() *cobra.Command {
 		Short: "Write one year as an AMIRIS scenario",
 		Long: `Write one year as scenario.yaml with its schema and series, for amirispy, and
 as input.pb, for the jar. Both give the prices of "pgep simulate --market amiris".
-CASE is a folder, its case.yaml, or the name of a bundled case.`,
+` + caseHelp,
 		Example: example,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {

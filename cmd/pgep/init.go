@@ -15,8 +15,8 @@ func newInitCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "init DIR",
 		Short: "Start a case of your own",
-		Long: `Write a small commented case that solves at once, or an editable copy of a
-bundled case. No file is overwritten.`,
+		Long: `Write a short example with comments, ready to solve and to edit. --from copies
+a bundled case instead. No file is overwritten.`,
 		Example: `  pgep init mycase
   pgep init mygermany --from germany`,
 		Args: cobra.ExactArgs(1),

@@ -54,7 +54,7 @@ func newRootCommand() *cobra.Command {
 		Long: `pgep plans which power plants to build and retire, hour by hour and under
 uncertainty, and tests the plans in the market simulator AMIRIS.
 
-Exit codes: 0 done; 1 failed while running; 2 bad input or usage;
+Exit codes: 0 done; 1 the run failed; 2 a fault in the input or the flags;
 3 stopped by a limit or by Ctrl-C.`,
 		Example: `  pgep solve germany --out runs/dd
   pgep solve germany --strategy cp3 --market amiris --out runs/cp3`,

@@ -14,7 +14,7 @@ import (
 	"github.com/pgep-model/pgep/internal/results"
 )
 
-const caseHelp = "CASE is a folder, its case.yaml, or the name of a bundled case."
+const caseHelp = "For CASE, give a case's folder or YAML file, or a bundled case by name."
 
 // bindRequest makes a command run a request on the case that it is given.
 func bindRequest(command *cobra.Command, request *flags.Request, required ...string) *cobra.Command {

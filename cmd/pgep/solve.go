@@ -15,8 +15,8 @@ func newSolveCommand() *cobra.Command {
 
 The strategy says whose operating cost counts:
   dd    that of central, cost-minimising operation
-  cp1   the market's
-  cp2   the larger of the two
+  cp1   that in the market
+  cp2   whichever of these is higher
   cp3   a weighted sum of the two
 
 Ctrl-C or a limit writes the best plan so far and exits with 3. The same

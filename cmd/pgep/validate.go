@@ -17,7 +17,7 @@ func newValidateCommand() *cobra.Command {
 		Use:   "validate CASE",
 		Short: "Check a case and show how it is understood",
 		Long: `Check a case, and show its years, demand, technologies and scenario tree.
-CASE is a folder, its case.yaml, or the name of a bundled case.
+` + caseHelp + `
 
 Faults end with exit code 2. Warnings of likely slips do not.`,
 		Example: `  pgep validate germany

@@ -18,9 +18,9 @@ const (
 // Run simulates a FAME input and returns the output file, limited to the given
 // agent classes if there are any.
 //
-// A JVM that hangs, dies or runs out of memory is replaced, and the run is
-// tried again a few times. The error of a failed run holds AMIRIS's own message
-// and says where its input is kept. A cancelled run returns the context's error.
+// After a hang, a crash or a full heap, the run gets a few more tries on fresh
+// JVMs. The error of a failed run holds AMIRIS's own message and says where its
+// input is kept. A cancelled run returns the context's error.
 func (p *Pool) Run(ctx context.Context, input []byte, agentClasses []string) ([]byte, error) {
 	if len(input) > maxPayloadBytes {
 		return nil, fmt.Errorf("an input of %d bytes is more than AMIRIS can read", len(input))

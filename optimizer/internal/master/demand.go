@@ -11,7 +11,7 @@ import (
 const mostDemandPrices = 32
 
 // AddDemandInequality says that a year costs at least as much as meeting its
-// total energy by merit order, with the shortfall at the value of lost load.
+// total energy by merit order, with what is missing counted as lost load.
 // By duality that is one cut for each price that could clear such a market.
 func (c *Cost) AddDemandInequality() {
 	c.eachYear(func(t, o int, energy *yearEnergy) {
