@@ -48,7 +48,7 @@ func TestFlagsWithoutEffectAreWarnedOf(t *testing.T) {
 func TestFlagsWithEffectMakeAnotherRun(t *testing.T) {
 	seen := map[string]string{}
 	for _, line := range []string{
-		"solve", "solve --gap=0.1", "solve --seed=2", "solve --method=nbd", "solve --set=co2_price=1",
+		"solve", "solve --gap=0.002", "solve --seed=2", "solve --method=nbd", "solve --set=co2_price=1",
 		"solve --strategy=cp1", "solve --strategy=cp1 --market=amiris", "solve --strategy=cp1 --cold-start",
 		"solve --strategy=cp2", "solve --strategy=cp2 --order=alternate",
 		"solve --strategy=cp3", "solve --strategy=cp3 --psi=0", "solve --strategy=cp3 --weight-rule=larger-gap",
