@@ -18,7 +18,7 @@ import (
 //go:embed launcher/Launcher.class
 var launcherClass []byte
 
-// A request is two parts, each a 4-byte big-endian length and that many bytes:
+// A request is two parts, each preceded by its length as a big-endian uint32:
 // the agent classes joined by commas, and the FAME input. The launcher prints
 // the greeting, then frames: a kind, a length and a payload.
 const greeting = "pgep launcher 1"
