@@ -32,6 +32,7 @@ type audit struct {
 
 	checked, overstated int
 	worst               float64
+	worstEUR            map[[2]int]float64 // by year and outcome
 	// undercut is true once the market was cheaper than central operation.
 	undercut bool
 }
@@ -41,10 +42,16 @@ type auditedCut struct {
 	checked, overstated bool
 }
 
+// overstatedEUR returns by how much the cuts may overstate a plan's cost, if they
+// are no worse anywhere than they were seen to be.
+func (a *audit) overstatedEUR(measure cuts.Measure) float64 {
+	return measure.OfYears(func(t, o int) float64 { return a.worstEUR[[2]int{t, o}] })
+}
+
 // observe takes the cut of a new run at the given capacities.
 func (a *audit) observe(cut cuts.Year, capacityMW []float64) {
 	if a.cuts == nil {
-		a.cuts = map[[2]int][]*auditedCut{}
+		a.cuts, a.worstEUR = map[[2]int][]*auditedCut{}, map[[2]int]float64{}
 	}
 	key, costEUR := [2]int{cut.Year, cut.Outcome}, cut.At(capacityMW)
 	for _, earlier := range a.cuts[key] {
@@ -60,6 +67,7 @@ func (a *audit) observe(cut cuts.Year, capacityMW []float64) {
 			earlier.overstated = true
 			a.overstated++
 		}
+		a.worstEUR[key] = max(a.worstEUR[key], predictedEUR-costEUR)
 		if costEUR != 0 {
 			a.worst = max(a.worst, (predictedEUR-costEUR)/math.Abs(costEUR))
 		}

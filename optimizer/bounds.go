@@ -55,7 +55,8 @@ func (s *search) bound() (float64, BoundKind) {
 }
 
 // verdict tells whether a closed gap can be believed. It cannot if the bound
-// lies above the best plan, or if the cuts overstate that plan's own cost.
+// lies above the best plan, or if the cuts overstated plans that were run by
+// more than the gap: they may then hide a better plan.
 func (s *search) verdict() Status {
 	boundEUR, kind := s.bound()
 	if s.gapOf(s.best, boundEUR) < -crossingTolerance {
@@ -63,7 +64,7 @@ func (s *search) verdict() Status {
 	}
 	if kind == HeuristicBound && s.askMarket != nil {
 		predicted := *s.best
-		predicted.marketEUR = s.master.Market.PredictEUR(predicted.capacityMW)
+		predicted.marketEUR = max(s.master.Market.PredictEUR(predicted.capacityMW), predicted.marketEUR+s.market.audit.overstatedEUR(s.market.measure))
 		if s.gapOf(s.best, s.objectiveEUR(&predicted)) < -max(s.gap, crossingTolerance) {
 			return BoundsCrossed
 		}

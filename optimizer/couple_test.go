@@ -203,3 +203,11 @@ func TestCoupledSolvesOfRandomCasesEndHonestly(t *testing.T) {
 		})
 	}
 }
+
+func TestCutsThatWereSeenToOverstateDoNotConverge(t *testing.T) {
+	// From a cold start the cuts close the gap round a plan that is dearer in the market than the central one.
+	result := solve(t, load(t, "germany-market", "years=6"), coupling{optimizer.CP1, optimizer.CentralFirst, true}.with(dispatch.Builtin{}, 1e-3))
+	if result.Status != optimizer.BoundsCrossed || result.Coupling.WorstOverstatement < 1e-3 {
+		t.Errorf("status %s, although a cut overstated a cost by %.2g", result.Status, result.Coupling.WorstOverstatement)
+	}
+}

@@ -8,7 +8,7 @@ type Status string
 // The statuses. With each, the best plan that was evaluated is returned.
 const (
 	Converged      Status = "converged"
-	BoundsCrossed  Status = "bounds_crossed" // a cut overstated the cost of the best plan
+	BoundsCrossed  Status = "bounds_crossed" // cuts overstated the cost of plans that were run
 	Stalled        Status = "stalled"        // the cuts lead to no new plan
 	IterationLimit Status = "iteration_limit"
 	TimeLimit      Status = "time_limit"
