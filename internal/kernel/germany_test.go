@@ -84,6 +84,8 @@ var germanVariants = []struct {
 		addStore(y, in, 5000, seasonal)
 		addFuture(y, in)
 	}},
+	{"hydrogen", addHydrogen},
+	{"hydrogen_future", func(y *system.Year, in *Input) { addHydrogen(y, in); addFuture(y, in) }},
 	{"nodes_x10", func(y *system.Year, in *Input) { split(y, in, 10, func(*system.Plant) bool { return false }) }},
 	{"nodes_x10_distinct_fuel_costs", func(y *system.Year, in *Input) { split(y, in, 10, burnsFuel) }},
 	{"distinct_costs", func(y *system.Year, in *Input) { split(y, in, 1, func(*system.Plant) bool { return true }) }},

@@ -54,7 +54,7 @@ func (w *Workspace) startSeasonal() {
 			b.aim(guess)
 			g.pinAt(s.long, b.from, b.to, (s.values[b.tried]+s.values[b.tried+1])/2)
 		}
-		if !g.optimise(slowVisits * len(g.nodes)) {
+		if !g.optimise(10 * slowVisits * len(g.nodes)) {
 			return // the short stores have long paths of their own
 		}
 		s.later = s.later[:0]

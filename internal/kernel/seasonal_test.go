@@ -1,0 +1,70 @@
+package kernel
+
+import (
+	"testing"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+var hydrogen = system.Storage{Hours: 1500, ChargeEfficiency: 0.7, DischargeEfficiency: 0.55}
+
+// addHydrogen adds a store for months, half full, and the wind and sun to use it.
+func addHydrogen(y *system.Year, in *Input) {
+	for i := range y.Plants {
+		if y.Plants[i].Availability.Series != "" && y.CostEURPerMWh(i) < 10 {
+			in.CapacityMW[i] *= 1.5
+		}
+	}
+	addStore(y, in, 9600, hydrogen)
+	in.StartMWh[len(in.StartMWh)-1] = 9600 * hydrogen.Hours / 2
+}
+
+// payForTheEnd makes each MWh that a store keeps worth the same.
+func payForTheEnd(in *Input, valueEURPerMWh float64) {
+	in.Future = []Cut{{SlopeEURPerMWh: make([]float64, len(in.StartMWh))}}
+	fill(in.Future[0].SlopeEURPerMWh, -valueEURPerMWh)
+}
+
+// Counting visits to nodes, not seconds, gives the same on every machine. From
+// the sweeps alone, each of these years takes about a hundred visits a node.
+func TestASeasonalStoreLeavesTheSimplexLittleToDo(t *testing.T) {
+	y, in := germanYear(t)
+	addHydrogen(y, &in)
+	for _, stores := range []string{"pumped hydro", "a battery too"} {
+		var w Workspace
+		var out Solution
+		p := New(y)
+		for _, endEURPerMWh := range []float64{0, 60, 100} {
+			payForTheEnd(&in, endEURPerMWh)
+			must(t, w.Solve(p, in, &out))
+			if visits := w.network.work / len(w.network.nodes); visits > 5 {
+				t.Errorf("with %s and an end value of %g EUR/MWh: %d visits a node", stores, endEURPerMWh, visits)
+			}
+		}
+		addStore(y, &in, 8000, battery)
+	}
+}
+
+func TestASeasonalStoreEqualsHiGHS(t *testing.T) {
+	whole, base := germanYear(t)
+	for seed := range 6 * *effort {
+		d := newDice(2 * seed)
+		y, in := pooled(germanHours(d, whole, 240), base)
+		in.StartMWh = []float64{0}
+		for i := range in.CapacityMW {
+			in.CapacityMW[i] *= d.magnitude(0.7, 3)
+		}
+		addStore(y, &in, 9600, system.Storage{Hours: longHours, ChargeEfficiency: 0.8, DischargeEfficiency: 0.7})
+		in.StartMWh[1] = d.upTo(9600 * longHours)
+		addFuture(y, &in)
+		var w Workspace
+		var out Solution
+		must(t, w.Solve(New(y), in, &out))
+		for j := range in.Future { // a constant would hide errors
+			in.Future[j].ValueEUR -= out.FutureEUR
+		}
+		if want := referenceEUR(t, y, in, nil); len(w.season.done) == 0 || !near(out.CostEUR, want, 1e-8) {
+			t.Errorf("seed %d: cost is %v from %d spans, want %v", seed, out.CostEUR, len(w.season.done), want)
+		}
+	}
+}
