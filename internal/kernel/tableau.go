@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // A tableau maximises Σ y subject to A y ≤ 1 and y ≥ 0, for a small matrix with
 // entries from 1 to 2. It counts in wide numbers because cuts that nearly
 // repeat make pivots so small that a float64 would keep no digits.
@@ -11,7 +13,8 @@ type tableau struct {
 	rowLabel, columnLabel []int
 }
 
-const tableauNoise = 1e-20
+// tableauNoise is a little more than the rounding error of the entries.
+const tableauNoise = 1e-14
 
 // reset makes room for a matrix, which the caller then writes into the rows.
 func (t *tableau) reset(rows, columns int) {
@@ -46,7 +49,7 @@ func (t *tableau) solve() (isOptimal bool) {
 	return false
 }
 
-// entering returns -1 at the optimum. Bland's rule is slower but cannot cycle.
+// entering returns -1 at the optimum. Bland's rule is slower but breaks cycles.
 func (t *tableau) entering(byBland bool) int {
 	objective, best := t.row(len(t.rowLabel)), -1
 	for c, label := range t.columnLabel {
@@ -60,19 +63,24 @@ func (t *tableau) entering(byBland bool) int {
 	return best
 }
 
+// leaving is Harris's ratio test: of the rows that bind within the noise it
+// takes the largest pivot. Plays that differ only by rounding would otherwise
+// give pivots so small that even wide numbers keep no digits.
 func (t *tableau) leaving(column int) int {
-	best, least := -1, wide{}
-	for r, label := range t.rowLabel {
+	side, mostStep := len(t.columnLabel), math.Inf(1)
+	for r := range t.rowLabel {
 		entries := t.row(r)
-		if entries[column].high <= tableauNoise {
-			continue
+		if entries[side].high < 0 {
+			entries[side] = wide{}
 		}
-		var ratio wide
-		if side := entries[len(t.columnLabel)]; side.high > 0 {
-			ratio = side.over(entries[column])
+		if entries[column].high > 0 {
+			mostStep = min(mostStep, (entries[side].high+tableauNoise)/entries[column].high)
 		}
-		if best < 0 || ratio.isBelow(least) || ratio == least && label < t.rowLabel[best] {
-			best, least = r, ratio
+	}
+	best, largest := -1, 0.0
+	for r := range t.rowLabel {
+		if entries := t.row(r); entries[column].high > largest && entries[side].high/entries[column].high <= mostStep {
+			best, largest = r, entries[column].high
 		}
 	}
 	return best
