@@ -69,7 +69,7 @@ func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
 // warnOfHurry says so if the search operated the plan more cheaply than there
 // was time to do again.
 func (s *solver) warnOfHurry(r *Result) {
-	if s.latest.askCentral == nil || s.options.Method == Sampled {
+	if s.options.Method == Extensive || s.options.Method == Sampled || s.latest.askCentral == nil {
 		return
 	}
 	searchEUR := s.latest.best.planCostEUR + s.latest.best.centralEUR
