@@ -7,6 +7,7 @@ variables:
   market: builtin # or amiris
   cases: [germany-market, germany-weather]
   strategies: [cp1, cp2, cp3]
+  cold-start: false # true asks the market from the first iteration
   rounds: 30 # a coupled solve stops after so many; each may run every year and outcome in the market
   years: 10
 
@@ -23,7 +24,7 @@ steps:
 
 - name: coupled
   kind: solve
-  flags: {market: $market, max-iterations: $rounds}
+  flags: {market: $market, cold-start: $cold-start, max-iterations: $rounds}
   sweep:
     grid: {case: $cases, strategy: $strategies}
 
