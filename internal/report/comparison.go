@@ -68,8 +68,9 @@ func (c *comparison) page() *page {
 	p.Answer, p.Warnings = c.answer(), c.warnings()
 	p.TrustTitle, p.Trust = "What the comparison is worth", c.trust()
 	if len(c.finished) > 0 {
+		p.add(section{ID: "scenarios", Name: "Scenarios", Title: "What the scenarios cost", Charts: []*chart{c.scenarioChart()}})
 		p.add(c.sweepSection())
-		p.add(section{ID: "costs", Name: "Costs", Title: "What the runs cost", Charts: []*chart{c.objectiveChart(), c.costChart(), c.scenarioChart()}})
+		p.add(section{ID: "costs", Name: "Costs", Title: "What the runs cost", Charts: []*chart{c.objectiveChart(), c.costChart()}})
 		p.add(section{ID: "fleet", Name: "Capacity", Title: "What the plans hold", Charts: []*chart{c.lastCapacityChart(), c.differenceChart(), c.capacityPanels()}})
 		p.add(section{ID: "convergence", Name: "Bounds", Title: "How the searches went", Charts: []*chart{c.boundPanels()}})
 	}
