@@ -6,10 +6,10 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/atomicfile"
+	"github.com/pgep-model/pgep/internal/digits"
 	"github.com/pgep-model/pgep/internal/results"
 )
 
@@ -42,15 +42,7 @@ func (s *sheet) add(cells ...any) { s.rows = append(s.rows, cells) }
 // fixed shows numbers in multiples of unit, with commas between thousands.
 func fixed(unit float64, decimals int) func(float64) string {
 	return func(x float64) string {
-		digits := strconv.FormatFloat(math.Abs(x/unit), 'f', decimals, 64)
-		whole, _, _ := strings.Cut(digits, ".")
-		for at := len(whole) - 3; at > 0; at -= 3 {
-			digits = digits[:at] + "," + digits[at:]
-		}
-		if x < 0 && strings.Trim(digits, "0.") != "" {
-			return "−" + digits
-		}
-		return digits
+		return digits.Grouped(x/unit, decimals, "−")
 	}
 }
 

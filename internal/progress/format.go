@@ -4,11 +4,12 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strconv"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/pgep-model/pgep/internal/digits"
 )
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
@@ -45,15 +46,7 @@ func percent(share float64) string {
 
 // grouped writes a number with commas between thousands.
 func grouped(x float64, decimals int) string {
-	text := strconv.FormatFloat(math.Abs(x), 'f', decimals, 64)
-	whole, _, _ := strings.Cut(text, ".")
-	for i := len(whole) - 3; i > 0; i -= 3 {
-		text = text[:i] + "," + text[i:]
-	}
-	if x < 0 && strings.Trim(text, "0.") != "" {
-		return "-" + text
-	}
-	return text
+	return digits.Grouped(x, decimals, "-")
 }
 
 // decimalsFor returns the decimals that show four digits of the largest value.

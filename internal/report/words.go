@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/pgep-model/pgep/internal/digits"
 )
 
 const (
@@ -18,18 +19,7 @@ func grouped(x float64, decimals int) string {
 	if !isKnown(x) {
 		return notKnown
 	}
-	text := strconv.FormatFloat(math.Abs(x), 'f', decimals, 64)
-	end := len(text)
-	if decimals > 0 {
-		end -= decimals + 1
-	}
-	for i := end - 3; i > 0; i -= 3 {
-		text = text[:i] + "," + text[i:]
-	}
-	if x < 0 && strings.ContainsAny(text, "123456789") {
-		return "−" + text
-	}
-	return text
+	return digits.Grouped(x, decimals, "−")
 }
 
 // significant keeps about so many digits, and all before the point.

@@ -1,0 +1,22 @@
+// Package digits writes numbers for people to read.
+package digits
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Grouped writes a number with commas between thousands. A negative one begins
+// with minus, unless it rounds to zero.
+func Grouped(x float64, decimals int, minus string) string {
+	text := strconv.FormatFloat(math.Abs(x), 'f', decimals, 64)
+	whole, _, _ := strings.Cut(text, ".")
+	for i := len(whole) - 3; i > 0; i -= 3 {
+		text = text[:i] + "," + text[i:]
+	}
+	if x < 0 && strings.Trim(text, "0.") != "" {
+		return minus + text
+	}
+	return text
+}
