@@ -35,7 +35,7 @@ type search struct {
 	trials []*trial // of whole units
 	// best has whole units. The next trials stay near centre, which may split them.
 	best, centre *trial
-	// taught holds all that the central model said, for a later master.
+	// taught holds all that the central model said to DD, for the coupled master.
 	taught []cuts.Pricing
 }
 
@@ -162,7 +162,7 @@ func (s *search) price(ctx context.Context, c candidate, hurried bool) (misses, 
 		t.centralEUR, t.centralSamplesEUR = pricing.CostEUR, pricing.SamplesEUR
 		missed.centralEUR = s.miss(s.master.Central, t.capacityMW, pricing)
 		s.master.Central.Add(&pricing, pinned)
-		if s.warmUp {
+		if s.warmUp && s.askMarket == nil {
 			s.taught = append(s.taught, pricing)
 		}
 	}
