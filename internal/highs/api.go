@@ -1,11 +1,6 @@
 package highs
 
-import (
-	"fmt"
-	"unsafe"
-
-	"github.com/ebitengine/purego"
-)
+import "unsafe"
 
 // Constants of highs_c_api.h.
 const (
@@ -48,6 +43,7 @@ type api struct {
 	setIntOption    func(h uintptr, name string, value int32) int32
 	setDoubleOption func(h uintptr, name string, value float64) int32
 	setStringOption func(h uintptr, name, value string) int32
+	getOptionType   func(h uintptr, name string, kind *int32) int32
 	getDoubleOption func(h uintptr, name string, value *float64) int32
 	getIntInfo      func(h uintptr, name string, value *int32) int32
 	getDoubleInfo   func(h uintptr, name string, value *float64) int32
@@ -77,6 +73,7 @@ func (a *api) symbols() map[string]any {
 		"writeModel": &a.writeModel, "passColName": &a.passColName, "passRowName": &a.passRowName,
 		"setBoolOptionValue": &a.setBoolOption, "setIntOptionValue": &a.setIntOption,
 		"setDoubleOptionValue": &a.setDoubleOption, "setStringOptionValue": &a.setStringOption,
+		"getOptionType":        &a.getOptionType,
 		"getDoubleOptionValue": &a.getDoubleOption, "getIntInfoValue": &a.getIntInfo, "getDoubleInfoValue": &a.getDoubleInfo,
 		"addCols": &a.addCols, "addRows": &a.addRows, "deleteRowsBySet": &a.deleteRows,
 		"changeColsIntegralityByRange": &a.changeIntegrality, "changeColsCostBySet": &a.changeCosts,
@@ -86,27 +83,4 @@ func (a *api) symbols() map[string]any {
 		"setCallback": &a.setCallback, "startCallback": &a.startCallback, "stopCallback": &a.stopCallback,
 		"getCallbackDataOutItem": &a.callbackItem,
 	}
-}
-
-// open loads a shared library and checks that it is a HiGHS we can call.
-func open(path string) (*Library, error) {
-	shared, err := openShared(path)
-	if err != nil {
-		return nil, err
-	}
-	l := &Library{path: path}
-	for name, function := range l.api.symbols() {
-		address, err := findSymbol(shared, "Highs_"+name)
-		if err != nil {
-			return nil, fmt.Errorf("%s is not HiGHS, or too old a version: it lacks Highs_%s", path, name)
-		}
-		purego.RegisterFunc(function, address)
-	}
-	l.version = l.api.version()
-	h := l.api.create()
-	defer l.api.destroy(h)
-	if size := l.api.sizeofInt(h); size != 4 {
-		return nil, fmt.Errorf("%s has a HighsInt of %d bytes, want 4: build it without HIGHSINT64", path, size)
-	}
-	return l, nil
 }

@@ -1,7 +1,8 @@
 // Package highs binds the C API of the HiGHS solver without cgo.
 //
 // The library is looked for in PGEP_HIGHS_LIB, then in the cache, then on the
-// system. Failing those, Load gets it from the Python package highsbox.
+// system. Failing those, or if the system's is unfit, Load gets it from the
+// Python package highsbox.
 package highs
 
 import (
@@ -12,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 
 	"github.com/pgep-model/pgep/internal/wheel"
@@ -39,14 +41,15 @@ var ErrNotInstalled = errors.New("HiGHS is not installed")
 
 // A Library is a loaded HiGHS. It may be used from several goroutines.
 type Library struct {
-	api           api
-	path, version string
+	api                 api
+	path, version       string
+	lackingSpeedOptions []string
 }
 
 // Version returns the version of HiGHS, such as 1.15.1.
 func (l *Library) Version() string { return l.version }
 
-// Path returns the library's file, or its bare name if the system found it.
+// Path returns the library's file, or its bare name if the system does not tell.
 func (l *Library) Path() string { return l.path }
 
 var (
@@ -55,7 +58,8 @@ var (
 )
 
 // Load returns the process's library, after downloading it if there is none.
-// It announces a download through notify, which may be nil.
+// It announces a download, or a version other than ours, through notify, which
+// may be nil.
 func Load(ctx context.Context, notify func(string)) (*Library, error) {
 	loading.Lock()
 	defer loading.Unlock()
@@ -67,35 +71,86 @@ func Load(ctx context.Context, notify func(string)) (*Library, error) {
 }
 
 func findOrInstall(ctx context.Context, notify func(string)) (*Library, error) {
-	library, err := Find()
-	if !errors.Is(err, ErrNotInstalled) {
-		return library, err
+	if notify == nil {
+		notify = func(string) {}
 	}
+	library, passedOver, err := find()
+	for _, reason := range passedOver {
+		notify(reason)
+	}
+	if errors.Is(err, ErrNotInstalled) {
+		return Install(ctx, notify)
+	}
+	if err == nil && library.version != highsbox.Version {
+		notify(library.notOursNotice())
+	}
+	return library, err
+}
+
+func (l *Library) notOursNotice() string {
+	notice := fmt.Sprintf("Using HiGHS %s at %s", l.version, l.path)
+	if len(l.lackingSpeedOptions) > 0 {
+		notice += fmt.Sprintf("; it lacks %d of the options that tune speed, so a solve may take longer", len(l.lackingSpeedOptions))
+	}
+	how := "run `pgep install highs`"
+	if os.Getenv(libraryVariable) != "" {
+		how = "unset " + libraryVariable + " and " + how
+	}
+	return fmt.Sprintf("%s. For pgep's own %s, %s", notice, highsbox.Version, how)
+}
+
+// Install returns pgep's own HiGHS, after downloading it if it is not in the
+// cache, whatever the system has. Later processes prefer it to the system's.
+func Install(ctx context.Context, notify func(string)) (*Library, error) {
 	if _, err := highsbox.Install(ctx, notify); err != nil {
 		return nil, fmt.Errorf("%w: %w\nMend that, or %s", ErrNotInstalled, err, remedy)
 	}
-	return Find()
+	return openCached()
 }
 
 // Find returns the library that Load would, but downloads nothing.
 func Find() (*Library, error) {
-	if path := os.Getenv(libraryVariable); path != "" {
-		library, err := openFile(path)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w; set it to the shared library of HiGHS (%s), or unset it", libraryVariable, err, libraryName())
+	library, passedOver, err := find()
+	if err != nil && len(passedOver) > 0 {
+		err = fmt.Errorf("%w\n%s", err, strings.Join(passedOver, "\n"))
+	}
+	return library, err
+}
+
+// find also says which libraries it passed over, and why.
+func find() (library *Library, passedOver []string, err error) {
+	if name := os.Getenv(libraryVariable); name != "" {
+		if library, err = openNamed(name); err != nil {
+			err = fmt.Errorf("%s: %w; set it to the shared library of HiGHS (%s), or unset it", libraryVariable, err, libraryName())
 		}
-		return library, nil
+		return library, nil, err
 	}
 	library, cacheErr := openCached()
 	if cacheErr == nil {
-		return library, nil
+		return library, nil, nil
 	}
 	for _, name := range systemNames() {
-		if library, err := open(name); err == nil {
-			return library, nil
+		library, err := open(name)
+		if err == nil {
+			if !errors.Is(cacheErr, ErrNotInstalled) {
+				passedOver = append(passedOver, "warning: "+cacheErr.Error())
+			}
+			return library, passedOver, nil
+		}
+		if !errors.Is(err, errAbsent) && len(passedOver) == 0 { // further names are mostly links to the same file
+			passedOver = append(passedOver, "Passing over the system's HiGHS: "+err.Error())
 		}
 	}
-	return nil, cacheErr
+	return nil, passedOver, cacheErr
+}
+
+// openNamed leaves a bare name to the system's loader, unless the working
+// folder has such a file.
+func openNamed(name string) (*Library, error) {
+	if _, err := os.Stat(name); err != nil && name == filepath.Base(name) {
+		return open(name)
+	}
+	return openFile(name)
 }
 
 func openCached() (*Library, error) {

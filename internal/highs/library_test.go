@@ -13,15 +13,12 @@ func TestTheVariableNamesTheOnlyFileToTry(t *testing.T) {
 	must(t, err)
 	notes := filepath.Join(t.TempDir(), "notes.txt")
 	must(t, os.WriteFile(notes, []byte("no library"), 0o600))
-	for _, path := range []string{notes, notes + ".missing"} {
+	for _, path := range []string{notes, notes + ".missing", "libnosuchhighs.so"} {
 		t.Setenv(libraryVariable, path)
 		_, err := findOrInstall(t.Context(), func(notice string) { t.Error(notice) })
 		if err == nil || !strings.Contains(err.Error(), libraryVariable) || !strings.Contains(err.Error(), path) {
 			t.Errorf("%s: got %v", path, err)
 		}
-	}
-	if !filepath.IsAbs(library.Path()) {
-		t.Skip("the system's HiGHS has no known path")
 	}
 	t.Setenv(libraryVariable, library.Path())
 	t.Setenv("PGEP_CACHE", t.TempDir())
@@ -47,5 +44,59 @@ func TestAMissingOrDamagedLibraryComesWithARemedy(t *testing.T) {
 	must(t, os.MkdirAll(dir, 0o700))
 	if _, err := Find(); err == nil || !strings.Contains(err.Error(), "delete "+dir) {
 		t.Errorf("with an empty folder in the cache: got %v", err)
+	}
+}
+
+func TestAnUnfitLibraryIsRefusedWithItsFault(t *testing.T) {
+	library, err := Load(t.Context(), nil)
+	must(t, err)
+	claim := func(version string) func(*api) { return func(a *api) { a.version = func() string { return version } } }
+	tests := []struct {
+		want    string
+		spoil   func(*api)
+		missing []string
+	}{
+		{"is HiGHS 1.9.0, and pgep needs 1.10", claim("1.9.0"), nil},
+		{"is HiGHS 2.10.0", claim("2.10.0"), nil},
+		{"is HiGHS unknown", claim("unknown"), nil},
+		{"too old", func(a *api) { a.version = nil }, []string{"Highs_version"}},
+		{"lacks Highs_create", func(a *api) { a.create = nil }, []string{"Highs_create"}},
+		{"64-bit integers", func(a *api) { a.sizeofInt = func(uintptr) int32 { return 8 } }, nil},
+		{"lacks the option mip_abs_gap", func(a *api) { hideOption(a, "mip_abs_gap") }, nil},
+	}
+	for _, test := range tests {
+		unfit := Library{api: library.api}
+		test.spoil(&unfit.api)
+		if err := unfit.check(test.missing); err == nil || !strings.Contains(err.Error(), test.want) {
+			t.Errorf("got %v, want %q", err, test.want)
+		}
+	}
+}
+
+// hideOption makes a library look up and set another, unknown option in this one's place.
+func hideOption(a *api, hidden string) {
+	whole := *a
+	rename := func(name string) string { return strings.Replace(name, hidden, "no_such_option", 1) }
+	a.getOptionType = func(h uintptr, name string, kind *int32) int32 { return whole.getOptionType(h, rename(name), kind) }
+	a.setBoolOption = func(h uintptr, name string, value int32) int32 { return whole.setBoolOption(h, rename(name), value) }
+}
+
+func TestOnlyAnOptionOfSpeedMayBeLacking(t *testing.T) {
+	library, err := Load(t.Context(), nil)
+	must(t, err)
+	if library.version == highsbox.Version && len(library.lackingSpeedOptions) > 0 {
+		t.Errorf("our own HiGHS lacks %v", library.lackingSpeedOptions)
+	}
+	for option, mayLack := range map[string]bool{"mip_allow_restart": true, "solve_relaxation": false} {
+		older := Library{api: library.api}
+		hideOption(&older.api, option)
+		m := older.NewModel()
+		if err := m.SetOption(option, false); (err == nil) != mayLack {
+			t.Errorf("%s: got %v", option, err)
+		}
+		if m.SetOption("mip_pscost_minreliable", -1) == nil {
+			t.Error("a bad value of an option of speed was passed over")
+		}
+		m.Close()
 	}
 }

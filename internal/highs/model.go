@@ -156,26 +156,6 @@ func (m *Model) SetCosts(columns []int32, costs []float64) error {
 	})
 }
 
-// SetOption sets an option of HiGHS to a bool, int, float64 or string.
-func (m *Model) SetOption(name string, value any) error {
-	return m.call(fmt.Sprintf("set option %s to %v", name, value), true, func() int32 {
-		switch value := value.(type) {
-		case bool:
-			if value {
-				return m.api.setBoolOption(m.handle, name, 1)
-			}
-			return m.api.setBoolOption(m.handle, name, 0)
-		case int:
-			return m.api.setIntOption(m.handle, name, int32(max(min(value, math.MaxInt32), math.MinInt32)))
-		case float64:
-			return m.api.setDoubleOption(m.handle, name, value)
-		case string:
-			return m.api.setStringOption(m.handle, name, value)
-		}
-		return statusError
-	})
-}
-
 // SetStart offers a MIP a value for every column as its first incumbent.
 // Changing the model discards it, so call it just before Solve.
 func (m *Model) SetStart(values []float64) error {

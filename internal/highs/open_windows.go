@@ -1,6 +1,7 @@
 package highs
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 
@@ -14,6 +15,9 @@ func openShared(path string) (uintptr, error) {
 		flags = windows.LOAD_WITH_ALTERED_SEARCH_PATH
 	}
 	library, err := windows.LoadLibraryEx(path, 0, flags)
+	if errors.Is(err, windows.ERROR_MOD_NOT_FOUND) && !filepath.IsAbs(path) {
+		return 0, fmt.Errorf("%s: %w", path, errAbsent)
+	}
 	if err != nil {
 		return 0, fmt.Errorf("%s: %w (HiGHS needs the Microsoft Visual C++ Redistributable)", path, err)
 	}
@@ -22,4 +26,16 @@ func openShared(path string) (uintptr, error) {
 
 func findSymbol(library uintptr, name string) (uintptr, error) {
 	return windows.GetProcAddress(windows.Handle(library), name)
+}
+
+func closeShared(library uintptr) { _ = windows.FreeLibrary(windows.Handle(library)) }
+
+// fileOf returns the file that a library was loaded from, or "" if it is not known.
+func fileOf(library, _ uintptr) string {
+	path := make([]uint16, windows.MAX_LONG_PATH)
+	length, err := windows.GetModuleFileName(windows.Handle(library), &path[0], uint32(len(path)))
+	if err != nil {
+		return ""
+	}
+	return windows.UTF16ToString(path[:length])
 }

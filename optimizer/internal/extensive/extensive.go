@@ -58,7 +58,9 @@ func Solve(ctx context.Context, lib *highs.Library, c *system.Case, options Opti
 	defer model.Close()
 	// With few whole numbers on top of a large LP, these mostly solve that LP again.
 	for _, option := range []string{"mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost", "mip_allow_restart"} {
-		_ = model.SetOption(option, false) // an older HiGHS lacks some, and is only slower
+		if err := model.SetOption(option, false); err != nil {
+			return Result{}, err
+		}
 	}
 	err := errors.Join(
 		model.SetOption("mip_rel_gap", options.Gap),
