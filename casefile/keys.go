@@ -88,7 +88,8 @@ var fuelKeys = []key{
 var plantKeys = []key{
 	{name: "description", doc: "Free text, such as a source."},
 	{name: "zone", kind: kindName, doc: "Groups nodes in reports. It does not limit flows."},
-	{name: "existing_mw", kind: kindNumber, span: nonNegative, fallback: "0", doc: "Capacity standing when the horizon begins."},
+	{name: "existing_mw", kind: kindNumber, span: nonNegative, fallback: "0", doc: "Capacity standing when the horizon begins, or from opens on."},
+	{name: "opens", kind: kindWhole, span: calendarYear, doc: "Calendar year from which the existing capacity stands, at no cost of building. Without it, from the start."},
 	{name: "closes", kind: kindWhole, span: calendarYear, doc: "Calendar year from which the existing capacity is gone, at no cost and regardless of the retirement limit."},
 	{name: "max_build_mw", kind: kindNumber, span: limit, fallback: "0", doc: "Limit on all that is built during the horizon."},
 	{name: "unit_mw", kind: kindNumber, span: nonNegative, fallback: "0", doc: "Size of a new unit, and the largest size of the equal blocks in which existing capacity retires. 0 is continuous."},
@@ -123,7 +124,7 @@ var technologyKeys = slices.Concat([]key{
 
 var limitKeys = []key{
 	{name: "max_build_mw_per_year", kind: kindYearly, span: limit, doc: "Most that all nodes together may build in a year."},
-	{name: "max_retire_share_per_year", kind: kindNumber, span: share, fallback: "1", doc: "Share of a technology's initial capacity that may retire in a year."},
+	{name: "max_retire_share_per_year", kind: kindNumber, span: share, fallback: "1", doc: "Share of a technology's initial capacity that may retire in a year. Where later openings exceed that capacity, the share applies to the year's existing capacity."},
 	{name: "co2_cap_t", kind: kindYearly, span: limit, doc: "Most tonnes of CO2 in a year, in every outcome of central operation."},
 	{name: "firm_margin", kind: kindYearly, span: span{low: -1, high: 1, isShare: true}, doc: "Share by which firm capacity must exceed the highest demand of the year's outcomes."},
 }

@@ -99,6 +99,7 @@ func (l *loader) node(f *field) system.Node {
 		Technology:        f.get("technology").text,
 		Zone:              f.get("zone").text,
 		ExistingMW:        f.get("existing_mw").number,
+		Opens:             f.get("opens").whole(),
 		Closes:            f.get("closes").whole(),
 		MaxBuildMW:        f.get("max_build_mw").number,
 		UnitMW:            f.get("unit_mw").number,
@@ -113,6 +114,9 @@ func (l *loader) node(f *field) system.Node {
 		Availability:      system.Availability{Share: availability.number, Series: availability.text},
 		FirmShare:         availability.number,
 		PremiumEURPerMWh:  l.yearly(f.get("support_premium")),
+	}
+	if n.IsClosed(n.Opens) {
+		l.faults.Addf(f.get("opens").at, "nodes.%s.opens: %d is not before closes, %d, so the capacity would never stand; change one", n.Name, n.Opens, n.Closes)
 	}
 	if firm := f.given("firm_share"); firm != nil {
 		n.FirmShare = firm.number

@@ -130,6 +130,9 @@ func (l *loader) warnOfIdleKeys(f *field, n *system.Node) {
 	if n.ExistingMW > 0 && n.IsClosed(l.c.FirstYear) {
 		l.warn(f.get("closes"), "%s is gone before the horizon begins; closes is the first calendar year without it", n.Name)
 	}
+	if n.Opens != 0 && n.MaxBuildMW > 0 && n.ExistingMW == 0 {
+		l.warn(f.get("opens"), "has no effect on what %s builds; use lead_years", n.Name)
+	}
 	if f.given("existing_mw") == nil && f.given("max_build_mw") == nil {
 		l.warnings.Addf(f.at, "%s has no capacity and may build none; add existing_mw or max_build_mw", n.Name)
 	}
@@ -157,7 +160,9 @@ func (l *loader) warnOfDemand(f *field) {
 	peakMW := slices.Max(l.c.Series[l.c.DemandSeries]) * l.c.DemandScale[0]
 	existingMW, possibleMW := 0.0, 0.0
 	for i := range l.c.Nodes {
-		existingMW += l.c.Nodes[i].ExistingMW
+		if l.c.Nodes[i].IsOpen(l.c.FirstYear) {
+			existingMW += l.c.Nodes[i].ExistingMW
+		}
 		possibleMW += l.c.Nodes[i].ExistingMW + l.c.Nodes[i].MaxBuildMW
 	}
 	switch {

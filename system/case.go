@@ -69,6 +69,7 @@ type Node struct {
 	Name, Technology, Zone string
 
 	ExistingMW    float64
+	Opens         int     // first calendar year with ExistingMW; 0 for always
 	Closes        int     // first calendar year without ExistingMW; 0 for never
 	MaxBuildMW    float64 // over the whole horizon; may be +Inf
 	UnitMW        float64 // 0 for continuous capacity
@@ -175,6 +176,30 @@ func (n *Node) RetireBlockMW() float64 {
 
 // IsClosed reports whether the existing capacity is gone in a calendar year.
 func (n *Node) IsClosed(year int) bool { return n.Closes != 0 && year >= n.Closes }
+
+// IsOpen reports whether the existing capacity stands in a calendar year,
+// unless it has been retired.
+func (n *Node) IsOpen(year int) bool { return year >= n.Opens && !n.IsClosed(year) }
+
+// MayRetireMW returns how much of a technology may retire in year t. Its share
+// applies to the initial capacity or, once later openings exceed that, to what
+// would stand in the year.
+func (c *Case) MayRetireMW(technology *Technology, t int) float64 {
+	initialMW, openMW := 0.0, 0.0
+	for i := range c.Nodes {
+		n := &c.Nodes[i]
+		if n.Technology != technology.Name {
+			continue
+		}
+		if n.Opens <= c.FirstYear {
+			initialMW += n.ExistingMW
+		}
+		if n.IsOpen(c.FirstYear + t) {
+			openMW += n.ExistingMW
+		}
+	}
+	return technology.MaxRetireShare * max(initialMW, openMW)
+}
 
 // Serves reports whether capacity built in year built stands in year t.
 func (n *Node) Serves(built, t int) bool {

@@ -109,6 +109,8 @@ func (k *planCheck) checkRetiring(i int) {
 		case !k.exceeds(mw, 0):
 		case n.IsClosed(k.c.FirstYear + t):
 			k.addf(t, i, n.Name, "retires %.10g MW, but it closes by itself in %d; retire earlier or not at all", mw, n.Closes)
+		case !n.IsOpen(k.c.FirstYear + t):
+			k.addf(t, i, n.Name, "retires %.10g MW, but it opens only in %d; retire later or not at all", mw, n.Opens)
 		case k.exceeds(totalMW, n.ExistingMW):
 			k.addf(t, i, n.Name, "has retired %.10g MW so far; retire at most its existing_mw of %.10g", totalMW, n.ExistingMW)
 		case !k.isMultiple(mw, n.RetireBlockMW()):
@@ -140,14 +142,12 @@ func (k *planCheck) checkYear(t int) {
 
 func (k *planCheck) checkTechnology(t int, technology *Technology, capacityMW []float64) {
 	nodes, subject := k.nodesOf[technology.Name], "technology "+technology.Name
-	mayRetireMW := 0.0
-	for _, i := range nodes {
-		mayRetireMW += technology.MaxRetireShare * k.c.Nodes[i].ExistingMW
-	}
 	retiredMW, mostRetired := sumOver(nodes, k.p.RetiredMW[t])
 	// A share of 1 adds nothing to the check of each node.
-	if technology.MaxRetireShare < 1 && k.exceeds(retiredMW, mayRetireMW) {
-		k.addf(t, mostRetired, subject, "retires %.10g MW; retire at most the %.10g that max_retire_share_per_year allows", retiredMW, mayRetireMW)
+	if technology.MaxRetireShare < 1 && retiredMW > 0 {
+		if mayRetireMW := k.c.MayRetireMW(technology, t); k.exceeds(retiredMW, mayRetireMW) {
+			k.addf(t, mostRetired, subject, "retires %.10g MW; retire at most the %.10g that max_retire_share_per_year allows", retiredMW, mayRetireMW)
+		}
 	}
 	standingMW, _ := sumOver(nodes, capacityMW)
 	if k.exceeds(technology.MinCapacityMW.At(t), standingMW) {

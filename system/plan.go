@@ -34,7 +34,7 @@ func (c *Case) CapacityMW(p *Plan, t int) []float64 {
 			}
 		}
 		// Retiring every block can leave a rounding error instead of zero.
-		if n.IsClosed(c.FirstYear+t) || existingMW < 1e-12*n.ExistingMW {
+		if !n.IsOpen(c.FirstYear+t) || existingMW < 1e-12*n.ExistingMW {
 			existingMW = 0
 		}
 		capacityMW[i] = existingMW + builtMW

@@ -98,7 +98,7 @@ func technologies(c *system.Case) [][]string {
 		"technology", "nodes", "existing MW", "may build MW", "availability", "storage h",
 		fmt.Sprint("marginal EUR/MWh ", first.CalendarYear), fmt.Sprint("in ", last.CalendarYear),
 	}}
-	nodesOf := map[string][]int{}
+	startMW, nodesOf := c.CapacityMW(c.NewPlan(), 0), map[string][]int{}
 	for i := range c.Nodes {
 		nodesOf[c.Nodes[i].Technology] = append(nodesOf[c.Nodes[i].Technology], i)
 	}
@@ -111,7 +111,7 @@ func technologies(c *system.Case) [][]string {
 		}
 		rows = append(rows, []string{
 			technology.Name, strconv.Itoa(len(nodesOf[technology.Name])),
-			number(sum(each(func(i int) float64 { return c.Nodes[i].ExistingMW }))),
+			number(sum(each(func(i int) float64 { return startMW[i] }))),
 			number(sum(each(func(i int) float64 { return c.Nodes[i].MaxBuildMW }))),
 			spread(each(func(i int) float64 { return meanAvailability(c, c.Nodes[i].Availability) })),
 			spread(each(func(i int) float64 { return c.Nodes[i].Storage.Hours })),

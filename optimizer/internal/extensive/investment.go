@@ -41,7 +41,7 @@ func (f *formulation) addDecisions(fixed *system.Plan) {
 			if t >= n.LeadYears {
 				f.built[t][i] = f.addDecision("build", t, i, n.MaxBuildMW, n.UnitMW)
 			}
-			if !n.IsClosed(c.FirstYear + t) {
+			if n.IsOpen(c.FirstYear + t) {
 				f.retired[t][i] = f.addDecision("retire", t, i, n.ExistingMW, n.RetireBlockMW())
 			}
 		}
@@ -79,7 +79,7 @@ func (f *formulation) addCapacities() {
 		f.capacity[t] = make([]int32, len(c.Nodes))
 		for i := range c.Nodes {
 			n := &c.Nodes[i]
-			node, isOpen := tag(i, n.Name), !n.IsClosed(c.FirstYear+t)
+			node, isOpen := tag(i, n.Name), n.IsOpen(c.FirstYear+t)
 			f.capacity[t][i] = f.addColumn(f.powerLabel("capacity_mw", t, node), highs.Column{Upper: inf})
 			var existing, cost sum
 			existing.add(f.capacity[t][i], 1)
@@ -135,17 +135,15 @@ func (f *formulation) addSystemLimits(t int) {
 func (f *formulation) addTechnologyLimits(t int) {
 	for k, technology := range f.c.Technologies {
 		var retired, atLeast, atMost sum
-		existingMW := 0.0
 		for i := range f.c.Nodes {
 			if f.c.Nodes[i].Technology == technology.Name {
-				existingMW += f.c.Nodes[i].ExistingMW
 				retired.addMW(f.retired[t][i], 1)
 				atLeast.add(f.capacity[t][i], 1)
 				atMost.add(f.capacity[t][i], 1)
 			}
 		}
 		name := tag(k, technology.Name)
-		f.addRow(f.powerLabel("retire_limit", t, name), -inf, retired, technology.MaxRetireShare*existingMW)
+		f.addRow(f.powerLabel("retire_limit", t, name), -inf, retired, f.c.MayRetireMW(&technology, t))
 		if len(technology.MinCapacityMW) > 0 {
 			f.addRow(f.powerLabel("min_capacity", t, name), technology.MinCapacityMW[t], atLeast, inf)
 		}

@@ -62,11 +62,7 @@ func (s *Space) addTechnologyLimits(technology system.Technology, t int) {
 		return 0
 	}
 	if technology.MaxRetireShare < 1 {
-		existingMW := 0.0
-		for i := range s.c.Nodes {
-			existingMW += member(&s.c.Nodes[i]) * s.c.Nodes[i].ExistingMW
-		}
-		s.addYearlyLimit("max_retire_share_per_year of "+technology.Name, t, technology.MaxRetireShare*existingMW,
+		s.addYearlyLimit("max_retire_share_per_year of "+technology.Name, t, s.c.MayRetireMW(&technology, t),
 			func(d *decision) bool { return d.retires && s.c.Nodes[d.node].Technology == technology.Name })
 	}
 	if leastMW := technology.MinCapacityMW.At(t); leastMW > 0 {

@@ -55,7 +55,7 @@ func NewSpace(c *system.Case) *Space {
 			if t >= node.LeadYears {
 				s.addDecision(decision{node: i, year: t}, node.UnitMW, node.MaxBuildMW)
 			}
-			if !node.IsClosed(c.FirstYear + t) {
+			if node.IsOpen(c.FirstYear + t) {
 				s.addDecision(decision{node: i, year: t, retires: true}, node.RetireBlockMW(), node.ExistingMW)
 			}
 		}
@@ -99,7 +99,7 @@ func (d *decision) steps(capacityMW float64) float64 {
 func (s *Space) changeMW(d *decision, t int) float64 {
 	node := &s.c.Nodes[d.node]
 	switch {
-	case d.retires && t >= d.year && !node.IsClosed(s.c.FirstYear+t):
+	case d.retires && t >= d.year && node.IsOpen(s.c.FirstYear+t):
 		return -d.stepMW
 	case !d.retires && node.Serves(d.year, t):
 		return d.stepMW
@@ -109,7 +109,7 @@ func (s *Space) changeMW(d *decision, t int) float64 {
 
 // standingMW returns a node's capacity in year t if nothing is decided.
 func (s *Space) standingMW(node, t int) float64 {
-	if t < 0 || s.c.Nodes[node].IsClosed(s.c.FirstYear+t) {
+	if t < 0 || !s.c.Nodes[node].IsOpen(s.c.FirstYear+t) {
 		return 0
 	}
 	return s.c.Nodes[node].ExistingMW
