@@ -4,13 +4,13 @@
 package amirisbridge
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 
 	"github.com/pgep-model/pgep/internal/amirisresult"
 	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
 )
@@ -37,12 +37,13 @@ type Info struct {
 // A Market is AMIRIS as a system.Market. It must be closed.
 type Market struct {
 	runner runner
-	format fame.Version
+	manner manner
 }
 
 // A runner is the part of amirisrun.Pool that tests replace with recordings.
 type runner interface {
 	Run(ctx context.Context, input []byte, agentClasses []string) ([]byte, error)
+	RunPlainly(ctx context.Context, input []byte) ([]byte, error)
 	Info() amirisrun.Info
 	Close() error
 }
@@ -54,16 +55,54 @@ func Open(ctx context.Context, options Options) (*Market, error) {
 		options.Notify = func(string) {}
 	}
 	pool, err := amirisrun.Open(ctx, amirisrun.Options{
-		Runner: options.Runner, Image: options.Image, Jobs: options.Jobs, Notify: options.Notify,
+		Runner: options.Runner, Image: options.Image, Jobs: options.Jobs, Notify: options.Notify, Try: trialOfNewJar(options.Notify),
 	})
 	if err != nil {
 		return nil, err
 	}
-	format, err := trustedFormat(ctx, pool, options.Notify)
+	manner, err := trustedManner(ctx, pool, options.Notify)
 	if err != nil {
-		return nil, errors.Join(err, pool.Close())
+		return nil, errors.Join(cmp.Or(ctx.Err(), fmt.Errorf("%s: %w\n%s", pool.Info().JarPath, err, remedyForRefusal)), pool.Close())
 	}
-	return &Market{runner: pool, format: format}, nil
+	if manner.Plain {
+		options.Notify("This AMIRIS gave the known answer only when started as amirispy does, so each run starts a JVM, which is slower")
+	}
+	return &Market{pool, manner}, nil
+}
+
+const remedyForRefusal = `pgep is tested with AMIRIS 4.1.3. Name such a jar in PGEP_AMIRIS_JAR, get another with "pgep install amiris --force", or use the builtin market`
+
+// InstallOptions say where to get AMIRIS. The zero value gets what is missing.
+type InstallOptions struct {
+	// From is an address or a file, of the jar or of a zip that holds it. The
+	// default is PGEP_AMIRIS_URL or the official address.
+	From string
+	// Force replaces an installed jar, as From does.
+	Force bool
+	// SHA256, if set, is the hash that the jar must have.
+	SHA256 string
+	// Notify, if not nil, is told of downloads and other slow steps.
+	Notify func(string)
+}
+
+// Install does ahead of time what Open would do on its first use. A jar is
+// installed only after it has solved the day with the known answer.
+func Install(ctx context.Context, options InstallOptions) error {
+	if options.Notify == nil {
+		options.Notify = func(string) {}
+	}
+	_, _, err := amirisrun.Install(ctx, amirisrun.InstallOptions{
+		From: options.From, Force: options.Force, SHA256: options.SHA256, Notify: options.Notify, Try: trialOfNewJar(options.Notify),
+	})
+	if err != nil {
+		return err
+	}
+	// A jar that was there already may not have been tried.
+	market, err := Open(ctx, Options{Jobs: 1, Notify: options.Notify})
+	if err != nil {
+		return err
+	}
+	return market.Close()
 }
 
 // Check returns an error that matches system.ErrBadInput if AMIRIS cannot
@@ -108,11 +147,11 @@ func (m *Market) Operate(ctx context.Context, year *system.Year) (*system.Operat
 	if err != nil {
 		return nil, err
 	}
-	input, err := s.Input.Encode(m.format)
+	input, err := s.Encode(m.manner.Dialect)
 	if err != nil {
 		return nil, err
 	}
-	output, err := m.runner.Run(ctx, input, s.OutputClasses())
+	output, err := m.run(ctx, input, s.OutputClasses())
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", describe(year), err)
 	}
@@ -123,6 +162,13 @@ func (m *Market) Operate(ctx context.Context, year *system.Year) (*system.Operat
 	return operation, nil
 }
 
+func (m *Market) run(ctx context.Context, input []byte, agentClasses []string) ([]byte, error) {
+	if m.manner.Plain {
+		return m.runner.RunPlainly(ctx, input)
+	}
+	return m.runner.Run(ctx, input, agentClasses)
+}
+
 // Close ends all of the market's processes.
 func (m *Market) Close() error { return m.runner.Close() }
 
@@ -131,4 +177,13 @@ func describe(year *system.Year) string {
 		return fmt.Sprintf("year %d", year.CalendarYear)
 	}
 	return fmt.Sprintf("year %d, outcome %s", year.CalendarYear, year.Outcome)
+}
+
+// keep saves an input whose output was rejected, and says where.
+func keep(input []byte, why error) string {
+	path, err := amirisrun.Keep(input, why.Error()+"\n")
+	if err != nil {
+		return fmt.Sprintf("its input could not be kept: %v", err)
+	}
+	return "its input is kept in " + path
 }

@@ -109,7 +109,7 @@ func wantReadableSame(t *testing.T, market *Market, year *system.Year, want *sys
 	t.Helper()
 	s, err := scenario.Readable(year)
 	noError(t, err)
-	input, err := s.Input.Encode(market.format)
+	input, err := s.Encode(market.manner.Dialect)
 	noError(t, err)
 	const conventional, renewable = "ConventionalPlantOperator", "VariableRenewableOperator"
 	classes := append(s.OutputClasses(), conventional, renewable)
@@ -233,7 +233,7 @@ func TestRealGermanYearsAreNearCentral(t *testing.T) {
 
 func TestRealAmirispyGivesOurPrices(t *testing.T) {
 	market, bin := realMarket(t), os.Getenv("PGEP_TEST_AMIRISPY")
-	if bin == "" || market.format != fame.V2 {
+	if bin == "" || market.manner.Dialect != amiris4.Dialect {
 		t.Skip("NOT TESTED AGAINST AMIRISPY: set PGEP_TEST_AMIRISPY to the bin folder of a Python environment with amirispy==3.4.0, and use AMIRIS 4.1.3")
 	}
 	java, err := amirisrun.FindJava(t.Context(), amirisrun.Jar{})

@@ -27,24 +27,35 @@ var update = flag.Bool("update", false, "record the outputs in testdata again wi
 
 // A fakeRunner answers in place of a JVM.
 type fakeRunner struct {
-	coreVersion string
-	answer      func(input []byte, classes []string) ([]byte, error)
+	suggests scenario.Dialect
+	answer   func(input []byte, classes []string) ([]byte, error)
+	// onlyPlainly has every other run fail.
+	onlyPlainly bool
 	runs        int
 }
 
 func (f *fakeRunner) Run(_ context.Context, input []byte, classes []string) ([]byte, error) {
-	f.runs++
+	if f.runs++; f.onlyPlainly {
+		return nil, errors.New("no such method")
+	}
 	return f.answer(input, classes)
 }
 
+func (f *fakeRunner) RunPlainly(_ context.Context, input []byte) ([]byte, error) {
+	f.runs++
+	return f.answer(input, nil)
+}
+
+var amiris4 = manner{Dialect: scenario.Dialect{Format: fame.V2, Names: scenario.Names4}}
+
 func (f *fakeRunner) Info() amirisrun.Info {
-	return amirisrun.Info{JarPath: "some.jar", JarSHA256: "abc", AMIRISVersion: "9.9", Format: fame.VersionFor(f.coreVersion)}
+	return amirisrun.Info{JarPath: "some.jar", JarSHA256: "abc", AMIRISVersion: "9.9", Dialect: f.suggests}
 }
 
 func (f *fakeRunner) Close() error { return nil }
 
 func answering(output []byte) *Market {
-	return &Market{format: fame.V2, runner: &fakeRunner{answer: func([]byte, []string) ([]byte, error) { return output, nil }}}
+	return &Market{manner: amiris4, runner: &fakeRunner{answer: func([]byte, []string) ([]byte, error) { return output, nil }}}
 }
 
 func noError(t testing.TB, err error) {
@@ -70,7 +81,7 @@ func recording(t testing.TB, name string) []byte {
 
 // replaying answers with a recording, but only to the input that it holds.
 func replaying(t *testing.T, name string) *Market {
-	return &Market{format: fame.V2, runner: &fakeRunner{answer: func(input []byte, classes []string) ([]byte, error) {
+	return &Market{manner: amiris4, runner: &fakeRunner{answer: func(input []byte, classes []string) ([]byte, error) {
 		if *update {
 			output, err := realMarket(t).runner.Run(t.Context(), input, classes)
 			noError(t, err)
@@ -254,47 +265,6 @@ func FuzzOutput(f *testing.F) {
 			t.Errorf("a day that costs %g EUR was accepted", operation.CostEUR)
 		}
 	})
-}
-
-// trialRunner passes the trial if it is asked in one format.
-func trialRunner(t *testing.T, coreVersion string, reads fame.Version) *fakeRunner {
-	return &fakeRunner{coreVersion: coreVersion, answer: func(input []byte, _ []string) ([]byte, error) {
-		if !bytes.Contains(input[:30], []byte(reads.String())) {
-			return nil, errors.New("cannot read input file")
-		}
-		return recording(t, "trial"), nil
-	}}
-}
-
-func TestTrialFindsTheFormatAndIsRemembered(t *testing.T) {
-	for _, test := range []struct {
-		coreVersion string
-		reads       fame.Version
-		runs        int
-	}{{"2.0.3", fame.V2, 1}, {"3.0.0", fame.V3, 1}, {"2.1.0", fame.V3, 2}, {"", fame.V2, 2}} {
-		t.Setenv("PGEP_CACHE", t.TempDir())
-		r := trialRunner(t, test.coreVersion, test.reads)
-		for range 2 {
-			format, err := trustedFormat(t.Context(), r, func(string) {})
-			if err != nil || format != test.reads || r.runs != test.runs {
-				t.Errorf("%+v: got format %s after %d runs, error %v", test, format, r.runs, err)
-			}
-		}
-	}
-}
-
-func TestAJarWithAWrongAnswerIsRefusedEveryTime(t *testing.T) {
-	t.Setenv("PGEP_CACHE", t.TempDir())
-	r := &fakeRunner{coreVersion: "2.0.3", answer: func([]byte, []string) ([]byte, error) { return recording(t, "plain"), nil }}
-	for range 2 {
-		_, err := trustedFormat(t.Context(), r, func(string) {})
-		if !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), "some.jar (AMIRIS 9.9") {
-			t.Errorf("got error %v, want a refusal that names the jar", err)
-		}
-	}
-	if r.runs != 4 {
-		t.Errorf("%d runs, want both formats tried twice", r.runs)
-	}
 }
 
 func TestCheckRefusesWhatAMIRISCannotExpress(t *testing.T) {

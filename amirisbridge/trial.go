@@ -2,97 +2,14 @@ package amirisbridge
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
-	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/atomicfile"
-	"github.com/pgep-model/pgep/internal/cachedir"
-	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/system"
 )
 
-// A pass records that a jar gave the known answer.
-type pass struct {
-	Format     int          `json:"format"`
-	FAMEFormat fame.Version `json:"fame_format"`
-}
-
-const passFormat = 1
-
-// trustedFormat returns the file format in which a jar gives the known answer.
-// Only a pass is remembered, so a failure of the machine does not condemn a jar.
-func trustedFormat(ctx context.Context, r runner, notify func(string)) (fame.Version, error) {
-	info := r.Info()
-	formats := likelyFormats(info.Format)
-	path, pathErr := cachedir.Path("amiris", "trials", fingerprint(info)+".json")
-	if p, ok := readPass(path); ok && slices.Contains(formats, p.FAMEFormat) {
-		return p.FAMEFormat, nil
-	}
-	notify(fmt.Sprintf("trying AMIRIS %s (SHA-256 %.12s) on a day with a known answer", info.AMIRISVersion, info.JarSHA256))
-	var failures []string
-	for _, format := range formats {
-		err := trial(ctx, &Market{runner: r, format: format})
-		if ctx.Err() != nil {
-			return 0, ctx.Err()
-		}
-		if err != nil {
-			failures = append(failures, fmt.Sprintf("with FAME format %s: %v", format, err))
-			continue
-		}
-		if pathErr == nil {
-			pathErr = writePass(path, pass{passFormat, format})
-		}
-		if pathErr != nil {
-			notify(fmt.Sprintf("AMIRIS passed, but will be tried again next time: %v", pathErr))
-		}
-		return format, nil
-	}
-	return 0, system.BadInputf("%s (AMIRIS %s, FAME-Core %s, SHA-256 %s) is refused, because it fails a day with a known answer\n%s\n"+
-		"pgep is tested with AMIRIS 4.1.3: name such a jar in PGEP_AMIRIS_JAR, or use the builtin market",
-		info.JarPath, info.AMIRISVersion, info.FAMECoreVersion, info.JarSHA256, strings.Join(failures, "\n"))
-}
-
-// likelyFormats puts first the format that a jar should read.
-func likelyFormats(expected fame.Version) []fame.Version {
-	if expected == fame.V2 {
-		return []fame.Version{fame.V2, fame.V3}
-	}
-	return []fame.Version{fame.V3, fame.V2}
-}
-
-// readPass ignores a record that it cannot use: the trial is simply run again.
-func readPass(path string) (pass, bool) {
-	var p pass
-	data, err := os.ReadFile(path)
-	return p, err == nil && json.Unmarshal(data, &p) == nil && p.Format == passFormat
-}
-
-func writePass(path string, p pass) error {
-	data, err := json.Marshal(p)
-	if err != nil {
-		return err
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	return atomicfile.WriteFile(path, data)
-}
-
-// keep saves an input whose output was rejected, and says where.
-func keep(input []byte, why error) string {
-	path, err := amirisrun.Keep(input, why.Error()+"\n")
-	if err != nil {
-		return fmt.Sprintf("its input could not be kept: %v", err)
-	}
-	return "its input is kept in " + path
-}
-
+// trial returns an error unless the market gives the known answer.
 func trial(ctx context.Context, m *Market) error {
 	operation, err := m.Operate(ctx, trialDay())
 	if err != nil {

@@ -8,27 +8,20 @@
 ARG BASE_IMAGE=debian:12-slim
 
 FROM ${BASE_IMAGE} AS jar
-# The jar, or a zip that holds it.
-ARG AMIRIS_URL=https://gitlab.com/dlr-ve/esy/amiris/amiris/-/jobs/artifacts/main/download?job=deploy:jar
+# The jar, or a zip that holds it. {job} stands for the official jobs that build
+# AMIRIS 4 and AMIRIS 5, which are tried in that order.
+ARG AMIRIS_URL=https://gitlab.com/dlr-ve/esy/amiris/amiris/-/jobs/artifacts/main/download?job={job}
 # If set, the hash that the jar must have.
 ARG AMIRIS_SHA256=
 WORKDIR /build
-# COPY fails if nothing matches, so this file goes along with the optional jar.
-COPY amiris.Dockerfile amiris.ja[r] ./
+# COPY fails if nothing matches, so the optional jar goes along with the script.
+COPY get-jar.sh amiris.ja[r] ./
 RUN set -eu; \
     if [ ! -f amiris.jar ]; then \
         apt-get update; \
         apt-get install -y --no-install-recommends ca-certificates curl unzip; \
-        curl --fail --location --retry 2 --max-filesize 256M --output download "${AMIRIS_URL}"; \
-        if unzip -l download META-INF/MANIFEST.MF > /dev/null; then \
-            mv download amiris.jar; \
-        else \
-            unzip -j download '*with-dependencies.jar' -d unpacked; \
-            mv -T unpacked/* amiris.jar; \
-        fi; \
     fi; \
-    if [ -n "${AMIRIS_SHA256}" ]; then echo "${AMIRIS_SHA256}  amiris.jar" | sha256sum --check; fi; \
-    chmod 644 amiris.jar
+    sh get-jar.sh "${AMIRIS_URL}" "${AMIRIS_SHA256}"
 
 FROM ${BASE_IMAGE}
 ARG JDK_VERSION=17

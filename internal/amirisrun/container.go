@@ -1,7 +1,6 @@
 package amirisrun
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"crypto/rand"
@@ -13,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -32,53 +32,38 @@ const (
 	probeScript  = `java -Xmx32m -version >&2 && cat ` + jarInImage
 )
 
-// An Engine is the command of Podman or Docker.
-type Engine struct{ Path string }
-
-// FindEngine looks in PGEP_CONTAINER_ENGINE if it is set, and otherwise for
-// podman and then docker.
-func FindEngine() (Engine, error) {
-	if name := os.Getenv(engineSetting); name != "" {
-		path, err := exec.LookPath(name)
-		if err != nil {
-			return Engine{}, system.BadInputf("%s: %w; set it to podman or docker, or unset it", engineSetting, err)
-		}
-		return Engine{path}, nil
-	}
-	for _, name := range []string{"podman", "docker"} {
-		if path, err := exec.LookPath(name); err == nil {
-			return Engine{path}, nil
-		}
-	}
-	return Engine{}, system.BadInputf("a container engine is %w; only --runner container needs one: put podman or docker on the PATH", ErrMissing)
-}
-
-// Version returns the command's own version, without asking its service.
-func (e Engine) Version(ctx context.Context) (string, error) {
-	stdout, _, err := e.query(ctx, "--version")
-	return strings.TrimSpace(string(stdout)), err
-}
-
-func (e Engine) query(ctx context.Context, arguments ...string) (stdout, stderr []byte, err error) {
-	limited, cancel := context.WithTimeout(ctx, queryTimeout)
-	defer cancel()
-	var out, log bytes.Buffer
-	command := exec.CommandContext(limited, e.Path, arguments...)
-	command.Stdout, command.Stderr, command.WaitDelay = &out, &log, time.Second
-	detachFromTerminal(command)
-	if err := command.Run(); err != nil {
-		return nil, nil, cmp.Or(ctx.Err(), fmt.Errorf("%s %s: %w: %s",
-			filepath.Base(e.Path), arguments[0], err, strings.Join(lastMessages(log.String(), 3), " ")))
-	}
-	return out.Bytes(), log.Bytes(), nil
-}
-
 // A containerRunner starts each JVM in a container that shares nothing with
 // the host: input and output travel through its standard streams.
 type containerRunner struct {
 	engine Engine
 	// imageID stays the same if the tag moves.
 	imageID string
+	confinement
+}
+
+// A confinement holds the two restrictions that some engines cannot apply.
+type confinement struct {
+	user            string
+	noNewPrivileges bool
+}
+
+var fullConfinement = confinement{user: "65534:65534", noNewPrivileges: true}
+
+// unmappedUser fits what runc and crun say of a user who has no id on the host.
+var unmappedUser = regexp.MustCompile(`(?i)unmapped (user|uid|gid)|not mapped|setres[ug]id.*invalid argument|setup user.*invalid argument|insufficient UIDs`)
+
+// eased lifts the restriction that a failure points to, and says why. It says
+// nothing if the failure has another cause.
+func (c confinement) eased(failure error, rootless bool) (confinement, string) {
+	switch text := failure.Error(); {
+	case rootless && c.user == fullConfinement.user && unmappedUser.MatchString(text):
+		c.user = "0:0"
+		return c, "The engine cannot map the user 65534, as without a range for you in /etc/subuid, so AMIRIS runs in its container under your own id"
+	case c.noNewPrivileges && strings.Contains(text, "exec") && strings.Contains(text, "operation not permitted"):
+		c.noNewPrivileges = false
+		return c, "The engine starts no program with no-new-privileges, as when Docker comes from a snap, so containers run without that option"
+	}
+	return c, ""
 }
 
 // imageContent is remembered for each image, so that opening it again starts no container.
@@ -88,43 +73,67 @@ type imageContent struct {
 	Java   Java
 }
 
-const imageContentFormat = 2
+const imageContentFormat = 3
 
-func openContainer(ctx context.Context, image string) (runner, Jar, Java, error) {
+func openContainer(ctx context.Context, image string, notify func(string)) (host, error) {
 	image = cmp.Or(image, DefaultImage)
 	engine, err := FindEngine()
 	if err != nil {
-		return nil, Jar{}, Java{}, err
+		return host{}, err
 	}
 	id, _, err := engine.query(ctx, "image", "inspect", "--format", "{{.Id}}", "--", image)
 	if err != nil {
-		return nil, Jar{}, Java{}, cmp.Or(ctx.Err(), system.BadInputf(
+		return host{}, cmp.Or(ctx.Err(), system.BadInputf(
 			"cannot use the image %q: %w\n  To build it, in pgep's source folder: %s build -t %s -f docker/amiris.Dockerfile docker",
 			image, err, filepath.Base(engine.Path), image))
 	}
-	r := &containerRunner{engine, strings.TrimSpace(string(id))}
-	content, err := r.content(ctx)
+	machine := machineResources()
+	facts, err := engine.facts(ctx)
+	if facts.cores > 0 && facts.memoryMB > 0 {
+		if facts.cores < machine.cores {
+			notify(fmt.Sprintf("The container engine has %d of this machine's %d cores", facts.cores, machine.cores))
+		}
+		machine = resources{min(machine.cores, facts.cores), min(machine.memoryMB, facts.memoryMB)}
+	} else if ctx.Err() == nil {
+		notify(fmt.Sprintf("The container engine does not tell its size (%v), so this machine's is assumed; lower --jobs if it has less",
+			cmp.Or(err, errors.New("it names no cores or no memory"))))
+	}
+	r := &containerRunner{engine, strings.TrimSpace(string(id)), fullConfinement}
+	content, err := r.content(ctx, facts.rootless, notify)
 	if err != nil {
-		return nil, Jar{}, Java{}, cmp.Or(ctx.Err(),
-			fmt.Errorf("image %q: %w\n  It must hold sh, java and %s, as docker/amiris.Dockerfile builds it", image, err, jarInImage))
+		return host{}, cmp.Or(ctx.Err(), fmt.Errorf(
+			"image %q: %w\n  It must hold sh, java and %s, as docker/amiris.Dockerfile builds it. --runner local needs no container", image, err, jarInImage))
 	}
 	content.Jar.Path = image + ":" + jarInImage
-	return r, content.Jar, content.Java, nil
+	return host{r, content.Jar, content.Java, machine}, nil
 }
 
-func (r *containerRunner) content(ctx context.Context) (imageContent, error) {
+// content also finds the confinement that the engine can apply. An eased one
+// is not remembered, so that it lasts no longer than its cause.
+func (r *containerRunner) content(ctx context.Context, rootless bool, notify func(string)) (imageContent, error) {
+	// Machines that share a cache may differ in what their engines can do.
+	machine, _ := os.Hostname()
+	key := sha256.Sum256(fmt.Append(nil, r.imageID, r.engine.Path, machine, rootless))
 	// Remembering is only a saving, so its failures are none.
-	path, pathErr := cachedir.Path("amiris", fmt.Sprintf("image-%.16x.json", sha256.Sum256([]byte(r.imageID))))
+	path, pathErr := cachedir.Path("amiris", fmt.Sprintf("image-%.16x.json", key))
 	var content imageContent
 	if text, err := os.ReadFile(path); err == nil && json.Unmarshal(text, &content) == nil && content.Format == imageContentFormat {
 		return content, nil
 	}
 	content, err := r.probe(ctx)
-	if err == nil && pathErr == nil && os.MkdirAll(filepath.Dir(path), 0o777) == nil {
+	for err != nil {
+		var why string
+		if r.confinement, why = r.eased(err, rootless); why == "" {
+			return content, err
+		}
+		notify(why)
+		content, err = r.probe(ctx)
+	}
+	if r.confinement == fullConfinement && pathErr == nil && os.MkdirAll(filepath.Dir(path), 0o777) == nil {
 		text, _ := json.Marshal(content)
 		_ = atomicfile.WriteFile(path, text)
 	}
-	return content, err
+	return content, nil
 }
 
 func (r *containerRunner) probe(ctx context.Context) (imageContent, error) {
@@ -162,13 +171,15 @@ func (r *containerRunner) prepare(javaOptions, launcherArguments []string) (*lau
 }
 
 func (r *containerRunner) runArguments(name, script string) []string {
-	return []string{
+	arguments := []string{
 		"run", "--rm", "--interactive", "--name", name, "--label", "pgep", "--pull", "never",
-		"--network", "none", "--user", "65534:65534", "--cap-drop", "ALL", "--security-opt", "no-new-privileges",
-		"--read-only", "--tmpfs", "/tmp:rw,mode=1777",
+		"--network", "none", "--user", r.user, "--cap-drop", "ALL", "--read-only", "--tmpfs", "/tmp:rw,mode=1777",
 		"--log-driver", "none", // or every output would be logged on disk
-		"--entrypoint", "sh", r.imageID, "-c", script, "sh",
 	}
+	if r.noNewPrivileges {
+		arguments = append(arguments, "--security-opt", "no-new-privileges")
+	}
+	return append(arguments, "--entrypoint", "sh", r.imageID, "-c", script, "sh")
 }
 
 // remove kills first, because Podman's "rm --force" would wait ten seconds.

@@ -3,6 +3,7 @@ package amirisrun
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -43,9 +44,19 @@ func traces(name string) []string {
 	return slices.Collect(strings.Lines(string(text)))
 }
 
+// What the fake engine answers to "info"; and an option that it refuses, with its message on a second line.
+const fakeInfoSetting, fakeRefusalSetting = "AMIRISRUN_TEST_INFO", "AMIRISRUN_TEST_REFUSAL"
+
 func fakeEngine() {
-	trace("engine", strings.Join(os.Args[1:], " "))
+	call := strings.Join(os.Args[1:], " ")
+	trace("engine", call)
+	refused, message, refuses := strings.Cut(os.Getenv(fakeRefusalSetting), "\n")
 	switch {
+	case refuses && strings.Contains(call, refused):
+		fmt.Fprintln(os.Stderr, message)
+		os.Exit(126)
+	case os.Args[1] == "info":
+		fmt.Println(cmp.Or(os.Getenv(fakeInfoSetting), `{"NCPU": 4096, "MemTotal": 99000000000}`))
 	case os.Args[1] == "image" && slices.Contains(os.Args, "absent"):
 		fmt.Fprintln(os.Stderr, "Error: absent: image not known")
 		os.Exit(125)

@@ -1,11 +1,8 @@
 package amirisrun
 
 import (
-	"archive/zip"
-	"bytes"
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
@@ -19,8 +16,17 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// officialAddress serves a zip with the newest build of AMIRIS's main branch.
-const officialAddress = "https://gitlab.com/dlr-ve/esy/amiris/amiris/-/jobs/artifacts/main/download?job=deploy:jar"
+// officialAddress serves a zip with the newest build of AMIRIS's main branch,
+// under the name of the job that built it.
+const officialAddress = "https://gitlab.com/dlr-ve/esy/amiris/amiris/-/jobs/artifacts/main/download?job=" + jobMark
+
+const jobMark = "{job}"
+
+// officialJobs build AMIRIS 4 and AMIRIS 5. The one that pgep is tested with comes first.
+var officialJobs = []string{"deploy:jdk11", "deploy:jar"}
+
+// A Trial returns an error if the pool's jar is not fit for use.
+type Trial func(context.Context, *Pool) error
 
 // InstallOptions say where to get AMIRIS. The zero value gets what is missing.
 type InstallOptions struct {
@@ -31,6 +37,8 @@ type InstallOptions struct {
 	Force bool
 	// SHA256, if set, is the hash that the jar must have.
 	SHA256 string
+	// Try, if set, must accept a new jar before it is installed.
+	Try    Trial
 	Notify func(string)
 }
 
@@ -44,10 +52,7 @@ func Install(ctx context.Context, options InstallOptions) (Jar, Java, error) {
 	if err != nil {
 		return Jar{}, Java{}, err
 	}
-	java, err := FindJava(ctx, jar)
-	if errors.Is(err, ErrMissing) {
-		java, err = installJava(ctx, jar, options.Notify)
-	}
+	java, err := ensureJava(ctx, jar, options.Notify)
 	return jar, java, err
 }
 
@@ -74,91 +79,99 @@ func ensureJar(ctx context.Context, options InstallOptions) (Jar, error) {
 	return installJar(ctx, path, options)
 }
 
+// sourcesOf gives an address with {job} in it once for each official job.
+func sourcesOf(source string) []string {
+	if !isAddress(source) || !strings.Contains(source, jobMark) {
+		return []string{source}
+	}
+	var sources []string
+	for _, job := range officialJobs {
+		sources = append(sources, strings.ReplaceAll(source, jobMark, job))
+	}
+	return sources
+}
+
+// installJar keeps the first jar that has the hash and passes the trial.
 func installJar(ctx context.Context, path string, options InstallOptions) (Jar, error) {
-	source := cmp.Or(options.From, os.Getenv(addressSetting), officialAddress)
-	options.Notify("Installing AMIRIS from " + shown(source))
-	content, err := fetchJar(ctx, source, options.Notify)
+	var failures []error
+	for _, source := range sourcesOf(cmp.Or(options.From, os.Getenv(addressSetting), officialAddress)) {
+		if len(failures) > 0 {
+			reason, _, _ := strings.Cut(errors.Unwrap(failures[len(failures)-1]).Error(), "\n")
+			options.Notify("  " + reason)
+		}
+		options.Notify("Installing AMIRIS from " + shown(source))
+		content, err := fetchJar(ctx, source, options.Notify)
+		if err == nil {
+			err = vet(ctx, content, options)
+		}
+		switch {
+		case ctx.Err() != nil:
+			return Jar{}, ctx.Err()
+		case errors.As(err, new(javaError)):
+			return Jar{}, err // another jar would fare no better
+		case err == nil:
+			return keepJar(path, content, options.Notify)
+		}
+		failures = append(failures, fmt.Errorf("AMIRIS from %s: %w", shown(source), err))
+	}
+	return Jar{}, fmt.Errorf("%w\nNothing was changed. Get a jar another way, then run: pgep install amiris --from FILE", errors.Join(failures...))
+}
+
+// A javaError says that a jar could not be tried for want of Java.
+type javaError struct{ error }
+
+func (e javaError) Unwrap() error { return e.error }
+
+// vet checks a jar's hash and runs its trial on a copy, which no other pgep can find.
+func vet(ctx context.Context, content []byte, options InstallOptions) error {
+	jar, err := inspectJar(content)
+	if err = cmp.Or(err, checkHash(jar.SHA256, options.SHA256)); err != nil || options.Try == nil {
+		return err
+	}
+	java, err := ensureJava(ctx, jar, options.Notify)
+	if err == nil {
+		err = java.Try(ctx)
+	}
 	if err != nil {
-		return Jar{}, err
+		return javaError{err}
 	}
-	if err := checkHash(fmt.Sprintf("%x", sha256.Sum256(content)), options.SHA256); err != nil {
-		return Jar{}, err
+	folder, err := os.MkdirTemp("", "pgep-jar-")
+	if err != nil {
+		return err
 	}
+	defer func() { _ = os.RemoveAll(folder) }()
+	if jar.Path, err = filepath.Abs(filepath.Join(folder, "amiris.jar")); err != nil {
+		return err
+	}
+	if err := os.WriteFile(jar.Path, content, 0o600); err != nil {
+		return err
+	}
+	h, hostErr := localHost(jar, java)
+	pool, err := newPool(options.Notify)
+	if err = cmp.Or(err, hostErr); err != nil {
+		return err
+	}
+	pool.settle(h, 1)
+	defer func() { _ = pool.Close() }()
+	return options.Try(ctx, pool)
+}
+
+func keepJar(path string, content []byte, notify func(string)) (Jar, error) {
 	if err := atomicfile.WriteFile(path, content); err != nil {
 		return Jar{}, err
 	}
 	jar, err := readJar(path)
 	if err == nil {
-		options.Notify(fmt.Sprintf("Installed AMIRIS %s as %s", jar.AMIRISVersion, path))
+		notify(fmt.Sprintf("Installed AMIRIS %s as %s", jar.AMIRISVersion, path))
 	}
 	return jar, err
 }
 
 func checkHash(got, want string) error {
 	if want != "" && !strings.EqualFold(got, want) {
-		return system.BadInputf("the jar's SHA-256 is %s, not %s; nothing was changed", got, want)
+		return system.BadInputf("the jar's SHA-256 is %s, not %s", got, want)
 	}
 	return nil
-}
-
-func fetchJar(ctx context.Context, source string, notify func(string)) ([]byte, error) {
-	if !isAddress(source) {
-		content, err := readFileWithin(source, maxJarBytes)
-		if err == nil {
-			content, err = unwrapJar(content, maxJarBytes)
-		}
-		if err != nil {
-			return nil, system.BadInputf("install AMIRIS from %s: %w", source, err)
-		}
-		return content, nil
-	}
-	content, err := newDownloader(notify).get(ctx, source)
-	if err == nil {
-		content, err = unwrapJar(content, maxJarBytes)
-	}
-	if err != nil {
-		return nil, cmp.Or(ctx.Err(), fmt.Errorf(
-			"download AMIRIS from %s: %w\n  Get the jar another way, then run: pgep install amiris --from FILE", shown(source), err))
-	}
-	return content, nil
-}
-
-// unwrapJar returns the jar that content is or holds. No name in the archive
-// ever becomes a path.
-func unwrapJar(content []byte, limitBytes int64) ([]byte, error) {
-	if _, err := inspectJar(content); err == nil {
-		return content, nil
-	}
-	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
-	if err != nil {
-		return nil, errors.New("neither a jar nor a zip, or a damaged one")
-	}
-	var jars []*zip.File
-	for _, file := range archive.File {
-		if strings.HasSuffix(file.Name, "with-dependencies.jar") && file.Mode().IsRegular() {
-			jars = append(jars, file)
-		}
-	}
-	if len(jars) != 1 {
-		return nil, fmt.Errorf("not AMIRIS's jar with dependencies, and it holds %d files named *with-dependencies.jar, not one", len(jars))
-	}
-	jar, err := unzip(jars[0], limitBytes)
-	if err == nil {
-		_, err = inspectJar(jar)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%q in it: %w", jars[0].Name, err)
-	}
-	return jar, nil
-}
-
-func unzip(file *zip.File, limitBytes int64) ([]byte, error) {
-	reader, err := file.Open()
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = reader.Close() }()
-	return readWithin(reader, limitBytes)
 }
 
 // lockInstall keeps the tasks of a job array from all downloading the same

@@ -2,10 +2,14 @@ package amirisrun
 
 import (
 	"bytes"
+	"context"
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strconv"
@@ -16,6 +20,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -173,13 +178,16 @@ func TestJavaIsChosenToSuitTheJar(t *testing.T) {
 	}
 	_, err = FindJava(t.Context(), jar)
 	wantError(t, err, "21 or newer", "is Java 17.0.9", "pgep install amiris")
-	_, err = installJava(t.Context(), jar, nil)
+	_, err = ensureJava(t.Context(), jar, func(string) {})
 	wantError(t, err, javaSetting) // there is no pip on this PATH
 
 	cached, _ := cachedJavaHome()
 	home(cached, "21.0.13.1")
 	if java, err := FindJava(t.Context(), jar); err != nil || java.Version != "21.0.13.1" {
 		t.Errorf("got %+v, %v; want the Java in the cache", java, err)
+	}
+	if java, err := FindJava(t.Context(), Jar{}); err != nil || java.Version != "21.0.13.1" {
+		t.Errorf("got %+v, %v; want the Java in the cache before one on the PATH that would do", java, err)
 	}
 }
 
@@ -193,6 +201,127 @@ func TestTheFormatIsReadFromTheJar(t *testing.T) {
 		if jar, err := inspectJar(fakeJar("5.0", map[string]string{class: content})); err != nil || jar.Format != want {
 			t.Errorf("%q: got format %s, %v; want %s", content, jar.Format, err, want)
 		}
+	}
+}
+
+func TestTheNamesAreReadFromTheJarApartFromTheFormat(t *testing.T) {
+	const trader, constants = "agents/trader/ConventionalTrader.class", "de/dlr/gitlab/fame/FileConstants.class"
+	for _, want := range []scenario.Dialect{
+		{Format: fame.V2, Names: scenario.Names4}, {Format: fame.V2, Names: scenario.Names5},
+		{Format: fame.V3, Names: scenario.Names4}, {Format: fame.V3, Names: scenario.Names5},
+	} {
+		low, _ := want.Names.MarkupNames()
+		// Both versions have a field named minMarkup.
+		jar, err := inspectJar(fakeJar("5.0", map[string]string{trader: "minMarkup " + low, constants: "fameprotobufstreamfile" + want.Format.String()}))
+		if err != nil || jar.Dialect != want {
+			t.Errorf("got %s, %v; want %s", jar.Dialect, err, want)
+		}
+	}
+}
+
+// serveJobs offers a version of AMIRIS under each job, in the official archive's layout.
+func serveJobs(t *testing.T, jars map[string][]byte) string {
+	address, _ := serve(t, func(w http.ResponseWriter, r *http.Request, _ int64) {
+		jar, built := jars[r.URL.Query().Get("job")]
+		if !built {
+			http.NotFound(w, r)
+			return
+		}
+		_, _ = w.Write(zipOf(map[string]string{"target/amiris.jar": "thin", "target/amiris-core_x-jar-with-dependencies.jar": string(jar)}))
+	})
+	_, query, _ := strings.Cut(officialAddress, "/download")
+	return address + "/download" + query
+}
+
+func refusing(version string) Trial {
+	return func(_ context.Context, pool *Pool) error {
+		if pool.Info().AMIRISVersion == version {
+			return errors.New("a wrong price")
+		}
+		return nil
+	}
+}
+
+func TestBothOfficialJobsAreTried(t *testing.T) {
+	four, five, broken := fakeJar("4", nil), fakeJar("5", nil), fakeJar("broken", nil)
+	for name, test := range map[string]struct {
+		jars map[string][]byte
+		hash string
+		want []byte
+	}{
+		"both":             {map[string][]byte{"deploy:jdk11": four, "deploy:jar": five}, "", four},
+		"only AMIRIS 5":    {map[string][]byte{"deploy:jar": five}, "", five},
+		"only AMIRIS 4":    {map[string][]byte{"deploy:jdk11": four}, "", four},
+		"the hash of 5":    {map[string][]byte{"deploy:jdk11": four, "deploy:jar": five}, fmt.Sprintf("%x", sha256.Sum256(five)), five},
+		"neither":          {nil, "", nil},
+		"a refused AMIRIS": {map[string][]byte{"deploy:jdk11": broken, "deploy:jar": five}, "", five},
+	} {
+		address := serveJobs(t, test.jars)
+		t.Run(name, func(t *testing.T) {
+			useFakesWithoutJar(t)
+			t.Setenv(addressSetting, address)
+			jar, _, err := Install(t.Context(), InstallOptions{SHA256: test.hash, Try: refusing("broken")})
+			if got, _ := os.ReadFile(jar.Path); !bytes.Equal(got, test.want) {
+				t.Errorf("got AMIRIS %q, %v", jar.AMIRISVersion, err)
+			}
+			if test.want == nil {
+				wantError(t, err, "deploy:jdk11", "deploy:jar", "404", "--from FILE")
+			}
+		})
+		if name == "a refused AMIRIS" {
+			continue // an image's jar meets its trial only when pgep opens it
+		}
+		t.Run(name+" for the image", func(t *testing.T) {
+			for _, program := range []string{"sh", "curl", "unzip", "sha256sum"} {
+				if _, err := exec.LookPath(program); err != nil {
+					t.Skip("NOT TESTED: the image's download needs " + program)
+				}
+			}
+			script, _ := filepath.Abs("../../docker/get-jar.sh")
+			command := exec.Command("sh", script, address, test.hash)
+			command.Dir, command.Env = t.TempDir(), append(os.Environ(), "no_proxy=127.0.0.1")
+			log, err := command.CombinedOutput()
+			if got, _ := os.ReadFile(filepath.Join(command.Dir, "amiris.jar")); !bytes.Equal(got, test.want) || (err == nil) != (test.want != nil) {
+				t.Errorf("got %d bytes, %v: %s", len(got), err, log)
+			}
+		})
+	}
+	if dockerfile, _ := os.ReadFile("../../docker/amiris.Dockerfile"); !bytes.Contains(dockerfile, []byte("="+officialAddress+"\n")) {
+		t.Error("the Dockerfile has another official address")
+	}
+}
+
+func TestAJarThatFailsItsTrialIsNeverInstalled(t *testing.T) {
+	useFakesWithoutJar(t)
+	t.Setenv(addressSetting, serveJobs(t, map[string][]byte{"deploy:jar": fakeJar("5", nil)}))
+	_, err := Open(t.Context(), Options{Try: refusing("5")})
+	if wantError(t, err, "a wrong price", "Nothing was changed"); Installed() {
+		t.Error("the refused jar was installed")
+	}
+	passed, _, err := Install(t.Context(), InstallOptions{From: writeFile(t, filepath.Join(t.TempDir(), "a.jar"), fakeJar("4", nil)), Try: refusing("5")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, _, err = Install(t.Context(), InstallOptions{Force: true, Try: refusing("5")})
+	wantError(t, err, "a wrong price")
+	if jar, err := FindJar(); jar != passed {
+		t.Errorf("afterwards the jar is %+v, %v", jar, err)
+	}
+}
+
+func TestWarningsAreFoundInAnyLibrarysLog(t *testing.T) {
+	const chatter = "WARNING: An illegal reflective access\nOpenJDK 64-Bit Server VM warning: x\n5 [main] INFO A - NO_ERROR here\n"
+	for _, line := range []string{
+		"12   [main] WARN  a.Trader  - no bids",  // log4j in AMIRIS 4
+		"12     [main] ERROR a.Trader - no bids", // logback in AMIRIS 5
+		"[WARN] a.Trader - no bids", "SEVERE: a.Trader - no bids", "2030-01-01 10:00:00 FATAL a.Trader - no bids\r",
+	} {
+		if got := firstWarning(chatter + line + "\nERROR later\n"); strings.Join(strings.Fields(got), " ") != "a.Trader - no bids" {
+			t.Errorf("%q gave %q", line, got)
+		}
+	}
+	if got := firstWarning(chatter); got != "" {
+		t.Errorf("found the warning %q", got)
 	}
 }
 

@@ -16,6 +16,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/cachedir"
 	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -34,8 +35,8 @@ type Jar struct {
 	AMIRISVersion   string
 	FAMECoreVersion string
 	MainClass       string
-	// Format is the FAME file format that it should read.
-	Format fame.Version
+	// Dialect is what its classes suggest that it reads. Only a trial shows it.
+	scenario.Dialect
 	// NeedsJava is the oldest major version of Java that can run it.
 	NeedsJava int
 }
@@ -99,7 +100,20 @@ func inspectJar(content []byte) (Jar, error) {
 	}
 	jar.NeedsJava = neededJava(archive, jar.MainClass)
 	jar.Format = cmp.Or(namedFormat(archive), fame.VersionFor(jar.FAMECoreVersion))
+	jar.Names = attributeNames(archive)
 	return jar, nil
+}
+
+// attributeNames looks for AMIRIS 5's name in the class that reads mark-ups.
+// The older name tells nothing, since it lives on there as a field's.
+func attributeNames(archive *zip.Reader) scenario.Names {
+	name, _ := scenario.Names5.MarkupNames()
+	for _, file := range archive.File {
+		if strings.HasSuffix(file.Name, "/ConventionalTrader.class") && bytes.Contains(readStart(archive, file.Name, 1<<20), []byte(name)) {
+			return scenario.Names5
+		}
+	}
+	return scenario.Names4
 }
 
 // namedFormat returns the newest format whose header stands in one of FAME's

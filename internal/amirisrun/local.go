@@ -28,16 +28,20 @@ type localRunner struct {
 	jarAtOpen         os.FileInfo
 }
 
-func openLocal(ctx context.Context, notify func(string)) (runner, Jar, Java, error) {
-	jar, java, err := Install(ctx, InstallOptions{Notify: notify})
+func openLocal(ctx context.Context, options InstallOptions) (host, error) {
+	jar, java, err := Install(ctx, options)
 	if err != nil {
-		return nil, jar, java, err
+		return host{}, err
 	}
+	return localHost(jar, java)
+}
+
+func localHost(jar Jar, java Java) (host, error) {
 	if strings.ContainsRune(jar.Path, os.PathListSeparator) {
-		return nil, jar, java, system.BadInputf("%s: Java cannot load a jar with %q in its path; move it", jar.Path, os.PathListSeparator)
+		return host{}, system.BadInputf("%s: Java cannot load a jar with %q in its path; move it", jar.Path, os.PathListSeparator)
 	}
 	info, err := os.Stat(jar.Path)
-	return &localRunner{java.Path, jar.Path, info}, jar, java, err
+	return host{&localRunner{java.Path, jar.Path, info}, jar, java, machineResources()}, err
 }
 
 func (r *localRunner) prepare(javaOptions, launcherArguments []string) (*launch, error) {

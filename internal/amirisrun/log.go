@@ -1,6 +1,7 @@
 package amirisrun
 
 import (
+	"regexp"
 	"strings"
 	"sync"
 )
@@ -53,14 +54,14 @@ func lastMessages(log string, count int) []string {
 	return messages[max(0, len(messages)-count):]
 }
 
+// warningLine fits the usual layouts of log4j, logback and slf4j's own logger.
+// Java's notes about itself say WARNING or warning.
+var warningLine = regexp.MustCompile(`(?m)(?:^|[\s\[])(?:WARN|ERROR|FATAL|SEVERE)[\]: \t]+(\S.*)`)
+
 // firstWarning returns the first line that AMIRIS logged as a warning or an error.
 func firstWarning(log string) string {
-	for line := range strings.Lines(log) {
-		for _, level := range []string{"] WARN ", "] ERROR "} {
-			if _, message, found := strings.Cut(line, level); found {
-				return strings.TrimSpace(message)
-			}
-		}
+	if match := warningLine.FindStringSubmatch(log); match != nil {
+		return strings.TrimSpace(match[1])
 	}
 	return ""
 }

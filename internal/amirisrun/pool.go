@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/internal/parallel"
+	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -24,6 +24,8 @@ type Options struct {
 	Jobs   int    // the most JVMs to run; 0 for one a core
 	// Notify hears of downloads, retries and fallbacks, one at a time. It may be nil.
 	Notify func(string)
+	// Try must accept a jar that is downloaded, as in InstallOptions.
+	Try Trial
 }
 
 // Info says what a Pool runs.
@@ -32,7 +34,7 @@ type Info struct {
 	JarSHA256       string
 	AMIRISVersion   string
 	FAMECoreVersion string
-	Format          fame.Version // that the jar should read
+	Dialect         scenario.Dialect // that the jar should read
 	JavaVersion     string
 	Size            int // the most runs at a time
 }
@@ -63,38 +65,57 @@ type Pool struct {
 	reuse  reuseState
 }
 
+// A host is where JVMs run: this machine or a container engine.
+type host struct {
+	runner runner
+	jar    Jar
+	java   Java
+	resources
+}
+
 // Open finds AMIRIS and Java and installs what is missing. JVMs start only
 // when runs need them.
 func Open(ctx context.Context, options Options) (*Pool, error) {
-	p := &Pool{notifyFunc: options.Notify}
-	var err error
-	if p.heapMB, err = heapFromEnvironment(); err != nil {
+	p, err := newPool(options.Notify)
+	if err != nil {
 		return nil, err
 	}
-	if p.patience, err = patienceFromEnvironment(); err != nil {
-		return nil, err
-	}
-	var jar Jar
-	var java Java
+	var h host
 	switch options.Runner {
 	case "", "local":
-		p.runner, jar, java, err = openLocal(ctx, p.notify)
+		h, err = openLocal(ctx, InstallOptions{Notify: p.notify, Try: options.Try})
 	case "container":
-		p.runner, jar, java, err = openContainer(ctx, options.Image)
+		h, err = openContainer(ctx, options.Image, p.notify)
 	default:
 		err = system.BadInputf("runner: got %q, want local or container", options.Runner)
 	}
 	if err != nil {
 		return nil, err
 	}
-	p.info = Info{
-		JarPath: jar.Path, JarSHA256: jar.SHA256, Format: jar.Format,
-		AMIRISVersion: jar.AMIRISVersion, FAMECoreVersion: jar.FAMECoreVersion, JavaVersion: java.Version,
-	}
-	p.mainClass, p.reuse = jar.MainClass, initialReuse(jar)
-	p.fit(parallel.Workers(options.Jobs), machineResources())
-	p.closed, p.markClose = context.WithCancel(context.Background())
+	p.settle(h, parallel.Workers(options.Jobs))
 	return p, nil
+}
+
+// newPool returns a pool that has its settings, but no host yet.
+func newPool(notify func(string)) (p *Pool, err error) {
+	p = &Pool{notifyFunc: notify}
+	if p.heapMB, err = heapFromEnvironment(); err != nil {
+		return nil, err
+	}
+	if p.patience, err = patienceFromEnvironment(); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Pool) settle(h host, jobs int) {
+	p.info = Info{
+		JarPath: h.jar.Path, JarSHA256: h.jar.SHA256, Dialect: h.jar.Dialect,
+		AMIRISVersion: h.jar.AMIRISVersion, FAMECoreVersion: h.jar.FAMECoreVersion, JavaVersion: h.java.Version,
+	}
+	p.runner, p.mainClass, p.reuse = h.runner, h.jar.MainClass, initialReuse(h.jar)
+	p.fit(jobs, h.resources)
+	p.closed, p.markClose = context.WithCancel(context.Background())
 }
 
 // fit sizes the pool.

@@ -197,30 +197,6 @@ func TestBadSettingsAreNamed(t *testing.T) {
 	}
 }
 
-func TestContainersAreLockedDownAndRemovedByName(t *testing.T) {
-	useFakes(t, "other")
-	_, err := Open(t.Context(), Options{Runner: "container", Image: "absent"})
-	wantError(t, err, "image not known", "docker/amiris.Dockerfile")
-
-	openPool(t, Options{Runner: "container"})
-	before := len(traces("engine"))
-	pool, _ := openPool(t, Options{Runner: "container"})
-	if info := pool.Info(); info.AMIRISVersion != "4.1.3" || info.JavaVersion != "21.0.1" || len(traces("engine")) != before+1 {
-		t.Errorf("opening a known image gave %+v after %q", info, traces("engine")[before:])
-	}
-	result(t, pool, "die fine")
-	calls := traces("engine")[before+1:]
-	_, afterName, _ := strings.Cut(calls[0], "--name ")
-	for _, part := range []string{"--rm", "--network none", "--user 65534", "--read-only", "--pull never", " 0123abcd "} {
-		if !strings.Contains(calls[0], part) {
-			t.Errorf("the container starts without %q", part)
-		}
-	}
-	if want := "rm --force " + strings.Fields(afterName)[0] + "\n"; calls[2] != want {
-		t.Errorf("after a death came %q, want %q", calls[1:3], want)
-	}
-}
-
 func TestThePoolFitsCoresAndMemory(t *testing.T) {
 	one := footprintMB(defaultHeapMB)
 	for _, test := range []struct{ jobs, cores, memoryMB, size, notices int }{

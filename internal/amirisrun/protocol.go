@@ -44,6 +44,8 @@ type frame struct {
 type request struct {
 	input        []byte
 	agentClasses []string
+	// plain asks for a JVM of its own, which runs the jar's main method.
+	plain bool
 }
 
 func (r request) writeTo(w io.Writer) error {

@@ -52,7 +52,7 @@ func openReal(t *testing.T) (*Pool, *noticeLog, [][]byte) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		input, err := s.Input.Encode(jar.Format)
+		input, err := s.Encode(jar.Dialect)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -101,7 +101,12 @@ func TestRealAMIRISGivesAFreshJVMsResultsInAUsedOne(t *testing.T) {
 		t.Errorf("the JVM did not stay up; notices %q", notices.lines)
 	}
 
-	_, err := pool.Run(t.Context(), inputs[0][:200], nil)
+	plain, err := pool.RunPlainly(t.Context(), inputs[0])
+	if err != nil || !sameResults(plain, want[0]) || notices.count("cannot stay up") > 0 {
+		t.Errorf("a plain run differs from java -jar: %v; notices %q", err, notices.lines)
+	}
+
+	_, err = pool.Run(t.Context(), inputs[0][:200], nil)
 	wantError(t, err, "AMIRIS failed:", "Exception", "input.pb")
 	pool.giveUpReuse("a test")
 	if !sameResults(mustRun(t, pool, inputs[1]), want[1]) || len(pool.idle) > 0 {

@@ -22,8 +22,18 @@ const (
 // JVMs. The error of a failed run holds AMIRIS's own message and says where its
 // input is kept. A cancelled run returns the context's error.
 func (p *Pool) Run(ctx context.Context, input []byte, agentClasses []string) ([]byte, error) {
-	if len(input) > maxPayloadBytes {
-		return nil, fmt.Errorf("an input of %d bytes is more than AMIRIS can read", len(input))
+	return p.run(ctx, request{input: input, agentClasses: agentClasses})
+}
+
+// RunPlainly is Run as amirispy does it, and assumes nothing else of the jar:
+// a new JVM runs its main method with "-f input.pb -o output.pb".
+func (p *Pool) RunPlainly(ctx context.Context, input []byte) ([]byte, error) {
+	return p.run(ctx, request{input: input, plain: true})
+}
+
+func (p *Pool) run(ctx context.Context, r request) ([]byte, error) {
+	if len(r.input) > maxPayloadBytes {
+		return nil, fmt.Errorf("an input of %d bytes is more than AMIRIS can read", len(r.input))
 	}
 	if !p.enter() {
 		return nil, errClosed
@@ -33,7 +43,7 @@ func (p *Pool) Run(ctx context.Context, input []byte, agentClasses []string) ([]
 	defer cancel()
 	defer context.AfterFunc(p.closed, cancel)()
 
-	output, err := p.runWithRetries(runCtx, request{input, agentClasses})
+	output, err := p.runWithRetries(runCtx, r)
 	if errors.Is(err, context.Canceled) && ctx.Err() == nil {
 		err = errClosed
 	}
@@ -89,6 +99,10 @@ func (p *Pool) attempt(ctx context.Context, r request, heapMB int) ([]byte, erro
 		return nil, err
 	}
 	defer p.memoryMB.Release(int64(footprintMB(heapMB)))
+	if r.plain {
+		p.stopIdle() // their memory is not counted
+		return p.runOnNew(ctx, r, heapMB, false)
+	}
 	_, reuse := p.state()
 	j := p.takeIdle()
 	switch {
@@ -114,7 +128,7 @@ func (p *Pool) runOn(ctx context.Context, j *jvm, r request) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if j.obstacle != "" {
+	if j.obstacle != "" && !r.plain {
 		p.giveUpReuse(j.obstacle)
 	}
 	if warning := firstWarning(j.log.String()); warning != "" {
