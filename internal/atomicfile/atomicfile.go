@@ -1,5 +1,6 @@
 // Package atomicfile replaces files so that a reader, or a crash, sees either
-// the old content or the new one.
+// the old content or the new one. Whatever a user may have open is renamed and
+// removed here, since Windows refuses both.
 package atomicfile
 
 import (
@@ -23,22 +24,35 @@ func WriteFile(path string, data []byte) error {
 // Write replaces the file at path with what fill writes. If anything fails,
 // the old file stays as it was.
 func Write(path string, fill func(io.Writer) error) error {
-	dir := filepath.Dir(path)
-	temporary := filepath.Join(dir, "."+filepath.Base(path)+"."+rand.Text()[:8]+".tmp")
-	// os.CreateTemp would hide the file from the user's group, whatever the umask.
-	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	draft, err := writeDraft(path, fill)
 	if err != nil {
+		return err
+	}
+	if err := Rename(draft, path); err != nil {
+		_ = Remove(draft)
 		return fmt.Errorf("write %s: %w", path, err)
 	}
-	if err = errors.Join(fillAndSync(file, fill), file.Close()); err == nil {
-		err = os.Rename(temporary, path)
-	}
-	if err != nil {
-		_ = os.Remove(temporary)
-		return fmt.Errorf("write %s: %w", path, err)
-	}
-	SyncFolder(dir)
+	SyncFolder(filepath.Dir(path))
 	return nil
+}
+
+// writeDraft writes a hidden file beside path, and returns where.
+func writeDraft(path string, fill func(io.Writer) error) (string, error) {
+	draft := hiddenName(path, ".tmp")
+	// os.CreateTemp would hide the file from the user's group, whatever the umask.
+	file, err := os.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return "", fmt.Errorf("write %s: %w", path, err)
+	}
+	if err = errors.Join(fillAndSync(file, fill), file.Close()); err != nil {
+		_ = Remove(draft)
+		return "", fmt.Errorf("write %s: %w", path, err)
+	}
+	return draft, nil
+}
+
+func hiddenName(path, ending string) string {
+	return filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"."+rand.Text()[:8]+ending)
 }
 
 func fillAndSync(file *os.File, fill func(io.Writer) error) error {

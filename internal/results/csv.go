@@ -33,7 +33,7 @@ func columnsOf[Row any]() []column {
 
 func tableOf[Row any](name string, rows *[]Row) table {
 	return table{
-		File{name, func(w io.Writer) error { return WriteCSV(w, *rows) }},
+		File{Name: name, Write: func(w io.Writer) error { return WriteCSV(w, *rows) }},
 		func(r io.Reader) (err error) {
 			*rows, err = readCSV[Row](r)
 			return err

@@ -106,7 +106,7 @@ func (t *hourlyTable) check() error {
 func (r *Run) hourlyFiles(layout Layout) []File {
 	t := &hourlyTable{years: r.Hourly, labelled: layout.Command != Simulate}
 	file := func(stem string, format HourlyFormat) File {
-		return File{stem + string(format), func(w io.Writer) error {
+		return File{Name: stem + string(format), Write: func(w io.Writer) error {
 			if err := t.check(); err != nil {
 				return err
 			}

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -67,10 +68,7 @@ type Layout struct {
 }
 
 // A File is a file that is yet to be written.
-type File struct {
-	Name  string
-	Write func(io.Writer) error
-}
+type File = atomicfile.File
 
 // A table is a file together with the way to read it back.
 type table struct {
@@ -114,7 +112,7 @@ func (r *Run) files(layout Layout) []File {
 		files = append(files, t.File)
 	}
 	files = append(files, r.hourlyFiles(layout)...)
-	return append(files, File{SummaryFile, func(w io.Writer) error { return WriteJSON(w, r.Summary) }})
+	return append(files, File{Name: SummaryFile, Write: func(w io.Writer) error { return WriteJSON(w, r.Summary) }})
 }
 
 // WriteJSON writes a value for people and programs to read. It refuses NaN and Inf.

@@ -25,7 +25,7 @@ const stagedPrefix = ".pgep-new."
 // Commit. early names files that the run writes by itself, at Place.
 func (f *Folder) Start(early ...string) error {
 	f.started, f.placed = true, early
-	f.removeStaged()
+	f.removeHidden()
 	if f.replacing {
 		return nil
 	}
@@ -35,7 +35,7 @@ func (f *Folder) Start(early ...string) error {
 	if err := f.stage(record, nil); err != nil {
 		return f.explain(err)
 	}
-	return f.explain(f.moveIn(RecordFile))
+	return f.explain(atomicfile.Rename(f.path(stagedPrefix+RecordFile), f.path(RecordFile)))
 }
 
 // Place returns the path at which to write a file that Start was told of.
@@ -58,19 +58,19 @@ func (f *Folder) Fail(err error) error {
 func (f *Folder) abandon() {
 	if f.journal != nil && !f.journal.Resumed() {
 		f.journal.close()
-		_ = os.Remove(f.path(f.journalName()))
+		_ = atomicfile.Remove(f.path(f.journalName()))
 	}
 	if f.replacing || f.has(f.journalName()) {
 		return
 	}
 	for _, name := range append(f.placed, RecordFile) {
-		_ = os.Remove(f.path(name))
+		_ = atomicfile.Remove(f.path(name))
 	}
 }
 
 // Commit replaces the results with files, which must hold result.json. All
-// are on the disk before the first old one goes. A finished run needs its
-// checkpoint no more.
+// are on the disk before the first old one goes, and if one cannot go, both
+// sets are kept. A finished run needs its checkpoint no more.
 func (f *Folder) Commit(files []results.File, finished bool) error {
 	var names []string
 	for _, file := range files {
@@ -97,33 +97,10 @@ func (f *Folder) Commit(files []results.File, finished bool) error {
 	}
 	for _, name := range f.journals() {
 		if finished || name != f.journalName() {
-			_ = os.Remove(f.path(name))
+			_ = atomicfile.Remove(f.path(name))
 		}
 	}
 	return nil
-}
-
-// swap moves the staged files in and removes old ones that are not kept. At
-// every step, run.json lists all files of pgep's that are there.
-func (f *Folder) swap(staged, kept []string) error {
-	stale := slices.DeleteFunc(f.owned(), func(name string) bool { return slices.Contains(kept, name) })
-	for _, name := range append([]string{results.SummaryFile}, stale...) {
-		if err := os.Remove(f.path(name)); err != nil && !errors.Is(err, os.ErrNotExist) {
-			return err
-		}
-	}
-	for _, name := range append([]string{RecordFile}, staged...) {
-		if name == results.SummaryFile {
-			continue
-		}
-		if err := f.moveIn(name); err != nil {
-			return err
-		}
-	}
-	atomicfile.SyncFolder(f.Dir)
-	err := f.moveIn(results.SummaryFile)
-	atomicfile.SyncFolder(f.Dir)
-	return err
 }
 
 func (f *Folder) recordFile(names []string) results.File {
@@ -176,14 +153,6 @@ func (f *Folder) stage(file results.File, finish func(*os.File) error) error {
 		return fmt.Errorf("write %s: %w", f.path(file.Name), err)
 	}
 	return nil
-}
-
-func (f *Folder) moveIn(name string) error { return os.Rename(f.path(stagedPrefix+name), f.path(name)) }
-
-func (f *Folder) removeStaged() {
-	for _, name := range f.matching(stagedPrefix + "*") {
-		_ = os.Remove(f.path(name))
-	}
 }
 
 // explain adds the remedy to a failure for lack of space.

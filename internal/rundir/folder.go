@@ -2,7 +2,7 @@
 // time, nothing is replaced unasked, and a crash loses no finished work.
 //
 // A run that has not committed its results has changed no earlier ones.
-// result.json is removed before any other result and written after all, so
+// result.json goes before any other result and comes after all, so
 // the files beside it belong to it.
 package rundir
 
@@ -54,7 +54,9 @@ type Folder struct {
 	replacing bool
 	placed    []string
 	started   bool
-	journal   *Journal
+	// keepHidden is true once a failed Commit may have left results under hidden names.
+	keepHidden bool
+	journal    *Journal
 }
 
 // Open locks a folder for a run, or refuses it as bad input.
@@ -73,7 +75,11 @@ func Open(claim Claim) (*Folder, error) {
 	if err := f.takeLock(); err != nil {
 		return nil, err
 	}
-	if err := f.inspect(); err != nil {
+	err := f.undoBrokenSwap()
+	if err == nil {
+		err = f.inspect()
+	}
+	if err != nil {
 		f.Close()
 		return nil, err
 	}
@@ -163,13 +169,17 @@ func (f *Folder) findConflict(names []string) error {
 	return nil
 }
 
-// owned lists the files of the run that was found. A record cannot claim any
-// outside its folder.
+// owned lists the files of the run that was found.
 func (f *Folder) owned() []string {
 	if f.old == nil {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(f.old.Files), func(name string) bool {
+	return plainNames(f.old.Files)
+}
+
+// plainNames keeps a record from claiming files outside its folder.
+func plainNames(names []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
 		return name == "." || !filepath.IsLocal(name) || name != filepath.Base(name)
 	})
 }
@@ -232,8 +242,8 @@ func (f *Folder) Close() {
 	if f.journal != nil {
 		f.journal.close()
 	}
-	if f.started {
-		f.removeStaged()
+	if f.started && !f.keepHidden {
+		f.removeHidden()
 	}
 	entries, err := os.ReadDir(f.Dir)
 	unused := err == nil && len(entries) == 1 && f.created
