@@ -13,89 +13,145 @@ import (
 	"time"
 )
 
-var pipCommands = [][]string{{"pip"}, {"pip3"}, {"python3", "-m", "pip"}, {"python", "-m", "pip"}, {"py", "-m", "pip"}}
+// pythonVersion is the one that we ask wheels for. No Python code is run, so
+// the user's may be older than a package demands.
+const pythonMajor, pythonMinor = "3", "12"
 
-// fetch returns a folder below scratch that holds the package's files.
-func (p *Package) fetch(ctx context.Context, file File, scratch string) (string, error) {
-	var failures []error
-	if pip := findPip(ctx, scratch); pip != nil {
-		wheel, err := p.pipDownload(ctx, pip, file, scratch)
-		if err == nil {
-			files := filepath.Join(scratch, "files")
-			return files, unpack(wheel, file.SHA256, files, p.MaxBytes)
+// An installer is a way of calling pip or uv.
+type installer struct {
+	command []string
+	// fetch puts the package's files into the folder files, and may use scratch.
+	fetch func(p *Package, ctx context.Context, command []string, file File, scratch, files string) error
+}
+
+var installers = []installer{
+	{[]string{"pip"}, (*Package).pipDownload},
+	{[]string{"pip3"}, (*Package).pipDownload},
+	{[]string{"python3", "-m", "pip"}, (*Package).pipDownload},
+	{[]string{"python", "-m", "pip"}, (*Package).pipDownload},
+	{[]string{"py", "-m", "pip"}, (*Package).pipDownload},
+	{[]string{"uv"}, (*Package).uvInstall},
+}
+
+// findInstallers looks in every folder of the PATH, since an old pip may hide a newer one.
+func findInstallers() []installer {
+	var found []installer
+	for _, kind := range installers {
+		for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+			// A relative entry would run a program from among the user's data.
+			if program, err := exec.LookPath(filepath.Join(dir, kind.command[0])); err == nil && filepath.IsAbs(dir) {
+				found = append(found, installer{slices.Concat([]string{program}, kind.command[1:]), kind.fetch})
+			}
 		}
-		failures = append(failures, err)
 	}
-	if _, err := exec.LookPath("uv"); err == nil {
-		files, err := p.uvInstall(ctx, file, scratch)
-		if err == nil {
+	return found
+}
+
+// fetch tries each installer in turn, and returns a folder below scratch that
+// holds the package's files.
+func (p *Package) fetch(ctx context.Context, file File, scratch string, notify func(string)) (string, error) {
+	var failed, broken []string
+	tried := map[string]bool{}
+	for _, installer := range findInstallers() {
+		name := strings.Join(installer.command, " ")
+		// pip's answer names its folder, so the several names of one pip count once.
+		version, err := run(ctx, scratch, slices.Concat(installer.command, []string{"--version"}))
+		switch {
+		case ctx.Err() != nil:
+			return "", ctx.Err()
+		case tried[version]:
+			continue
+		}
+		tried[version] = true
+		if err != nil {
+			broken = append(broken, fmt.Sprintf("  %s does not start: %v", name, err))
+			continue
+		}
+		if len(failed) > 0 {
+			notify("That failed; trying " + name)
+		}
+		attempt, err := os.MkdirTemp(scratch, "")
+		if err != nil {
+			return "", err
+		}
+		files := filepath.Join(attempt, "files")
+		if err = installer.fetch(p, ctx, installer.command, file, attempt, files); err == nil {
 			return files, nil
 		}
-		failures = append(failures, err)
+		version, _, _ = strings.Cut(lastLines(version, 1), " from ")
+		failed = append(failed, fmt.Sprintf("  %s (%s): %v", name, version, err))
 	}
-	if failures == nil {
-		return "", errors.New("neither pip nor uv is on the PATH; install one of them")
+	switch {
+	case ctx.Err() != nil:
+		return "", ctx.Err()
+	case failed == nil:
+		return "", errors.New(strings.Join(append([]string{"neither pip nor uv is on the PATH; install one of them"}, broken...), "\n"))
 	}
-	return "", errors.Join(failures...)
+	return "", fmt.Errorf("every pip and uv on the PATH failed:\n%s\nCheck the network, and their index and proxy settings. "+
+		"If they are old, run `python3 -m pip install --user --upgrade pip`, or install uv", strings.Join(append(failed, broken...), "\n"))
 }
 
-// findPip returns the first way of calling pip that works, or nil.
-func findPip(ctx context.Context, scratch string) []string {
-	for _, pip := range pipCommands {
-		if run(ctx, scratch, slices.Concat(pip, []string{"--version"})) == nil {
-			return pip
-		}
-	}
-	return nil
-}
-
-func (p *Package) pipDownload(ctx context.Context, pip []string, file File, scratch string) (string, error) {
+// pipDownload gives only flags that every pip since 9 knows. The rest go by the
+// environment, where a pip ignores what it does not know.
+func (p *Package) pipDownload(ctx context.Context, pip []string, file File, scratch, files string) error {
 	command := slices.Concat(pip, []string{
-		"download", "--quiet", "--disable-pip-version-check", "--no-input", "--no-deps",
-		"--only-binary=:all:", "--ignore-requires-python", "--dest", scratch,
+		"download", "--quiet", "--disable-pip-version-check", "--no-deps", "--only-binary=:all:",
+		"--python-version", pythonMajor + pythonMinor, "--dest", scratch,
 	})
 	// The wheel must suit this program, whatever Python was built for.
 	for tag := range strings.SplitSeq(file.Platform, ".") {
 		command = append(command, "--platform", tag)
 	}
-	if err := run(ctx, scratch, append(command, p.Name+"=="+p.Version)); err != nil {
-		return "", err
+	if _, err := run(ctx, scratch, append(command, p.Name+"=="+p.Version), "PIP_NO_INPUT=1", "PIP_IGNORE_REQUIRES_PYTHON=1"); err != nil {
+		return err
 	}
 	entries, err := os.ReadDir(scratch)
 	for _, entry := range entries {
 		if filepath.Ext(entry.Name()) == ".whl" {
-			return filepath.Join(scratch, entry.Name()), nil
+			return unpack(filepath.Join(scratch, entry.Name()), file.SHA256, files, p.MaxBytes)
 		}
 	}
-	return "", errors.Join(errors.New("pip saved no wheel"), err)
+	return errors.Join(errors.New("pip saved no wheel"), err)
 }
 
 // uvInstall leaves the check of the hash and the unpacking to uv, which has no
 // command that only downloads.
-func (p *Package) uvInstall(ctx context.Context, file File, scratch string) (string, error) {
-	requirements, files := filepath.Join(scratch, "requirements.txt"), filepath.Join(scratch, "files")
+func (p *Package) uvInstall(ctx context.Context, uv []string, file File, scratch, files string) error {
+	requirements := filepath.Join(scratch, "requirements.txt")
 	pin := fmt.Sprintf("%s==%s --hash=sha256:%s\n", p.Name, p.Version, file.SHA256)
 	if err := os.WriteFile(requirements, []byte(pin), 0o600); err != nil {
-		return "", err
+		return err
 	}
 	arch := map[string]string{"amd64": "x86_64", "arm64": "aarch64"}[runtime.GOARCH]
 	system := map[string]string{"linux": "unknown-linux-gnu", "darwin": "apple-darwin", "windows": "pc-windows-msvc"}[runtime.GOOS]
-	return files, run(ctx, scratch, []string{
-		"uv", "pip", "install", "--quiet", "--no-deps", "--only-binary=:all:", "--require-hashes", "--link-mode=copy",
-		"--python-platform", arch + "-" + system, "--target", files, "-r", requirements,
+	command := slices.Concat(uv, []string{
+		"pip", "install", "--quiet", "--no-deps", "--only-binary=:all:", "--require-hashes", "--link-mode=copy",
+		"--python-version", pythonMajor + "." + pythonMinor, "--python-platform", arch + "-" + system, "--target", files, "-r", requirements,
 	})
+	output, err := run(ctx, scratch, command)
+	// An old uv wants a virtual environment even with --target. The flag is
+	// not given at once, as it hides the Python of such an environment.
+	if err != nil && strings.Contains(output, "uv venv") {
+		_, err = run(ctx, scratch, append(command, "--system"))
+	}
+	return err
 }
 
 // run works in dir, so that Python imports nothing from the user's folder. Its
 // error ends with the last lines that the command printed.
-func run(ctx context.Context, dir string, command []string) error {
+func run(ctx context.Context, dir string, command []string, environment ...string) (output string, err error) {
 	process := exec.CommandContext(ctx, command[0], command[1:]...)
 	process.Dir = dir
+	process.Env = append(process.Environ(), environment...)
 	process.WaitDelay = time.Second
-	output, err := process.CombinedOutput()
-	if err == nil {
-		return nil
+	printed, err := process.CombinedOutput()
+	if err != nil {
+		err = fmt.Errorf("%w\n    %s", err, lastLines(string(printed), 4))
 	}
-	lines := strings.Split(strings.TrimSpace(string(output)), "\n")
-	return fmt.Errorf("%s: %w\n  %s", command[0], err, strings.Join(lines[max(0, len(lines)-4):], "\n  "))
+	return string(printed), err
+}
+
+func lastLines(text string, count int) string {
+	lines := strings.FieldsFunc(text, func(r rune) bool { return r == '\n' || r == '\r' })
+	return strings.Join(lines[max(0, len(lines)-count):], "\n    ")
 }

@@ -6,7 +6,6 @@ package wheel
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/internal/cachedir"
 )
 
@@ -73,23 +73,23 @@ func (p *Package) Install(ctx context.Context, notify func(string)) (string, err
 		return dir, nil
 	}
 	notify(fmt.Sprintf("Downloading %s (Python package %s %s) into %s; this happens once", p.Purpose, p.Name, p.Version, dir))
-	if err := p.installInto(ctx, file, dir); err != nil {
+	if err := p.installInto(ctx, file, dir, notify); err != nil {
 		return "", fmt.Errorf("get %s %s: %w", p.Name, p.Version, err)
 	}
 	return dir, nil
 }
 
-func (p *Package) installInto(ctx context.Context, file File, dir string) error {
+func (p *Package) installInto(ctx context.Context, file File, dir string, notify func(string)) error {
 	scratch, err := os.MkdirTemp(filepath.Dir(dir), ".download-")
 	if err != nil {
 		return fmt.Errorf("%w; set PGEP_CACHE to a folder you can write to", err)
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
-	files, err := p.fetch(ctx, file, scratch)
+	files, err := p.fetch(ctx, file, scratch, notify)
 	if err != nil {
-		return errors.Join(ctx.Err(), err)
+		return err
 	}
-	if err := os.Rename(files, dir); err != nil && !exists(dir) {
+	if err := atomicfile.Rename(files, dir); err != nil && !exists(dir) {
 		return err
 	}
 	return nil

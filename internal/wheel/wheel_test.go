@@ -26,17 +26,26 @@ func must(t *testing.T, err error) {
 // the PATH but a pip that delivers it.
 func offer(t *testing.T, modes map[string]fs.FileMode) *Package {
 	t.Helper()
+	contents := map[string]string{}
+	for name := range modes {
+		contents[name] = name
+	}
+	return offerWheel(t, contents, modes)
+}
+
+func offerWheel(t *testing.T, contents map[string]string, modes map[string]fs.FileMode) *Package {
+	t.Helper()
 	if runtime.GOOS == "windows" {
 		t.Skip("the stand-in for pip is a shell script")
 	}
 	var data bytes.Buffer
 	archive := zip.NewWriter(&data)
-	for name, mode := range modes {
-		header := &zip.FileHeader{Name: name}
-		header.SetMode(mode)
+	for name, content := range contents {
+		header := &zip.FileHeader{Name: name, Method: zip.Deflate}
+		header.SetMode(modes[name] | 0o600)
 		file, err := archive.CreateHeader(header)
 		must(t, err)
-		fmt.Fprint(file, name)
+		fmt.Fprint(file, content)
 	}
 	must(t, archive.Close())
 	dir := t.TempDir()
@@ -51,8 +60,13 @@ func offer(t *testing.T, modes map[string]fs.FileMode) *Package {
 
 func setPip(t *testing.T, download string) {
 	t.Helper()
-	script := "#!/bin/sh\n[ \"$1\" = --version ] && exit 0\n" + download + "\n"
-	must(t, os.WriteFile(filepath.Join(os.Getenv("PATH"), "pip"), []byte(script), 0o700))
+	setProgram(t, filepath.Join(os.Getenv("PATH"), "pip"), "pip 1", download)
+}
+
+func setProgram(t *testing.T, path, version, download string) {
+	t.Helper()
+	script := fmt.Sprintf("#!/bin/sh\ncase \"$*\" in *--version) echo '%s'; exit 0;; esac\n%s\n", version, download)
+	must(t, os.WriteFile(path, []byte(script), 0o700))
 }
 
 func TestInstallDownloadsOnceAndKeepsModes(t *testing.T) {
