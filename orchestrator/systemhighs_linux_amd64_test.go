@@ -36,7 +36,7 @@ func TestGermanyIsSolvedWhateverHiGHSTheSystemHas(t *testing.T) {
 	if os.Getenv("PGEP_TEST_DOWNLOADS") == "" {
 		t.Skip("set PGEP_TEST_DOWNLOADS=1 to download HiGHS 1.9 and 1.10 and solve with them")
 	}
-	ours := must(highs.Install(t.Context(), nil))(t).Version()
+	ours := must(highs.Install(t.Context(), func(string) {}))(t).Version()
 	t.Setenv("PGEP_CACHE", t.TempDir())
 	fit := oldHiGHS(t, "1.10.0", "baa294c7d164fd96731bd968f0e76f75e567516854e91b229389a821aba1aebd")
 	unfit := oldHiGHS(t, "1.9.0", "1d03d8988fa885e4c81e1d9e3e8b65c9a5d841ba18c9c00eec75257d156571ec")

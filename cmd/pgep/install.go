@@ -84,12 +84,14 @@ also serves compute nodes that share the cache folder but lack this machine's Ja
 
 func newInstallHiGHSCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:     "highs",
-		Short:   "Install the HiGHS solver through pip or uv, unless one is found",
+		Use:   "highs",
+		Short: "Install pgep's own HiGHS solver, even if the system has one",
+		Long: `Get HiGHS through pip or uv, unless PGEP_HIGHS_LIB names one. pgep prefers it to
+the system's, so it also serves compute nodes that share the cache folder.`,
 		Example: "  pgep install highs",
 		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			library, err := highs.Load(command.Context(), notifier(command))
+			library, err := highs.Install(command.Context(), notifier(command))
 			if err != nil {
 				return err
 			}

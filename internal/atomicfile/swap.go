@@ -74,20 +74,16 @@ type File struct {
 }
 
 // WriteAll writes files that belong together into dir, and removes the obsolete
-// ones, as one Swap.
+// ones, as one Swap. So the first file can list the rest, as the last can vouch for them.
 func WriteAll(dir string, files []File, obsolete ...string) (err error) {
 	var replacements []Replacement
 	defer func() {
-		if err != nil && !errors.Is(err, ErrNotUndone) {
-			for _, r := range replacements[len(obsolete):] {
+		for _, r := range replacements {
+			if err != nil && !errors.Is(err, ErrNotUndone) && r.New != "" {
 				_ = Remove(r.New)
 			}
 		}
 	}()
-	for _, name := range obsolete {
-		path := filepath.Join(dir, name)
-		replacements = append(replacements, Replacement{Path: path, Old: hiddenName(path, ".old")})
-	}
 	for _, file := range files {
 		path := filepath.Join(dir, file.Name)
 		draft, err := writeDraft(path, file.Write)
@@ -95,6 +91,10 @@ func WriteAll(dir string, files []File, obsolete ...string) (err error) {
 			return err
 		}
 		replacements = append(replacements, Replacement{Path: path, New: draft, Old: hiddenName(path, ".old")})
+	}
+	for _, name := range obsolete {
+		path := filepath.Join(dir, name)
+		replacements = slices.Insert(replacements, min(1, len(replacements)), Replacement{Path: path, Old: hiddenName(path, ".old")})
 	}
 	return Swap(replacements)
 }

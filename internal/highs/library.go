@@ -79,7 +79,7 @@ func findOrInstall(ctx context.Context, notify func(string)) (*Library, error) {
 		notify(reason)
 	}
 	if errors.Is(err, ErrNotInstalled) {
-		return Install(ctx, notify)
+		return installOurs(ctx, notify)
 	}
 	if err == nil && library.version != highsbox.Version {
 		notify(library.notOursNotice())
@@ -99,9 +99,23 @@ func (l *Library) notOursNotice() string {
 	return fmt.Sprintf("%s. For pgep's own %s, %s", notice, highsbox.Version, how)
 }
 
-// Install returns pgep's own HiGHS, after downloading it if it is not in the
-// cache, whatever the system has. Later processes prefer it to the system's.
+// Install is Load, but gets pgep's own HiGHS even if the system has one. Where
+// that download fails, it says so and makes do with the system's.
 func Install(ctx context.Context, notify func(string)) (*Library, error) {
+	if os.Getenv(libraryVariable) != "" {
+		return findOrInstall(ctx, notify)
+	}
+	library, err := installOurs(ctx, notify)
+	if err != nil && ctx.Err() == nil {
+		if other, findErr := Find(); findErr == nil {
+			notify(fmt.Sprintf("warning: the system's HiGHS stays in use, because pgep's own could not be installed: %v", err))
+			return other, nil
+		}
+	}
+	return library, err
+}
+
+func installOurs(ctx context.Context, notify func(string)) (*Library, error) {
 	if _, err := highsbox.Install(ctx, notify); err != nil {
 		return nil, fmt.Errorf("%w: %w\nMend that, or %s", ErrNotInstalled, err, remedy)
 	}

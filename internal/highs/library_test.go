@@ -2,8 +2,12 @@ package highs
 
 import (
 	"errors"
+	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -98,5 +102,38 @@ func TestOnlyAnOptionOfSpeedMayBeLacking(t *testing.T) {
 			t.Error("a bad value of an option of speed was passed over")
 		}
 		m.Close()
+	}
+}
+
+func TestInstallPrefersOursAndSaysWhenTheSystemsStays(t *testing.T) {
+	// The loader reads its path only when a process starts.
+	if os.Getenv("PGEP_TEST_INSTALL") != "" {
+		library, err := Install(t.Context(), func(notice string) { fmt.Println(notice) })
+		must(t, err)
+		fmt.Println("got", library.Path())
+		return
+	}
+	if runtime.GOOS != "linux" {
+		t.Skip("it needs LD_LIBRARY_PATH")
+	}
+	ours, err := installOurs(t.Context(), nil)
+	must(t, err)
+	content, err := os.ReadFile(ours.Path())
+	must(t, err)
+	systems := filepath.Join(t.TempDir(), libraryName())
+	must(t, os.WriteFile(systems, content, 0o600))
+	install := func(environment ...string) string {
+		process := exec.CommandContext(t.Context(), os.Args[0], "-test.run=^"+t.Name()+"$")
+		process.Env = slices.Concat(os.Environ(), environment,
+			[]string{"PGEP_TEST_INSTALL=1", libraryVariable + "=", "LD_LIBRARY_PATH=" + filepath.Dir(systems)})
+		said, _ := process.CombinedOutput()
+		return string(said)
+	}
+	if said := install(); !strings.Contains(said, "got "+ours.Path()) {
+		t.Errorf("with ours in the cache:\n%s", said)
+	}
+	said := install("PGEP_CACHE="+t.TempDir(), "PATH="+t.TempDir())
+	if !strings.Contains(said, "got "+systems) || !strings.Contains(said, "stays in use") || !strings.Contains(said, "neither pip nor uv") {
+		t.Errorf("with an empty cache and no pip:\n%s", said)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/internal/results"
 	"github.com/pgep-model/pgep/internal/rundir"
 	"github.com/pgep-model/pgep/system"
@@ -89,11 +90,7 @@ func compare(out string, runs []Named, redraw bool) error {
 	if err := os.MkdirAll(out, 0o777); err != nil {
 		return system.BadInputf("cannot write to %s: %w; choose another --out", out, err)
 	}
-	for _, name := range owned {
-		if !slices.Contains(m.Files, name) {
-			_ = os.Remove(filepath.Join(out, name)) // a chart that this comparison does not have
-		}
-	}
+	obsolete := slices.DeleteFunc(owned, func(name string) bool { return slices.Contains(m.Files, name) })
 	base := resolve(out)
 	for _, run := range runs {
 		run.Dir = resolve(run.Dir)
@@ -103,7 +100,8 @@ func compare(out string, runs []Named, redraw bool) error {
 		m.Runs = append(m.Runs, run)
 	}
 	// The manifest comes first, so that it lists every file that a crash may leave.
-	return writeFiles(out, append([]results.File{{Name: manifestFile, Write: func(w io.Writer) error { return results.WriteJSON(w, m) }}}, files...))
+	listing := results.File{Name: manifestFile, Write: func(w io.Writer) error { return results.WriteJSON(w, m) }}
+	return atomicfile.WriteAll(out, append([]results.File{listing}, files...), obsolete...)
 }
 
 // resolve makes a path absolute and free of links, as far as it exists.

@@ -44,7 +44,7 @@ func Redraw(dir string) error {
 		if err != nil {
 			return err
 		}
-		return writeFiles(dir, Files(run))
+		return atomicfile.WriteAll(dir, Files(run))
 	case exists(dir, manifestFile):
 		m, err := readManifest(dir)
 		if err != nil {
@@ -59,13 +59,4 @@ func Redraw(dir string) error {
 func exists(dir, name string) bool {
 	_, err := os.Lstat(filepath.Join(dir, name))
 	return err == nil
-}
-
-func writeFiles(dir string, files []results.File) error {
-	for _, file := range files {
-		if err := atomicfile.Write(filepath.Join(dir, file.Name), file.Write); err != nil {
-			return err
-		}
-	}
-	return nil
 }
