@@ -62,7 +62,7 @@ func Open(ctx context.Context, options Options) (*Market, error) {
 	}
 	manner, err := trustedManner(ctx, pool, options.Notify)
 	if err != nil {
-		return nil, errors.Join(cmp.Or(ctx.Err(), fmt.Errorf("%s: %w\n%s", pool.Info().JarPath, err, remedyForRefusal)), pool.Close())
+		return nil, errors.Join(cmp.Or(ctx.Err(), fmt.Errorf("%s: %w\n%s", pool.Info().JarPath, err, remedyForRefusal(options.Runner))), pool.Close())
 	}
 	if manner.Plain {
 		options.Notify("This AMIRIS gave the known answer only when started as amirispy does, so each run starts a JVM, which is slower")
@@ -70,7 +70,13 @@ func Open(ctx context.Context, options Options) (*Market, error) {
 	return &Market{pool, manner}, nil
 }
 
-const remedyForRefusal = `pgep is tested with AMIRIS 4.1.3. Name such a jar in PGEP_AMIRIS_JAR, get another with "pgep install amiris --force", or use the builtin market`
+func remedyForRefusal(runner string) string {
+	remedy := `Name such a jar in PGEP_AMIRIS_JAR, get another with "pgep install amiris --force"`
+	if runner == "container" {
+		remedy = "Copy such a jar to docker/amiris.jar and build the image again"
+	}
+	return "pgep is tested with AMIRIS 4.1.3. " + remedy + ", or use the builtin market"
+}
 
 // InstallOptions say where to get AMIRIS. The zero value gets what is missing.
 type InstallOptions struct {
