@@ -1,6 +1,10 @@
 package casefile
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/table"
+)
 
 // The limits on what is read. They lie well above real use, and keep a
 // mistaken or hostile file from exhausting the machine.
@@ -49,7 +53,10 @@ type key struct {
 	required bool
 	choices  []string
 	keys     []key // of a section
-	doc      string
+	// isOpen lets a setting add an entry by one of its keys. That is for
+	// entries that name files and columns, in which a slip is noticed anyway.
+	isOpen bool
+	doc    string
 }
 
 var caseKeys = []key{
@@ -61,6 +68,7 @@ var caseKeys = []key{
 	{name: "discount_rate", kind: kindNumber, span: share, fallback: "0", doc: "Rate r: costs t years after the first year count (1 + r)^-t."},
 	{name: "value_of_lost_load", kind: kindNumber, span: positive, fallback: "3000", doc: "Cost of unserved demand, EUR/MWh."},
 	{name: "series", required: true, doc: "Path of the table of hourly series, relative to the case."},
+	{name: "tables", kind: kindNamed, keys: tableKeys, isOpen: true, doc: "How to read tables that leave something open, by their paths."},
 	{name: "hours_per_year", kind: kindNumber, span: positive, fallback: "8760", doc: "Hours that the series stands for. Energy and operating cost are scaled from its length to this."},
 	{name: "demand", kind: kindSection, required: true, keys: demandKeys, doc: "Hourly demand and its growth."},
 	{name: "co2_price", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/t."},
@@ -74,9 +82,26 @@ var caseKeys = []key{
 }
 
 var demandKeys = []key{
-	{name: "series", kind: kindName, required: true, doc: "Column of the series that holds demand, MW."},
+	{name: "series", kind: kindName, required: true, doc: "Column of the series that holds demand, in MW unless it states another unit."},
 	{name: "scale", kind: kindYearly, span: nonNegative, fallback: "1", doc: "Factor on that column."},
 	{name: "annual_twh", kind: kindYearly, span: nonNegative, doc: "Instead of scale: the energy to which the column is scaled, TWh. An outcome's column takes the same factor."},
+}
+
+var tableKeys = []key{
+	{name: "decimal_mark", kind: kindChoice, choices: []string{table.Point, table.Comma}, doc: "The decimal mark; the other one separates thousands."},
+	{name: "date_order", kind: kindChoice, choices: []string{table.DayFirst, table.MonthFirst}, doc: "Which number comes first in a date like 01/02/2023."},
+	{name: "time_column", kind: kindName, doc: "The column with the time or the date, where several have one."},
+	{name: "repeated_hour", kind: kindChoice, choices: []string{table.SummerFirst, table.WinterFirst}, doc: "Which of two rows with the same local time in autumn stands higher in the file."},
+	{name: "rows", kind: kindChoice, choices: []string{table.ByTime, table.AsTheyStand}, fallback: table.ByTime, doc: "With as_they_stand, times are neither read nor checked, and no row is moved."},
+	{name: "row_minutes", kind: kindWhole, span: between(1, 60), doc: "Length of a row where times are not read. Without it, an hour."},
+	{name: "columns", kind: kindNamed, keys: columnKeys, isOpen: true, doc: "Keys of single columns, by their names."},
+}
+
+var columnKeys = []key{
+	{name: "unit", kind: kindChoice, choices: table.UnitNames, doc: "Unit of the cells, whatever the table says. An energy is that of one row."},
+	{name: "installed_mw", kind: kindNumber, span: positive, doc: "Capacity by which a column of output is divided to give an availability."},
+	{name: "missing", kind: kindChoice, choices: []string{table.Refuse, table.Zero, table.Interpolate}, fallback: table.Refuse, doc: "What becomes of cells that are empty or hold a mark such as N/A."},
+	{name: "keep", kind: kindName, doc: "Only the rows with this text in the column count, such as those of one region."},
 }
 
 var fuelKeys = []key{

@@ -22,6 +22,9 @@ type File struct {
 	// Warnings tell of likely slips, and of how unusual tables were read.
 	// They are meant to be shown to the user.
 	Warnings []string
+	// Readings tell how each table of series was understood: a line with its
+	// first and last time, then indented lines with its columns' units.
+	Readings []string
 }
 
 // An Input is a file that a case was read from.
@@ -39,7 +42,7 @@ func Load(source string, settings ...string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &File{Case: l.c, Inputs: l.folder.inputs, Bundled: l.folder.bundle != nil, Warnings: l.warnings.Lines()}, nil
+	return &File{Case: l.c, Inputs: l.folder.inputs, Bundled: l.folder.bundle != nil, Warnings: l.warnings.Lines(), Readings: l.readings}, nil
 }
 
 // A loader holds the state of one Load.
@@ -56,10 +59,15 @@ type loader struct {
 	nodes     []*field
 	fuelNames []string
 	nodeTable *table.Table // nil if the nodes are a list
+	// tables is the key of that name, and usedEntries those of its entries
+	// whose table was read.
+	tables      *field
+	usedEntries map[*field]bool
+	readings    []string
 }
 
 func load(source string, settings []string) (*loader, error) {
-	l := &loader{c: &system.Case{}}
+	l := &loader{c: &system.Case{}, usedEntries: map[*field]bool{}}
 	l.yaml = newYAMLReader(&l.faults)
 	var err error
 	if l.folder, err = locate(source, &l.warnings); err != nil {
@@ -77,6 +85,7 @@ func load(source string, settings []string) (*loader, error) {
 	}
 	l.expandNodeTable(tree)
 	l.readHorizon(tree)
+	l.readTableKeys(tree)
 	root := l.decode(tree, &key{kind: kindSection, keys: caseKeys}, "")
 	if l.nodeTable != nil {
 		addNotes(&l.warnings, l.nodeTable) // only now have its numbers been read
@@ -87,6 +96,7 @@ func load(source string, settings []string) (*loader, error) {
 	base := l.readSeries(root)
 	l.readDemand(root.get("demand"))
 	l.readUncertainty(root.get("uncertainty"), base)
+	l.checkTableEntries()
 	if err := l.faults.Err(); err != nil {
 		return nil, err
 	}

@@ -20,10 +20,7 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the schema and the reference's tables from the keys")
 
-const (
-	schemaPath    = "../schemas/case.schema.json"
-	referencePath = "../docs/cases.md"
-)
+const schemaPath = "../schemas/case.schema.json"
 
 type object = map[string]any
 
@@ -202,6 +199,9 @@ func keyTable(keys []key) string {
 		if k.kind == kindWhole && k.span == calendarYear {
 			form = "year"
 		}
+		if len(k.choices) > 2 {
+			form = strings.Replace(form, " or ", ", ", len(k.choices)-2)
+		}
 		if k.required {
 			k.fallback = "required"
 		}
@@ -215,6 +215,7 @@ func TestReferenceFollowsTheKeys(t *testing.T) {
 		"case": keyTable(caseKeys), "demand": keyTable(demandKeys), "fuel": keyTable(fuelKeys), "node": keyTable(nodeKeys),
 		"technology": keyTable(technologyKeys[:len(technologyKeys)-len(plantKeys)]), "limits": keyTable(limitKeys),
 		"entry": keyTable(entryKeys), "outcome": keyTable(outcomeKeys), "risk": keyTable(riskKeys), "market": keyTable(marketKeys),
+		"table": keyTable(tableKeys), "column": keyTable(columnKeys),
 		"sizes": fmt.Sprintf("| What | At most |\n|---|---|\n"+
 			"| Years | %d |\n| Nodes | %d |\n| Entries of `uncertainty` | %d |\n| Outcomes of a year | %d |\n| Outcomes of all years together | %d |\n"+
 			"| `case.yaml` | %d MiB; with aliases expanded, %d values and %d levels |\n| A name | %d bytes |\n"+
@@ -222,17 +223,23 @@ func TestReferenceFollowsTheKeys(t *testing.T) {
 			maxYears, maxNodes, maxEntries, maxOutcomesPerYear, maxYearOutcomes, maxCaseBytes>>20, maxValues, maxDepth, maxNameBytes,
 			table.MaxBytes>>20, table.MaxRows, table.MaxColumns, table.MaxCells),
 	}
-	page, err := os.ReadFile(referencePath)
-	must(t, err)
-	text := strings.ReplaceAll(string(page), "\r\n", "\n")
-	for name, content := range tables {
-		marker := "<!-- generated: " + name + " -->\n"
-		if !strings.Contains(text, marker) {
-			t.Errorf("the reference lacks %s", marker)
+	text := ""
+	for _, path := range []string{"../docs/cases.md", "../docs/tables.md"} {
+		data, err := os.ReadFile(path)
+		must(t, err)
+		page := strings.ReplaceAll(string(data), "\r\n", "\n")
+		for name, content := range tables {
+			marker := "<!-- generated: " + name + " -->\n"
+			page = regexp.MustCompile(marker+`(\|.*\n)*`).ReplaceAllLiteralString(page, marker+content)
 		}
-		text = regexp.MustCompile(marker+`(\|.*\n)*`).ReplaceAllLiteralString(text, marker+content)
+		wantFile(t, path, []byte(page))
+		text += page
 	}
-	wantFile(t, referencePath, []byte(text))
+	for name, content := range tables {
+		if !strings.Contains(text, content) {
+			t.Errorf("the reference lacks the generated table %s", name)
+		}
+	}
 
 	var check func(keys []key)
 	check = func(keys []key) {

@@ -3,14 +3,12 @@ package casefile
 import (
 	"maps"
 	"slices"
-
-	"github.com/pgep-model/pgep/internal/table"
 )
 
 // A baseSeries is the case's own table of series, and what is used of it.
 type baseSeries struct {
-	*table.Series
-	uses map[string]span // by the name that the case gives a column
+	*seriesTable
+	uses map[string]*use // by the name that the case gives a column
 	// replacements holds the outcomes' tables by path, each read once.
 	replacements map[string]map[string][]float64
 }
@@ -23,14 +21,13 @@ func (l *loader) readSeries(root *field) *baseSeries {
 	if file.text == "" {
 		return nil
 	}
-	uses := map[string]span{}
-	users := map[string]*field{}
+	uses := map[string]*use{}
 	if demand.text != "" {
-		uses[demand.text], users[demand.text] = nonNegative, demand
+		uses[demand.text] = &use{by: demand, demand: root.get("demand")}
 	}
 	for _, node := range slices.Backward(l.nodes) {
 		if f := node.get("availability"); f.text != "" {
-			uses[f.text], users[f.text] = share, f
+			uses[f.text] = &use{by: f}
 		}
 	}
 	names := slices.Sorted(maps.Keys(uses))
@@ -38,18 +35,18 @@ func (l *loader) readSeries(root *field) *baseSeries {
 	if t == nil {
 		return nil
 	}
-	base := &baseSeries{Series: t.Series(&l.faults), uses: uses, replacements: map[string]map[string][]float64{}}
+	base := &baseSeries{seriesTable: l.openSeries(t, file.text, names), uses: uses, replacements: map[string]map[string][]float64{}}
 	for _, name := range names {
 		if l.faults.IsFull() {
 			break
 		}
 		if column, err := t.Column(name); err != nil {
-			l.faults.Addf(users[name].at, "%s: %v", users[name].name, err)
+			l.faults.Addf(uses[name].by.at, "%s: %v", uses[name].by.name, err)
 		} else {
-			l.c.Series[name] = base.Values(column, uses[name].check, &l.faults)
+			l.c.Series[name] = l.readColumn(base.seriesTable, column, uses[name])
 		}
 	}
-	addNotes(&l.warnings, t)
+	l.closeSeries(base.seriesTable)
 	return base
 }
 
@@ -68,8 +65,12 @@ func (l *loader) readReplacement(file *field, path string, base *baseSeries) map
 		return nil
 	}
 	before := l.faults.Len()
-	series := t.Series(&l.faults)
-	if l.faults.Len() == before && base.Hours() > 0 && series.Hours() != base.Hours() {
+	names := slices.Sorted(maps.Keys(base.uses))
+	series := l.openSeries(t, file.text, names)
+	if l.faults.Len() == before {
+		series.CheckOrderBeside(base.Series, &l.faults)
+	}
+	if l.faults.Len() == before && base.isSound && series.Hours() != base.Hours() {
 		l.faults.Addf(t.Place(t.Len()-1), "ends after %d hours, but %s has %d; make the tables equally long", series.Hours(), base.Name, base.Hours())
 	}
 	for column, name := range t.Header {
@@ -78,20 +79,20 @@ func (l *loader) readReplacement(file *field, path string, base *baseSeries) map
 			l.faults.Addf(t.Place(-1), "the column %q replaces nothing: %v", name, err)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(base.uses)) {
+	for _, name := range names {
 		if !t.Has(name) {
 			continue
 		}
 		if column, err := t.Column(name); err != nil {
 			l.faults.Addf(t.Place(-1), "%v", err)
 		} else if base.means(t.Header[column], name) {
-			columns[name] = series.Values(column, base.uses[name].check, &l.faults)
+			columns[name] = l.readColumn(series, column, base.uses[name])
 		}
 	}
 	if len(columns) == 0 {
 		l.warnings.Addf(file.at, "%s: %s replaces no column that the case uses", path, file.text)
 	}
-	addNotes(&l.warnings, t)
+	l.closeSeries(series)
 	return columns
 }
 

@@ -47,6 +47,9 @@ func (l *loader) apply(tree *value, setting string) error {
 // that does not exist can only be added whole, so that a slip is noticed.
 func set(parent *value, k *key, path string, replacement *value) error {
 	name, rest, i := step(parent, path)
+	if i < 0 && k.isOpen {
+		name, rest = cutBeforeKey(path, k.keys)
+	}
 	below := &key{kind: kindSection, keys: k.keys}
 	switch k.kind {
 	case kindSection:
@@ -54,7 +57,7 @@ func set(parent *value, k *key, path string, replacement *value) error {
 			return fmt.Errorf("unknown key %q; %s", name, fault.Suggest(name, keyNames(k.keys)))
 		}
 	case kindNamed, kindList, kindNodes:
-		if i < 0 && (rest != "" || replacement.shape != shapeMap) {
+		if i < 0 && (rest != "" && !k.isOpen || rest == "" && replacement.shape != shapeMap) {
 			return fmt.Errorf("%s has no %q; %s", k.name, name, fault.Suggest(name, labels(parent)))
 		}
 	case kindFactors:
@@ -108,6 +111,17 @@ func step(parent *value, path string) (name, rest string, index int) {
 		}
 	}
 	return name, rest, index
+}
+
+// cutBeforeKey splits a path like load.csv.rows into a new name and the rest.
+func cutBeforeKey(path string, keys []key) (name, rest string) {
+	parts := strings.Split(path, ".")
+	for i := 1; i < len(parts); i++ {
+		if findKey(keys, parts[i]) != nil {
+			return strings.Join(parts[:i], "."), strings.Join(parts[i:], ".")
+		}
+	}
+	return path, ""
 }
 
 // labels returns the keys of a map, or the names of a list's entries.

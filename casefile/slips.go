@@ -44,7 +44,7 @@ func (l *loader) warnOfSlips(root *field) {
 	}
 	rows := len(l.c.Series[l.c.DemandSeries])
 	if slices.Contains([]int{2 * 8760, 2 * 8784, 4 * 8760, 4 * 8784}, rows) {
-		l.warn(root.get("series"), "its %d rows each count as an hour; if they are half or quarter hours, add a time column", rows)
+		l.warn(root.get("series"), "its %d rows each count as an hour; if they are half or quarter hours, add a time column, or row_minutes under tables", rows)
 	} else if rows > 8736 && rows < 8808 && rows%24 != 0 {
 		l.warn(root.get("series"), "its %d hours are almost a year; check whether a row is missing or left over", rows)
 	}
@@ -165,11 +165,12 @@ func (l *loader) warnOfDemand(f *field) {
 		}
 		possibleMW += l.c.Nodes[i].ExistingMW + l.c.Nodes[i].MaxBuildMW
 	}
+	const remedy = "give its column `unit: GW` under tables"
 	switch {
 	case existingMW > 50*peakMW:
-		l.warnings.Addf(f.at, "demand peaks at %.6g MW, but %.6g MW exist; if demand is in GW, set demand.scale to 1000", peakMW, existingMW)
+		l.warnings.Addf(f.at, "demand peaks at %.6g MW, but %.6g MW exist; if demand is in GW, %s", peakMW, existingMW, remedy)
 	case existingMW == 0 && peakMW < 100 && l.c.HoursPerYear > 8000:
-		l.warnings.Addf(f.at, "demand peaks at only %.6g MW; if it is in GW, set demand.scale to 1000", peakMW)
+		l.warnings.Addf(f.at, "demand peaks at only %.6g MW; if it is in GW, %s", peakMW, remedy)
 	case peakMW > 20*possibleMW:
 		l.warnings.Addf(f.at, "demand peaks at %.6g MW, but at most %.6g MW can stand; check that both are in MW, not kW or GW", peakMW, possibleMW)
 	}

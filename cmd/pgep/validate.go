@@ -16,7 +16,8 @@ func newValidateCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "validate CASE",
 		Short: "Check a case and show how it is understood",
-		Long: `Check a case, and show its years, demand, technologies and scenario tree.
+		Long: `Check a case, and show its years, demand, technologies and scenario tree,
+and for each table of series the first and last time and the units taken.
 ` + caseHelp + `
 
 Faults end with exit code 2. Warnings of likely slips do not.`,
@@ -29,7 +30,7 @@ Faults end with exit code 2. Warnings of likely slips do not.`,
 			if err != nil {
 				return err
 			}
-			if err := overview.Write(command.OutOrStdout(), file.Case); err != nil {
+			if err := overview.Write(command.OutOrStdout(), file.Case, file.Readings); err != nil {
 				return err
 			}
 			for _, warning := range file.Warnings {

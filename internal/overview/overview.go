@@ -15,13 +15,15 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// Write prints the horizon, demand, technologies, limits and tree of a case.
-func Write(w io.Writer, c *system.Case) error {
+// Write prints the horizon, demand, technologies, limits and tree of a case,
+// and the lines that tell how its series were read.
+func Write(w io.Writer, c *system.Case, readings []string) error {
 	var page bytes.Buffer
 	last := c.Years - 1
 	fmt.Fprintf(&page, "Case %s: %d to %d, %d nodes, %d technologies\n", c.Name, c.FirstYear, c.FirstYear+last, len(c.Nodes), len(c.Technologies))
 	fmt.Fprintf(&page, "%d hours of series stand for %s a year; discount rate %s %%; lost load %s EUR/MWh\n\n",
 		len(c.Series[c.DemandSeries]), number(c.HoursPerYear), number(100*c.DiscountRate), number(c.LostLoadEURPerMWh))
+	fmt.Fprintf(&page, "%s\n\n", strings.Join(readings, "\n"))
 	writeTable(&page, years(c))
 	fmt.Fprint(&page, "Peak is the highest of any outcome, energy and CO2 price the expected ones; existing is net of closures.\n\n")
 	writeTable(&page, technologies(c))

@@ -29,6 +29,8 @@ type grid struct {
 	notes     []string
 	// dates marks the cells of a workbook that show a number as a date.
 	dates map[position]bool
+	// isText tells, in a typed file, the text 1.234 from the number.
+	isText func(cell string, column int) bool
 }
 
 type position struct{ line, column int }
@@ -126,7 +128,7 @@ func (g *grid) findHeader(wanted map[string]bool) (header, matches int) {
 		if header >= 0 && c.numbers > 0 && c.numbers == c.filled {
 			break
 		}
-		if c.wanted > best.wanted || c.wanted > 0 && c.wanted == best.wanted && best.filled == 1 && c.filled > 1 && c.numbers == 0 {
+		if c.wanted > best.wanted || c.wanted > 0 && c.wanted == best.wanted && c.filled > best.filled && c.numbers == 0 {
 			header, best = i, c
 		}
 	}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -113,7 +114,7 @@ func readPlain(text string) (x float64, ambiguous, ok bool) {
 // Number returns a cell as a number, which is +Inf for "inf" and never NaN.
 // The error gives cause and remedy, but no place.
 func (t *Table) Number(row, column int) (float64, error) {
-	if t.grid.dates[position{int(t.rows[row].line), column}] {
+	if t.showsDate(row, column) {
 		days, _ := t.number(row, column)
 		date, _ := serialStamp(days)
 		return 0, fmt.Errorf("the cell holds the date %s, perhaps a number that the spreadsheet took for one; format it as a number and type it again", date.Format(time.DateOnly))
@@ -121,9 +122,25 @@ func (t *Table) Number(row, column int) (float64, error) {
 	return t.number(row, column)
 }
 
+func (t *Table) showsDate(row, column int) bool {
+	return t.grid.dates[position{int(t.rows[row].line), column}]
+}
+
+// isMissing reports whether a cell is empty, or holds a mark for no value.
+func isMissing(text string) bool {
+	switch strings.ToLower(text) {
+	case "", "nan", "n/a", "#n/a", "na", "n.a.", "n/e", "n.e.", "n.v.", "k.a.", "#nv", "null", "none", "-", "--", "–", "—":
+		return true
+	}
+	return false
+}
+
 // number is Number, but gives a spreadsheet's date as its count of days.
 func (t *Table) number(row, column int) (float64, error) {
 	text := t.Text(row, column)
+	if t.options.DecimalMark != "" && isNumber(text) {
+		return t.readAsSet(text, column)
+	}
 	if x, ambiguous, ok := readPlain(text); ok && (!ambiguous || t.style(column).only(point)) {
 		return x, nil
 	}
@@ -141,10 +158,24 @@ func (t *Table) number(row, column int) (float64, error) {
 		return math.Inf(1), nil
 	case "":
 		return 0, errors.New("the cell is empty; enter a number")
-	case "nan", "n/a", "#n/a", "na", "#nv", "null", "none", "-", "–":
+	}
+	if isMissing(text) {
 		return 0, fmt.Errorf("%q marks a missing value; enter a number", text)
 	}
 	return 0, fmt.Errorf("%q is not a number; write it like 1234.5, with no unit", text)
+}
+
+// readAsSet reads a number with the decimal mark that the case sets. What a
+// typed file stores as a number has no mark.
+func (t *Table) readAsSet(text string, column int) (float64, error) {
+	mark := point
+	if g := t.grid; t.options.DecimalMark == Comma && (!g.typed || g.isText(text, column) || !read(text, point).valid || strings.Contains(text, ",")) {
+		mark = comma
+	}
+	if r := read(text, mark); r.valid {
+		return r.value, nil
+	}
+	return 0, fmt.Errorf("%q does not fit decimal_mark: %s; mend the cell or the key", text, t.options.DecimalMark)
 }
 
 // A numberStyle is what the cells that can be read in only one way show of
@@ -154,6 +185,8 @@ type numberStyle struct {
 	grouped  bool    // a point or comma separates thousands
 	long     bool    // four or more digits go without a separator
 	fraction bool
+	// isPower is true for a column of a series that is stated in MW or kW.
+	isPower bool
 }
 
 func (s *numberStyle) only(mark int) bool { return s.marks[mark] && !s.marks[1-mark] }
@@ -181,6 +214,10 @@ func (t *Table) style(column int) *numberStyle {
 		s = &numberStyle{}
 		for row := range t.Len() {
 			s.observe(t.Text(row, column))
+		}
+		if t.isSeries {
+			unit, _ := t.statedUnit(column)
+			s.isPower = unit.Quantity == Power && unit.Factor() <= 1
 		}
 		t.styles[column] = s
 	}
@@ -213,25 +250,32 @@ func (t *Table) choose(text string, column int, readings [2]reading) (float64, e
 		evidence = t.overallStyle()
 	}
 	g := t.grid
+	offer := func(purpose string, mark int) string {
+		return t.Offer(purpose, "decimal_mark: "+[2]string{point: Point, comma: Comma}[mark])
+	}
 	switch {
-	case g.typed && mark == point && evidence != own && strings.HasSuffix(text, "0"):
-		// No stored number ends in a zero, so this is text, whose style may be any.
+	case g.typed && mark == point && evidence != own && (g.isText(text, column) || strings.HasSuffix(text, "0")):
+		// No stored number ends in a zero. The style of text may be any.
 	case evidence.only(mark):
 		if evidence != own && mark == point && g.separator == ';' {
-			t.notef("in the column %q, the point is taken as a decimal point, as in other columns; if it separates thousands, remove it", t.Header[column])
+			t.notef("in the column %q, the point is taken as a decimal point, as in other columns%s", t.Header[column], offer("if it separates thousands", comma))
 		}
 		return asDecimal, nil
 	case own.only(1-mark) && own.grouped:
 		return asThousands, nil
 	case evidence.only(1-mark) && !own.long && !own.fraction && (mark == comma || !g.typed):
-		t.notef("in the column %q, %q is taken to separate thousands, because other columns have %q as their decimal mark",
-			t.Header[column], decimalMarks[mark], decimalMarks[1-mark])
+		t.notef("in the column %q, %q is taken to separate thousands, because other columns have %q as their decimal mark%s",
+			t.Header[column], decimalMarks[mark], decimalMarks[1-mark], offer("if that is wrong", mark))
+		return asThousands, nil
+	case mark == comma && g.separator == ',' && evidence.marks == [2]bool{} && own.isPower && !own.long:
+		t.notef("in the column %q, the comma is taken to separate thousands, as is usual in comma-separated text%s", t.Header[column], offer("if it is a decimal comma", comma))
 		return asThousands, nil
 	case mark == point && !own.marks[comma] && (g.typed && evidence.marks[point] || !evidence.marks[comma] && (g.typed || g.separator == ',')):
 		return asDecimal, nil
 	case mark == point && !evidence.marks[comma] && g.separator == noSeparator:
-		t.notef("in the column %q, the point is taken as a decimal point; if it separates thousands, remove it", t.Header[column])
+		t.notef("in the column %q, the point is taken as a decimal point%s", t.Header[column], offer("if it separates thousands", comma))
 		return asDecimal, nil
 	}
-	return 0, fmt.Errorf("%q may mean %g or %g; write %s0 for the first, or %g for the second", text, asDecimal, asThousands, text, asThousands)
+	remedy := cmp.Or(offer("for the first", mark)+offer("for the second", 1-mark), fmt.Sprintf("; write %s0 for the first, or %g for the second", text, asThousands))
+	return 0, fmt.Errorf("%q may mean %g or %g%s", text, asDecimal, asThousands, remedy)
 }

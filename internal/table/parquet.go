@@ -78,6 +78,9 @@ func decodeParquet(data []byte, progress func()) (*grid, error) {
 	g := newGrid()
 	g.typed = true
 	columns := reader.MetaData().Schema
+	g.isText = func(_ string, column int) bool {
+		return columns.Column(column).PhysicalType() == parquet.Types.ByteArray
+	}
 	header := make([][]string, columns.NumColumns())
 	for i := range header {
 		if columns.Column(i).MaxRepetitionLevel() > 0 {

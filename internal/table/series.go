@@ -1,157 +1,143 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
-	"math"
-	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pgep-model/pgep/internal/fault"
 )
 
+// maxShown faults of one column leave room for those of the others.
+const maxShown = 3
+
 // A Series is a table whose rows follow each other in time.
 type Series struct {
 	*Table
-	rowsPerHour int
-	isIndex     []bool
+	rowsPerHour     int
+	isIndex, isUsed []bool
+	chosenTime      int // the column that the options name, or -1
+	// span tells the first and the last time, if the rows were ordered by them.
+	span                string
+	isOrdered, wasMoved bool
 }
 
-// Series reads the table as hourly values. With a time column it checks that
-// no row is missing or repeated, and averages shorter steps to hours; without
-// one, each row is an hour. What is wrong goes to faults.
+// Series reads the table as hourly values. With a time column it sorts the
+// rows, checks that none is missing or repeated, and averages shorter steps to
+// hours; without one, each row is an hour. What is wrong goes to faults.
 func (t *Table) Series(faults *fault.List) *Series {
-	s := &Series{Table: t, rowsPerHour: 1, isIndex: make([]bool, len(t.Header))}
+	s := &Series{Table: t, rowsPerHour: 1, isIndex: make([]bool, len(t.Header)), isUsed: make([]bool, len(t.Header)), chosenTime: -1}
+	t.isSeries = true
+	t.takeUnitRow()
 	if t.Len() == 0 {
 		faults.Addf(t.Place(-1), "no rows follow the header; add a row for each hour")
 		return s
 	}
-	if t.firstShortLine > 0 {
-		faults.Addf(fault.Place{File: t.Name, Line: t.firstShortLine}, "the row has fewer cells than the header; add the missing ones")
+	if line := t.firstShortLine(); line > 0 {
+		faults.Addf(fault.Place{File: t.Name, Line: line}, "the row has fewer cells than the header; add the missing ones")
 	}
-	var best *timeline
-	for _, times := range s.findTimes() {
-		// Of day first and month first, only the right one gives even steps.
-		if best == nil || best.faults.Len() > 0 {
-			if l := s.checkTimes(times); best == nil || l.faults.Len() < best.faults.Len() {
-				best = l
-			}
-		}
-	}
-	if best == nil {
-		s.checkUntimed(faults)
+	if err := s.applyOptions(); err != nil {
+		faults.Addf(t.Place(-1), "%v", err)
 		return s
 	}
-	faults.Merge(&best.faults)
-	t.Notes = append(t.Notes, best.notes...)
-	if best.faults.Len() == 0 {
-		s.rowsPerHour = int(time.Hour / best.step)
+	switch readings := s.findTimes(); {
+	case t.options.Rows == AsTheyStand:
+		s.takeAsTheyStand(readings, faults)
+	case len(readings) > 0:
+		s.orderByTime(readings, faults)
+	default:
+		s.checkUntimed(faults)
+	}
+	if s.rowsPerHour > 1 {
+		t.notef("rows of %d minutes were averaged to hours", s.RowMinutes())
 	}
 	return s
 }
 
-// checkUntimed looks for lost hours in a table without dates.
-func (s *Series) checkUntimed(faults *fault.List) {
-	counted := false
+func (s *Series) applyOptions() (err error) {
+	for _, name := range s.options.Used {
+		if column, err := s.Column(name); err == nil { // the caller reports the others
+			s.isUsed[column] = true
+		}
+	}
+	if name := s.options.TimeColumn; name != "" {
+		if s.chosenTime, err = s.Column(name); err != nil {
+			return fmt.Errorf("time_column: %w", err)
+		}
+	}
 	for column, name := range s.Header {
-		switch first := s.Text(0, column); {
-		case first == "":
-		case !s.isIndex[column]:
-			s.checkUnreadTime(column, faults)
-		case isNumber(first):
-			counted = s.checkCounter(column, faults) || counted
-		case clockOnly.MatchString(first):
-			s.checkClock(column, faults)
-		case timeName.MatchString(fold(name)) || name == "" && clockWithin.MatchString(first):
-			faults.Addf(s.Place(0), "%s: %q is not a time that pgep reads; write it like 2019-01-01 00:00, or remove the column", s.label(column), first)
+		s.isIndex[column] = unitColumnName.MatchString(fold(name)) && !s.isUsed[column]
+		if keep := s.options.Columns[column].Keep; keep != "" {
+			s.isIndex[column] = true
+			if err := s.keepRows(column, keep); err != nil {
+				return err
+			}
 		}
 	}
-	s.checkLastRow(faults)
-	// Some programs follow every line with an empty one.
-	if s.emptyLines == 0 || counted || s.emptyLines >= s.Len()-1 && s.Len() > 3 {
+	return nil
+}
+
+func (s *Series) keepRows(column int, text string) error {
+	var kept []row
+	var others []string
+	for i, r := range s.rows {
+		if cell := s.Text(i, column); cell == text {
+			kept = append(kept, r)
+		} else if len(others) < 200 && !slices.Contains(others, cell) {
+			others = append(others, cell)
+		}
+	}
+	if len(kept) == 0 {
+		return fmt.Errorf("%s: no row has %q, which the case says to keep; %s", s.label(column), text, fault.Suggest(text, others))
+	}
+	s.rows = kept
+	return nil
+}
+
+// orderByTime takes the reading with the fewest faults: of day first and month
+// first, only the right one gives even steps.
+func (s *Series) orderByTime(readings []timeColumn, faults *fault.List) {
+	var lines []*timeline
+	for _, times := range readings {
+		lines = append(lines, s.checkTimes(times))
+	}
+	best := slices.MinFunc(lines, func(a, b *timeline) int { return cmp.Or(a.unread-b.unread, a.flaws-b.flaws) })
+	column := best.times.column
+	first := s.Text(0, column)
+	isOpen := len(lines) == 2 && lines[0].unread+lines[1].unread == 0 && !dottedDate.MatchString(first)
+	taken, other := "day", MonthFirst
+	if best != lines[0] {
+		taken, other = "month", DayFirst
+	}
+	doubt := fmt.Sprintf("%q was read with the %s first%s", first, taken, s.Offer("if that is wrong", "date_order: "+other))
+	if faults.Merge(&best.faults); best.flaws > 0 {
+		if isOpen {
+			faults.Addf(s.Place(0), "%s: %s", s.label(column), doubt)
+		}
 		return
 	}
-	at := fault.Place{File: s.Name, Line: s.firstEmptyLine}
-	switch {
-	case s.Len()%24 == 0 && s.emptyLines%24 != 0:
-	case len(s.Header) == 1 || (s.Len()+s.emptyLines)%24 == 0 && s.Len()%24 != 0:
-		faults.Addf(at, "the row is empty, and may be an hour without values; enter them, or remove the row")
-	default:
-		s.notef("empty rows, the first in line %d, were skipped; %d hours remain", at.Line, s.Len())
+	if isOpen && lines[0].flaws+lines[1].flaws == 0 && !lines[0].moments[0].Equal(lines[1].moments[0].Time) {
+		s.notef("%s", doubt)
 	}
+	s.Notes = append(s.Notes, best.notes...)
+	s.rowsPerHour = int(time.Hour / best.step)
+	s.span = fmt.Sprintf("from %v to %v by %s", best.moments[0].stamp, best.moments[len(best.moments)-1].stamp, s.quoted(column, best.times.clock))
+	order := make([]int, len(best.moments))
+	for i, m := range best.moments {
+		order[i] = m.row
+	}
+	s.arrange(order)
 }
 
-// checkCounter checks that numbered rows count up, and reports whether they do.
-func (s *Series) checkCounter(column int, faults *fault.List) bool {
-	first, _ := s.Number(0, column)
-	before, even := first, true
-	for row := 1; row < s.Len(); row++ {
-		now, err := s.Number(row, column)
-		isNewDay := now == 0 && before == 23 || now == 1 && before == 24
-		switch name := fold(s.Header[column]); {
-		case err != nil:
-			faults.Addf(s.Place(row), "%s: %q does not number an hour; mend it, or remove the row if it holds none", s.label(column), s.Text(row, column))
-			now = before + 1
-		case now == before+1 || isNewDay:
-		case name == "" || name == "index": // rows that were filtered keep their old numbers
-			s.notef("the row numbers jump from %g to %g in line %d; each row is taken as one hour", before, now, s.Place(row).Line)
-			return false
-		default:
-			faults.Addf(s.Place(row), "%s: %g follows %g, so an hour is missing or repeated; give each hour once, or remove the column if the rows are meant as a sample",
-				s.label(column), now, before)
-			even = false
-		}
-		before = now
+// arrange keeps the rows listed, in that order.
+func (s *Series) arrange(order []int) {
+	rows := make([]row, len(order))
+	for i, from := range order {
+		rows[i] = s.rows[from]
 	}
-	return even
-}
-
-// checkClock keeps quarter hours without a date from passing for hours.
-func (s *Series) checkClock(column int, faults *fault.List) {
-	first := clockOnly.FindStringSubmatch(s.Text(0, column))
-	if second := clockOnly.FindStringSubmatch(s.Text(min(1, s.Len()-1), column)); second == nil || second[2] != first[2] {
-		faults.Addf(s.Place(0), "%s: the rows are not whole hours; add the date, as in 2019-01-01 00:15, to have them averaged", s.label(column))
-	}
-}
-
-// checkUnreadTime keeps quarter hours from passing for hours where a column
-// tells the time in a form, or under a name, that is not known.
-func (s *Series) checkUnreadTime(column int, faults *fault.List) {
-	if s.Len() < 3 {
-		return
-	}
-	var minutes [3]string
-	var values [3]float64
-	for row := range minutes {
-		if clock := clockWithin.FindString(s.Text(row, column)); clock != "" {
-			minutes[row] = clock[2:]
-		}
-		values[row], _ = s.number(row, column)
-	}
-	hasStep := func(step float64) bool {
-		return math.Abs(values[1]-values[0]-step) < 1e-9 && math.Abs(values[2]-values[1]-step) < 1e-9
-	}
-	isClock := !slices.Contains(minutes[:], "")
-	isMinute := minuteName.MatchString(fold(s.Header[column])) && values[0] != values[1]
-	isDayFraction := s.grid.typed && (hasStep(1.0/96) || hasStep(1.0/48)) // a spreadsheet's time of day
-	if isClock && minutes[0] != minutes[1] || isMinute || isDayFraction {
-		faults.Addf(s.Place(1), "%s: the rows are not whole hours; give the time like 2019-01-01 00:15 to have them averaged, or remove the column to have each count as one", s.label(column))
-	} else if isClock {
-		s.notef("the column %q was not read as a time, so missing hours go unnoticed; write times like 2019-01-01 00:00", s.Header[column])
-	}
-}
-
-var summaryLabel = regexp.MustCompile(`^(?i)(sum|summe|total|gesamt|mean|average|avg|mittel|mittelwert|durchschnitt|min|minimum|max|maximum):?$`)
-
-// checkLastRow finds a spreadsheet's summary below the hours by its label.
-func (s *Series) checkLastRow(faults *fault.List) {
-	last := s.Len() - 1
-	for column := range s.Header {
-		first := s.Text(0, column)
-		if label := s.Text(last, column); summaryLabel.MatchString(label) && (first == "" || isNumber(first)) && !s.isIndex[column] {
-			faults.Addf(s.Place(last), "the last row is labelled %q, so it holds no hour; remove it", label)
-		}
-	}
+	s.rows, s.isOrdered, s.wasMoved = rows, true, !slices.IsSorted(order)
 }
 
 func (s *Series) label(column int) string {
@@ -161,60 +147,45 @@ func (s *Series) label(column int) string {
 	return s.Header[column]
 }
 
+func (s *Series) quoted(columns ...int) string {
+	var names []string
+	for _, column := range columns {
+		if column >= 0 {
+			names = append(names, fmt.Sprintf("%q", s.label(column)))
+		}
+	}
+	return strings.Join(names, " and ")
+}
+
 // Hours counts the hours.
 func (s *Series) Hours() int { return s.Len() / s.rowsPerHour }
+
+// RowMinutes is the length of a row.
+func (s *Series) RowMinutes() int { return 60 / s.rowsPerHour }
 
 // IsIndex reports whether a column labels the rows, as a time or a number.
 func (s *Series) IsIndex(column int) bool { return s.isIndex[column] }
 
-// Values returns a column with a value for each hour. Cells that are no
-// numbers, or fail the check, go to faults.
-func (s *Series) Values(column int, check func(float64) error, faults *fault.List) []float64 {
-	const maxShown = 3 // so that one bad column leaves room for the others
-	values := make([]float64, s.Len())
-	bad, lastBad := 0, 0
-	for row := range values {
-		x, err := s.Number(row, column)
-		if err == nil {
-			err = check(x)
-		}
-		if err == nil {
-			values[row] = x
-			continue
-		}
-		if bad, lastBad = bad+1, row; bad <= maxShown {
-			faults.Addf(s.Place(row), "%s: %v", s.label(column), err)
-		}
+// CheckOrderBeside refuses a table without times that is to be matched row by
+// row with one that had to be sorted, for it may share that table's disorder.
+func (s *Series) CheckOrderBeside(other *Series, faults *fault.List) {
+	if other.wasMoved && !s.isOrdered && s.options.Rows != AsTheyStand {
+		faults.Addf(s.Place(-1), "has no times, and the rows of %s had to be sorted, so the two may not match; add a time column%s",
+			other.Name, s.Offer("if its rows run oldest first", "rows: "+AsTheyStand))
 	}
-	if bad > maxShown {
-		faults.Addf(s.Place(lastBad), "%s: this is the last of %d cells at fault in the column", s.label(column), bad)
-	}
-	if endsWithTotal(values) {
-		faults.Addf(s.Place(s.Len()-1), "%s: the last row is the sum of all others; remove it", s.label(column))
-	}
-	if s.rowsPerHour == 1 {
-		return values
-	}
-	hours := make([]float64, s.Hours())
-	for h := range hours {
-		// Summing differences gives equal values back exactly.
-		parts, excess := values[h*s.rowsPerHour:][:s.rowsPerHour], 0.0
-		for _, x := range parts {
-			excess += x - parts[0]
-		}
-		hours[h] = parts[0] + excess/float64(len(parts))
-	}
-	return hours
 }
 
-// endsWithTotal finds a spreadsheet's sum, which would pass for a peak.
-func endsWithTotal(values []float64) bool {
-	if len(values) == 0 {
-		return false
+// Summary tells how the rows were understood.
+func (s *Series) Summary() string {
+	text := fmt.Sprintf("%d hours", s.Hours())
+	if s.rowsPerHour > 1 {
+		text += fmt.Sprintf(" in rows of %d minutes", s.RowMinutes())
 	}
-	last, sum, largest := values[len(values)-1], 0.0, 0.0
-	for _, x := range values[:len(values)-1] {
-		sum, largest = sum+x, max(largest, x)
+	switch {
+	case s.span != "":
+		return text + ", " + s.span
+	case s.options.Rows == AsTheyStand:
+		return text + ", taken as they stand"
 	}
-	return last > 5*largest && math.Abs(last-sum) < 1e-3*last
+	return text + ", without dates"
 }

@@ -32,12 +32,15 @@ type Table struct {
 	// series may add some.
 	Notes []string
 
+	options   Options
 	grid      *grid
 	headerRow row
 	rows      []row
+	isSeries  bool
+	unitRow   *row // of a series that has one
 	// emptyLines counts the empty rows between the header and the last row.
 	emptyLines, firstEmptyLine int
-	firstShortLine             int
+	namedWidth                 int // up to the last column with a name
 
 	exact, folded map[string][]int
 	styles        map[int]*numberStyle
@@ -76,6 +79,9 @@ func newTable(name string, g *grid, header int) (*Table, error) {
 	if err := faults.Err(); err != nil {
 		return nil, err
 	}
+	if line := t.firstShortLine(); line > 0 {
+		t.notef("line %d has fewer cells than the header; the last columns are taken to be empty", line)
+	}
 	return t, nil
 }
 
@@ -100,11 +106,10 @@ func isPandasIndex(name string) bool {
 // collectRows keeps the rows that hold data, and checks their width.
 func (t *Table) collectRows(rows []row, faults *fault.List) {
 	var nameless []int // columns without a name, other than a leading index
-	named := 0
 	for column := range t.Header {
 		if t.grid.cell(t.headerRow, column) != "" {
-			named = column + 1
-		} else if named > 0 {
+			t.namedWidth = column + 1
+		} else if t.namedWidth > 0 {
 			nameless = append(nameless, column)
 		}
 	}
@@ -122,18 +127,24 @@ func (t *Table) collectRows(rows []row, faults *fault.List) {
 		}
 		t.emptyLines, t.firstEmptyLine = empty, firstEmpty
 		t.rows = append(t.rows, r)
-		t.checkWidth(r, named, nameless, faults)
+		t.checkWidth(r, nameless, faults)
 	}
 }
 
-// checkWidth looks for a separator too many or too few, which would shift
-// values into other columns.
-func (t *Table) checkWidth(r row, named int, nameless []int, faults *fault.List) {
-	g := t.grid
-	if !g.typed && int(r.width) < named && t.firstShortLine == 0 {
-		t.firstShortLine = int(r.line)
-		t.notef("line %d has fewer cells than the header; the last columns are taken to be empty", r.line)
+// firstShortLine looks for a separator too few, and returns 0 if none lacks.
+func (t *Table) firstShortLine() int {
+	for _, r := range t.rows {
+		if !t.grid.typed && int(r.width) < t.namedWidth {
+			return int(r.line)
+		}
 	}
+	return 0
+}
+
+// checkWidth looks for a separator too many, which would shift values into
+// other columns.
+func (t *Table) checkWidth(r row, nameless []int, faults *fault.List) {
+	g := t.grid
 	stray := ""
 	for _, column := range nameless {
 		if column >= int(r.width) || stray != "" {

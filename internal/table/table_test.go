@@ -23,10 +23,16 @@ import (
 
 // hourly reads columns as a case does, and returns them one after the other.
 func hourly(name, content string, columns ...string) (values []float64, notes string, err error) {
+	return hourlyWith(Options{}, name, content, columns...)
+}
+
+func hourlyWith(options Options, name, content string, columns ...string) (values []float64, notes string, err error) {
 	t, err := Parse(name, []byte(content), columns...)
 	if err != nil {
 		return nil, "", err
 	}
+	options.Entry, options.Used = name, columns
+	t.SetOptions(options)
 	var faults fault.List
 	s := t.Series(&faults)
 	for _, name := range columns {

@@ -72,13 +72,10 @@ func TestBrokenTimes(t *testing.T) {
 	year := timed(t, "UTC", "2019-01-01", time.Hour, 8760, layout("2006-01-02 15:04"))
 	spring := slices.IndexFunc(year, func(row string) bool { return strings.HasPrefix(row, "2019-03-31 02:00") })
 	day, quarters := year[:24:24], timed(t, "UTC", "2019-01-01", 15*time.Minute, 3, layout(time.DateTime))
-	backwards := slices.Clone(day)
-	slices.Reverse(backwards)
 	for want, rows := range map[string][]string{
 		"s.csv:7: time: 2019-01-01 05:00 is missing":  slices.Concat(day[:5], day[6:]),
 		"s.csv:7: time: 2019-01-01 04:00 is repeated": slices.Concat(day[:5], day[4:]),
 		"never change back":                           slices.Concat(year[:spring], year[spring+1:]),
-		"runs backwards":                              backwards,
 		"180 minutes apart":                           {day[0], day[3], day[6]},
 		`s.csv:26: time: "Sum" is not a time`:         append(day, "Sum;276\n"),
 		"last hour is incomplete":                     quarters[:11],
@@ -110,8 +107,9 @@ func TestHalfHoursNeverPassForHours(t *testing.T) {
 
 func TestDoubtsAreTold(t *testing.T) {
 	for content, want := range map[string]string{
-		"von,load\n01.01. 00:00,5\n01.01. 01:00,5\n01.01. 03:00,5\n": "missing hours go unnoticed",
-		"load;source\n41.400;4.1\n900;\n":                            "if it separates thousands",
+		"load;source\n41.400;4.1\n900;\n":                     "decimal_mark: comma",
+		"time,load\n01/02/2023 00:00,5\n01/02/2023 01:00,5\n": "date_order: month_first",
+		"All in GW\n\nhour,load\n1,41\n2,42\n":                "{load: {unit: GW}}",
 	} {
 		if _, notes, err := hourly("s.csv", content, "load"); err != nil || !strings.Contains(notes, want) {
 			t.Errorf("%q: got the notes %q, %v", content, notes, err)
@@ -119,4 +117,53 @@ func TestDoubtsAreTold(t *testing.T) {
 	}
 	_, _, err := hourly("s.csv", "t,load\n1,4\n2,6\nMean,5\n", "load")
 	wantFault(t, err, `s.csv:4: the last row is labelled "Mean"`)
+}
+
+func TestMidnightMayCloseItsDay(t *testing.T) {
+	for _, midnight := range []string{"24:00", "00:00"} {
+		rows := timed(t, "Europe/Berlin", "2019-10-26", 15*time.Minute, 73, func(m time.Time) string {
+			return m.Format("02.01.2006;") + strings.Replace(m.Add(15*time.Minute).Format("15:04"), "00:00", midnight, 1)
+		})
+		wantHours(t, "Datum;Uhrzeit", rows, 73, "")
+		slices.Reverse(rows)
+		wantHours(t, "Datum;Uhrzeit", rows, 73, "newest first")
+	}
+}
+
+func TestSwappedDaysAndMonthsAreNotSorted(t *testing.T) {
+	rows := timed(t, "UTC", "2019-01-01", time.Hour, 8760, func(m time.Time) string {
+		if m.Day() <= 12 {
+			return m.Format("2006-02-01 15:04")
+		}
+		return m.Format("2006-01-02 15:04")
+	})
+	_, _, err := hourly("s.csv", "time;a\n"+strings.Join(rows, ""), "a")
+	wantFault(t, err, "s.csv:26:", "day and month seem swapped", "rows: as_they_stand")
+}
+
+func TestOnlyTheSkippedHourMayBeEmpty(t *testing.T) {
+	for _, test := range []struct {
+		header, day string
+		hour        int
+	}{
+		{"time (UTC)", "2023-03-26", 2}, {"Time (CET/CEST)", "2023-03-26", 3}, {"Time (CET/CEST)", "2023-03-12", 2}, {"time", "2023-03-19", 2}, {"time", "2023-10-29", 2},
+	} {
+		rows := timed(t, "UTC", test.day, time.Hour, 24, layout(time.DateTime))
+		rows[test.hour] = strings.Replace(rows[test.hour], fmt.Sprint(";", test.hour), ";N/A", 1)
+		_, _, err := hourly("s.csv", test.header+";a\n"+strings.Join(rows, ""), "a")
+		wantFault(t, err, fmt.Sprintf("s.csv:%d: a:", test.hour+2), "missing: interpolate")
+	}
+}
+
+func TestUnreadTimesAreRefusedUnlessTakenAsTheyStand(t *testing.T) {
+	for name, form := range map[string]string{
+		"von": "02.01. 15:04", "when": "Mon 02 Jan 2006 15:04", "t": "0 days 15:04:05", "Heure": "2 janv. 2006 15h04", "period": "2006-002-15", "": "Jan 2 15:04",
+	} {
+		content := name + ";a\n" + strings.Join(timed(t, "UTC", "2019-01-01", time.Hour, 3, layout(form)), "")
+		_, _, err := hourly("s.csv", content, "a")
+		wantFault(t, err, "s.csv:2:", "is not a time that pgep reads", "rows: as_they_stand")
+		if got, _, err := hourlyWith(Options{Rows: AsTheyStand}, "s.csv", content, "a"); err != nil || !slices.Equal(got, []float64{0, 1, 2}) {
+			t.Errorf("%s: got %v, %v", form, got, err)
+		}
+	}
 }

@@ -1,23 +1,37 @@
 package table
 
 import (
-	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
 
+// These match folded names.
 var (
-	timeName   = regexp.MustCompile(`^((utc|local|cet_cest)_)?(time|times|timestamp|time_stamp|date|datetime|date_time|snapshots?|zeit|zeitstempel|zeitpunkt|uhrzeit|datum|mtu|utc)(_\(.*\)|_utc|_local)?$`)
+	// timeName is sure to name a time, and timeWord may do so.
+	timeName = regexp.MustCompile(`^((utc|local|cet_cest)_)?(time|times|timestamp|time_stamp|date|datetime|date_time|snapshots?|zeit|zeitstempel|zeitpunkt|uhrzeit|datum|mtu|utc)(_\(.*\)|_utc|_local)?$`)
+	timeWord = regexp.MustCompile(`(^|\PL)(time|timestamp|date|datetime|zeit|zeitstempel|zeitpunkt|zeitraum|uhrzeit|datum|mtu|utc|period|interval)(\PL|$)` +
+		`|^(von|bis|from|to|start|end|anfang|beginn|ende|startzeit|endzeit)(_\(.*\))?$`)
+	endWord    = regexp.MustCompile(`(^|\PL)(bis|to|end|ende|endzeit)(\PL|$)`)
+	utcWord    = regexp.MustCompile(`(^|\PL)utc($|[^\pL\d+_]|_\pL|_\()`)
+	editWord   = regexp.MustCompile(`update|created|modified|publi|aktualis`)
+	zoneName   = regexp.MustCompile(`^(zeitzone|time_?zone|tz)(_von|_bis)?$`)
 	minuteName = regexp.MustCompile(`^minutes?$`)
-	hourName   = regexp.MustCompile(`^(hours?|stunde|hour_of_year|timestep|time_step|time_index)$`)
+	hourName   = regexp.MustCompile(`^(hours?|stunde|hour_of_year|hour_number|hour_?ending|hour_of_day|timestep|time_step|time_index)$`)
+	periodName = regexp.MustCompile(`^(position|(settlement_?)?period|interval|viertelstunde|he)$`)
 )
+
+// eitherOrder matches a date that does not show which number is the month.
+var eitherOrder = regexp.MustCompile(`^\d\d?[-./]\d\d?[-./]`)
+
+type stampReader func(row int) (stamp, bool)
 
 // A timeColumn is one way to read the times of the rows.
 type timeColumn struct {
-	column int
-	read   func(row int) (stamp, bool)
+	column, clock int // clock is the column with the time of day, or -1
+	read          stampReader
 }
 
 // findTimes marks the columns that label rows, and returns the possible
@@ -25,52 +39,100 @@ type timeColumn struct {
 func (s *Series) findTimes() []timeColumn {
 	var best []timeColumn
 	bestRank := -1
-	for column, name := range s.Header {
-		readings := s.readingsOf(column)
-		s.isIndex[column] = len(readings) > 0 || name == "" || timeName.MatchString(fold(name)) ||
-			hourName.MatchString(fold(name)) || fold(name) == "index" || clockOnly.MatchString(s.Text(0, column))
-		if len(readings) == 0 {
+	for column, header := range s.Header {
+		name := fold(header)
+		if s.isUsed[column] {
 			continue
 		}
-		// The second row counts, because midnight is often left out.
-		probe, _ := readings[0].read(min(1, s.Len()-1))
-		rank := 0
-		if probe.hasZone {
-			rank = 2
-		} else if probe.hasClock {
-			rank = 1
+		readings := s.readingsOf(column)
+		s.isIndex[column] = s.isIndex[column] || len(readings) > 0 || name == "" || name == "index" || isClock(s.Text(0, column)) ||
+			timeName.MatchString(name) || hourName.MatchString(name) || zoneName.MatchString(name)
+		if len(readings) == 0 || s.chosenTime >= 0 && column != s.chosenTime {
+			continue
 		}
-		if rank > bestRank {
+		if clock := readings[0].clock; clock >= 0 {
+			s.isIndex[clock] = true
+		}
+		if rank := s.rank(readings[0]); rank > bestRank {
 			best, bestRank = readings, rank
 		}
 	}
 	return best
 }
 
-func (s *Series) readingsOf(column int) []timeColumn {
-	first := s.Text(0, column)
-	if _, isStamp := parseStamp(first, false); !isStamp && isNumber(first) {
-		return s.numericReadings(column)
+// rank prefers a zone to a time of day, that to a date, and a start to an end.
+func (s *Series) rank(times timeColumn) int {
+	name := fold(s.Header[times.column])
+	if editWord.MatchString(name) {
+		return 0
 	}
+	// The second row counts too, because midnight is often left out.
+	first, _ := times.read(0)
+	second, _ := times.read(min(1, s.Len()-1))
+	rank := 1
+	if first.hasClock || second.hasClock {
+		if rank = 3; first.hasZone && second.hasZone {
+			rank = 5
+		}
+	}
+	if !endWord.MatchString(name) {
+		rank++
+	}
+	return rank
+}
+
+func (s *Series) readingsOf(column int) []timeColumn {
 	var readings []timeColumn
-	for _, monthFirst := range []bool{false, true} {
-		start, ok := parseStamp(first, monthFirst)
-		if !ok || monthFirst && len(readings) > 0 && strings.IndexAny(first, "-/") > 2 {
-			continue
+	for _, read := range s.readersOf(column) {
+		times := timeColumn{column: column, clock: -1, read: read}
+		if s.holdsOnlyDates(read) {
+			times = s.withClock(times)
 		}
-		read := func(row int) (stamp, bool) { return parseStamp(s.Text(row, column), monthFirst) }
-		if second, _ := read(min(1, s.Len()-1)); !start.hasClock && !second.hasClock || second.Equal(start.Time) {
-			read = s.withClock(read, column+1)
-		}
-		readings = append(readings, timeColumn{column, read})
+		times.read = s.withZone(times)
+		readings = append(readings, times)
 	}
 	return readings
 }
 
-// numericReadings finds times stored as numbers, by the column's name or by
-// steps that no demand takes.
-func (s *Series) numericReadings(column int) []timeColumn {
+func (s *Series) readersOf(column int) []stampReader {
+	first := s.Text(0, column)
+	if isNumber(first) && !s.holdsCompactTimes(column) {
+		if read := s.numericReader(column); read != nil {
+			return []stampReader{read}
+		}
+		return nil
+	}
+	var readers []stampReader
+	for _, order := range []string{DayFirst, MonthFirst} {
+		if eitherOrder.MatchString(first) && s.options.DateOrder != "" && order != s.options.DateOrder {
+			continue
+		}
+		if _, ok := parseStamp(first, order == MonthFirst); ok && (len(readers) == 0 || eitherOrder.MatchString(first)) {
+			readers = append(readers, func(row int) (stamp, bool) { return parseStamp(s.Text(row, column), order == MonthFirst) })
+		}
+	}
+	return readers
+}
+
+// holdsCompactTimes tells times like 2019010100 from numbers that happen to
+// look like one.
+func (s *Series) holdsCompactTimes(column int) bool {
+	for row := range min(s.Len(), 5) {
+		if at, ok := parseStamp(s.Text(row, column), false); !ok || !at.hasClock && !s.mayNameTime(column) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Series) mayNameTime(column int) bool {
 	name := fold(s.Header[column])
+	return column == s.chosenTime || timeName.MatchString(name) || timeWord.MatchString(name)
+}
+
+// numericReader finds times stored as numbers, by the column's name or by
+// steps that no demand takes.
+func (s *Series) numericReader(column int) stampReader {
 	first, _ := s.number(0, column)
 	second, _ := s.number(min(1, s.Len()-1), column)
 	convert := unixStamp
@@ -80,42 +142,66 @@ func (s *Series) numericReadings(column int) []timeColumn {
 	if _, ok := convert(first); !ok {
 		return nil
 	}
-	minutes := (second - first) * 24 * 60
-	isStep := math.Abs(minutes-60) < 1e-3 || math.Abs(minutes-30) < 1e-3 || math.Abs(minutes-15) < 1e-3
-	if !isStep && (!timeName.MatchString(name) && name != "" || second-first == 1) {
-		return nil
-	}
 	read := func(row int) (stamp, bool) {
 		x, _ := s.number(row, column)
 		return convert(x)
 	}
-	if second == first {
-		read = s.withClock(read, column+1)
+	minutes := math.Abs(second-first) * 24 * 60
+	isStep := math.Abs(minutes-60) < 1e-3 || math.Abs(minutes-30) < 1e-3 || math.Abs(minutes-15) < 1e-3
+	name := fold(s.Header[column])
+	isNamed := (timeName.MatchString(name) || name == "" || column == s.chosenTime) && second-first != 1
+	if isStep || isNamed || s.liesLikeTimes(read, s.mayNameTime(column) || s.showsDate(0, column)) {
+		return read
 	}
-	return []timeColumn{{column, read}}
+	return nil
 }
 
-// withClock adds to dates the time of day from the next column, if it has one:
-// as 13:15, as an hour, or as a spreadsheet's fraction of a day.
-func (s *Series) withClock(date func(int) (stamp, bool), column int) func(int) (stamp, bool) {
-	if column >= len(s.Header) {
-		return date
-	}
-	name := fold(s.Header[column])
-	unit := time.Hour
-	if second, err := s.number(min(1, s.Len()-1), column); err == nil && second > 0 && second < 0.1 {
-		unit = 24 * time.Hour
-	}
-	if !clockOnly.MatchString(s.Text(0, column)) && !hourName.MatchString(name) && !timeName.MatchString(name) {
-		return date
-	}
-	return func(row int) (stamp, bool) {
-		day, ok := date(row)
-		if m := clockOnly.FindStringSubmatch(s.Text(row, column)); m != nil && ok {
-			return parseStamp(fmt.Sprintf("%s %s:%s %s", day.Format(time.DateOnly), m[1], m[2], m[4]), false)
+// liesLikeTimes reports whether numbers in any order are mostly an hour or a
+// usual part of one apart or, given a hint, are the dates of so many hours.
+func (s *Series) liesLikeTimes(read stampReader, hasHint bool) bool {
+	var seconds []int64
+	for row := range s.Len() {
+		if at, ok := read(row); ok {
+			seconds = append(seconds, at.Unix())
 		}
-		x, err := s.number(row, column)
-		moment := day.Add(time.Duration(x * float64(unit))).Round(time.Minute)
-		return stamp{Time: moment, hasClock: true}, ok && err == nil && x >= 0 && x <= 25
+	}
+	slices.Sort(seconds)
+	steps := 0
+	for i := 1; i < len(seconds); i++ {
+		if gap := seconds[i] - seconds[i-1]; gap == 900 || gap == 1800 || gap == 3600 {
+			steps++
+		}
+	}
+	days := (seconds[len(seconds)-1] - seconds[0]) / secondsPerDay
+	return steps > 2 && 4*steps > 3*s.Len() || hasHint && days <= int64(s.Len()/23+1) && seconds[0]%300 == 0
+}
+
+func (s *Series) holdsOnlyDates(read stampReader) bool {
+	for row := range s.Len() {
+		if at, ok := read(row); ok && sinceMidnight(at.wall()) != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func sinceMidnight(wall time.Time) time.Duration { return wall.Sub(wall.Truncate(day)) }
+
+// withZone adds the zone that a column of its own gives, or the header's UTC.
+// Other zones in a header are not trusted: GMT+1 often heads local time.
+func (s *Series) withZone(times timeColumn) stampReader {
+	isEnd := endWord.MatchString(fold(s.Header[max(times.column, times.clock)]))
+	zones := slices.IndexFunc(s.Header, func(name string) bool {
+		return zoneName.MatchString(fold(name)) && (isEnd || !endWord.MatchString(fold(name))) && (!isEnd || !strings.HasSuffix(fold(name), "_von"))
+	})
+	isUTC := utcWord.MatchString(fold(s.Header[times.column])) || times.clock >= 0 && utcWord.MatchString(fold(s.Header[times.clock]))
+	return func(row int) (stamp, bool) {
+		at, ok := times.read(row)
+		if isUTC {
+			at = at.withRemark("UTC")
+		} else if zones >= 0 {
+			at = at.withRemark(s.Text(row, zones))
+		}
+		return at, ok
 	}
 }

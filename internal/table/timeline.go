@@ -2,129 +2,187 @@ package table
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/pgep-model/pgep/internal/fault"
 )
 
-// longestSeason is the longest that clocks stay on summer or winter time.
-const longestSeason = 245 * 24 * time.Hour
+// A moment is a row and its time.
+type moment struct {
+	stamp
+	row int
+}
 
-// A timeline is the outcome of checking that rows follow each other evenly.
+// A timeline is the outcome of putting the rows in the order of one reading of
+// their times, and of checking that they follow each other evenly.
 type timeline struct {
-	s      *Series
-	name   string
-	stamps []stamp
-	step   time.Duration
+	s       *Series
+	times   timeColumn
+	moments []moment
+	step    time.Duration
+	// hasZones is true if every row tells its offset from UTC.
+	hasZones bool
+
 	faults fault.List
-	notes  []string
+	// flaws also counts the faults that are not shown, and unread the rows
+	// without a time.
+	flaws, unread int
+	notes         []string
 }
 
 func (s *Series) checkTimes(times timeColumn) *timeline {
-	l := &timeline{s: s, name: s.label(times.column), stamps: make([]stamp, s.Len()), step: time.Hour}
-	for row := range l.stamps {
-		var ok bool
-		if l.stamps[row], ok = times.read(row); !ok {
-			l.addf(row, "%q is not a time like that of the first row; mend it, or remove the row if it holds no hour", s.Text(row, times.column))
+	l := &timeline{s: s, times: times, moments: make([]moment, s.Len()), step: time.Hour}
+	for row := range l.moments {
+		at, ok := times.read(row)
+		if l.moments[row] = (moment{at, row}); !ok {
+			l.unread++
+			l.addf(row, "%q is not a time that pgep reads here; mend it, or remove the row if it holds no hour%s", l.text(row), s.offerAsTheyStand())
 		}
 	}
-	if l.faults.Len() == 0 && l.findStep() {
+	if l.flaws > 0 || l.reportSwappedDates() {
+		return l
+	}
+	l.settleZones()
+	l.mendMidnights()
+	slices.SortStableFunc(l.moments, func(a, b moment) int { return l.key(a).Compare(l.key(b)) })
+	if !l.findStep() {
+		return l
+	}
+	l.dropSkippedHours()
+	l.orderRepeatedHours()
+	if l.flaws == 0 {
 		l.checkGaps()
+	}
+	if l.flaws == 0 {
 		l.checkWholeHours()
+	}
+	if how := l.disorder(); how != "" {
+		l.notef("the rows %s, and were sorted by time%s", how, s.offerAsTheyStand())
 	}
 	return l
 }
 
+func (l *timeline) text(row int) string {
+	if l.times.clock < 0 {
+		return l.s.Text(row, l.times.column)
+	}
+	return strings.TrimSpace(l.s.Text(row, l.times.column) + " " + l.s.Text(row, l.times.clock))
+}
+
 func (l *timeline) addf(row int, format string, args ...any) {
-	l.faults.Addf(l.s.Place(row), "%s: %s", l.name, fmt.Sprintf(format, args...))
+	name := l.s.label(l.times.column)
+	if l.flaws++; l.flaws <= maxShown {
+		l.faults.Addf(l.s.Place(row), "%s: %s", name, fmt.Sprintf(format, args...))
+	} else if l.flaws == maxShown+1 {
+		l.faults.Addf(l.s.Place(row), "%s: further times are at fault, beginning with this one", name)
+	}
+}
+
+func (l *timeline) notef(format string, args ...any) {
+	l.notes = append(l.notes, fmt.Sprintf(format, args...))
+}
+
+// settleZones drops a zone that is remarked on every row alike.
+func (l *timeline) settleZones() {
+	first := l.moments[0]
+	if !slices.ContainsFunc(l.moments, func(m moment) bool { return !m.isRemark || m.offset() != first.offset() }) {
+		for i, m := range l.moments {
+			l.moments[i].Time, l.moments[i].hasZone = m.wall(), false
+		}
+	}
+	l.hasZones = !slices.ContainsFunc(l.moments, func(m moment) bool { return !m.hasZone })
+}
+
+// key is what the rows are sorted by.
+func (l *timeline) key(m moment) time.Time {
+	if l.hasZones {
+		return m.Time
+	}
+	return m.wall()
 }
 
 // findStep takes the commonest distance between rows for the intended one.
 func (l *timeline) findStep() bool {
 	counts := map[time.Duration]int{}
-	for row := 1; row < len(l.stamps); row++ {
-		gap := l.stamps[row].Sub(l.stamps[row-1].Time)
-		if counts[gap]++; counts[gap] > counts[l.step] {
-			l.step = gap
+	repeats, firstRepeat := 0, 0
+	for i := 1; i < len(l.moments); i++ {
+		switch gap := l.key(l.moments[i]).Sub(l.key(l.moments[i-1])); {
+		case gap > 0:
+			if counts[gap]++; counts[gap] > counts[l.step] {
+				l.step = gap
+			}
+		case !isClockChange(l.moments[i].wall(), -time.Hour):
+			if repeats++; repeats == 1 {
+				firstRepeat = i
+			}
 		}
 	}
-	switch {
-	case l.step < 0:
-		l.addf(1, "time runs backwards; sort the rows from first to last")
-	case l.step == 0:
-		l.addf(1, "most rows repeat the time before them; give each row its own time of day, or remove the column")
+	switch stated := time.Duration(l.s.options.RowMinutes) * time.Minute; {
+	case repeats > counts[l.step]:
+		l.flaws += repeats
+		l.reportSharedTimes(l.moments[firstRepeat-1].row, l.moments[firstRepeat].row)
 	case time.Hour%l.step != 0:
-		l.addf(1, "the rows are %g minutes apart; give a row an hour, or remove the column to have each row count as one", l.step.Minutes())
+		l.addf(l.moments[1].row, "the rows are %g minutes apart; give a row an hour%s", l.step.Minutes(), l.s.offerAsTheyStand())
+	case stated != 0 && stated != l.step:
+		l.addf(l.moments[0].row, "the rows are %g minutes apart, but row_minutes is %g; remove that key%s", l.step.Minutes(), stated.Minutes(), l.s.offerAsTheyStand())
 	}
-	return l.faults.Len() == 0
+	return l.flaws == 0
+}
+
+// reportSharedTimes looks for the column that tells two rows of one time
+// apart, as in a table of several regions.
+func (l *timeline) reportSharedTimes(first, second int) {
+	s := l.s
+	remedy := "give each row its own time of day" + s.offerAsTheyStand()
+	for column, name := range s.Header {
+		if text := s.Text(first, column); name != "" && !s.isIndex[column] && text != s.Text(second, column) && !isNumber(text) && !isMissing(text) {
+			remedy = fmt.Sprintf("they differ in %q, so keep those of one kind", name) + s.OfferFor(column, "to do so", "keep: "+yamlText(text))
+			break
+		}
+	}
+	l.faults.Addf(s.Place(second), "%s: most rows share their time with another, as this one does with line %d; %s", s.label(l.times.column), s.Place(first).Line, remedy)
 }
 
 func (l *timeline) checkGaps() {
-	var changes []int // the rows before which clocks changed
-	for row := 1; row < len(l.stamps); row++ {
-		before, now := l.stamps[row-1], l.stamps[row]
-		due := before.Add(l.step)
-		switch jump := now.Sub(due); {
+	var changes []change
+	for i := 1; i < len(l.moments); i++ {
+		before, now := l.moments[i-1], l.moments[i]
+		due := before.wall().Add(l.step)
+		jump, isExact := now.wall().Sub(due), before.hasZone && now.hasZone
+		if isExact {
+			jump = now.Sub(before.Time) - l.step
+		}
+		switch {
 		case jump == 0:
-		case !now.hasZone && isClockChange(due, jump) && (len(changes) == 0 || now.Sub(l.stamps[changes[len(changes)-1]].Time) > 24*time.Hour):
-			changes = append(changes, row)
-		case jump == 24*time.Hour && due.Month() == time.February && due.Day() == 29:
-			l.notes = append(l.notes, "29 February is left out")
+			if shift := now.offset() - before.offset(); isExact && !l.hasZones && shift != 0 {
+				changes = append(changes, change{i, shift})
+			}
+		case !isExact && isClockChange(due, jump) && l.mayChange(changes, change{i, jump}):
+			changes = append(changes, change{i, jump})
+		case jump == day && due.Month() == time.February && due.Day() == 29:
+			l.notef("29 February is left out")
 		case jump > 0:
-			l.addf(row, "%s is missing: the next row is for %s; fill the gap, or remove the column if the rows are meant as a sample", show(due), show(now.Time))
-		case now.Equal(before.Time):
-			l.addf(row, "%s is repeated; remove one row", show(now.Time))
+			l.addf(now.row, "%s is missing: the next row is for %s; add a row for it%s", show(due), show(now.Time), l.offerAsTheyStand())
+		case jump == -l.step:
+			l.addf(now.row, "%s is repeated from line %d; remove one row%s", show(now.Time), l.s.Place(before.row).Line, l.offerAsTheyStand())
 		default:
-			l.addf(row, "%s follows %s; sort the rows, and remove repeated ones", show(now.Time), show(before.Time))
+			l.addf(now.row, "%s follows %s, but most rows are %g minutes apart; give all rows one length", show(now.Time), show(before.Time), l.step.Minutes())
 		}
 	}
 	l.checkSeasons(changes)
 }
 
-// checkSeasons tells local time from a fault that falls on the hour in which
-// clocks change: in local time they also change back.
-func (l *timeline) checkSeasons(changes []int) {
-	for i, row := range changes {
-		from, to := 0, len(l.stamps)-1
-		if i > 0 {
-			from = changes[i-1]
-		}
-		if i+1 < len(changes) {
-			to = changes[i+1]
-		}
-		if now := l.stamps[row].Time; now.Sub(l.stamps[from].Time) > longestSeason || l.stamps[to].Sub(now) > longestSeason {
-			l.addf(row, "an hour is missing or repeated at %s as if clocks changed, but they never change back; give both the 23-hour and the 25-hour day, or use UTC", show(now))
-		}
-	}
-	if len(changes) > 0 {
-		l.notes = append(l.notes, fmt.Sprintf("read as local time, with a change of the clocks at line %d; every row counts", l.s.Place(changes[0]).Line))
-	}
-}
-
-// isClockChange reports whether clocks in Europe, North America, Australia or
-// New Zealand jump like this when they reach a time.
-func isClockChange(at time.Time, jump time.Duration) bool {
-	if at.Weekday() != time.Sunday || at.Hour() < 1 || at.Hour() > 4 {
-		return false
-	}
-	month, week, isLast := at.Month(), (at.Day()+6)/7, at.AddDate(0, 0, 7).Day() <= 7
-	if jump == time.Hour {
-		return month == time.March && (isLast || week == 2) || month == time.September && isLast || month == time.October && week == 1
-	}
-	return jump == -time.Hour && (month == time.October && isLast || week == 1 && (month == time.November || month == time.April))
-}
-
 // checkWholeHours allows rows that are labelled by their start or their end.
 func (l *timeline) checkWholeHours() {
-	if l.step == time.Hour || l.faults.Len() > 0 {
+	if l.step == time.Hour {
 		return
 	}
-	if minute := l.stamps[0].Minute(); minute != 0 && minute != int(l.step.Minutes()) {
-		l.addf(0, "the first hour is incomplete; begin on the hour")
-	} else if len(l.stamps)%int(time.Hour/l.step) != 0 {
-		l.addf(len(l.stamps)-1, "the first or the last hour is incomplete; complete or remove it")
+	first, last := l.moments[0], l.moments[len(l.moments)-1]
+	if minute := first.Minute(); minute != 0 && minute != int(l.step.Minutes()) {
+		l.addf(first.row, "the first hour is incomplete; begin on the hour")
+	} else if len(l.moments)%int(time.Hour/l.step) != 0 {
+		l.addf(last.row, "the first or the last hour is incomplete; complete or remove it")
 	}
-	l.notes = append(l.notes, fmt.Sprintf("rows of %g minutes were averaged to hours; that is right for MW and shares, not for MWh a row", l.step.Minutes()))
 }
-
-func show(moment time.Time) string { return moment.Format("2006-01-02 15:04") }

@@ -40,7 +40,8 @@ func readWorkbook(name string, data []byte, wanted map[string]bool) (*grid, erro
 	if err != nil {
 		return nil, err
 	}
-	g.notes, g.dates = notes, findDates(book, g)
+	texts := findNumbersAsText(book)
+	g.notes, g.dates, g.isText = notes, findDates(book, g), func(cell string, _ int) bool { return texts[cell] }
 	header, _ := g.findHeader(wanted)
 	return g, checkHiddenValues(name, book, sheet, g, header)
 }
@@ -144,6 +145,27 @@ func scanSheets(book *excelize.File) (formulas []string, hasMerged bool) {
 		}
 	}
 	return formulas, hasMerged
+}
+
+// numberAsText matches a string, or a formula's text, that has two readings.
+var numberAsText = regexp.MustCompile(`^(?:<t(?: [^>]*)?>|t="str"[^>]*>(?:<f[^>]*>[^<]*</f>|<f[^>]*/>)?<v>)\s*([-+]?\d{1,3}\.\d{3})\s*<`)
+
+// findNumbersAsText returns the cells like 1.234 that are stored as text.
+func findNumbersAsText(book *excelize.File) map[string]bool {
+	texts := map[string]bool{}
+	shared, _ := book.Pkg.Load("xl/sharedStrings.xml")
+	strs, _ := shared.([]byte)
+	for _, xml := range append(sheetParts(book), strs) {
+		for _, start := range []string{"<t", `t="str"`} {
+			for rest := xml; bytes.Contains(rest, []byte(start)); rest = rest[1:] {
+				rest = rest[bytes.Index(rest, []byte(start)):]
+				if match := numberAsText.FindSubmatch(rest[:min(len(rest), 1000)]); match != nil {
+					texts[string(match[1])] = true
+				}
+			}
+		}
+	}
+	return texts
 }
 
 // sheetParts returns the raw XML of all sheets.

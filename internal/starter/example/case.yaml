@@ -7,7 +7,7 @@ years: 5
 discount_rate: 0.05
 value_of_lost_load: 3000 # EUR/MWh of demand that is not served
 
-# One row an hour, as CSV, .xlsx or .parquet. These two weeks are scaled up to a year.
+# Hours or quarter hours, as CSV, .xlsx or .parquet (docs/tables.md). These two weeks are scaled up to a year.
 series: series.csv
 demand:
   series: load
