@@ -144,6 +144,38 @@ def linked(net: Network) -> None:
     net.cap_co2(4e5)
 
 
+def infinite(net: Network) -> None:
+    """Infinite plants, one of which charges a new store, and an infinite store behind links."""
+    net.weigh([1.0], "stores")
+    n = net.n
+    net.offer_battery(25_000)
+    net.add("Generator", "slack", p_nom=math.inf, marginal_cost=1e4)
+    net.add("Generator", "noon", p_nom=math.inf, marginal_cost=3, p_max_pu=[0.01] * 2 + [0] * 22)
+    n.add("Bus", "pipe", carrier="gas")
+    n.add("Generator", "well", bus="pipe", carrier="gas", p_nom=math.inf, marginal_cost=30)
+    n.add("Link", "ccgt", bus0="pipe", bus1="grid", efficiency=0.58, p_nom=math.inf)
+    n.add("Bus", "cavern", carrier="hydrogen")
+    n.add("Store", "cavern", bus="cavern", e_nom=math.inf)
+    n.add("Link", "in", bus0="grid", bus1="cavern", p_nom=90, efficiency=0.95)
+    n.add("Link", "out", bus0="cavern", bus1="grid", p_nom=100, efficiency=0.9)
+
+
+def infinite_store(net: Network) -> None:
+    """A store without any limit."""
+    net.weigh([1.0], "stores")
+    net.add("StorageUnit", "sea", p_nom=math.inf, max_hours=0.5, efficiency_store=0.6)
+
+
+def idle(net: Network) -> None:
+    """Attributes that are set, but do nothing in PyPSA."""
+    net.weigh([1.0], "stores")
+    starts = {"start_up_cost": 9e6, "stand_by_cost": 9e3, "min_up_time": 9, "up_time_before": 0}
+    ramps = {"ramp_limit_up": 1, "ramp_limit_down": 1}
+    net.add("Generator", "steam", p_nom=300, marginal_cost=40, **starts, **ramps)
+    net.add("StorageUnit", "pumped", p_nom=60, max_hours=6, spill_cost=50)
+    net.n.add("Carrier", "wind", max_growth=10)
+
+
 NETWORKS: list[Callable[[Network], None]] = [
     greenfield,
     brownfield,
@@ -155,6 +187,9 @@ NETWORKS: list[Callable[[Network], None]] = [
     capped,
     linked,
     cyclic,
+    infinite,
+    infinite_store,
+    idle,
 ]
 
 

@@ -12,7 +12,7 @@ import (
 
 // An asset is what the limits need to know of a node.
 type asset struct {
-	extendable bool
+	extendable, isInfinite bool
 	// hasCarrier is false if the technology is just the name.
 	hasCarrier bool
 	// leastMW is above the node's existing capacity if some must be built.
@@ -45,11 +45,12 @@ func (n *network) add(c *component, node importer.Node, bus, nominal string, mwP
 	if n.hasZones {
 		node.Zone = importer.CleanName(normal(c.text(bus)))
 	}
-	node.ExistingMW = c.number(nominal, 0) * mwPerNominal
+	node.ExistingMW = c.limit(nominal, 0) * mwPerNominal
 	if node.ExistingMW < 0 {
 		c.faultf(nominal, "is negative; give 0 or more")
 	}
 	a := asset{extendable: c.flag(nominal+"_extendable", false), hasCarrier: c.text("carrier") != "", mwPerNominal: mwPerNominal}
+	a.isInfinite = math.IsInf(node.ExistingMW, 1)
 	built, life := c.number("build_year", 0), c.limit("lifetime", math.Inf(1))
 	if ends := math.Ceil(built + life); built > 0 && ends > float64(n.c.FirstYear) && ends < 3000 && node.ExistingMW > 0 {
 		node.Closes = int(ends)
@@ -161,7 +162,7 @@ func (n *network) addStorageUnit(c *component) {
 	}
 	charging, inflowMW := c.hourly("p_min_pu", -1), c.hourly("inflow", 0)
 	canStore := slices.Min(charging) < 0 && storage.ChargeEfficiency > 0 && storage.Hours > 0 && storage.DischargeEfficiency > 0
-	switch nominalMW := c.number("p_nom", 0); {
+	switch nominalMW := c.limit("p_nom", 0); {
 	case canStore:
 		if !slices.EqualFunc(charging, node.Availability, func(low, high float64) bool { return low == -high }) {
 			c.notef(importer.Approximated, "p_min_pu is taken as -p_max_pu, since a store charges and discharges with the same power")
@@ -170,7 +171,7 @@ func (n *network) addStorageUnit(c *component) {
 			c.notef(importer.LeftOut, "the inflow of those that can also charge")
 		}
 		n.store(c, &node, storage, "cyclic_state_of_charge", "state_of_charge_initial")
-	case slices.Max(inflowMW) > 0 && nominalMW > 0 && !c.flag("p_nom_extendable", false):
+	case slices.Max(inflowMW) > 0 && nominalMW > 0 && !math.IsInf(nominalMW, 1) && !c.flag("p_nom_extendable", false):
 		// A reservoir spreads its inflow, so the mean is nearer than the hourly flow.
 		share := max(0, importer.Mean(inflowMW)*storage.DischargeEfficiency/nominalMW)
 		importer.Clip(node.Availability, 0, share)

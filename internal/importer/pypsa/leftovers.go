@@ -25,13 +25,20 @@ func hasNoEffect(attribute string) bool {
 // do nothing. Any other value is listed, as is any attribute that is not here.
 var defaults = map[string]float64{
 	"p_min_pu": 0, "e_min_pu": 0, "e_max_pu": 1, "sign": 1, "e_sum_min": math.Inf(-1), "e_sum_max": math.Inf(1),
-	"marginal_cost": 0, "marginal_cost_quadratic": 0, "marginal_cost_storage": 0, "spill_cost": 0, "standing_loss": 0,
+	"inflow": 0, "marginal_cost": 0, "marginal_cost_quadratic": 0, "marginal_cost_storage": 0, "spill_cost": 0, "standing_loss": 0,
 	"committable": 0, "start_up_cost": 0, "shut_down_cost": 0, "stand_by_cost": 0,
 	"min_up_time": 0, "min_down_time": 0, "up_time_before": 1, "down_time_before": 0,
-	"ramp_limit_start_up": 1, "ramp_limit_shut_down": 1,
+	"ramp_limit_up": 1, "ramp_limit_down": 1, "ramp_limit_start_up": 1, "ramp_limit_shut_down": 1,
 	"maintainable": 0, "maintenance_duration": 0, "maintenance_pu": 1, "maintenance_events": 1,
 	"max_growth": math.Inf(1), "max_relative_growth": 0,
 	"delay": 0, "cyclic_delay": 1, "efficiency2": 1, "efficiency3": 1, "efficiency4": 1,
+}
+
+// servants holds, by attribute, those that do nothing while it is at its default.
+var servants = map[string][]string{
+	"committable":  strings.Fields("start_up_cost shut_down_cost stand_by_cost min_up_time min_down_time up_time_before down_time_before"),
+	"maintainable": strings.Fields("maintenance_duration maintenance_pu maintenance_events"),
+	"inflow":       {"spill_cost"},
 }
 
 func isDefault(s *sheet, row, column int, attribute string) bool {
@@ -47,9 +54,19 @@ func isDefault(s *sheet, row, column int, attribute string) bool {
 	return err == nil && x == standard
 }
 
+// catalogues are the files that only describe, or that others choose from.
+var catalogues = []string{"sub_networks", "shapes", "line_types", "transformer_types"}
+
 // listLeftovers notes every file and attribute that nobody has asked for.
 func (f *folder) listLeftovers() {
 	for _, l := range f.lists {
+		for _, c := range l.components {
+			for master, attributes := range servants {
+				if !c.sets(master) {
+					c.skip(attributes...)
+				}
+			}
+		}
 		attributes := slices.Concat(l.static.Header[1:], slices.Sorted(maps.Keys(l.series)))
 		for _, attribute := range slices.DeleteFunc(attributes, hasNoEffect) {
 			for _, c := range l.components {
@@ -61,8 +78,8 @@ func (f *folder) listLeftovers() {
 	}
 	for _, file := range f.files {
 		switch kind, attribute, isSeries := strings.Cut(strings.TrimSuffix(file, ".csv"), "-"); {
-		case f.opened[file] || kind == "sub_networks" || kind == "shapes" || isSeries && hasNoEffect(attribute):
-		case slices.Contains([]string{"lines", "line_types", "transformers", "transformer_types", "shunt_impedances"}, kind):
+		case f.opened[file] || slices.Contains(catalogues, kind) || isSeries && hasNoEffect(attribute):
+		case slices.Contains([]string{"lines", "transformers", "shunt_impedances"}, kind):
 			f.notes.Addf(importer.LeftOut, kind, "the grid with its limits, losses and costs")
 		default:
 			f.notes.Addf(importer.LeftOut, file, "files that have no counterpart in a case")

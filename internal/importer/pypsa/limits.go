@@ -88,6 +88,9 @@ func (n *network) limitTechnology(c *component, technology, sense string) {
 	for i, a := range n.assets {
 		switch node := &n.c.Nodes[i]; {
 		case node.Technology != technology:
+		case a.isInfinite && node.MaxBuildMW > 0:
+			c.leaveOut("capacity limits on a carrier that has a plant of infinite capacity")
+			return
 		case !a.extendable:
 			fixedMW += node.ExistingMW
 		case !a.hasCarrier || mwPerNominal != 0 && mwPerNominal != a.mwPerNominal:

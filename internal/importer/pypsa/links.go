@@ -85,7 +85,7 @@ func (n *network) addLinkedPlants(s *side) {
 		drawMW += link.mostMW()
 	}
 	isFree := !supply.flag("p_nom_extendable", false) || n.periodCostEUR(supply) == 0
-	if !isFree || supply.mostMW()*slices.Min(supply.hourly("p_max_pu", 1)) < drawMW {
+	if share := slices.Min(supply.hourly("p_max_pu", 1)); !isFree || share <= 0 || supply.mostMW()*share < drawMW {
 		supply.notef(importer.Approximated, "a fuel supply has neither a limit nor a capital cost in the case")
 	}
 	supply.skip("p_nom", "p_nom_min", "p_nom_max", "p_nom_mod", "capital_cost", "fom_cost")
@@ -95,7 +95,7 @@ func (c *component) mostMW() float64 {
 	if c.flag("p_nom_extendable", false) {
 		return c.limit("p_nom_max", math.Inf(1))
 	}
-	return c.number("p_nom", 0)
+	return c.limit("p_nom", 0)
 }
 
 // isStore reports whether the bus holds just a store with its two links. All
@@ -105,26 +105,33 @@ func (s *side) isStore() bool {
 		return false
 	}
 	isFixed := func(c *component, nominal string) bool {
-		return !c.flag(nominal+"_extendable", false) && c.number(nominal, 0) > 0 && c.number("efficiency", 1) > 0
+		return !c.flag(nominal+"_extendable", false) && c.limit(nominal, 0) > 0 && c.number("efficiency", 1) > 0
 	}
-	return isFixed(s.components[0], "e_nom") && isFixed(s.chargers[0], "p_nom") && isFixed(s.dischargers[0], "p_nom")
+	return isFixed(s.components[0], "e_nom") && isFixed(s.chargers[0], "p_nom") && isFixed(s.dischargers[0], "p_nom") &&
+		!math.IsInf(s.dischargers[0].mostMW(), 1)
 }
 
 func (n *network) addLinkedStore(store, charger, discharger *component) {
 	storage := system.Storage{ChargeEfficiency: charger.mean("efficiency", 1), DischargeEfficiency: discharger.mean("efficiency", 1)}
-	powerMW, sizeMWh := discharger.number("p_nom", 0)*storage.DischargeEfficiency, store.number("e_nom", 0)
+	powerMW, sizeMWh := discharger.mostMW()*storage.DischargeEfficiency, store.limit("e_nom", 0)
+	if math.IsInf(sizeMWh, 1) {
+		sizeMWh = powerMW * n.time.rowHours() * float64(len(n.time.rows))
+		store.notef(importer.Remark, "an infinite e_nom becomes what charging in every row cannot fill")
+	}
 	storage.Hours = sizeMWh / powerMW
 	node := importer.Node{
 		Availability:      discharger.availability(),
 		VariableEURPerMWh: system.Yearly{discharger.mean("marginal_cost", 0) / storage.DischargeEfficiency},
 	}
-	if math.Abs(charger.number("p_nom", 0)-powerMW) > 1e-9*powerMW || !slices.Equal(charger.availability(), node.Availability) {
+	if math.Abs(charger.mostMW()-powerMW) > 1e-9*powerMW || !slices.Equal(charger.availability(), node.Availability) {
 		charger.notef(importer.Approximated, "a store's charger gets the power that its discharger delivers")
 	}
 	n.store(store, &node, storage, "e_cyclic", "e_initial")
 	n.add(store, node, "bus", "e_nom", powerMW/sizeMWh)
+	last := len(n.c.Nodes) - 1
+	n.c.Nodes[last].ExistingMW, n.assets[last].isInfinite = powerMW, false
 	if n.hasZones {
-		n.c.Nodes[len(n.c.Nodes)-1].Zone = importer.CleanName(normal(discharger.text("bus1")))
+		n.c.Nodes[last].Zone = importer.CleanName(normal(discharger.text("bus1")))
 	}
 	for _, link := range []*component{charger, discharger} {
 		link.skip("p_nom_min", "p_nom_max", "p_nom_mod", "capital_cost", "overnight_cost", "fom_cost", "discount_rate")

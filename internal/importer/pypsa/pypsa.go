@@ -51,6 +51,7 @@ func Read(dir string, period int) (*importer.Case, error) {
 	c.FirstYear, c.HoursPerYear = f.time.year, sum(f.time.objective)
 	n.readName()
 	n.readComponents()
+	n.limitInfinite()
 	n.readLimits()
 	n.openCycle()
 	if f.faults.Len() == 0 && len(c.Nodes) == 0 {
@@ -77,6 +78,9 @@ func (n *network) readComponents() {
 	n.readBuses()
 	for _, carrier := range n.components("carriers") {
 		n.co2TPerMWh[carrier.name] = carrier.number("co2_emissions", 0)
+		if n.time.period == 0 {
+			carrier.skip("max_growth", "max_relative_growth") // they hold between investment periods
+		}
 	}
 	n.c.DemandMW = make([]float64, len(n.time.rows))
 	// What stands on other buses waits for the links that may tie it in.

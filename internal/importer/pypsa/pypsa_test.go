@@ -67,6 +67,25 @@ func TestOptimumEqualsPyPSAs(t *testing.T) {
 	}
 }
 
+func TestAnInfinitePlantThatNeverRuns(t *testing.T) {
+	c, notes := load(t, folder(t, files{
+		"buses.csv":               "name\nb\n",
+		"snapshots.csv":           ",objective,stores,generators\n0,2190,2190,2190\n1,2190,2190,2190\n2,2190,2190,2190\n3,2190,2190,2190\n",
+		"loads.csv":               "name,bus,p_set\na,b,0\n",
+		"loads-p_set.csv":         ",a\n0,100\n1,100\n2,100\n3,100\n",
+		"generators.csv":          "name,bus,p_nom,p_nom_extendable,marginal_cost,capital_cost\ngas,b,0,True,60,60000\nwind,b,0,True,0,100000\nslack,b,inf,False,1e5,0\n",
+		"generators-p_max_pu.csv": ",wind\n0,0.9\n1,0.1\n2,0.5\n3,0.3\n",
+		"line_types.csv":          "name,f_nom\nsome cable,50\n",
+	}), 0)
+	options := optimizer.DefaultOptions()
+	options.Gap = 1e-7
+	result, err := optimizer.Solve(t.Context(), c, options)
+	noError(t, err)
+	if text := notes.Text(9); math.Abs(result.ObjectiveEUR-40.568e6) > 10 || c.Nodes[2].ExistingMW != 100 || !strings.HasPrefix(text, "Nothing was left out") {
+		t.Errorf("got %.0f EUR with a slack of %g MW, want PyPSA's 40,568,000 and no loss:\n%s", result.ObjectiveEUR, c.Nodes[2].ExistingMW, text)
+	}
+}
+
 type files map[string]string
 
 // folder writes a small network in which some files are replaced or added.
@@ -99,8 +118,8 @@ func TestBusesAreSummed(t *testing.T) {
 
 func TestDeparturesAreListed(t *testing.T) {
 	_, notes := load(t, folder(t, files{
-		"generators.csv": "name,bus,p_nom,p_min_pu,committable,ramp_limit_up,invented,p_nom_opt\n" +
-			"gas,north,200,0.0,False,,,7\ncoal,south,50,0.4,True,0.1,x,7\n",
+		"generators.csv": "name,bus,p_nom,p_min_pu,committable,ramp_limit_up,invented,p_nom_opt,start_up_cost\n" +
+			"gas,north,200,0.0,False,,,7,5\ncoal,south,50,0.4,True,0.1,x,7,5\n",
 		"generators-marginal_cost.csv":   ",gas,ghost\n0,10,1\n1,30,1\n",
 		"generators-p_set.csv":           ",gas\n0,\n1,3\n",
 		"generators-p.csv":               "a result, which is not read",
@@ -114,7 +133,7 @@ func TestDeparturesAreListed(t *testing.T) {
 	}), 0)
 	text := notes.Text(9)
 	for _, want := range []string{
-		"p_min_pu [coal]", "committable [coal]", "ramp_limit_up [coal]", "invented [coal]", "p_set [gas]", "mean is used [gas]", "[ghost]",
+		"p_min_pu [coal]", "committable [coal]", "start_up_cost [coal]", "ramp_limit_up [coal]", "invented [coal]", "p_set [gas]", "mean is used [gas]", "[ghost]",
 		"hour in which all are empty [cyclic]", "begins empty [full]", "same power [full]", "standing_loss [full]", "hour [lake]",
 		"[cable]", "[pump]", "[c]", "[lines]", "[generators-capital_cost-pw.csv, processes.csv]", "[floor]", "2 electricity buses",
 	} {
@@ -150,17 +169,18 @@ func TestWeightsWithoutCommonUnitAreRounded(t *testing.T) {
 
 func TestFaultsNameTheirPlace(t *testing.T) {
 	for want, changes := range map[string]files{
-		"generators.csv:2: p_nom":           {"generators.csv": "name,bus,p_nom\ngas,north,lots\n"},
-		`generators.csv:2: gas: bus: "x"`:   {"generators.csv": "name,bus\ngas,x\n"},
-		"generators.csv:3: the name":        {"generators.csv": "name,bus\ngas,north\ngas,north\n"},
-		"generators.csv:2: gas: p_nom_max":  {"generators.csv": "name,bus,p_nom_extendable,p_nom_min,p_nom_max\ngas,north,True,5,4\n"},
-		"needs a discount_rate":             {"generators.csv": "name,bus,p_nom_extendable,overnight_cost\ngas,north,True,5\n"},
-		"loads-p_set.csv:1: the table has":  {"loads-p_set.csv": ",a\n0,100\n"},
-		"loads-p_set.csv:2: got snapshot":   {"loads-p_set.csv": ",a\n1,100\n0,50\n"},
-		"loads-p_set.csv:3: a":              {"loads-p_set.csv": ",a\n0,100\n1,\n"},
-		"snapshots.csv:2: objective":        {"snapshots.csv": ",objective\n0,-1\n1,1\n"},
-		"are not separated by commas":       {"generators.csv": "name;bus\ngas;north\n"},
-		"the network has scenarios; export": {"scenarios.csv": ""},
+		"generators.csv:2: gas: p_nom: \"lots": {"generators.csv": "name,bus,p_nom\ngas,north,lots\n"},
+		`generators.csv:2: gas: bus: "x"`:      {"generators.csv": "name,bus\ngas,x\n"},
+		"generators.csv:3: the name":           {"generators.csv": "name,bus\ngas,north\ngas,north\n"},
+		"generators.csv:2: gas: p_nom_max":     {"generators.csv": "name,bus,p_nom_extendable,p_nom_min,p_nom_max\ngas,north,True,5,4\n"},
+		"generators.csv:2: p_nom: is infinite": {"generators.csv": "name,bus,p_nom,p_nom_extendable\ngas,north,inf,True\n"},
+		"needs a discount_rate":                {"generators.csv": "name,bus,p_nom_extendable,overnight_cost\ngas,north,True,5\n"},
+		"loads-p_set.csv:1: the table has":     {"loads-p_set.csv": ",a\n0,100\n"},
+		"loads-p_set.csv:2: got snapshot":      {"loads-p_set.csv": ",a\n1,100\n0,50\n"},
+		"loads-p_set.csv:3: a":                 {"loads-p_set.csv": ",a\n0,100\n1,\n"},
+		"snapshots.csv:2: objective":           {"snapshots.csv": ",objective\n0,-1\n1,1\n"},
+		"are not separated by commas":          {"generators.csv": "name;bus\ngas;north\n"},
+		"the network has scenarios; export":    {"scenarios.csv": ""},
 	} {
 		if _, err := pypsa.Read(folder(t, changes), 0); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
