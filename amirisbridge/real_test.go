@@ -17,7 +17,6 @@ import (
 	"github.com/pgep-model/pgep/dispatch"
 	"github.com/pgep-model/pgep/internal/amirisresult"
 	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
@@ -251,7 +250,7 @@ func TestRealAmirispyGivesOurPrices(t *testing.T) {
 	}
 	for _, year := range years {
 		dir := t.TempDir()
-		noError(t, scenario.Export(year, dir, fame.V2, false))
+		noError(t, scenario.Export(year, dir, scenario.AMIRIS4, false))
 		amirispy := exec.CommandContext(t.Context(), filepath.Join(bin, "amiris"), "run", "-s", scenario.ScenarioFile, "-j", jar, "-o", "result")
 		amirispy.Dir = dir
 		amirispy.Env = append(os.Environ(), "PATH="+filepath.Dir(java.Path)+string(os.PathListSeparator)+os.Getenv("PATH"))

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"path/filepath"
 
@@ -9,7 +10,6 @@ import (
 
 	"github.com/pgep-model/pgep/internal/amirisrun"
 	"github.com/pgep-model/pgep/internal/caseyear"
-	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
 )
@@ -31,7 +31,7 @@ as input.pb, for the jar. Both give the prices of "pgep simulate --market amiris
 		Example: example,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			version, err := exportFormat(format)
+			dialect, err := exportDialect(format, notifier(command))
 			if err != nil {
 				return err
 			}
@@ -41,12 +41,12 @@ as input.pb, for the jar. Both give the prices of "pgep simulate --market amiris
 				return err
 			}
 			dir := cmp.Or(out, fmt.Sprintf("amiris-%d", year.CalendarYear))
-			if err := scenario.Export(year, dir, version, overwrite); err != nil {
+			if err := scenario.Export(year, dir, dialect, overwrite); err != nil {
 				return err
 			}
-			fmt.Fprintf(command.OutOrStdout(), "Wrote %d, outcome %s, %d hours:\n  %s  for amirispy %s\n  %s       for the jar (FAME format %s)\n",
+			fmt.Fprintf(command.OutOrStdout(), "Wrote %d, outcome %s, %d hours:\n  %s  for amirispy %s\n  %s       for the jar (%s)\n",
 				year.CalendarYear, year.Outcome, len(year.DemandMW),
-				filepath.Join(dir, scenario.ScenarioFile), scenario.Amirispy(version), filepath.Join(dir, scenario.InputFile), version)
+				filepath.Join(dir, scenario.ScenarioFile), scenario.Amirispy(dialect.Format), filepath.Join(dir, scenario.InputFile), dialect)
 			return nil
 		},
 	}
@@ -54,7 +54,7 @@ as input.pb, for the jar. Both give the prices of "pgep simulate --market amiris
 	cobra.CheckErr(amiris.MarkFlagRequired("year"))
 	amiris.Flags().StringVar(&out, "out", "", "the `DIR` for the scenario (default: amiris-YEAR)")
 	amiris.Flags().BoolVar(&overwrite, "overwrite", false, "replace a scenario in --out")
-	amiris.Flags().StringVar(&format, "fame-format", "", "the `FORMAT`: v002 for amirispy 3, v003 for amirispy 4 (default: the installed jar's, or v002)")
+	amiris.Flags().StringVar(&format, "fame-format", "", "the `FORMAT`: v002 for AMIRIS 4 and amirispy 3, v003 for AMIRIS 5 and amirispy 4 (default: what the installed jar reads, or v002)")
 
 	export := &cobra.Command{
 		Use:     "export",
@@ -78,17 +78,27 @@ func addYearFlags(command *cobra.Command, choice *caseyear.Choice) {
 	flags.StringArrayVar(&choice.Settings, "set", nil, "change a key of the case, as `KEY=VALUE`; may be repeated")
 }
 
-func exportFormat(name string) (fame.Version, error) {
-	switch name {
-	case fame.V2.String():
-		return fame.V2, nil
-	case fame.V3.String():
-		return fame.V3, nil
-	case "":
-		if jar, err := amirisrun.FindJar(); err == nil {
-			return jar.Format, nil
+// exportDialect returns the dialect of the AMIRIS release that has a format or,
+// if none is named, that of the installed jar.
+func exportDialect(format string, warn func(string)) (scenario.Dialect, error) {
+	jar, err := amirisrun.FindJar()
+	for _, d := range []scenario.Dialect{scenario.AMIRIS4, scenario.AMIRIS5} {
+		if format != d.Format.String() {
+			continue
 		}
-		return fame.V2, nil
+		if err == nil && jar.Format == d.Format && jar.Names != d.Names {
+			warn(fmt.Sprintf("warning: %s has the attribute names of AMIRIS %d, and would run this scenario without its mark-ups; "+
+				"leave out --fame-format to write one for that jar", jar.Path, jar.Names))
+		}
+		return d, nil
 	}
-	return 0, system.BadInputf("--fame-format: got %q, want %s or %s", name, fame.V2, fame.V3)
+	switch {
+	case format != "":
+		return scenario.Dialect{}, system.BadInputf("--fame-format: got %q, want %s or %s", format, scenario.AMIRIS4.Format, scenario.AMIRIS5.Format)
+	case errors.Is(err, amirisrun.ErrMissing):
+		return scenario.AMIRIS4, nil
+	case err != nil:
+		return scenario.Dialect{}, fmt.Errorf("%w\nTo export without asking the jar for its format, give --fame-format", err)
+	}
+	return jar.Dialect, nil
 }

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"archive/zip"
 	"bytes"
+	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -39,4 +42,51 @@ func TestExportAndDualsCommands(t *testing.T) {
 	if input, err := os.ReadFile(filepath.Join(dir, "input.pb")); !bytes.HasPrefix(input, []byte("fameprotobufstreamfilev003")) {
 		t.Errorf("input.pb is not in the format asked for; error %v", err)
 	}
+}
+
+// jarWith writes as much of a jar as tells its format and its names.
+func jarWith(t *testing.T, coreVersion, markupName string) string {
+	var packed bytes.Buffer
+	archive := zip.NewWriter(&packed)
+	for name, text := range map[string]string{
+		"META-INF/MANIFEST.MF":                                  "Main-Class: Main",
+		"META-INF/maven/de.dlr.gitlab.fame/core/pom.properties": "version=" + coreVersion,
+		"agents/trader/ConventionalTrader.class":                markupName,
+	} {
+		entry, err := archive.Create(name)
+		if err == nil {
+			_, err = io.WriteString(entry, text)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	path := filepath.Join(t.TempDir(), "amiris.jar")
+	if err := errors.Join(archive.Close(), os.WriteFile(path, packed.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestExportTakesFormatAndNamesFromTheJar(t *testing.T) {
+	useBareMachine(t)
+	dir := t.TempDir()
+	export := []string{"export", "amiris", "../../testdata/cases/storage-tree", "--year", "2030", "--out", dir, "--overwrite"}
+	renamed, gone := jarWith(t, "2.0.3", "MinimumMarkup"), filepath.Join(dir, "gone.jar")
+	for _, test := range []struct{ jar, flag, format, name, says string }{
+		{"", "", "v002", "minMarkup", "AMIRIS 4"},
+		{renamed, "", "v002", "MinimumMarkup", "AMIRIS 5"},
+		{jarWith(t, "3.0.0", "minMarkup"), "", "v003", "minMarkup", "AMIRIS 4"},
+		{jarWith(t, "3.0.0", "MinimumMarkup"), "", "v003", "MinimumMarkup", "AMIRIS 5"},
+		{renamed, "v002", "v002", "minMarkup", "without its mark-ups"},
+		{gone, "v003", "v003", "MinimumMarkup", "AMIRIS 5"},
+	} {
+		t.Setenv("PGEP_AMIRIS_JAR", test.jar)
+		wantSetupOutput(t, append(export, "--fame-format="+test.flag), exitDone, test.says)
+		input, err := os.ReadFile(filepath.Join(dir, "input.pb"))
+		if !bytes.HasPrefix(input, []byte("fameprotobufstreamfile"+test.format)) || !bytes.Contains(input, []byte(test.name)) {
+			t.Errorf("%+v: input.pb has another format or other names; error %v", test, err)
+		}
+	}
+	wantSetupOutput(t, export, exitBadInput, "gone.jar", "give --fame-format")
 }

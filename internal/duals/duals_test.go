@@ -55,7 +55,7 @@ func loadYear(t *testing.T) *system.Year {
 
 func record(t *testing.T) {
 	dir := t.TempDir()
-	noError(t, scenario.Export(loadYear(t), dir, fame.V2, false))
+	noError(t, scenario.Export(loadYear(t), dir, scenario.AMIRIS4, false))
 	amirispy := exec.CommandContext(t.Context(), filepath.Join(os.Getenv("PGEP_TEST_AMIRISPY"), "amiris"),
 		"run", "-s", scenario.ScenarioFile, "-j", os.Getenv("PGEP_AMIRIS_JAR"), "-o", "result")
 	amirispy.Dir = dir

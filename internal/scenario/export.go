@@ -2,14 +2,12 @@ package scenario
 
 import (
 	"bytes"
-	_ "embed" // for the schema
 	"encoding/json"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 
 	"gopkg.in/yaml.v3"
 
@@ -20,26 +18,15 @@ import (
 
 const seriesFolder = "series"
 
-//go:embed schema.yaml
-var schemaYAML []byte
-
-// schemaLiteral goes into every input, so that fameio can turn one that was
-// kept after a failure back into a scenario.
-var schemaLiteral = sync.OnceValues(func() (string, error) {
-	var schema any
-	err := yaml.Unmarshal(schemaYAML, &schema)
-	return pythonLiteral(schema), err
-})
-
 // Export writes a year's readable scenario into a folder: scenario.yaml with
 // its schema and series for fameio, and input.pb for the jar. Unless it may
 // overwrite, it refuses a folder in which it would replace a file.
-func Export(year *system.Year, dir string, format fame.Version, overwrite bool) error {
+func Export(year *system.Year, dir string, d Dialect, overwrite bool) error {
 	s, err := Readable(year)
 	if err != nil {
 		return err
 	}
-	files, err := s.files(format)
+	files, err := s.files(d)
 	if err != nil {
 		return err
 	}
@@ -77,21 +64,23 @@ func Amirispy(format fame.Version) string {
 	return "4"
 }
 
-func (s *Scenario) files(format fame.Version) (map[string][]byte, error) {
-	input := s.Input
-	input.Agents = slices.Clone(input.Agents)
-	for k := range input.Agents {
-		input.Agents[k].Metadata = pythonLiteral(map[string]any{"name": s.labels[input.Agents[k].ID].name})
-	}
-	binary, err := input.Encode(format)
+func (s *Scenario) files(d Dialect) (map[string][]byte, error) {
+	input, err := s.inputWith(d.Names)
 	if err != nil {
 		return nil, err
 	}
-	w := yamlWriter{files: map[string][]byte{InputFile: binary, "schema.yaml": schemaYAML}}
+	for k := range input.Agents {
+		input.Agents[k].Metadata = pythonLiteral(map[string]any{"name": s.labels[input.Agents[k].ID].name})
+	}
+	binary, err := input.Encode(d.Format)
+	if err != nil {
+		return nil, err
+	}
+	w := yamlWriter{files: map[string][]byte{InputFile: binary, "schema.yaml": []byte(d.Names.schema())}}
 	var text bytes.Buffer
 	encoder := yaml.NewEncoder(&text)
 	encoder.SetIndent(2)
-	if err := encoder.Encode(w.scenario(s, format)); err != nil {
+	if err := encoder.Encode(w.scenario(s, input, d)); err != nil {
 		return nil, err
 	}
 	if err := encoder.Close(); err != nil {

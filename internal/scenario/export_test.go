@@ -45,7 +45,7 @@ func read(t *testing.T, elements ...string) []byte {
 
 func TestExportShowsRealFuelsAndNames(t *testing.T) {
 	dir := t.TempDir()
-	noError(t, scenario.Export(richYear(t), dir, fame.V2, false))
+	noError(t, scenario.Export(richYear(t), dir, scenario.AMIRIS4, false))
 	text := string(read(t, dir, scenario.ScenarioFile))
 	for _, want := range []string{
 		"FuelType: coal\n          Price: 10.9\n", "SpecificCo2EmissionsInTperMWH: 0.34", "Co2Prices: 113.5", "Efficiency: 0.55",
@@ -64,11 +64,11 @@ func TestExportReplacesNothingUnasked(t *testing.T) {
 	dir, year := t.TempDir(), richYear(t)
 	path := filepath.Join(dir, scenario.ScenarioFile)
 	noError(t, os.WriteFile(path, []byte("edited"), 0o666))
-	err := scenario.Export(year, dir, fame.V2, false)
+	err := scenario.Export(year, dir, scenario.AMIRIS4, false)
 	if entries, _ := os.ReadDir(dir); !errors.Is(err, system.ErrBadInput) || len(entries) != 1 || string(read(t, path)) != "edited" {
 		t.Fatalf("got error %v and %d files, want a refusal that changes nothing", err, len(entries))
 	}
-	noError(t, scenario.Export(year, dir, fame.V2, true))
+	noError(t, scenario.Export(year, dir, scenario.AMIRIS4, true))
 	if string(read(t, path)) == "edited" {
 		t.Error("the scenario was not replaced when asked")
 	}
@@ -80,7 +80,7 @@ func TestNamesStayTextAndInsideTheFolder(t *testing.T) {
 	for i, name := range names {
 		year.Plants[i].Name = name
 	}
-	noError(t, scenario.Export(year, filepath.Join(root, "out"), fame.V2, false))
+	noError(t, scenario.Export(year, filepath.Join(root, "out"), scenario.AMIRIS4, false))
 	var parsed struct {
 		Agents []struct {
 			Metadata struct{ Nodes []any } `yaml:"Metadata"`
@@ -101,28 +101,52 @@ func TestNamesStayTextAndInsideTheFolder(t *testing.T) {
 	}
 }
 
-// fameio must make of scenario.yaml the very numbers that input.pb holds.
+func TestExportHasOneVersionsNamesThroughout(t *testing.T) {
+	for d, not := range map[scenario.Dialect]string{
+		scenario.AMIRIS4: "MinimumMarkup MaximumMarkup",
+		scenario.AMIRIS5: "minMarkup maxMarkup Co2EmissionsInTons Simulation RunId",
+	} {
+		dir := t.TempDir()
+		noError(t, scenario.Export(richYear(t), dir, d, false))
+		for _, name := range []string{scenario.ScenarioFile, scenario.InputFile, "schema.yaml"} {
+			text := string(read(t, dir, name))
+			low, high := d.Names.MarkupNames()
+			if !strings.Contains(text, low) || !strings.Contains(text, high) ||
+				slices.ContainsFunc(strings.Fields(not), func(word string) bool { return strings.Contains(text, word) }) {
+				t.Errorf("%s of AMIRIS %d: want %s and %s, and none of %s", name, d.Names, low, high, not)
+			}
+		}
+	}
+}
+
 func TestFameioCompilesTheExportToOurInput(t *testing.T) {
-	for version, tool := range map[fame.Version][]string{
+	for _, d := range []scenario.Dialect{scenario.AMIRIS4, scenario.AMIRIS5} {
+		t.Run(d.Format.String(), func(t *testing.T) {
+			dir := t.TempDir()
+			noError(t, scenario.Export(richYear(t), dir, d, false))
+			wantFameioToCompileOurInput(t, dir, d.Format)
+		})
+	}
+}
+
+// fameio must make of scenario.yaml the very numbers that input.pb holds.
+func wantFameioToCompileOurInput(t *testing.T, dir string, format fame.Version) {
+	t.Helper()
+	tool := map[fame.Version][]string{
 		fame.V2: {"PGEP_TEST_AMIRISPY", "makeFameRunConfig"},
 		fame.V3: {"PGEP_TEST_FAMEIO4", "fameio", "compile"},
-	} {
-		t.Run(version.String(), func(t *testing.T) {
-			if os.Getenv(tool[0]) == "" {
-				t.Skipf("NOT TESTED AGAINST FAMEIO: set %s as docs/amiris.md says", tool[0])
-			}
-			dir := t.TempDir()
-			noError(t, scenario.Export(richYear(t), dir, version, false))
-			compile := exec.CommandContext(t.Context(), filepath.Join(os.Getenv(tool[0]), tool[1]),
-				append(tool[2:], "-f", scenario.ScenarioFile, "-o", "theirs.pb")...)
-			compile.Dir = dir
-			if log, err := compile.CombinedOutput(); err != nil || len(log) > 0 {
-				t.Fatalf("fameio: %v\n%s", err, log)
-			}
-			if got, want := essence(t, read(t, dir, "theirs.pb")), essence(t, read(t, dir, scenario.InputFile)); !reflect.DeepEqual(got, want) {
-				t.Errorf("fameio made\n%+v\nwe made\n%+v", got, want)
-			}
-		})
+	}[format]
+	if os.Getenv(tool[0]) == "" {
+		t.Skipf("NOT TESTED AGAINST FAMEIO: set %s as docs/amiris.md says", tool[0])
+	}
+	compile := exec.CommandContext(t.Context(), filepath.Join(os.Getenv(tool[0]), tool[1]),
+		append(tool[2:], "-f", scenario.ScenarioFile, "-o", "theirs.pb")...)
+	compile.Dir = dir
+	if log, err := compile.CombinedOutput(); err != nil || len(log) > 0 {
+		t.Fatalf("fameio: %v\n%s", err, log)
+	}
+	if got, want := essence(t, read(t, dir, "theirs.pb")), essence(t, read(t, dir, scenario.InputFile)); !reflect.DeepEqual(got, want) {
+		t.Errorf("fameio made\n%+v\nwe made\n%+v", got, want)
 	}
 }
 

@@ -86,19 +86,14 @@ func build(year *system.Year, readable bool) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	schema, err := schemaLiteral()
-	if err != nil {
-		return nil, err
-	}
 	s := &Scenario{
 		Year: year, Book: book, readable: readable, lastID: firstFreeID - 1,
 		labels: map[int64]label{}, names: map[string]bool{}, constants: map[float64]*fame.Series{},
 	}
 	s.Input = fame.Input{
-		Start:  s.Start() - leadSeconds,
-		Stop:   s.timeOf(s.hours()) - leadSeconds,
-		Seed:   1,
-		Schema: schema,
+		Start: s.Start() - leadSeconds,
+		Stop:  s.timeOf(s.hours()) - leadSeconds,
+		Seed:  1,
 		Packages: fame.Packages{
 			Agents:    []string{"agents"},
 			DataItems: []string{"communications.message"},

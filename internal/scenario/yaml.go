@@ -13,8 +13,7 @@ import (
 // A yamlWriter collects the files of the series that it meets.
 type yamlWriter struct{ files map[string][]byte }
 
-func (w yamlWriter) scenario(s *Scenario, format fame.Version) *yaml.Node {
-	in := &s.Input
+func (w yamlWriter) scenario(s *Scenario, in *fame.Input, d Dialect) *yaml.Node {
 	var sets fame.Block
 	for _, set := range in.StringSets {
 		sets = append(sets, fame.Field{Name: set.Name, Value: block("Values", set.Values)})
@@ -40,7 +39,7 @@ func (w yamlWriter) scenario(s *Scenario, format fame.Version) *yaml.Node {
 		contracts.Content = append(contracts.Content, contract)
 	}
 	general := block("StartTime", in.Start, "StopTime", in.Stop, "RandomSeed", in.Seed)
-	if format == fame.V2 {
+	if d.Format == fame.V2 {
 		general = block("RunId", 1, "Simulation", general)
 	}
 	top := block(
@@ -52,8 +51,8 @@ func (w yamlWriter) scenario(s *Scenario, format fame.Version) *yaml.Node {
 		top = append(top, block("StringSets", sets)...)
 	}
 	root := w.node(append(top, block("Agents", agents, "Contracts", contracts)...))
-	root.HeadComment = fmt.Sprintf("An AMIRIS scenario for amirispy %s. Run it with: amiris run -s %s -j JAR -o result\n"+
-		"Times are seconds from the start of 2000, in years of 365 days. The first hour is at %d.", Amirispy(format), ScenarioFile, s.Start())
+	root.HeadComment = fmt.Sprintf("A scenario for AMIRIS %d and amirispy %s. Run it with: amiris run -s %s -j JAR -o result\n"+
+		"Times are seconds from the start of 2000, in years of 365 days. The first hour is at %d.", d.Names, Amirispy(d.Format), ScenarioFile, s.Start())
 	return root
 }
 

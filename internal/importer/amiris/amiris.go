@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/internal/fault"
 	"github.com/pgep-model/pgep/internal/importer"
 )
@@ -49,7 +48,7 @@ func Read(path string, year int) (*importer.Case, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.readTime(root.get("GeneralProperties").get("Simulation"), path, year); err != nil {
+	if err := s.readTime(root.get("GeneralProperties"), path, year); err != nil {
 		return nil, err
 	}
 	absolute, _ := filepath.Abs(s.dir) // without it, the case is "unnamed"
@@ -70,53 +69,6 @@ func Read(path string, year int) (*importer.Case, error) {
 	}
 	s.listLeftovers()
 	return s.c, nil
-}
-
-// readTime finds the full hours that are simulated, and cuts them into years.
-func (s *scenario) readTime(simulation *node, path string, year int) error {
-	var hours [2]int64
-	for i, key := range []string{"StartTime", "StopTime"} {
-		n := simulation.get(key)
-		if n == nil {
-			return fault.Errorf(fault.Place{File: path}, "GeneralProperties has no Simulation with a %s; give the scenario's main file", key)
-		}
-		seconds, err := parseTime(n.text)
-		if err != nil {
-			return fault.Errorf(n.at, "%s: %v", key, err)
-		}
-		if hours[i] = seconds / fame.Hour * fame.Hour; hours[i] < seconds {
-			hours[i] += fame.Hour
-		}
-	}
-	start, stop := hours[0], hours[1]
-	if first, last := fame.YearOf(start), fame.YearOf(stop-1); stop <= start || last-first >= maxYears {
-		return fault.Errorf(simulation.at, "the simulation must last from one hour to %d years; check StartTime and StopTime", maxYears)
-	} else if year != 0 && (year < first || year > last) {
-		return fault.Errorf(simulation.at, "the simulation runs from %d to %d; give --year one of those", first, last)
-	}
-	if year > fame.YearOf(start) {
-		start = fame.YearStart(year)
-		s.c.Notes.Addf(importer.LeftOut, "", "the years before %d", year)
-	}
-	s.c.FirstYear, s.c.HoursPerYear = fame.YearOf(start), hoursPerYear
-	for start < stop {
-		length := min(stop-start, fame.Year)
-		if stop-start <= fame.Year+24*fame.Hour {
-			length = stop - start // a leap day is no year of its own
-		}
-		s.years, start = append(s.years, span{start, int(length / fame.Hour)}), start+length
-	}
-	if s.c.Years = len(s.years); s.c.Years > 1 {
-		s.c.Notes.Addf(importer.Approximated, "", "all years have the hourly shapes of %d; prices, costs and the energy of demand follow each year", s.c.FirstYear)
-	}
-	if hours := s.years[s.c.Years-1].hours; s.c.Years > 1 && hours < hoursPerYear {
-		s.c.Notes.Addf(importer.Approximated, "", "only %d hours of %d are simulated, and their mean prices and demand stand for that whole year",
-			hours, s.c.FirstYear+s.c.Years-1)
-	}
-	if hours := s.years[0].hours; hours != hoursPerYear {
-		s.c.Notes.Addf(importer.Remark, "", "the %d simulated hours stand for a year; set hours_per_year to %d for AMIRIS's own totals", hours, hours)
-	}
-	return nil
 }
 
 func (s *scenario) readAgents(list *node) {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,7 +15,6 @@ import (
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/dispatch"
 	"github.com/pgep-model/pgep/internal/caseyear"
-	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/internal/importer/amiris"
 	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
@@ -69,12 +69,16 @@ func TestPricesEqualThoseOfAMIRIS(t *testing.T) {
 }
 
 func TestExportedYearComesBack(t *testing.T) {
+	bidding := []string{"technologies.coal.markup=[-10, 5]", "technologies.wind.support_premium=20"}
 	for name, trial := range map[string]struct {
 		market   system.Market
+		dialect  scenario.Dialect
 		settings []string
 	}{
-		"stores": {dispatch.Central{}, []string{"technologies.gas.availability=south"}},
-		"bids":   {dispatch.Builtin{}, []string{"technologies.coal.markup=[-10, 5]", "technologies.wind.support_premium=20"}},
+		"stores":                      {dispatch.Central{}, scenario.AMIRIS4, []string{"technologies.gas.availability=south"}},
+		"bids":                        {dispatch.Builtin{}, scenario.AMIRIS4, bidding},
+		"AMIRIS 5":                    {dispatch.Builtin{}, scenario.AMIRIS5, bidding},
+		"new names in the old format": {dispatch.Builtin{}, scenario.Dialect{Format: scenario.AMIRIS4.Format, Names: scenario.Names5}, bidding},
 	} {
 		t.Run(name, func(t *testing.T) {
 			year, err := caseyear.Choice{Case: "../../../testdata/cases/two-stores", Year: 2031, Outcome: "dear+cold", Settings: trial.settings}.Load(func(string) {})
@@ -86,11 +90,11 @@ func TestExportedYearComesBack(t *testing.T) {
 				}
 			}
 			dir := t.TempDir()
-			noError(t, scenario.Export(year, dir, fame.V2, false))
+			noError(t, scenario.Export(year, dir, trial.dialect, false))
 			c, notes := load(t, dir, 0)
 			c.HoursPerYear = year.HourWeight * float64(len(year.DemandMW))
 			got, want := operate(t, trial.market, firstYear(c)), operate(t, trial.market, year)
-			if !near(got.CostEUR, want.CostEUR) || !near(got.EmissionsT, want.EmissionsT) || name == "bids" && !slices.EqualFunc(got.PriceEURPerMWh, want.PriceEURPerMWh, near) {
+			if !near(got.CostEUR, want.CostEUR) || !near(got.EmissionsT, want.EmissionsT) || name != "stores" && !slices.EqualFunc(got.PriceEURPerMWh, want.PriceEURPerMWh, near) {
 				t.Errorf("got %g EUR and %g t, want %g and %g; prices\n%v\n%v", got.CostEUR, got.EmissionsT, want.CostEUR, want.EmissionsT, got.PriceEURPerMWh, want.PriceEURPerMWh)
 			}
 			if !strings.HasPrefix(notes, "Nothing was left out") {
@@ -157,6 +161,23 @@ func TestOldScenarioOfTwoYears(t *testing.T) {
 	}
 }
 
+// fameio 4.0.1 compiles each of these to the same start and stop.
+func TestTimesOfAMIRIS5(t *testing.T) {
+	_, agents, _ := strings.Cut(head+oldAgents, "\n")
+	want, _ := load(t, folder(t, head+oldAgents, ""), 0)
+	for _, general := range []string{
+		"StartTime: 2029-12-31_23:58:00, StopTime: 2031-12-31_23:58:00",
+		"StartTime: 2030-01-01_00:00:00, Duration: 2 years, Offset: 2 Minutes",
+		"StartTime: 2030-01-08_00:00:00, Duration: 24 months, Offset: 604920",
+		"starttime: 2030-01-01_23:58:00, stoptime: 2032-01-01_23:58:00, offset: 1 day",
+	} {
+		got, _ := load(t, folder(t, "GeneralProperties: {"+general+"}\n"+agents, ""), 0)
+		if !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %d years from %d, and another case than in AMIRIS 4's form", general, got.Years, got.FirstYear)
+		}
+	}
+}
+
 func TestAShortLastYearIsListed(t *testing.T) {
 	for stop, listed := range map[string]bool{"2031-01-31_23:58:00": true, "2031-12-31_23:58:00": false} {
 		_, notes := load(t, folder(t, strings.Replace(head, "2031-12-31_23:58:00", stop, 1)+oldAgents, ""), 0)
@@ -186,6 +207,10 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"scenario.yaml:4: an agent needs":        {head + "  - {Type: X, Id: 1}"},
 		"scenario.yaml:10: agent 3: BlockSize":   {head + strings.Replace(oldAgents, "InMW: 7", "InMW: 1e-9", 1)},
 		"no FuelsMarket has a price":             {head + strings.Replace(oldAgents, "OIL", "GAS", 1)},
+		"has no StartTime":                       {"Agents: []"},
+		"either a StopTime or a Duration":        {"GeneralProperties: {StartTime: 0, StopTime: 9, Duration: 9}"},
+		"scenario.yaml:1: Duration: \"1 eon\"":   {"GeneralProperties: {StartTime: 0, Duration: 1 eon}"},
+		"MinimumMarkup: differs from minMarkup":  {head + "  - {Type: ConventionalTrader, Id: 2, Attributes: {minMarkup: 1, MinimumMarkup: 2}}"},
 		"has no plant":                           {head},
 	} {
 		if _, err := amiris.Read(folder(t, files[0], files[1]), 0); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {

@@ -55,7 +55,7 @@ func (s *scenario) readConventionals() {
 
 // markUp spreads a trader's mark-ups evenly over its blocks, cheapest first.
 func (a *agent) markUp(blocks []*block) {
-	low, high := a.get("minMarkup").number(0), a.get("maxMarkup").number(0)
+	low, high := a.markup("minMarkup", "MinimumMarkup"), a.markup("maxMarkup", "MaximumMarkup")
 	slices.SortStableFunc(blocks, func(a, b *block) int { return cmp.Compare(a.costEURPerMWh, b.costEURPerMWh) })
 	operators := map[*agent]bool{}
 	for _, b := range blocks {
@@ -70,6 +70,15 @@ func (a *agent) markUp(blocks []*block) {
 			a.notef(importer.Approximated, "each plant keeps one mark-up, also when others are off or change places in the merit order")
 		}
 	}
+}
+
+// markup reads a trader's attribute by its name in AMIRIS 4 or in AMIRIS 5.
+func (a *agent) markup(name4, name5 string) float64 {
+	older, newer := a.get(name4), a.get(name5)
+	if older.isGiven() && newer.isGiven() && older.number(0) != newer.number(0) {
+		newer.faultf("differs from %s; AMIRIS 4 reads only that and AMIRIS 5 only this, so remove one", name4)
+	}
+	return newer.or(older).number(0)
 }
 
 // spread returns step k of a range in equal steps; a single one is its middle.

@@ -3,7 +3,6 @@ package amiris
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -11,30 +10,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/pgep-model/pgep/internal/fame"
 	"github.com/pgep-model/pgep/internal/fault"
 	"github.com/pgep-model/pgep/internal/importer"
 	"github.com/pgep-model/pgep/internal/table"
 )
-
-// parseTime reads a FAME time stamp, or a count of seconds since 2000.
-func parseTime(text string) (int64, error) {
-	// Constant series span all of int64; halving that keeps differences in range.
-	if seconds, err := strconv.ParseInt(text, 10, 64); err == nil {
-		return min(max(seconds, math.MinInt64/2), math.MaxInt64/2), nil
-	}
-	date, err := time.Parse("2006-01-02_15:04:05", text)
-	if err != nil {
-		return 0, fmt.Errorf("%q is no FAME time; write it like 2021-01-01_00:00:00", text)
-	}
-	within := int64(date.Sub(time.Date(date.Year(), 1, 1, 0, 0, 0, 0, time.UTC)) / time.Second)
-	if within > fame.Year {
-		return 0, errors.New("in FAME a leap year ends with 30 December; move the time there")
-	}
-	return fame.YearStart(date.Year()) + within, nil
-}
 
 type point struct {
 	time  int64
