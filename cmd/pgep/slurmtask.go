@@ -1,27 +1,27 @@
 package main
 
 import (
-	"strconv"
-
 	"github.com/spf13/cobra"
 
 	"github.com/pgep-model/pgep/internal/study"
-	"github.com/pgep-model/pgep/system"
 )
 
 func newSlurmTaskCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     study.TaskCommand + " DIR JOB-NAME OFFSET",
-		Short:   "Do one run of a workflow inside the job that pgep run submitted for it",
-		Example: "  pgep " + study.TaskCommand + " runs/co2 pgep-k3jd7f2mqa 0",
+	var run int
+	command := &cobra.Command{
+		Use:     study.TaskCommand + " DIR JOB-NAME",
+		Short:   "Do the runs of a workflow inside the job that pgep run submitted for them",
+		Example: "  pgep " + study.TaskCommand + " runs/co2 pgep-k3jd7f2mqa",
 		Hidden:  true,
-		Args:    cobra.ExactArgs(3),
+		// The jobs of a study of format 1 give a third, which its folder holds too.
+		Args: cobra.RangeArgs(2, 3),
 		RunE: func(command *cobra.Command, args []string) error {
-			offset, err := strconv.Atoi(args[2])
-			if err != nil {
-				return system.BadInputf("OFFSET: got %q, want a whole number", args[2])
+			if command.Flags().Changed(study.RunFlag) {
+				return study.TaskRun(command.Context(), args[0], args[1], run, notifier(command))
 			}
-			return study.Task(command.Context(), args[0], args[1], offset, notifier(command))
+			return study.Task(command.Context(), args[0], args[1], notifier(command))
 		},
 	}
+	command.Flags().IntVar(&run, study.RunFlag, 0, "do only the run with index `N`, for the job that has started this process")
+	return command
 }

@@ -24,7 +24,7 @@ date, and exits as pgep run does.`,
 			if follow {
 				status, err = study.Await(command.Context(), args[0], notifier(command))
 			} else {
-				status, err = study.ReadStatus(command.Context(), args[0])
+				status, err = study.ReadStatus(command.Context(), args[0], notifier(command))
 			}
 			if err != nil {
 				return err

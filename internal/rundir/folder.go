@@ -7,6 +7,7 @@
 package rundir
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,9 +16,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
-
-	"github.com/gofrs/flock"
 
 	"github.com/pgep-model/pgep/internal/results"
 	"github.com/pgep-model/pgep/system"
@@ -47,7 +45,7 @@ type Folder struct {
 	// files are there and Overwrite does not ask for new ones.
 	Earlier *results.Summary
 
-	lock    *flock.Flock
+	lock    *Lock
 	created bool    // Open made the folder
 	old     *Record // run.json as it was found
 	// replacing is true if the folder holds work that must stay until Commit.
@@ -86,18 +84,12 @@ func Open(claim Claim) (*Folder, error) {
 	return f, nil
 }
 
-func (f *Folder) takeLock() error {
-	f.lock = flock.New(f.path(lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
-	locked, err := f.lock.TryLock()
-	switch {
-	case errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK):
-		f.Notify(fmt.Sprintf("warning: the file system of %s has no locks; see that no other command writes there", f.Dir))
-	case err != nil:
-		return f.refuseOrFail(err)
-	case !locked:
-		return system.BadInputf("another pgep is writing to %s; wait for it to end, or choose another --out", f.Dir)
+func (f *Folder) takeLock() (err error) {
+	f.lock, err = TakeLock(context.Background(), f.path(lockFile), f.Dir, 0, f.Notify)
+	if err == nil || errors.Is(err, system.ErrBadInput) {
+		return err
 	}
-	return nil
+	return f.refuseOrFail(err)
 }
 
 func (f *Folder) refuseOrFail(err error) error {
@@ -250,7 +242,7 @@ func (f *Folder) Close() {
 	if unused {
 		_ = os.Remove(f.path(lockFile)) // while it is held, so that nobody else has taken it
 	}
-	_ = f.lock.Close()
+	f.lock.Release()
 	if unused {
 		// Parents stay: runs beside this one may be about to use them.
 		_ = os.Remove(f.Dir)

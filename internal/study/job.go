@@ -5,142 +5,246 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/exec"
 	"os/signal"
 	"path"
+	"path/filepath"
 	"slices"
 	"strconv"
-	"sync/atomic"
+	"syscall"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/flags"
-	"github.com/pgep-model/pgep/internal/markets"
 	"github.com/pgep-model/pgep/internal/rundir"
 	"github.com/pgep-model/pgep/internal/slurm"
 	"github.com/pgep-model/pgep/internal/workflow"
-	"github.com/pgep-model/pgep/internal/yearcache"
-	"github.com/pgep-model/pgep/optimizer"
 )
 
-// A job is the process that Slurm started for one run.
+// A job is the process that Slurm started for a task. It gives each of its runs
+// a process of its own, so that one that exhausts the memory takes no other with it.
 type job struct {
 	*study
-	task  slurm.Task
-	index int
-	// simulated is true once the cache has gained an AMIRIS year.
-	simulated atomic.Bool
-	// overdue is true from the warning of the time limit until the job is requeued.
-	overdue atomic.Bool
+	task    slurm.Task
+	started time.Time
+	// limit is 0 if the site's default holds.
+	limit time.Duration
+	// warned is closed when the time limit is near.
+	warned <-chan struct{}
+	// longest is the time of the longest run that has ended since Slurm started the job.
+	longest time.Duration
 }
 
 // Task does the work of the Slurm task that this process is.
-func Task(ctx context.Context, dir, jobName string, offset int, notify func(string)) error {
-	warning := make(chan os.Signal, 1)
-	signal.Notify(warning, slurm.TimeWarning)
+func Task(ctx context.Context, dir, jobName string, notify func(string)) error {
+	warning, stop := signal.NotifyContext(context.WithoutCancel(ctx), slurm.TimeWarning)
+	defer stop()
 	task, err := slurm.Current()
 	if err != nil {
 		return err
 	}
-	s, err := open(dir, serialize(notify))
-	switch {
-	case err != nil:
+	j := &job{task: task, started: time.Now(), warned: warning.Done()}
+	a, err := j.findArray(ctx, dir, jobName, serialize(notify))
+	if a == nil {
 		return err
-	case s.JobName != jobName:
-		notify("another command has taken over the study")
-		return nil
-	case offset == summaryOffset:
-		states := s.states()
-		for index, p := range states {
-			states[index] = explain(p, slurm.Task{}, false)
-		}
-		return s.writeSummary(states)
 	}
-	j := &job{study: s, task: task, index: offset + task.Index}
-	if j.index < 0 || j.index >= len(s.Runs) {
-		return fmt.Errorf("the study has no run %d", j.index)
+	j.limit = time.Duration(a.Minutes) * time.Minute
+	err = j.work(ctx, a.Tasks[task.Index])
+	if a.Summarizes && ctx.Err() == nil {
+		return errors.Join(err, j.summarize(ctx))
 	}
-	watching, stop := context.WithCancel(ctx)
-	defer stop()
-	go j.outliveTimeLimit(watching, warning, rundir.CheckpointBytes(s.folder(j.index)))
-	return j.run(ctx)
-}
-
-func (j *job) run(ctx context.Context) error {
-	log := path.Join(workflow.LogFolder, j.task.String()+".log")
-	host, _ := os.Hostname()
-	j.notify(fmt.Sprintf("%s: starting on %s", j.Runs[j.index].Folder, host))
-	j.record(j.index, progress{State: Running, Log: log})
-	stateOf := func(source int) State { return j.state(source).State }
-	end := j.execute(ctx, j.index, stateOf, func(request *flags.Request) {
-		report := j.reporter(j.index, log, j.notify)
-		request.Common.Notify = j.notify
-		request.Progress = func(p optimizer.Progress) {
-			if p.MarketRuns > 0 && request.Common.Market.Name == markets.AMIRIS && keepsYears() {
-				j.simulated.Store(true)
-			}
-			report(p)
-		}
-		if !request.Changed("jobs") {
-			_ = request.Set("jobs", strconv.Itoa(slurm.CPUs())) // any whole number is taken
-		}
-	})
-	if end.Log = log; end.State == Interrupted {
-		end.Detail = "Slurm ended its job"
-		if j.overdue.Load() {
-			end.State, end.Detail = Failed, "its job reached the time limit and could not be continued; raise time under slurm"
-		}
-	}
-	j.record(j.index, end)
 	j.summarizeIfLast()
-	line := withDetail(j.Runs[j.index].Folder+": "+string(end.State), end.Detail)
-	if !end.State.hasResults() {
-		return errors.New(line)
-	}
-	j.notify(line)
-	return nil
+	return err
 }
 
-func keepsYears() bool {
-	limitMB, err := strconv.Atoi(os.Getenv(yearcache.LimitSetting))
-	return err != nil || limitMB > 0
-}
-
-// summarizeIfLast spares the summary the wait for the last job's turn.
-func (j *job) summarizeIfLast() {
-	for index := range slices.Backward(j.Runs) {
-		if isUnfinished(j.state(index)) {
-			return
+// findArray opens the study, of which this node may still see an older state.
+// It returns nil if there is nothing to do.
+func (j *job) findArray(ctx context.Context, dir, jobName string, notify func(string)) (*array, error) {
+	for {
+		(&study{dir: dir}).refresh(filepath.Join(dir, ownFolder))
+		s, err := open(dir, notify)
+		if err == nil && s.JobName == jobName {
+			i := slices.IndexFunc(s.Arrays, func(a array) bool { return a.Job == j.task.Job })
+			if i >= 0 && j.task.Index >= 0 && j.task.Index < len(s.Arrays[i].Tasks) {
+				j.study = s
+				return &s.Arrays[i], nil
+			}
+			err = fmt.Errorf("the study in %s has no job %s; run the workflow again", dir, j.task)
+		}
+		if time.Since(j.started) > cacheTime || sleep(ctx, time.Second) != nil {
+			if err == nil {
+				notify("another command has taken over the study")
+			}
+			return nil, err
 		}
 	}
-	_ = j.writeSummary(j.states()) // the last job reports a failure
+}
+
+// work does the runs that an earlier start of the job has not ended.
+func (j *job) work(ctx context.Context, runs []int) error {
+	j.refresh(j.own(stateFolder))
+	runs = slices.DeleteFunc(slices.Clone(runs), func(index int) bool { return j.state(index).State.isFinal() })
+	var failures []error
+	for i, index := range runs {
+		if j.isShortOfTime() && ctx.Err() == nil {
+			j.requeue(ctx, "the next run might not end in time; requeueing")
+		}
+		end := j.attempt(ctx, index, i < len(runs)-1)
+		line := withDetail(j.Runs[index].Folder+": "+string(end.State), end.Detail)
+		if end.State.hasResults() {
+			j.notify(line)
+			continue
+		}
+		if failures = append(failures, errors.New(line)); end.State == Interrupted {
+			break
+		}
+	}
+	return errors.Join(failures...)
+}
+
+// attempt does a run, and records how it has ended.
+func (j *job) attempt(ctx context.Context, index int, othersWait bool) progress {
+	p := progress{State: Running, Log: path.Join(workflow.LogFolder, j.task.String()+".log"), Starts: j.state(index).Starts + 1}
+	j.awaitRuns(ctx, j.Runs[index].Sources, j.started)
+	var cause error
+	isOverdue := false
+	if ctx.Err() == nil {
+		host, _ := os.Hostname()
+		j.notify(fmt.Sprintf("%s: starting on %s", j.Runs[index].Folder, host))
+		j.record(index, p)
+		start := time.Now()
+		isOverdue, cause = j.supervise(ctx, index, othersWait)
+		j.longest = max(j.longest, time.Since(start))
+		if end := j.state(index); end.State.isFinal() {
+			return end
+		}
+	}
+	switch {
+	case isOverdue:
+		p.State, p.Detail = Failed, "its job reached the time limit and could not be continued; raise time under slurm"
+	case sleep(ctx, 2*time.Second) != nil: // Slurm's signal may have reached the run first
+		p.State, p.Detail = Interrupted, "Slurm ended its job"
+	default:
+		p.State, p.Detail = Failed, fmt.Sprintf("its process was killed, perhaps for lack of memory (%v)", cause)
+	}
+	j.record(index, p)
+	return p
+}
+
+// supervise returns when a run's process has ended, with the reason.
+func (j *job) supervise(ctx context.Context, index int, othersWait bool) (isOverdue bool, cause error) {
+	executable, err := os.Executable()
+	if err != nil {
+		return false, err
+	}
+	living, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer stop()
+	// Slurm signals all of a job's processes, and a second signal would cut short the run's clean end.
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(10*time.Second, stop) })()
+	process := exec.CommandContext(living, executable, TaskCommand, "--"+RunFlag+"="+strconv.Itoa(index), "--", j.dir, j.JobName)
+	process.Stdout, process.Stderr, process.WaitDelay = os.Stdout, os.Stderr, 5*time.Second
+	process.Cancel = func() error { return process.Process.Signal(syscall.SIGTERM) }
+	overdue := make(chan bool)
+	watching, stopWatching := context.WithCancel(ctx)
+	checkpointBytes := rundir.CheckpointBytes(j.folder(index))
+	go func() {
+		var giveUp func()
+		if othersWait {
+			giveUp = stop
+		}
+		overdue <- j.outliveTimeLimit(ctx, watching.Done(), index, checkpointBytes, giveUp)
+	}()
+	cause = process.Run()
+	stopWatching()
+	return <-overdue, cause
 }
 
 // maxRestarts ends a run that saves work and yet never finishes.
 const maxRestarts = 20
 
-// outliveTimeLimit requeues the job when its time is nearly up. It waits for
-// some work to be saved first, or a run that saves none would circle for ever.
-func (j *job) outliveTimeLimit(ctx context.Context, warning <-chan os.Signal, checkpointBytes int64) {
+// giveUpTime after the warning still leaves time to end a run and requeue. Tests shorten it.
+var giveUpTime = slurm.WarningSeconds * time.Second / 2
+
+// outliveTimeLimit requeues the job when its time is nearly up, and reports
+// whether that has failed the run. It waits for some work to be saved first, or
+// a run that saves none would circle for ever. giveUp, unless it is nil, ends
+// such a run in time for the job to go on with its others.
+func (j *job) outliveTimeLimit(ctx context.Context, ended <-chan struct{}, index int, checkpointBytes int64, giveUp func()) (isOverdue bool) {
 	select {
-	case <-warning:
-	case <-ctx.Done():
-		return
+	case <-j.warned:
+	case <-ended:
+		return false
 	}
-	j.overdue.Store(true)
-	if slurm.Restarts() >= maxRestarts {
-		j.notify(fmt.Sprintf("warning: the time limit is near, and the job has been restarted %d times; it is not requeued again", slurm.Restarts()))
-		return
+	isSpent := j.state(index).Starts > maxRestarts
+	if isSpent {
+		j.notify(fmt.Sprintf("warning: the time limit is near, and the run has been restarted %d times; it is not requeued again", maxRestarts))
 	}
-	for !j.simulated.Load() && rundir.CheckpointBytes(j.folder(j.index)) <= checkpointBytes {
+	// A run that followed another has not had the whole time yet.
+	hasGained := func() bool {
+		return j.longest > 0 || j.state(index).HasCachedYears || rundir.CheckpointBytes(j.folder(index)) > checkpointBytes
+	}
+	for warned := time.Now(); isSpent || !hasGained(); {
+		if giveUp != nil && time.Since(warned) >= giveUpTime {
+			giveUp()
+			return true
+		}
 		select {
 		case <-time.After(time.Second):
-		case <-ctx.Done():
+		case <-ended:
+			return true
+		}
+	}
+	return !j.requeue(ctx, "the time limit is near; requeueing to go on from the checkpoint")
+}
+
+// isShortOfTime keeps a run from starting only to be interrupted.
+func (j *job) isShortOfTime() bool {
+	select {
+	case <-j.warned:
+		return j.longest > 0
+	default:
+		return j.longest > 0 && j.limit > 0 && time.Since(j.started)+j.longest > j.limit-slurm.WarningSeconds*time.Second
+	}
+}
+
+// requeueTime is how long a requeued job waits for Slurm to end it. Tests shorten it.
+var requeueTime = time.Minute
+
+// requeue reports whether Slurm has agreed.
+func (j *job) requeue(ctx context.Context, reason string) bool {
+	j.notify(reason)
+	// Slurm's signal may end scontrol before it reaches this process.
+	if err := slurm.Requeue(ctx, j.task); err != nil && sleep(ctx, 2*time.Second) == nil {
+		j.notify("warning: " + err.Error())
+		return false
+	}
+	_ = sleep(ctx, requeueTime)
+	return true
+}
+
+// summarize is for the job that follows all others.
+func (j *job) summarize(ctx context.Context) error {
+	var due []int
+	for index, state := range j.Initial {
+		if state == Waiting {
+			due = append(due, index)
+		}
+	}
+	if j.awaitRuns(ctx, due, j.started); ctx.Err() != nil {
+		return ctx.Err()
+	}
+	states := j.states()
+	for index, p := range states {
+		states[index] = explainEnd(p)
+	}
+	return j.writeSummaryIfOwn(states)
+}
+
+// summarizeIfLast spares the summary the wait for the last job's turn.
+func (j *job) summarizeIfLast() {
+	j.refresh(j.own(stateFolder))
+	for index := range slices.Backward(j.Runs) {
+		if isUnfinished(j.visibleState(index)) {
 			return
 		}
 	}
-	j.notify("the time limit is near; requeueing to go on from the checkpoint")
-	j.overdue.Store(false)
-	if err := slurm.Requeue(ctx, j.task); err != nil && ctx.Err() == nil {
-		j.overdue.Store(true)
-		j.notify("warning: " + err.Error())
-	}
+	_ = j.writeSummaryIfOwn(j.states()) // the last job reports a failure
 }

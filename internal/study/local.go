@@ -155,7 +155,9 @@ func (l *local) work(ctx context.Context, index, cores int) ending {
 	stateOf := func(source int) State { return l.progress[source].State }
 	end := l.execute(ctx, index, stateOf, func(request *flags.Request) {
 		request.Common.Markets, request.Common.Notify = l.markets, l.relay(index)
-		request.Progress = l.reporter(index, "", func(detail string) { l.notify(l.Runs[index].Folder + ": " + detail) })
+		request.Progress = reporter(
+			func(detail string) { l.record(index, progress{State: Running, Detail: detail}) },
+			func(detail string) { l.notify(l.Runs[index].Folder + ": " + detail) })
 		if !request.Changed("jobs") {
 			_ = request.Set("jobs", strconv.Itoa(cores)) // any whole number is taken
 		}
@@ -206,7 +208,7 @@ func withDetail(line, detail string) string {
 var recordInterval, sayInterval = 3 * time.Second, time.Minute
 
 // reporter records now and then what a run is doing, and more rarely says so.
-func (s *study) reporter(index int, log string, say func(string)) func(optimizer.Progress) {
+func reporter(record, say func(detail string)) func(optimizer.Progress) {
 	var mu sync.Mutex
 	recorded, said := time.Now(), time.Now()
 	return func(p optimizer.Progress) {
@@ -217,7 +219,7 @@ func (s *study) reporter(index int, log string, say func(string)) func(optimizer
 		}
 		recorded = time.Now()
 		detail := describe(p)
-		s.record(index, progress{Running, detail, log})
+		record(detail)
 		if time.Since(said) > sayInterval {
 			said = recorded
 			say(detail)

@@ -4,37 +4,91 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"os"
 	"slices"
 	"time"
 
 	"github.com/pgep-model/pgep/internal/slurm"
-	"github.com/pgep-model/pgep/internal/workflow"
-	"github.com/pgep-model/pgep/system"
 )
 
 // A queue remembers what squeue said. It asks ever more rarely, up to
 // maxQueueAge, as sites ask of their users.
 type queue struct {
 	name         string
-	tasks        []slurm.Task
+	records      map[slurm.Task]slurm.Record
 	first, asked time.Time
+	// looked is when the states were last read.
+	looked time.Time
+	// limits are read when they are first needed.
+	limits *slurm.Limits
 }
 
 const maxQueueAge = 30 * time.Second
 
-func (q *queue) read(ctx context.Context, name string) ([]slurm.Task, error) {
-	if q.name != name {
-		*q = queue{name: name, first: time.Now()}
+// clusters lists those that may have the study's jobs.
+func (s *study) clusters() []slurm.Cluster {
+	if s.Format == 1 { // it does not say where sbatch sent them
+		return slices.Compact([]slurm.Cluster{slurm.Local, slurm.DefaultCluster()})
 	}
-	if len(q.tasks) > 0 && time.Since(q.asked) < min(maxQueueAge, time.Second+time.Since(q.first)/10) {
-		return q.tasks, nil
+	return []slurm.Cluster{s.SlurmCluster}
+}
+
+func (q *queue) read(ctx context.Context, s *study) error {
+	if q.name != s.JobName {
+		*q = queue{name: s.JobName, first: time.Now()}
 	}
-	tasks, err := slurm.Queue(ctx, name)
-	if err == nil {
-		q.tasks, q.asked = tasks, time.Now()
+	if time.Since(q.asked) < min(maxQueueAge, time.Second+time.Since(q.first)/10) {
+		return nil
 	}
-	return tasks, err
+	records := map[slurm.Task]slurm.Record{}
+	for _, cluster := range s.clusters() {
+		found, err := cluster.Records(ctx, s.JobName)
+		if err != nil {
+			return err
+		}
+		maps.Copy(records, found)
+	}
+	for task, old := range q.records {
+		if _, found := records[task]; !found && !old.Ended.IsZero() {
+			records[task] = old
+		}
+	}
+	q.records, q.asked = records, time.Now()
+	return nil
+}
+
+// noteCancelled remembers the pending tasks, of which Slurm keeps no record
+// unless they have started meanwhile.
+func (q *queue) noteCancelled() {
+	for task, record := range q.records {
+		if record.Reason != "" {
+			q.records[task] = slurm.Record{Ended: time.Now(), NeverRan: true}
+		}
+	}
+	q.asked = time.Time{}
+}
+
+func (q *queue) holds(task slurm.Task) bool {
+	record, found := q.records[task]
+	return found && record.Ended.IsZero()
+}
+
+// mayHaveWritten reports whether a task that has left the queue ran so lately
+// that the file system may still hide its files.
+func (q *queue) mayHaveWritten(ctx context.Context, s *study, task slurm.Task) (bool, error) {
+	if _, found := q.records[task]; !found {
+		if q.limits == nil {
+			limits, err := s.SlurmCluster.Limits(ctx)
+			if err != nil {
+				return false, err
+			}
+			q.limits = &limits
+		}
+		q.records[task] = slurm.Record{Ended: q.asked.Add(-q.limits.MinJobAge)} // or earlier, as Slurm has forgotten it
+	}
+	record := q.records[task]
+	return !record.NeverRan && q.looked.Sub(record.Ended) < cacheTime, nil
 }
 
 func isUnfinished(p progress) bool { return !p.State.isFinal() }
@@ -42,37 +96,83 @@ func isUnfinished(p progress) bool { return !p.State.isFinal() }
 // lookAtSlurm completes what the jobs have recorded with what Slurm knows.
 // submitting is true while a command may still be adding jobs.
 func (s *study) lookAtSlurm(ctx context.Context, q *queue, submitting bool) (*Status, error) {
-	if states := s.states(); !slices.ContainsFunc(states, isUnfinished) {
-		return &Status{false, s, states}, nil
+	status := &Status{study: s, progress: s.visibleStates()}
+	switch {
+	case !slices.ContainsFunc(status.progress, isUnfinished):
+		return status, nil
+	case s.Arrays == nil && submitting:
+		status.Active = true
+		return status, nil
+	case s.Arrays == nil && s.Format > 1: // whatever Slurm has taken is held
+		return status.explainAll(), nil
 	}
-	var offsets map[string]int
-	data, _ := os.ReadFile(s.own(stateFolder, arraysFile))
-	known := json.Unmarshal(data, &offsets) == nil
-	if submitting && !known {
-		return &Status{true, s, s.states()}, nil
+	err := q.read(ctx, s)
+	if err == nil {
+		err = status.addQueue(ctx, q)
 	}
-	tasks, err := q.read(ctx, s.JobName)
 	if err != nil {
 		return nil, fmt.Errorf("cannot tell whether the jobs named %s have ended: %w", s.JobName, err)
 	}
-	queued := map[int]slurm.Task{}
-	for _, task := range tasks {
-		if offset, found := offsets[task.Job]; found {
-			queued[offset+task.Index] = task
-		}
+	return status, nil
+}
+
+func (s *Status) addQueue(ctx context.Context, q *queue) error {
+	q.looked = time.Now()
+	for task := range q.records {
+		s.Active = s.Active || q.holds(task)
 	}
 	// These are read after the queue: a job that has left it has written its state.
-	states := s.states()
-	for index, p := range states {
-		task, found := queued[index]
-		if p.State == Running && s.recordedSince(index, q.asked) {
-			task.Reason = "" // it has started since
-		}
-		if isUnfinished(p) && (known || len(tasks) == 0) {
-			states[index] = explain(p, task, found)
+	s.progress = s.study.visibleStates()
+	silent, isInDoubt := s.study.readSilentTasks(), false
+	for _, a := range s.study.Arrays {
+		for i, runs := range a.Tasks {
+			task := slurm.Task{Job: a.Job, Index: i}
+			runs = slices.DeleteFunc(slices.Clone(runs), func(index int) bool { return !isUnfinished(s.progress[index]) })
+			if len(runs) == 0 || q.holds(task) {
+				s.explainQueued(q, task, runs)
+				continue
+			}
+			known, err := s.knowsEnd(ctx, q, task, runs[0], silent)
+			if err != nil {
+				return err
+			}
+			isInDoubt = isInDoubt || !known
+			s.explainLeft(task, runs, known)
 		}
 	}
-	return &Status{len(tasks) > 0, s, states}, nil
+	if s.study.Arrays == nil && !s.Active {
+		s.explainAll()
+	}
+	s.Active, s.isOnlyInDoubt = s.Active || isInDoubt, isInDoubt && !s.Active
+	return nil
+}
+
+// knowsEnd reports whether all that a task has recorded can be seen. next is
+// the first of its runs that looks unfinished.
+func (s *Status) knowsEnd(ctx context.Context, q *queue, task slurm.Task, next int, silent map[string]bool) (bool, error) {
+	switch p := s.progress[next]; {
+	case p.isHidden:
+		return false, nil
+	case p.State == Interrupted && q.records[task].WasStopped: // otherwise it may have been requeued since
+	case !silent[task.String()]:
+		if recent, err := q.mayHaveWritten(ctx, s.study, task); recent || err != nil {
+			return false, err
+		}
+	}
+	s.silentTasks = append(s.silentTasks, task.String())
+	return true, nil
+}
+
+func (s *Status) explainQueued(q *queue, task slurm.Task, runs []int) {
+	reason := q.records[task].Reason
+	for _, index := range runs {
+		p := &s.progress[index]
+		if p.isHidden || p.State == Running && (reason == "" || s.study.recordedSince(index, q.asked)) {
+			p.Detail, reason = withDetail("job "+task.String(), p.Detail), ""
+		} else {
+			p.State, p.Detail = Waiting, withDetail("job "+task.String(), reason)
+		}
+	}
 }
 
 func (s *study) recordedSince(index int, moment time.Time) bool {
@@ -80,60 +180,45 @@ func (s *study) recordedSince(index int, moment time.Time) bool {
 	return err == nil && info.ModTime().After(moment.Add(-time.Second))
 }
 
-func explain(p progress, task slurm.Task, isQueued bool) progress {
-	switch {
-	case isQueued && p.State == Running && task.Reason == "":
-		p.Detail = withDetail("job "+task.String(), p.Detail)
-	case isQueued:
-		p.State, p.Detail = Waiting, withDetail("job "+task.String(), task.Reason)
-	case p.State == Running:
+func (s *Status) explainLeft(task slurm.Task, runs []int, isKnown bool) {
+	for _, index := range runs {
+		if p := &s.progress[index]; isKnown {
+			*p = explainEnd(*p)
+		} else if !p.isHidden {
+			p.State, p.Detail = Running, fmt.Sprintf("job %s has ended; waiting for the file system to show how", task)
+		}
+	}
+}
+
+func (s *Status) explainAll() *Status {
+	for index, p := range s.progress {
+		s.progress[index] = explainEnd(p)
+	}
+	return s
+}
+
+// explainEnd gives the state of a run whose job has recorded no more.
+func explainEnd(p progress) progress {
+	switch p.State {
+	case Running:
 		p.State, p.Detail = Failed, "its job was killed, perhaps for lack of memory or with its node"
-	case p.State == Waiting:
-		p.State, p.Detail = Interrupted, "its job was cancelled, or could not start pgep"
+	case Waiting:
+		p.State, p.Detail = Interrupted, "its job was refused, cancelled or killed, or could not start pgep"
 	}
 	return p
 }
 
-// Cancel ends the Slurm jobs of the study in a folder, and waits until they
-// have gone. Their checkpoints stay.
-func Cancel(ctx context.Context, dir string, notify func(string)) (*Status, error) {
-	s, err := open(dir, notify)
-	switch {
-	case err != nil:
-		return nil, err
-	case s.JobName == "":
-		return nil, system.BadInputf("the study in %s was not given to Slurm; end a local pgep run with Ctrl-C", dir)
-	}
-	if err := slurm.Cancel(ctx, s.JobName); err != nil {
-		return nil, err
-	}
-	notify("cancelled the jobs named " + s.JobName + "; waiting for them to end")
-	return Await(ctx, dir, func(string) {})
-}
+// silentFile lists, by the jobs' name, the tasks that have ended without saying
+// so, which spares later commands the wait for the file system.
+const silentFile = "silent.json"
 
-// Await follows a study to its end, and then writes its summary, which a last
-// job that is cancelled or still pending, or a killed command, has not.
-func Await(ctx context.Context, dir string, notify func(string)) (*Status, error) {
-	status, err := Follow(ctx, dir, notify)
-	if err != nil || status.Active {
-		return status, err
+func (s *study) readSilentTasks() map[string]bool {
+	var byName map[string][]string
+	data, _ := os.ReadFile(s.own(stateFolder, silentFile))
+	_ = json.Unmarshal(data, &byName) // without it, they wait
+	silent := map[string]bool{}
+	for _, task := range byName[s.JobName] {
+		silent[task] = true
 	}
-	if err := status.study.conclude(ctx, status.progress); err != nil {
-		status.study.notify(fmt.Sprintf("warning: %s may be out of date: %v", workflow.SummaryFile, err))
-	}
-	return status, nil
-}
-
-// conclude writes the summary, unless another command has taken the folder.
-func (s *study) conclude(ctx context.Context, states []progress) error {
-	release, err := s.lock(context.WithoutCancel(ctx))
-	if err != nil {
-		return err
-	}
-	defer release()
-	now, err := open(s.dir, s.notify)
-	if err != nil || now.JobName != s.JobName || fingerprint(now.Workflow) != fingerprint(s.Workflow) {
-		return err
-	}
-	return s.writeSummary(states)
+	return silent
 }

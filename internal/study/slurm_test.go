@@ -6,10 +6,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -23,16 +25,17 @@ import (
 
 // TestMain turns the test binary into the command that the jobs start. Until
 // it is restarted, a job crawls if there is a file "crawl" beside the study.
+// The run whose index is in the file "doomed" is killed.
 func TestMain(m *testing.M) {
-	if len(os.Args) < 6 || os.Args[1] != TaskCommand {
+	cacheTime = 3 * time.Second
+	if len(os.Args) < 5 || os.Args[1] != TaskCommand {
 		os.Exit(m.Run())
 	}
 	ctx, _ := signal.NotifyContext(context.Background(), syscall.SIGTERM)
-	dir := os.Args[3]
-	offset, _ := strconv.Atoi(os.Args[5])
+	dir, jobName := os.Args[len(os.Args)-2], os.Args[len(os.Args)-1]
 	crawls := exists(filepath.Join(dir, "../crawl")) && os.Getenv("SLURM_RESTART_COUNT") == ""
 	recordInterval, sayInterval = 0, 0
-	err := Task(ctx, dir, os.Args[4], offset, func(notice string) {
+	notify := func(notice string) {
 		fmt.Println(notice)
 		if crawls && strings.Contains(notice, "iteration") {
 			select {
@@ -40,7 +43,17 @@ func TestMain(m *testing.M) {
 			case <-time.After(5 * time.Second):
 			}
 		}
-	})
+	}
+	var err error
+	if run, isRun := strings.CutPrefix(os.Args[2], "--"+RunFlag+"="); isRun {
+		index, _ := strconv.Atoi(run)
+		if doomed, _ := os.ReadFile(filepath.Join(dir, "../doomed")); string(doomed) == run {
+			_ = syscall.Kill(os.Getpid(), syscall.SIGKILL)
+		}
+		err = TaskRun(ctx, dir, jobName, index, notify)
+	} else {
+		err = Task(ctx, dir, jobName, notify)
+	}
 	if err != nil {
 		fmt.Println(err)
 		os.Exit(1)
@@ -73,9 +86,19 @@ func (b *bench) tasks() []slurm.Task {
 	b.Helper()
 	s, err := open(b.out, b.notify)
 	b.must(err)
-	tasks, err := slurm.Queue(b.Context(), s.JobName)
-	b.must(err)
-	return tasks
+	q := new(queue)
+	b.must(q.read(b.Context(), s))
+	return slices.DeleteFunc(slices.Collect(maps.Keys(q.records)), func(task slurm.Task) bool { return !q.holds(task) })
+}
+
+func (b *bench) wantStates(states map[string]State) {
+	b.Helper()
+	rows := b.summary()
+	for folder, want := range states {
+		if rows[folder]["state"] != string(want) {
+			b.Errorf("got %v, want it %s", rows[folder], want)
+		}
+	}
 }
 
 func (b *bench) logs() string {
@@ -150,7 +173,7 @@ func TestSlurmAttachesRefusesCancelsAndResumes(t *testing.T) {
 	if b.submit(); !b.hasHeard("already has this study") || len(b.tasks()) != before {
 		t.Errorf("attaching changed the queue to %v", b.tasks())
 	}
-	status, err := ReadStatus(t.Context(), b.out)
+	status, err := ReadStatus(t.Context(), b.out, b.notify)
 	if b.must(err); !status.Active || status.String() != "1 running, 1 waiting" {
 		t.Errorf("got %s", status)
 	}
@@ -190,12 +213,7 @@ func TestSlurmSkipsWhatAFailedRunLeavesAndSummarisesUnwatched(t *testing.T) {
 	b.write("out/s/case=a/plan.csv", "mine")
 	b.submit()
 	b.await("an empty queue", func() bool { return len(b.tasks()) == 0 })
-	rows := b.summary()
-	for folder, want := range map[string]string{"s/case=a": "failed", "e/case=a": "skipped", "e/case=b": "done"} {
-		if rows[folder]["state"] != want {
-			t.Errorf("got %v, want it %s", rows[folder], want)
-		}
-	}
+	b.wantStates(map[string]State{"s/case=a": Failed, "e/case=a": Skipped, "e/case=b": Done})
 }
 
 func TestSlurmKeepsNothingOfAStudyThatItRefusesInPart(t *testing.T) {
@@ -209,30 +227,41 @@ steps:
 	}
 }
 
-func TestAJobIsNotRequeuedForEver(t *testing.T) {
-	b := newBench(t, "screening", "slurm: {time: 1h}\nsteps: [{name: s, kind: solve, flags: {time-limit: 2h}}]")
-	b.write("scontrol", "#!/bin/sh\necho \"$@\" >> \"$0.calls\"\n")
-	b.must(os.Chmod(filepath.Join(b.dir, "scontrol"), 0o755))
-	t.Setenv("PATH", b.dir)
-	s, err := newStudy(b.workflow(), b.options())
-	b.must(err)
-	for _, restarts := range []int{maxRestarts - 1, maxRestarts} {
-		t.Setenv("SLURM_RESTART_COUNT", strconv.Itoa(restarts))
-		warning := make(chan os.Signal, 1)
-		warning <- slurm.TimeWarning
-		j := &job{study: s, task: slurm.Task{Job: "7", Index: restarts}}
-		j.simulated.Store(true)
-		j.outliveTimeLimit(t.Context(), warning, 0)
+func TestSlurmDoesAWholeStudyInOneJobThatOutlivesAKilledRun(t *testing.T) {
+	t.Parallel()
+	b := newSlurmBench(t, "screening", twoCases)
+	b.write("doomed", "0")
+	options := b.options()
+	options.maxJobs = 1
+	b.must(Submit(t.Context(), b.workflow(), options))
+	b.await("an empty queue", func() bool { return len(b.tasks()) == 0 })
+	b.wantStates(map[string]State{"s/case=a": Failed, "s/case=b": Done, "e/case=a": Skipped, "e/case=b": Done})
+	if logs := fileNames(filepath.Join(b.out, "logs")); len(logs) != 1 || !strings.Contains(b.summary()["s/case=a"]["cause"], "killed") {
+		t.Errorf("the logs are %v, and the summary %v", logs, b.summary())
 	}
-	if got := b.read("scontrol.calls"); got != fmt.Sprintf("requeue 7_%d\n", maxRestarts-1) {
-		t.Errorf("scontrol got %q", got)
+}
+
+func TestSlurmGoesOnWithAJobsOtherRunsAfterItsTimeLimit(t *testing.T) {
+	t.Parallel()
+	b := newSlurmBench(t, "storage-tree", "slurm: {time: 1m}\nsteps: [{name: s, kind: solve}, {name: e, kind: evaluate, from: s}]")
+	b.write("crawl", "")
+	options := b.options()
+	options.maxJobs = 1
+	b.must(Submit(t.Context(), b.workflow(), options))
+	if b.wantResumedToTheSamePlan(); len(fileNames(filepath.Join(b.out, "logs"))) != 1 {
+		t.Errorf("the logs are\n%s", b.logs())
 	}
-	if s.warnOfIdleTimeLimits(); !b.hasHeard("stops no solve") {
-		t.Errorf("heard %q", b.notices)
+}
+
+func TestSlurmKeepsToAConstraintAndAReservation(t *testing.T) {
+	t.Parallel()
+	b := newSlurmBench(t, "screening", "slurm: {constraint: fast}\nsteps: [{name: s, kind: solve, slurm: {partition: closed}}]")
+	b.submit()
+	if got := b.command("squeue", "--noheader", "--format=%f", "--jobs="+b.tasks()[0].Job); got != "fast" {
+		t.Errorf("the job asks for the features %q", got)
 	}
-	for limit, want := range map[string]bool{"": true, "0": false, "50": true} {
-		if t.Setenv("PGEP_CACHE_LIMIT_MB", limit); keepsYears() != want {
-			t.Errorf("with a cache of %q MB, AMIRIS years count as saved: %v", limit, !want)
-		}
+	b = newSlurmBench(t, "screening", "slurm: {reservation: none}\nsteps: [{name: s, kind: solve}]")
+	if err := Submit(t.Context(), b.workflow(), b.options()); err == nil || !strings.Contains(err.Error(), "reservation is invalid") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"strconv"
 	"sync"
+	"time"
 )
 
 // A State tells how far a run has got.
@@ -38,6 +39,18 @@ type progress struct {
 	Detail string `json:"detail,omitempty"`
 	// Log is the file with the output of its Slurm job, relative to the study.
 	Log string `json:"log,omitempty"`
+	// JobName tells it from a file of earlier jobs that a machine still remembers.
+	JobName string `json:"job_name,omitempty"`
+	// Starts counts how often its job has started it.
+	Starts int `json:"starts,omitempty"`
+	// HasCachedYears is true once this start has added an AMIRIS year to the cache.
+	HasCachedYears bool `json:"has_cached_years,omitempty"`
+	// Ended and Digest tell another machine whether it sees the results yet.
+	Ended  time.Time `json:"ended,omitzero"`
+	Digest string    `json:"digest,omitempty"`
+
+	// isHidden is true while it does not.
+	isHidden bool
 }
 
 func (s *study) stateFile(index int) string { return s.own(stateFolder, strconv.Itoa(index)+".json") }
@@ -45,7 +58,10 @@ func (s *study) stateFile(index int) string { return s.own(stateFolder, strconv.
 // record tells those who watch. It does not sync: the run folders tell what a
 // power cut has left.
 func (s *study) record(index int, p progress) {
-	data, _ := json.Marshal(p) // it holds only text
+	if p.JobName = s.JobName; p.State.hasResults() {
+		p.Ended, p.Digest = time.Now(), s.digest(index)
+	}
+	data, _ := json.Marshal(p) // it holds only text and numbers
 	staged := fmt.Sprintf("%s.%d", s.stateFile(index), os.Getpid())
 	err := os.WriteFile(staged, data, 0o666)
 	if err == nil {
@@ -58,7 +74,8 @@ func (s *study) record(index int, p progress) {
 
 func (s *study) state(index int) progress {
 	var p progress
-	if data, err := os.ReadFile(s.stateFile(index)); err != nil || json.Unmarshal(data, &p) != nil {
+	data, err := os.ReadFile(s.stateFile(index))
+	if err != nil || json.Unmarshal(data, &p) != nil || (s.Format > 1 && p.JobName != s.JobName) {
 		return progress{State: s.Initial[index]}
 	}
 	return p

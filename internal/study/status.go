@@ -12,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/rundir"
 	"github.com/pgep-model/pgep/internal/workflow"
 )
 
@@ -22,6 +23,9 @@ type Status struct {
 
 	study    *study
 	progress []progress
+	// isOnlyInDoubt is true if all jobs have ended, but the file system may still hide how.
+	isOnlyInDoubt bool
+	silentTasks   []string
 }
 
 // newStatus takes runs that nobody works on any more for interrupted.
@@ -31,7 +35,7 @@ func (s *study) newStatus(states []progress, active bool) *Status {
 			states[i].State, states[i].Detail = Interrupted, "its process has ended"
 		}
 	}
-	return &Status{active, s, states}
+	return &Status{Active: active, study: s, progress: states}
 }
 
 // Count returns the number of runs in a state.
@@ -48,55 +52,74 @@ func (s *Status) Count(state State) (count int) {
 func (s *Status) AllDone() bool { return s.Count(Done) == len(s.progress) }
 
 // ReadStatus looks at the study in a folder, and changes nothing there.
-func ReadStatus(ctx context.Context, dir string) (*Status, error) {
-	s, err := open(dir, func(string) {})
-	if err != nil {
-		return nil, err
-	}
-	return s.look(ctx, &queue{})
+func ReadStatus(ctx context.Context, dir string, notify func(string)) (*Status, error) {
+	return outwaitDoubt(ctx, func(q *queue) (*Status, error) { return look(ctx, dir, q, notify) })
 }
 
-func (s *study) look(ctx context.Context, q *queue) (*Status, error) {
-	// The lock comes first: a command that ends in between has left final states.
-	locked := isLocked(s.own(lockFile))
-	if s.JobName != "" {
-		return s.lookAtSlurm(ctx, q, locked)
+const doubtNotice = "the jobs have ended; waiting up to a minute for the file system to show how"
+
+// outwaitDoubt looks again until the end of a study's jobs is known.
+func outwaitDoubt(ctx context.Context, look func(*queue) (*Status, error)) (*Status, error) {
+	for q, isFirst := new(queue), true; ; isFirst = false {
+		status, err := look(q)
+		if err != nil || !status.isOnlyInDoubt {
+			return status, err
+		}
+		if isFirst {
+			status.study.notify(doubtNotice)
+		}
+		if err := sleep(ctx, time.Second); err != nil {
+			return nil, err
+		}
 	}
-	return s.newStatus(s.states(), locked), nil
 }
 
-// Follow tells notify of each run that changes its state, until nobody works
-// on the study or ctx is cancelled. It returns the last status.
-func Follow(ctx context.Context, dir string, notify func(string)) (*Status, error) {
+// look opens the study each time, as --watch may have begun anew.
+func look(ctx context.Context, dir string, q *queue, notify func(string)) (*Status, error) {
+	// The lock comes first: a command that ends in between has left its final files.
+	lock := filepath.Join(dir, ownFolder, lockFile)
+	isLocked, isRemote := rundir.IsLocked(lock), rundir.SignedElsewhere(lock)
 	s, err := open(dir, notify)
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
+	case s.JobName != "":
+		return s.lookAtSlurm(ctx, q, isLocked || isRemote)
+	case isRemote:
+		states := s.visibleStates()
+		return s.newStatus(states, isLocked || slices.ContainsFunc(states, isUnfinished)), nil
 	}
+	return s.newStatus(s.states(), isLocked), nil
+}
+
+// follow tells notify of each run that changes its state, until nobody works
+// on the study or ctx is cancelled. It returns the last status.
+func follow(ctx context.Context, dir string, q *queue, notify func(string)) (*Status, error) {
 	changes := newMonitor()
 	defer changes.close()
 	var last *Status
-	q, shown := &queue{}, map[string]State{}
+	shown := map[string]State{}
 	for {
-		changes.add(s.own(), s.own(stateFolder))
+		changes.add(filepath.Join(dir, ownFolder), filepath.Join(dir, ownFolder, stateFolder))
 		start := time.Now()
-		status, err := s.look(ctx, q)
+		status, err := look(ctx, dir, q, notify)
 		switch {
 		case ctx.Err() != nil && last != nil:
 			return last, nil
-		case err != nil && last == nil:
+		case err != nil && (last == nil || !exists(last.study.own(manifestFile))): // the study was deleted
 			return nil, err
 		case err != nil:
 			notify("warning: " + err.Error())
 		default:
 			status.tell(shown, last == nil, notify)
+			if status.isOnlyInDoubt && (last == nil || !last.isOnlyInDoubt) {
+				notify(doubtNotice)
+			}
 			if last = status; !status.Active {
 				return status, nil
 			}
 		}
 		changes.wait(ctx, 5*time.Since(start))
-		if reopened, err := open(dir, notify); err == nil { // --watch may have begun anew
-			s = reopened
-		}
 	}
 }
 

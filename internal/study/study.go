@@ -16,19 +16,17 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"syscall"
 	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/slurm"
 	"github.com/pgep-model/pgep/internal/workflow"
 	"github.com/pgep-model/pgep/system"
 )
 
 const (
-	format       = 1 // of all that ownFolder holds
+	format       = 2 // of all that ownFolder holds
 	ownFolder    = ".pgep"
 	manifestFile = "study.json"
 	lockFile     = "lock"
@@ -44,6 +42,9 @@ type Options struct {
 	Overwrite bool
 	// Notify hears of progress and warnings, from one goroutine at a time.
 	Notify func(string)
+
+	// maxJobs lets a test stand in for a limit of the queue.
+	maxJobs int
 }
 
 // A manifest is what the last command set out to do.
@@ -57,6 +58,9 @@ type manifest struct {
 	Extend bool `json:"extend,omitempty"`
 	// JobName is that of all its Slurm jobs. It is empty for a local study.
 	JobName string `json:"job_name,omitempty"`
+	// SlurmCluster has those jobs, and Arrays lists them once all are submitted.
+	SlurmCluster slurm.Cluster `json:"slurm_cluster,omitempty"`
+	Arrays       []array       `json:"arrays,omitempty"`
 }
 
 type study struct {
@@ -93,8 +97,10 @@ func open(dir string, notify func(string)) (*study, error) {
 	switch {
 	case s.Format > format:
 		return nil, system.BadInputf("%s has format %d, and this pgep reads up to %d; use a newer pgep", s.own(manifestFile), s.Format, format)
-	case err != nil || s.Workflow == nil || len(s.Initial) != len(s.Runs) || !s.IsSound():
+	case err != nil || s.Workflow == nil || len(s.Initial) != len(s.Runs) || !s.IsSound() || !s.hasSoundArrays():
 		return nil, system.BadInputf("%s is damaged; delete it and run the workflow again, which keeps all results", s.own(manifestFile))
+	case s.Format == 1 && s.JobName != "":
+		s.readFormat1Arrays()
 	}
 	return s, nil
 }
@@ -117,9 +123,12 @@ func take(ctx context.Context, w *workflow.Workflow, options Options) (s, old *s
 	if err := os.MkdirAll(s.own(), 0o777); err != nil {
 		return nil, nil, nil, system.BadInputf("cannot write to %s: %w; choose another --out", options.Dir, err)
 	}
-	if release, err = s.lock(ctx); err != nil {
+	lock, err := s.lock(ctx)
+	if err != nil {
 		return nil, nil, nil, err
 	}
+	lock.Sign()
+	release = lock.Release
 	if old, err = open(options.Dir, s.notify); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		release()
 		return nil, nil, nil, err
@@ -145,28 +154,9 @@ func newStudy(w *workflow.Workflow, options Options) (*study, error) {
 	return s, s.protectInputs()
 }
 
-func (s *study) lock(ctx context.Context) (release func(), err error) {
-	lock := flock.New(s.own(lockFile), flock.SetPermissions(0o666), flock.SetFlag(os.O_CREATE|os.O_RDWR))
+func (s *study) lock(ctx context.Context) (*rundir.Lock, error) {
 	// Whoever watches takes the lock for an instant.
-	patience, cancel := context.WithTimeout(ctx, 500*time.Millisecond)
-	defer cancel()
-	switch _, err = lock.TryLockContext(patience, 20*time.Millisecond); {
-	case errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK):
-		s.notify(fmt.Sprintf("warning: the file system of %s has no locks; see that no other command writes there", s.dir))
-	case errors.Is(err, context.DeadlineExceeded):
-		return nil, system.BadInputf("another pgep is writing to %s; wait for it to end, or choose another --out", s.dir)
-	case err != nil:
-		return nil, err
-	}
-	return func() { _ = lock.Close() }, nil
-}
-
-// isLocked reports whether a process holds a lock file, or may do so.
-func isLocked(path string) bool {
-	lock := flock.New(path, flock.SetFlag(os.O_RDONLY))
-	defer func() { _ = lock.Close() }()
-	free, err := lock.TryRLock()
-	return !free && !errors.Is(err, fs.ErrNotExist)
+	return rundir.TakeLock(ctx, s.own(lockFile), s.dir, 500*time.Millisecond, s.notify)
 }
 
 // canOnlyExtend reports whether a command repeats the last one and has nothing
@@ -199,12 +189,16 @@ func (s *study) begin(ctx context.Context, old *study) error {
 	if err := os.Mkdir(s.own(stateFolder), 0o777); err != nil {
 		return err
 	}
+	if err := s.save(); err != nil {
+		return err
+	}
+	return s.writeSummary(s.states())
+}
+
+func (s *study) save() error {
 	data, err := json.Marshal(s.manifest)
 	if err != nil {
 		return err
 	}
-	if err := atomicfile.WriteFile(s.own(manifestFile), data); err != nil {
-		return err
-	}
-	return s.writeSummary(s.states())
+	return atomicfile.WriteFile(s.own(manifestFile), data)
 }

@@ -212,7 +212,7 @@ func TestAFailedRunStopsOnlyWhatNeedsIt(t *testing.T) {
 			t.Errorf("got %v, want it %s", row, want)
 		}
 	}
-	status, err := ReadStatus(t.Context(), b.out)
+	status, err := ReadStatus(t.Context(), b.out, b.notify)
 	b.must(err)
 	var shown strings.Builder
 	if status.Write(&shown, false); status.Active || !strings.Contains(shown.String(), "did not write (plan.csv)") || b.read("out/s/case=a/plan.csv") != "mine" {
@@ -337,7 +337,7 @@ func TestWatchRerunsEditsWhileOthersFollowAndAreKeptOut(t *testing.T) {
 	<-passes
 	first := b.summary()
 	group.Go(func() {
-		if _, err := Follow(ctx, b.out, func(notice string) { b.notify("follow " + notice) }); err != nil {
+		if _, err := follow(ctx, b.out, new(queue), func(notice string) { b.notify("follow " + notice) }); err != nil {
 			t.Error(err)
 		}
 	})

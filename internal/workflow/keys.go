@@ -17,7 +17,7 @@ var (
 	stepKeys     = []string{"name", "kind", "description", "from", "where", "one_at_a_time", "slurm"}
 	commandKeys  = []string{"case", "set", "flags", "sweep", "seeds", "inherit"}
 	sweepKeys    = []string{"grid", "list"}
-	slurmKeys    = []string{"partition", "account", "qos", "time", "memory", "cpus", "max_parallel"}
+	slurmKeys    = []string{"cluster", "partition", "account", "qos", "constraint", "reservation", "time", "memory", "cpus", "max_parallel"}
 	// ownFlags are the workflow's to set.
 	ownFlags = []string{"out", "set", "overwrite"}
 )

@@ -18,12 +18,22 @@ func (r *reader) readResources(section *value, resources Resources) Resources {
 	r.allow(section, slurmKeys)
 	for _, v := range r.entries(section) {
 		switch v.key {
+		case "cluster":
+			if section == r.root.child("slurm") {
+				r.w.Cluster = r.text(v)
+			} else if r.text(v) != r.w.Cluster {
+				r.faults.Addf(v.at, "cluster: a job cannot wait for one on another cluster; name it under the slurm of the whole workflow")
+			}
 		case "partition":
 			resources.Partition = r.text(v)
 		case "account":
 			resources.Account = r.text(v)
 		case "qos":
 			resources.QOS = r.text(v)
+		case "constraint":
+			resources.Constraint = r.text(v)
+		case "reservation":
+			resources.Reservation = r.text(v)
 		case "time":
 			resources.Minutes = r.minutes(v)
 		case "memory":
@@ -63,4 +73,27 @@ func (r *reader) memory(v *value) string {
 		r.wrong(v, "a size such as 800M or 8G")
 	}
 	return ""
+}
+
+// Covering returns the resources of one job for the runs of two steps, if there
+// are any. The site's default is unknown, so it covers nothing but itself.
+func (r Resources) Covering(other Resources) (Resources, bool) {
+	if (r.Minutes == 0) != (other.Minutes == 0) || (r.Memory == "") != (other.Memory == "") || (r.CPUs == 0) != (other.CPUs == 0) {
+		return r, false
+	}
+	r.Minutes, r.CPUs, r.MaxParallel = max(r.Minutes, other.Minutes), max(r.CPUs, other.CPUs), 0
+	if megabytes(other.Memory) > megabytes(r.Memory) {
+		r.Memory = other.Memory
+	}
+	other.Minutes, other.CPUs, other.Memory, other.MaxParallel = r.Minutes, r.CPUs, r.Memory, 0
+	return r, r == other
+}
+
+func megabytes(memory string) float64 {
+	part := memoryPattern.FindStringSubmatch(memory)
+	if part == nil {
+		return 0
+	}
+	count, _ := strconv.ParseFloat(part[1], 64)
+	return count * math.Pow(1024, float64(strings.Index("MGT", part[2])))
 }

@@ -22,6 +22,8 @@ type Workflow struct {
 	Runs []Run `json:"runs"`
 	// MaxParallel limits the Slurm jobs of all steps together; 0 is no limit.
 	MaxParallel int `json:"max_parallel,omitempty"`
+	// Cluster is the Slurm cluster of all steps, or "" for the default.
+	Cluster string `json:"cluster,omitempty"`
 
 	// Inputs lists the absolute paths of the files that the runs depend on.
 	Inputs   []string `json:"-"`
@@ -44,6 +46,8 @@ type Resources struct {
 	Partition   string `json:"partition,omitempty"`
 	Account     string `json:"account,omitempty"`
 	QOS         string `json:"qos,omitempty"`
+	Constraint  string `json:"constraint,omitempty"`
+	Reservation string `json:"reservation,omitempty"`
 	Minutes     int    `json:"minutes,omitempty"`
 	Memory      string `json:"memory,omitempty"`
 	CPUs        int    `json:"cpus,omitempty"`

@@ -131,6 +131,7 @@ func TestFaultsNameTheirLineAndRemedy(t *testing.T) {
 		head + "- {name: t, kind: solve, sweep: {grid: {fuels.gas.price: [1], fuels: [{}]}}}":      "would replace the swept fuels.gas.price",
 		head + "- {name: t, kind: evaluate, from: s, set: {first_year: 2031}}":                     "give both the same years",
 		head + "- {name: t, kind: evaluate, from: s, set: {nodes: [{name: x, technology: coal}]}}": "give both the same nodes",
+		head + "- {name: t, kind: solve, slurm: {cluster: c}}":                                     "w.yaml:5: cluster: a job cannot wait",
 		head + "- {name: t, kind: solve, from: s}":                                                 "uses no results",
 		head + "- {name: t, kind: solve, case: $where}":                                            "no such variable",
 		head + "- {name: t, kind: solve, case: c}":                                                 "no case",
@@ -187,19 +188,19 @@ func TestResourcesOfAStepAddToTheWorkflows(t *testing.T) {
 	w, err := load(t, `
 format: 1
 case: a
-slurm: {partition: p, account: a, time: 90m, memory: 8 GB, max_parallel: 3}
+slurm: {cluster: c, constraint: "x&y", partition: p, account: a, time: 90m, memory: 8 GB, max_parallel: 3}
 steps:
   - {name: s, kind: solve}
-  - {name: t, kind: solve, slurm: {time: 1-02:00:01, cpus: 4, qos: q, account: null}}`)
+  - {name: t, kind: solve, slurm: {time: 1-02:00:01, cpus: 4, qos: q, reservation: r, account: null}}`)
 	if err != nil {
 		t.Fatal(err)
 	}
 	want := []Resources{
-		{Partition: "p", Account: "a", Minutes: 90, Memory: "8G", MaxParallel: 3},
-		{Partition: "p", QOS: "q", Minutes: 26*60 + 1, Memory: "8G", CPUs: 4, MaxParallel: 3},
+		{Partition: "p", Account: "a", Constraint: "x&y", Minutes: 90, Memory: "8G", MaxParallel: 3},
+		{Partition: "p", QOS: "q", Constraint: "x&y", Reservation: "r", Minutes: 26*60 + 1, Memory: "8G", CPUs: 4, MaxParallel: 3},
 	}
-	if got := []Resources{w.Steps[0].Slurm, w.Steps[1].Slurm}; !slices.Equal(got, want) {
-		t.Errorf("got %+v, want %+v", got, want)
+	if got := []Resources{w.Steps[0].Slurm, w.Steps[1].Slurm}; !slices.Equal(got, want) || w.Cluster != "c" {
+		t.Errorf("got %+v on cluster %q, want %+v", got, w.Cluster, want)
 	}
 }
 

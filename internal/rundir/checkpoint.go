@@ -1,19 +1,6 @@
 package rundir
 
-import (
-	"os"
-	"path/filepath"
-
-	"github.com/gofrs/flock"
-)
-
-// InUse reports whether a command is writing to a run folder.
-func InUse(dir string) bool {
-	lock := flock.New(filepath.Join(dir, lockFile), flock.SetFlag(os.O_RDONLY))
-	defer func() { _ = lock.Close() }()
-	free, err := lock.TryRLock()
-	return !free && err == nil
-}
+import "os"
 
 // CheckpointBytes returns the size of a run folder's checkpoints. It grows
 // with every step that is saved.
