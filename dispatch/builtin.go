@@ -3,8 +3,8 @@ package dispatch
 import (
 	"context"
 
-	"github.com/pgep-model/pgep/dispatch/internal/market"
-	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/builtin"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -28,5 +28,5 @@ func (Builtin) Operate(ctx context.Context, year *system.Year) (*system.Operatio
 	if err != nil {
 		return nil, err
 	}
-	return market.Operate(ctx, year, book)
+	return builtin.Operate(ctx, year, book)
 }

@@ -7,7 +7,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/pgep-model/pgep/internal/kernel"
+	"github.com/pgep-model/pgep/internal/operate/kernel"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/kernel"
+	"github.com/pgep-model/pgep/internal/operate/kernel"
 	"github.com/pgep-model/pgep/system"
 )
 

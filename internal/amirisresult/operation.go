@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/internal/scenario"
-	"github.com/pgep-model/pgep/internal/settle"
 	"github.com/pgep-model/pgep/system"
 )
 

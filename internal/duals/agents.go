@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/internal/scenario"
-	"github.com/pgep-model/pgep/internal/settle"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"github.com/pgep-model/pgep/internal/amirisresult"
 	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/internal/scenario"
-	"github.com/pgep-model/pgep/internal/settle"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/bids"
 	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -1,8 +1,8 @@
 package scenario
 
 import (
-	"github.com/pgep-model/pgep/internal/bids"
 	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/bids"
 	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/kernel"
+	"github.com/pgep-model/pgep/internal/operate/kernel"
 	"github.com/pgep-model/pgep/internal/parallel"
 	"github.com/pgep-model/pgep/system"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/kernel"
+	"github.com/pgep-model/pgep/internal/operate/kernel"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 

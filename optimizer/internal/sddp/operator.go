@@ -6,7 +6,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/kernel"
+	"github.com/pgep-model/pgep/internal/operate/kernel"
 	"github.com/pgep-model/pgep/internal/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/system"

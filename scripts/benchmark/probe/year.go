@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/casefile"
-	"github.com/pgep-model/pgep/internal/kernel"
+	"github.com/pgep-model/pgep/internal/operate/kernel"
 )
 
 const repeats = 501

@@ -1,10 +1,10 @@
-package market
+package builtin
 
 import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -3,7 +3,7 @@ package kernel
 import (
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/settle"
+	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/system"
 )
 

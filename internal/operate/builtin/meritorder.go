@@ -1,9 +1,9 @@
-package market
+package builtin
 
 import (
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/system"
 )
 

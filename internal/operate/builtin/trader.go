@@ -1,9 +1,9 @@
-package market
+package builtin
 
 import (
 	"math"
 
-	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/system"
 )
 

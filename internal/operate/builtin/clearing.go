@@ -1,4 +1,4 @@
-package market
+package builtin
 
 // A clearing is the result of one hour's auction.
 type clearing struct {

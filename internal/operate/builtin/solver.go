@@ -1,4 +1,4 @@
-package market
+package builtin
 
 import "math"
 

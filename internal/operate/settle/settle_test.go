@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/pgep-model/pgep/internal/settle"
+	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -1,12 +1,12 @@
-// Package market is the built-in market: a model of AMIRIS's day-ahead auction
+// Package builtin is the built-in market: a model of AMIRIS's day-ahead auction
 // and of its storage trader. docs/builtin-market.md describes the rules.
-package market
+package builtin
 
 import (
 	"context"
 
-	"github.com/pgep-model/pgep/internal/bids"
-	"github.com/pgep-model/pgep/internal/settle"
+	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -1,11 +1,11 @@
-package market
+package builtin
 
 import (
 	"math"
 	"math/rand/v2"
 	"testing"
 
-	"github.com/pgep-model/pgep/internal/bids"
+	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/system"
 )
 

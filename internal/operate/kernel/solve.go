@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/pgep-model/pgep/internal/settle"
+	"github.com/pgep-model/pgep/internal/operate/settle"
 )
 
 // A Cut says that the cost after the year is at least ValueEUR plus

@@ -11,7 +11,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/settle"
+	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/system"
 )
 
