@@ -23,6 +23,7 @@ type fuel struct {
 type fleet struct {
 	fuel   fuel
 	markup system.Markup
+	ladder *bids.Ladder
 	offers []*bids.Offer
 }
 
@@ -49,14 +50,17 @@ func (s *Scenario) addGenerators() {
 func (s *Scenario) firstPlant(o *bids.Offer) *system.Plant { return &s.Year.Plants[o.Plants[0]] }
 
 // enlist puts an offer into a fleet. A trader spreads a rising mark-up over
-// all of its plants, so an offer that has one needs a trader of its own.
+// all of its plants, so a ladder, or an offer that has one, needs its own.
 func (s *Scenario) enlist(fleets []fleet, o *bids.Offer) []fleet {
-	f := fleet{fuel: fuel{name: noFuel}, markup: o.NetMarkup()}
+	f := fleet{fuel: fuel{name: noFuel}, markup: o.NetMarkup(), ladder: o.Ladder}
+	if o.Ladder != nil {
+		f.markup = o.Ladder.Markup
+	}
 	if p := s.firstPlant(o); s.readable {
 		f.fuel = fuel{cmp.Or(p.Fuel, noFuel), p.FuelEURPerMWh, p.FuelCO2TPerMWh}
 	}
 	at := slices.IndexFunc(fleets, func(other fleet) bool {
-		return other.fuel == f.fuel && other.markup == f.markup && o.Blocks == 1 && other.offers[0].Blocks == 1
+		return other.fuel == f.fuel && other.markup == f.markup && other.ladder == f.ladder && o.Blocks == 1 && other.offers[0].Blocks == 1
 	})
 	if at < 0 {
 		at, fleets = len(fleets), append(fleets, f)
@@ -131,7 +135,7 @@ func (s *Scenario) plants(o *bids.Offer, name string) fame.List {
 	}
 	capacityMW, outage := o.CapacityMW, (*fame.Series)(nil)
 	if o.HourlyMW != nil {
-		outage = s.hourly("outage_"+name, func(h int) float64 { return 1 - o.HourlyMW[h]/o.CapacityMW })
+		outage = s.sharedOutage(s.hourly("outage_"+name, func(h int) float64 { return 1 - o.HourlyMW[h]/o.CapacityMW }))
 	} else if share := shorten(1 - o.ConstantMW/o.CapacityMW); capacityMW*(1-share) == o.ConstantMW {
 		outage = s.constant(share)
 	} else {
@@ -151,6 +155,16 @@ func (s *Scenario) plants(o *bids.Offer, name string) fame.List {
 			"Override", block("OutageFactor", outage, "OpexVarInEURperMWH", s.constant(variableEURPerMWh)))
 	}
 	return plants
+}
+
+// sharedOutage returns an earlier series with the same values, if there is one:
+// the hundred blocks of a fleet then need one file.
+func (s *Scenario) sharedOutage(outage *fame.Series) *fame.Series {
+	if at := slices.IndexFunc(s.outages, func(other *fame.Series) bool { return slices.Equal(other.Values, outage.Values) }); at >= 0 {
+		return s.outages[at]
+	}
+	s.outages = append(s.outages, outage)
+	return outage
 }
 
 // serve has a trader bid for an operator.

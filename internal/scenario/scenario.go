@@ -19,7 +19,7 @@ import (
 
 // Version must rise with every change, here or in package bids, after which a
 // year can give another result: finished years are cached under it.
-const Version = 3
+const Version = 4
 
 // The agents that every scenario numbers alike.
 const (
@@ -53,6 +53,7 @@ type Scenario struct {
 	names    map[string]bool // of plants and series
 	// constants holds the series that are plain numbers, by their value.
 	constants map[float64]*fame.Series
+	outages   []*fame.Series
 }
 
 // A label tells the reader of a scenario what an agent stands for.

@@ -2,6 +2,7 @@ package bids_test
 
 import (
 	"errors"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -148,6 +149,51 @@ func TestRefusals(t *testing.T) {
 		c.spoil(y)
 		if err := c.check(y); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), c.mention) {
 			t.Errorf("got %v, want bad input that mentions %q", err, c.mention)
+		}
+	}
+}
+
+// rungs returns plants of rising cost with the given mark-ups.
+func rungs(name string, lowestEURPerMWh float64, markups ...float64) (plants []system.Plant) {
+	for k, markup := range markups {
+		plants = append(plants, markedUp(plant(name+string(rune('a'+k)), "gas", 10, lowestEURPerMWh+float64(k)), markup, markup))
+	}
+	return plants
+}
+
+func TestEvenlyRisingMarkupsFormLadders(t *testing.T) {
+	changed := func(change func(*system.Plant)) []system.Plant {
+		plants := rungs("x", 50, 0.1, 0.2, 0.3)
+		change(&plants[2])
+		return plants
+	}
+	for name, test := range map[string]struct {
+		plants []system.Plant
+		sizes  []int
+	}{
+		"even steps":           {rungs("x", 50, 0.1, 0.2, 0.3, 0.4), []int{4}},
+		"two that overlap":     {append(rungs("x", 50, -2, 0, 2, 4), rungs("y", 50.5, -2, -0.5, 1)...), []int{3, 4}},
+		"uneven steps":         {rungs("x", 50, 1, 2, 3.000001), nil},
+		"falling":              {rungs("x", 50, 3, 2, 1), nil},
+		"no fewer traders":     {rungs("x", 50, 1, 1, 1, 2, 2, 2, 3, 3, 3), nil},
+		"at the price limit":   {rungs("x", 3995, 1, 2, 3), nil},
+		"another fuel":         {changed(func(p *system.Plant) { p.Fuel = "oil" }), nil},
+		"a premium":            {changed(func(p *system.Plant) { p.PremiumEURPerMWh = 1 }), nil},
+		"one is off at times":  {changed(func(p *system.Plant) { p.Availability.Series = "day" }), nil},
+		"equal cost and size":  {changed(func(p *system.Plant) { p.VariableEURPerMWh = 51 }), []int{3}},
+		"equal cost, not size": {changed(func(p *system.Plant) { p.VariableEURPerMWh, p.CapacityMW = 51, 3 }), nil},
+	} {
+		y := year(2, test.plants...)
+		y.Series = map[string][]float64{"day": {0, 1}}
+		members := map[*bids.Ladder]int{}
+		for _, o := range bookOf(t, y).Offers {
+			p := y.Plants[o.Plants[0]]
+			want(t, name, o.BidsEURPerMWh(), p.VariableEURPerMWh+p.Markup.LowEURPerMWh-p.PremiumEURPerMWh)
+			members[o.Ladder]++
+		}
+		delete(members, nil)
+		if got := slices.Sorted(maps.Values(members)); !slices.Equal(got, test.sizes) {
+			t.Errorf("%s: got ladders of %v offers, want %v", name, got, test.sizes)
 		}
 	}
 }

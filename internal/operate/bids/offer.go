@@ -25,12 +25,14 @@ type Offer struct {
 	// 1 if Markup is a single number, and at least 2 if it rises. Each plant
 	// has the same share in every block.
 	Blocks int
+	// Ladder is nil unless the offer is one rung of it.
+	Ladder *Ladder
 }
 
 // IsRenewable reports whether AMIRIS is given the offer as a renewable
 // operator. Unlike a conventional plant, that bids even when it has no power.
 func (o *Offer) IsRenewable(y *system.Year) bool {
-	if o.Markup != (system.Markup{}) || o.PremiumEURPerMWh < 0 {
+	if o.Ladder != nil || o.Markup != (system.Markup{}) || o.PremiumEURPerMWh < 0 {
 		return false
 	}
 	return o.PremiumEURPerMWh > 0 || o.HourlyMW != nil && y.Plants[o.Plants[0]].Fuel == ""
@@ -49,16 +51,23 @@ func (o *Offer) NetMarkup() system.Markup {
 
 // BidsEURPerMWh returns the price that each block asks, in rising order.
 func (o *Offer) BidsEURPerMWh() []float64 {
-	net := o.NetMarkup()
-	step := (net.HighEURPerMWh - net.LowEURPerMWh) / float64(max(1, o.Blocks-1))
-	bids := make([]float64, o.Blocks)
-	// Steps are added up as AMIRIS adds them, so that the same bids tie.
-	markup := net.LowEURPerMWh
+	bids := steps(o.NetMarkup(), o.Blocks)
 	for k := range bids {
-		bids[k] = o.CostEURPerMWh + markup
-		markup += step
+		bids[k] += o.CostEURPerMWh
 	}
 	return bids
+}
+
+// steps spreads a range evenly. It adds the steps up as AMIRIS does, so that
+// the same bids tie.
+func steps(span system.Markup, count int) []float64 {
+	step := (span.HighEURPerMWh - span.LowEURPerMWh) / float64(max(1, count-1))
+	markups, markup := make([]float64, count), span.LowEURPerMWh
+	for k := range markups {
+		markups[k] = markup
+		markup += step
+	}
+	return markups
 }
 
 // terms are what generators must agree in to be pooled.
@@ -108,6 +117,7 @@ func offersOf(y *system.Year) []Offer {
 	for s, members := range rising {
 		divide(s.markup, members)
 	}
+	findLadders(y, offers)
 	return offers
 }
 
