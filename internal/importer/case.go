@@ -52,7 +52,7 @@ type Node struct {
 	Name, Technology, Zone, Fuel string
 
 	ExistingMW, MaxBuildMW, UnitMW float64
-	Closes, LifetimeYears          int
+	Opens, Closes, LifetimeYears   int
 	AnnuityEURPerMW, FixedEURPerMW float64
 
 	Efficiency        float64

@@ -118,6 +118,7 @@ func identity(n *Node) keys {
 	k.text("technology", n.Technology)
 	k.text("zone", n.Zone)
 	k = append(k, "existing_mw: "+number(n.ExistingMW))
+	k.number("opens", float64(n.Opens), 0)
 	k.number("closes", float64(n.Closes), 0)
 	k.number("max_build_mw", n.MaxBuildMW, 0)
 	return k

@@ -233,7 +233,7 @@ var namesOutside = map[scenario.Names]string{
 
 const (
 	fameioKeys = `GeneralProperties Simulation StartTime StopTime Duration Offset runId Agents Id Contracts SenderId ReceiverId ProductName
-		Every DeliveryIntervalInSteps Schema Metadata MetaData Value AgentId TimeStep IGNORE_ Auto_`
+		FirstDeliveryTime Every DeliveryIntervalInSteps Schema Metadata MetaData Value AgentId TimeStep IGNORE_ Auto_`
 	namesBeforeAMIRIS4 = `EnergyExchange OwnMarketZone Set PlannedAvailability UnplannedAvailabilityFactor Variance
 		ForecastRequestOffsetInSeconds ElectricityForecastRequestOffsetInSeconds`
 	// Both versions' Java source reads this one, which neither schema has.

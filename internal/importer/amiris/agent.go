@@ -22,6 +22,8 @@ type agent struct {
 	settled bool
 	// sendsTo holds the first receiver of each product.
 	sendsTo map[string]*agent
+	// portfolioContract is the contract on which a builder hands over its plants.
+	portfolioContract *node
 }
 
 // A value is an attribute of an agent. Its node is nil if it is not given.
@@ -142,7 +144,7 @@ func (v value) mean(standard float64) float64 {
 func (v value) yearly(how reading) system.Yearly {
 	s := v.series(0)
 	if len(s) == 1 {
-		return system.Yearly{s[0].value}
+		return slices.Repeat(system.Yearly{s[0].value}, len(v.agent.years))
 	}
 	var means system.Yearly
 	for _, year := range v.agent.years {
@@ -152,14 +154,6 @@ func (v value) yearly(how reading) system.Yearly {
 		}
 	}
 	return means
-}
-
-// warnOfChange notes a capacity that differs in the later years.
-func (v value) warnOfChange() {
-	s, years := v.series(0), v.agent.years
-	if slices.ContainsFunc(years[1:], func(year span) bool { return s.at(year.start, linear) != s.at(years[0].start, linear) }) {
-		v.agent.notef(importer.LeftOut, "how %s changes after the first year", v.name)
-	}
 }
 
 func (a *agent) notef(kind importer.Kind, format string, args ...any) {

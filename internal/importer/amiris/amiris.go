@@ -99,6 +99,9 @@ func (s *scenario) readContracts(list *node) {
 		for i, id := range senders {
 			if sender := s.byID[id]; sender != nil && sender.sendsTo[product] == nil {
 				sender.sendsTo[product] = s.byID[receivers[min(i, len(receivers)-1)]]
+				if product == "PowerPlantPortfolio" {
+					sender.portfolioContract = contract
+				}
 			}
 		}
 	}
@@ -129,7 +132,7 @@ func (s *scenario) all(classes ...string) []*agent {
 // add adds a node for an agent, whose bids the trader makes.
 func (a *agent) add(node importer.Node, trader *agent) {
 	if len(a.c.Nodes) == maxNodes {
-		a.attributes.faultf("the scenario has more than the limit of %d plants; merge some", maxNodes)
+		a.tooManyNodes()
 		return
 	}
 	if market := trader.to("Bids"); market == nil {
@@ -139,6 +142,11 @@ func (a *agent) add(node importer.Node, trader *agent) {
 	}
 	node.Name, node.Technology = a.names.Claim(node.Name), importer.CleanName(node.Technology)
 	a.c.Nodes = append(a.c.Nodes, node)
+}
+
+func (a *agent) tooManyNodes() {
+	a.attributes.faultf("the scenario needs more than the limit of %d nodes, of which a fleet that changes takes new ones each year; "+
+		"merge plants, raise BlockSizeInMW or simulate fewer years", maxNodes)
 }
 
 // refinance gives a node the costs of its owner's accounts.

@@ -39,7 +39,7 @@ func load(t *testing.T, path string, year int) (c *system.Case, notes string) {
 	return file.Case, imported.Notes.Text(9)
 }
 
-func firstYear(c *system.Case) *system.Year { return c.Year(0, 0, c.CapacityMW(c.NewPlan(), 0)) }
+func firstYear(c *system.Case) *system.Year { return yearOf(c, 0) }
 
 func operate(t *testing.T, market system.Market, year *system.Year) *system.Operation {
 	t.Helper()
@@ -50,15 +50,19 @@ func operate(t *testing.T, market system.Market, year *system.Year) *system.Oper
 
 func near(a, b float64) bool { return math.Abs(a-b) <= 1e-9*max(1, math.Abs(b)) }
 
-func TestPricesEqualThoseOfAMIRIS(t *testing.T) {
-	recorded, err := os.ReadFile("testdata/island/prices.csv")
+func recordedPrices(t *testing.T, dir string) (prices []float64) {
+	recorded, err := os.ReadFile(filepath.Join(dir, "prices.csv"))
 	noError(t, err)
-	var want []float64
 	for _, line := range strings.Fields(string(recorded))[1:] {
 		price, err := strconv.ParseFloat(line, 64)
 		noError(t, err)
-		want = append(want, price)
+		prices = append(prices, price)
 	}
+	return prices
+}
+
+func TestPricesEqualThoseOfAMIRIS(t *testing.T) {
+	want := recordedPrices(t, "testdata/island")
 	c, notes := load(t, "testdata/island", 0)
 	if got := operate(t, dispatch.Builtin{}, firstYear(c)).PriceEURPerMWh; !slices.EqualFunc(got, want, near) {
 		t.Errorf("got %v, AMIRIS %v", got, want)
@@ -143,13 +147,13 @@ func folder(t *testing.T, main, other string) string {
 func TestOldScenarioOfTwoYears(t *testing.T) {
 	dir := folder(t, head+oldAgents, "")
 	c, notes := load(t, dir, 0)
-	oil, store := c.Nodes[0], c.Nodes[2]
+	oil, store := c.Nodes[0], c.Nodes[3]
 	got := fmt.Sprint(c.Years, c.DemandScale, c.Fuels["OIL"], oil.ExistingMW, oil.Availability.Share, store.ExistingMW, store.Storage, c.Market)
 	if want := "2 [1 1.5] {[40 60] 0.3} 20 0.45 8 {5 0.9 0.8} {max_profit 48 12}"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 	for _, want := range []string{
-		"Prototype.CyclingCostInEURperMW [agent 3]", "InstalledPowerInMW changes after the first year [agent 3]", "InitialEnergyLevelInMWH [agent 4]",
+		"Prototype.CyclingCostInEURperMW [agent 3]", "whatever the timing of its contract [agent 3]", "InitialEnergyLevelInMWH [agent 4]",
 		"charges with the power", "no counterpart of this agent [agent 5]", "Invented [agent 6]", "support under MPVAR", "no contracts",
 	} {
 		if !strings.Contains(notes, want) || strings.Contains(notes, "SelfDischarge") {

@@ -35,33 +35,9 @@ func (s *scenario) readMarkets() {
 	for _, a := range s.all("ImportTrader") {
 		for _, offer := range a.get("Imports").list() {
 			node := importer.Node{Name: "import_" + a.id, Technology: "import", VariableEURPerMWh: offer.get("ImportCostInEURperMWH").need().yearly(linear)}
-			if a.offer(&node, offer.get("AvailableEnergyForImport").need().hourly(0), 0) {
-				a.add(node, a)
-			}
+			a.addYears(a.sized(node, offer.get("AvailableEnergyForImport").need()), a)
 		}
 	}
-}
-
-// offer sets a node's capacity and availability so that it has the given power
-// in each hour. It reports whether the node has any capacity.
-func (a *agent) offer(node *importer.Node, powerMW []float64, installedMW float64) bool {
-	const negligibleMW = 1e-6
-	if importer.Clip(powerMW, 0, math.Inf(1)) {
-		a.notef(importer.Approximated, "negative power is taken as 0")
-	}
-	peakMW := slices.Max(powerMW)
-	if node.ExistingMW = max(installedMW, peakMW); node.ExistingMW < negligibleMW {
-		a.notef(importer.Remark, "those without power in %d are not in the case", a.c.FirstYear)
-		return false
-	}
-	if installedMW > 0 && peakMW > installedMW*(1+1e-9) {
-		a.notef(importer.Remark, "output exceeds the installed power, so existing_mw is the highest output")
-	}
-	for h := range powerMW {
-		powerMW[h] /= node.ExistingMW
-	}
-	node.Availability = powerMW
-	return true
 }
 
 // A load is a part of demand with its own value.
@@ -97,9 +73,9 @@ func (s *scenario) readDemand() {
 			meanMW[t] += importer.Mean(l.demand.series(0).over(year, linear))
 		}
 		node := importer.Node{Name: "shedding_" + l.agent.id, Technology: "load_shedding", VariableEURPerMWh: system.Yearly{l.eurPerMWh}}
-		if l.eurPerMWh < s.c.LostLoadEURPerMWh && l.agent.offer(&node, hourlyMW, 0) {
+		if l.eurPerMWh < s.c.LostLoadEURPerMWh {
 			l.agent.notef(importer.Remark, "a load below the highest ValueOfLostLoad is shed by a node of the technology load_shedding")
-			l.agent.add(node, l.agent)
+			l.agent.addYears(l.agent.sized(node, l.demand), l.agent)
 		}
 	}
 	for t := 0; t < len(meanMW) && meanMW[0] > 0; t++ {

@@ -2,6 +2,7 @@ package amiris
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/fame"
@@ -18,20 +19,36 @@ func (s *scenario) readRenewables() {
 	for _, a := range s.all(greens...) {
 		carrier := cmp.Or(a.get("EnergyCarrier").text(), a.class)
 		node := importer.Node{Name: carrier + "_" + a.id, Technology: carrier, VariableEURPerMWh: a.get("OpexVarInEURperMWH").yearly(stepped)}
-		installed := a.get("InstalledPowerInMW").need()
-		installedMW, powerMW := installed.hourly(0), a.yield()
-		for h := range powerMW {
-			powerMW[h] *= installedMW[h]
-		}
-		installed.warnOfChange()
-		if !importer.IsConstant(installedMW) {
-			a.notef(importer.Approximated, "InstalledPowerInMW changes within the year: existing_mw is its highest value, and availability repeats the change in every year")
-		}
 		trader := cmp.Or(a.to("MarginalCost"), a.to("SetRegistration"))
 		a.support(&node, trader)
 		refinance(&node, a)
-		if a.offer(&node, powerMW, slices.Max(installedMW)) {
-			a.add(node, trader)
+		years, yield := a.sized(node, a.get("InstalledPowerInMW").need()), a.yield()
+		if importer.Clip(yield, 0, math.Inf(1)) {
+			a.notef(importer.Approximated, "negative power is taken as 0")
+		}
+		if len(years) == 1 && years[0].Availability != nil {
+			a.notef(importer.Approximated, "InstalledPowerInMW changes within the year: existing_mw is its highest value, and availability repeats the change in every year")
+		}
+		for t := range years {
+			a.applyYield(&years[t], yield)
+		}
+		a.addYears(years, trader)
+	}
+}
+
+// applyYield turns the share of a node that is installed into the share that can run.
+func (a *agent) applyYield(node *importer.Node, yield []float64) {
+	if installed := node.Availability; installed != nil {
+		yield = slices.Clone(yield)
+		for h := range yield {
+			yield[h] *= installed[h]
+		}
+	}
+	node.Availability = yield
+	if peak := slices.Max(yield); peak > 1 {
+		node.ExistingMW, node.Availability = node.ExistingMW*peak, scaled(yield, 1/peak)
+		if peak > 1+1e-9 {
+			a.notef(importer.Remark, "output exceeds the installed power, so existing_mw is the highest output")
 		}
 	}
 }

@@ -12,41 +12,50 @@ import (
 func (s *scenario) readStores() {
 	for _, a := range s.all(stores...) {
 		device := a.get("Device").need()
-		node := importer.Node{Name: "storage_" + a.id, Technology: "storage"}
 		in, out := device.get("ChargingEfficiency").mean(1), device.get("DischargingEfficiency").mean(1)
-		var chargeMW, dischargeMW []float64
-		var sizeMWh float64
-		if a.class == "StorageTrader" {
-			// Its power is measured inside the store, and a case's at the grid.
-			innerMW := device.get("InstalledPowerInMW").need().number(0)
-			chargeMW, dischargeMW = []float64{innerMW / in}, []float64{innerMW * out}
-			sizeMWh = innerMW * device.get("EnergyToPowerRatio").need().number(0)
-		} else {
-			chargeMW, dischargeMW = device.get("GrossChargingPowerInMW").need().hourly(0), device.get("NetDischargingPowerInMW").need().hourly(0)
-			sizeMWh = device.get("EnergyContentUpperLimitInMWH").need().mean(0) - device.get("EnergyContentLowerLimitInMWH").mean(0)
-			device.get("NetDischargingPowerInMW").warnOfChange()
-		}
-		if min(in, out, sizeMWh, slices.Max(chargeMW), slices.Max(dischargeMW)) <= 0 || max(in, out) > 1 ||
-			a.get("StateDiscretisation", "Type").text() == "ENERGY_AND_TIME" {
+		node := importer.Node{Name: "storage_" + a.id, Technology: "storage", Storage: system.Storage{ChargeEfficiency: in, DischargeEfficiency: out}}
+		// AMIRIS levies the cost on charge and discharge, a case on discharge alone.
+		node.VariableEURPerMWh = scaled(device.get("VariableCostInEURperMWH").yearly(linear), 1+1/(in*out))
+		refinance(&node, a)
+		years, isSymmetric := a.storeYears(node, device)
+		if min(in, out) <= 0 || max(in, out) > 1 || a.get("StateDiscretisation", "Type").text() == "ENERGY_AND_TIME" ||
+			!slices.ContainsFunc(years, func(n importer.Node) bool { return n.ExistingMW > 0 }) {
 			a.leaveOut("devices that are no plain store, such as shifted loads, heat pumps, and those that cannot both charge and discharge")
 			continue
 		}
-		if !slices.EqualFunc(chargeMW, dischargeMW, func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*y }) {
+		if !isSymmetric {
 			a.notef(importer.Approximated, "a store charges with the power with which it discharges to the grid")
 		}
-		if !a.offer(&node, dischargeMW, 0) {
-			continue
-		}
-		node.Storage = system.Storage{Hours: sizeMWh / node.ExistingMW, ChargeEfficiency: in, DischargeEfficiency: out}
-		// AMIRIS levies the cost on charge and discharge, a case on discharge alone.
-		node.VariableEURPerMWh = device.get("VariableCostInEURperMWH").yearly(linear)
-		for t := range node.VariableEURPerMWh {
-			node.VariableEURPerMWh[t] *= 1 + 1/(in*out)
-		}
-		refinance(&node, a)
 		a.readRules()
-		a.add(node, a)
+		a.addYears(years, a)
 	}
+}
+
+// storeYears gives a store its power and size in each year, and reports whether
+// it charges with that same power. It has none in a year in which it cannot store.
+func (a *agent) storeYears(node importer.Node, device value) (years []importer.Node, isSymmetric bool) {
+	in, out := node.Storage.ChargeEfficiency, node.Storage.DischargeEfficiency
+	if a.class == "StorageTrader" {
+		// Its power is measured inside the store, and a case's at the grid.
+		node.Storage.Hours = device.get("EnergyToPowerRatio").need().number(0) / out
+		if innerMW := device.get("InstalledPowerInMW").need().number(0); node.Storage.Hours > 0 {
+			node.ExistingMW = innerMW * out
+		}
+		return slices.Repeat([]importer.Node{node}, len(a.years)), in*out == 1
+	}
+	charge, discharge := device.get("GrossChargingPowerInMW").need(), device.get("NetDischargingPowerInMW").need()
+	upperMWh, lowerMWh := device.get("EnergyContentUpperLimitInMWH").need().yearly(linear), device.get("EnergyContentLowerLimitInMWH").yearly(linear)
+	years, isSymmetric = a.sized(node, discharge), true
+	for t, year := range a.years {
+		chargeMW, sizeMWh := charge.series(0).over(year, linear), upperMWh.At(t)-lowerMWh.At(t)
+		if n := &years[t]; min(n.ExistingMW, sizeMWh, slices.Max(chargeMW)) <= 0 {
+			n.ExistingMW = 0
+		} else {
+			n.Storage.Hours = sizeMWh / n.ExistingMW
+			isSymmetric = isSymmetric && slices.EqualFunc(chargeMW, discharge.series(0).over(year, linear), func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*y })
+		}
+	}
+	return years, isSymmetric
 }
 
 var strategies = map[string]system.StorageStrategy{
