@@ -215,3 +215,16 @@ func TestFolderNamesAreSafeAndDistinct(t *testing.T) {
 		seen[name] = true
 	}
 }
+
+func TestAJobForTwoStepsGetsTheLargerOfEachResource(t *testing.T) {
+	r := Resources{Partition: "p", Minutes: 10, Memory: "2G", CPUs: 4}
+	got, can := r.Covering(Resources{Partition: "p", Minutes: 60, Memory: "900M", CPUs: 1})
+	if want := (Resources{Partition: "p", Minutes: 60, Memory: "2G", CPUs: 4}); !can || got != want {
+		t.Errorf("got %+v, %v", got, can)
+	}
+	for _, other := range []Resources{{Partition: "q", Minutes: 10, Memory: "2G", CPUs: 4}, {Partition: "p", Memory: "2G", CPUs: 4}} {
+		if _, can := r.Covering(other); can {
+			t.Errorf("one job covers %+v and %+v", r, other)
+		}
+	}
+}
