@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/pgep-model/pgep/internal/operate/kernel"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -27,13 +28,10 @@ func (Central) Operate(ctx context.Context, year *system.Year) (*system.Operatio
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	capacityMW := make([]float64, len(year.Plants))
-	for i := range year.Plants {
-		capacityMW[i] = year.Plants[i].CapacityMW
-	}
+	compiled := model.Compile(year)
 	w := workspaces.Get().(*kernel.Workspace)
 	defer workspaces.Put(w)
-	if err := w.Solve(kernel.New(year), kernel.Input{CapacityMW: capacityMW}, new(kernel.Solution)); err != nil {
+	if err := w.Solve(compiled, model.Input{CapacityMW: compiled.Capacities()}, new(model.Solution)); err != nil {
 		return nil, err
 	}
 	return w.Operation(), nil

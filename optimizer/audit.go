@@ -3,27 +3,25 @@ package optimizer
 import (
 	"math"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/system"
 )
 
 // cutIsExact reports whether a market's cut is a proven bound. Any prices give
-// a Lagrangian bound on the central cost, and so on the market's, with the
-// rents as its slopes. The cut has those slopes too, so it is proven if it lies
-// no higher.
-func cutIsExact(year *system.Year, operation *system.Operation) bool {
+// a Lagrangian bound on the market's cost, so the cut is proven if it is that bound.
+func cutIsExact(year *model.Year, capacityMW []float64, operation *system.Operation) bool {
 	if year.CO2CapT != nil {
 		return false
 	}
-	turnoverEUR := 0.0
-	for h, demandMW := range year.DemandMW {
-		turnoverEUR += year.HourWeight * demandMW * min(operation.PriceEURPerMWh[h], year.LostLoadEURPerMWh)
+	bound := year.Bound(operation.PriceEURPerMWh)
+	noiseEUR := 1e-9*math.Abs(operation.CostEUR) + 1e-12*math.Abs(bound.ConstantEUR)
+	for i, rent := range bound.RentEURPerMW {
+		if (rent-operation.Plants[i].RentEURPerMW)*year.PeakMW > noiseEUR {
+			return false // a market of the user's own may understate a rent
+		}
 	}
-	boundEUR := turnoverEUR
-	for i := range year.Plants {
-		boundEUR -= operation.Plants[i].RentEURPerMW * year.Plants[i].CapacityMW
-	}
-	return math.Abs(operation.CostEUR-boundEUR) <= 1e-9*math.Abs(operation.CostEUR)+1e-12*math.Abs(turnoverEUR)
+	return math.Abs(operation.CostEUR-bound.At(capacityMW)) <= noiseEUR
 }
 
 // An audit holds a market's cuts against what the market later did.

@@ -155,7 +155,7 @@ func (s *solver) warnOfMarket(r *Result) {
 	for t, results := range r.Market.Years {
 		for o, result := range results {
 			if result.CO2ExcessT > worst.CO2ExcessT {
-				worst, worstYear = result, s.operator.Years[t][o]
+				worst, worstYear = result, s.operator.Case.Year(t, o).Year
 			}
 		}
 	}

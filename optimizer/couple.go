@@ -13,7 +13,7 @@ func (s *solver) searchCoupled(ctx context.Context, first master.Point) (status 
 		return status, err
 	}
 	objective := master.Objective{Market: &s.market.measure, Larger: s.options.Strategy == CP2}
-	var central model
+	var central pricer
 	if s.options.Strategy != CP1 {
 		price, measure := s.centralModel(s.options.Method)
 		central, objective.Central = price, &measure
@@ -77,7 +77,7 @@ func (s *solver) inherit(m *master.Master, known *bounds) {
 	}
 }
 
-func (s *solver) stages(central model) []stage {
+func (s *solver) stages(central pricer) []stage {
 	gap := s.options.Gap
 	var stages []stage
 	if !s.options.ColdStart {

@@ -20,10 +20,7 @@ func Evaluate(ctx context.Context, c *system.Case, plan *system.Plan, options Ev
 	if err != nil {
 		return nil, err
 	}
-	operator, err := sddp.New(ctx, c, options.Jobs)
-	if err != nil {
-		return nil, err
-	}
+	operator := sddp.New(c, options.Jobs)
 	e := newEvaluator(c, plan, operator)
 	if options.Scenarios > 0 {
 		e.paths = e.measure.Paths(options.Scenarios, options.Seed, evaluationStream)

@@ -64,7 +64,7 @@ func (m *marketModel) sample(paths [][]int) {
 }
 
 func (m *marketModel) capped() bool {
-	return slices.ContainsFunc(m.operator.Years, func(years []*system.Year) bool { return years[0].CO2CapT != nil })
+	return slices.ContainsFunc(m.operator.Case.Limits.CO2CapT, func(capT float64) bool { return !math.IsInf(capT, 1) })
 }
 
 // price is the market's model. Its cuts pass through the market's cost with the
@@ -129,7 +129,7 @@ func (m *marketModel) runsOf(ctx context.Context, capacityMW cuts.Capacities, pl
 	}
 	runs := make([][]*marketRun, len(capacityMW))
 	for t := range runs {
-		for o := range m.operator.Years[t] {
+		for o := range m.operator.Case.Outcomes[t] {
 			run := &marketRun{year: t, outcome: o, capacityMW: capacityMW[t]}
 			if central != nil {
 				run.shadowEURPerT = central[t][o].CO2ShadowEURPerT
@@ -160,12 +160,8 @@ func (m *marketModel) complete(ctx context.Context, runs []*marketRun, lacks fun
 }
 
 func (m *marketModel) run(ctx context.Context, run *marketRun) error {
-	year := *m.operator.Years[run.year][run.outcome]
-	year.Plants = slices.Clone(year.Plants)
-	for i := range year.Plants {
-		year.Plants[i].CapacityMW = run.capacityMW[i]
-	}
-	result, err := simulateMarket(ctx, year, m.market, run.shadowEURPerT)
+	year := m.operator.Case.Year(run.year, run.outcome)
+	result, err := simulateMarket(ctx, *year.With(run.capacityMW), m.market, run.shadowEURPerT)
 	if err != nil {
 		return err
 	}
@@ -182,7 +178,7 @@ func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 		return nil
 	}
 	run.finished = true
-	run.summary = runSummary{CostEUR: operation.CostEUR, RentEURPerMW: rentsOf(operation), Exact: cutIsExact(&year, operation)}
+	run.summary = runSummary{CostEUR: operation.CostEUR, RentEURPerMW: rentsOf(operation), Exact: cutIsExact(year, run.capacityMW, operation)}
 	return m.journal.save(run.key, run.summary)
 }
 

@@ -11,7 +11,7 @@ import (
 
 // A stage says which models one Benders search asks, and how far it goes.
 type stage struct {
-	askCentral, askMarket model // one may be nil
+	askCentral, askMarket pricer // one may be nil
 	gap                   float64
 	// contentWith is a wider gap that will do if only a MIP could narrow it.
 	contentWith float64

@@ -8,20 +8,18 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/kernel"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
 // Simulate operates one year from empty stores, centrally if market is nil.
 // Under a CO2 cap, a market sees the cap's central shadow price.
 func Simulate(ctx context.Context, year *system.Year, market system.Market) (YearResult, error) {
-	var solution kernel.Solution
+	var solution model.Solution
 	if market == nil || year.CO2CapT != nil {
-		capacityMW := make([]float64, len(year.Plants))
-		for i := range year.Plants {
-			capacityMW[i] = year.Plants[i].CapacityMW
-		}
+		compiled := model.Compile(year)
 		var workspace kernel.Workspace
-		if err := workspace.Solve(kernel.New(year), kernel.Input{CapacityMW: capacityMW}, &solution); err != nil {
+		if err := workspace.Solve(compiled, model.Input{CapacityMW: compiled.Capacities()}, &solution); err != nil {
 			return YearResult{}, err
 		}
 		if market == nil {

@@ -76,9 +76,7 @@ func newSolver(ctx context.Context, c *system.Case, options Options) (*solver, m
 		return nil, nil, err
 	}
 	s.history.began = time.Now()
-	if s.operator, err = sddp.New(context.WithoutCancel(ctx), c, options.Jobs); err != nil {
-		return nil, nil, err
-	}
+	s.operator = sddp.New(c, options.Jobs)
 	if options.Strategy != DD {
 		s.market = newMarketModel(options.Market, s.operator, options.Jobs, options.MarketJobs, s.history.reporter)
 		s.market.journal = s.history.journal
@@ -91,7 +89,7 @@ func newSolver(ctx context.Context, c *system.Case, options Options) (*solver, m
 }
 
 func (s *solver) newMaster(objective master.Objective) (*master.Master, error) {
-	m, err := master.New(s.library, s.space, s.operator.Years, objective)
+	m, err := master.New(s.library, s.space, s.operator.Case, objective)
 	if err != nil {
 		return nil, err
 	}

@@ -45,7 +45,7 @@ func (s *search) moveWeight(missed misses) error {
 	// A market costs no less than central operation, so a firm bound survives a
 	// rising weight. Without stores it bounds the central cost itself.
 	firmEUR := s.anyWeightEUR
-	if !s.sampled && !s.market.capped() && (weight > s.weight || len(s.operator.Years[0][0].Stores()) == 0) {
+	if !s.sampled && !s.market.capped() && (weight > s.weight || len(s.operator.Case.Stores) == 0) {
 		firmEUR = s.firmEUR
 	}
 	s.weight, s.lowerEUR, s.firmEUR = weight, firmEUR, firmEUR

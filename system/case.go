@@ -46,6 +46,11 @@ type Case struct {
 	Limits   Limits
 	Risk     Risk
 	Market   MarketRules
+
+	// CyclicStores makes each year of central operation end at the levels at
+	// which it began, which are chosen freely. Otherwise the first year begins
+	// empty and each hands its levels on to the next.
+	CyclicStores bool
 }
 
 // A Fuel is priced and counted per MWh of heat.

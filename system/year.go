@@ -150,7 +150,8 @@ func (c *Case) plant(i, t int, o *Outcome) Plant {
 	}
 }
 
-// level names a store's level after the first store that operates as it does.
+// level names a store's level after the first store of its technology that is
+// the same in all years. Nothing else decides which stores share a level.
 func (c *Case) level(n *Node) string {
 	if !n.Storage.IsStore() {
 		return ""

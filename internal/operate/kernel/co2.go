@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -13,13 +14,13 @@ import (
 // It keeps a dirty dispatch above the cap and a clean one below, and tries the
 // price at which both cost the same. If nothing is cheaper at that price, both
 // are optimal there, and so is the blend of them that emits exactly the cap.
-func (w *Workspace) meetCap(future []Cut) error {
+func (w *Workspace) meetCap(future []model.Cut) error {
 	w.isCapped = false
-	if w.p.year.CO2CapT == nil {
+	if w.year.CO2CapT == nil {
 		return nil
 	}
-	capT := *w.p.year.CO2CapT
-	allowedT := capT + float64(1e-12*math.Abs(w.last.emissionsT)) + float64(w.noiseMW*w.p.year.HourWeight)
+	capT := *w.year.CO2CapT
+	allowedT := capT + float64(1e-12*math.Abs(w.last.emissionsT)) + float64(w.noiseMW*w.year.HourWeight)
 	if w.last.emissionsT <= allowedT {
 		return nil
 	}
@@ -46,10 +47,10 @@ func (w *Workspace) meetCap(future []Cut) error {
 }
 
 // bracketCap raises the shadow price until a dispatch meets the cap.
-func (w *Workspace) bracketCap(allowedT float64, future []Cut) error {
+func (w *Workspace) bracketCap(allowedT float64, future []model.Cut) error {
 	// The year's mean cost of a tonne has the right size in any unit.
 	shadowEURPerT := math.Abs(w.last.costEUR / w.last.emissionsT)
-	if !isWithin(shadowEURPerT, 1e-6, math.MaxFloat64) {
+	if !(shadowEURPerT >= 1e-6 && shadowEURPerT <= math.MaxFloat64) {
 		shadowEURPerT = 1
 	}
 	w.keep(allowedT)
@@ -63,7 +64,7 @@ func (w *Workspace) bracketCap(allowedT float64, future []Cut) error {
 		shadowEURPerT *= 8
 	}
 	return system.BadInputf("no operation meets the CO2 cap of %g t, since the least it can emit is %g t; raise the cap",
-		*w.p.year.CO2CapT, w.dirty.emissionsT)
+		*w.year.CO2CapT, w.dirty.emissionsT)
 }
 
 // keep makes the last dispatch the clean or the dirty one.

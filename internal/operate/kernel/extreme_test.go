@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -28,12 +29,12 @@ func (d dice) magnitude(least, most float64) float64 {
 func TestExtremeInputsAreProven(t *testing.T) {
 	whole, base := germanYear(t)
 	var w Workspace
-	var out Solution
+	var out model.Solution
 	for seed := range 200 * *effort {
 		d := newDice(2 * seed)
 		y := germanHours(d, whole, int(d.magnitude(24, 2000)))
 		y.LostLoadEURPerMWh = []float64{4000, 4000, 1e6}[d.IntN(3)]
-		in := Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: slices.Clone(base.StartMWh)}
+		in := model.Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: slices.Clone(base.StartMWh)}
 		for i := range in.CapacityMW {
 			in.CapacityMW[i] *= d.magnitude(0.3, 4)
 		}
@@ -52,13 +53,13 @@ func TestExtremeInputsAreProven(t *testing.T) {
 		if d.oneIn(3) {
 			y.CO2CapT = new(d.upTo(1e4 * float64(len(y.DemandMW))))
 		}
-		if err := w.Solve(New(y), in, &out); err != nil {
+		if err := w.Solve(model.Compile(y), in, &out); err != nil {
 			t.Errorf("seed %d: %v", seed, err)
 		}
 	}
 }
 
-func (d dice) repeatCuts(in *Input) {
+func (d dice) repeatCuts(in *model.Input) {
 	for _, cut := range in.Future {
 		cut.ValueEUR += d.NormFloat64() * d.magnitude(1e-6, 1e3)
 		cut.SlopeEURPerMWh = slices.Clone(cut.SlopeEURPerMWh)
@@ -73,12 +74,12 @@ func TestGermanDaysEqualHiGHS(t *testing.T) {
 	whole, base := germanYear(t)
 	for seed, variant := range germanVariants {
 		y := germanHours(newDice(seed), whole, 48)
-		in := Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: slices.Clone(base.StartMWh)}
+		in := model.Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: slices.Clone(base.StartMWh)}
 		y.HourWeight = 8760 / 48.0
 		variant.change(y, &in)
 		var w Workspace
-		var out Solution
-		must(t, w.Solve(New(y), in, &out))
+		var out model.Solution
+		must(t, w.Solve(model.Compile(y), in, &out))
 		if want := referenceEUR(t, y, in, nil); !near(out.CostEUR+out.FutureEUR, want, 1e-9) {
 			t.Errorf("%s costs %v, want %v", variant.name, out.CostEUR+out.FutureEUR, want)
 		}

@@ -1,21 +1,25 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"github.com/pgep-model/pgep/internal/operate/model"
+)
 
 // highestCut returns the cut that binds at the end levels, and its value. Of
 // equal cuts it takes the flattest. Without cuts it returns -1 and 0.
-func highestCut(future []Cut, endMWh []float64) (best int, valueEUR float64) {
+func highestCut(future []model.Cut, endMWh []float64) (best int, valueEUR float64) {
 	best = -1
 	for j := range future {
-		v := future[j].at(endMWh)
-		if best < 0 || v > valueEUR || (v == valueEUR && future[j].tilt() > future[best].tilt()) {
+		v := future[j].At(endMWh)
+		if best < 0 || v > valueEUR || (v == valueEUR && tilt(&future[j]) > tilt(&future[best])) {
 			best, valueEUR = j, v
 		}
 	}
 	return best, valueEUR
 }
 
-func (c *Cut) tilt() float64 {
+func tilt(c *model.Cut) float64 {
 	total := 0.0
 	for _, slope := range c.SlopeEURPerMWh {
 		total += slope
@@ -32,7 +36,7 @@ type piece struct {
 	fromMWh, valueEURPerMWh float64
 }
 
-func (e envelope) rebuild(future []Cut, first int, u *unit, hourWeight float64) envelope {
+func (e envelope) rebuild(future []model.Cut, first int, u *unit, hourWeight float64) envelope {
 	if first < 0 {
 		return append(e[:0], piece{cut: -1})
 	}

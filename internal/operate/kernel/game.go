@@ -4,6 +4,9 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
 // A game is the zero-sum game between dispatches (plays), which want the cost
@@ -28,13 +31,13 @@ func (g *game) reset(cuts int, costEUR float64) {
 
 func (g *game) plays() int { return len(g.payoffs) / g.cuts }
 
-func (g *game) addPlay(costEUR float64, future []Cut, endMWh []float64) {
+func (g *game) addPlay(costEUR float64, future []model.Cut, endMWh []float64) {
 	if len(g.payoffs) == 0 {
 		_, g.baseEUR = highestCut(future, endMWh)
 	}
 	for _, cut := range future {
 		cut.ValueEUR -= g.baseEUR
-		g.payoffs = append(g.payoffs, costEUR+cut.at(endMWh))
+		g.payoffs = append(g.payoffs, costEUR+cut.At(endMWh))
 	}
 }
 
@@ -112,7 +115,7 @@ func (g *game) fillTableau() {
 // readTableau takes the blend from the solution, and the mix from its duals.
 func (g *game) readTableau(weights []float64) {
 	t, plays := &g.tableau, g.plays()
-	g.shares = zeroed(g.shares, plays)
+	g.shares = dense.Zeroed(g.shares, plays)
 	for r, label := range t.rowLabel {
 		if label >= 0 {
 			g.shares[label] = max(0, t.row(r)[plays].high)

@@ -8,17 +8,18 @@ import (
 	"testing"
 
 	"github.com/pgep-model/pgep/casefile"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
 // germanYear returns a year late in the bundled case, with the existing fleet
 // and 2 GW of each candidate, so that all profiles count.
-func germanYear(t testing.TB) (*system.Year, Input) {
+func germanYear(t testing.TB) (*system.Year, model.Input) {
 	t.Helper()
 	file, err := casefile.Load("germany")
 	must(t, err)
 	c := file.Case
-	in := Input{CapacityMW: c.CapacityMW(c.NewPlan(), c.Years-1)}
+	in := model.Input{CapacityMW: c.CapacityMW(c.NewPlan(), c.Years-1)}
 	y := c.Year(c.Years-1, 0, nil)
 	for i := range y.Plants {
 		if c.Nodes[i].MaxBuildMW > 0 && !y.Plants[i].Storage.IsStore() {
@@ -29,7 +30,7 @@ func germanYear(t testing.TB) (*system.Year, Input) {
 	return y, in
 }
 
-func addStore(y *system.Year, in *Input, capacityMW float64, storage system.Storage) {
+func addStore(y *system.Year, in *model.Input, capacityMW float64, storage system.Storage) {
 	name := fmt.Sprint("store", len(y.Plants))
 	y.Plants = append(y.Plants, system.Plant{
 		Name: name, Technology: name, Level: name, Efficiency: 1, Storage: storage, Availability: system.Availability{Share: 1},
@@ -43,9 +44,9 @@ var (
 )
 
 // addFuture adds cuts whose value of energy falls from 200 to 20 EUR/MWh as the stores fill.
-func addFuture(y *system.Year, in *Input) {
+func addFuture(y *system.Year, in *model.Input) {
 	for j := range 40 {
-		cut := Cut{ValueEUR: 2e11}
+		cut := model.Cut{ValueEUR: 2e11}
 		for k, plants := range y.Stores() {
 			share := math.Mod(float64(j*(2*k+1))*0.618, 1)
 			cut.SlopeEURPerMWh = append(cut.SlopeEURPerMWh, 180*share-200)
@@ -56,7 +57,7 @@ func addFuture(y *system.Year, in *Input) {
 }
 
 // split makes n plants of each, and gives the chosen ones costs of their own.
-func split(y *system.Year, in *Input, n int, isDistinct func(p *system.Plant) bool) {
+func split(y *system.Year, in *model.Input, n int, isDistinct func(p *system.Plant) bool) {
 	y.Plants, in.CapacityMW = slices.Repeat(y.Plants, n), slices.Repeat(in.CapacityMW, n)
 	for i := range y.Plants {
 		in.CapacityMW[i] /= float64(n)
@@ -70,26 +71,26 @@ func burnsFuel(p *system.Plant) bool { return p.Fuel != "" }
 
 var germanVariants = []struct {
 	name   string
-	change func(y *system.Year, in *Input)
+	change func(y *system.Year, in *model.Input)
 }{
-	{"plain", func(*system.Year, *Input) {}},
+	{"plain", func(*system.Year, *model.Input) {}},
 	{"future", addFuture},
-	{"cap", func(y *system.Year, _ *Input) { y.CO2CapT = new(1.1e8) }},
-	{"unbuilt_battery", func(y *system.Year, in *Input) { addStore(y, in, 0, battery) }},
-	{"battery", func(y *system.Year, in *Input) { addStore(y, in, 8000, battery) }},
-	{"battery_future", func(y *system.Year, in *Input) { addStore(y, in, 8000, battery); addFuture(y, in) }},
-	{"battery_cap", func(y *system.Year, in *Input) { addStore(y, in, 8000, battery); y.CO2CapT = new(1.1e8) }},
-	{"battery_seasonal_future", func(y *system.Year, in *Input) {
+	{"cap", func(y *system.Year, _ *model.Input) { y.CO2CapT = new(1.1e8) }},
+	{"unbuilt_battery", func(y *system.Year, in *model.Input) { addStore(y, in, 0, battery) }},
+	{"battery", func(y *system.Year, in *model.Input) { addStore(y, in, 8000, battery) }},
+	{"battery_future", func(y *system.Year, in *model.Input) { addStore(y, in, 8000, battery); addFuture(y, in) }},
+	{"battery_cap", func(y *system.Year, in *model.Input) { addStore(y, in, 8000, battery); y.CO2CapT = new(1.1e8) }},
+	{"battery_seasonal_future", func(y *system.Year, in *model.Input) {
 		addStore(y, in, 8000, battery)
 		addStore(y, in, 5000, seasonal)
 		addFuture(y, in)
 	}},
 	{"hydrogen", addHydrogen},
-	{"hydrogen_future", func(y *system.Year, in *Input) { addHydrogen(y, in); addFuture(y, in) }},
-	{"nodes_x10", func(y *system.Year, in *Input) { split(y, in, 10, func(*system.Plant) bool { return false }) }},
-	{"nodes_x10_distinct_fuel_costs", func(y *system.Year, in *Input) { split(y, in, 10, burnsFuel) }},
-	{"distinct_costs", func(y *system.Year, in *Input) { split(y, in, 1, func(*system.Plant) bool { return true }) }},
-	{"distinct_costs_x10", func(y *system.Year, in *Input) { split(y, in, 10, func(*system.Plant) bool { return true }) }},
+	{"hydrogen_future", func(y *system.Year, in *model.Input) { addHydrogen(y, in); addFuture(y, in) }},
+	{"nodes_x10", func(y *system.Year, in *model.Input) { split(y, in, 10, func(*system.Plant) bool { return false }) }},
+	{"nodes_x10_distinct_fuel_costs", func(y *system.Year, in *model.Input) { split(y, in, 10, burnsFuel) }},
+	{"distinct_costs", func(y *system.Year, in *model.Input) { split(y, in, 1, func(*system.Plant) bool { return true }) }},
+	{"distinct_costs_x10", func(y *system.Year, in *model.Input) { split(y, in, 10, func(*system.Plant) bool { return true }) }},
 }
 
 func BenchmarkGermanYear(b *testing.B) {
@@ -97,9 +98,9 @@ func BenchmarkGermanYear(b *testing.B) {
 		b.Run(variant.name, func(b *testing.B) {
 			y, in := germanYear(b)
 			variant.change(y, &in)
-			p := New(y)
+			p := model.Compile(y)
 			var w Workspace
-			var out Solution
+			var out model.Solution
 			must(b, w.Solve(p, in, &out))
 			b.ReportAllocs()
 			for b.Loop() {
@@ -110,8 +111,8 @@ func BenchmarkGermanYear(b *testing.B) {
 }
 
 // pooled returns a year with one plant for each level and each marginal cost.
-func pooled(y *system.Year, in Input) (*system.Year, Input) {
-	pool, poolIn := *y, Input{StartMWh: in.StartMWh}
+func pooled(y *system.Year, in model.Input) (*system.Year, model.Input) {
+	pool, poolIn := *y, model.Input{StartMWh: in.StartMWh}
 	pool.Plants, pool.Series = nil, maps.Clone(y.Series)
 	for _, plants := range y.Stores() {
 		pool.Plants, poolIn.CapacityMW = append(pool.Plants, y.Plants[plants[0]]), append(poolIn.CapacityMW, sumOf(in.CapacityMW, plants))
@@ -144,9 +145,9 @@ func BenchmarkGermanYearAgainstHiGHS(b *testing.B) {
 			}
 			pool, poolIn := pooled(y, in)
 			wantEUR, peer := newHourlyLP(pool, poolIn, nil).solve(b)
-			p := New(y)
+			p := model.Compile(y)
 			var w Workspace
-			var out Solution
+			var out model.Solution
 			for b.Loop() {
 				must(b, w.Solve(p, in, &out))
 			}

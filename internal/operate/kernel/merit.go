@@ -3,9 +3,12 @@ package kernel
 import (
 	"cmp"
 	"slices"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
-// A merit order lists the classes that have capacity, the cheapest first.
+// A merit order lists the steps of supply that have capacity, the cheapest first.
 //
 // Step 0 stands for no output at all. Its price is so low that nothing could
 // gain by throwing power away at it, and so is a floor for all prices.
@@ -14,14 +17,14 @@ type merit struct {
 	hours int
 	// terms lists demand and then the capacities that change by the hour, in
 	// the order of the steps.
-	terms []term
+	terms []dense.Term
 	// spareMW holds rows of hourly supply less demand: row r sums the first
 	// rowTerms[r] terms. After them come scratchRows more for a sweep.
 	spareMW  []float64
 	rowTerms []int
 	hasGaps  bool // some steps have no row of their own
 
-	order []int // of all classes
+	order []int // of all steps of supply
 }
 
 const (
@@ -32,9 +35,9 @@ const (
 	blockHours = 512
 )
 
-// A step of the merit order is a class under a shadow price of CO2.
+// A step of the merit order is a step of supply under a shadow price of CO2.
 type step struct {
-	rate
+	model.Rate
 	reach
 	priceEURPerMWh float64
 }
@@ -54,7 +57,7 @@ func (m *merit) spareAt(step, h int) float64 {
 	r := &m.steps[step].reach
 	spareMW := m.spareMW[r.row+h]
 	for i := r.fromTerm; i < r.toTerm; i++ {
-		spareMW += float64(m.terms[i].factor * m.terms[i].series[h])
+		spareMW += float64(m.terms[i].Factor * m.terms[i].Series[h])
 	}
 	return spareMW + r.steadyMW
 }
@@ -64,45 +67,45 @@ func (m *merit) lendRow(r *reach, scratch, from, to int) {
 	if r.hasRow() {
 		return
 	}
-	from, to = from&^(accumulateHours-1), min((to+accumulateHours-1)&^(accumulateHours-1), m.hours)
+	from, to = from&^(dense.AccumulateHours-1), min((to+dense.AccumulateHours-1)&^(dense.AccumulateHours-1), m.hours)
 	row := (len(m.rowTerms) + scratch) * m.hours
-	accumulateFrom(from, m.spareMW[row+from:row+to], m.spareMW[r.row+from:r.row+to], m.terms[r.fromTerm:r.toTerm])
+	dense.AccumulateFrom(from, m.spareMW[row+from:row+to], m.spareMW[r.row+from:r.row+to], m.terms[r.fromTerm:r.toTerm])
 	r.row, r.fromTerm = row, r.toTerm
 }
 
-func (m *merit) sort(classes []class, shadowEURPerT float64) {
-	m.order = resize(m.order, len(classes))
+func (m *merit) sort(supply []model.Step, shadowEURPerT float64) {
+	m.order = dense.Resize(m.order, len(supply))
 	for i := range m.order {
 		m.order[i] = i
 	}
 	if shadowEURPerT > 0 {
 		slices.SortFunc(m.order, func(a, b int) int {
-			return cmp.Or(cmp.Compare(classes[a].at(shadowEURPerT), classes[b].at(shadowEURPerT)), a-b)
+			return cmp.Or(cmp.Compare(supply[a].At(shadowEURPerT), supply[b].At(shadowEURPerT)), a-b)
 		})
 	}
 }
 
 func (w *Workspace) buildMerit(shadowEURPerT float64) {
-	m, p := &w.merit, w.p
-	m.sort(p.classes, shadowEURPerT)
-	floorEURPerMWh := p.classes[m.order[0]].at(shadowEURPerT)
+	m, y := &w.merit, w.year
+	m.sort(y.Steps, shadowEURPerT)
+	floorEURPerMWh := y.Steps[m.order[0]].At(shadowEURPerT)
 	for _, u := range w.active {
-		floorEURPerMWh = min(floorEURPerMWh, u.at(shadowEURPerT))
+		floorEURPerMWh = min(floorEURPerMWh, u.At(shadowEURPerT))
 	}
 	r := reach{toTerm: 1}
-	m.hours, m.terms = p.hours, append(m.terms[:0], term{p.year.DemandMW, -1})
+	m.hours, m.terms = y.Hours, append(m.terms[:0], dense.Term{Series: y.DemandMW, Factor: -1})
 	m.steps = append(m.steps[:0], step{reach: r, priceEURPerMWh: floorEURPerMWh})
 	hourlySteps := 0
 	for _, i := range m.order {
-		c := &p.classes[i]
-		steadyMW := c.steadyMW(w.capacityMW)
-		if m.terms = c.appendTerms(m.terms, w.capacityMW, p.year.DemandMW); len(m.terms) > int(r.toTerm) {
+		c := &y.Steps[i]
+		var steadyMW float64
+		if steadyMW, m.terms = y.Supply(c, w.capacityMW, m.terms); len(m.terms) > int(r.toTerm) {
 			hourlySteps++
 		} else if steadyMW == 0 {
 			continue
 		}
 		r.toTerm, r.steadyMW = int32(len(m.terms)), r.steadyMW+steadyMW
-		m.steps = append(m.steps, step{c.rate, r, c.at(shadowEURPerT)})
+		m.steps = append(m.steps, step{c.Rate, r, c.At(shadowEURPerT)})
 	}
 	m.hasGaps = hourlySteps > mostRows
 	m.placeRows()
@@ -135,13 +138,13 @@ func (m *merit) sumRows(zeros []float64) {
 	if m.hasGaps { // each series is read many times
 		rows, block = rows+scratchRows, 2*blockHours
 	}
-	m.spareMW = resize(m.spareMW, rows*m.hours)
+	m.spareMW = dense.Resize(m.spareMW, rows*m.hours)
 	for from := 0; from < m.hours; from += block {
 		to := min(from+block, m.hours)
 		base, done := zeros[from:to], 0
 		for r, terms := range m.rowTerms {
 			row := m.spareMW[r*m.hours:][from:to]
-			accumulateFrom(from, row, base, m.terms[done:terms])
+			dense.AccumulateFrom(from, row, base, m.terms[done:terms])
 			base, done = row, terms
 		}
 	}
@@ -152,19 +155,19 @@ func (m *merit) sumRows(zeros []float64) {
 func (w *Workspace) serve(priceEURPerMWh []float64) {
 	d := &w.last
 	var costEUR, emissionsT float64
-	for from := 0; from < w.p.hours; from += blockHours {
-		to := min(from+blockHours, w.p.hours)
+	for from := 0; from < w.year.Hours; from += blockHours {
+		to := min(from+blockHours, w.year.Hours)
 		blockEUR, blockT := w.merit.serveBlock(from, w.loadMW[from:to], priceEURPerMWh[from:to], w.noiseMW)
 		costEUR, emissionsT = costEUR+blockEUR, emissionsT+blockT
 	}
 	for k, u := range w.active {
-		if u.rate != (rate{}) {
-			dischargedMWh := margin(w.ones, d.flows[k].dischargeMW, 0)
-			costEUR += float64(dischargedMWh * u.costEURPerMWh)
-			emissionsT += float64(dischargedMWh * u.co2TPerMWh)
+		if u.Rate != (model.Rate{}) {
+			dischargedMWh := dense.Margin(w.ones, d.flows[k].dischargeMW, 0)
+			costEUR += float64(dischargedMWh * u.CostEURPerMWh)
+			emissionsT += float64(dischargedMWh * u.CO2TPerMWh)
 		}
 	}
-	d.costEUR, d.emissionsT = costEUR*w.p.year.HourWeight, emissionsT*w.p.year.HourWeight
+	d.costEUR, d.emissionsT = costEUR*w.year.HourWeight, emissionsT*w.year.HourWeight
 }
 
 // serveBlock climbs the merit order until it leaves nothing unserved.
@@ -177,16 +180,16 @@ func (m *merit) serveBlock(from int, loadMW, priceEURPerMWh []float64, noiseMW f
 			spareMW = m.spareMW[s.row+from:][:len(loadMW)]
 		} else if done := m.steps[i-1].toTerm; done < s.toTerm {
 			next := m.spareMW[len(m.rowTerms)*m.hours:][:len(loadMW)]
-			accumulateFrom(from, next, spareMW, m.terms[done:s.toTerm])
+			dense.AccumulateFrom(from, next, spareMW, m.terms[done:s.toTerm])
 			spareMW = next
 		}
 		outputMWh := leftMWh
 		if leftMWh = 0; i+1 < len(m.steps) {
-			leftMWh = shortfall(priceEURPerMWh, loadMW, spareMW, s.steadyMW, noiseMW, m.steps[i+1].priceEURPerMWh)
+			leftMWh = dense.Shortfall(priceEURPerMWh, loadMW, spareMW, s.steadyMW, noiseMW, m.steps[i+1].priceEURPerMWh)
 		}
 		outputMWh -= leftMWh // step 0 has no rate, so its output does not count
-		costEUR += float64(outputMWh * s.costEURPerMWh)
-		emissionsT += float64(outputMWh * s.co2TPerMWh)
+		costEUR += float64(outputMWh * s.CostEURPerMWh)
+		emissionsT += float64(outputMWh * s.CO2TPerMWh)
 		if leftMWh == 0 {
 			break
 		}

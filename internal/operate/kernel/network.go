@@ -1,6 +1,10 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
+)
 
 // A network is a year as a flow with losses. Each hour has a node for each
 // active store and then one for the bus. An extra hour holds what the stores
@@ -109,19 +113,19 @@ func (g *network) move(l *link, n, bus, arc int32) (from int32, m move) {
 // Each bus would turn its dearest generator down, and each store makes the best
 // of the resulting prices.
 func (w *Workspace) buildNetwork() {
-	g, hours := &w.network, w.p.hours
+	g, hours := &w.network, w.year.Hours
 	g.merit, g.hours, g.width = &w.merit, hours, int32(len(w.active)+1)
 	g.ground = int32(hours+1) * g.width
 	g.noiseMWh, g.noiseEURPerMWh = w.noiseMW, 1e-15*w.merit.priceScale()
-	g.nodes = resize(g.nodes, int(g.ground)+1)
-	g.roomMWh = resize(g.roomMWh, int(g.ground)*arcsPerNode)
-	g.stepOf, g.gainEUR, g.firstStale = resize(g.stepOf, hours), resize(g.gainEUR, hours+1), 0
-	fill(g.gainEUR, stale)
+	g.nodes = dense.Resize(g.nodes, int(g.ground)+1)
+	g.roomMWh = dense.Resize(g.roomMWh, int(g.ground)*arcsPerNode)
+	g.stepOf, g.gainEUR, g.firstStale = dense.Resize(g.stepOf, hours), dense.Resize(g.gainEUR, hours+1), 0
+	dense.Fill(g.gainEUR, stale)
 	g.nodes[g.ground] = node{move: move{to: g.ground}}
 	g.nodes[g.ground-1] = g.nodes[g.ground] // the extra hour has no bus
 	g.stores = g.stores[:0]
 	for _, u := range w.active {
-		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.at(w.last.shadowEURPerT), 0})
+		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.At(w.last.shadowEURPerT), 0})
 	}
 	step := 0
 	for h, loadMW := range w.loadMW {

@@ -3,6 +3,8 @@ package kernel
 import (
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/system"
 )
@@ -14,69 +16,65 @@ func (w *Workspace) Operation() *system.Operation {
 	if !w.isSolved {
 		return nil
 	}
-	year := *w.p.year
-	year.Plants = slices.Clone(year.Plants)
-	for i := range year.Plants {
-		year.Plants[i].CapacityMW = w.capacityMW[i]
-	}
 	lostLoadMW, groups := w.groups()
-	op := settle.Operation(&year, slices.Clone(w.priceEURPerMWh), lostLoadMW, groups)
+	op := settle.Operation(w.year.With(w.capacityMW), slices.Clone(w.priceEURPerMWh), lostLoadMW, groups)
 	if w.isCapped {
-		year.CO2EURPerT += w.last.shadowEURPerT
-		for i, rentEURPerMW := range settle.Rents(&year, op.PriceEURPerMWh) {
+		var bound model.Bound
+		w.appraiser.Bound(w.year, model.Prices{EURPerMWh: op.PriceEURPerMWh, CO2ShadowEURPerT: w.last.shadowEURPerT}, &bound)
+		for i, rentEURPerMW := range bound.RentEURPerMW {
 			op.Plants[i].RentEURPerMW = rentEURPerMW
 		}
 	}
 	return op
 }
 
-// groups returns the hourly output of each class of generators, and then of
+// groups returns the hourly output of each step of supply, and then of
 // each active store.
 func (w *Workspace) groups() (lostLoadMW []float64, groups []settle.Group) {
-	outputMW := make([][]float64, len(w.p.classes))
+	outputMW := make([][]float64, len(w.year.Steps))
 	for i := range outputMW {
-		outputMW[i] = make([]float64, w.p.hours)
+		outputMW[i] = make([]float64, w.year.Hours)
 	}
 	stores := make([]settle.Group, len(w.active))
 	for k, u := range w.active {
-		stores[k] = settle.Group{Plants: u.plants, OutputMW: make([]float64, w.p.hours), ChargeMW: make([]float64, w.p.hours)}
+		stores[k] = settle.Group{Plants: u.Plants, OutputMW: make([]float64, w.year.Hours), ChargeMW: make([]float64, w.year.Hours)}
 	}
 	if w.isCapped {
 		w.addDispatch(&w.dirty, 1-w.cleanShare, outputMW, stores)
 		w.addDispatch(&w.clean, w.cleanShare, outputMW, stores)
 		for k, u := range w.active {
-			if u.costEURPerMWh >= 0 && u.co2TPerMWh >= 0 {
+			if u.CostEURPerMWh >= 0 && u.CO2TPerMWh >= 0 {
 				flow{stores[k].ChargeMW, stores[k].OutputMW}.net()
 			}
 		}
 	} else {
 		w.addDispatch(&w.last, 1, outputMW, stores)
 	}
-	for i := range w.p.classes {
-		if c := &w.p.classes[i]; c.isLostLoad {
+	for i := range w.year.Steps {
+		if c := &w.year.Steps[i]; c.IsLostLoad {
 			lostLoadMW = outputMW[i]
 		} else {
-			groups = append(groups, settle.Group{Plants: c.plants(), OutputMW: outputMW[i]})
+			groups = append(groups, settle.Group{Plants: c.Generators(), OutputMW: outputMW[i]})
 		}
 	}
 	return lostLoadMW, append(groups, stores...)
 }
 
-// addDispatch adds a share of a dispatch to the outputs of classes and stores.
+// addDispatch adds a share of a dispatch to the outputs of steps and stores.
 func (w *Workspace) addDispatch(d *dispatch, share float64, outputMW [][]float64, stores []settle.Group) {
-	p, m := w.p, &w.merit
-	leftMW := slices.Clone(p.year.DemandMW)
+	y, m := w.year, &w.merit
+	leftMW := slices.Clone(y.DemandMW)
 	for k, f := range d.flows {
-		accumulate(leftMW, leftMW, []term{{f.chargeMW, 1}, {f.dischargeMW, -1}})
-		accumulate(stores[k].ChargeMW, stores[k].ChargeMW, []term{{f.chargeMW, share}})
-		accumulate(stores[k].OutputMW, stores[k].OutputMW, []term{{f.dischargeMW, share}})
+		dense.Accumulate(leftMW, leftMW, []dense.Term{{Series: f.chargeMW, Factor: 1}, {Series: f.dischargeMW, Factor: -1}})
+		dense.Accumulate(stores[k].ChargeMW, stores[k].ChargeMW, []dense.Term{{Series: f.chargeMW, Factor: share}})
+		dense.Accumulate(stores[k].OutputMW, stores[k].OutputMW, []dense.Term{{Series: f.dischargeMW, Factor: share}})
 	}
-	m.sort(p.classes, d.shadowEURPerT)
+	m.sort(y.Steps, d.shadowEURPerT)
 	for _, i := range m.order {
-		c, availableMW := &p.classes[i], w.scratch
-		fill(availableMW, c.steadyMW(w.capacityMW))
-		if terms := c.appendTerms(nil, w.capacityMW, p.year.DemandMW); len(terms) > 0 {
-			accumulate(availableMW, availableMW, terms)
+		availableMW := w.scratch
+		steadyMW, terms := y.Supply(&y.Steps[i], w.capacityMW, nil)
+		if dense.Fill(availableMW, steadyMW); len(terms) > 0 {
+			dense.Accumulate(availableMW, availableMW, terms)
 		}
 		for h, left := range leftMW {
 			if left > w.noiseMW {
@@ -98,15 +96,4 @@ func (f flow) net() {
 			f.dischargeMW[h] -= bothMW
 		}
 	}
-}
-
-func (c *class) plants() []int {
-	var plants []int
-	for _, m := range c.steady {
-		plants = append(plants, m.plant)
-	}
-	for _, s := range c.sources {
-		plants = append(plants, s.plants...)
-	}
-	return plants
 }

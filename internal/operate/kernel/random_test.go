@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -100,8 +101,8 @@ func (d dice) year(hours, stores int) *system.Year {
 }
 
 // point draws capacities and start levels.
-func (d dice) point(y *system.Year) Input {
-	in := Input{CapacityMW: make([]float64, len(y.Plants))}
+func (d dice) point(y *system.Year) model.Input {
+	in := model.Input{CapacityMW: make([]float64, len(y.Plants))}
 	for i := range in.CapacityMW {
 		in.CapacityMW[i] = d.upTo(100 / math.Ceil(float64(len(y.Plants))/6))
 	}
@@ -115,11 +116,11 @@ func (d dice) point(y *system.Year) Input {
 }
 
 // future draws tangents of a convex function, or nothing.
-func (d dice) future(y *system.Year) []Cut {
+func (d dice) future(y *system.Year) []model.Cut {
 	if d.oneIn(3) {
 		return nil
 	}
-	cuts := make([]Cut, 1+d.IntN(8))
+	cuts := make([]model.Cut, 1+d.IntN(8))
 	for j := range cuts {
 		cuts[j].ValueEUR = 1e5
 		for range y.Stores() {
@@ -132,7 +133,7 @@ func (d dice) future(y *system.Year) []Cut {
 }
 
 // example returns the random year and input of a seed.
-func example(seed, mostHours int) (dice, *system.Year, Input) {
+func example(seed, mostHours int) (dice, *system.Year, model.Input) {
 	d := newDice(seed)
 	y := d.year(1+d.IntN(mostHours), []int{0, 1, 1, 1, 2, 2, 3, 5}[d.IntN(8)])
 	in := d.point(y)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -67,13 +68,13 @@ func (lp *hourlyLP) store(plants []int, capacityMW []float64, startMWh float64) 
 
 // referenceEUR returns the least cost of a year and its future according to
 // HiGHS, or +Inf if the stores cannot end at endMWh, which may be nil.
-func referenceEUR(t testing.TB, y *system.Year, in Input, endMWh []float64) float64 {
+func referenceEUR(t testing.TB, y *system.Year, in model.Input, endMWh []float64) float64 {
 	t.Helper()
 	costEUR, _ := newHourlyLP(y, in, endMWh).solve(t)
 	return costEUR
 }
 
-func newHourlyLP(y *system.Year, in Input, endMWh []float64) *hourlyLP {
+func newHourlyLP(y *system.Year, in model.Input, endMWh []float64) *hourlyLP {
 	lp := &hourlyLP{year: y, balances: make([]highs.Row, len(y.DemandMW))}
 	for h, demandMW := range y.DemandMW {
 		lp.balances[h] = highs.Row{Lower: demandMW, Upper: demandMW}
@@ -113,12 +114,12 @@ func (lp *hourlyLP) solve(t testing.TB) (costEUR float64, took time.Duration) {
 	t.Helper()
 	library, err := highs.Load(t.Context(), nil)
 	must(t, err)
-	model := library.NewModel()
-	defer model.Close()
-	must(t, model.AddColumns(lp.columns))
-	must(t, model.AddRows(append(lp.rows, lp.balances...)))
+	peer := library.NewModel()
+	defer peer.Close()
+	must(t, peer.AddColumns(lp.columns))
+	must(t, peer.AddRows(append(lp.rows, lp.balances...)))
 	start := time.Now()
-	solution, err := model.Solve(t.Context())
+	solution, err := peer.Solve(t.Context())
 	must(t, err)
 	if solution.Status != highs.Optimal && solution.Status != highs.Infeasible {
 		t.Fatalf("HiGHS ended as %s", solution.Status)

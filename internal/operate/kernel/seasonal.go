@@ -46,7 +46,7 @@ func (w *Workspace) startSeasonal() {
 	w.buildNetwork()
 	g.pin(s.long)
 	s.done = s.done[:0]
-	s.todo = append(s.todo[:0], bracket{span: span{0, w.p.hours, u.startMWh, open}, highest: len(s.values) - 1})
+	s.todo = append(s.todo[:0], bracket{span: span{0, w.year.Hours, u.startMWh, open}, highest: len(s.values) - 1})
 	for len(s.todo) > 0 {
 		for i := range s.todo {
 			b := &s.todo[i]
@@ -83,14 +83,14 @@ func (w *Workspace) listValues() {
 	long := w.active[s.long]
 	s.values = append(s.values[:0], 0, w.endEURPerMWh[long.index])
 	add := func(price float64) {
-		s.values = append(s.values, max(0, price/long.ChargeEfficiency), max(0, (price-long.at(shadowEURPerT))*long.DischargeEfficiency))
+		s.values = append(s.values, max(0, price/long.ChargeEfficiency), max(0, (price-long.At(shadowEURPerT))*long.DischargeEfficiency))
 	}
 	for _, step := range w.merit.steps[1:] {
 		add(step.priceEURPerMWh)
 		for _, u := range w.active {
 			if roundTrip := u.ChargeEfficiency * u.DischargeEfficiency; u != long {
-				add(step.priceEURPerMWh/roundTrip + u.at(shadowEURPerT))
-				add(float64((step.priceEURPerMWh - u.at(shadowEURPerT)) * roundTrip))
+				add(step.priceEURPerMWh/roundTrip + u.At(shadowEURPerT))
+				add(float64((step.priceEURPerMWh - u.At(shadowEURPerT)) * roundTrip))
 			}
 		}
 	}

@@ -3,13 +3,15 @@ package kernel
 import (
 	"testing"
 
+	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
 var hydrogen = system.Storage{Hours: 1500, ChargeEfficiency: 0.7, DischargeEfficiency: 0.55}
 
 // addHydrogen adds a store for months, half full, and the wind and sun to use it.
-func addHydrogen(y *system.Year, in *Input) {
+func addHydrogen(y *system.Year, in *model.Input) {
 	for i := range y.Plants {
 		if y.Plants[i].Availability.Series != "" && y.CostEURPerMWh(i) < 10 {
 			in.CapacityMW[i] *= 1.5
@@ -20,9 +22,9 @@ func addHydrogen(y *system.Year, in *Input) {
 }
 
 // payForTheEnd makes each MWh that a store keeps worth the same.
-func payForTheEnd(in *Input, valueEURPerMWh float64) {
-	in.Future = []Cut{{SlopeEURPerMWh: make([]float64, len(in.StartMWh))}}
-	fill(in.Future[0].SlopeEURPerMWh, -valueEURPerMWh)
+func payForTheEnd(in *model.Input, valueEURPerMWh float64) {
+	in.Future = []model.Cut{{SlopeEURPerMWh: make([]float64, len(in.StartMWh))}}
+	dense.Fill(in.Future[0].SlopeEURPerMWh, -valueEURPerMWh)
 }
 
 // Counting visits to nodes, not seconds, gives the same on every machine. From
@@ -32,8 +34,8 @@ func TestASeasonalStoreLeavesTheSimplexLittleToDo(t *testing.T) {
 	addHydrogen(y, &in)
 	for _, stores := range []string{"pumped hydro", "a battery too"} {
 		var w Workspace
-		var out Solution
-		p := New(y)
+		var out model.Solution
+		p := model.Compile(y)
 		for _, endEURPerMWh := range []float64{0, 60, 100} {
 			payForTheEnd(&in, endEURPerMWh)
 			must(t, w.Solve(p, in, &out))
@@ -58,8 +60,8 @@ func TestASeasonalStoreEqualsHiGHS(t *testing.T) {
 		in.StartMWh[1] = d.upTo(9600 * longHours)
 		addFuture(y, &in)
 		var w Workspace
-		var out Solution
-		must(t, w.Solve(New(y), in, &out))
+		var out model.Solution
+		must(t, w.Solve(model.Compile(y), in, &out))
 		for j := range in.Future { // a constant would hide errors
 			in.Future[j].ValueEUR -= out.FutureEUR
 		}

@@ -5,10 +5,13 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
 // operateSeveral finds flows, values and prices for any number of stores.
-func (w *Workspace) operateSeveral(future []Cut) error {
+func (w *Workspace) operateSeveral(future []model.Cut) error {
 	if j, _ := highestCut(future, w.last.endMWh); j >= 0 {
 		w.futureWeights[j] = 1
 	}
@@ -29,10 +32,10 @@ func (w *Workspace) operateSeveral(future []Cut) error {
 }
 
 // valueEnds sets the value of the end levels from the weights of the cuts.
-func (w *Workspace) valueEnds(future []Cut) {
+func (w *Workspace) valueEnds(future []model.Cut) {
 	w.endEURPerMWh = endValues(w.endEURPerMWh, len(w.units), future, w.futureWeights)
 	for k := range w.endEURPerMWh {
-		w.endEURPerMWh[k] /= w.p.year.HourWeight
+		w.endEURPerMWh[k] /= w.year.HourWeight
 	}
 }
 
@@ -60,7 +63,7 @@ func (w *Workspace) solveNetwork() error {
 // is feasible and close to the optimum. Short stores go first, since a long one
 // has room to fit around them.
 func (w *Workspace) sweepInTurn() {
-	w.turns = resize(w.turns, len(w.active))
+	w.turns = dense.Resize(w.turns, len(w.active))
 	for k := range w.turns {
 		w.turns[k] = k
 	}
@@ -94,7 +97,7 @@ func (w *Workspace) tidyFlows(from int) {
 	clear(w.loadMW[from:])
 	for k, f := range w.last.flows {
 		l := &w.network.stores[k]
-		for h := from; h < w.p.hours; h++ {
+		for h := from; h < w.year.Hours; h++ {
 			chargeMW, dischargeMW := f.chargeMW[h], f.dischargeMW[h]
 			if l.dischargeEURPerMWh >= 0 {
 				chargeMW, dischargeMW = chargeMW-dischargeMW, dischargeMW-chargeMW
@@ -103,8 +106,8 @@ func (w *Workspace) tidyFlows(from int) {
 			w.loadMW[h] += f.chargeMW[h] - f.dischargeMW[h]
 		}
 	}
-	for h := from; h < w.p.hours; h++ {
-		if demandMW := w.p.year.DemandMW[h]; w.loadMW[h] < -demandMW {
+	for h := from; h < w.year.Hours; h++ {
+		if demandMW := w.year.DemandMW[h]; w.loadMW[h] < -demandMW {
 			w.spillInstead(h, -demandMW-w.loadMW[h])
 			w.loadMW[h] = -demandMW
 		}

@@ -1,65 +1,25 @@
+// Package kernel finds the cheapest operation of one year exactly, with its
+// prices and the slopes of its cost. docs/kernel.md describes the algorithms.
+//
+// Where several prices are optimal the lowest are taken, so that a generator's
+// rent is what one more MW saves.
+//
+// Inside the package, money is counted per row of the series; the year's hour
+// weight enters only with an input and a solution. Products are rounded by
+// float64() as in package model.
 package kernel
 
 import (
 	"fmt"
-	"math"
 
-	"github.com/pgep-model/pgep/internal/operate/settle"
+	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
-// A Cut says that the cost after the year is at least ValueEUR plus
-// SlopeEURPerMWh times the stores' end levels. No slope is positive.
-type Cut struct {
-	ValueEUR       float64
-	SlopeEURPerMWh []float64
-}
-
-// at returns the cut's value at the given end levels.
-func (c *Cut) at(endMWh []float64) float64 {
-	valueEUR := c.ValueEUR
-	for k, slope := range c.SlopeEURPerMWh {
-		valueEUR += float64(slope * endMWh[k])
-	}
-	return valueEUR
-}
-
-// An Input holds what varies between solves of one Problem. Stores are in the
-// order of system.Year.Stores.
-type Input struct {
-	CapacityMW []float64 // by plant
-	// StartMWh is nil for empty stores. A level may exceed the store's size,
-	// which binds only at the end of each hour.
-	StartMWh []float64
-	// Future is the cost after the year: the largest of the cuts, or 0 without any.
-	Future []Cut
-}
-
-// A Solution minimises CostEUR + FutureEUR. Totals include the hour weight.
-//
-// For all capacities x, start levels s and required end levels e, the year costs
-// at least
-//
-//	CostEUR − Rent·(x − CapacityMW) − StartValue·(s − StartMWh) + EndValue·(e − EndMWh).
-//
-// Where several prices are optimal the lowest are taken, so that a generator's
-// rent is what one more MW saves.
-type Solution struct {
-	CostEUR          float64 // of this year, without the shadow price of CO2
-	FutureEUR        float64
-	EmissionsT       float64
-	CO2ShadowEURPerT float64
-
-	EndMWh              []float64 // exactly 0 if empty and exactly the size if full
-	RentEURPerMW        []float64 // by plant, built or not
-	StartValueEURPerMWh []float64
-	EndValueEURPerMWh   []float64 // −Σ FutureWeights × slopes
-	FutureWeights       []float64 // one for each cut; they sum to 1
-}
-
 // A Workspace holds the memory of one goroutine's solves. Its zero value is
-// ready, it serves any Problem, and no answer depends on earlier solves.
+// ready, it serves any year, and no answer depends on earlier solves.
 type Workspace struct {
-	p          *Problem
+	year       *model.Year
 	capacityMW []float64
 	units      []unit // by store
 	active     []*unit
@@ -77,12 +37,14 @@ type Workspace struct {
 	isCapped     bool
 	isSolved     bool
 
-	merit   merit
-	sweep   sweep
-	network network
-	season  season
-	trials  trials
-	trader  settle.Trader
+	merit     merit
+	sweep     sweep
+	network   network
+	season    season
+	trials    trials
+	appraiser model.Appraiser
+	prices    model.Prices
+	proven    model.Input // the input without the stores that are too small to count
 
 	turns        []int     // the order in which the active units are swept
 	endEURPerMWh []float64 // by store: what the network pays for the end levels
@@ -94,8 +56,8 @@ type Workspace struct {
 
 // A unit is a store with its capacity.
 type unit struct {
-	*store
-	index                         int // in Problem.stores
+	*model.Store
+	index                         int // in Year.Stores
 	capacityMW, sizeMWh, startMWh float64
 	isActive                      bool // has a capacity that can move prices
 
@@ -120,20 +82,20 @@ const negligible = 1e-10
 
 // Solve operates a year at least cost. It reuses the slices of out, and checks
 // the cost against the bound that its prices prove.
-func (w *Workspace) Solve(p *Problem, in Input, out *Solution) error {
+func (w *Workspace) Solve(y *model.Year, in model.Input, out *model.Solution) error {
 	w.isSolved = false
-	if err := w.solve(p, in, out); err != nil {
-		return fmt.Errorf("central dispatch of %d, outcome %q: %w", p.year.CalendarYear, p.year.Outcome, err)
+	if err := w.solve(y, in, out); err != nil {
+		return fmt.Errorf("central dispatch of %d, outcome %q: %w", y.CalendarYear, y.Outcome, err)
 	}
 	w.isSolved = true
 	return nil
 }
 
-func (w *Workspace) solve(p *Problem, in Input, out *Solution) error {
-	if err := p.check(in); err != nil {
+func (w *Workspace) solve(y *model.Year, in model.Input, out *model.Solution) error {
+	if err := y.Check(in); err != nil {
 		return err
 	}
-	w.prepare(p, in)
+	w.prepare(y, in)
 	if err := w.operate(0, in.Future); err != nil {
 		return err
 	}
@@ -144,71 +106,36 @@ func (w *Workspace) solve(p *Problem, in Input, out *Solution) error {
 	return w.prove(in.Future, out)
 }
 
-func (p *Problem) check(in Input) error {
-	if p.hours == 0 || len(in.CapacityMW) != len(p.year.Plants) || (len(in.StartMWh) != 0 && len(in.StartMWh) != len(p.stores)) {
-		return fmt.Errorf("got %d hours, %d capacities for %d plants and %d start levels for %d stores",
-			p.hours, len(in.CapacityMW), len(p.year.Plants), len(in.StartMWh), len(p.stores))
-	}
-	if p.oddSeries != "" {
-		return fmt.Errorf("series %q does not have the %d hours of demand", p.oddSeries, p.hours)
-	}
-	// An LP solver may return a little less than zero.
-	least := -1e-6 * max(1, p.peakMW)
-	for i, capacityMW := range in.CapacityMW {
-		if !isWithin(capacityMW, least, math.MaxFloat64) {
-			return fmt.Errorf("plant %s has a capacity of %g MW", p.year.Plants[i].Name, capacityMW)
-		}
-	}
-	for k, startMWh := range in.StartMWh {
-		if !isWithin(startMWh, least, math.MaxFloat64) {
-			return fmt.Errorf("store %d starts at %g MWh", k, startMWh)
-		}
-	}
-	for j, cut := range in.Future {
-		isSound := len(cut.SlopeEURPerMWh) == len(p.stores) && isWithin(cut.ValueEUR, -math.MaxFloat64, math.MaxFloat64)
-		for _, slope := range cut.SlopeEURPerMWh {
-			isSound = isSound && isWithin(slope, -math.MaxFloat64, 0)
-		}
-		if !isSound {
-			return fmt.Errorf("cut %d is %v; want a finite value and %d slopes of at most 0", j, cut, len(p.stores))
-		}
-	}
-	return nil
-}
-
-// isWithin is false for NaN.
-func isWithin(x, least, most float64) bool { return x >= least && x <= most }
-
-func (w *Workspace) prepare(p *Problem, in Input) {
-	w.p = p
-	w.capacityMW = resize(w.capacityMW, len(in.CapacityMW))
+func (w *Workspace) prepare(y *model.Year, in model.Input) {
+	w.year = y
+	w.capacityMW = dense.Resize(w.capacityMW, len(in.CapacityMW))
 	for i, capacityMW := range in.CapacityMW {
 		w.capacityMW[i] = max(0, capacityMW)
 	}
-	if len(w.ones) != p.hours {
-		w.ones = resize(w.ones, p.hours)
-		fill(w.ones, 1)
-		w.zeros = zeroed(w.zeros, p.hours)
-		w.priceEURPerMWh = resize(w.priceEURPerMWh, p.hours)
-		w.loadMW = resize(w.loadMW, p.hours)
-		w.scratch = resize(w.scratch, p.hours)
+	if len(w.ones) != y.Hours {
+		w.ones = dense.Resize(w.ones, y.Hours)
+		dense.Fill(w.ones, 1)
+		w.zeros = dense.Zeroed(w.zeros, y.Hours)
+		w.priceEURPerMWh = dense.Resize(w.priceEURPerMWh, y.Hours)
+		w.loadMW = dense.Resize(w.loadMW, y.Hours)
+		w.scratch = dense.Resize(w.scratch, y.Hours)
 	}
-	w.units, w.active = resize(w.units, len(p.stores)), w.active[:0]
+	w.units, w.active = dense.Resize(w.units, len(y.Stores)), w.active[:0]
 	storageMW := 0.0
 	for k := range w.units {
 		u := &w.units[k]
-		u.store, u.index, u.startMWh = &p.stores[k], k, 0
-		u.capacityMW = sumOf(w.capacityMW, u.plants)
+		u.Store, u.index, u.startMWh = &y.Stores[k], k, 0
+		u.capacityMW = u.CapacityMW(w.capacityMW)
 		u.sizeMWh = u.capacityMW * u.Hours
 		if len(in.StartMWh) > 0 {
 			u.startMWh = max(0, in.StartMWh[k])
 		}
-		if u.isActive = u.capacityMW > negligible*p.peakMW; u.isActive {
+		if u.isActive = u.capacityMW > negligible*y.PeakMW; u.isActive {
 			w.activate(u)
 			storageMW += u.capacityMW
 		}
 	}
-	if w.scaleMW = p.peakMW; w.scaleMW == 0 {
+	if w.scaleMW = y.PeakMW; w.scaleMW == 0 {
 		w.scaleMW = storageMW
 	}
 	w.noiseMW = float64(1e-12*w.scaleMW) + float64(1e-14*storageMW)
@@ -216,31 +143,31 @@ func (w *Workspace) prepare(p *Problem, in Input) {
 
 func (w *Workspace) activate(u *unit) {
 	w.active = append(w.active, u)
-	u.valueEURPerMWh = resize(u.valueEURPerMWh, w.p.hours+1)
-	u.powerMW = resize(u.powerMW, w.p.hours)
-	if u.available.Series == nil {
-		fill(u.powerMW, u.capacityMW*u.available.Share)
+	u.valueEURPerMWh = dense.Resize(u.valueEURPerMWh, w.year.Hours+1)
+	u.powerMW = dense.Resize(u.powerMW, w.year.Hours)
+	if u.Available.Series == nil {
+		dense.Fill(u.powerMW, u.capacityMW*u.Available.Share)
 	} else {
-		accumulate(u.powerMW, w.zeros, []term{{u.available.Series, u.capacityMW}})
+		dense.Accumulate(u.powerMW, w.zeros, []dense.Term{{Series: u.Available.Series, Factor: u.capacityMW}})
 	}
 }
 
 // operate finds the best dispatch, and its duals, under a shadow price of CO2.
-func (w *Workspace) operate(shadowEURPerT float64, future []Cut) error {
+func (w *Workspace) operate(shadowEURPerT float64, future []model.Cut) error {
 	d := &w.last
 	w.reset(d, shadowEURPerT)
-	w.futureWeights = zeroed(w.futureWeights, len(future))
+	w.futureWeights = dense.Zeroed(w.futureWeights, len(future))
 	w.buildMerit(shadowEURPerT)
 	clear(w.loadMW)
 
 	switch {
 	case len(w.active) == 0:
-		fill(w.priceEURPerMWh, w.merit.steps[0].priceEURPerMWh)
+		dense.Fill(w.priceEURPerMWh, w.merit.steps[0].priceEURPerMWh)
 		if j, _ := highestCut(future, d.endMWh); j >= 0 {
 			w.futureWeights[j] = 1
 		}
 		w.serve(w.priceEURPerMWh)
-	case len(w.active) == 1 && w.active[0].at(shadowEURPerT) >= 0:
+	case len(w.active) == 1 && w.active[0].At(shadowEURPerT) >= 0:
 		w.operateOne(future)
 		w.serve(w.priceEURPerMWh)
 	default:
@@ -256,11 +183,11 @@ func (w *Workspace) operate(shadowEURPerT float64, future []Cut) error {
 // reset makes room for a new dispatch.
 func (w *Workspace) reset(d *dispatch, shadowEURPerT float64) {
 	d.shadowEURPerT = shadowEURPerT
-	d.endMWh = zeroed(d.endMWh, len(w.units))
-	d.flows = resize(d.flows, len(w.active))
+	d.endMWh = dense.Zeroed(d.endMWh, len(w.units))
+	d.flows = dense.Resize(d.flows, len(w.active))
 	for k := range d.flows {
 		f := &d.flows[k]
-		f.chargeMW, f.dischargeMW = resize(f.chargeMW, w.p.hours), resize(f.dischargeMW, w.p.hours)
+		f.chargeMW, f.dischargeMW = dense.Resize(f.chargeMW, w.year.Hours), dense.Resize(f.dischargeMW, w.year.Hours)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -21,7 +22,7 @@ func forExamples(t *testing.T, count, mostHours int, check func(e *solved) error
 	for seed := range count * *effort {
 		e := &solved{w: &w}
 		e.dice, e.year, e.in = example(seed, mostHours)
-		err := w.Solve(New(e.year), e.in, &e.out)
+		err := w.Solve(model.Compile(e.year), e.in, &e.out)
 		if err == nil {
 			err = check(e)
 		}
@@ -35,11 +36,17 @@ type solved struct {
 	dice
 	w    *Workspace
 	year *system.Year
-	in   Input
-	out  Solution
+	in   model.Input
+	out  model.Solution
 }
 
 func (e *solved) totalEUR() float64 { return e.out.CostEUR + e.out.FutureEUR }
+
+func isWithin(x, least, most float64) bool { return x >= least && x <= most }
+
+func sumOf(values []float64, indices []int) float64 {
+	return (&model.Source{Plants: indices}).CapacityMW(values)
+}
 
 func near(got, want, tolerance float64) bool {
 	return math.Abs(got-want) <= tolerance*(1+math.Abs(want))
@@ -95,7 +102,7 @@ func TestFutureWeightsMixBindingCuts(t *testing.T) {
 	forExamples(t, 1000, 30, func(e *solved) error {
 		total, values := 0.0, make([]float64, len(e.in.StartMWh))
 		for j, weight := range e.out.FutureWeights {
-			if weight < 0 || weight > 1e-6 && !near(e.in.Future[j].at(e.out.EndMWh), e.out.FutureEUR, 1e-8) {
+			if weight < 0 || weight > 1e-6 && !near(e.in.Future[j].At(e.out.EndMWh), e.out.FutureEUR, 1e-8) {
 				return fmt.Errorf("cut %d has the weight %g but does not bind", j, weight)
 			}
 			total += weight
@@ -115,14 +122,14 @@ func TestFutureWeightsMixBindingCuts(t *testing.T) {
 func TestRentIsWhatOneMoreMWSaves(t *testing.T) {
 	forExamples(t, 600, 30, func(e *solved) error {
 		e.year.CO2CapT, e.in.Future = nil, nil
-		p := New(e.year)
+		p := model.Compile(e.year)
 		must(t, e.w.Solve(p, e.in, &e.out))
 		for i, rent := range e.out.RentEURPerMW {
 			const stepMW = 1e-6
 			if e.year.Plants[i].Storage.IsStore() && (e.isCoarse || slices.Contains(e.year.DemandMW, 0) || e.hasKinkedStores()) {
 				continue // one set of prices cannot give a store's slope at a kink too
 			}
-			more, out := Input{slices.Clone(e.in.CapacityMW), e.in.StartMWh, nil}, Solution{}
+			more, out := model.Input{CapacityMW: slices.Clone(e.in.CapacityMW), StartMWh: e.in.StartMWh}, model.Solution{}
 			more.CapacityMW[i] += stepMW
 			must(t, e.w.Solve(p, more, &out))
 			if saved := (e.out.CostEUR - out.CostEUR) / stepMW; math.Abs(saved-rent) > 1e-3*(e.year.HourWeight+rent)+1e-8*math.Abs(out.CostEUR) {
@@ -189,7 +196,7 @@ func (e *solved) checkGroups() error {
 		levelMWh := e.in.StartMWh[u.index]
 		for h, chargeMW := range g.ChargeMW {
 			levelMWh = min(u.sizeMWh, levelMWh+chargeMW*u.ChargeEfficiency-g.OutputMW[h]/u.DischargeEfficiency)
-			if levelMWh < -1e-8 || u.costEURPerMWh >= 0 && min(chargeMW, g.OutputMW[h]) > 0 {
+			if levelMWh < -1e-8 || u.CostEURPerMWh >= 0 && min(chargeMW, g.OutputMW[h]) > 0 {
 				return fmt.Errorf("store %d charges %v, gives %v and holds %v in hour %d", u.index, chargeMW, g.OutputMW[h], levelMWh, h)
 			}
 		}
@@ -216,8 +223,8 @@ func TestSizeOfTheSystemDoesNotMatter(t *testing.T) {
 		if e.year.CO2CapT != nil {
 			*e.year.CO2CapT *= factor
 		}
-		var out Solution
-		must(t, e.w.Solve(New(e.year), e.in, &out))
+		var out model.Solution
+		must(t, e.w.Solve(model.Compile(e.year), e.in, &out))
 		isExact := factor == 0x1p-10 || factor == 0x1p10
 		if !near((out.CostEUR+out.FutureEUR)/factor, e.totalEUR(), 1e-9) || isExact && !slices.Equal(out.RentEURPerMW, e.out.RentEURPerMW) {
 			return fmt.Errorf("times %g gives %+v, want %+v scaled", factor, out, e.out)
@@ -229,8 +236,8 @@ func TestSizeOfTheSystemDoesNotMatter(t *testing.T) {
 func TestAnswerDoesNotDependOnEarlierSolves(t *testing.T) {
 	forExamples(t, 500, 60, func(e *solved) error {
 		var fresh Workspace
-		var out Solution
-		must(t, fresh.Solve(New(e.year), e.in, &out))
+		var out model.Solution
+		must(t, fresh.Solve(model.Compile(e.year), e.in, &out))
 		if !reflect.DeepEqual(out, e.out) || !reflect.DeepEqual(fresh.Operation(), e.w.Operation()) {
 			return fmt.Errorf("got %+v, and %+v from a new workspace", e.out, out)
 		}
@@ -240,7 +247,7 @@ func TestAnswerDoesNotDependOnEarlierSolves(t *testing.T) {
 
 func TestSolveAllocatesNothingOnceWarm(t *testing.T) {
 	forExamples(t, 100, 60, func(e *solved) error {
-		p := New(e.year)
+		p := model.Compile(e.year)
 		solve := func() { must(t, e.w.Solve(p, e.in, &e.out)) }
 		for range 3 { // a cap passes three dispatches round
 			solve()
@@ -253,14 +260,14 @@ func TestSolveAllocatesNothingOnceWarm(t *testing.T) {
 }
 
 func TestBadInputIsAnError(t *testing.T) {
-	spoilers := map[string]func(*system.Year, *Input){
-		"capacities":     func(_ *system.Year, in *Input) { in.CapacityMW = in.CapacityMW[1:] },
-		"capacity of Na": func(_ *system.Year, in *Input) { in.CapacityMW[0] = math.NaN() },
-		"capacity of -1": func(_ *system.Year, in *Input) { in.CapacityMW[0] = -1 },
-		"starts at":      func(_ *system.Year, in *Input) { in.StartMWh[0] = math.Inf(1) },
-		"cut 0":          func(_ *system.Year, in *Input) { in.Future = []Cut{{0, []float64{1}}} },
-		`series "tide"`:  func(y *system.Year, _ *Input) { y.Plants[0].Availability.Series = "tide" },
-		"0 hours":        func(y *system.Year, _ *Input) { y.DemandMW = nil },
+	spoilers := map[string]func(*system.Year, *model.Input){
+		"capacities":     func(_ *system.Year, in *model.Input) { in.CapacityMW = in.CapacityMW[1:] },
+		"capacity of Na": func(_ *system.Year, in *model.Input) { in.CapacityMW[0] = math.NaN() },
+		"capacity of -1": func(_ *system.Year, in *model.Input) { in.CapacityMW[0] = -1 },
+		"starts at":      func(_ *system.Year, in *model.Input) { in.StartMWh[0] = math.Inf(1) },
+		"cut 0":          func(_ *system.Year, in *model.Input) { in.Future = []model.Cut{{SlopeEURPerMWh: []float64{1}}} },
+		`series "tide"`:  func(y *system.Year, _ *model.Input) { y.Plants[0].Availability.Series = "tide" },
+		"has 0":       func(y *system.Year, _ *model.Input) { y.DemandMW = nil },
 	}
 	for want, spoil := range spoilers {
 		d := newDice(2)
@@ -268,7 +275,7 @@ func TestBadInputIsAnError(t *testing.T) {
 		in := d.point(y)
 		spoil(y, &in)
 		var w Workspace
-		if err := w.Solve(New(y), in, new(Solution)); err == nil || !strings.Contains(err.Error(), want) || w.Operation() != nil {
+		if err := w.Solve(model.Compile(y), in, new(model.Solution)); err == nil || !strings.Contains(err.Error(), want) || w.Operation() != nil {
 			t.Errorf("got %v, want an error about %s and no operation", err, want)
 		}
 	}

@@ -3,6 +3,9 @@ package kernel
 import (
 	"math"
 	"math/bits"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
 // lanes is the number of values of stored energy that one pass tries.
@@ -63,29 +66,29 @@ const open = -1
 
 // operateOne finds the flows and values of the only active store, and sets each
 // price to the least that they allow.
-func (w *Workspace) operateOne(future []Cut) {
+func (w *Workspace) operateOne(future []model.Cut) {
 	s, u := &w.sweep, w.active[0]
 	first, _ := highestCut(future, w.last.endMWh)
-	s.envelope = s.envelope.rebuild(future, first, u, w.p.year.HourWeight)
+	s.envelope = s.envelope.rebuild(future, first, u, w.year.HourWeight)
 	w.last.endMWh[u.index] = w.sweepStore(0)
-	s.envelope.weigh(u.valueEURPerMWh[w.p.hours-1], w.futureWeights)
+	s.envelope.weigh(u.valueEURPerMWh[w.year.Hours-1], w.futureWeights)
 }
 
 // sweepStore operates active unit k on top of loadMW, adds its own load to
 // that, and returns its end level. The sweep's envelope must be set.
 func (w *Workspace) sweepStore(k int) (endMWh float64) {
-	s, u, hours := &w.sweep, w.active[k], w.p.hours
+	s, u, hours := &w.sweep, w.active[k], w.year.Hours
 	s.merit, s.spareMW, s.loadMW, s.powerMW = &w.merit, w.merit.spareMW, w.loadMW, u.powerMW
 	s.chargeMW, s.dischargeMW = w.last.flows[k].chargeMW, w.last.flows[k].dischargeMW
 	s.priceEURPerMWh, s.valueEURPerMWh = w.priceEURPerMWh, u.valueEURPerMWh
 	s.chargeEfficiency, s.dischargeEfficiency = u.ChargeEfficiency, u.DischargeEfficiency
 	s.perCharged, s.perDischarged = 1/u.ChargeEfficiency, 1/u.DischargeEfficiency
 	// A store that is paid to discharge gets only a feasible dispatch here.
-	s.costEURPerMWh = max(0, u.at(w.last.shadowEURPerT))
+	s.costEURPerMWh = max(0, u.At(w.last.shadowEURPerT))
 	s.floorEURPerMWh = w.merit.steps[0].priceEURPerMWh
 	s.sizeMWh, s.noiseMW = u.sizeMWh, w.noiseMW
 	s.noiseMWh = float64(1e-13*min(u.sizeMWh, 100*w.scaleMW)) + float64(1e-14*w.scaleMW)
-	s.marks, s.bands = resize(s.marks, hours), resize(s.bands, hours+1)
+	s.marks, s.bands = dense.Resize(s.marks, hours), dense.Resize(s.bands, hours+1)
 	s.listRules(w.merit.steps)
 	s.search(span{0, hours, u.startMWh, open}, 1, len(s.rules)-1)
 	return s.endMWh

@@ -1,6 +1,10 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
+)
 
 // A tableau maximises Σ y subject to A y ≤ 1 and y ≥ 0, for a small matrix with
 // entries from 1 to 2. It counts in wide numbers because cuts that nearly
@@ -18,8 +22,8 @@ const tableauNoise = 1e-14
 
 // reset makes room for a matrix, which the caller then writes into the rows.
 func (t *tableau) reset(rows, columns int) {
-	t.rowLabel, t.columnLabel = resize(t.rowLabel, rows), resize(t.columnLabel, columns)
-	t.entries = zeroed(t.entries, (rows+1)*(columns+1))
+	t.rowLabel, t.columnLabel = dense.Resize(t.rowLabel, rows), dense.Resize(t.columnLabel, columns)
+	t.entries = dense.Zeroed(t.entries, (rows+1)*(columns+1))
 	for r := range rows {
 		t.rowLabel[r], t.row(r)[columns] = ^r, wide{high: 1}
 	}

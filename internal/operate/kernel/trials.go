@@ -1,6 +1,10 @@
 package kernel
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/pgep-model/pgep/internal/operate/model"
+)
 
 // trials holds the dispatches that were best for some mix of the future's cuts.
 // The first is in Workspace.last, and the others are changes to its last hours.
@@ -19,9 +23,9 @@ type trial struct {
 
 // balanceFuture finds the mix of cuts, and the blend of dispatches, that are
 // best against each other (Dantzig-Wolfe).
-func (w *Workspace) balanceFuture(future []Cut) error {
+func (w *Workspace) balanceFuture(future []model.Cut) error {
 	g, t := &w.network, &w.trials
-	t.list, t.changeMW = append(t.list[:0], trial{fromHour: w.p.hours}), t.changeMW[:0]
+	t.list, t.changeMW = append(t.list[:0], trial{fromHour: w.year.Hours}), t.changeMW[:0]
 	t.endMWh = append(t.endMWh[:0], w.last.endMWh...)
 	t.game.reset(len(future), w.last.costEUR)
 	t.game.addPlay(0, future, w.last.endMWh)
@@ -60,7 +64,7 @@ func (w *Workspace) followEnds(freshWork int) (extraEUR float64, err error) {
 		for k, u := range w.active {
 			extraEUR += float64(w.endEURPerMWh[u.index] * (g.endMWh(k) - beforeMWh[u.index]))
 		}
-		return t.list[len(t.list)-1].extraEUR + float64(extraEUR*w.p.year.HourWeight), nil
+		return t.list[len(t.list)-1].extraEUR + float64(extraEUR*w.year.HourWeight), nil
 	}
 	w.reset(&t.aside, w.last.shadowEURPerT)
 	w.last, t.aside = t.aside, w.last
@@ -71,7 +75,7 @@ func (w *Workspace) followEnds(freshWork int) (extraEUR float64, err error) {
 }
 
 // addTrial notes the network's flows.
-func (w *Workspace) addTrial(extraEUR float64, future []Cut) {
+func (w *Workspace) addTrial(extraEUR float64, future []model.Cut) {
 	g, t := &w.network, &w.trials
 	t.endMWh = append(t.endMWh, w.last.endMWh...)
 	endMWh := t.endMWh[len(t.endMWh)-len(w.units):]
@@ -79,9 +83,9 @@ func (w *Workspace) addTrial(extraEUR float64, future []Cut) {
 		endMWh[u.index] = g.endMWh(k)
 	}
 	t.game.addPlay(extraEUR, future, endMWh)
-	fromHour := min(int(g.firstMoved/g.width), w.p.hours)
+	fromHour := min(int(g.firstMoved/g.width), w.year.Hours)
 	t.list = append(t.list, trial{fromHour, extraEUR})
-	for h := fromHour; h < w.p.hours; h++ {
+	for h := fromHour; h < w.year.Hours; h++ {
 		for k, f := range w.last.flows {
 			chargeMW, dischargeMW := g.flowAt(k, h)
 			t.changeMW = append(t.changeMW, chargeMW-f.chargeMW[h], dischargeMW-f.dischargeMW[h])
@@ -97,7 +101,7 @@ func (w *Workspace) blendTrials() {
 		for k := range w.last.endMWh {
 			w.last.endMWh[k] += float64(share * (t.endMWh[i*len(w.units)+k] - t.endMWh[k]))
 		}
-		for h := t.list[i].fromHour; h < w.p.hours; h++ {
+		for h := t.list[i].fromHour; h < w.year.Hours; h++ {
 			for _, f := range w.last.flows {
 				f.chargeMW[h] += float64(share * changeMW[0])
 				f.dischargeMW[h] += float64(share * changeMW[1])

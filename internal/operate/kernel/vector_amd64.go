@@ -1,49 +1,9 @@
 package kernel
 
-import "golang.org/x/sys/cpu"
-
-// useAVX2 chooses the assembly loops. GODEBUG=cpu.avx2=off turns them off.
-var useAVX2 = cpu.X86.HasAVX2
-
-// accumulateTerms series are read at once; more would outrun the processor's prefetching.
-const accumulateTerms = 6
-
-// The next three do as many whole turns of their loop as fit, and leave the
-// remaining hours to the portable code.
-
-func accumulateVector(from int, sum, base []float64, terms []term) (hoursDone int) {
-	hours := len(sum) &^ (accumulateHours - 1)
-	if !useAVX2 || hours == 0 {
-		return 0
-	}
-	for len(terms) > 0 {
-		n := min(len(terms), accumulateTerms)
-		accumulateAVX2(sum[:hours], base[:hours], terms[:n], from)
-		base, terms = sum, terms[n:]
-	}
-	return hours
-}
-
-func marginVector(sums *partialSums, weight, price []float64, cost float64) (hoursDone int) {
-	hours := len(price) &^ (sumLanes - 1)
-	if !useAVX2 || hours == 0 {
-		return 0
-	}
-	marginAVX2(sums, weight, price[:hours], cost)
-	return hours
-}
-
-func shortfallVector(sums *partialSums, price, load, spare []float64, steady, noise, stepPrice float64) (hoursDone int) {
-	hours := len(price) &^ (sumLanes - 1)
-	if !useAVX2 || hours == 0 {
-		return 0
-	}
-	shortfallAVX2(sums, price[:hours], load, spare, steady, noise, stepPrice)
-	return hours
-}
+import "github.com/pgep-model/pgep/internal/operate/dense"
 
 func (s *sweep) probe(rules *[lanes]*rule, from, to int, levelMWh *[lanes]float64) {
-	if useAVX2 {
+	if dense.UseAVX2 {
 		probeAVX2(s, rules, from, to, levelMWh)
 	} else {
 		s.probePortable(rules, from, to, levelMWh)
@@ -51,7 +11,7 @@ func (s *sweep) probe(rules *[lanes]*rule, from, to int, levelMWh *[lanes]float6
 }
 
 func (s *sweep) trace(low, high *rule, from, to int, startMWh float64) {
-	if useAVX2 {
+	if dense.UseAVX2 {
 		traceAVX2(s, low, high, from, to, startMWh)
 	} else {
 		s.tracePortable(low, high, from, to, startMWh)
@@ -59,7 +19,7 @@ func (s *sweep) trace(low, high *rule, from, to int, startMWh float64) {
 }
 
 func (s *sweep) unwind(offer *bid, from, to int, levelMWh float64) {
-	if useAVX2 {
+	if dense.UseAVX2 {
 		unwindAVX2(s, offer, from, to, levelMWh)
 	} else {
 		s.unwindPortable(offer, from, to, levelMWh)
@@ -67,15 +27,6 @@ func (s *sweep) unwind(offer *bid, from, to int, levelMWh float64) {
 }
 
 // None of these checks a bound, and each needs at least one turn of its loop.
-
-//go:noescape
-func accumulateAVX2(sum, base []float64, terms []term, from int)
-
-//go:noescape
-func marginAVX2(sums *partialSums, weight, price []float64, cost float64)
-
-//go:noescape
-func shortfallAVX2(sums *partialSums, price, load, spare []float64, steady, noise, stepPrice float64)
 
 //go:noescape
 func probeAVX2(s *sweep, rules *[lanes]*rule, from, to int, levelMWh *[lanes]float64)

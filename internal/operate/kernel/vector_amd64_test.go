@@ -3,20 +3,23 @@ package kernel
 import (
 	"fmt"
 	"testing"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
 func TestPortableLoopsGiveTheSameBits(t *testing.T) {
-	if !useAVX2 {
+	if !dense.UseAVX2 {
 		t.Skip("this processor has no AVX2, so only the portable loops can run")
 	}
-	defer func() { useAVX2 = true }()
+	defer func() { dense.UseAVX2 = true }()
 	forExamples(t, 400, 200, func(e *solved) error {
 		var w Workspace
-		var out Solution
-		useAVX2 = false
-		must(t, w.Solve(New(e.year), e.in, &out))
+		var out model.Solution
+		dense.UseAVX2 = false
+		must(t, w.Solve(model.Compile(e.year), e.in, &out))
 		want := fmt.Sprint(out, w.Operation()) // prints every bit, and the sign of a zero
-		useAVX2 = true
+		dense.UseAVX2 = true
 		if got := fmt.Sprint(e.out, e.w.Operation()); got != want {
 			return fmt.Errorf("AVX2 gives\n%s\nand the portable loops\n%s", got, want)
 		}

@@ -4,12 +4,6 @@ package kernel
 
 // Without vector instructions, the portable loops do all hours.
 
-func accumulateVector(_ int, _, _ []float64, _ []term) (hoursDone int) { return 0 }
-
-func marginVector(_ *partialSums, _, _ []float64, _ float64) (hoursDone int) { return 0 }
-
-func shortfallVector(_ *partialSums, _, _, _ []float64, _, _, _ float64) (hoursDone int) { return 0 }
-
 func (s *sweep) probe(rules *[lanes]*rule, from, to int, levelMWh *[lanes]float64) {
 	s.probePortable(rules, from, to, levelMWh)
 }

@@ -5,6 +5,7 @@ package settle
 import (
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -35,6 +36,12 @@ func Operation(year *system.Year, priceEURPerMWh, lostLoadMW []float64, groups [
 		l.op.Plants[i].RentEURPerMW = rent
 	}
 	return l.op
+}
+
+// Rents returns what one MW of each plant, built or not, earns above its
+// marginal cost at the given prices. A store starts empty and knows all prices.
+func Rents(year *system.Year, priceEURPerMWh []float64) []float64 {
+	return model.Compile(year).Bound(priceEURPerMWh).RentEURPerMW
 }
 
 // A ledger collects the groups of one year.

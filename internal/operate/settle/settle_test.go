@@ -71,7 +71,7 @@ func TestStoreRentEqualsSearchOverLevels(t *testing.T) {
 			}
 			best = before
 		}
-		year := &system.Year{HourWeight: 1, Plants: []system.Plant{{
+		year := &system.Year{HourWeight: 1, DemandMW: make([]float64, len(prices)), Plants: []system.Plant{{
 			Availability: system.Availability{Share: 1}, Efficiency: 1, VariableEURPerMWh: costEURPerMWh,
 			Storage: system.Storage{Hours: float64(steps) / 2, ChargeEfficiency: 0.5, DischargeEfficiency: 0.5},
 		}}}

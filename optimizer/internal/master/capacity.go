@@ -1,8 +1,6 @@
 package master
 
 import (
-	"fmt"
-
 	"github.com/pgep-model/pgep/internal/highs"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
@@ -10,7 +8,13 @@ import (
 // addCapacities adds a column for each class and year. Each is tied to the
 // year before, which keeps the rows short on long horizons.
 func (m *Master) addCapacities() {
-	classOf := m.classify()
+	m.classes = m.model.Classes()
+	classOf := make([]int, len(m.c.Nodes))
+	for k, nodes := range m.classes {
+		for _, i := range nodes {
+			classOf[i] = k
+		}
+	}
 	rows := make([][]highs.Row, m.c.Years)
 	m.capacity = make([][]int32, m.c.Years)
 	for t := range m.c.Years {
@@ -37,26 +41,6 @@ func (m *Master) addCapacities() {
 	for t := range rows {
 		m.rows = append(m.rows, rows[t]...)
 	}
-}
-
-// classify groups the nodes that earn the same rent at any prices.
-func (m *Master) classify() []int {
-	classOf := make([]int, len(m.c.Nodes))
-	classByTraits := map[string]int{}
-	for i := range m.c.Nodes {
-		node := &m.c.Nodes[i]
-		traits := fmt.Sprintf("%q %q %q %v %v %v", m.years[0][0].Plants[i].Level, node.Fuel,
-			node.Availability.Series, node.Availability.Share, node.Efficiency, node.VariableEURPerMWh)
-		k, known := classByTraits[traits]
-		if !known {
-			k = len(m.classes)
-			classByTraits[traits] = k
-			m.classes = append(m.classes, nil)
-		}
-		m.classes[k] = append(m.classes[k], i)
-		classOf[i] = k
-	}
-	return classOf
 }
 
 // columnValues returns the columns' values for given capacities and empty stores.

@@ -64,7 +64,7 @@ func (c *Cost) addLevels() {
 	c.start, c.end = make([][]int32, len(c.year)), make([][][]int32, len(c.year))
 	for t := range len(c.year) - 1 {
 		c.end[t] = make([][]int32, len(c.year[t]))
-		for _, nodes := range m.stores {
+		for _, nodes := range m.model.Stores {
 			start := c.addLevel(t, nodes[0])
 			c.start[t+1] = append(c.start[t+1], start)
 			mean := highs.Row{Upper: infinity}

@@ -7,8 +7,8 @@ import (
 	"math"
 
 	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
-	"github.com/pgep-model/pgep/system"
 )
 
 // A Master holds one problem and its cuts. It is not safe for concurrent use.
@@ -16,8 +16,7 @@ import (
 type Master struct {
 	*Space
 	library *highs.Library
-	years   [][]*system.Year
-	stores  [][]int
+	model   *model.Case
 
 	columns []highs.Column // the decisions come first
 	rows    []highs.Row    // without the cuts
@@ -43,9 +42,9 @@ type Objective struct {
 
 var infinity = math.Inf(1)
 
-// New builds the master of a case whose years are indexed by year and outcome.
-func New(library *highs.Library, space *Space, years [][]*system.Year, objective Objective) (*Master, error) {
-	m := &Master{Space: space, library: library, years: years, stores: years[0][0].Stores()}
+// New builds the master of a case.
+func New(library *highs.Library, space *Space, compiled *model.Case, objective Objective) (*Master, error) {
+	m := &Master{Space: space, library: library, model: compiled}
 
 	for _, d := range space.decisions {
 		m.addColumn(d.costEUR/m.unitEUR, 0, d.most)
@@ -85,7 +84,9 @@ func (m *Master) SetMarketWeight(weight float64) error {
 func (m *Master) addObjective(objective Objective) {
 	if objective.Central != nil {
 		m.Central = m.newCost(*objective.Central)
-		m.Central.addLevels()
+		if !m.c.CyclicStores {
+			m.Central.addLevels()
+		}
 	}
 	if objective.Market != nil {
 		m.Market = m.newCost(*objective.Market)

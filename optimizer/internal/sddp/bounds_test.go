@@ -44,10 +44,7 @@ func TestThinnedStatesAndCutsNeverCrossTheTrueCost(t *testing.T) {
 			c, random := testcase.Random(seed), rand.New(rand.NewPCG(seed, 1))
 			capacityMW, trueEUR := priced(t, c, random)
 			otherMW, otherEUR := priced(t, c, random)
-			op, err := New(t.Context(), c, 1)
-			if err != nil {
-				t.Fatal(err)
-			}
+			op := New(c, 1)
 			policy, err := op.Optimise(t.Context(), capacityMW, Effort{Gap: 1e-9})
 			if err != nil {
 				t.Fatal(err)

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/operate/kernel"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/parallel"
 	"github.com/pgep-model/pgep/system"
 )
@@ -77,9 +77,9 @@ func (l *lattice) details(ctx context.Context, visits []visit, trim func(int, in
 	}
 	order = distinct(order)
 
-	details := make([][]Detail, len(l.Years))
+	details := make([][]Detail, l.Case.Years)
 	for t := range details {
-		details[t] = make([]Detail, len(l.Years[t]))
+		details[t] = make([]Detail, len(l.Case.Outcomes[t]))
 	}
 	err := parallel.Each(ctx, l.jobs, len(order), func(_ context.Context, worker, k int) (err error) {
 		t, o := order[k].year, order[k].outcome
@@ -94,7 +94,7 @@ func (l *lattice) details(ctx context.Context, visits []visit, trim func(int, in
 func (l *lattice) detail(worker int, visits []visit) (Detail, error) {
 	slices.SortStableFunc(visits, func(a, b visit) int { return cmp.Compare(b.probability, a.probability) })
 	var detail Detail
-	var solution kernel.Solution
+	var solution model.Solution
 	total := 0.0
 	for _, v := range visits {
 		if err := l.solveBranch(worker, l.capacityMW, v.branch, &solution); err != nil {

@@ -4,14 +4,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/operate/kernel"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 
 // A future bounds the cost of the years after one year, in that year's money,
 // by the levels that the year ends with.
 type future struct {
-	cuts []kernel.Cut
+	cuts []model.Cut
 	// rents holds each cut's slope in the capacities of all later years, end to
 	// end. They are what turns the first year's value into a Benders cut.
 	rents [][]float64
@@ -31,7 +31,7 @@ func (op *Operator) valueOf(s *state) value {
 		costEUR[o] = s.solutions[o].CostEUR + s.solutions[o].FutureEUR
 	}
 	nodes := len(s.solutions[0].RentEURPerMW)
-	v := value{startValueEURPerMWh: op.empty(), rentEURPerMW: make([]float64, nodes*(len(op.Years)-s.year))}
+	v := value{startValueEURPerMWh: op.empty(), rentEURPerMW: make([]float64, nodes*(op.Case.Years-s.year))}
 	for o, weight := range op.Measure.Weights(s.year, costEUR) {
 		solution := &s.solutions[o]
 		v.costEUR += weight * costEUR[o]
@@ -62,7 +62,7 @@ func (op *Operator) learn(before *future, s *state) bool {
 	for i := range v.rentEURPerMW {
 		v.rentEURPerMW[i] *= discount
 	}
-	before.cuts = append(before.cuts, kernel.Cut{ValueEUR: costEUR - cuts.Dot(slope, s.startMWh), SlopeEURPerMWh: slope})
+	before.cuts = append(before.cuts, model.Cut{ValueEUR: costEUR - cuts.Dot(slope, s.startMWh), SlopeEURPerMWh: slope})
 	before.rents = append(before.rents, v.rentEURPerMW)
 	return true
 }

@@ -20,7 +20,7 @@ type lattice struct {
 
 func (op *Operator) newLattice(capacityMW cuts.Capacities) *lattice {
 	l := &lattice{Operator: op, capacityMW: capacityMW}
-	for range op.Years {
+	for range op.Case.Years {
 		l.futures = append(l.futures, &future{})
 		l.known = append(l.known, map[string]*state{})
 	}
@@ -62,12 +62,12 @@ func (l *lattice) forward(ctx context.Context, mostStates int) (layers [][]*stat
 	first := l.stateAt(0, l.empty())
 	first.probability = 1
 	layers = [][]*state{{first}}
-	for t := range l.Years {
+	for t := range l.Case.Years {
 		branches := branchesOf(layers[t])
 		if err := l.solve(ctx, l.capacityMW, branches); err != nil {
 			return nil, false, err
 		}
-		if t+1 == len(l.Years) {
+		if t+1 == l.Case.Years {
 			break
 		}
 		arrivals := make([]arrival, len(branches))
@@ -102,7 +102,7 @@ func (l *lattice) link(t int, groups []group) []*state {
 
 // walk follows sampled paths and returns the branch of each year and path.
 func (l *lattice) walk(ctx context.Context, paths [][]int) ([][]branch, error) {
-	walked := make([][]branch, len(l.Years))
+	walked := make([][]branch, l.Case.Years)
 	for t := range walked {
 		for p, path := range paths {
 			startMWh := l.empty()

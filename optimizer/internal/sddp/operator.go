@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/kernel"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/system"
@@ -15,12 +16,9 @@ import (
 // An Operator prices plans of one case. It is not safe for concurrent use, and
 // its answers depend neither on earlier calls nor on the number of jobs.
 type Operator struct {
-	// Years holds each year and outcome, without capacities.
-	Years   [][]*system.Year
+	Case    *model.Case
 	Measure cuts.Measure
 
-	problems   [][]*kernel.Problem
-	stores     [][]int
 	solves     int // so far
 	jobs       int
 	workspaces []kernel.Workspace
@@ -30,23 +28,18 @@ type Operator struct {
 	detached   []*state
 }
 
-// New prepares the years of a case.
-func New(ctx context.Context, c *system.Case, jobs int) (*Operator, error) {
-	op := &Operator{Measure: cuts.MeasureOf(c), jobs: jobs, workspaces: make([]kernel.Workspace, parallel.Workers(jobs))}
-	op.Years, op.problems = make([][]*system.Year, c.Years), make([][]*kernel.Problem, c.Years)
-	err := parallel.Each(ctx, jobs, c.Years, func(_ context.Context, _, t int) error {
-		for o := range c.Outcomes[t] {
-			year := c.Year(t, o, nil)
-			op.Years[t] = append(op.Years[t], year)
-			op.problems[t] = append(op.problems[t], kernel.New(year))
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
+// New returns the operator of a case.
+func New(c *system.Case, jobs int) *Operator {
+	return &Operator{Case: model.NewCase(c), Measure: cuts.MeasureOf(c), jobs: jobs, workspaces: make([]kernel.Workspace, parallel.Workers(jobs))}
+}
+
+// branches returns the number of outcomes of all years.
+func (op *Operator) branches() int {
+	count := 0
+	for _, outcomes := range op.Case.Outcomes {
+		count += len(outcomes)
 	}
-	op.stores = op.Years[0][0].Stores()
-	return op, nil
+	return count
 }
 
 // A state is a year with the levels that it starts from, and its operation in
@@ -56,7 +49,7 @@ type state struct {
 	startMWh []float64
 	// futures holds, by outcome, what is known of the cost of later years.
 	futures   []*future
-	solutions []kernel.Solution
+	solutions []model.Solution
 	// solvedWith holds, by outcome, the number of cuts that its solution knew.
 	solvedWith []int
 
@@ -73,17 +66,17 @@ type onward struct {
 const unsolved = -1
 
 func (op *Operator) newState(t int, startMWh []float64, shared *future) *state {
-	outcomes := len(op.Years[t])
+	outcomes := len(op.Case.Outcomes[t])
 	return &state{
 		year: t, startMWh: startMWh,
 		futures:    slices.Repeat([]*future{shared}, outcomes),
-		solutions:  make([]kernel.Solution, outcomes),
+		solutions:  make([]model.Solution, outcomes),
 		solvedWith: slices.Repeat([]int{unsolved}, outcomes),
 		next:       make([]onward, outcomes),
 	}
 }
 
-func (op *Operator) empty() []float64 { return make([]float64, len(op.stores)) }
+func (op *Operator) empty() []float64 { return make([]float64, len(op.Case.Stores)) }
 
 // A branch is a state in one outcome.
 type branch struct {
@@ -91,7 +84,7 @@ type branch struct {
 	outcome int
 }
 
-func (b branch) solution() *kernel.Solution { return &b.state.solutions[b.outcome] }
+func (b branch) solution() *model.Solution { return &b.state.solutions[b.outcome] }
 
 func branchesOf(states []*state) []branch {
 	var branches []branch
@@ -116,10 +109,10 @@ func (op *Operator) solve(ctx context.Context, capacityMW cuts.Capacities, branc
 	})
 }
 
-func (op *Operator) solveBranch(worker int, capacityMW cuts.Capacities, b branch, into *kernel.Solution) error {
+func (op *Operator) solveBranch(worker int, capacityMW cuts.Capacities, b branch, into *model.Solution) error {
 	t, known := b.state.year, b.state.solvedWith[b.outcome]
-	input := kernel.Input{CapacityMW: capacityMW[t], StartMWh: b.state.startMWh, Future: b.state.futures[b.outcome].cuts[:known]}
-	return op.workspaces[worker].Solve(op.problems[t][b.outcome], input, into)
+	input := model.Input{CapacityMW: capacityMW[t], StartMWh: b.state.startMWh, Future: b.state.futures[b.outcome].cuts[:known]}
+	return op.workspaces[worker].Solve(op.Case.Year(t, b.outcome), input, into)
 }
 
 // detach operates every year from empty stores, with no thought of the next.
@@ -127,12 +120,12 @@ func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities) ([]*
 	if slices.EqualFunc(op.detachedMW, capacityMW, slices.Equal) {
 		return op.detached, nil
 	}
-	states := make([]*state, len(op.Years))
+	states := make([]*state, op.Case.Years)
 	for t := range slices.Backward(states) {
 		states[t] = op.newState(t, op.empty(), &future{})
 		states[t].probability = 1
 		if t+1 < len(states) {
-			states[t].next = slices.Repeat([]onward{{lower: states[t+1]}}, len(op.Years[t]))
+			states[t].next = slices.Repeat([]onward{{lower: states[t+1]}}, len(op.Case.Outcomes[t]))
 		}
 	}
 	if err := op.solve(ctx, capacityMW, branchesOf(states)); err != nil {
@@ -174,9 +167,9 @@ func yearCuts(states []*state, capacityMW cuts.Capacities) []cuts.Year {
 // sizesMWh returns the size of each store in year t.
 func (op *Operator) sizesMWh(capacityMW cuts.Capacities, t int) []float64 {
 	sizes := op.empty()
-	for k, nodes := range op.stores {
+	for k, nodes := range op.Case.Stores {
 		for _, i := range nodes {
-			sizes[k] += capacityMW[t][i] * op.Years[t][0].Plants[i].Storage.Hours
+			sizes[k] += capacityMW[t][i] * op.Case.Nodes[i].Storage.Hours
 		}
 	}
 	return sizes

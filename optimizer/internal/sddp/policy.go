@@ -77,7 +77,7 @@ func (op *Operator) Optimise(ctx context.Context, capacityMW cuts.Capacities, ef
 
 func (p *Policy) improve(ctx context.Context, effort Effort) error {
 	l := p.lattice
-	layers := make([][]*state, len(l.Years))
+	layers := make([][]*state, l.Case.Years)
 	for t := range layers {
 		layers[t] = []*state{l.stateAt(t, l.empty())}
 	}
@@ -116,21 +116,21 @@ func (p *Policy) improve(ctx context.Context, effort Effort) error {
 
 // affordableSolves returns how many years may be solved for one policy.
 func (l *lattice) affordableSolves() int {
-	solves := mostRows / len(l.Years[0][0].DemandMW)
+	solves := mostRows / l.Case.Year(0, 0).Hours
 	if l.hasSeveralStores() {
 		solves /= severalStoresFactor
 	}
 	// However many outcomes there are, a few passes are due.
-	return max(solves, 16*firstStates*len(slices.Concat(l.Years...)))
+	return max(solves, 16*firstStates*l.branches())
 }
 
 // hasSlowPasses reports whether a single pass could keep a stopped solve waiting.
 func (l *lattice) hasSlowPasses() bool {
-	return l.hasSeveralStores() && len(slices.Concat(l.Years...))*len(l.Years[0][0].DemandMW) > hurriedRows
+	return l.hasSeveralStores() && l.branches()*l.Case.Year(0, 0).Hours > hurriedRows
 }
 
 func (l *lattice) hasSeveralStores() bool {
-	for t := range l.Years {
+	for t := range l.Case.Years {
 		if built := slices.DeleteFunc(l.sizesMWh(l.capacityMW, t), func(size float64) bool { return size == 0 }); len(built) > 1 {
 			return true
 		}

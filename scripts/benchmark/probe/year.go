@@ -6,6 +6,7 @@ import (
 
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/internal/operate/kernel"
+	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
 const repeats = 501
@@ -28,10 +29,10 @@ func timeYear(source, planPath string) (*timedYear, error) {
 	if err != nil {
 		return nil, err
 	}
-	problem := kernel.New(c.Year(t, len(c.Outcomes[t])-1, nil))
-	in := kernel.Input{CapacityMW: c.CapacityMW(planFile.Plan, t)}
+	problem := model.Compile(c.Year(t, len(c.Outcomes[t])-1, nil))
+	in := model.Input{CapacityMW: c.CapacityMW(planFile.Plan, t)}
 	var workspace kernel.Workspace
-	var out kernel.Solution
+	var out model.Solution
 	seconds := make([]float64, repeats)
 	for i := range seconds {
 		start := time.Now()

@@ -8,7 +8,7 @@
 	VMULPD offset(R8)(AX*8), Y8, Y9; \
 	VADDPD Y9, sum, sum
 
-// func accumulateAVX2(sum, base []float64, terms []term, from int)
+// func accumulateAVX2(sum, base []float64, terms []Term, from int)
 TEXT ·accumulateAVX2(SB), NOSPLIT, $0-80
 	MOVQ sum_base+0(FP), DI
 	MOVQ sum_len+8(FP), CX
@@ -29,9 +29,9 @@ hours:
 	MOVQ    terms_len+56(FP), DX
 
 terms:
-	MOVQ         term_series(BX), R8
+	MOVQ         Term_Series(BX), R8
 	LEAQ         (R8)(R9*8), R8
-	VBROADCASTSD term_factor(BX), Y8
+	VBROADCASTSD Term_Factor(BX), Y8
 	ADD_TERM(0, Y0)
 	ADD_TERM(32, Y1)
 	ADD_TERM(64, Y2)
@@ -40,7 +40,7 @@ terms:
 	ADD_TERM(160, Y5)
 	ADD_TERM(192, Y6)
 	ADD_TERM(224, Y7)
-	ADDQ         $term__size, BX
+	ADDQ         $Term__size, BX
 	DECQ         DX
 	JNZ          terms
 
@@ -52,7 +52,7 @@ terms:
 	VMOVUPD Y5, 160(DI)(AX*8)
 	VMOVUPD Y6, 192(DI)(AX*8)
 	VMOVUPD Y7, 224(DI)(AX*8)
-	ADDQ    $const_accumulateHours, AX
+	ADDQ    $const_AccumulateHours, AX
 	CMPQ    AX, CX
 	JLT     hours
 	VZEROUPPER

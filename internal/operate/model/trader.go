@@ -1,44 +1,40 @@
-package settle
+package model
 
-import "github.com/pgep-model/pgep/system"
-
-// A Trader finds the best profit of one MW of a store that knows all prices and
+// A trader finds the best profit of one MW of a store that knows all prices and
 // moves none. Its zero value is ready, and it keeps its memory between calls.
 //
 // It goes back in time with a list of the uses for stored energy. Each hour adds
 // two: to sell, and to forgo a purchase. The hour's purchase then serves the
 // best uses, and those that would not fit into the store lapse, the worst first.
-//
-// Products are rounded by float64() so that no processor fuses them into a sum.
-type Trader struct {
+type trader struct {
 	uses     []use // the best last
 	totalMWh float64
 }
 
 type use struct{ valueEURPerMWh, energyMWh float64 }
 
-// A Profit is what one MW of a store earns, without any hour weight.
-type Profit struct {
-	FromEmptyEUR float64
-	// StartEURPerMWh is what a first MWh at the start would add to FromEmptyEUR.
-	StartEURPerMWh float64
-	// FromPlentyEUR is the profit with more energy at the start than it can use.
-	FromPlentyEUR float64
+// earnings are what one MW of a store earns, without any hour weight.
+type earnings struct {
+	fromEmptyEUR float64
+	// startEURPerMWh is what a first MWh at the start would add to fromEmptyEUR.
+	startEURPerMWh float64
+	// fromPlentyEUR is the profit with more energy at the start than it can use.
+	fromPlentyEUR float64
 }
 
-// Trade returns the profit of a store that pays costEURPerMWh on discharge and
+// trade returns the profit of a store that pays costEURPerMWh on discharge and
 // is paid endEURPerMWh for what it holds after the last hour.
-func (t *Trader) Trade(priceEURPerMWh []float64, available Profile, store system.Storage, costEURPerMWh, endEURPerMWh float64) Profit {
+func (t *trader) trade(priceEURPerMWh []float64, store *Store, costEURPerMWh, endEURPerMWh float64) earnings {
 	t.uses, t.totalMWh = t.uses[:0], 0
 	t.add(endEURPerMWh, store.Hours)
 	perCharged, perDischarged := 1/store.ChargeEfficiency, 1/store.DischargeEfficiency
 	profitEUR := 0.0
 	for h := len(priceEURPerMWh) - 1; h >= 0; h-- {
-		price, powerMW := priceEURPerMWh[h], available.at(h)
+		price, powerMW := priceEURPerMWh[h], store.Available.At(h)
 		// Hours of one price act as one, unless the store is paid to cycle.
 		for costEURPerMWh >= 0 && h > 1 && priceEURPerMWh[h-1] == price {
 			h--
-			powerMW += available.at(h)
+			powerMW += store.Available.At(h)
 		}
 		t.trim(store.Hours)
 		t.add((price-costEURPerMWh)*store.DischargeEfficiency, float64(powerMW*perDischarged))
@@ -48,15 +44,15 @@ func (t *Trader) Trade(priceEURPerMWh []float64, available Profile, store system
 		}
 		profitEUR += t.buy(float64(price*perCharged), float64(powerMW*store.ChargeEfficiency))
 	}
-	profit := Profit{FromEmptyEUR: profitEUR, FromPlentyEUR: profitEUR}
+	profit := earnings{fromEmptyEUR: profitEUR, fromPlentyEUR: profitEUR}
 	for _, u := range t.uses {
-		profit.StartEURPerMWh = u.valueEURPerMWh
-		profit.FromPlentyEUR += float64(u.valueEURPerMWh * u.energyMWh)
+		profit.startEURPerMWh = u.valueEURPerMWh
+		profit.fromPlentyEUR += float64(u.valueEURPerMWh * u.energyMWh)
 	}
 	return profit
 }
 
-func (t *Trader) add(valueEURPerMWh, energyMWh float64) {
+func (t *trader) add(valueEURPerMWh, energyMWh float64) {
 	if valueEURPerMWh <= 0 || energyMWh <= 0 {
 		return
 	}
@@ -78,7 +74,7 @@ func (t *Trader) add(valueEURPerMWh, energyMWh float64) {
 
 // buy serves the uses that pay more than the price, and returns the profit.
 // Energy from earlier hours could replace the purchase, which is a new use.
-func (t *Trader) buy(priceEURPerMWh, mostMWh float64) (profitEUR float64) {
+func (t *trader) buy(priceEURPerMWh, mostMWh float64) (profitEUR float64) {
 	leftMWh := mostMWh
 	for leftMWh > 0 && len(t.uses) > 0 {
 		best := &t.uses[len(t.uses)-1]
@@ -100,7 +96,7 @@ func (t *Trader) buy(priceEURPerMWh, mostMWh float64) (profitEUR float64) {
 	return profitEUR
 }
 
-func (t *Trader) trim(sizeMWh float64) {
+func (t *trader) trim(sizeMWh float64) {
 	lapsed := 0
 	for lapsed < len(t.uses) && t.totalMWh > sizeMWh {
 		worst := &t.uses[lapsed]

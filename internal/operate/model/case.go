@@ -1,0 +1,93 @@
+package model
+
+import (
+	"sync"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// keptBytes is about the memory that the compiled years of a case may take.
+const keptBytes = 256 << 20
+
+// A Case compiles the years of a system.Case when they are asked for. It keeps
+// as many as fit a budget and compiles the others anew each time, so its memory
+// does not grow with the outcomes. Goroutines may share it.
+type Case struct {
+	*system.Case
+	// Stores lists the nodes of each level, as Year.Stores does in every year.
+	Stores [][]int
+
+	mutex     sync.Mutex
+	kept      map[[2]int]*Year
+	demands   map[demand][]float64
+	roomBytes int
+}
+
+// A demand is told by the outcome's own column, if it has one, and its factor.
+type demand struct {
+	column *float64
+	factor float64
+}
+
+// NewCase returns the model of a case, which must not change afterwards.
+func NewCase(c *system.Case) *Case {
+	m := &Case{Case: c, kept: map[[2]int]*Year{}, demands: map[demand][]float64{}, roomBytes: keptBytes}
+	for _, store := range m.Year(0, 0).Stores {
+		m.Stores = append(m.Stores, store.Plants)
+	}
+	return m
+}
+
+// Year returns year t in one of its outcomes, with all plants unbuilt.
+func (c *Case) Year(t, outcome int) *Year {
+	c.mutex.Lock()
+	y := c.kept[[2]int{t, outcome}]
+	c.mutex.Unlock()
+	if y != nil {
+		return y
+	}
+	y = Compile(c.Case.Year(t, outcome, nil))
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.roomBytes <= 0 {
+		return y
+	}
+	o := &c.Outcomes[t][outcome]
+	key := demand{factor: c.DemandScale.At(t) * o.DemandFactor}
+	if column := o.Series[c.DemandSeries]; len(column) > 0 {
+		key.column = &column[0]
+	}
+	if c.demands[key] == nil {
+		c.demands[key] = y.DemandMW
+		c.roomBytes -= 8 * y.Hours
+	}
+	y.DemandMW, c.kept[[2]int{t, outcome}] = c.demands[key], y
+	const plantBytes = 400 // a system.Plant and its part of the pools
+	c.roomBytes -= plantBytes * (len(y.Plants) + 2)
+	return y
+}
+
+// Classes groups the nodes that earn the same rent at any prices in every year
+// and outcome, in the order of their first node. Each of Stores is one class.
+func (c *Case) Classes() [][]int {
+	type key struct {
+		class int
+		kind
+	}
+	classOf, count, split := make([]int, len(c.Nodes)), 1, map[key]int{}
+	for t := range c.Years {
+		for o := 0; o < len(c.Outcomes[t]) && count < len(c.Nodes); o++ {
+			year := c.Year(t, o).Year
+			clear(split)
+			for i := range classOf {
+				classOf[i] = indexOf(split, key{classOf[i], kindOf(year, i)}, len(split))
+			}
+			count = len(split)
+		}
+	}
+	classes := make([][]int, min(count, len(c.Nodes)))
+	for i, class := range classOf {
+		classes[class] = append(classes[class], i)
+	}
+	return classes
+}

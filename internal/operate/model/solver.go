@@ -1,0 +1,115 @@
+package model
+
+import (
+	"fmt"
+	"math"
+)
+
+// A Cut says that the cost after the year is at least ValueEUR plus
+// SlopeEURPerMWh times the stores' end levels. No slope is positive.
+type Cut struct {
+	ValueEUR       float64
+	SlopeEURPerMWh []float64
+}
+
+// At returns the cut's value at the given end levels.
+func (c *Cut) At(endMWh []float64) float64 {
+	valueEUR := c.ValueEUR
+	for k, slope := range c.SlopeEURPerMWh {
+		valueEUR += float64(slope * endMWh[k])
+	}
+	return valueEUR
+}
+
+// An Input holds what varies between solves of one Year.
+type Input struct {
+	CapacityMW []float64 // by plant
+	// StartMWh is nil for empty stores. A level may exceed the store's size,
+	// which binds only at the end of each hour.
+	StartMWh []float64
+	// Future is the cost after the year: the largest of the cuts, or 0 without any.
+	Future []Cut
+}
+
+// A Solution minimises CostEUR + FutureEUR, and its Bound touches CostEUR at
+// the solved point. Totals include the hour weight.
+type Solution struct {
+	Bound
+	CostEUR          float64 // of this year, without the shadow price of CO2
+	FutureEUR        float64
+	EmissionsT       float64
+	CO2ShadowEURPerT float64
+
+	EndMWh []float64 // exactly 0 if empty and exactly the size if full
+	// FutureWeights has one for each cut. They sum to 1, and mix the cuts' slopes
+	// into the end values.
+	FutureWeights []float64
+}
+
+// Check reports what keeps the year from being solved with an input.
+func (y *Year) Check(in Input) error {
+	if y.Err != nil {
+		return y.Err
+	}
+	if len(in.CapacityMW) != len(y.Plants) || (len(in.StartMWh) != 0 && len(in.StartMWh) != len(y.Stores)) {
+		return fmt.Errorf("got %d capacities for %d plants and %d start levels for %d stores",
+			len(in.CapacityMW), len(y.Plants), len(in.StartMWh), len(y.Stores))
+	}
+	// An LP solver may return a little less than zero.
+	least := -1e-6 * max(1, y.PeakMW)
+	for i, capacityMW := range in.CapacityMW {
+		if !isWithin(capacityMW, least, math.MaxFloat64) {
+			return fmt.Errorf("plant %s has a capacity of %g MW", y.Plants[i].Name, capacityMW)
+		}
+	}
+	for k, startMWh := range in.StartMWh {
+		if !isWithin(startMWh, least, math.MaxFloat64) {
+			return fmt.Errorf("store %d starts at %g MWh", k, startMWh)
+		}
+	}
+	for j, cut := range in.Future {
+		isSound := len(cut.SlopeEURPerMWh) == len(y.Stores) && isWithin(cut.ValueEUR, -math.MaxFloat64, math.MaxFloat64)
+		for _, slope := range cut.SlopeEURPerMWh {
+			isSound = isSound && isWithin(slope, -math.MaxFloat64, 0)
+		}
+		if !isSound {
+			return fmt.Errorf("cut %d is %v; want a finite value and %d slopes of at most 0", j, cut, len(y.Stores))
+		}
+	}
+	return nil
+}
+
+// isWithin is false for NaN.
+func isWithin(x, least, most float64) bool { return x >= least && x <= most }
+
+// Prove returns an error unless the solution's cost equals its bound, up to a
+// share of the sums involved plus an allowance for rounding.
+func (s *Solution) Prove(in Input, share, noiseEUR float64) error {
+	var gapEUR, turnoverEUR float64
+	add := func(factor, amount float64) {
+		gapEUR += float64(factor * amount)
+		turnoverEUR += math.Abs(factor * amount)
+	}
+	add(1, s.CostEUR)
+	add(-1, s.ConstantEUR)
+	turnoverEUR += float64(2 * math.Abs(s.CO2ShadowEURPerT*s.EmissionsT)) // it has cancelled in the constant
+	for i, rentEURPerMW := range s.RentEURPerMW {
+		add(rentEURPerMW, in.CapacityMW[i])
+	}
+	for k, startMWh := range in.StartMWh {
+		add(s.StartValueEURPerMWh[k], startMWh)
+	}
+	for k, endMWh := range s.EndMWh {
+		add(-s.EndValueEURPerMWh[k], endMWh)
+	}
+	for j, weight := range s.FutureWeights {
+		if weight > 0 {
+			add(weight, s.FutureEUR-in.Future[j].At(s.EndMWh))
+		}
+	}
+	allowedEUR := float64(share*turnoverEUR) + noiseEUR + float64(1e-11*math.Abs(s.FutureEUR))
+	if !isWithin(gapEUR, -allowedEUR, allowedEUR) {
+		return fmt.Errorf("the cost of %g EUR is %g EUR from the bound that its prices prove; please report this case", s.CostEUR, gapEUR)
+	}
+	return nil
+}
