@@ -100,6 +100,7 @@ func TestTheKeyThatAMessageOffersSettlesIt(t *testing.T) {
 		{"series: load", quarters("load", "1", "2", "3", "4"), "unit: MWh", false, []float64{10}},
 		{`series: "Last [GW]"`, "Last [GW]\n5\n", "unit: MW", false, []float64{5}},
 		{"series: bus_12_kw", "bus_12_kw\n5000\n", "unit: kW", false, []float64{5}},
+		{"series: load", "load,other\nMWmed,MW\n5,1\n", "unit: MW", true, []float64{5}},
 		{"series: load_mw", "load_mw\nGW\n5\n", "unit: MW", true, []float64{5}},
 		{"series: load_gw, scale: 30", "load_gw\n5\n", "unit: MW", true, []float64{150}},
 		{"series: load_gw, scale: 30", "load_gw\n5\n", "unit: GW", true, []float64{150_000}},

@@ -69,6 +69,26 @@ func TestWorkbook(t *testing.T) {
 	wantFault(t, err, `did you mean "data"?`)
 }
 
+func TestAnOperatorsWorkbookNewestFirst(t *testing.T) {
+	book := excelize.NewFile()
+	must(t, book.SetSheetRow("Sheet1", "A1", &[]any{"Datum", "Uhrzeit", "Last", "Text"}))
+	must(t, book.SetSheetRow("Sheet1", "A2", &[]any{"", "", "GWh", "MW"}))
+	for i := range 8 {
+		cell, _ := excelize.CoordinatesToCellName(1, 10-i)
+		date := time.Date(2023, 1, 1+i/4, 0, 0, 0, 0, time.UTC)
+		must(t, book.SetSheetRow("Sheet1", cell, &[]any{date, float64((92+i)%96) / 96, 1.125 + float64(i/4), "41.237"}))
+	}
+	content, err := book.WriteToBuffer()
+	must(t, err)
+	_, _, err = hourly("s.xlsx", content.String(), "Text")
+	wantFault(t, err, "may mean 41.237 or 41237", "decimal_mark: comma")
+	// The key applies to text, and leaves stored numbers alone.
+	got, _, err := hourlyWith(Options{DecimalMark: Comma}, "s.xlsx", content.String(), "Last", "Text")
+	if err != nil || !slices.Equal(got, []float64{4500, 8500, 41237, 41237}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestFormulaWithoutItsResult(t *testing.T) {
 	content := workbook(t, func(book *excelize.File) error {
 		// This is how scripts write a formula.

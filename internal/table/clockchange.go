@@ -151,13 +151,13 @@ func comparePasses(a, b stamp) int {
 // directionAt returns 1 if some moments stand together in the file after their
 // predecessor and before their successor, -1 for the reverse, and otherwise 0.
 func (l *timeline) directionAt(from, to int) int {
-	top, bottom := l.s.Len(), 0
+	top, bottom, rows := l.s.Len(), 0, map[int]bool{}
 	for _, m := range l.moments[from:to] {
-		top, bottom = min(top, m.row), max(bottom, m.row)
+		top, bottom, rows[m.row] = min(top, m.row), max(bottom, m.row), true
 	}
 	standsIn := func(i, row int) bool { return i < 0 || i == len(l.moments) || l.moments[i].row == row }
 	switch {
-	case bottom-top+1 != to-from:
+	case bottom-top+1 != len(rows):
 	case standsIn(from-1, top-1) && standsIn(to, bottom+1):
 		return 1
 	case standsIn(from-1, bottom+1) && standsIn(to, top-1):

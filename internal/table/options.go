@@ -34,11 +34,21 @@ type ColumnOptions struct {
 
 // The values of the options, as a case writes them.
 const (
-	Point, Comma              = "point", "comma"
-	DayFirst, MonthFirst      = "day_first", "month_first"
-	ByTime, AsTheyStand       = "by_time", "as_they_stand"
-	SummerFirst, WinterFirst  = "summer_first", "winter_first"
-	Refuse, Zero, Interpolate = "refuse", "zero", "interpolate"
+	Point = "point"
+	Comma = "comma"
+
+	DayFirst   = "day_first"
+	MonthFirst = "month_first"
+
+	ByTime      = "by_time"
+	AsTheyStand = "as_they_stand"
+
+	SummerFirst = "summer_first"
+	WinterFirst = "winter_first"
+
+	Refuse      = "refuse"
+	Zero        = "zero"
+	Interpolate = "interpolate"
 )
 
 // SetOptions must precede the reading of numbers and series.

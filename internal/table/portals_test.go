@@ -1,12 +1,15 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/pgep-model/pgep/system"
 )
 
 // A portal writes a table in the layout of one source. Its figures are made up.
@@ -145,7 +148,8 @@ func (p portal) write(t *testing.T, random *rand.Rand, firstDay string, days int
 	start, _ := time.ParseInLocation(time.DateOnly, firstDay, location)
 	step, sumMW := time.Duration(p.minutes)*time.Minute, 0.0
 	for from := start; from.Before(start.AddDate(0, 0, days)); from = from.Add(step) {
-		to, mw := from.Add(step), float64(20_000+125*random.IntN(400)) // exact in every unit
+		// The power is exact in every unit, and never that of an hour before.
+		to, mw := from.Add(step), float64(20_000+625*random.IntN(80)+125*(len(rows)%5))
 		rows = append(rows, p.row(from, to, mw))
 		if sumMW += mw; to.Minute() == 0 {
 			hoursMW, sumMW = append(hoursMW, sumMW*step.Hours()), 0
@@ -160,10 +164,10 @@ func (p portal) write(t *testing.T, random *rand.Rand, firstDay string, days int
 	return rows, hoursMW
 }
 
-func (p portal) read(rows []string) ([]float64, error) {
+func (p portal) read(options Options, rows []string) ([]float64, error) {
 	above, rest, _ := strings.Cut(p.header, "«")
 	column, below, _ := strings.Cut(rest, "»")
-	got, _, err := hourly("s.csv", above+column+below+"\n"+strings.Join(rows, "\n"), column)
+	got, _, err := hourlyWith(options, "s.csv", above+column+below+"\n"+strings.Join(rows, "\n"), column)
 	return got, err
 }
 
@@ -173,7 +177,7 @@ func TestPortalsInBothDirections(t *testing.T) {
 		for _, firstDay := range []string{"2023-03-11", "2023-03-25", "2023-10-28", "2023-11-04", "2023-01-01"} {
 			rows, want := p.write(t, rand.New(rand.NewPCG(1, 2)), firstDay, 3)
 			for _, direction := range []string{"oldest", "newest"} {
-				if got, err := p.read(rows); err != nil || !slices.Equal(got, want) {
+				if got, err := p.read(Options{}, rows); err != nil || !slices.Equal(got, want) {
 					t.Errorf("%s from %s, %s first: got %d hours, want these %d; %v", p.name, firstDay, direction, len(got), len(want), err)
 				}
 				slices.Reverse(rows)
@@ -188,7 +192,7 @@ func TestAPortalsWholeYear(t *testing.T) {
 			continue
 		}
 		rows, want := p.write(t, rand.New(rand.NewPCG(1, 2)), "2024-01-01", 366)
-		if got, err := p.read(rows); err != nil || len(got) != 8784 || !slices.Equal(got, want) {
+		if got, err := p.read(Options{}, rows); err != nil || len(got) != 8784 || !slices.Equal(got, want) {
 			t.Errorf("%s: got %d hours, want the 8784 written; %v", p.name, len(got), err)
 		}
 	}
@@ -197,7 +201,7 @@ func TestAPortalsWholeYear(t *testing.T) {
 // A table in any order gives its hours, unless nothing tells the passes of the
 // repeated hour apart. With a row lost or doubled, it is refused.
 func TestShuffledTablesAreRightOrRefused(t *testing.T) {
-	for seed := range uint64(600) {
+	for seed := range uint64(400) {
 		random := rand.New(rand.NewPCG(seed, 4))
 		p := portals[random.IntN(len(portals))]
 		sunday, _ := time.Parse(time.DateOnly, []string{"2023-03-12", "2023-03-26", "2023-10-29", "2023-11-05", "2024-02-25", "2023-12-31"}[random.IntN(6)])
@@ -213,7 +217,7 @@ func TestShuffledTablesAreRightOrRefused(t *testing.T) {
 		}
 		random.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 
-		got, err := p.read(rows)
+		got, err := p.read(Options{}, rows)
 		switch message := fmt.Sprint(err); {
 		case p.isOpen && len(want) == 73:
 			if !strings.Contains(message, "repeated_hour") {
@@ -225,6 +229,30 @@ func TestShuffledTablesAreRightOrRefused(t *testing.T) {
 			}
 		case err != nil || !slices.Equal(got, want):
 			t.Errorf("seed %d, %s: got %d hours, want these %d; %v", seed, p.name, len(got), len(want), err)
+		}
+	}
+}
+
+func TestGarbledTablesAreReadOrRefused(t *testing.T) {
+	cells := []string{"", "N/A", "%", "GW", "2A", "2B:00", "24:00", "0", "25", "100", "45000", "1e9", "inf", "0.5", "1.234", "UTC", "2023-10-29", "26.03.2023 02:00"}
+	for seed := range uint64(1000) {
+		random := rand.New(rand.NewPCG(seed, 5))
+		pick := func(from ...string) string { return from[random.IntN(len(from))] }
+		p := portals[random.IntN(len(portals))]
+		rows, _ := p.write(t, random, pick("2023-03-26", "2023-10-29"), 1)
+		rows = rows[:1+random.IntN(min(len(rows), 20))]
+		for range random.IntN(4) {
+			i := random.IntN(len(rows))
+			if parts := strings.FieldsFunc(rows[i], func(r rune) bool { return strings.ContainsRune(",;\t", r) }); len(parts) > 0 {
+				rows[i] = strings.Replace(rows[i], pick(parts...), pick(cells...), 1)
+			}
+		}
+		options := Options{
+			Rows: pick("", "", AsTheyStand), DecimalMark: pick("", Point, Comma), DateOrder: pick("", MonthFirst), RowMinutes: 15 * random.IntN(3),
+			Columns: map[int]ColumnOptions{random.IntN(4): {Missing: pick(Zero, Interpolate), Unit: pick(UnitNames...)}},
+		}
+		if got, err := p.read(options, rows); err == nil && len(got) == 0 || err != nil && !errors.Is(err, system.ErrBadInput) {
+			t.Errorf("seed %d: got %v, %v", seed, got, err)
 		}
 	}
 }

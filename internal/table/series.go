@@ -22,6 +22,8 @@ type Series struct {
 	// span tells the first and the last time, if the rows were ordered by them.
 	span                string
 	isOrdered, wasMoved bool
+	// isMixed is true if hourly rows were repeated to match shorter ones.
+	isMixed bool
 }
 
 // Series reads the table as hourly values. With a time column it sorts the
@@ -30,7 +32,7 @@ type Series struct {
 func (t *Table) Series(faults *fault.List) *Series {
 	s := &Series{Table: t, rowsPerHour: 1, isIndex: make([]bool, len(t.Header)), isUsed: make([]bool, len(t.Header)), chosenTime: -1}
 	t.isSeries = true
-	t.takeUnitRow()
+	t.takeUnitRow(faults)
 	if t.Len() == 0 {
 		faults.Addf(t.Place(-1), "no rows follow the header; add a row for each hour")
 		return s
@@ -122,7 +124,7 @@ func (s *Series) orderByTime(readings []timeColumn, faults *fault.List) {
 		s.notef("%s", doubt)
 	}
 	s.Notes = append(s.Notes, best.notes...)
-	s.rowsPerHour = int(time.Hour / best.step)
+	s.rowsPerHour, s.isMixed = int(time.Hour/best.step), best.isMixed
 	s.span = fmt.Sprintf("from %v to %v by %s", best.moments[0].stamp, best.moments[len(best.moments)-1].stamp, s.quoted(column, best.times.clock))
 	order := make([]int, len(best.moments))
 	for i, m := range best.moments {
@@ -178,7 +180,9 @@ func (s *Series) CheckOrderBeside(other *Series, faults *fault.List) {
 // Summary tells how the rows were understood.
 func (s *Series) Summary() string {
 	text := fmt.Sprintf("%d hours", s.Hours())
-	if s.rowsPerHour > 1 {
+	if s.isMixed {
+		text += fmt.Sprintf(" in rows of 60 and %d minutes", s.RowMinutes())
+	} else if s.rowsPerHour > 1 {
 		text += fmt.Sprintf(" in rows of %d minutes", s.RowMinutes())
 	}
 	switch {

@@ -163,6 +163,8 @@ func TestRefusals(t *testing.T) {
 		"a\n1\n#N/A\n":                 `s.csv:3: a: "#N/A" marks`,
 		"a\n1\n\n2\n":                  "s.csv:3: the row is empty",
 		"a\n1\n\"\"\n":                 "s.csv:3: a: the cell is empty",
+		"hour,a\n,kg\n1,2\n":           `s.csv:2: the row holds no hour, and "kg" is no unit`,
+		"a\n%\n":                       "s.csv:1: no rows",
 		"a,b\n5 MW,2\n":                `"5 MW" is not a number`,
 		"a,b\n0x10,2\n":                "not a number",
 		"a;b\n1.23.4;2\n":              "not a number",
@@ -244,6 +246,8 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Add("time,load\n2019-03-31 01:00,1\n2019-03-31 03:00,2\n")
 	f.Add("Datum;Anfang;load\n01.01.2019;00:00;1\n01.01.2019;00:30;2\n")
+	f.Add("Datum;Stunde;load\n;;kWh\n29.10.2023;3B;1\n29.10.2023;3A;2\n29.10.2023;2;2\n")
+	f.Add("time,load,unit\n26.03.2023 01:00 (CET),1,GW\n26.03.2023 02:00,,GW\n26.03.2023 03:00,1,GW\n")
 	f.Add(",load\n43466,1\n43466.0416666667,2\n")
 	f.Fuzz(func(t *testing.T, content string) {
 		values, _, err := hourly("s.csv", content, "load")

@@ -133,7 +133,7 @@ func TestMidnightMayCloseItsDay(t *testing.T) {
 func TestSwappedDaysAndMonthsAreNotSorted(t *testing.T) {
 	rows := timed(t, "UTC", "2019-01-01", time.Hour, 8760, func(m time.Time) string {
 		if m.Day() <= 12 {
-			return m.Format("2006-02-01 15:04")
+			return fmt.Sprintf("2019-%02d-%02d %02d:00", m.Day(), m.Month(), m.Hour())
 		}
 		return m.Format("2006-01-02 15:04")
 	})
@@ -164,6 +164,34 @@ func TestUnreadTimesAreRefusedUnlessTakenAsTheyStand(t *testing.T) {
 		wantFault(t, err, "s.csv:2:", "is not a time that pgep reads", "rows: as_they_stand")
 		if got, _, err := hourlyWith(Options{Rows: AsTheyStand}, "s.csv", content, "a"); err != nil || !slices.Equal(got, []float64{0, 1, 2}) {
 			t.Errorf("%s: got %v, %v", form, got, err)
+		}
+	}
+}
+
+func TestLabelsAreNotTakenForTimes(t *testing.T) {
+	for _, content := range []string{
+		"period,a\nwinter1,0\nwinter1,1\nsummer2,2\n", "sunrise,a\n7:30,0\n7:30,1\n7:29,2\n", "hour,a\n22-23,0\n23-24,1\n0-1,2\n", "hour,a\nH3,2\nH2,1\nH1,0\n",
+	} {
+		if got, _, err := hourly("s.csv", content, "a"); err != nil || !slices.Equal(got, []float64{0, 1, 2}) {
+			t.Errorf("%q: got %v, %v", content, got, err)
+		}
+	}
+}
+
+func TestHoursMayGoOnInQuarterHours(t *testing.T) {
+	for _, firstDay := range []string{"2023-03-25", "2023-10-26", "2023-10-28"} {
+		hours := timed(t, "Europe/Berlin", firstDay, time.Hour, 96, layout(dotted))
+		quarters := timed(t, "Europe/Berlin", firstDay, 15*time.Minute, 96, layout(dotted))
+		rows := slices.Concat(hours[:48], quarters[4*48:])
+		wantHours(t, "MTU", rows, 96, "15 minutes from then on")
+		slices.Reverse(rows)
+		wantHours(t, "MTU", rows, 96, "newest first")
+
+		_, _, err := hourly("s.csv", "MTU;a_mwh\n"+strings.Join(rows, ""), "a_mwh")
+		wantFault(t, err, "the rows differ in length", "unit: MW}")
+		for _, broken := range [][]string{slices.Concat(hours[:5], quarters[4*5:]), slices.Concat(hours[:5], hours[6:48], quarters[4*48:])} {
+			_, _, err = hourly("s.csv", "MTU;a\n"+strings.Join(broken, ""), "a")
+			wantFault(t, err, "is missing")
 		}
 	}
 }

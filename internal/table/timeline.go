@@ -24,6 +24,8 @@ type timeline struct {
 	step    time.Duration
 	// hasZones is true if every row tells its offset from UTC.
 	hasZones bool
+	// isMixed is true if several moments share a row that is longer than step.
+	isMixed bool
 
 	faults fault.List
 	// flaws also counts the faults that are not shown, and unread the rows
@@ -46,7 +48,8 @@ func (s *Series) checkTimes(times timeColumn) *timeline {
 	}
 	l.settleZones()
 	l.mendMidnights()
-	slices.SortStableFunc(l.moments, func(a, b moment) int { return l.key(a).Compare(l.key(b)) })
+	l.sort()
+	l.splitLeadingHours()
 	if !l.findStep() {
 		return l
 	}
@@ -101,6 +104,34 @@ func (l *timeline) key(m moment) time.Time {
 		return m.Time
 	}
 	return m.wall()
+}
+
+func (l *timeline) sort() {
+	slices.SortStableFunc(l.moments, func(a, b moment) int { return l.key(a).Compare(l.key(b)) })
+}
+
+// splitLeadingHours repeats the hourly rows of a table that goes on in shorter
+// ones, as where a market changed to quarter hours. Less than a day of hourly
+// rows is more likely a gap.
+func (l *timeline) splitLeadingHours() {
+	short := slices.IndexFunc(l.moments, func(m moment) bool { return m.Minute() != 0 }) - 1
+	if short < 24 || short+2 >= len(l.moments) {
+		return
+	}
+	step := time.Duration(l.moments[short+1].Minute()) * time.Minute
+	if time.Hour%step != 0 || l.moments[short+2].Sub(l.moments[short].Time) != 2*step {
+		return
+	}
+	l.notef("the rows are hours until %s, and %g minutes from then on", show(l.moments[short].Time), step.Minutes())
+	for i := range short {
+		for passed := step; passed < time.Hour; passed += step {
+			part := l.moments[i]
+			part.Time = part.Add(passed)
+			l.moments = append(l.moments, part)
+		}
+	}
+	l.isMixed = true
+	l.sort()
 }
 
 // findStep takes the commonest distance between rows for the intended one.

@@ -3,7 +3,10 @@ package table
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
+
+	"github.com/pgep-model/pgep/internal/fault"
 )
 
 // A Quantity is what a unit measures.
@@ -52,12 +55,16 @@ func (s *Series) Unit(column int) (Unit, error) {
 	if err != nil {
 		return noUnit, fmt.Errorf("%w%s", err, s.OfferFor(column, "to say which holds", "unit: MW"))
 	}
+	if u.isPerRow && s.isMixed {
+		power := strings.TrimSuffix(u.Name, "h")
+		return noUnit, fmt.Errorf("is in %s, but the rows differ in length; export the table in hours%s", u.Name, s.OfferFor(column, "if the cells are average power", "unit: "+power))
+	}
 	if u.isPerRow {
 		u.Times *= float64(s.rowsPerHour)
 	}
 	if u.Name == "percent" && !u.IsSet && !s.exceedsOne(column) {
 		// A spreadsheet stores 0.415 for a cell that shows 41.5 %.
-		if !strings.HasSuffix(s.Text(0, column), "%") {
+		if s.Len() > 0 && !strings.HasSuffix(s.Text(0, column), "%") {
 			s.notef("%s: %s says %%, but no cell exceeds 1, so they are taken as shares%s", s.label(column), u.Source, s.OfferFor(column, "if 1 means 1 %", "unit: percent"))
 		}
 		u.Name, u.Over, u.Source = "share", 1, "the range of the cells"
@@ -106,7 +113,11 @@ func (t *Table) statedUnit(column int) (Unit, error) {
 	u := parseUnit(t.Header[column])
 	u.Source = "the header"
 	if t.unitRow != nil {
-		below := parseUnit("[" + t.grid.cell(*t.unitRow, column) + "]")
+		text := t.grid.cell(*t.unitRow, column)
+		below := parseUnit("[" + text + "]")
+		if u.Quantity == Unstated && below.Quantity == Unstated && !isMissing(strings.Trim(text, "[]()")) {
+			below = unclear(text)
+		}
 		below.Source = "the row of units"
 		if u.Quantity == Unstated {
 			u = below
@@ -143,20 +154,28 @@ func (t *Table) unitBeside(column int) (Unit, error) {
 	return noUnit, nil
 }
 
-// takeUnitRow sets aside a row of units directly below the header.
-func (t *Table) takeUnitRow() {
+// takeUnitRow sets aside a row of units directly below the header. One without
+// a known unit is a fault, for it may as well be a spoilt hour.
+func (t *Table) takeUnitRow(faults *fault.List) {
 	if t.Len() == 0 || t.unitRow != nil {
 		return
 	}
-	hasUnit := false
+	hasUnit, unknown := false, ""
 	for column := range t.Header {
 		text := t.Text(0, column)
 		if _, isTime := parseStamp(text, false); isTime || isNumber(text) || text != "" && isDigits(text[:1]) {
 			return
 		}
 		hasUnit = hasUnit || parseUnit("["+text+"]").Quantity != Unstated || text == "[-]"
+		isUsed := slices.ContainsFunc(t.options.Used, func(name string) bool { return fold(name) == fold(t.Header[column]) })
+		if isUsed && len(t.Header) > 1 && t.Len() > 1 && !isMissing(text) && isNumber(t.Text(1, column)) {
+			unknown = text
+		}
 	}
-	if hasUnit {
+	if !hasUnit && unknown != "" {
+		faults.Addf(t.Place(0), "the row holds no hour, and %q is no unit that pgep knows; write one such as MW, or remove the row", unknown)
+	}
+	if hasUnit || unknown != "" {
 		first := t.rows[0]
 		t.unitRow, t.rows = &first, t.rows[1:]
 	}

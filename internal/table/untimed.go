@@ -13,8 +13,8 @@ import (
 var (
 	// dateWithin matches what looks like a date or a time, in any language.
 	dateWithin = regexp.MustCompile(`\d:\d\d|\d\dh\d\d|\b(19|20)\d\d[-/.]\d\d|\b\d\d?[-/.]\d\d?[-/.]\d\d|\b\d\d?\.? ?\pL{3,}\.?,? (19|20)\d\d|\d{8}[T_ ]\d\d`)
-	// countingLabel matches t0001 or h12.
-	countingLabel = regexp.MustCompile(`^\pL{1,4}[_ ]?(\d+)$`)
+	// countingLabel matches t0001, h12 or 0-1.
+	countingLabel = regexp.MustCompile(`^(?:\pL{1,4}[_ ]?(\d+)|(\d\d?) ?- ?\d\d?)$`)
 	summaryLabel  = regexp.MustCompile(`^(?i)(sum|summe|total|gesamt|mean|average|avg|mittel|mittelwert|durchschnitt|min|minimum|max|maximum):?$`)
 )
 
@@ -64,7 +64,9 @@ func (s *Series) checkUntimed(faults *fault.List) {
 			faults.Addf(s.Place(min(1, s.Len()-1)), "%s: the rows are not whole hours; give the time like 2019-01-01 00:15 to have them averaged%s", s.label(column),
 				s.Offer("for quarter hours that are complete and run oldest first", "rows: "+AsTheyStand+", row_minutes: 15"))
 		case isClock(first):
-			s.checkClock(column, faults)
+			if s.changesEachRow(column) || s.mayNameTime(column) { // unlike a time of sunrise
+				s.checkClock(column, faults)
+			}
 		default:
 			if row := s.findUnreadTime(column); row >= 0 {
 				faults.Addf(s.Place(row), "%s: %q is not a time that pgep reads, so the rows may be reversed or incomplete; write it like 2019-01-01 00:00%s",
@@ -96,7 +98,7 @@ func (s *Series) findUnreadTime(column int) int {
 	}
 	// The rest are suspect if they change from row to row, as no remark does.
 	seemsTime := func(text string) bool {
-		return !isNumber(text) && (dateWithin.MatchString(text) || s.mayNameTime(column) && digitWithin.MatchString(text))
+		return !isNumber(text) && (dateWithin.MatchString(text) || s.mayNameTime(column) && s.changesEachRow(column) && digitWithin.MatchString(text))
 	}
 	if first == middle && middle == last {
 		return -1
@@ -105,6 +107,16 @@ func (s *Series) findUnreadTime(column int) int {
 		return 0
 	}
 	return -1
+}
+
+// changesEachRow tells a time from a label that several rows share.
+func (s *Series) changesEachRow(column int) bool {
+	for row := 1; row < min(s.Len(), 4); row++ {
+		if s.Text(row, column) == s.Text(row-1, column) {
+			return false
+		}
+	}
+	return true
 }
 
 var digitWithin = regexp.MustCompile(`\d`)
@@ -138,7 +150,7 @@ func (s *Series) checkEmptyRows(faults *fault.List) {
 // count returns the number of a row, given plainly or, under a name, as a label.
 func (s *Series) count(row, column int) (float64, bool) {
 	if m := countingLabel.FindStringSubmatch(s.Text(row, column)); m != nil && s.Header[column] != "" {
-		return float64(whole(m[1])), true
+		return float64(whole(m[1] + m[2])), true
 	}
 	x, err := s.Number(row, column)
 	return x, err == nil || isNumber(s.Text(row, column))
