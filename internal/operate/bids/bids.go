@@ -6,6 +6,7 @@ package bids
 import (
 	"cmp"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -32,17 +33,21 @@ type Book struct {
 // New pools the plants of a year. What no market can express is an error that
 // matches system.ErrBadInput, whether or not the plant is built.
 func New(y *system.Year) (*Book, error) {
+	compiled := model.Compile(y)
+	if compiled.Err != nil {
+		return nil, compiled.Err
+	}
 	rules, err := rulesOf(y)
 	if err != nil {
 		return nil, err
 	}
 	for i := range y.Plants {
-		if err := checkPlant(y, &y.Plants[i]); err != nil {
+		if err := checkPlant(&y.Plants[i]); err != nil {
 			return nil, err
 		}
 	}
-	offers := offersOf(y)
-	return &Book{Offers: offers, Stores: storesOf(y, rules, offers), Rules: rules, IdleEURPerMWh: idlePrice(y)}, nil
+	offers := offersOf(compiled)
+	return &Book{Offers: offers, Stores: storesOf(compiled, rules, offers), Rules: rules, IdleEURPerMWh: idlePrice(y)}, nil
 }
 
 func idlePrice(y *system.Year) float64 {
@@ -84,8 +89,6 @@ func rulesOf(y *system.Year) (system.MarketRules, error) {
 	r.ScheduleHours = cmp.Or(r.ScheduleHours, min(24, r.ForesightHours))
 	hours := len(y.DemandMW)
 	switch {
-	case hours == 0:
-		return r, system.BadInputf("year %d has no hours of demand", y.CalendarYear)
 	case r.StorageStrategy != system.MinSystemCost && r.StorageStrategy != system.MaxProfit:
 		return r, system.BadInputf("market.storage_strategy is %q, want %s or %s", r.StorageStrategy, system.MinSystemCost, system.MaxProfit)
 	case r.ScheduleHours < 1 || r.ScheduleHours > r.ForesightHours:
@@ -97,11 +100,9 @@ func rulesOf(y *system.Year) (system.MarketRules, error) {
 	return r, nil
 }
 
-func checkPlant(y *system.Year, p *system.Plant) error {
+func checkPlant(p *system.Plant) error {
 	const why = "a store in a market trades its schedule at any price, so it has no bid to change"
-	switch series := p.Availability.Series; {
-	case series != "" && len(y.Series[series]) != len(y.DemandMW):
-		return system.BadInputf("node %q: series %q has %d hours, but demand has %d", p.Name, series, len(y.Series[series]), len(y.DemandMW))
+	switch {
 	case p.Markup.LowEURPerMWh > p.Markup.HighEURPerMWh:
 		return system.BadInputf("node %q: markup is [%g, %g]: put the lower value first", p.Name, p.Markup.LowEURPerMWh, p.Markup.HighEURPerMWh)
 	case p.Storage.IsStore() && p.Markup != system.Markup{}:

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -93,18 +94,19 @@ func compareTerms(a, b terms) int {
 	)
 }
 
-func offersOf(y *system.Year) []Offer {
-	plantsOn := map[terms][]int{}
-	for i := range y.Plants {
-		p := &y.Plants[i]
-		if p.Storage.IsStore() || !canRun(y, p) {
-			continue
+// offersOf parts the model's steps of supply by what only a market sees, and
+// joins those that differ only in emissions, which it does not see.
+func offersOf(compiled *model.Year) []Offer {
+	y, plantsOn := compiled.Year, map[terms][]int{}
+	for _, step := range compiled.Steps {
+		for _, i := range runnable(y, step.Generators()) {
+			p := &y.Plants[i]
+			t := terms{spread{markup: p.Markup}, step.CostEURPerMWh, p.PremiumEURPerMWh}
+			if p.Markup.LowEURPerMWh < p.Markup.HighEURPerMWh {
+				t.technology = p.Technology
+			}
+			plantsOn[t] = append(plantsOn[t], i)
 		}
-		t := terms{spread{markup: p.Markup}, y.CostEURPerMWh(i), p.PremiumEURPerMWh}
-		if p.Markup.LowEURPerMWh < p.Markup.HighEURPerMWh {
-			t.technology = p.Technology
-		}
-		plantsOn[t] = append(plantsOn[t], i)
 	}
 	offers := make([]Offer, len(plantsOn))
 	rising := map[spread][]*Offer{}

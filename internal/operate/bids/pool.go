@@ -73,13 +73,13 @@ func newPool(y *system.Year, plants []int) Pool {
 	return pool
 }
 
-// canRun reports whether a plant has power to offer in any hour.
-func canRun(y *system.Year, p *system.Plant) bool {
-	if p.CapacityMW <= 0 {
-		return false
-	}
-	if p.Availability.Series == "" {
-		return p.Availability.Share > 0
-	}
-	return slices.ContainsFunc(y.Series[p.Availability.Series], func(share float64) bool { return share > 0 })
+// runnable returns those of the plants that have power to offer in any hour.
+func runnable(y *system.Year, plants []int) []int {
+	return slices.DeleteFunc(slices.Clone(plants), func(i int) bool {
+		p := &y.Plants[i]
+		if p.CapacityMW > 0 && p.Availability.Series != "" {
+			return !slices.ContainsFunc(y.Series[p.Availability.Series], func(share float64) bool { return share > 0 })
+		}
+		return p.CapacityMW <= 0 || p.Availability.Share <= 0
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -44,18 +45,17 @@ func wholeSteps(energyMWh, resolutionMWh float64) int {
 	return int(energyMWh/resolutionMWh + stepGuard)
 }
 
-func storesOf(y *system.Year, rules system.MarketRules, offers []Offer) []Store {
-	hours := float64(len(y.DemandMW))
+func storesOf(y *model.Year, rules system.MarketRules, offers []Offer) []Store {
+	hours := float64(y.Hours)
 	plannedHours := math.Ceil(hours/float64(rules.ScheduleHours)) * float64(rules.ForesightHours)
 	paidToCharge := slices.ContainsFunc(offers, func(o Offer) bool { return o.BidsEURPerMWh()[0] < 0 })
 	var stores []Store
-	for _, plants := range y.Stores() {
-		plants = slices.DeleteFunc(plants, func(i int) bool { return !canRun(y, &y.Plants[i]) })
+	for _, storage := range y.Stores {
+		plants := runnable(y.Year, storage.Plants)
 		if len(plants) == 0 {
 			continue
 		}
-		storage := y.Plants[plants[0]].Storage
-		s := Store{Pool: newPool(y, plants), ChargeEfficiency: storage.ChargeEfficiency, DischargeEfficiency: storage.DischargeEfficiency}
+		s := Store{Pool: newPool(y.Year, plants), ChargeEfficiency: storage.ChargeEfficiency, DischargeEfficiency: storage.DischargeEfficiency}
 		s.SizeMWh = min(s.CapacityMW*storage.Hours, hours*s.peakMW()*s.ChargeEfficiency)
 		if !paidToCharge && s.CostEURPerMWh >= 0 {
 			// A store buys no more than it can sell within its foresight. This

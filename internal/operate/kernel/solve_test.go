@@ -267,7 +267,7 @@ func TestBadInputIsAnError(t *testing.T) {
 		"starts at":      func(_ *system.Year, in *model.Input) { in.StartMWh[0] = math.Inf(1) },
 		"cut 0":          func(_ *system.Year, in *model.Input) { in.Future = []model.Cut{{SlopeEURPerMWh: []float64{1}}} },
 		`series "tide"`:  func(y *system.Year, _ *model.Input) { y.Plants[0].Availability.Series = "tide" },
-		"has 0":       func(y *system.Year, _ *model.Input) { y.DemandMW = nil },
+		"no hours":       func(y *system.Year, _ *model.Input) { y.DemandMW = nil },
 	}
 	for want, spoil := range spoilers {
 		d := newDice(2)

@@ -105,10 +105,9 @@ func Compile(year *system.Year) *Year {
 			y.PeakMW = demandMW
 		}
 	}
-	if y.Hours == 0 {
+	if y.pool(); y.Hours == 0 {
 		y.Err = system.BadInputf("year %d has no hours of demand", year.CalendarYear)
 	}
-	y.pool()
 	slices.SortFunc(y.Steps, func(a, b Step) int { return cmp.Compare(a.CO2TPerMWh, b.CO2TPerMWh) })
 	y.Steps = append(y.Steps, Step{Rate: Rate{CostEURPerMWh: year.LostLoadEURPerMWh + 0}, IsLostLoad: true})
 	slices.SortStableFunc(y.Steps, func(a, b Step) int { return cmp.Compare(a.CostEURPerMWh, b.CostEURPerMWh) })
