@@ -55,7 +55,7 @@ func checkYear(y *system.Year) error {
 	if c.err != nil {
 		return c.err
 	}
-	book, err := bids.New(y)
+	book, err := bids.New(y) // also refuses unlike stores on one level
 	if err != nil {
 		return err
 	}
@@ -98,7 +98,7 @@ func (c *checker) series(name string, values []float64, hours int, high float64)
 }
 
 func (c *checker) plants(y *system.Year) {
-	named, firstOn := map[string]bool{}, map[string]*system.Plant{}
+	named := map[string]bool{}
 	for i := range y.Plants {
 		p := &y.Plants[i]
 		c.subject = fmt.Sprintf("node %.200q", p.Name)
@@ -109,11 +109,6 @@ func (c *checker) plants(y *system.Year) {
 		c.plant(p)
 		if p.Storage.IsStore() != (p.Level != "") {
 			c.failf("a store needs a Level, and a generator has none")
-		}
-		if first := firstOn[p.Level]; first == nil {
-			firstOn[p.Level] = p
-		} else if p.Level != "" && (p.Storage != first.Storage || p.Availability != first.Availability || p.VariableEURPerMWh != first.VariableEURPerMWh) {
-			c.failf("it shares its Level with a store of another kind")
 		}
 	}
 }

@@ -135,11 +135,15 @@ func TestYearsThatDoNotFitAreRefused(t *testing.T) {
 		y.DemandMW, y.Series["wind"] = make([]float64, hours), make([]float64, hours)
 	}
 	for part, change := range map[string]func(*system.Year){
-		"has 3 hours":       func(y *system.Year) { y.Series["wind"] = y.Series["wind"][:3] },
-		"has 0 hours":       func(y *system.Year) { y.Series = nil },
-		"taken":             func(y *system.Year) { y.Plants[1].Name = "wind" },
-		"UTF-8":             func(y *system.Year) { y.Plants[1].Fuel = strings.Repeat("x", 201) },
-		"needs a Level":     func(y *system.Year) { y.Plants[2].Level = "" },
+		"has 3 hours":   func(y *system.Year) { y.Series["wind"] = y.Series["wind"][:3] },
+		"has 0 hours":   func(y *system.Year) { y.Series = nil },
+		"taken":         func(y *system.Year) { y.Plants[1].Name = "wind" },
+		"UTF-8":         func(y *system.Year) { y.Plants[1].Fuel = strings.Repeat("x", 201) },
+		"needs a Level": func(y *system.Year) { y.Plants[2].Level = "" },
+		"of another kind": func(y *system.Year) {
+			y.Plants = append(y.Plants, y.Plants[2])
+			y.Plants[2].Name, y.Plants[2].FuelEURPerMWh = "burns fuel", 7
+		},
 		"storage_strategy":  func(y *system.Year) { y.Rules.StorageStrategy = "hoard" },
 		"schedule_hours":    func(y *system.Year) { y.Rules.ScheduleHours = -1 },
 		"number of hours":   func(y *system.Year) { lengthen(y, maxHours+1) },
