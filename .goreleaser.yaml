@@ -13,7 +13,7 @@ builds:
     goarch: [amd64, arm64]
     flags: [-trimpath]
     ldflags:
-      - -s -w -X github.com/pgep-model/pgep/internal/version.stamped=v{{ .Version }}
+      - -s -w -X github.com/pgep-model/pgep/internal/platform/version.stamped=v{{ .Version }}
     mod_timestamp: "{{ .CommitTimestamp }}"
 
 archives:

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pgep-model/pgep/internal/remote/yearcache"
 	"github.com/pgep-model/pgep/internal/testcase"
-	"github.com/pgep-model/pgep/internal/yearcache"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )

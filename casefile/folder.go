@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/cases"
-	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -3,7 +3,7 @@ package casefile
 import (
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/table"
+	"github.com/pgep-model/pgep/internal/input/table"
 )
 
 // The limits on what is read. They lie well above real use, and keep a

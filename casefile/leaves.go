@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/internal/input/fault"
 )
 
 func decodeText(v *value, k *key) (string, error) {

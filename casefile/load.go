@@ -6,9 +6,9 @@
 package casefile
 
 import (
-	"github.com/pgep-model/pgep/internal/fault"
-	"github.com/pgep-model/pgep/internal/table"
-	"github.com/pgep-model/pgep/internal/yamltree"
+	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 	"github.com/pgep-model/pgep/system"
 )
 

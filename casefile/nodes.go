@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -4,8 +4,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/fault"
-	"github.com/pgep-model/pgep/internal/table"
+	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/table"
 )
 
 // remarkColumn matches the columns of a table of nodes that may be ignored.

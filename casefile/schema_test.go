@@ -15,7 +15,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"gopkg.in/yaml.v3"
 
-	"github.com/pgep-model/pgep/internal/table"
+	"github.com/pgep-model/pgep/internal/input/table"
 )
 
 var update = flag.Bool("update", false, "rewrite the schema and the reference's tables from the keys")
@@ -165,7 +165,7 @@ func TestSchemaJudgesAsTheReaderDoes(t *testing.T) {
 		must(t, yaml.Unmarshal([]byte(text), &document))
 		return schema.Validate(asJSON(document))
 	}
-	for _, pattern := range []string{"../testdata/cases/*/case.yaml", "../cases/*/case.yaml", "../internal/starter/*/case.yaml"} {
+	for _, pattern := range []string{"../testdata/cases/*/case.yaml", "../cases/*/case.yaml", "../internal/input/starter/*/case.yaml"} {
 		paths, _ := filepath.Glob(pattern)
 		for _, path := range paths {
 			text, err := os.ReadFile(path)

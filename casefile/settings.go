@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/internal/input/fault"
 )
 
 // settingPrefix begins the place of a value that comes from a setting.

@@ -5,7 +5,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/table"
+	"github.com/pgep-model/pgep/internal/input/table"
 )
 
 // readTableKeys looks ahead, because the cells of a table of nodes are read

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/fault"
-	"github.com/pgep-model/pgep/internal/table"
+	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/table"
 )
 
 // A use is what a case wants of a column: demand, or else an availability.

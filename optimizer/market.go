@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/parallel"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 	"github.com/pgep-model/pgep/system"

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/pgep-model/pgep/casefile"
-	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/optimizer/internal/extensive"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 	"github.com/pgep-model/pgep/system"

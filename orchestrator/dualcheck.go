@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/pgep-model/pgep/internal/parallel"
-	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/markets"
-	"github.com/pgep-model/pgep/internal/results"
-	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/remote/markets"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )

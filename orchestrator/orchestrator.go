@@ -9,7 +9,7 @@ package orchestrator
 import (
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/markets"
+	"github.com/pgep-model/pgep/internal/remote/markets"
 	"github.com/pgep-model/pgep/optimizer"
 )
 

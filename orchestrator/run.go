@@ -10,11 +10,11 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/casefile"
-	"github.com/pgep-model/pgep/internal/markets"
-	"github.com/pgep-model/pgep/internal/report"
-	"github.com/pgep-model/pgep/internal/results"
-	"github.com/pgep-model/pgep/internal/rundir"
-	"github.com/pgep-model/pgep/internal/version"
+	"github.com/pgep-model/pgep/internal/output/report"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/version"
+	"github.com/pgep-model/pgep/internal/remote/markets"
 	"github.com/pgep-model/pgep/system"
 )
 

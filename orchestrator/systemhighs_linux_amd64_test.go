@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pgep-model/pgep/internal/highs"
-	"github.com/pgep-model/pgep/internal/results"
-	"github.com/pgep-model/pgep/internal/wheel"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/highs"
+	"github.com/pgep-model/pgep/internal/platform/wheel"
 	"github.com/pgep-model/pgep/orchestrator"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/yearcache"
+	"github.com/pgep-model/pgep/internal/remote/yearcache"
 )
 
 func newCacheCommand() *cobra.Command {

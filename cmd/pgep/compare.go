@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/report"
+	"github.com/pgep-model/pgep/internal/output/report"
 )
 
 func newCompareCommand() *cobra.Command {

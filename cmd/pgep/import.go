@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/importer"
-	"github.com/pgep-model/pgep/internal/importer/amiris"
-	"github.com/pgep-model/pgep/internal/importer/pypsa"
+	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/input/importer/amiris"
+	"github.com/pgep-model/pgep/internal/input/importer/pypsa"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pgep-model/pgep/cases"
-	"github.com/pgep-model/pgep/internal/starter"
+	"github.com/pgep-model/pgep/internal/input/starter"
 )
 
 func newInitCommand() *cobra.Command {

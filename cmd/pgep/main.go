@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/version"
+	"github.com/pgep-model/pgep/internal/platform/version"
 )
 
 // commands lists the commands in the order of the help page.

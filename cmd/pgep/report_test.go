@@ -8,7 +8,7 @@ import (
 )
 
 func TestCompareAndDrawAgain(t *testing.T) {
-	const source = "../../internal/report/testdata/earnings"
+	const source = "../../internal/output/report/testdata/earnings"
 	root := t.TempDir()
 	first, second, out := filepath.Join(root, "a", "run"), filepath.Join(root, "b", "run"), filepath.Join(root, "both")
 	wantExit(t, 0, "evaluate", source, "--plan", source+"/plan.csv", "--out", first)

@@ -10,8 +10,8 @@ import (
 
 	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/internal/flags"
-	"github.com/pgep-model/pgep/internal/progress"
-	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/output/progress"
+	"github.com/pgep-model/pgep/internal/output/results"
 )
 
 const caseHelp = "For CASE, give a case's folder or YAML file, or a bundled case by name."

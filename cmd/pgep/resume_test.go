@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/cachedir"
 )
 
 // TestMain would be the usual place for this. A child is the test binary,

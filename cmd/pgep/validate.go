@@ -7,7 +7,7 @@ import (
 
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/cases"
-	"github.com/pgep-model/pgep/internal/overview"
+	"github.com/pgep-model/pgep/internal/input/overview"
 )
 
 func newValidateCommand() *cobra.Command {

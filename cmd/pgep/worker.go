@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/markets"
-	"github.com/pgep-model/pgep/internal/worker"
+	"github.com/pgep-model/pgep/internal/remote/markets"
+	"github.com/pgep-model/pgep/internal/remote/worker"
 )
 
 func newWorkerCommand() *cobra.Command {

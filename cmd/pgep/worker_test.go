@@ -12,7 +12,7 @@ import (
 
 	"github.com/pgep-model/pgep/dispatch"
 	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/worker"
+	"github.com/pgep-model/pgep/internal/remote/worker"
 )
 
 // serveStandIn serves the built-in market under AMIRIS's name.

@@ -17,8 +17,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/atomicfile"
-	"github.com/pgep-model/pgep/internal/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/cachedir"
 	"github.com/pgep-model/pgep/system"
 )
 

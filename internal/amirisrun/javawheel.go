@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/pgep-model/pgep/internal/wheel"
+	"github.com/pgep-model/pgep/internal/platform/wheel"
 	"github.com/pgep-model/pgep/system"
 )
 

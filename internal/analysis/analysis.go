@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/results"
-	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/output/rundir"
 	"github.com/pgep-model/pgep/system"
 )
 

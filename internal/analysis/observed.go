@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/cases"
-	"github.com/pgep-model/pgep/internal/fault"
-	"github.com/pgep-model/pgep/internal/results"
-	"github.com/pgep-model/pgep/internal/rundir"
-	"github.com/pgep-model/pgep/internal/table"
+	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/output/rundir"
 	"github.com/pgep-model/pgep/system"
 )
 

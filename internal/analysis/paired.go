@@ -3,7 +3,7 @@ package analysis
 import (
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/stats"
 	"github.com/pgep-model/pgep/system"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/stats"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"

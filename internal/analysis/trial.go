@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -17,9 +17,9 @@ import (
 	"testing"
 
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/internal/caseyear"
 	"github.com/pgep-model/pgep/internal/duals"
 	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/internal/input/caseyear"
 	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
 )

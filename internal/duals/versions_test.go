@@ -17,8 +17,8 @@ import (
 
 	"github.com/pgep-model/pgep/dispatch"
 	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/caseyear"
 	"github.com/pgep-model/pgep/internal/duals"
+	"github.com/pgep-model/pgep/internal/input/caseyear"
 	"github.com/pgep-model/pgep/internal/scenario"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pgep-model/pgep/internal/markets"
+	"github.com/pgep-model/pgep/internal/remote/markets"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/orchestrator"
 )

@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"github.com/pgep-model/pgep/internal/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/atomicfile"
 	"github.com/pgep-model/pgep/internal/workflow"
 	"github.com/pgep-model/pgep/system"
 )

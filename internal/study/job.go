@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/output/rundir"
 	"github.com/pgep-model/pgep/internal/slurm"
 	"github.com/pgep-model/pgep/internal/workflow"
 )

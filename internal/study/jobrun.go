@@ -8,9 +8,9 @@ import (
 	"sync"
 
 	"github.com/pgep-model/pgep/internal/flags"
-	"github.com/pgep-model/pgep/internal/markets"
+	"github.com/pgep-model/pgep/internal/remote/markets"
+	"github.com/pgep-model/pgep/internal/remote/yearcache"
 	"github.com/pgep-model/pgep/internal/slurm"
-	"github.com/pgep-model/pgep/internal/yearcache"
 	"github.com/pgep-model/pgep/optimizer"
 )
 

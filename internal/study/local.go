@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/flags"
-	"github.com/pgep-model/pgep/internal/parallel"
-	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/internal/workflow"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/orchestrator"

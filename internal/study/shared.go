@@ -9,8 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/results"
-	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/output/rundir"
 )
 
 // cacheTime is how long a shared file system may hide what another machine has

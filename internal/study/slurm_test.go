@@ -18,7 +18,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/output/rundir"
 	"github.com/pgep-model/pgep/internal/slurm"
 	"github.com/pgep-model/pgep/system"
 )

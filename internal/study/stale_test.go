@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/pgep-model/pgep/internal/flags"
-	"github.com/pgep-model/pgep/internal/results"
-	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/output/rundir"
 )
 
 func (b *bench) wantDue(line string) {

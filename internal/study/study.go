@@ -18,8 +18,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/atomicfile"
-	"github.com/pgep-model/pgep/internal/rundir"
+	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/atomicfile"
 	"github.com/pgep-model/pgep/internal/slurm"
 	"github.com/pgep-model/pgep/internal/workflow"
 	"github.com/pgep-model/pgep/system"

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/flags"
-	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/workflow"
 	"github.com/pgep-model/pgep/system"
 )

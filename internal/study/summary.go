@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/atomicfile"
-	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/atomicfile"
 	"github.com/pgep-model/pgep/internal/workflow"
 )
 

@@ -12,12 +12,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/internal/flags"
-	"github.com/pgep-model/pgep/internal/markets"
-	"github.com/pgep-model/pgep/internal/results"
-	"github.com/pgep-model/pgep/internal/rundir"
-	"github.com/pgep-model/pgep/internal/version"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/version"
+	"github.com/pgep-model/pgep/internal/remote/markets"
 	"github.com/pgep-model/pgep/internal/workflow"
 	"github.com/pgep-model/pgep/optimizer"
 )

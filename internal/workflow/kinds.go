@@ -4,10 +4,10 @@ import (
 	"path/filepath"
 
 	"github.com/pgep-model/pgep/internal/analysis"
-	"github.com/pgep-model/pgep/internal/atomicfile"
 	"github.com/pgep-model/pgep/internal/flags"
-	"github.com/pgep-model/pgep/internal/report"
-	"github.com/pgep-model/pgep/internal/results"
+	"github.com/pgep-model/pgep/internal/output/report"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/atomicfile"
 )
 
 // A Kind is what a step can do. It has either a Command or a Derive.

@@ -9,9 +9,9 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"github.com/pgep-model/pgep/internal/fault"
-	"github.com/pgep-model/pgep/internal/table"
-	"github.com/pgep-model/pgep/internal/yamltree"
+	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/fault"
+	"github.com/pgep-model/pgep/internal/input/fault"
 )
 
 var variableUse = regexp.MustCompile(`^\$(?:([A-Za-z_][\w-]*)|\{([A-Za-z_][\w-]*)\})$`)

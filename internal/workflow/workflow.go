@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/fault"
 	"github.com/pgep-model/pgep/internal/flags"
+	"github.com/pgep-model/pgep/internal/input/fault"
 )
 
 // A Workflow is a checked file, with its steps expanded into runs.

@@ -1,6 +1,6 @@
 """Make the one-bus networks that test `pgep import pypsa`, and record PyPSA's optima.
 
-Usage: python scripts/pypsa/networks.py internal/importer/pypsa/testdata
+Usage: python scripts/pypsa/networks.py internal/input/importer/pypsa/testdata
 """
 
 import importlib

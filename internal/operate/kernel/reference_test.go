@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/highs"
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/system"
 )
 

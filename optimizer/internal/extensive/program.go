@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -3,7 +3,7 @@ package master
 import (
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 

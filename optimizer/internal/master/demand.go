@@ -1,8 +1,8 @@
 package master
 
 import (
-	"github.com/pgep-model/pgep/internal/highs"
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 

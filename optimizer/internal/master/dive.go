@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 )
 
 // Dive rounds the relaxed optimum one batch of decisions at a time and solves

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/pgep-model/pgep/internal/highs"
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/highs"
+	"github.com/pgep-model/pgep/internal/platform/highs"
 )
 
 // A cut stays in its Cost's pool for good, but is a row of the relaxation only

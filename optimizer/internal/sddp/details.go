@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
-	"github.com/pgep-model/pgep/internal/parallel"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/system"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/operate/kernel"
 	"github.com/pgep-model/pgep/internal/operate/model"
-	"github.com/pgep-model/pgep/internal/parallel"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/system"
 )

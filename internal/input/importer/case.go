@@ -1,0 +1,154 @@
+// Package importer holds what the importers of other models share: the case
+// that they fill, the notes on what they could not carry over, and the writer
+// of both.
+package importer
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/system"
+)
+
+// A Case is another model in pgep's terms. Its existing capacity never retires.
+// A yearly value may have a single entry, which then holds in every year.
+type Case struct {
+	Name string
+	// Origin names the model, as in "the PyPSA network x".
+	Origin           string
+	FirstYear, Years int
+
+	LostLoadEURPerMWh float64
+	HoursPerYear      float64
+	DemandMW          []float64
+	DemandScale       system.Yearly
+	CO2EURPerT        system.Yearly
+	CO2CapT           system.Yearly
+
+	Fuels []Fuel
+	Nodes []Node
+	// MinCapacityMW and MaxCapacityMW hold the limits of technologies.
+	MinCapacityMW, MaxCapacityMW map[string]float64
+	Market                       system.MarketRules
+
+	Notes Notes
+}
+
+// A Fuel is priced and counted per MWh of heat.
+type Fuel struct {
+	Name           string
+	PriceEURPerMWh system.Yearly
+	CO2TPerMWh     float64
+}
+
+// A Node is a node of the case. A field that is zero is not written.
+type Node struct {
+	Name, Technology, Zone, Fuel string
+
+	ExistingMW, MaxBuildMW, UnitMW float64
+	Opens, Closes, LifetimeYears   int
+	AnnuityEURPerMW, FixedEURPerMW float64
+
+	Efficiency        float64
+	VariableEURPerMWh system.Yearly
+	// Availability has a share for each hour, or one for all.
+	Availability []float64
+	Storage      system.Storage
+
+	MarkupEURPerMWh  float64
+	PremiumEURPerMWh system.Yearly
+}
+
+// Names hands out names that a case accepts, each once. Its zero value is ready.
+type Names struct{ next map[string]int }
+
+// Claim returns the wish, changed only if it is taken or cannot be a name.
+func (n *Names) Claim(wish string) string {
+	if n.next == nil {
+		n.next = map[string]int{}
+	}
+	wish = CleanName(wish)
+	name := wish
+	for n.next[name] > 0 {
+		n.next[wish]++
+		name = fmt.Sprintf("%s_%d", wish, n.next[wish])
+	}
+	n.next[name] = 1
+	return name
+}
+
+// CleanName makes text fit for a name: one line, and short enough to leave
+// room for a suffix.
+func CleanName(text string) string {
+	const maxBytes = 190
+	text = oneLine(text)
+	if text = strings.TrimSpace(strings.ToValidUTF8(text[:min(len(text), maxBytes)], "")); text == "" {
+		return "unnamed"
+	}
+	return text
+}
+
+func oneLine(text string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsGraphic(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+// IsConstant reports whether all values are equal.
+func IsConstant(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return x != values[0] })
+}
+
+// Mean returns the mean of values, and equal values back exactly.
+func Mean(values []float64) float64 {
+	excess := 0.0
+	for _, x := range values {
+		excess += x - values[0]
+	}
+	return values[0] + excess/float64(len(values))
+}
+
+// Clip moves values into a range, and reports whether any lay outside it by
+// more than rounding.
+func Clip(values []float64, low, high float64) (clipped bool) {
+	const rounding = 1e-9
+	for i, x := range values {
+		clipped = clipped || x < low-rounding || x > high+rounding
+		values[i] = min(max(x, low), high)
+	}
+	return clipped
+}
+
+// ReadFile reads a file of a model. It refuses devices and pipes, which may
+// never end, and files larger than a table may be.
+func ReadFile(path string) ([]byte, error) {
+	at := fault.Place{File: path}
+	switch info, err := os.Stat(path); {
+	case os.IsNotExist(err):
+		return nil, fault.Errorf(at, "there is no such file; check the path")
+	case err == nil && !info.Mode().IsRegular():
+		return nil, fault.Errorf(at, "this is not a plain file; check the path")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, system.BadInputf("%w", err)
+	}
+	defer func() { _ = file.Close() }() // it is only read
+	data, err := io.ReadAll(io.LimitReader(file, table.MaxBytes+1))
+	if err != nil {
+		return nil, system.BadInputf("%w", err)
+	}
+	if len(data) > table.MaxBytes {
+		return nil, fault.Errorf(at, "the file is larger than the limit of %d MiB; import a smaller model", table.MaxBytes>>20)
+	}
+	return data, nil
+}

@@ -1,0 +1,39 @@
+package pypsa
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/input/importer"
+)
+
+// limitInfinite replaces each infinite capacity with one that never binds.
+func (n *network) limitInfinite() {
+	drawMW, storesGrow := slices.Max(n.c.DemandMW), false
+	for i := range n.c.Nodes {
+		if node := &n.c.Nodes[i]; node.Storage.IsStore() {
+			if s := node.Storage; n.assets[i].isInfinite {
+				// It can take in one row what all rows' demand needs, and hold it.
+				n.standIn(node, sum(n.c.DemandMW)/(s.ChargeEfficiency*s.DischargeEfficiency*min(1, s.Hours)))
+			}
+			drawMW, storesGrow = drawMW+node.ExistingMW, storesGrow || node.MaxBuildMW > 0
+		}
+	}
+	for i := range n.c.Nodes {
+		if node := &n.c.Nodes[i]; n.assets[i].isInfinite && !node.Storage.IsStore() {
+			if n.standIn(node, drawMW); storesGrow {
+				node.MaxBuildMW = math.Inf(1)
+				n.notes.Addf(importer.Remark, node.Name, "plants of infinite capacity may also be built at no cost, to charge new stores")
+			}
+		}
+	}
+}
+
+func (n *network) standIn(node *importer.Node, capacityMW float64) {
+	node.ExistingMW = math.Ceil(capacityMW)
+	// Any share of an infinite capacity is infinite.
+	for h, share := range node.Availability {
+		node.Availability[h] = math.Ceil(share)
+	}
+	n.notes.Addf(importer.Remark, node.Name, "an infinite capacity becomes an existing_mw that demand and stores cannot exceed; raise it if you raise them")
+}

@@ -1,0 +1,84 @@
+package importer
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/pgep-model/pgep/casefile"
+	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/schemas"
+	"github.com/pgep-model/pgep/system"
+)
+
+// NotesFile is the file beside the case that holds its Notes.
+const NotesFile = "import-notes.txt"
+
+const (
+	caseFile   = "case.yaml"
+	seriesFile = "series.csv"
+	schemaFile = "case.schema.json"
+)
+
+type file struct {
+	name string
+	data []byte
+}
+
+// Write puts the case and its notes into dir, and returns the warnings that
+// reading it gives. It writes nothing if the case would not load, or if one of
+// its files exists and overwrite is false.
+func (c *Case) Write(dir string, overwrite bool) (warnings []string, err error) {
+	series := newColumns(c.DemandMW)
+	text := c.yaml(series)
+	notes := fmt.Sprintf("How %s departs from %s\n\n%s", caseFile, oneLine(c.Origin), c.Notes.Text(math.MaxInt))
+	// The case comes last: a folder that has one is complete.
+	files := []file{{NotesFile, []byte(notes)}, {schemaFile, schemas.Case()}, {seriesFile, series.csv()}, {caseFile, text}}
+	for _, f := range files {
+		path := filepath.Join(dir, f.name)
+		if _, err := os.Lstat(path); err == nil && !overwrite {
+			return nil, system.BadInputf("%s already exists, so nothing was written; choose another --out, or add --overwrite", path)
+		}
+	}
+	if warnings, err = try(files); err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, system.BadInputf("cannot make the folder: %w", err)
+	}
+	return warnings, writeAll(dir, files)
+}
+
+// try loads the files from a folder of their own.
+func try(files []file) (warnings []string, err error) {
+	dir, err := os.MkdirTemp("", "pgep-import-")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = os.RemoveAll(dir) }() // a leftover does no harm
+	for _, f := range files {
+		if err := os.WriteFile(filepath.Join(dir, f.name), f.data, 0o600); err != nil {
+			return nil, err
+		}
+	}
+	shorten := strings.NewReplacer(dir+string(filepath.Separator), "").Replace
+	loaded, err := casefile.Load(dir)
+	if err != nil {
+		return nil, system.BadInputf("the model has values that a case cannot hold, so nothing was written; mend them in the model:\n%s", shorten(err.Error()))
+	}
+	for _, warning := range loaded.Warnings {
+		warnings = append(warnings, shorten(warning))
+	}
+	return warnings, nil
+}
+
+func writeAll(dir string, files []file) error {
+	for _, f := range files {
+		if err := atomicfile.WriteFile(filepath.Join(dir, f.name), f.data); err != nil {
+			return err
+		}
+	}
+	return nil
+}

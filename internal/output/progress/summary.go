@@ -1,0 +1,261 @@
+package progress
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/optimizer"
+)
+
+// mostYears is the number of columns that fit a terminal.
+const mostYears = 11
+
+// WriteSummary writes the gist of the run in a folder.
+func WriteSummary(w io.Writer, dir string, run *results.Run) {
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(w, "%-12s%s\n", label, printable(fmt.Sprintf(format, args...)))
+	}
+	s := &run.Summary
+	switch s.Command {
+	case results.Solve:
+		describeSolve(line, s)
+	case results.Evaluate:
+		describeEvaluation(line, s)
+	default:
+		line("Case", "%s, year %d, outcome %s", s.Case, s.Year, s.Outcome)
+		line("Market", "%s", marketName(s))
+		line("Cost", "%s of operation, not discounted", money(s.OperatingCostEUR))
+	}
+	describeOperation(line, run)
+	line("Results", "%s", dir)
+	if s.Command != results.Simulate {
+		writeTable(w, capacityTable(run))
+		return
+	}
+	writeTable(w, yearTable(run))
+	if len(run.DualChecks) > 0 {
+		writeTable(w, dualCheckTable(run.DualChecks))
+		fmt.Fprintf(w, "The step is %.4g MW. An exact rent lies between the two slopes; where nothing\n"+
+			"is built, the slope lies between the rents before and after the step.\n", run.DualChecks[0].StepMW)
+	}
+}
+
+type lineFunc func(label, format string, args ...any)
+
+func marketName(s *results.Summary) string {
+	name := s.Market
+	if s.Market == "amiris" {
+		name += " " + s.Versions.AMIRIS
+	}
+	if s.Market != "central" {
+		name += ", " + plural(s.MarketRuns, "year") + " simulated"
+	}
+	return name
+}
+
+var statusNotes = map[optimizer.Status]string{
+	optimizer.BoundsCrossed:  "a cut overstated a cost; this is the best plan that was evaluated",
+	optimizer.Stalled:        "the cuts lead to no new plan; this is the best that was evaluated",
+	optimizer.IterationLimit: "the best plan so far; run again with a higher limit to go on",
+	optimizer.TimeLimit:      "the best plan so far; run the same command to go on",
+	optimizer.Interrupted:    "the best plan so far; run the same command to go on",
+}
+
+var boundNotes = map[optimizer.BoundKind]string{
+	optimizer.ProvenBound:    "proven",
+	optimizer.SampledBound:   "of the sample, no proof",
+	optimizer.HeuristicBound: "heuristic, no proof",
+}
+
+func describeSolve(line lineFunc, s *results.Summary) {
+	line("Case", "%s, strategy %s, method %s", s.Case, s.Strategy, s.Method)
+	iterations := plural(valueOf(s.Iterations), "iteration")
+	if warmUps := valueOf(s.Coupling).WarmUpIterations; warmUps > 0 {
+		iterations += fmt.Sprintf(" and %d of warm-up", warmUps)
+	}
+	line("Status", "%s after %s, %.1f s", s.Status, iterations, s.Seconds)
+	if s.Method == optimizer.Extensive && s.Stopped() {
+		line("", "the best plan so far; this method cannot resume, and starts again")
+	} else if note := statusNotes[s.Status]; note != "" {
+		line("", "%s", note)
+	}
+	if s.MarketWeight != nil {
+		line("Market", "%s, weight %.3g", marketName(s), *s.MarketWeight)
+	} else {
+		line("Market", "%s", marketName(s))
+	}
+	describeObjective(line, s)
+	line("Lower bound", "%s", bound(s.LowerBoundEUR, s.Gap, boundNotes[s.BoundKind]))
+	describeEstimate(line, s.Estimate)
+	c := s.Coupling
+	if c == nil || s.MarketCostEUR == nil {
+		return
+	}
+	worth := "proven"
+	if !c.CentralBoundIsProven {
+		worth = "no proof for this market"
+	}
+	line("Central", "bound %s", bound(c.CentralBoundEUR, c.CentralBoundGap, worth))
+	if c.MarketAboveCentral != nil {
+		line("Coupling", "the market's operation costs %s (%s) more than central", money(valueOf(c.MarketAboveCentralEUR)), percent(*c.MarketAboveCentral))
+	}
+	switch {
+	case c.CutsChecked == 0:
+		line("Market cuts", "none was checked by a later run")
+	case c.CutsOverstated == 0:
+		line("Market cuts", "none of %d overstated a later run", c.CutsChecked)
+	default:
+		line("Market cuts", "%d of %d overstated a later run, by up to %s", c.CutsOverstated, c.CutsChecked, percent(c.WorstOverstatement))
+	}
+}
+
+func valueOf[T any](pointer *T) (value T) {
+	if pointer != nil {
+		value = *pointer
+	}
+	return value
+}
+
+func bound(boundEUR, gap *float64, worth string) string {
+	switch {
+	case boundEUR == nil:
+		return "not yet known"
+	case gap == nil:
+		return fmt.Sprintf("%s (%s)", money(*boundEUR), worth)
+	}
+	return fmt.Sprintf("%s, gap %s (%s)", money(*boundEUR), percent(*gap), worth)
+}
+
+func describeObjective(line lineFunc, s *results.Summary) {
+	line("Objective", "%s (capacity %s, operation %s)", money(valueOf(s.ObjectiveEUR)), money(valueOf(s.PlanCostEUR)), money(s.OperatingCostEUR))
+}
+
+func describeEstimate(line lineFunc, e *results.Estimate) {
+	switch {
+	case e == nil:
+	case e.LowEUR == nil || e.HighEUR == nil:
+		line("Sampled", "%s from %s, so without an interval", money(e.MeanEUR), plural(e.Samples, "scenario"))
+	default:
+		line("Sampled", "%s from %s; 95 %% interval %s to %s", money(e.MeanEUR), plural(e.Samples, "scenario"), money(*e.LowEUR), money(*e.HighEUR))
+	}
+}
+
+func describeEvaluation(line lineFunc, s *results.Summary) {
+	if s.Estimate == nil {
+		line("Case", "%s, over all scenarios", s.Case)
+	} else {
+		line("Case", "%s, over sampled scenarios", s.Case)
+	}
+	line("Market", "%s", marketName(s))
+	describeObjective(line, s)
+	describeEstimate(line, s.Estimate)
+}
+
+// describeOperation tells what a cost alone would hide.
+func describeOperation(line lineFunc, run *results.Run) {
+	var lostMWh, demandMWh, worstExcessT float64
+	for _, o := range run.Outcomes {
+		if o.Market == run.Summary.Market {
+			lostMWh += o.Probability * o.LostLoadMWh
+			demandMWh += o.Probability * o.DemandMWh
+			worstExcessT = max(worstExcessT, o.CO2ExcessT)
+		}
+	}
+	if run.Summary.Command == results.Simulate && len(run.Outcomes) > 0 {
+		line("Mean price", "%.2f EUR/MWh", run.Outcomes[0].MeanPriceEURPerMWh)
+		line("Emissions", "%s t CO2", grouped(run.Outcomes[0].EmissionsT, 0))
+	}
+	if lostMWh > 1e-9*demandMWh {
+		line("Lost load", "%s MWh in all, %s of demand", grouped(lostMWh, decimalsFor(lostMWh)), percent(lostMWh/demandMWh))
+	}
+	if worstExcessT > 0 {
+		line("CO2 cap", "exceeded by up to %s t in a year", grouped(worstExcessT, decimalsFor(worstExcessT)))
+	}
+}
+
+// byTechnology groups the nodes of the run's own market, in their order.
+func byTechnology(run *results.Run) (names []string, nodes map[string][]results.NodeRow) {
+	nodes = map[string][]results.NodeRow{}
+	for _, n := range run.Nodes {
+		if n.Market != run.Summary.Market {
+			continue
+		}
+		if nodes[n.Technology] == nil {
+			names = append(names, n.Technology)
+		}
+		nodes[n.Technology] = append(nodes[n.Technology], n)
+	}
+	return names, nodes
+}
+
+func capacityTable(run *results.Run) [][]string {
+	names, nodes := byTechnology(run)
+	var years []int
+	capacityMW, largestMW := map[string]map[int]float64{}, 0.0
+	for _, name := range names {
+		capacityMW[name] = map[int]float64{}
+		for _, n := range nodes[name] {
+			capacityMW[name][n.Year] += n.CapacityMW
+			largestMW = max(largestMW, capacityMW[name][n.Year])
+			years = append(years, n.Year)
+		}
+	}
+	slices.Sort(years)
+	years = thinned(slices.Compact(years))
+	scale, header := 1.0, []string{"Capacity, MW"}
+	if largestMW >= 1e4 {
+		scale, header = 1e3, []string{"Capacity, GW"}
+	}
+	for _, year := range years {
+		header = append(header, strconv.Itoa(year))
+	}
+	rows := [][]string{header}
+	for _, name := range names {
+		row := []string{name}
+		for _, year := range years {
+			row = append(row, grouped(capacityMW[name][year]/scale, decimalsFor(largestMW/scale)))
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// thinned keeps evenly spaced years and the last one.
+func thinned(years []int) []int {
+	step := (len(years) + mostYears - 3) / (mostYears - 1)
+	var kept []int
+	for i, year := range years {
+		if i == len(years)-1 || i%step == 0 {
+			kept = append(kept, year)
+		}
+	}
+	return kept
+}
+
+func yearTable(run *results.Run) [][]string {
+	names, nodes := byTechnology(run)
+	rows := [][]string{{"Technology", "Capacity, MW", "Energy, MWh", "Curtailed, MWh"}}
+	for _, name := range names {
+		var capacityMW, energyMWh, curtailedMWh float64
+		for _, n := range nodes[name] {
+			capacityMW, energyMWh, curtailedMWh = capacityMW+n.CapacityMW, energyMWh+n.EnergyMWh, curtailedMWh+n.CurtailedMWh
+		}
+		rows = append(rows, []string{name, grouped(capacityMW, 1), grouped(energyMWh, 0), grouped(curtailedMWh, 0)})
+	}
+	return rows
+}
+
+func dualCheckTable(checks []results.DualCheckRow) [][]string {
+	rows := [][]string{{"Dual check, EUR/MW", "Rent", "Step up saves", "Step down costs", "Rent is off by"}}
+	for _, check := range checks {
+		down := "not built"
+		if check.LossEURPerMW != nil {
+			down = grouped(*check.LossEURPerMW, 0)
+		}
+		rows = append(rows, []string{check.Technology, grouped(check.RentEURPerMW, 0), grouped(check.SavingEURPerMW, 0), down, percent(check.DeviationShare)})
+	}
+	return rows
+}

@@ -1,0 +1,275 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/version"
+)
+
+const (
+	chartPrefix = "chart-"
+	// maxBars is how many runs get a bar or a box each, and maxRunRows a row.
+	maxBars, maxRunRows = 60, 2000
+)
+
+// A comparison is runs side by side.
+type comparison struct {
+	all, finished []*digest
+	technologies  []technology
+	// swept names the parameters that vary, the seed apart.
+	swept []string
+}
+
+func newComparison(runs []Named) *comparison {
+	c := &comparison{all: readDigests(runs)}
+	names := map[string]bool{}
+	for _, d := range c.all {
+		if d.failure == "" {
+			c.finished = append(c.finished, d)
+		}
+		for name := range d.lastMW {
+			names[name] = true
+		}
+	}
+	c.technologies, c.swept = styleTechnologies(slices.Collect(maps.Keys(names))), sweptParameters(c.all)
+	return c
+}
+
+// files returns the page last, so that what it names is there.
+func (c *comparison) files() []results.File {
+	p := c.page()
+	files := []results.File{{Name: runsFile, Write: func(w io.Writer) error {
+		rows := make([]runRow, len(c.all))
+		for i, d := range c.all {
+			rows[i] = d.row()
+		}
+		return results.WriteCSV(w, rows)
+	}}}
+	for _, figure := range p.charts() {
+		figure.File = chartPrefix + figure.ID + ".csv"
+		files = append(files, results.File{Name: figure.File, Write: func(w io.Writer) error { return writeCharts(w, figure) }})
+	}
+	return append(files, results.File{Name: PageFile, Write: p.write})
+}
+
+func (c *comparison) page() *page {
+	p := &page{Kind: "Comparison", Title: count(len(c.all), "run"), Footer: "Drawn by pgep " + version.String() + ". comparison.json names the runs' folders."}
+	if len(c.swept) > 0 {
+		p.Kind = "Sweep over " + list(c.swept, 4)
+	}
+	if cases := distinct(c.finished, func(d *digest) string { return d.summary.Case }); len(cases) > 0 {
+		p.Title = list(cases, 3) + ": " + p.Title
+	}
+	p.Answer, p.Warnings = c.answer(), c.warnings()
+	p.TrustTitle, p.Trust = "What the comparison is worth", c.trust()
+	if len(c.finished) > 0 {
+		p.add(section{ID: "scenarios", Name: "Scenarios", Title: "What the scenarios cost", Charts: []*chart{c.scenarioChart()}})
+		p.add(c.sweepSection())
+		p.add(section{ID: "costs", Name: "Costs", Title: "What the runs cost", Charts: []*chart{c.objectiveChart(), c.costChart()}})
+		p.add(section{ID: "fleet", Name: "Capacity", Title: "What the plans hold", Charts: []*chart{c.lastCapacityChart(), c.differenceChart(), c.capacityPanels()}})
+		p.add(section{ID: "convergence", Name: "Bounds", Title: "How the searches went", Charts: []*chart{c.boundPanels()}})
+	}
+	p.add(section{ID: "runs", Name: "Runs", Title: "The runs", Tables: []*table{c.runTable()}})
+	return p
+}
+
+func (c *comparison) markets() []string {
+	return distinct(c.finished, func(d *digest) string { return d.summary.Market })
+}
+
+func (c *comparison) source() string {
+	return "Operated in " + list(distinct(c.markets(), marketName), 4)
+}
+
+// labels adds the market to a run's name where it is not the one of all runs.
+func (c *comparison) labels(runs []*digest) []string {
+	several := len(c.markets()) > 1
+	labels := make([]string, len(runs))
+	for i, d := range runs {
+		switch labels[i] = d.Label; {
+		case isMixed(&d.summary):
+			labels[i] += " (" + marketsOf(&d.summary) + ")"
+		case several:
+			labels[i] += " (" + d.summary.Market + ")"
+		}
+	}
+	return labels
+}
+
+func valuesOf(runs []*digest, value func(*digest) float64) numbers {
+	values := make(numbers, len(runs))
+	for i, d := range runs {
+		values[i] = value(d)
+	}
+	return values
+}
+
+// runChart has a row for each run. A large sweep has its own charts instead.
+func (c *comparison) runChart(id, title string, y axis, draw func([]*digest) []series) *chart {
+	if len(c.finished) > maxBars && len(c.swept) > 0 {
+		return nil
+	}
+	figure := &chart{ID: id, Title: title, Source: c.source(), X: axis{Label: "Run"}, Y: y, Horizontal: true, Choices: []string{"Runs"}}
+	first := 1
+	for runs := range slices.Chunk(c.finished, maxBars) {
+		figure.Views = append(figure.Views, view{Choice: []string{fmt.Sprintf("runs %d–%d", first, first+len(runs)-1)}, Labels: c.labels(runs), Series: draw(runs)})
+		first += len(runs)
+	}
+	if len(figure.Views) == 1 {
+		figure.Choices, figure.Views[0].Choice = nil, nil
+	}
+	return figure
+}
+
+func (c *comparison) objectiveChart() *chart {
+	return c.runChart("objective", "Objective", boundAxis, func(runs []*digest) []series {
+		bound := func(proven bool) numbers {
+			return valuesOf(runs, func(d *digest) float64 {
+				if s := d.summary; s.BoundIsProven != nil && *s.BoundIsProven == proven {
+					return orNaN(s.LowerBoundEUR)
+				}
+				return orNaN(nil)
+			})
+		}
+		return append(withData([]series{
+			{Name: "Lower bound, proven", Colour: blue, Mark: point, Y: bound(true)},
+			{Name: "Lower bound, not proven", Colour: grey, Mark: point, Y: bound(false)},
+		}), series{Name: "Objective", Colour: orange, Mark: point, Y: valuesOf(runs, (*digest).costEUR)})
+	})
+}
+
+func (c *comparison) costChart() *chart {
+	return c.runChart("costs", "Costs by kind", axis{Label: "Cost, discounted", Unit: "EUR"}, func(runs []*digest) []series {
+		var all []series
+		for i, k := range costKinds[:len(costKinds)-1] {
+			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: valuesOf(runs, func(d *digest) float64 {
+				if d.summary.ObjectiveEUR == nil {
+					return 0 // a simulation is compared by its operating cost alone
+				}
+				return d.costsEUR[i]
+			})})
+		}
+		// The strategy's own mix of markets, so that a bar is as long as the objective.
+		operating := valuesOf(runs, func(d *digest) float64 { return d.summary.OperatingCostEUR })
+		return withData(append(all, series{Name: "Operating, with lost load", Colour: costKinds[len(costKinds)-1].colour, Mark: bar, Y: operating}))
+	})
+}
+
+func (c *comparison) scenarioChart() *chart {
+	sampled := slices.DeleteFunc(slices.Clone(c.finished), func(d *digest) bool { return d.box == nil })
+	if len(sampled) == 0 {
+		return nil
+	}
+	shown := spread(sampled, maxBars)
+	boxes := make([]numbers, len(shown))
+	for i, d := range shown {
+		boxes[i] = d.box
+	}
+	figure := boxChart(c.labels(shown), boxes)
+	figure.Source = c.source()
+	figure.Note += shownOf(len(shown), len(sampled))
+	return figure
+}
+
+func shownOf(shown, all int) string {
+	if shown == all {
+		return ""
+	}
+	return fmt.Sprintf(" %d of %s are shown; each has a report of its own.", shown, count(all, "run"))
+}
+
+// lastYear names the year of digest.lastMW.
+func (c *comparison) lastYear() string {
+	if years := distinct(c.finished, func(d *digest) int { return d.lastYear }); len(years) == 1 {
+		return fmt.Sprint(years[0])
+	}
+	return "each run's last year"
+}
+
+func (c *comparison) technologyBars(values func(technology string) numbers) []series {
+	all := make([]series, len(c.technologies))
+	for i, t := range c.technologies {
+		all[i] = series{Name: t.name, Colour: t.colour, Mark: bar, Y: values(t.name)}
+	}
+	return withData(all)
+}
+
+func (c *comparison) lastCapacityChart() *chart {
+	return c.runChart("last-capacity", "Capacity in "+c.lastYear(), capacityAxis, func(runs []*digest) []series {
+		return c.technologyBars(func(name string) numbers { return valuesOf(runs, func(d *digest) float64 { return d.lastMW[name] }) })
+	})
+}
+
+// differenceChart shows what plans that look alike differ in.
+func (c *comparison) differenceChart() *chart {
+	if len(c.finished) < 2 {
+		return nil
+	}
+	base := c.finished[0]
+	title := "Capacity in " + c.lastYear() + ", less that of " + base.Label
+	return c.runChart("capacity-difference", title, axis{Label: "More (+), less (−)", Unit: "MW"}, func(runs []*digest) []series {
+		return c.technologyBars(func(name string) numbers {
+			return valuesOf(runs, func(d *digest) float64 {
+				difference := d.lastMW[name] - base.lastMW[name]
+				return roundOff(difference) - roundOff(-difference)
+			})
+		})
+	})
+}
+
+func (c *comparison) panels(figure *chart, of func(*digest) *view) *chart {
+	figure.Panels, figure.Wide, figure.Source = true, true, c.source()
+	for i, label := range c.labels(c.finished) {
+		if v := of(c.finished[i]); v != nil {
+			v.Choice = []string{label}
+			figure.Views = append(figure.Views, *v)
+		}
+	}
+	figure.Note += shownOf(len(figure.Views), len(c.finished))
+	return figure
+}
+
+func (c *comparison) capacityPanels() *chart {
+	figure := c.panels(&chart{ID: "capacity", Title: "Capacity by year", X: yearAxis, Y: capacityAxis}, func(d *digest) *view { return d.capacity })
+	// Shades depend on which technologies there are, and must agree between runs.
+	colours := map[string]string{}
+	for _, t := range c.technologies {
+		colours[t.name] = t.colour
+	}
+	for _, v := range figure.Views {
+		for i, s := range v.Series {
+			v.Series[i].Colour = colours[s.Name]
+		}
+	}
+	return figure
+}
+
+func (c *comparison) boundPanels() *chart {
+	figure := &chart{ID: "bounds", Title: "Bounds by iteration", X: iterationAxis, Y: boundAxis, Note: "A coupled solve's warm-up is not drawn."}
+	return c.panels(figure, func(d *digest) *view { return d.bounds })
+}
+
+func (c *comparison) runTable() *table {
+	t := &table{
+		ID: "run-table", Title: count(len(c.all), "run"), TextColumns: 6, Folded: len(c.all) > maxBars,
+		Header: []string{"Run", "Case", "Strategy", "Market", "Status", "Bound", "Objective (EUR)", "Lower bound (EUR)", "Gap", "Iterations", "CO₂", "Lost load"},
+		Note:   "Emissions and lost load are expected sums over all years, in the run's market. comparison.csv has every run at full precision.",
+	}
+	for _, d := range c.all[:min(len(c.all), maxRunRows)] {
+		row, iterations := d.row(), notKnown
+		if row.Iterations != nil {
+			iterations = fmt.Sprint(*row.Iterations)
+		}
+		t.Rows = append(t.Rows, []string{
+			row.Run, row.Case, cmp.Or(row.Strategy, row.Command), row.Market, row.Status, row.BoundKind, grouped(orNaN(row.ObjectiveEUR), 0),
+			grouped(orNaN(row.LowerBoundEUR), 0), percent(orNaN(row.Gap)), iterations, mass(orNaN(row.EmissionsT)), energy(orNaN(row.LostLoadMWh)),
+		})
+	}
+	t.Note += shownOf(len(t.Rows), len(c.all))
+	return t
+}

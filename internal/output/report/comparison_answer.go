@@ -1,0 +1,190 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/optimizer"
+)
+
+// maxWarnings is how many runs' faults a comparison spells out.
+const maxWarnings = 10
+
+func (c *comparison) answer() []string {
+	if len(c.finished) == 0 {
+		return []string{"No run has results."}
+	}
+	byCost := func(a, b *digest) int { return cmp.Compare(a.costEUR(), b.costEUR()) }
+	low, high := slices.MinFunc(c.finished, byCost), slices.MaxFunc(c.finished, byCost)
+	text := []string{fmt.Sprintf("The objective is %s in every run that has results.", euros(low.costEUR()))}
+	if difference := high.costEUR() - low.costEUR(); difference > 0 {
+		text = []string{fmt.Sprintf("The objective runs from %s (%s; %s) to %s (%s; %s), a difference of %s or %s.",
+			euros(low.costEUR()), low.Label, marketsOf(&low.summary), euros(high.costEUR()), high.Label, marketsOf(&high.summary),
+			euros(difference), percent(difference/math.Abs(low.costEUR())))}
+	}
+	if len(c.finished) > 1 {
+		text = append(text, c.capacitySentence())
+	}
+	if failed := len(c.all) - len(c.finished); failed > 0 {
+		text = append(text, fmt.Sprintf("The charts leave out %s without results.", count(failed, "run")))
+	}
+	return text
+}
+
+func (c *comparison) capacitySentence() string {
+	var name string
+	var leastMW, mostMW float64
+	for _, t := range c.technologies {
+		values := valuesOf(c.finished, func(d *digest) float64 { return d.lastMW[t.name] })
+		if low, high := slices.Min(values), slices.Max(values); high-low > mostMW-leastMW {
+			name, leastMW, mostMW = t.name, low, high
+		}
+	}
+	if mostMW-leastMW < negligibleMW {
+		return "In " + c.lastYear() + ", all plans hold the same capacity of each technology."
+	}
+	return fmt.Sprintf("In %s the plans differ most in %s: by %s, from %s to %s.", c.lastYear(), name, power(mostMW-leastMW), power(roundOff(leastMW)), power(mostMW))
+}
+
+func (c *comparison) countIf(holds func(*results.Summary) bool) int {
+	n := 0
+	for _, d := range c.finished {
+		if holds(&d.summary) {
+			n++
+		}
+	}
+	return n
+}
+
+// trust says whether the objectives measure the same thing, and how exactly.
+func (c *comparison) trust() []string {
+	if len(c.finished) == 0 {
+		return nil
+	}
+	text := slices.Concat(c.likeness(), c.precision())
+	if slices.Contains(c.markets(), "builtin") {
+		text = append(text, "The built-in market is pgep's own model of AMIRIS, not AMIRIS itself.")
+	}
+	return text
+}
+
+func (c *comparison) likeness() []string {
+	var text []string
+	const remedy = "To rank the plans, evaluate them all in one market."
+	// What an objective mixes: dd and cp1 count one market, as an evaluation does.
+	mixes := distinct(c.finished, func(d *digest) string {
+		if s := &d.summary; isMixed(s) {
+			return fmt.Sprint(s.Strategy, orNaN(s.MarketWeight))
+		}
+		return ""
+	})
+	if markets := c.markets(); len(markets) > 1 {
+		text = append(text, fmt.Sprintf("The objectives come from different markets (%s), so a lower one does not mean a better plan. %s", list(markets, 4), remedy))
+	} else if len(mixes) > 1 {
+		text = append(text, "The objectives mix the market's and the central operating cost in different ways, so a lower one does not mean a better plan. "+remedy)
+	}
+	if cases := distinct(c.finished, func(d *digest) string { return d.summary.Case }); len(cases) > 1 {
+		text = append(text, fmt.Sprintf("The objectives come from different cases (%s), so they do not rank the plans.", list(cases, 4)))
+	} else if len(distinct(c.finished, func(d *digest) string { return string(d.caseID[:]) })) > 1 {
+		text = append(text, "The objectives come from different cases: the name is the same, but files or settings differ. They show what those changes cost, and do not rank the plans.")
+	}
+	if n := c.countIf(func(s *results.Summary) bool { return s.ObjectiveEUR == nil }); n > 0 {
+		text = append(text, fmt.Sprintf("For %s, the objective shown is one year's operating cost, not discounted.", count(n, "simulation")))
+	}
+	if len(text) == 0 {
+		first := c.finished[0].summary
+		first.Estimate = nil // precision speaks of sampling
+		return []string{"All objectives come from the same case, " + pricedBy(&first) + "."}
+	}
+	return text
+}
+
+func (c *comparison) precision() []string {
+	var text []string
+	if solves := c.countIf(func(s *results.Summary) bool { return s.Command == results.Solve }); solves > 0 {
+		proven := c.countIf(func(s *results.Summary) bool { return s.BoundKind == optimizer.ProvenBound && s.LowerBoundEUR != nil })
+		text = append(text, fmt.Sprintf("The lower bound is proven in %d of %s.", proven, count(solves, "solve"))+c.gaps())
+	}
+	if n := c.countIf((*results.Summary).Stopped); n > 0 {
+		text = append(text, count(n, "solve")+" stopped before converging.")
+	}
+	return append(text, c.samplingError()...)
+}
+
+// gaps leaves out crossed and missing bounds, which would pass for a gap of 0.
+func (c *comparison) gaps() string {
+	var gaps numbers
+	without := 0
+	for _, d := range c.finished {
+		switch s := &d.summary; {
+		case s.Command != results.Solve:
+		case s.Gap == nil || s.Status == optimizer.BoundsCrossed:
+			without++
+		default:
+			gaps = append(gaps, max(0, *s.Gap))
+		}
+	}
+	var text string
+	if len(gaps) > 0 {
+		text = fmt.Sprintf(" The widest gap is %s; a smaller difference may come from where a search stopped.", percent(slices.Max(gaps)))
+	}
+	if without > 0 {
+		text += fmt.Sprintf(" In %s the bounds crossed or one is missing, so no gap says how good the plan is.", count(without, "solve"))
+	}
+	return text
+}
+
+func (c *comparison) samplingError() []string {
+	sampled, widestEUR := 0, 0.0
+	for _, d := range c.finished {
+		if e := d.summary.Estimate; e != nil && d.summary.Command == results.Evaluate {
+			sampled++
+			if e.HighEUR != nil {
+				widestEUR = max(widestEUR, *e.HighEUR-e.MeanEUR)
+			}
+		}
+	}
+	if sampled == 0 {
+		return nil
+	}
+	text := fmt.Sprintf("In %s the objective is a mean over sampled scenarios.", count(sampled, "evaluation"))
+	if widestEUR > 0 {
+		text += fmt.Sprintf(" The widest 95\u00a0%% interval is ±\u00a0%s. A smaller difference counts only between plans that met the same scenarios, and needs a paired test.",
+			euros(widestEUR))
+	}
+	return []string{text}
+}
+
+func (c *comparison) warnings() []string {
+	var warnings []string
+	for _, d := range c.all {
+		if d.failure != "" {
+			warnings = append(warnings, d.Label+" has no results: "+d.failure)
+		}
+	}
+	// Runs of a sweep tend to share their warnings.
+	runs := map[string][]string{}
+	var texts []string
+	for _, d := range c.finished {
+		for _, text := range d.summary.Warnings {
+			if runs[text] == nil {
+				texts = append(texts, text)
+			}
+			runs[text] = append(runs[text], d.Label)
+		}
+	}
+	for _, text := range texts {
+		who := runs[text][0]
+		if len(runs[text]) > 1 {
+			who = count(len(runs[text]), "run")
+		}
+		warnings = append(warnings, who+": "+text)
+	}
+	if len(warnings) > maxWarnings {
+		return append(warnings[:maxWarnings], fmt.Sprintf("And %d more; see the runs' own folders.", len(warnings)-maxWarnings))
+	}
+	return warnings
+}

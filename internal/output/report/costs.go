@@ -1,0 +1,174 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/output/results"
+)
+
+// The most rows that a table of a run shows.
+const maxNodeRows, maxTechnologyRows = 500, 100
+
+type costKind struct {
+	name, colour string
+	value        nodeValue
+}
+
+// costKinds are the parts of the objective that nodes bear.
+var costKinds = []costKind{
+	{"Annuities", blue, func(n *results.NodeRow) float64 { return n.AnnuityEUR }},
+	{"Fixed", skyBlue, func(n *results.NodeRow) float64 { return n.FixedEUR }},
+	{"Retirement", grey, func(n *results.NodeRow) float64 { return n.RetireEUR }},
+	{"Fuel, CO₂ and variable", "#f0a35e", func(n *results.NodeRow) float64 { return n.OperatingCostEUR }},
+}
+
+func discounted(value nodeValue) nodeValue {
+	return func(n *results.NodeRow) float64 { return n.Discount * value(n) }
+}
+
+func (s *sortedRun) costSection() section {
+	yearly := s.marketChart("costs", "Costs by kind and year", axis{Label: "Cost, not discounted", Unit: "EUR"}, func(m marketRows) []series {
+		var all []series
+		for _, k := range costKinds {
+			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: s.byYear(m, k.value)})
+		}
+		lostEUR := s.expected(m, func(o *results.OutcomeRow) float64 { return o.LostLoadCostEUR })
+		return append(all, series{Name: "Lost load", Colour: alarm, Mark: bar, Y: lostEUR})
+	})
+	costs := section{ID: "costs", Name: "Costs", Title: "What it costs", Charts: []*chart{yearly, s.technologyCostChart(), s.scenarioChart()}}
+	if len(s.Summary.Costs) > 0 {
+		costs.Tables = []*table{s.costTable(), s.nodeTable()}
+	}
+	return costs
+}
+
+// totals sums a value over the years, by technology.
+func (s *sortedRun) totals(nodes []*results.NodeRow, value nodeValue) numbers {
+	sums := make(numbers, len(s.technologies))
+	for _, n := range nodes {
+		sums[s.layerOf[n.Technology]] += value(n)
+	}
+	return sums
+}
+
+func (s *sortedRun) technologyNames() []string {
+	return distinct(s.technologies, func(t technology) string { return t.name })
+}
+
+func (s *sortedRun) technologyCostChart() *chart {
+	c := &chart{
+		ID: "technology-costs", Title: "Costs by technology, " + s.span(), File: chartsFile, Horizontal: true,
+		X: axis{Label: "Technology"}, Y: axis{Label: "Cost, discounted", Unit: "EUR"}, Choices: []string{marketChoice},
+	}
+	for _, m := range s.markets {
+		var all []series
+		for _, k := range costKinds {
+			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: s.totals(m.nodes, discounted(k.value))})
+		}
+		c.Views = append(c.Views, view{Choice: []string{m.name}, Labels: s.technologyNames(), Series: withData(all)})
+	}
+	return c
+}
+
+func (s *sortedRun) costIn(market string) results.Cost {
+	if i := slices.IndexFunc(s.Summary.Costs, func(c results.Cost) bool { return c.Market == market }); i >= 0 {
+		return s.Summary.Costs[i]
+	}
+	return results.Cost{}
+}
+
+// costTable adds up the nodes' rows itself, so its total checks result.json.
+func (s *sortedRun) costTable() *table {
+	t := &table{ID: "cost-table", Title: "Discounted cost by kind, in EUR", Header: []string{"Kind"}, TextColumns: 1, HasTotal: true}
+	for _, k := range costKinds {
+		t.Rows = append(t.Rows, []string{k.name})
+	}
+	t.Rows = append(t.Rows, []string{"Lost load"}, []string{"Risk premium"}, []string{"Total"})
+	for _, m := range s.markets {
+		var column numbers
+		for _, k := range costKinds {
+			column = append(column, s.byYear(m, discounted(k.value)).sum())
+		}
+		column = append(column, s.costIn(m.name).LostLoadCostEUR, s.costIn(m.name).RiskPremiumEUR)
+		t.Header = append(t.Header, "In "+marketName(m.name))
+		for i, eur := range append(column, column.sum()) {
+			t.Rows[i] = append(t.Rows[i], grouped(eur, 0))
+		}
+	}
+	t.Note = "Revenue, mark-ups and premiums are transfers and no part of the cost."
+	if len(s.markets) > 1 {
+		t.Note = fmt.Sprintf("The objective, %s EUR, is the cost %s. ", grouped(orNaN(s.Summary.ObjectiveEUR), 0), pricedBy(&s.Summary)) + t.Note
+	}
+	return t
+}
+
+// A nodeTotal is a node over the whole horizon.
+type nodeTotal struct {
+	name, technology, zone                  string
+	builtMW, retiredMW, capacityMW, costEUR float64
+}
+
+func (n *nodeTotal) add(other nodeTotal) {
+	n.builtMW, n.retiredMW = n.builtMW+other.builtMW, n.retiredMW+other.retiredMW
+	n.capacityMW, n.costEUR = n.capacityMW+other.capacityMW, n.costEUR+other.costEUR
+}
+
+func (s *sortedRun) nodeTotals() []nodeTotal {
+	rows := s.markets[0].nodes
+	index := positions(distinct(rows, func(n *results.NodeRow) string { return n.Node }))
+	nodes := make([]nodeTotal, len(index))
+	for _, n := range rows {
+		total := &nodes[index[n.Node]]
+		total.name, total.technology, total.zone = n.Node, n.Technology, n.Zone
+		total.add(nodeTotal{builtMW: n.BuiltMW, retiredMW: n.RetiredMW})
+		for _, k := range costKinds {
+			total.costEUR += n.Discount * k.value(n)
+		}
+		if n.Year == s.lastYear() {
+			total.capacityMW = n.CapacityMW
+		}
+	}
+	slices.SortStableFunc(nodes, func(a, b nodeTotal) int { return cmp.Compare(b.costEUR, a.costEUR) })
+	return nodes
+}
+
+func (s *sortedRun) nodeTable() *table {
+	nodes, cost := s.nodeTotals(), s.costIn(s.Summary.Market)
+	if len(nodes) > maxNodeRows {
+		rest := nodeTotal{name: count(len(nodes)-maxNodeRows, "other node")}
+		for _, n := range nodes[maxNodeRows:] {
+			rest.add(n)
+		}
+		nodes = append(nodes[:maxNodeRows], rest)
+	}
+	nodes = append(nodes, nodeTotal{name: "Lost load and risk premium", costEUR: cost.LostLoadCostEUR + cost.RiskPremiumEUR})
+	total := nodeTotal{name: "Total"}
+	for _, n := range nodes {
+		total.add(n)
+	}
+	t := &table{
+		ID: "node-table", Title: "Every node's decisions and cost in " + marketName(s.Summary.Market), TextColumns: 3, HasTotal: true, Folded: true,
+		Header: []string{"Node", "Technology", "Zone", "Built (MW)", "Retired (MW)", fmt.Sprintf("Capacity in %d (MW)", s.lastYear()), "Discounted cost (EUR)"},
+		Note:   "node_years.csv has each year.",
+	}
+	for _, n := range append(nodes, total) {
+		t.Rows = append(t.Rows, []string{
+			n.name, n.technology, n.zone, significant(roundOff(n.builtMW), 3), significant(roundOff(n.retiredMW), 3),
+			significant(roundOff(n.capacityMW), 3), grouped(n.costEUR, 0),
+		})
+	}
+	return t
+}
+
+// scenarioChart is nil unless the run is an evaluation on sampled scenarios.
+func (s *sortedRun) scenarioChart() *chart {
+	box := boxOf(s.Scenarios)
+	if box == nil {
+		return nil
+	}
+	c := boxChart([]string{s.Summary.Market}, []numbers{box})
+	c.File, c.Source = chartsFile, count(len(s.Scenarios), "scenario")+" in "+marketName(s.Summary.Market)
+	return c
+}

@@ -1,0 +1,175 @@
+package report
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/output/rundir"
+)
+
+const (
+	seedParameter = "seed"
+	// maxPanels is how many runs are shown year by year and iteration by iteration.
+	maxPanels = 12
+)
+
+// A digest is the little that a comparison keeps of each run.
+type digest struct {
+	Named
+	failure string // why there are no results
+	summary results.Summary
+	// caseID is the same for runs of the same files and settings.
+	caseID                  [sha256.Size]byte
+	lastYear                int
+	lastMW                  map[string]float64 // by technology
+	emissionsT, lostLoadMWh float64            // over all years
+	costsEUR                numbers            // by costKinds
+	box                     numbers
+	// capacity and bounds are kept for at most maxPanels runs.
+	capacity, bounds *view
+}
+
+// costEUR is the objective, or a simulation's operating cost.
+func (d *digest) costEUR() float64 {
+	if d.summary.ObjectiveEUR == nil {
+		return d.summary.OperatingCostEUR
+	}
+	return *d.summary.ObjectiveEUR
+}
+
+// readDigests holds one run's tables in memory at a time.
+func readDigests(runs []Named) []*digest {
+	detailed := choosePanels(runs)
+	digests := make([]*digest, len(runs))
+	for i, named := range runs {
+		d := &digest{Named: named}
+		d.Label = cmp.Or(d.Label, fmt.Sprint("run ", i+1))
+		switch run, err := results.ReadTables(named.Dir); {
+		case errors.Is(err, fs.ErrNotExist) && !hasResults(named):
+			d.failure = "it failed or has not finished"
+		case err != nil:
+			d.failure = err.Error()
+		default:
+			d.fill(sortRun(run), slices.Contains(detailed, i))
+		}
+		digests[i] = d
+	}
+	return digests
+}
+
+// choosePanels picks the runs to show in detail: all if they are few,
+// otherwise one seed of each setting, evenly spread.
+func choosePanels(runs []Named) []int {
+	var finished, firsts []int
+	seen := map[string]bool{}
+	for i, run := range runs {
+		if !hasResults(run) {
+			continue
+		}
+		finished = append(finished, i)
+		setting := describe(run.Parameters, func(name string) bool { return name != seedParameter })
+		if setting == "" || !seen[setting] {
+			seen[setting], firsts = true, append(firsts, i)
+		}
+	}
+	if len(finished) <= maxPanels {
+		return finished
+	}
+	return spread(firsts, maxPanels)
+}
+
+// describe writes the chosen parameters in the order of their names.
+func describe(parameters map[string]string, chosen func(name string) bool) string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(parameters)) {
+		if chosen(name) {
+			parts = append(parts, name+"="+parameters[name])
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (d *digest) fill(s *sortedRun, detailed bool) {
+	m := s.markets[0]
+	d.summary, d.caseID, d.lastYear, d.box = s.Summary, caseID(d.Dir, s.Summary.Case), s.lastYear(), boxOf(s.Scenarios)
+	d.emissionsT, d.lostLoadMWh = s.expected(m, emissionsT).sum(), s.expected(m, lostLoadMWh).sum()
+	for _, k := range costKinds {
+		d.costsEUR = append(d.costsEUR, s.byYear(m, discounted(k.value)).sum())
+	}
+	capacity := withData(s.byTechnology(m, capacityMW))
+	d.lastMW = make(map[string]float64, len(capacity))
+	for _, technology := range capacity {
+		d.lastMW[strings.Clone(technology.Name)] = technology.Y[len(s.years)-1]
+	}
+	if !detailed {
+		return
+	}
+	d.capacity = &view{X: s.years, Series: capacity}
+	if len(s.Iterations) > 0 {
+		d.bounds = new(boundsView(s.Iterations))
+	}
+}
+
+// caseID leaves out the plan, which is what evaluations are meant to differ in.
+func caseID(dir, name string) [sha256.Size]byte {
+	parts := []string{name}
+	if record, err := rundir.ReadRecord(dir); err == nil {
+		parts = append(parts, record.Settings...)
+		for _, input := range record.Inputs {
+			if input.Path != record.OtherFlags["plan"] {
+				parts = append(parts, input.SHA256)
+			}
+		}
+	}
+	return sha256.Sum256(fmt.Appendf(nil, "%q", parts))
+}
+
+// A runRow is a row of comparison.csv.
+type runRow struct {
+	Run              string   `csv:"run"`
+	Parameters       string   `csv:"parameters"`
+	Status           string   `csv:"status"`
+	Command          string   `csv:"command"`
+	Case             string   `csv:"case"`
+	Strategy         string   `csv:"strategy"`
+	Method           string   `csv:"method"`
+	Market           string   `csv:"market"`
+	ObjectiveEUR     *float64 `csv:"objective_eur"`
+	PlanCostEUR      *float64 `csv:"plan_cost_eur"`
+	OperatingCostEUR *float64 `csv:"operating_cost_eur"`
+	LowerBoundEUR    *float64 `csv:"lower_bound_eur"`
+	BoundKind        string   `csv:"bound_kind"`
+	Gap              *float64 `csv:"gap"`
+	Iterations       *int     `csv:"iterations"`
+	Seconds          *float64 `csv:"seconds"`
+	EmissionsT       *float64 `csv:"emissions_t"`
+	LostLoadMWh      *float64 `csv:"lost_load_mwh"`
+}
+
+func (d *digest) status() string {
+	if d.failure != "" {
+		return "failed"
+	}
+	return cmp.Or(string(d.summary.Status), "done")
+}
+
+func (d *digest) row() runRow {
+	s := &d.summary
+	row := runRow{
+		Run: d.Label, Parameters: describe(d.Parameters, func(string) bool { return true }), Status: d.status(),
+		Command: s.Command, Case: s.Case, Strategy: string(s.Strategy), Method: string(s.Method), Market: s.Market,
+		ObjectiveEUR: s.ObjectiveEUR, PlanCostEUR: s.PlanCostEUR, LowerBoundEUR: s.LowerBoundEUR,
+		BoundKind: string(s.BoundKind), Gap: s.Gap, Iterations: s.Iterations,
+	}
+	if d.failure == "" {
+		row.OperatingCostEUR, row.Seconds, row.EmissionsT, row.LostLoadMWh = &s.OperatingCostEUR, &s.Seconds, &d.emissionsT, &d.lostLoadMWh
+	}
+	return row
+}

@@ -1,0 +1,174 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/internal/output/results"
+)
+
+// A sortedRun is a run with its rows sorted out for drawing.
+type sortedRun struct {
+	*results.Run
+	years        numbers
+	technologies []technology
+	layerOf      map[string]int // indexes technologies
+	// markets starts with the one of the objective.
+	markets []marketRows
+}
+
+type marketRows struct {
+	name     string
+	nodes    []*results.NodeRow
+	outcomes []*results.OutcomeRow
+}
+
+type (
+	nodeValue    func(*results.NodeRow) float64
+	outcomeValue func(*results.OutcomeRow) float64
+)
+
+func capacityMW(n *results.NodeRow) float64            { return n.CapacityMW }
+func builtMW(n *results.NodeRow) float64               { return n.BuiltMW }
+func retiredMW(n *results.NodeRow) float64             { return n.RetiredMW }
+func emissionsT(o *results.OutcomeRow) float64         { return o.EmissionsT }
+func lostLoadMWh(o *results.OutcomeRow) float64        { return o.LostLoadMWh }
+func demandMWh(o *results.OutcomeRow) float64          { return o.DemandMWh }
+func meanPriceEURPerMWh(o *results.OutcomeRow) float64 { return o.MeanPriceEURPerMWh }
+
+func sortRun(run *results.Run) *sortedRun {
+	s := &sortedRun{Run: run, layerOf: map[string]int{}, markets: []marketRows{{name: run.Summary.Market}}}
+	market := func(name string) *marketRows {
+		i := slices.IndexFunc(s.markets, func(m marketRows) bool { return m.name == name })
+		if i < 0 {
+			i, s.markets = len(s.markets), append(s.markets, marketRows{name: name})
+		}
+		return &s.markets[i]
+	}
+	addYear := func(year int) {
+		if i, found := slices.BinarySearch(s.years, float64(year)); !found {
+			s.years = slices.Insert(s.years, i, float64(year))
+		}
+	}
+	for i := range run.Nodes {
+		m := market(run.Nodes[i].Market)
+		m.nodes = append(m.nodes, &run.Nodes[i])
+		addYear(run.Nodes[i].Year)
+	}
+	for i := range run.Outcomes {
+		m := market(run.Outcomes[i].Market)
+		m.outcomes = append(m.outcomes, &run.Outcomes[i])
+		addYear(run.Outcomes[i].Year)
+	}
+	if len(s.years) == 0 {
+		addYear(run.Summary.Year)
+	}
+	s.technologies = styleTechnologies(distinct(run.Nodes, func(n results.NodeRow) string { return n.Technology }))
+	for i, t := range s.technologies {
+		s.layerOf[t.name] = i
+	}
+	return s
+}
+
+func (s *sortedRun) stage(year int) int {
+	t, _ := slices.BinarySearch(s.years, float64(year))
+	return t
+}
+
+func (s *sortedRun) firstYear() int { return int(s.years[0]) }
+func (s *sortedRun) lastYear() int  { return int(s.years[len(s.years)-1]) }
+
+// isSampled reports whether the rows are means over sampled scenarios.
+func (s *sortedRun) isSampled() bool {
+	return s.Summary.Command == results.Evaluate && s.Summary.Estimate != nil
+}
+
+func (s *sortedRun) span() string {
+	if len(s.years) == 1 {
+		return fmt.Sprint(s.firstYear())
+	}
+	return fmt.Sprintf("%d–%d", s.firstYear(), s.lastYear())
+}
+
+// stack sums a value into a bar for each technology, in the slot that a row belongs to.
+func (s *sortedRun) stack(nodes []*results.NodeRow, slots int, slot func(*results.NodeRow) int, value nodeValue) []series {
+	all := make([]series, len(s.technologies))
+	for i, t := range s.technologies {
+		all[i] = series{Name: t.name, Colour: t.colour, Mark: bar, Y: make(numbers, slots)}
+	}
+	for _, n := range nodes {
+		all[s.layerOf[n.Technology]].Y[slot(n)] += value(n)
+	}
+	return all
+}
+
+// byTechnology sums a value by technology and year.
+func (s *sortedRun) byTechnology(m marketRows, value nodeValue) []series {
+	return s.stack(m.nodes, len(s.years), func(n *results.NodeRow) int { return s.stage(n.Year) }, value)
+}
+
+func (s *sortedRun) byYear(m marketRows, value nodeValue) numbers {
+	sums := make(numbers, len(s.years))
+	for _, n := range m.nodes {
+		sums[s.stage(n.Year)] += value(n)
+	}
+	return sums
+}
+
+// expected weighs each year's outcomes by their probability.
+func (s *sortedRun) expected(m marketRows, value outcomeValue) numbers {
+	sums := make(numbers, len(s.years))
+	for _, o := range m.outcomes {
+		sums[s.stage(o.Year)] += o.Probability * value(o)
+	}
+	return sums
+}
+
+// marketChart makes a chart by year with a view for each market.
+func (s *sortedRun) marketChart(id, title string, y axis, draw func(marketRows) []series) *chart {
+	c := &chart{ID: id, Title: title, File: chartsFile, X: yearAxis, Y: y, Choices: []string{marketChoice}}
+	for _, m := range s.markets {
+		c.Views = append(c.Views, view{Choice: []string{m.name}, X: s.years, Series: withData(draw(m))})
+	}
+	return c
+}
+
+func runPage(run *results.Run) *page {
+	s := sortRun(run)
+	p := &page{Kind: s.kind(), Title: s.Summary.Case + ", " + s.span(), Warnings: s.Summary.Warnings, Footer: footer(&s.Summary)}
+	p.Answer, p.Tiles = s.answer(), s.tiles()
+	p.TrustTitle, p.Trust = s.trust()
+	p.add(s.fleetSection())
+	p.add(s.operationSection())
+	p.add(s.costSection())
+	p.add(s.convergenceSection())
+	p.add(s.priceSection())
+	p.add(s.hourlySection())
+	p.add(s.earningsSection())
+	var summary strings.Builder
+	if results.WriteJSON(&summary, s.Summary) == nil { // writing result.json reports a failure
+		p.Summary = summary.String()
+	}
+	return p
+}
+
+func (s *sortedRun) kind() string {
+	switch s.Summary.Command {
+	case results.Solve:
+		return fmt.Sprintf("Plan · strategy %s · method %s · %s", s.Summary.Strategy, s.Summary.Method, marketName(s.Summary.Market))
+	case results.Simulate:
+		return "Simulation in " + marketName(s.Summary.Market)
+	}
+	return "Evaluation of a plan in " + marketName(s.Summary.Market)
+}
+
+func footer(s *results.Summary) string {
+	text := fmt.Sprintf("Run %.12s, computed by pgep %s", s.RunID, s.Versions.PGEP)
+	for _, program := range [][2]string{{"HiGHS", s.Versions.HiGHS}, {"AMIRIS", s.Versions.AMIRIS}, {"Java", s.Versions.Java}} {
+		if program[1] != "" {
+			text += ", " + program[0] + " " + program[1]
+		}
+	}
+	return text + ". run.json names its inputs and flags."
+}

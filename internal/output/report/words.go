@@ -1,0 +1,123 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/internal/output/digits"
+)
+
+const (
+	central  = "central"
+	notKnown = "–"
+)
+
+// grouped writes a number with commas between thousands and a true minus sign.
+func grouped(x float64, decimals int) string {
+	if !isKnown(x) {
+		return notKnown
+	}
+	return digits.Grouped(x, decimals, "−")
+}
+
+// significant keeps about so many digits, and all before the point.
+func significant(x float64, digits int) string {
+	if x == 0 || !isKnown(x) {
+		return grouped(x, 0)
+	}
+	return grouped(x, min(max(digits-1-int(math.Floor(math.Log10(math.Abs(x)))), 0), 6))
+}
+
+// scaled picks among units that are each a thousand times the one before.
+func scaled(x float64, digits int, units ...string) string {
+	if !isKnown(x) {
+		return notKnown
+	}
+	for len(units) > 1 && math.Abs(x) >= 1000 {
+		x, units = x/1000, units[1:]
+	}
+	return significant(x, digits) + "\u00a0" + units[0]
+}
+
+func euros(x float64) string {
+	if math.Abs(x) < 1e6 {
+		return scaled(x, 3, "EUR")
+	}
+	return scaled(x/1e6, 5, "million\u00a0EUR", "billion\u00a0EUR")
+}
+
+func power(mw float64) string   { return scaled(mw, 3, "MW", "GW") }
+func energy(mwh float64) string { return scaled(mwh, 3, "MWh", "GWh", "TWh") }
+func mass(t float64) string     { return scaled(t, 3, "t", "kt", "Mt") }
+
+func percent(share float64) string {
+	if share != 0 && math.Abs(share) < 1e-6 {
+		return "under 0.0001\u00a0%"
+	}
+	return scaled(100*share, 2, "%")
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return grouped(float64(n), 0) + " " + noun
+}
+
+// list joins at most limit items as a sentence does.
+func list(items []string, limit int) string {
+	if len(items) > limit {
+		items = append(slices.Clone(items[:limit]), fmt.Sprintf("%d more", len(items)-limit))
+	}
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
+
+// marketName fits after "in".
+func marketName(market string) string {
+	switch market {
+	case central:
+		return "central operation"
+	case "builtin":
+		return "the built-in market"
+	case "amiris":
+		return "AMIRIS"
+	}
+	return "the market " + market
+}
+
+// distinct returns the keys of the items in the order of their first use.
+func distinct[T any, K comparable](items []T, key func(T) K) []K {
+	var keys []K
+	seen := map[K]bool{}
+	for _, item := range items {
+		if k := key(item); !seen[k] {
+			seen[k], keys = true, append(keys, k)
+		}
+	}
+	return keys
+}
+
+func positions[K comparable](keys []K) map[K]int {
+	index := make(map[K]int, len(keys))
+	for i, key := range keys {
+		index[key] = i
+	}
+	return index
+}
+
+// spread returns at most limit items at even distances, the first and last among them.
+func spread[T any](items []T, limit int) []T {
+	if len(items) <= limit {
+		return items
+	}
+	kept := make([]T, limit)
+	for i := range kept {
+		kept[i] = items[i*(len(items)-1)/(limit-1)]
+	}
+	return kept
+}
