@@ -30,6 +30,8 @@ type scenario struct {
 	// years holds the simulated hours of each year. The first gives the series.
 	years  []span
 	series map[string]series
+	// isForAMIRIS5 says that the times are written as fameio 4 wants them.
+	isForAMIRIS5 bool
 
 	agents       []*agent
 	byID         map[string]*agent

@@ -165,7 +165,6 @@ func TestOldScenarioOfTwoYears(t *testing.T) {
 	}
 }
 
-// fameio 4.0.1 compiles each of these to the same start and stop.
 func TestTimesOfAMIRIS5(t *testing.T) {
 	_, agents, _ := strings.Cut(head+oldAgents, "\n")
 	want, _ := load(t, folder(t, head+oldAgents, ""), 0)
@@ -178,6 +177,16 @@ func TestTimesOfAMIRIS5(t *testing.T) {
 		got, _ := load(t, folder(t, "GeneralProperties: {"+general+"}\n"+agents, ""), 0)
 		if !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %d years from %d, and another case than in AMIRIS 4's form", general, got.Years, got.FirstYear)
+		}
+	}
+}
+
+func TestOldMarkupNamesInANewScenarioArePointedOut(t *testing.T) {
+	_, agents, _ := strings.Cut(head, "\n")
+	const trader = "  - {Type: ConventionalTrader, Id: 9, Attributes: {maxMarkup: 5}}\n"
+	for start, listed := range map[string]bool{head: false, "GeneralProperties: {StartTime: 0, Duration: 1 day}\n" + agents: true} {
+		if _, notes := load(t, folder(t, start+trader+oldAgents, ""), 0); strings.Contains(notes, "AMIRIS 5 ignores") != listed {
+			t.Errorf("%s:\n%s", start, notes)
 		}
 	}
 }

@@ -132,6 +132,9 @@ func (a *agent) markup(name4, name5 string) float64 {
 	if older.isGiven() && newer.isGiven() && older.number(0) != newer.number(0) {
 		newer.faultf("differs from %s; AMIRIS 4 reads only that and AMIRIS 5 only this, so remove one", name4)
 	}
+	if a.isForAMIRIS5 && !newer.isGiven() && older.number(0) != 0 {
+		a.notef(importer.Approximated, "the case has the %s, which AMIRIS 5 ignores unless it is called %s", name4, name5)
+	}
 	return newer.or(older).number(0)
 }
 

@@ -94,7 +94,7 @@ func (s *scenario) readTime(general *node, path string, year int) error {
 	if err != nil {
 		return err
 	}
-	start, stop = nextHour(start), nextHour(stop)
+	start, stop, s.isForAMIRIS5 = nextHour(start), nextHour(stop), general.get("StartTime") != nil
 	if first, last := fame.YearOf(start), fame.YearOf(stop-1); stop <= start || last-first >= maxYears {
 		return fault.Errorf(general.at, "the simulation must last from one hour to %d years; check StartTime and StopTime", maxYears)
 	} else if year != 0 && (year < first || year > last) {
