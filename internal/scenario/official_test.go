@@ -242,7 +242,7 @@ const (
 
 // A name that AMIRIS has dropped would have a reader take its default in silence.
 func TestOfficialSchemasKnowAllThatWeRead(t *testing.T) {
-	schemas, used := officialSchemas(t), namesInSource(t, "../amirisresult", "../duals", "../importer/amiris")
+	schemas, used := officialSchemas(t), namesInSource(t, "../amirisresult", "../duals", "../input/importer/amiris")
 	if len(used) < 100 {
 		t.Fatalf("found only the names %v", used)
 	}
@@ -273,7 +273,9 @@ func namesInSource(t *testing.T, dirs ...string) map[string]token.Position {
 	names, files := map[string]token.Position{}, token.NewFileSet()
 	for _, dir := range dirs {
 		paths, err := filepath.Glob(filepath.Join(dir, "*.go"))
-		noError(t, err)
+		if err != nil || len(paths) == 0 {
+			t.Fatalf("%s has no Go files; error %v", dir, err)
+		}
 		for _, path := range slices.DeleteFunc(paths, func(path string) bool { return strings.HasSuffix(path, "_test.go") }) {
 			file, err := parser.ParseFile(files, path, nil, 0)
 			noError(t, err)
