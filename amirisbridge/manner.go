@@ -9,24 +9,24 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/fame"
+	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
+	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
+	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
 	"github.com/pgep-model/pgep/internal/platform/atomicfile"
 	"github.com/pgep-model/pgep/internal/platform/cachedir"
-	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
 )
 
 // A manner is the way in which a jar has to be asked.
 type manner struct {
-	Dialect scenario.Dialect
+	Dialect agents.Dialect
 	// Plain starts the jar as amirispy does. Otherwise JVMs stay up and only
 	// the agents that pgep reads write output, which assumes more of FAME.
 	Plain bool
 }
 
-func trialOfNewJar(notify func(string)) amirisrun.Trial {
-	return func(ctx context.Context, pool *amirisrun.Pool) error {
+func trialOfNewJar(notify func(string)) jvm.Trial {
+	return func(ctx context.Context, pool *jvm.Pool) error {
 		_, err := trustedManner(ctx, pool, notify)
 		return err
 	}
@@ -73,36 +73,36 @@ func findManner(ctx context.Context, r runner) (manner, error) {
 	return manner{}, firstErr
 }
 
-var dialects = []scenario.Dialect{
-	{Format: fame.V2, Names: scenario.Names4}, {Format: fame.V3, Names: scenario.Names5},
-	{Format: fame.V2, Names: scenario.Names5}, {Format: fame.V3, Names: scenario.Names4},
+var dialects = []agents.Dialect{
+	{Format: fame.V2, Names: agents.Names4}, {Format: fame.V3, Names: agents.Names5},
+	{Format: fame.V2, Names: agents.Names5}, {Format: fame.V3, Names: agents.Names4},
 }
 
 // dialectsFrom lists all dialects, the expected one first.
-func dialectsFrom(expected scenario.Dialect) []scenario.Dialect {
-	others := slices.DeleteFunc(slices.Clone(dialects), func(d scenario.Dialect) bool { return d == expected })
-	return append([]scenario.Dialect{expected}, others...)
+func dialectsFrom(expected agents.Dialect) []agents.Dialect {
+	others := slices.DeleteFunc(slices.Clone(dialects), func(d agents.Dialect) bool { return d == expected })
+	return append([]agents.Dialect{expected}, others...)
 }
 
 // A pass records the manner in which a jar gave the known answer. Format 1 has
 // only the file format, and stands for AMIRIS 4's names and the fast start.
 type pass struct {
-	Format     int            `json:"format"`
-	FAMEFormat fame.Version   `json:"fame_format"`
-	Names      scenario.Names `json:"names"`
-	Plain      bool           `json:"plain"`
+	Format     int          `json:"format"`
+	FAMEFormat fame.Version `json:"fame_format"`
+	Names      agents.Names `json:"names"`
+	Plain      bool         `json:"plain"`
 }
 
 const passFormat = 2
 
 // readPass ignores a record that it cannot use: the trial is simply run again.
 func readPass(path string) (manner, bool) {
-	p := pass{Names: scenario.Names4}
+	p := pass{Names: agents.Names4}
 	data, err := os.ReadFile(path)
 	if err != nil || json.Unmarshal(data, &p) != nil || p.Format < 1 || p.Format > passFormat {
 		return manner{}, false
 	}
-	m := manner{scenario.Dialect{Format: p.FAMEFormat, Names: p.Names}, p.Plain}
+	m := manner{agents.Dialect{Format: p.FAMEFormat, Names: p.Names}, p.Plain}
 	return m, slices.Contains(dialects, m.Dialect)
 }
 

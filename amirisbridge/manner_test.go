@@ -15,16 +15,16 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/fame"
-	"github.com/pgep-model/pgep/internal/scenario"
+	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
+	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
+	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
 	"github.com/pgep-model/pgep/system"
 )
 
 func silent(string) {}
 
 // trialRunner passes the trial if it is asked in one dialect, and plainly if it must be.
-func trialRunner(t *testing.T, suggests scenario.Dialect, needs manner) *fakeRunner {
+func trialRunner(t *testing.T, suggests agents.Dialect, needs manner) *fakeRunner {
 	return &fakeRunner{suggests: suggests, onlyPlainly: needs.Plain, answer: func(input []byte, _ []string) ([]byte, error) {
 		_, markup := needs.Dialect.Names.MarkupNames()
 		read, err := fame.ReadInput(bytes.NewReader(input))
@@ -138,7 +138,7 @@ func TestRealStandInsAreInstalledOnlyIfTheyWork(t *testing.T) {
 	deaf := alteredJar(t, "ConventionalTrader", "minMarkup", "lowest", "maxMarkup", "highest")
 	year := small(t, "two-stores", behaviour...)
 	want := operate(t, realMarket(t), year)
-	java, err := amirisrun.FindJava(t.Context(), amirisrun.Jar{})
+	java, err := jvm.FindJava(t.Context(), jvm.Jar{})
 	noError(t, err)
 	t.Setenv("PGEP_JAVA", java.Path)
 	t.Setenv("PGEP_AMIRIS_JAR", "")
@@ -154,7 +154,7 @@ func TestRealStandInsAreInstalledOnlyIfTheyWork(t *testing.T) {
 	}
 
 	offer(t, standIn)
-	renamed := manner{Dialect: scenario.Dialect{Format: fame.V2, Names: scenario.Names5}}
+	renamed := manner{Dialect: agents.Dialect{Format: fame.V2, Names: agents.Names5}}
 	wantWorking(renamed)
 
 	offer(t, deaf)

@@ -9,9 +9,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/pgep-model/pgep/internal/amirisresult"
-	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/scenario"
+	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
+	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
+	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -40,11 +40,11 @@ type Market struct {
 	manner manner
 }
 
-// A runner is the part of amirisrun.Pool that tests replace with recordings.
+// A runner is the part of jvm.Pool that tests replace with recordings.
 type runner interface {
 	Run(ctx context.Context, input []byte, agentClasses []string) ([]byte, error)
 	RunPlainly(ctx context.Context, input []byte) ([]byte, error)
-	Info() amirisrun.Info
+	Info() jvm.Info
 	Close() error
 }
 
@@ -54,7 +54,7 @@ func Open(ctx context.Context, options Options) (*Market, error) {
 	if options.Notify == nil {
 		options.Notify = func(string) {}
 	}
-	pool, err := amirisrun.Open(ctx, amirisrun.Options{
+	pool, err := jvm.Open(ctx, jvm.Options{
 		Runner: options.Runner, Image: options.Image, Jobs: options.Jobs, Notify: options.Notify, Try: trialOfNewJar(options.Notify),
 	})
 	if err != nil {
@@ -97,7 +97,7 @@ func Install(ctx context.Context, options InstallOptions) error {
 	if options.Notify == nil {
 		options.Notify = func(string) {}
 	}
-	_, _, err := amirisrun.Install(ctx, amirisrun.InstallOptions{
+	_, _, err := jvm.Install(ctx, jvm.InstallOptions{
 		From: options.From, Force: options.Force, SHA256: options.SHA256, Notify: options.Notify, Try: trialOfNewJar(options.Notify),
 	})
 	if err != nil {
@@ -111,12 +111,23 @@ func Install(ctx context.Context, options InstallOptions) error {
 	return market.Close()
 }
 
+// Find returns the paths of the jar and the Java that the local runner would
+// use, or why there are none. It installs nothing.
+func Find(ctx context.Context) (jarPath, javaPath string, err error) {
+	jar, err := jvm.FindJar()
+	if err != nil {
+		return "", "", err
+	}
+	java, err := jvm.FindJava(ctx, jar)
+	return jar.Path, java.Path, err
+}
+
 // Check returns an error that matches system.ErrBadInput if AMIRIS cannot
 // express some year or outcome of a case, under any plan. It needs no AMIRIS.
 func Check(c *system.Case) error {
 	for t := range c.Years {
 		for k, outcome := range c.Outcomes[t] {
-			err := scenario.Check(c.Year(t, k, nil))
+			err := agents.Check(c.Year(t, k, nil))
 			if err != nil && len(c.Outcomes[t]) > 1 {
 				return fmt.Errorf("year %d, outcome %s: %w", c.FirstYear+t, outcome.Name, err)
 			} else if err != nil {
@@ -142,14 +153,14 @@ func (m *Market) Info() Info {
 	}
 }
 
-func fingerprint(info amirisrun.Info) string {
-	return fmt.Sprintf("%s-scenario%d", info.JarSHA256, scenario.Version)
+func fingerprint(info jvm.Info) string {
+	return fmt.Sprintf("%s-scenario%d", info.JarSHA256, agents.Version)
 }
 
 // Operate runs a year in AMIRIS. A year that AMIRIS cannot express is an error
 // that matches system.ErrBadInput.
 func (m *Market) Operate(ctx context.Context, year *system.Year) (*system.Operation, error) {
-	s, err := scenario.Lean(year)
+	s, err := agents.Lean(year)
 	if err != nil {
 		return nil, err
 	}
@@ -161,7 +172,7 @@ func (m *Market) Operate(ctx context.Context, year *system.Year) (*system.Operat
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", describe(year), err)
 	}
-	operation, err := amirisresult.Operation(s, output)
+	operation, err := readout.Operation(s, output)
 	if err != nil {
 		return nil, fmt.Errorf("%s: AMIRIS's output cannot be used: %w; %s", describe(year), err, keep(input, err))
 	}
@@ -187,7 +198,7 @@ func describe(year *system.Year) string {
 
 // keep saves an input whose output was rejected, and says where.
 func keep(input []byte, why error) string {
-	path, err := amirisrun.Keep(input, why.Error()+"\n")
+	path, err := jvm.Keep(input, why.Error()+"\n")
 	if err != nil {
 		return fmt.Sprintf("its input could not be kept: %v", err)
 	}

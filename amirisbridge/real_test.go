@@ -14,10 +14,10 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
+	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
+	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/internal/amirisresult"
-	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
 )
@@ -44,7 +44,7 @@ func TestMain(m *testing.M) {
 
 func realMarket(t testing.TB) *Market {
 	t.Helper()
-	if !amirisrun.Installed() {
+	if !jvm.Installed() {
 		t.Skip("NOT TESTED AGAINST AMIRIS: run `pgep install amiris`, or set PGEP_AMIRIS_JAR")
 	}
 	shared.once.Do(func() { shared.market, shared.err = Open(context.Background(), Options{Jobs: 1}) })
@@ -106,7 +106,7 @@ func TestRealRandomYears(t *testing.T) {
 // year, and its operators must report the dispatch that pgep infers.
 func wantReadableSame(t *testing.T, market *Market, year *system.Year, want *system.Operation) {
 	t.Helper()
-	s, err := scenario.Readable(year)
+	s, err := agents.Readable(year)
 	noError(t, err)
 	input, err := s.Encode(market.manner.Dialect)
 	noError(t, err)
@@ -114,7 +114,7 @@ func wantReadableSame(t *testing.T, market *Market, year *system.Year, want *sys
 	classes := append(s.OutputClasses(), conventional, renewable)
 	output, err := market.runner.Run(t.Context(), input, classes)
 	noError(t, err)
-	tables, err := amirisresult.Decode(bytes.NewReader(output), classes...)
+	tables, err := readout.Decode(bytes.NewReader(output), classes...)
 	noError(t, err)
 	wantSameYear(t, s, tables, want)
 
@@ -140,7 +140,7 @@ func wantReadableSame(t *testing.T, market *Market, year *system.Year, want *sys
 	wantNear(t, "the operators' own cost", gotEUR, wantEUR, 1e-9*math.Abs(wantEUR)+1e-3)
 }
 
-func wantSameYear(t *testing.T, s *scenario.Scenario, tables amirisresult.Tables, want *system.Operation) {
+func wantSameYear(t *testing.T, s *agents.Scenario, tables readout.Tables, want *system.Operation) {
 	t.Helper()
 	got, err := tables.Settle(s)
 	noError(t, err)
@@ -235,7 +235,7 @@ func TestRealAmirispyGivesOurPrices(t *testing.T) {
 	if bin == "" || market.manner.Dialect != amiris4.Dialect {
 		t.Skip("NOT TESTED AGAINST AMIRISPY: set PGEP_TEST_AMIRISPY to the bin folder of a Python environment with amirispy==3.4.0, and use AMIRIS 4.1.3")
 	}
-	java, err := amirisrun.FindJava(t.Context(), amirisrun.Jar{})
+	java, err := jvm.FindJava(t.Context(), jvm.Jar{})
 	noError(t, err)
 	jar, err := filepath.Abs(market.runner.Info().JarPath)
 	noError(t, err)
@@ -250,16 +250,16 @@ func TestRealAmirispyGivesOurPrices(t *testing.T) {
 	}
 	for _, year := range years {
 		dir := t.TempDir()
-		noError(t, scenario.Export(year, dir, scenario.AMIRIS4, false))
-		amirispy := exec.CommandContext(t.Context(), filepath.Join(bin, "amiris"), "run", "-s", scenario.ScenarioFile, "-j", jar, "-o", "result")
+		noError(t, agents.Export(year, dir, agents.AMIRIS4, false))
+		amirispy := exec.CommandContext(t.Context(), filepath.Join(bin, "amiris"), "run", "-s", agents.ScenarioFile, "-j", jar, "-o", "result")
 		amirispy.Dir = dir
 		amirispy.Env = append(os.Environ(), "PATH="+filepath.Dir(java.Path)+string(os.PathListSeparator)+os.Getenv("PATH"))
 		if log, err := amirispy.CombinedOutput(); err != nil || bytes.Contains(log, []byte("WARN")) {
 			t.Fatalf("amirispy: %v\n%s", err, log)
 		}
-		s, err := scenario.Lean(year)
+		s, err := agents.Lean(year)
 		noError(t, err)
-		tables, err := amirisresult.ReadCSV(filepath.Join(dir, "result"), s.OutputClasses()...)
+		tables, err := readout.ReadCSV(filepath.Join(dir, "result"), s.OutputClasses()...)
 		noError(t, err)
 		wantSameYear(t, s, tables, operate(t, market, year))
 	}

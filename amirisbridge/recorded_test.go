@@ -16,10 +16,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pgep-model/pgep/internal/amirisresult"
-	"github.com/pgep-model/pgep/internal/amirisrun"
-	"github.com/pgep-model/pgep/internal/fame"
-	"github.com/pgep-model/pgep/internal/scenario"
+	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
+	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
+	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
+	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -27,7 +27,7 @@ var update = flag.Bool("update", false, "record the outputs in testdata again wi
 
 // A fakeRunner answers in place of a JVM.
 type fakeRunner struct {
-	suggests scenario.Dialect
+	suggests agents.Dialect
 	answer   func(input []byte, classes []string) ([]byte, error)
 	// onlyPlainly has every other run fail.
 	onlyPlainly bool
@@ -46,10 +46,10 @@ func (f *fakeRunner) RunPlainly(_ context.Context, input []byte) ([]byte, error)
 	return f.answer(input, nil)
 }
 
-var amiris4 = manner{Dialect: scenario.Dialect{Format: fame.V2, Names: scenario.Names4}}
+var amiris4 = manner{Dialect: agents.Dialect{Format: fame.V2, Names: agents.Names4}}
 
-func (f *fakeRunner) Info() amirisrun.Info {
-	return amirisrun.Info{JarPath: "some.jar", JarSHA256: "abc", AMIRISVersion: "9.9", Dialect: f.suggests}
+func (f *fakeRunner) Info() jvm.Info {
+	return jvm.Info{JarPath: "some.jar", JarSHA256: "abc", AMIRISVersion: "9.9", Dialect: f.suggests}
 }
 
 func (f *fakeRunner) Close() error { return nil }
@@ -92,7 +92,7 @@ func replaying(t *testing.T, name string) *Market {
 		}
 		output := recording(t, name)
 		if describeInput(t, input) != describeInput(t, output) {
-			return nil, errors.New("the scenario has changed: raise scenario.Version, and run this test with -update")
+			return nil, errors.New("the scenario has changed: raise agents.Version, and run this test with -update")
 		}
 		return output, nil
 	}}}
@@ -227,10 +227,10 @@ func TestDamagedNumbersAreAnError(t *testing.T) {
 // Whichever number is wrong, the year is refused or keeps its cost and prices.
 // Energy can move unseen only between a store and a plant that costs nothing.
 func TestNoSingleWrongNumberChangesCostOrPrices(t *testing.T) {
-	s, err := scenario.Lean(trialDay())
+	s, err := agents.Lean(trialDay())
 	noError(t, err)
 	output := recording(t, "trial")
-	want, err := amirisresult.Operation(s, output)
+	want, err := readout.Operation(s, output)
 	noError(t, err)
 	refused := 0
 	for at := 2; at < len(output)-8; at++ {
@@ -242,7 +242,7 @@ func TestNoSingleWrongNumberChangesCostOrPrices(t *testing.T) {
 		for _, wrong := range []float64{value - 0.1, value + 0.1, math.NaN()} {
 			damaged := slices.Clone(output)
 			binary.LittleEndian.PutUint64(damaged[at+1:], math.Float64bits(wrong))
-			if got, err := amirisresult.Operation(s, damaged); err != nil {
+			if got, err := readout.Operation(s, damaged); err != nil {
 				refused++
 			} else if got.CostEUR != want.CostEUR || !slices.Equal(got.PriceEURPerMWh, want.PriceEURPerMWh) {
 				t.Errorf("%g in place of %g at byte %d is accepted, and changes the year", wrong, value, at)
@@ -258,10 +258,10 @@ func TestNoSingleWrongNumberChangesCostOrPrices(t *testing.T) {
 // the best dispatch.
 func FuzzOutput(f *testing.F) {
 	f.Add(recording(f, "trial"))
-	s, err := scenario.Lean(trialDay())
+	s, err := agents.Lean(trialDay())
 	noError(f, err)
 	f.Fuzz(func(t *testing.T, output []byte) {
-		if operation, err := amirisresult.Operation(s, output); err == nil && !(operation.CostEUR > 357_399) {
+		if operation, err := readout.Operation(s, output); err == nil && !(operation.CostEUR > 357_399) {
 			t.Errorf("a day that costs %g EUR was accepted", operation.CostEUR)
 		}
 	})

@@ -2,6 +2,7 @@ package dispatch_test
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -11,7 +12,6 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge"
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/internal/amirisrun"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -45,7 +45,7 @@ func recordedYears() []*system.Year {
 
 func realAMIRIS(tb testing.TB) *amirisbridge.Market {
 	tb.Helper()
-	if !amirisrun.Installed() {
+	if _, _, err := amirisbridge.Find(context.Background()); err != nil {
 		tb.Skip("NOT RUN: this needs AMIRIS; set PGEP_AMIRIS_JAR or run `pgep install amiris`")
 	}
 	amiris, err := amirisbridge.Open(tb.Context(), amirisbridge.Options{Jobs: 1})

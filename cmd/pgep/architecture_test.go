@@ -23,14 +23,15 @@ func TestPackagesKeepToTheLayersOfTheArchitecturePage(t *testing.T) {
 			}
 		}
 	}
-	// A folder's layer holds for the packages inside it.
+	// A folder's layer holds for the packages inside it, unless they are listed too.
 	layerOf := func(path string) string {
-		for name, layer := range layers {
-			if strings.HasPrefix(path+"/", module+name+"/") {
-				return layer
+		nearest := ""
+		for name := range layers {
+			if strings.HasPrefix(path+"/", module+name+"/") && len(name) > len(nearest) {
+				nearest = name
 			}
 		}
-		return ""
+		return layers[nearest]
 	}
 
 	listed, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"...").Output()

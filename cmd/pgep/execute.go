@@ -8,21 +8,16 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pgep-model/pgep/internal/platform/shell"
 	"github.com/pgep-model/pgep/system"
 )
 
-// The exit codes, which scripts rely on.
 const (
-	exitDone     = 0
-	exitFailed   = 1
-	exitBadInput = 2
-	exitStopped  = 3
+	exitDone     = int(shell.Done)
+	exitFailed   = int(shell.Failed)
+	exitBadInput = int(shell.BadInput)
+	exitStopped  = int(shell.Stopped)
 )
-
-// An exitError ends a command that has already said all there is to say.
-type exitError int
-
-func (e exitError) Error() string { return fmt.Sprintf("exit code %d", int(e)) }
 
 // execute runs one command line and returns its exit code.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
@@ -35,7 +30,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	prepare(root, &started)
 
 	command, err := root.ExecuteContextC(ctx)
-	var exit exitError
+	var exit shell.Exit
 	switch {
 	case err == nil:
 		return exitDone
@@ -92,9 +87,4 @@ func addCompletion(root *cobra.Command) {
 			shell.Example = examples[shell.Name()]
 		}
 	}
-}
-
-// notifier returns a function that prints notices, such as of downloads.
-func notifier(command *cobra.Command) func(string) {
-	return func(notice string) { fmt.Fprintln(command.ErrOrStderr(), notice) }
 }

@@ -32,7 +32,7 @@ func TestExportAndDualsCommands(t *testing.T) {
 		{export("--year", "2030"), 2, "--overwrite"},
 		{export("--year", "2030", "--fame-format", "v003", "--overwrite"), 0, "amirispy 4"},
 		{[]string{"duals", filepath.Join(dir, "input.pb")}, 2, "prices of 0 agents"},
-		{[]string{"duals", "../../internal/duals/testdata", "--case", source, "--year", "2031"}, 0, "node,capacity_mw,energy_mwh,rent_eur_per_mw"},
+		{[]string{"duals", "../../amirisbridge/internal/rents/testdata", "--case", source, "--year", "2031"}, 0, "node,capacity_mw,energy_mwh,rent_eur_per_mw"},
 	} {
 		var said bytes.Buffer
 		if code := execute(t.Context(), test.args, &said, &said); code != test.code || !strings.Contains(said.String(), test.says) {

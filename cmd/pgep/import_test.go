@@ -8,7 +8,7 @@ import (
 )
 
 func TestImport(t *testing.T) {
-	const network, scenario = "../../internal/input/importer/pypsa/testdata/storage", "../../internal/input/importer/amiris/testdata/island/scenario.yaml"
+	const network, scenario = "../../internal/input/importer/pypsa/testdata/storage", "../../amirisbridge/internal/caseimport/testdata/island/scenario.yaml"
 	dir := filepath.Join(t.TempDir(), "my case")
 	for _, step := range []struct {
 		args []string

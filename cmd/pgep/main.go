@@ -11,38 +11,41 @@ import (
 
 	"github.com/spf13/cobra"
 
+	amiriscli "github.com/pgep-model/pgep/amirisbridge/cli"
 	"github.com/pgep-model/pgep/internal/platform/version"
+	runcli "github.com/pgep-model/pgep/orchestrator/cli"
 )
 
 // commands lists the commands in the order of the help page.
 func commands() []*cobra.Command {
+	runs, amiris := runcli.Commands(), amiriscli.Commands()
 	return []*cobra.Command{
 		// Planning
-		newSolveCommand(),
-		newEvaluateCommand(),
-		newSimulateCommand(),
+		runs["solve"],
+		runs["evaluate"],
+		runs["simulate"],
 
 		// Cases
 		newInitCommand(),
 		newValidateCommand(),
-		newImportCommand(),
+		newImportCommand(amiris["import amiris"]),
 
 		// Studies
 		newCompareCommand(),
 		newReportCommand(),
-		newRunCommand(),
-		newStatusCommand(),
-		newCancelCommand(),
-		newSlurmTaskCommand(),
+		runs["run"],
+		runs["status"],
+		runs["cancel"],
+		runs["slurm-task"],
 
 		// AMIRIS
-		newExportCommand(),
-		newDualsCommand(),
+		amiris["export"],
+		amiris["duals"],
 		newWorkerCommand(),
 
 		// Set-up
-		newInstallCommand(),
-		newDoctorCommand(),
+		newInstallCommand(amiris["install amiris"], amiris["install java"]),
+		amiris["doctor"],
 		newCacheCommand(),
 	}
 }

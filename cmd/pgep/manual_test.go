@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pgep-model/pgep/internal/amirisrun"
+	"github.com/pgep-model/pgep/amirisbridge"
 )
 
 const repository = "../.."
@@ -50,7 +50,7 @@ go() { if [ "$1 $2" = "run ./cmd/pgep" ]; then shift 2; pgep "$@"; fi; }
 		}
 		for _, block := range blocks {
 			t.Run(page, func(t *testing.T) {
-				if strings.Contains(block[1], "--market amiris") && !amirisrun.Installed() {
+				if _, _, err := amirisbridge.Find(t.Context()); strings.Contains(block[1], "--market amiris") && err != nil {
 					t.Skip("SKIPPED: no AMIRIS jar; set PGEP_AMIRIS_JAR to run " + block[1])
 				}
 				shell := exec.CommandContext(t.Context(), "sh", "-ec", prelude+block[1])

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/amirisrun"
+	"github.com/pgep-model/pgep/amirisbridge"
 	"github.com/pgep-model/pgep/internal/platform/cachedir"
 )
 
@@ -128,7 +128,7 @@ func TestKilledAtRandomMomentsASolveGivesTheUndisturbedPlan(t *testing.T) {
 }
 
 func TestKilledASolveRepeatsNoFinishedAMIRISYear(t *testing.T) {
-	if !amirisrun.Installed() {
+	if _, _, err := amirisbridge.Find(t.Context()); err != nil {
 		t.Skip("SKIPPED: needs AMIRIS; set PGEP_AMIRIS_JAR or run pgep install amiris")
 	}
 	args := []string{"solve", noStorageCase, "--strategy", "cp1", "--market", "amiris", "--jobs", "1", "--cold-start", "--gap", "0.02"}

@@ -8,6 +8,7 @@ import (
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/internal/input/overview"
+	"github.com/pgep-model/pgep/internal/platform/shell"
 )
 
 func newValidateCommand() *cobra.Command {
@@ -18,7 +19,7 @@ func newValidateCommand() *cobra.Command {
 		Short: "Check a case and show how it is understood",
 		Long: `Check a case, and show its years, demand, technologies and scenario tree,
 and for each table of series the first and last time and the units taken.
-` + caseHelp + `
+` + shell.CaseHelp + `
 
 Faults end with exit code 2. Warnings of likely slips do not.`,
 		Example: `  pgep validate germany
@@ -34,7 +35,7 @@ Faults end with exit code 2. Warnings of likely slips do not.`,
 				return err
 			}
 			for _, warning := range file.Warnings {
-				notifier(command)("warning: " + warning)
+				shell.Notifier(command)("warning: " + warning)
 			}
 			if plan == "" {
 				return nil
@@ -44,7 +45,7 @@ Faults end with exit code 2. Warnings of likely slips do not.`,
 				return err
 			}
 			for _, warning := range planFile.Warnings {
-				notifier(command)("warning: " + warning)
+				shell.Notifier(command)("warning: " + warning)
 			}
 			fmt.Fprintf(command.OutOrStdout(), "The plan %s keeps to the case's units and capacity limits.\n", plan)
 			return nil

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pgep-model/pgep/amirisbridge"
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/internal/amirisrun"
 	"github.com/pgep-model/pgep/internal/remote/worker"
 )
 
@@ -76,7 +76,7 @@ func TestWorkerRefusesBadFlagsBeforeItLooksForAMIRIS(t *testing.T) {
 }
 
 func TestAWorkerGivesWhatTheLocalAMIRISGives(t *testing.T) {
-	if !amirisrun.Installed() {
+	if _, _, err := amirisbridge.Find(t.Context()); err != nil {
 		t.Skip("NOT TESTED: a worker with the real AMIRIS; set PGEP_AMIRIS_JAR or run pgep install amiris")
 	}
 	t.Setenv("PGEP_CACHE_LIMIT_MB", "0")

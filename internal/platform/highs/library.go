@@ -210,3 +210,6 @@ func systemNames() []string {
 		return []string{"libhighs.so", "libhighs.so.1"}
 	}
 }
+
+// String gives the version and the path.
+func (l *Library) String() string { return l.Version() + " at " + l.Path() }

@@ -29,9 +29,9 @@ const (
 	maxStoreMoves  = 1e11
 )
 
-// checkYear refuses, with an error that matches system.ErrBadInput, a year
+// CheckYear refuses, with an error that matches system.ErrBadInput, a year
 // that no case could give or that is too large for a worker.
-func checkYear(y *system.Year) error {
+func CheckYear(y *system.Year) error {
 	hours := len(y.DemandMW)
 	c := &checker{subject: "the year"}
 	c.number("the number of hours", float64(hours), 1, maxHours)

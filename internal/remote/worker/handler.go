@@ -159,7 +159,7 @@ func (h *handler) operate(ctx context.Context, body []byte, client string) (answ
 	if err != nil {
 		return nil, refusef(http.StatusBadRequest, "the request is not a year: %v", err)
 	}
-	if err := checkYear(year); err != nil {
+	if err := CheckYear(year); err != nil {
 		return nil, err
 	}
 	operation, err := h.market.Operate(ctx, year)

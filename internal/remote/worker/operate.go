@@ -78,7 +78,7 @@ func (p *Pool) Operate(ctx context.Context, year *system.Year) (*system.Operatio
 }
 
 func (p *Pool) newTask(year *system.Year) (*task, error) {
-	if err := checkYear(year); err != nil {
+	if err := CheckYear(year); err != nil {
 		return nil, err
 	}
 	body, err := encodeYear(year)

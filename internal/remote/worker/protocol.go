@@ -33,7 +33,7 @@ const (
 
 const (
 	maxRequestBytes = 64 << 20
-	// maxAnswerBytes holds the answer to any year that checkYear lets pass.
+	// maxAnswerBytes holds the answer to any year that CheckYear lets pass.
 	maxAnswerBytes = 256 << 20
 	// maxYearTime includes the wait in the queue.
 	maxYearTime = time.Hour

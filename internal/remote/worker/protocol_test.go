@@ -13,7 +13,6 @@ import (
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/internal/scenario"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -91,15 +90,15 @@ func shapeOf(t reflect.Type) string {
 func TestTheProtocolsVersionFollowsItsMessages(t *testing.T) {
 	shape := shapeOf(reflect.TypeFor[yearMessage]()) + shapeOf(reflect.TypeFor[operationMessage]())
 	if got := fmt.Sprintf("%s %.4x", yearRoute, sha256.Sum256([]byte(shape))); got != "/v1/year 1bcb6918" {
-		t.Errorf("the messages changed to %q: check new fields in checkYear, raise the version in the routes, and update this test", got)
+		t.Errorf("the messages changed to %q: check new fields in CheckYear, raise the version in the routes, and update this test", got)
 	}
 }
 
 // operateAsAWorker fails the test if a year that passes the check cannot be
-// answered, or cannot be written for AMIRIS.
+// answered.
 func operateAsAWorker(t *testing.T, year *system.Year) {
 	t.Helper()
-	if err := checkYear(year); err != nil {
+	if err := CheckYear(year); err != nil {
 		if !errors.Is(err, system.ErrBadInput) {
 			t.Errorf("%v is not bad input", err)
 		}
@@ -108,9 +107,6 @@ func operateAsAWorker(t *testing.T, year *system.Year) {
 	operation, err := dispatch.Builtin{}.Operate(t.Context(), year)
 	if err == nil {
 		_, err = encodeOperation(operation)
-	}
-	if err == nil {
-		_, err = scenario.Lean(year)
 	}
 	if err != nil && !errors.Is(err, system.ErrBadInput) {
 		t.Errorf("%v for %+v", err, year)
@@ -122,7 +118,7 @@ func TestEveryNumberIsChecked(t *testing.T) {
 		for _, x := range []float64{math.NaN(), math.Inf(1), -1e300, 1e300, -1, 0, 5e-324, 1e-300, minEfficiency, maxMagnitude} {
 			year := smallYear()
 			*numbersOf(year)[i] = x
-			if isSane := math.Abs(x) <= maxMagnitude; !isSane && checkYear(year) == nil {
+			if isSane := math.Abs(x) <= maxMagnitude; !isSane && CheckYear(year) == nil {
 				t.Errorf("number %d may be %g", i, x)
 			}
 			operateAsAWorker(t, year)
@@ -159,7 +155,7 @@ func TestYearsThatDoNotFitAreRefused(t *testing.T) {
 	} {
 		year := smallYear()
 		change(year)
-		wantError(t, checkYear(year), part)
+		wantError(t, CheckYear(year), part)
 	}
 }
 

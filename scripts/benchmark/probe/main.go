@@ -12,7 +12,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/pgep-model/pgep/internal/amirisrun"
+	"github.com/pgep-model/pgep/amirisbridge"
 )
 
 func main() {
@@ -39,13 +39,9 @@ func probe(args []string) (any, error) {
 }
 
 func findAMIRIS() map[string]string {
-	jar, err := amirisrun.FindJar()
+	jar, java, err := amirisbridge.Find(context.Background())
 	if err != nil {
 		return map[string]string{"missing": err.Error()}
 	}
-	java, err := amirisrun.FindJava(context.Background(), jar)
-	if err != nil {
-		return map[string]string{"missing": err.Error()}
-	}
-	return map[string]string{"jar": jar.Path, "java": java.Path}
+	return map[string]string{"jar": jar, "java": java}
 }

@@ -1,0 +1,23 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/pgep-model/pgep/amirisbridge/internal/caseimport"
+	"github.com/pgep-model/pgep/internal/input/importer"
+)
+
+func newImportCommand() *cobra.Command {
+	var year int
+	command := &cobra.Command{
+		Use:   "amiris SCENARIO --out DIR",
+		Short: "Make a case of an AMIRIS scenario",
+		Long: `Make the plants, stores, fuels and demand of a fameio scenario the starting
+fleet of a case. SCENARIO is its main YAML file, or a folder with scenario.yaml.
+Whatever is left out or approximated is listed, here and in ` + importer.NotesFile + `.`,
+		Example: "  pgep import amiris Germany2019/scenario.yaml --out mycase",
+	}
+	importer.Bind(command, func(path string) (*importer.Case, error) { return caseimport.Read(path, year) })
+	command.Flags().IntVar(&year, "year", 0, "the simulated `YEAR` with which the case begins (default: the first)")
+	return command
+}

@@ -1,0 +1,175 @@
+// Package agents describes a year to AMIRIS: its agents, their contracts and
+// their time series.
+//
+// A year has two scenarios. The lean one, which pgep runs, has only what sets
+// prices and dispatch. The readable one, which users export, adds real fuels
+// and each plant's accounts. Both make the same bids to the last bit, because
+// a store chooses between equally good hours by rounding error.
+package agents
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
+	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/system"
+)
+
+// Version must rise with every change, here or in package bids, after which a
+// year can give another result: finished years are cached under it.
+const Version = 4
+
+// The agents that every scenario numbers alike.
+const (
+	MarketID int64 = iota + 1
+	DemandID
+	forecasterID
+	fuelsID
+	carbonID
+	policyID
+	backstopID
+	firstFreeID = 10
+)
+
+// The classes whose output describes a year's operation.
+const (
+	MarketClass = "DayAheadMarketSingleZone"
+	DemandClass = "DemandTrader"
+	StoreClass  = "GenericFlexibilityTrader"
+)
+
+// A Scenario is a year as AMIRIS is given it. Its stores are numbered in the
+// order of Book.Stores.
+type Scenario struct {
+	Year  *system.Year
+	Book  *bids.Book
+	Input fame.Input
+
+	readable bool
+	lastID   int64
+	labels   map[int64]label
+	names    map[string]bool // of plants and series
+	// constants holds the series that are plain numbers, by their value.
+	constants map[float64]*fame.Series
+	outages   []*fame.Series
+}
+
+// A label tells the reader of a scenario what an agent stands for.
+type label struct {
+	name  string
+	nodes []string
+}
+
+// Lean returns the scenario that AMIRIS runs fastest. A year that AMIRIS cannot
+// express is an error that matches system.ErrBadInput.
+func Lean(year *system.Year) (*Scenario, error) { return build(year, false) }
+
+// Readable returns the scenario to export. It has the prices of the lean one.
+func Readable(year *system.Year) (*Scenario, error) { return build(year, true) }
+
+// Check returns the error that Lean and Readable would.
+func Check(year *system.Year) error {
+	_, err := bookOf(year)
+	return err
+}
+
+func bookOf(year *system.Year) (*bids.Book, error) {
+	if err := bids.CheckLimits(year); err != nil {
+		return nil, err
+	}
+	return bids.New(year)
+}
+
+func build(year *system.Year, readable bool) (*Scenario, error) {
+	book, err := bookOf(year)
+	if err != nil {
+		return nil, err
+	}
+	s := &Scenario{
+		Year: year, Book: book, readable: readable, lastID: firstFreeID - 1,
+		labels: map[int64]label{}, names: map[string]bool{}, constants: map[float64]*fame.Series{},
+	}
+	s.Input = fame.Input{
+		Start: s.Start() - leadSeconds,
+		Stop:  s.timeOf(s.hours()) - leadSeconds,
+		Seed:  1,
+		Packages: fame.Packages{
+			Agents:    []string{"agents"},
+			DataItems: []string{"communications.message"},
+			Portables: []string{"communications", "agents", "de.dlr.gitlab.fame.time"},
+		},
+	}
+	s.addMarket()
+	// Stores come first, so that they have the same numbers in both scenarios.
+	s.addStores()
+	s.addGenerators()
+	slices.SortFunc(s.Input.Agents, func(a, b fame.Agent) int { return int(a.ID - b.ID) })
+	return s, nil
+}
+
+// Start returns the time of the first hour.
+func (s *Scenario) Start() int64 { return fame.YearStart(s.Year.CalendarYear) }
+
+// OutputClasses returns the classes whose output is needed to settle the year.
+func (s *Scenario) OutputClasses() []string {
+	if len(s.Book.Stores) == 0 {
+		return []string{MarketClass, DemandClass}
+	}
+	return []string{MarketClass, DemandClass, StoreClass}
+}
+
+func (s *Scenario) hours() int            { return len(s.Year.DemandMW) }
+func (s *Scenario) timeOf(hour int) int64 { return s.Start() + int64(hour)*fame.Hour }
+
+// forecasts reports whether anybody looks ahead. If not, a run has half the work.
+func (s *Scenario) forecasts() bool { return len(s.Book.Stores) > 0 }
+
+func (s *Scenario) newID() int64 {
+	s.lastID++
+	return s.lastID
+}
+
+func (s *Scenario) add(id int64, class string, l label, fields fame.Block) int64 {
+	s.Input.Agents = append(s.Input.Agents, fame.Agent{ID: id, Class: class, Fields: fields})
+	s.labels[id] = l
+	return id
+}
+
+// block pairs up names and values.
+func block(namesAndValues ...any) fame.Block {
+	var b fame.Block
+	for pair := range slices.Chunk(namesAndValues, 2) {
+		b = append(b, fame.Field{Name: fmt.Sprint(pair[0]), Value: pair[1]})
+	}
+	return b
+}
+
+// labelOf names a pool after its only node, or else after its technologies.
+func (s *Scenario) labelOf(pool *bids.Pool) label {
+	var l label
+	var technologies []string
+	for _, i := range pool.Plants {
+		p := &s.Year.Plants[i]
+		l.nodes = append(l.nodes, p.Name)
+		if !slices.Contains(technologies, p.Technology) {
+			technologies = append(technologies, p.Technology)
+		}
+	}
+	l.name = pool.Name
+	if len(pool.Plants) > 1 {
+		l.name = strings.Join(technologies, "+")
+	}
+	l.name = s.unique(l.name)
+	return l
+}
+
+func (s *Scenario) unique(wish string) string {
+	name := wish
+	for n := 2; s.names[name]; n++ {
+		name = fmt.Sprintf("%s_%d", wish, n)
+	}
+	s.names[name] = true
+	return name
+}

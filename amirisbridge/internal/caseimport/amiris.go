@@ -1,0 +1,189 @@
+// Package caseimport reads an AMIRIS scenario in fameio's YAML as a case's starting
+// fleet, with its fuels and demand.
+//
+// Only what is asked for here is carried over. Every other agent, and every
+// other attribute that has an effect, is listed in the case's notes.
+package caseimport
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/importer"
+)
+
+const (
+	hoursPerYear = 8760
+	maxYears     = 200
+	maxNodes     = 20_000
+)
+
+// A scenario turns agents into a case.
+type scenario struct {
+	dir    string
+	c      *importer.Case
+	faults fault.List
+	// years holds the simulated hours of each year. The first gives the series.
+	years  []span
+	series map[string]series
+	// isForAMIRIS5 says that the times are written as fameio 4 wants them.
+	isForAMIRIS5 bool
+
+	agents       []*agent
+	byID         map[string]*agent
+	names, fuels importer.Names
+	fuelNames    map[fuel]string
+}
+
+// Read reads the scenario in a YAML file, or in a folder's scenario.yaml. The
+// case begins with the given year or, if that is 0, with the simulation.
+func Read(path string, year int) (*importer.Case, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		path = filepath.Join(path, "scenario.yaml")
+	}
+	s := &scenario{dir: filepath.Dir(path), c: &importer.Case{}, series: map[string]series{}, byID: map[string]*agent{}, fuelNames: map[fuel]string{}}
+	root, err := loadTree(filepath.Clean(path), &s.c.Notes)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.readTime(root.get("GeneralProperties"), path, year); err != nil {
+		return nil, err
+	}
+	absolute, _ := filepath.Abs(s.dir) // without it, the case is "unnamed"
+	s.c.Name = cmp.Or(root.get("Metadata").get("runId").String(), filepath.Base(absolute))
+	s.c.Origin = "the AMIRIS scenario " + s.c.Name
+	s.readAgents(root.get("Agents"))
+	s.readContracts(root.get("Contracts"))
+	s.readMarkets()
+	s.readConventionals()
+	s.readRenewables()
+	s.readStores()
+	s.readDemand()
+	if s.faults.Len() == 0 && (len(s.c.Nodes) == 0 || s.c.DemandMW == nil) {
+		s.faults.Addf(fault.Place{File: path}, "the scenario has no plant or no DemandTrader with a load; check its Agents and their !include")
+	}
+	if err := s.faults.Err(); err != nil {
+		return nil, err
+	}
+	s.listLeftovers()
+	return s.c, nil
+}
+
+func (s *scenario) readAgents(list *node) {
+	for _, n := range list.list() {
+		a := &agent{scenario: s, id: n.get("Id").String(), class: n.get("Type").String(), read: map[*node]bool{}, sendsTo: map[string]*agent{}}
+		if a.id == "" || a.class == "" || s.byID[a.id] != nil {
+			s.faults.Addf(cmp.Or(n, list).at, "an agent needs a Type and an Id of its own; check this one")
+			continue
+		}
+		a.attributes = value{agent: a, at: n.at}.child("Attributes", n.get("Attributes"))
+		s.agents, s.byID[a.id] = append(s.agents, a), a
+	}
+}
+
+// readContracts learns who works for whom. A contract between two lists pairs
+// them up; a single agent on one side deals with all on the other.
+func (s *scenario) readContracts(list *node) {
+	for _, contract := range list.list() {
+		senders, receivers := flatten(contract.get("SenderId")), flatten(contract.get("ReceiverId"))
+		if len(senders) == 0 || len(receivers) == 0 {
+			continue
+		}
+		if len(senders) != len(receivers) && min(len(senders), len(receivers)) > 1 {
+			s.faults.Addf(contract.at, "the contract has %d senders and %d receivers; give equally many, or one", len(senders), len(receivers))
+			continue
+		}
+		product := contract.get("ProductName").String()
+		for i, id := range senders {
+			if sender := s.byID[id]; sender != nil && sender.sendsTo[product] == nil {
+				sender.sendsTo[product] = s.byID[receivers[min(i, len(receivers)-1)]]
+				if product == "PowerPlantPortfolio" {
+					sender.portfolioContract = contract
+				}
+			}
+		}
+	}
+}
+
+func flatten(n *node) (ids []string) {
+	for _, item := range n.list() {
+		if item == n {
+			return []string{n.text}
+		}
+		ids = append(ids, flatten(item)...)
+	}
+	return ids
+}
+
+// to returns the agent that gets a product from this one. Either may be nil.
+func (a *agent) to(product string) *agent {
+	if a == nil {
+		return nil
+	}
+	return a.sendsTo[product]
+}
+
+func (s *scenario) all(classes ...string) []*agent {
+	return slices.DeleteFunc(slices.Clone(s.agents), func(a *agent) bool { return !slices.Contains(classes, a.class) })
+}
+
+// add adds a node for an agent, whose bids the trader makes.
+func (a *agent) add(node importer.Node, trader *agent) {
+	if len(a.c.Nodes) == maxNodes {
+		a.tooManyNodes()
+		return
+	}
+	if market := trader.to("Bids"); market == nil {
+		a.notef(importer.Approximated, "imported although no contracts take their bids to a market, so they have no mark-up or premium")
+	} else if zone := market.get("MarketZone").or(market.get("OwnMarketZone")).text(); zone != "" {
+		node.Zone = importer.CleanName(zone)
+	}
+	node.Name, node.Technology = a.names.Claim(node.Name), importer.CleanName(node.Technology)
+	a.c.Nodes = append(a.c.Nodes, node)
+}
+
+func (a *agent) tooManyNodes() {
+	a.attributes.faultf("the scenario needs more than the limit of %d nodes, of which a fleet that changes takes new ones each year; "+
+		"merge plants, raise BlockSizeInMW or simulate fewer years", maxNodes)
+}
+
+// refinance gives a node the costs of its owner's accounts.
+func refinance(node *importer.Node, owner *agent) {
+	if owner != nil {
+		costs := owner.get("Refinancing")
+		node.FixedEURPerMW = costs.get("AnnualFixedCostsInEURperMW").number(0)
+		node.AnnuityEURPerMW = costs.get("InvestmentExpensesInEURperMW").number(0) * costs.get("AnnuityFactor").number(0)
+	}
+}
+
+var (
+	markets  = []string{"DayAheadMarketSingleZone", "DayAheadMarketMultiZone", "EnergyExchange"}
+	builders = []string{"PredefinedPlantBuilder", "IndividualPlantBuilder"}
+	greens   = []string{"VariableRenewableOperator", "VariableRenewableOperatorPpa", "Biogas"}
+	stores   = []string{"StorageTrader", "GenericFlexibilityTrader", "HeuristicStorageTrader"}
+	handled  = slices.Concat(markets, builders, greens, stores, strings.Fields(`CarbonMarket FuelsMarket DemandTrader ImportTrader
+		ConventionalPlantOperator ConventionalTrader RenewableTrader NoSupportTrader SystemOperatorTrader SupportPolicy`))
+	// forecasters are those that clear the scenario's own bids, as pgep's markets do.
+	forecasters = []string{"MarketForecaster", "MeritOrderForecaster", "PriceForecaster", "SensitivityForecaster"}
+)
+
+func (s *scenario) listLeftovers() {
+	for _, a := range s.agents {
+		switch {
+		case a.settled:
+		case slices.Contains(forecasters, a.class):
+			a.get("ForecastPeriodInHours").skip()
+			a.get("Clearing").skip()
+			fallthrough
+		case slices.Contains(handled, a.class):
+			a.attributes.listLeftovers("")
+		default:
+			a.leaveOut("a case has no counterpart of this agent")
+		}
+	}
+	s.c.Notes.Addf(importer.Remark, "", "nothing can be built or retired yet: add candidates and fixed costs, and raise years and limits.max_retire_share_per_year")
+}

@@ -1,0 +1,84 @@
+package caseimport
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/system"
+)
+
+func (s *scenario) readMarkets() {
+	all := s.all(markets...)
+	for _, a := range all {
+		if len(all) > 1 {
+			a.notef(importer.Approximated, "the market zones are summed into one")
+		}
+		a.get("MarketZone").or(a.get("OwnMarketZone")).skip()
+		if a.get("Clearing", "ShortagePriceMethod").text() == "LastSupplyPrice" {
+			a.notef(importer.Approximated, "the price in a shortage is the value of lost load, not the last supply bid")
+		}
+	}
+	for i, a := range s.all("CarbonMarket") {
+		switch mode := a.get("OperationMode").text(); {
+		case mode != "" && mode != "FIXED":
+			a.leaveOut("a CO2 price that is not FIXED")
+		case i == 0:
+			s.c.CO2EURPerT = a.get("Co2Prices").need().yearly(stepped)
+		case !slices.Equal(s.c.CO2EURPerT, a.get("Co2Prices").yearly(stepped)):
+			a.leaveOut("CO2 prices that differ from those of the first such agent")
+		}
+	}
+	for _, a := range s.all("FuelsMarket") {
+		a.get("FuelPrices").skip() // a fuel that no plant burns has no effect on them
+	}
+	for _, a := range s.all("ImportTrader") {
+		for _, offer := range a.get("Imports").list() {
+			node := importer.Node{Name: "import_" + a.id, Technology: "import", VariableEURPerMWh: offer.get("ImportCostInEURperMWH").need().yearly(linear)}
+			a.addYears(a.sized(node, offer.get("AvailableEnergyForImport").need()), a)
+		}
+	}
+}
+
+// A load is a part of demand with its own value.
+type load struct {
+	agent     *agent
+	demand    value
+	eurPerMWh float64
+}
+
+// readDemand sums all loads. Giving up one that is worth less than the others
+// is the same as running a plant at that cost, and so becomes one.
+func (s *scenario) readDemand() {
+	var loads []load
+	for _, a := range s.all("DemandTrader") {
+		for _, v := range a.get("Loads").need().list() {
+			l := load{a, v.get("DemandSeries").need(), v.get("ValueOfLostLoad").need().mean(0)}
+			loads, s.c.LostLoadEURPerMWh = append(loads, l), max(s.c.LostLoadEURPerMWh, l.eurPerMWh)
+		}
+	}
+	meanMW := make(system.Yearly, len(s.years))
+	for _, l := range loads {
+		if s.c.DemandMW == nil {
+			s.c.DemandMW = make([]float64, s.years[0].hours)
+		}
+		hourlyMW := l.demand.hourly(0)
+		if importer.Clip(hourlyMW, 0, math.Inf(1)) {
+			l.agent.notef(importer.Approximated, "negative demand is taken as 0")
+		}
+		for h, mw := range hourlyMW {
+			s.c.DemandMW[h] += mw
+		}
+		for t, year := range s.years {
+			meanMW[t] += importer.Mean(l.demand.series(0).over(year, linear))
+		}
+		node := importer.Node{Name: "shedding_" + l.agent.id, Technology: "load_shedding", VariableEURPerMWh: system.Yearly{l.eurPerMWh}}
+		if l.eurPerMWh < s.c.LostLoadEURPerMWh {
+			l.agent.notef(importer.Remark, "a load below the highest ValueOfLostLoad is shed by a node of the technology load_shedding")
+			l.agent.addYears(l.agent.sized(node, l.demand), l.agent)
+		}
+	}
+	for t := 0; t < len(meanMW) && meanMW[0] > 0; t++ {
+		s.c.DemandScale = append(s.c.DemandScale, meanMW[t]/meanMW[0])
+	}
+}

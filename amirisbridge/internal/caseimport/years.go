@@ -1,0 +1,127 @@
+package caseimport
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/input/importer"
+)
+
+const negligibleMW = 1e-6
+
+// A timeline turns what a plant is in each year into nodes that open and close.
+type timeline struct {
+	nodes    []importer.Node
+	standing []int // indices into nodes, oldest first
+}
+
+// set says what stands from a year on. Years come in order.
+func (l *timeline) set(c *importer.Case, t int, now importer.Node) {
+	year, growthMW := c.FirstYear+t, now.ExistingMW
+	if len(l.standing) > 0 && !runAlike(&l.nodes[l.standing[0]], &now) {
+		if now.ExistingMW > 0 {
+			c.Notes.Addf(importer.Remark, now.Technology, "a plant whose efficiency, mark-up or hourly shape changes is a new node from that year on, which retires on its own")
+		}
+		l.shrink(year, math.Inf(1))
+	}
+	for _, i := range l.standing {
+		growthMW -= l.nodes[i].ExistingMW
+		// Parts of a store share one level only if they agree to the last digit.
+		now.Storage, now.Availability = l.nodes[i].Storage, l.nodes[i].Availability
+	}
+	switch {
+	case growthMW < -negligibleMW:
+		l.shrink(year, -growthMW)
+	case growthMW > negligibleMW || len(l.standing) == 0 && growthMW != 0:
+		if now.ExistingMW = growthMW; t > 0 {
+			now.Opens = year
+		}
+		if len(l.nodes) > 0 {
+			now.Name = fmt.Sprintf("%s_from_%d", now.Name, year)
+		}
+		l.standing, l.nodes = append(l.standing, len(l.nodes)), append(l.nodes, now)
+	}
+}
+
+func runAlike(a, b *importer.Node) bool {
+	const rounding = 1e-12
+	near := func(x, y float64) bool { return math.Abs(x-y) <= rounding*max(1, math.Abs(y)) }
+	isShared := len(a.Availability) > 0 && len(a.Availability) == len(b.Availability) && &a.Availability[0] == &b.Availability[0]
+	return a.Efficiency == b.Efficiency && near(a.MarkupEURPerMWh, b.MarkupEURPerMWh) && near(a.Storage.Hours, b.Storage.Hours) &&
+		(isShared || slices.EqualFunc(a.Availability, b.Availability, near))
+}
+
+// shrink closes the oldest capacity.
+func (l *timeline) shrink(year int, lossMW float64) {
+	for lossMW > negligibleMW && len(l.standing) > 0 {
+		oldest := &l.nodes[l.standing[0]]
+		if oldest.ExistingMW > lossMW+negligibleMW {
+			part := *oldest
+			part.Name, part.ExistingMW, part.Closes = fmt.Sprintf("%s_until_%d", part.Name, year-1), lossMW, year
+			oldest.ExistingMW -= lossMW
+			l.nodes = append(l.nodes, part)
+			return
+		}
+		oldest.Closes, lossMW, l.standing = year, lossMW-oldest.ExistingMW, l.standing[1:]
+	}
+}
+
+// addYears adds the nodes of a plant that has one state in each year.
+func (a *agent) addYears(years []importer.Node, trader *agent) {
+	var l timeline
+	for t, node := range years {
+		l.set(a.c, t, node)
+	}
+	if len(l.nodes) == 0 {
+		a.notef(importer.Remark, "those without power are not in the case")
+	}
+	for _, node := range l.nodes {
+		a.add(node, trader)
+	}
+}
+
+// sized returns a node for each year, with the capacity and availability that
+// give it a power. A later year has its own mean power, in the first year's
+// hourly shape unless either year only grows or shrinks.
+func (a *agent) sized(node importer.Node, power value) []importer.Node {
+	years := make([]importer.Node, len(a.years))
+	var shape []float64
+	for t, year := range a.years {
+		powerMW := power.series(0).over(year, linear)
+		if importer.Clip(powerMW, 0, math.Inf(1)) {
+			a.notef(importer.Approximated, "negative power is taken as 0")
+		}
+		n, peakMW, meanMW := node, slices.Max(powerMW), importer.Mean(powerMW)
+		switch {
+		case peakMW < negligibleMW:
+		case importer.IsConstant(powerMW):
+			n.ExistingMW = peakMW
+		case t == 0:
+			n.ExistingMW, n.Availability = peakMW, scaled(powerMW, 1/peakMW)
+			if !isTrend(powerMW) {
+				shape = n.Availability
+			}
+		case shape != nil && !isTrend(powerMW):
+			n.ExistingMW, n.Availability = meanMW/importer.Mean(shape), shape
+		default:
+			n.ExistingMW = meanMW
+			a.notef(importer.Approximated, "%s changes within a later year, and that year's mean is used", power.name)
+		}
+		years[t] = n
+	}
+	return years
+}
+
+func isTrend(values []float64) bool {
+	return slices.IsSorted(values) || slices.IsSortedFunc(values, func(x, y float64) int { return cmp.Compare(y, x) })
+}
+
+func scaled(values []float64, factor float64) []float64 {
+	products := make([]float64, len(values))
+	for i, x := range values {
+		products[i] = x * factor
+	}
+	return products
+}

@@ -1,0 +1,212 @@
+// Package jvm finds or installs AMIRIS and Java, and runs FAME inputs on
+// a pool of JVMs that stay up, on this machine or in containers. It knows
+// nothing about electricity.
+package jvm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
+	"github.com/pgep-model/pgep/system"
+)
+
+// Options configure a Pool. The zero value runs on a local Java.
+type Options struct {
+	Runner string // "" or "local", or "container"
+	Image  string // for containers; DefaultImage if empty
+	Jobs   int    // the most JVMs to run; 0 for one a core
+	// Notify hears of downloads, retries and fallbacks, one at a time. It may be nil.
+	Notify func(string)
+	// Try must accept a jar that is downloaded, as in InstallOptions.
+	Try Trial
+}
+
+// Info says what a Pool runs.
+type Info struct {
+	JarPath         string // for a container, the image and the path inside it
+	JarSHA256       string
+	AMIRISVersion   string
+	FAMECoreVersion string
+	Dialect         agents.Dialect // that the jar should read
+	JavaVersion     string
+	Size            int // the most runs at a time
+}
+
+var errClosed = errors.New("AMIRIS has been shut down")
+
+// A Pool runs FAME inputs. Its methods may be called from several goroutines.
+type Pool struct {
+	info      Info
+	runner    runner
+	mainClass string
+	patience  time.Duration
+	budgetMB  int
+	// Each run holds a slot, and the memory of its JVM.
+	slots, memoryMB *semaphore.Weighted
+
+	closed    context.Context
+	markClose context.CancelFunc
+	running   sync.WaitGroup
+
+	notifyMutex sync.Mutex
+	notifyFunc  func(string)
+	warnOnce    sync.Once
+
+	mutex  sync.Mutex
+	idle   []*jvm
+	heapMB int
+	reuse  reuseState
+}
+
+// A host is where JVMs run: this machine or a container engine.
+type host struct {
+	runner runner
+	jar    Jar
+	java   Java
+	resources
+}
+
+// Open finds AMIRIS and Java and installs what is missing. JVMs start only
+// when runs need them.
+func Open(ctx context.Context, options Options) (*Pool, error) {
+	p, err := newPool(options.Notify)
+	if err != nil {
+		return nil, err
+	}
+	var h host
+	switch options.Runner {
+	case "", "local":
+		h, err = openLocal(ctx, InstallOptions{Notify: p.notify, Try: options.Try})
+	case "container":
+		h, err = openContainer(ctx, options.Image, p.notify)
+	default:
+		err = system.BadInputf("runner: got %q, want local or container", options.Runner)
+	}
+	if err != nil {
+		return nil, err
+	}
+	p.settle(h, parallel.Workers(options.Jobs))
+	return p, nil
+}
+
+// newPool returns a pool that has its settings, but no host yet.
+func newPool(notify func(string)) (p *Pool, err error) {
+	p = &Pool{notifyFunc: notify}
+	if p.heapMB, err = heapFromEnvironment(); err != nil {
+		return nil, err
+	}
+	if p.patience, err = patienceFromEnvironment(); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Pool) settle(h host, jobs int) {
+	p.info = Info{
+		JarPath: h.jar.Path, JarSHA256: h.jar.SHA256, Dialect: h.jar.Dialect,
+		AMIRISVersion: h.jar.AMIRISVersion, FAMECoreVersion: h.jar.FAMECoreVersion, JavaVersion: h.java.Version,
+	}
+	p.runner, p.mainClass, p.reuse = h.runner, h.jar.MainClass, initialReuse(h.jar)
+	p.fit(jobs, h.resources)
+	p.closed, p.markClose = context.WithCancel(context.Background())
+}
+
+// fit sizes the pool.
+func (p *Pool) fit(jobs int, machine resources) {
+	wanted := min(jobs, machine.cores)
+	p.budgetMB = max(machine.memoryMB-ownMemoryMB, footprintMB(p.heapMB))
+	p.info.Size = min(wanted, p.budgetMB/footprintMB(p.heapMB))
+	if p.info.Size < wanted {
+		p.notify(fmt.Sprintf("AMIRIS runs %d at a time, not %d: a JVM takes up to %d MB, and %d MB are available",
+			p.info.Size, wanted, footprintMB(p.heapMB), machine.memoryMB))
+	}
+	p.slots, p.memoryMB = semaphore.NewWeighted(int64(p.info.Size)), semaphore.NewWeighted(int64(p.budgetMB))
+}
+
+// Info says what the pool runs.
+func (p *Pool) Info() Info { return p.info }
+
+// Close ends the runs under way and returns when every JVM is gone.
+func (p *Pool) Close() error {
+	p.mutex.Lock()
+	p.markClose()
+	p.mutex.Unlock()
+	p.running.Wait()
+	p.stopIdle()
+	return nil
+}
+
+func (p *Pool) notify(notice string) {
+	p.notifyMutex.Lock()
+	defer p.notifyMutex.Unlock()
+	if p.notifyFunc != nil {
+		p.notifyFunc(notice)
+	}
+}
+
+// enter registers a run for Close to wait for.
+func (p *Pool) enter() bool {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.closed.Err() != nil {
+		return false
+	}
+	p.running.Add(1)
+	return true
+}
+
+func (p *Pool) state() (heapMB int, reuse reuseState) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return p.heapMB, p.reuse
+}
+
+// takeIdle returns the living JVM that was used last, or nil.
+func (p *Pool) takeIdle() *jvm {
+	for {
+		p.mutex.Lock()
+		if len(p.idle) == 0 {
+			p.mutex.Unlock()
+			return nil
+		}
+		j := p.idle[len(p.idle)-1]
+		p.idle = p.idle[:len(p.idle)-1]
+		p.mutex.Unlock()
+		if !j.hasExited() {
+			return j
+		}
+		j.stop()
+	}
+}
+
+// release keeps a JVM for the next run, or stops it.
+func (p *Pool) release(j *jvm) {
+	p.mutex.Lock()
+	keep := j.reusable && j.heapMB == p.heapMB && p.reuse != reuseOff
+	if keep {
+		p.idle = append(p.idle, j)
+	}
+	p.mutex.Unlock()
+	if !keep {
+		j.stop()
+	}
+}
+
+func (p *Pool) stopIdle() {
+	p.mutex.Lock()
+	idle := p.idle
+	p.idle = nil
+	p.mutex.Unlock()
+	var stopping sync.WaitGroup
+	for _, j := range idle {
+		stopping.Go(j.stop)
+	}
+	stopping.Wait()
+}

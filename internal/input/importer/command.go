@@ -1,0 +1,33 @@
+package importer
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+)
+
+// Bind has a command write the case that read makes of its argument.
+func Bind(command *cobra.Command, read func(path string) (*Case, error)) {
+	const namesShown = 5
+	out := command.Flags().String("out", "", "the `DIR` for the case")
+	overwrite := command.Flags().Bool("overwrite", false, "replace a case in --out")
+	cobra.CheckErr(command.MarkFlagRequired("out"))
+	command.Args = cobra.ExactArgs(1)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		c, err := read(args[0])
+		if err != nil {
+			return err
+		}
+		warnings, err := c.Write(*out, *overwrite)
+		if err != nil {
+			return err
+		}
+		for _, warning := range warnings {
+			fmt.Fprintln(command.ErrOrStderr(), "warning:", warning)
+		}
+		fmt.Fprintf(command.OutOrStdout(), "Wrote a case with %d nodes and %d hours into %s.\n\n%s\nThis list is in %s, with all names. Check the case with \"pgep validate\".\n",
+			len(c.Nodes), len(c.DemandMW), *out, c.Notes.Text(namesShown), filepath.Join(*out, NotesFile))
+		return nil
+	}
+}

@@ -1,0 +1,30 @@
+// Package shell holds what pgep's commands share, whichever wing they are in.
+package shell
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+)
+
+// An Exit is an exit code. As an error, it ends a command that has already
+// said all there is to say.
+type Exit int
+
+// The exit codes, which scripts rely on.
+const (
+	Done     Exit = 0
+	Failed   Exit = 1
+	BadInput Exit = 2
+	Stopped  Exit = 3
+)
+
+func (e Exit) Error() string { return fmt.Sprintf("exit code %d", int(e)) }
+
+// CaseHelp explains the argument CASE.
+const CaseHelp = "For CASE, give a case's folder or YAML file, or a bundled case by name."
+
+// Notifier returns a function that prints notices, such as of downloads.
+func Notifier(command *cobra.Command) func(string) {
+	return func(notice string) { fmt.Fprintln(command.ErrOrStderr(), notice) }
+}

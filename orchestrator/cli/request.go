@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pgep-model/pgep/cases"
+	"github.com/pgep-model/pgep/internal/output/progress"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/orchestrator/internal/flags"
+)
+
+// bindRequest makes a command run a request on the case that it is given.
+func bindRequest(command *cobra.Command, request *flags.Request, required ...string) *cobra.Command {
+	command.Flags().SortFlags = false
+	command.Flags().AddFlagSet(request.FlagSet)
+	request.VisitAll(func(flag *pflag.Flag) {
+		if choices := flags.Choices(flag); choices != nil {
+			cobra.CheckErr(command.RegisterFlagCompletionFunc(flag.Name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
+		}
+	})
+	cobra.CheckErr(command.MarkFlagDirname("out"))
+	for _, name := range required {
+		cobra.CheckErr(command.MarkFlagRequired(name))
+	}
+	command.Args, command.ValidArgsFunction = oneCase, completeCase
+	command.RunE = func(command *cobra.Command, args []string) error {
+		request.Common.Case = args[0]
+		return runRequest(command, request)
+	}
+	return command
+}
+
+func oneCase(_ *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf("got %d arguments, want one: %s", len(args), shell.CaseHelp)
+	}
+	return nil
+}
+
+// completeCase offers the bundled cases, and files once none of them fits.
+func completeCase(_ *cobra.Command, args []string, begun string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	if len(args) > 0 {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return slices.DeleteFunc(cases.Names(), func(name string) bool { return !strings.HasPrefix(name, begun) }), cobra.ShellCompDirectiveDefault
+}
+
+func runRequest(command *cobra.Command, request *flags.Request) error {
+	// Only solve has these flags; the others get zeros.
+	var goal progress.Goal
+	goal.Gap, _ = request.GetFloat64("gap")
+	goal.MaxIterations, _ = request.GetInt("max-iterations")
+	goal.TimeLimit, _ = request.GetDuration("time-limit")
+	display := progress.Start(command.ErrOrStderr(), goal)
+	request.Progress, request.Common.Notify = display.Update, display.Notify
+	result, err := request.Run(command.Context())
+	display.Stop()
+	if err != nil {
+		return err
+	}
+	run, err := results.ReadTables(result.Dir)
+	if err != nil {
+		return err
+	}
+	progress.WriteSummary(command.OutOrStdout(), result.Dir, run)
+	if result.Stopped {
+		return shell.Stopped
+	}
+	return nil
+}

@@ -1,0 +1,147 @@
+package study
+
+import (
+	"cmp"
+	"io"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
+)
+
+// A resultColumn of summary.csv shows the field of result.json of its name.
+type resultColumn struct {
+	name string
+	cell func(*results.Summary) string
+}
+
+var resultColumns = []resultColumn{
+	{"market", func(r *results.Summary) string { return r.Market }},
+	{"status", func(r *results.Summary) string { return string(r.Status) }},
+	{"objective_eur", func(r *results.Summary) string { return number(r.ObjectiveEUR) }},
+	{"plan_cost_eur", func(r *results.Summary) string { return number(r.PlanCostEUR) }},
+	{"operating_cost_eur", func(r *results.Summary) string { return number(&r.OperatingCostEUR) }},
+	{"central_cost_eur", func(r *results.Summary) string { return number(r.CentralCostEUR) }},
+	{"market_cost_eur", func(r *results.Summary) string { return number(r.MarketCostEUR) }},
+	{"market_weight", func(r *results.Summary) string { return number(r.MarketWeight) }},
+	{"estimate_low_eur", func(r *results.Summary) string { return number(cmp.Or(r.Estimate, &results.Estimate{}).LowEUR) }},
+	{"estimate_high_eur", func(r *results.Summary) string { return number(cmp.Or(r.Estimate, &results.Estimate{}).HighEUR) }},
+	{"lower_bound_eur", func(r *results.Summary) string { return number(r.LowerBoundEUR) }},
+	{"bound_kind", func(r *results.Summary) string { return string(r.BoundKind) }},
+	{"gap", func(r *results.Summary) string { return number(r.Gap) }},
+	{"iterations", func(r *results.Summary) string {
+		if r.Iterations == nil {
+			return ""
+		}
+		return strconv.Itoa(*r.Iterations)
+	}},
+	{"warnings", func(r *results.Summary) string {
+		return strconv.Itoa(len(slices.DeleteFunc(r.Warnings, workflow.IsIdleFlag)))
+	}},
+	{"pgep", func(r *results.Summary) string { return r.Versions.PGEP }},
+	{"amiris", func(r *results.Summary) string { return r.Versions.AMIRIS }},
+	{"market_runs", func(r *results.Summary) string { return strconv.Itoa(r.MarketRuns) }},
+	{"resumed", func(r *results.Summary) string { return strconv.FormatBool(r.Resumed) }},
+	{"seconds", func(r *results.Summary) string { return number(&r.Seconds) }},
+}
+
+func number(x *float64) string {
+	if x == nil {
+		return ""
+	}
+	return results.NumberCell(*x)
+}
+
+// placements are flags that say how a run is done, not what it computes.
+var placements = regexp.MustCompile(`^(jobs|hourly|runner|image|worker.*)$`)
+
+// parameterNames lists the swept parameters, then those that are only given.
+func (s *study) parameterNames() (names []string) {
+	for _, swept := range []bool{true, false} {
+		for _, run := range s.Runs {
+			for _, p := range run.Parameters {
+				if p.Swept == swept && (swept || !placements.MatchString(p.Name)) && !slices.Contains(names, p.Name) {
+					names = append(names, p.Name)
+				}
+			}
+		}
+	}
+	return names
+}
+
+// writeSummary holds one result at a time, however many runs there are.
+func (s *study) writeSummary(states []progress) error {
+	parameters := s.parameterNames()
+	header := []string{"step", "kind", "folder", "state"}
+	for _, name := range parameters {
+		if slices.ContainsFunc(resultColumns, func(c resultColumn) bool { return c.name == name }) {
+			name = "given_" + name
+		}
+		header = append(header, name)
+	}
+	for _, column := range resultColumns {
+		header = append(header, column.name)
+	}
+	return atomicfile.Write(filepath.Join(s.dir, workflow.SummaryFile), func(w io.Writer) error {
+		err := writeRow(w, append(header, "cause"))
+		for index := 0; index < len(s.Runs) && err == nil; index++ {
+			if s.Kind(&s.Runs[index]).Command != nil {
+				err = writeRow(w, s.summaryRow(index, states, parameters))
+			}
+		}
+		return err
+	})
+}
+
+func (s *study) summaryRow(index int, states []progress, parameters []string) []string {
+	run, p := &s.Runs[index], states[index]
+	var result *results.Summary
+	if p.State.hasResults() {
+		var err error
+		p.Detail = ""
+		switch result, err = results.ReadSummary(s.folder(index)); {
+		case err != nil:
+			p = progress{State: Failed, Detail: err.Error()}
+		case len(run.Sources) == 0 && result.RunID != run.ID:
+			result, p = nil, progress{State: Failed, Detail: "another command has replaced its results; run the workflow again"}
+		case len(run.Sources) == 1 && states[run.Sources[0]].State == Stopped:
+			p.Detail = "its plan is from a solve that stopped at a limit"
+		}
+	}
+	row := []string{s.Steps[run.Step].Name, s.Steps[run.Step].Kind, run.Folder, string(p.State)}
+	values := map[string]string{}
+	if result != nil {
+		values["strategy"], values["method"], values["outcome"] = string(result.Strategy), string(result.Method), result.Outcome
+	}
+	for _, parameter := range run.Parameters {
+		values[parameter.Name] = cmp.Or(parameter.Value, values[parameter.Name])
+	}
+	for _, name := range parameters {
+		row = append(row, values[name])
+	}
+	for _, column := range resultColumns {
+		if result == nil {
+			row = append(row, "")
+		} else {
+			row = append(row, column.cell(result))
+		}
+	}
+	return append(row, p.Detail)
+}
+
+var numberPattern = regexp.MustCompile(`^-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?$`)
+
+func writeRow(w io.Writer, cells []string) error {
+	for i, cell := range cells {
+		if !numberPattern.MatchString(cell) {
+			cells[i] = results.TextCell(cell)
+		}
+	}
+	_, err := io.WriteString(w, strings.Join(cells, ",")+"\n")
+	return err
+}
