@@ -99,6 +99,9 @@ func alteredJar(t *testing.T, class string, oldAndNew ...string) []byte {
 	var jar bytes.Buffer
 	writer := zip.NewWriter(&jar)
 	for _, file := range source.File {
+		if file.FileInfo().IsDir() {
+			continue // the tool "jar" gives folders content, which cannot be copied
+		}
 		if !strings.HasSuffix(file.Name, "/"+class+".class") {
 			noError(t, writer.Copy(file))
 			continue
