@@ -7,7 +7,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/pgep-model/pgep/internal/operate/kernel"
+	"github.com/pgep-model/pgep/internal/operate/central"
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
@@ -17,7 +17,7 @@ import (
 // price is then part of the prices and rents but not of the cost.
 type Central struct{}
 
-var workspaces = sync.Pool{New: func() any { return new(kernel.Workspace) }}
+var solvers = sync.Pool{New: func() any { return central.NewSolver() }}
 
 // Name returns "central".
 func (Central) Name() string { return "central" }
@@ -25,14 +25,11 @@ func (Central) Name() string { return "central" }
 // Operate runs the year from empty stores, and gives no value to what they
 // hold at its end.
 func (Central) Operate(ctx context.Context, year *system.Year) (*system.Operation, error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
 	compiled := model.Compile(year)
-	w := workspaces.Get().(*kernel.Workspace)
-	defer workspaces.Put(w)
-	if err := w.Solve(compiled, model.Input{CapacityMW: compiled.Capacities()}, new(model.Solution)); err != nil {
+	solver := solvers.Get().(model.Solver)
+	defer solvers.Put(solver)
+	if err := solver.Solve(ctx, compiled, model.Input{CapacityMW: compiled.Capacities()}, new(model.Solution)); err != nil {
 		return nil, err
 	}
-	return w.Operation(), nil
+	return solver.Operation(), nil
 }

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/operate/kernel"
+	"github.com/pgep-model/pgep/internal/operate/central"
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
@@ -15,15 +15,25 @@ import (
 // Simulate operates one year from empty stores, centrally if market is nil.
 // Under a CO2 cap, a market sees the cap's central shadow price.
 func Simulate(ctx context.Context, year *system.Year, market system.Market) (YearResult, error) {
+	return simulate(ctx, year, market, false)
+}
+
+// SimulateCyclic is Simulate for a year of a case with CyclicStores: in central
+// operation each store ends at the level at which it began. A market still
+// starts from empty stores.
+func SimulateCyclic(ctx context.Context, year *system.Year, market system.Market) (YearResult, error) {
+	return simulate(ctx, year, market, true)
+}
+
+func simulate(ctx context.Context, year *system.Year, market system.Market, cyclic bool) (YearResult, error) {
 	var solution model.Solution
 	if market == nil || year.CO2CapT != nil {
-		compiled := model.Compile(year)
-		var workspace kernel.Workspace
-		if err := workspace.Solve(compiled, model.Input{CapacityMW: compiled.Capacities()}, &solution); err != nil {
+		compiled, solver := model.Compile(year), central.NewSolver()
+		if err := solver.Solve(ctx, compiled, model.Input{CapacityMW: compiled.Capacities(), Cyclic: cyclic}, &solution); err != nil {
 			return YearResult{}, err
 		}
 		if market == nil {
-			return YearResult{Probability: 1, Operation: workspace.Operation(), CO2ShadowEURPerT: solution.CO2ShadowEURPerT}, nil
+			return YearResult{Probability: 1, Operation: solver.Operation(), CO2ShadowEURPerT: solution.CO2ShadowEURPerT}, nil
 		}
 	}
 	return simulateMarket(ctx, *year, market, solution.CO2ShadowEURPerT)

@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 // firstIdle returns the first node from n on that cannot pass on less, or -1.
 func (g *network) firstIdle(n int32) int32 {
 	for g.path = g.path[:0]; n != g.ground && !g.isOnPath(n); n = g.nodes[n].to {
@@ -52,6 +54,7 @@ func (g *network) cyclePrice(first int32) float64 {
 
 // reprice sets the price of a node, and of all nodes whose moves lead to it.
 func (g *network) reprice(root int32, priceEURPerMWh float64) {
+	g.topEURPerMWh = max(g.topEURPerMWh, math.Abs(priceEURPerMWh))
 	g.stack = append(g.stack[:0], root)
 	for len(g.stack) > 0 {
 		n := g.stack[len(g.stack)-1]
@@ -62,7 +65,9 @@ func (g *network) reprice(root int32, priceEURPerMWh float64) {
 		at.priceEURPerMWh = priceEURPerMWh
 		before := max(0, int(at.hour)-1) // owns the arcs between the two hours
 		g.gainEUR[before], g.gainEUR[at.hour] = stale, stale
-		g.firstStale = min(g.firstStale, before)
+		if g.firstStale = min(g.firstStale, before); at.hour == 0 && g.seam != noSeam {
+			g.gainEUR[g.hours-1] = stale
+		}
 		g.work++
 		g.stack = g.appendFollowers(g.stack[:len(g.stack)-1], n, root)
 	}
@@ -82,9 +87,11 @@ func (g *network) appendFollowers(list []int32, n, root int32) []int32 {
 		}
 		return list
 	}
-	add(min(n+g.width, g.ground))
+	add(min(g.next(n), g.ground))
 	if n >= g.width {
 		add(n - g.width)
+	} else if g.seam != noSeam {
+		add(n - g.width + g.seam)
 	}
 	add(bus)
 	return list

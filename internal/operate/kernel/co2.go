@@ -28,7 +28,8 @@ func (w *Workspace) meetCap(future []model.Cut) error {
 		return err
 	}
 	const mostTries = 200 // each try finds a new corner of the cost, and a dozen are usual
-	for range mostTries {
+	const roughTries = 4
+	for try := range mostTries {
 		dirty, clean := &w.dirty, &w.clean
 		savedT := dirty.emissionsT - clean.emissionsT
 		shadowEURPerT := clamp(clean.extraEUR(dirty)/savedT, dirty.shadowEURPerT, clean.shadowEURPerT)
@@ -37,7 +38,7 @@ func (w *Workspace) meetCap(future []model.Cut) error {
 		}
 		gainEUR := dirty.extraEUR(&w.last) + float64(shadowEURPerT*(dirty.emissionsT-w.last.emissionsT))
 		scaleEUR := math.Abs(dirty.costEUR) + math.Abs(clean.costEUR) + math.Abs(dirty.futureEUR) + math.Abs(shadowEURPerT*dirty.emissionsT)
-		if gainEUR <= 1e-13*scaleEUR || shadowEURPerT == dirty.shadowEURPerT || shadowEURPerT == clean.shadowEURPerT {
+		if gainEUR <= 1e-13*scaleEUR || w.isRough && try == roughTries || shadowEURPerT == dirty.shadowEURPerT || shadowEURPerT == clean.shadowEURPerT {
 			w.isCapped, w.cleanShare = true, min(1, (dirty.emissionsT-capT)/savedT)
 			return nil
 		}

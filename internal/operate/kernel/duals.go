@@ -1,8 +1,6 @@
 package kernel
 
 import (
-	"math"
-
 	"github.com/pgep-model/pgep/internal/operate/dense"
 	"github.com/pgep-model/pgep/internal/operate/model"
 )
@@ -20,40 +18,27 @@ func (w *Workspace) report(future []model.Cut, out *model.Solution) {
 		}
 		w.snap(out.EndMWh)
 	}
-	_, out.FutureEUR = highestCut(future, out.EndMWh)
+	_, out.FutureEUR = model.HighestCut(future, out.EndMWh)
 	out.FutureWeights = append(out.FutureWeights[:0], w.futureWeights...)
 
 	p := &w.prices
-	p.EURPerMWh, p.CO2ShadowEURPerT = w.priceEURPerMWh, w.last.shadowEURPerT
-	p.EndEURPerMWh = endValues(p.EndEURPerMWh, len(w.units), future, w.futureWeights)
+	p.EURPerMWh, p.CO2ShadowEURPerT, p.Cyclic = w.priceEURPerMWh, w.last.shadowEURPerT, w.isCyclic
+	p.EndEURPerMWh = model.EndValues(p.EndEURPerMWh, len(w.units), future, w.futureWeights)
 	p.StoredEURPerMWh, p.IsOverfull = dense.Zeroed(p.StoredEURPerMWh, len(w.units)), dense.Zeroed(p.IsOverfull, len(w.units))
 	for k := range w.units {
-		if u := &w.units[k]; u.isActive {
-			u.valueEURPerMWh[w.year.Hours] = p.EndEURPerMWh[k] / w.year.HourWeight
-			p.StoredEURPerMWh[k] = u.valueEURPerMWh
-		} else {
+		if u := &w.units[k]; !u.isActive {
 			p.IsOverfull[k] = u.startMWh > negligible*w.scaleMW // more than a first MW could hold
+		} else if !w.isRough || len(w.active) == 1 && !w.isCyclic {
+			p.StoredEURPerMWh[k] = u.valueEURPerMWh
 		}
 	}
 	w.appraiser.Bound(w.year, *p, &out.Bound)
 }
 
-// endValues returns what a mix of cuts pays for each store's energy, in buffer.
-func endValues(buffer []float64, stores int, future []model.Cut, weights []float64) []float64 {
-	values := dense.Zeroed(buffer, stores)
-	for j, weight := range weights {
-		if weight > 0 {
-			for k, slope := range future[j].SlopeEURPerMWh {
-				values[k] -= float64(weight * slope)
-			}
-		}
-	}
-	return values
-}
-
 // prove compares a solution's cost with the Lagrangian bound of its duals.
 func (w *Workspace) prove(future []model.Cut, out *model.Solution) error {
 	in := &w.proven
+	in.Rough = w.isRough
 	in.CapacityMW, in.StartMWh, in.Future = append(in.CapacityMW[:0], w.capacityMW...), dense.Zeroed(in.StartMWh, len(w.units)), future
 	for k := range w.units {
 		if u := &w.units[k]; u.isActive {
@@ -64,10 +49,11 @@ func (w *Workspace) prove(future []model.Cut, out *model.Solution) error {
 			}
 		}
 	}
-	return out.Prove(*in, 1e-9, w.noiseMW*float64(w.year.Hours)*w.year.HourWeight*w.merit.priceScale())
-}
-
-// priceScale returns the size of the largest price in the merit order.
-func (m *merit) priceScale() float64 {
-	return max(math.Abs(m.steps[0].priceEURPerMWh), math.Abs(m.steps[len(m.steps)-1].priceEURPerMWh))
+	// Only prices that occur count: one that stands for "never" would excuse anything.
+	floorEURPerMWh := min(0, w.merit.steps[0].priceEURPerMWh)
+	noiseEURPerMW := w.year.HourWeight * (dense.Margin(w.ones, w.priceEURPerMWh, floorEURPerMWh) - float64(floorEURPerMWh*float64(w.year.Hours)))
+	for _, valueEURPerMWh := range out.EndValueEURPerMWh {
+		noiseEURPerMW += float64(1e3 * valueEURPerMWh) // end levels are snapped
+	}
+	return out.Prove(*in, 1e-9, 10*w.noiseMW*noiseEURPerMW)
 }

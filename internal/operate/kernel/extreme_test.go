@@ -1,9 +1,12 @@
 package kernel
 
 import (
+	"context"
+	"errors"
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
@@ -33,7 +36,7 @@ func TestExtremeInputsAreProven(t *testing.T) {
 	for seed := range 200 * *effort {
 		d := newDice(2 * seed)
 		y := germanHours(d, whole, int(d.magnitude(24, 2000)))
-		y.LostLoadEURPerMWh = []float64{4000, 4000, 1e6}[d.IntN(3)]
+		y.LostLoadEURPerMWh = []float64{4000, 4000, 1e6, 1e13}[d.IntN(4)]
 		in := model.Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: slices.Clone(base.StartMWh)}
 		for i := range in.CapacityMW {
 			in.CapacityMW[i] *= d.magnitude(0.3, 4)
@@ -53,7 +56,8 @@ func TestExtremeInputsAreProven(t *testing.T) {
 		if d.oneIn(3) {
 			y.CO2CapT = new(d.upTo(1e4 * float64(len(y.DemandMW))))
 		}
-		if err := w.Solve(model.Compile(y), in, &out); err != nil {
+		in.Cyclic = d.oneIn(3)
+		if err := w.Solve(t.Context(), model.Compile(y), in, &out); err != nil {
 			t.Errorf("seed %d: %v", seed, err)
 		}
 	}
@@ -79,9 +83,57 @@ func TestGermanDaysEqualHiGHS(t *testing.T) {
 		variant.change(y, &in)
 		var w Workspace
 		var out model.Solution
-		must(t, w.Solve(model.Compile(y), in, &out))
-		if want := referenceEUR(t, y, in, nil); !near(out.CostEUR+out.FutureEUR, want, 1e-9) {
+		must(t, w.Solve(t.Context(), model.Compile(y), in, &out))
+		if want := referenceEUR(t, y, in); !near(out.CostEUR+out.FutureEUR, want, 1e-9) {
 			t.Errorf("%s costs %v, want %v", variant.name, out.CostEUR+out.FutureEUR, want)
 		}
+	}
+}
+
+func TestWrongCostIsNotProven(t *testing.T) {
+	y, in := germanYear(t)
+	in.CapacityMW[0] += 1e6
+	y.LostLoadEURPerMWh = 1e13 // which is unused, and must excuse nothing
+	var w Workspace
+	var out model.Solution
+	must(t, w.Solve(t.Context(), model.Compile(y), in, &out))
+	for _, factor := range []float64{1 + 1e-5, 1 - 1e-5} {
+		wrong := out
+		if wrong.CostEUR *= factor; w.prove(nil, &wrong) == nil {
+			t.Errorf("%g times the cost passed", factor)
+		}
+	}
+}
+
+// Two long stores keep the simplex busy for seconds. Counting its visits to
+// nodes shows that it stopped, on a machine of any speed.
+func TestAYearStopsWhenItsContextEnds(t *testing.T) {
+	y, in := germanYear(t)
+	addHydrogen(y, &in)
+	addStore(y, &in, 9000, system.Storage{Hours: 400, ChargeEfficiency: 0.8, DischargeEfficiency: 0.7})
+	var w Workspace
+	var out model.Solution
+	in.Rough = true
+	must(t, w.Solve(t.Context(), model.Compile(y), in, &out))
+	if len(w.network.nodes) > 0 {
+		t.Error("a rough solve used the simplex")
+	}
+
+	stop := make(chan struct{})
+	w.network.done = stop
+	w.buildNetwork()
+	if w.network.optimise(slowVisits * len(w.network.nodes)) {
+		t.Fatal("the year is too easy to test a stop")
+	}
+	close(stop)
+	if w.network.optimise(math.MaxInt) || w.network.work > 0 {
+		t.Errorf("the simplex visited %d nodes after the stop", w.network.work)
+	}
+
+	in.Rough = false
+	ctx, cancel := context.WithTimeout(t.Context(), time.Millisecond)
+	defer cancel()
+	if err := w.Solve(ctx, model.Compile(y), in, &out); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("got %v, want the context's error", err)
 	}
 }

@@ -6,27 +6,6 @@ import (
 	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
-// highestCut returns the cut that binds at the end levels, and its value. Of
-// equal cuts it takes the flattest. Without cuts it returns -1 and 0.
-func highestCut(future []model.Cut, endMWh []float64) (best int, valueEUR float64) {
-	best = -1
-	for j := range future {
-		v := future[j].At(endMWh)
-		if best < 0 || v > valueEUR || (v == valueEUR && tilt(&future[j]) > tilt(&future[best])) {
-			best, valueEUR = j, v
-		}
-	}
-	return best, valueEUR
-}
-
-func tilt(c *model.Cut) float64 {
-	total := 0.0
-	for _, slope := range c.SlopeEURPerMWh {
-		total += slope
-	}
-	return total
-}
-
 // An envelope is the future as one store sees it while all others end empty:
 // the cuts that bind as its level rises, with falling values of energy.
 type envelope []piece

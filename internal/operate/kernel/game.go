@@ -33,7 +33,7 @@ func (g *game) plays() int { return len(g.payoffs) / g.cuts }
 
 func (g *game) addPlay(costEUR float64, future []model.Cut, endMWh []float64) {
 	if len(g.payoffs) == 0 {
-		_, g.baseEUR = highestCut(future, endMWh)
+		_, g.baseEUR = model.HighestCut(future, endMWh)
 	}
 	for _, cut := range future {
 		cut.ValueEUR -= g.baseEUR

@@ -2,10 +2,10 @@ package kernel
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/internal/operate/model"
@@ -85,6 +85,10 @@ var germanVariants = []struct {
 		addStore(y, in, 5000, seasonal)
 		addFuture(y, in)
 	}},
+	{"cyclic", func(_ *system.Year, in *model.Input) { in.Cyclic = true }},
+	{"cyclic_unbuilt_battery", func(y *system.Year, in *model.Input) { addStore(y, in, 0, battery); in.Cyclic = true }},
+	{"cyclic_battery", func(y *system.Year, in *model.Input) { addStore(y, in, 8000, battery); in.Cyclic = true }},
+	{"cyclic_hydrogen", func(y *system.Year, in *model.Input) { addHydrogen(y, in); in.Cyclic = true }},
 	{"hydrogen", addHydrogen},
 	{"hydrogen_future", func(y *system.Year, in *model.Input) { addHydrogen(y, in); addFuture(y, in) }},
 	{"nodes_x10", func(y *system.Year, in *model.Input) { split(y, in, 10, func(*system.Plant) bool { return false }) }},
@@ -101,41 +105,17 @@ func BenchmarkGermanYear(b *testing.B) {
 			p := model.Compile(y)
 			var w Workspace
 			var out model.Solution
-			must(b, w.Solve(p, in, &out))
+			must(b, w.Solve(b.Context(), p, in, &out))
 			b.ReportAllocs()
 			for b.Loop() {
-				must(b, w.Solve(p, in, &out))
+				must(b, w.Solve(b.Context(), p, in, &out))
 			}
 		})
 	}
 }
 
-// pooled returns a year with one plant for each level and each marginal cost.
-func pooled(y *system.Year, in model.Input) (*system.Year, model.Input) {
-	pool, poolIn := *y, model.Input{StartMWh: in.StartMWh}
-	pool.Plants, pool.Series = nil, maps.Clone(y.Series)
-	for _, plants := range y.Stores() {
-		pool.Plants, poolIn.CapacityMW = append(pool.Plants, y.Plants[plants[0]]), append(poolIn.CapacityMW, sumOf(in.CapacityMW, plants))
-	}
-	for i, p := range y.Plants {
-		if p.Storage.IsStore() {
-			continue
-		}
-		name := fmt.Sprint(y.CostEURPerMWh(i))
-		if pool.Series[name] == nil {
-			pool.Series[name] = make([]float64, len(y.DemandMW))
-			p.Availability = system.Availability{Series: name}
-			pool.Plants, poolIn.CapacityMW = append(pool.Plants, p), append(poolIn.CapacityMW, 1)
-		}
-		for h := range y.DemandMW {
-			pool.Series[name][h] += in.CapacityMW[i] * availability(y, i, h)
-		}
-	}
-	return &pool, poolIn
-}
-
 // BenchmarkGermanYearAgainstHiGHS reports how many times faster the kernel is
-// than HiGHS on the pooled LP, whose building is not timed.
+// than HiGHS on the pooled LP.
 func BenchmarkGermanYearAgainstHiGHS(b *testing.B) {
 	for _, stores := range []string{"plain", "battery"} {
 		b.Run(stores, func(b *testing.B) {
@@ -143,13 +123,14 @@ func BenchmarkGermanYearAgainstHiGHS(b *testing.B) {
 			if stores == "battery" {
 				addStore(y, &in, 8000, battery)
 			}
-			pool, poolIn := pooled(y, in)
-			wantEUR, peer := newHourlyLP(pool, poolIn, nil).solve(b)
+			start := time.Now()
+			wantEUR := referenceEUR(b, y, in)
+			peer := time.Since(start)
 			p := model.Compile(y)
 			var w Workspace
 			var out model.Solution
 			for b.Loop() {
-				must(b, w.Solve(p, in, &out))
+				must(b, w.Solve(b.Context(), p, in, &out))
 			}
 			if !near(out.CostEUR, wantEUR, 1e-10) {
 				b.Fatalf("cost is %v, want %v", out.CostEUR, wantEUR)

@@ -8,7 +8,8 @@ import (
 
 // A network is a year as a flow with losses. Each hour has a node for each
 // active store and then one for the bus. An extra hour holds what the stores
-// keep, and a last node, the ground, stands for generators and spill.
+// keep, unless they keep it for the first hour of a cycle. A last node, the
+// ground, stands for generators and spill.
 //
 // A basis gives each node one move: what it would do with one more MWh. These
 // moves lead to the ground or into a lossy cycle, and so fix a price for each
@@ -19,6 +20,8 @@ type network struct {
 	hours  int
 	width  int32 // nodes in an hour
 	ground int32
+	seam   int32           // in a cycle, the nodes from here on stand for the first ones
+	done   <-chan struct{} // closed if the solve is to stop
 
 	nodes []node
 	// roomMWh holds, for each arc, how much more may leave its tail. Arc a^1
@@ -27,11 +30,13 @@ type network struct {
 	stepOf  []int32   // by hour: the step of the merit order that the bus's arcs stand for
 	gainEUR []float64 // by hour: the most that one of its moves gains, or stale
 
-	noiseMWh, noiseEURPerMWh float64
-	savedEUR                 float64 // by all pivots so far
-	firstMoved               int32   // no earlier node's flow has changed
-	firstStale               int     // no earlier hour has a move that gains
-	work                     int     // nodes visited since optimise began
+	noiseMWh     float64
+	topEURPerMWh float64 // the size of the largest price so far, which sets their noise
+	isSharp      bool    // that size has been taken anew
+	savedEUR     float64 // by all pivots so far
+	firstMoved   int32   // no earlier node's flow has changed
+	firstStale   int     // no earlier hour has a move that gains
+	work         int     // nodes visited since optimise began
 
 	path  []visit
 	stack []int32
@@ -77,6 +82,16 @@ type node struct {
 	place          int32 // in the path, if it is on it
 }
 
+const noSeam = math.MaxInt32
+
+// next returns the node to which store node n keeps its energy.
+func (g *network) next(n int32) int32 {
+	if n += g.width; n >= g.seam {
+		return n - g.seam
+	}
+	return n
+}
+
 func (g *network) rooms(n int32) *[arcsPerNode]float64 {
 	return (*[arcsPerNode]float64)(g.roomMWh[n*arcsPerNode:])
 }
@@ -91,9 +106,9 @@ func (g *network) move(l *link, n, bus, arc int32) (from int32, m move) {
 	a := n*arcsPerNode + arc
 	switch arc {
 	case arcKeep:
-		return n, move{a, n + g.width, 1, 0}
+		return n, move{a, g.next(n), 1, 0}
 	case arcKeepLess:
-		return n + g.width, move{a, n, 1, 0}
+		return g.next(n), move{a, n, 1, 0}
 	case arcDischarge:
 		return n, move{a, bus, l.dischargeEfficiency, float64(-l.dischargeEURPerMWh * l.dischargeEfficiency)}
 	case arcDischargeLess:
@@ -116,7 +131,9 @@ func (w *Workspace) buildNetwork() {
 	g, hours := &w.network, w.year.Hours
 	g.merit, g.hours, g.width = &w.merit, hours, int32(len(w.active)+1)
 	g.ground = int32(hours+1) * g.width
-	g.noiseMWh, g.noiseEURPerMWh = w.noiseMW, 1e-15*w.merit.priceScale()
+	if g.noiseMWh, g.seam = w.noiseMW, noSeam; w.isCyclic {
+		g.seam = g.ground - g.width
+	}
 	g.nodes = dense.Resize(g.nodes, int(g.ground)+1)
 	g.roomMWh = dense.Resize(g.roomMWh, int(g.ground)*arcsPerNode)
 	g.stepOf, g.gainEUR, g.firstStale = dense.Resize(g.stepOf, hours), dense.Resize(g.gainEUR, hours+1), 0
@@ -138,6 +155,7 @@ func (w *Workspace) buildNetwork() {
 	for k := range g.stores {
 		g.startEnd(k, w.endEURPerMWh[g.stores[k].index])
 	}
+	g.topEURPerMWh = g.topPrice()
 }
 
 // startBus finds the dearest step that runs in an hour, starting from a guess.
@@ -173,6 +191,9 @@ func (g *network) startStore(h, k int, chargeMW, dischargeMW float64) {
 	chargedMWh := float64(chargeMW * l.chargeEfficiency)
 	reachedMWh := max(0, beforeMWh+(chargedMWh-float64(dischargeMW*l.perDischarged)))
 	levelMWh := min(reachedMWh, l.sizeMWh)
+	if g.next(n) <= n {
+		reachedMWh, levelMWh = max(reachedMWh, l.startMWh), l.startMWh
+	}
 	room := g.rooms(n)
 	room[arcKeep], room[arcKeepLess] = l.sizeMWh-levelMWh, levelMWh
 	room[arcDischarge], room[arcDischargeLess] = (l.powerMW[h]-dischargeMW)*l.perDischarged, dischargeMW
@@ -195,7 +216,9 @@ func (g *network) startEnd(k int, endEURPerMWh float64) {
 	room := g.rooms(end)
 	room[arcToGround], room[arcFromGround] = math.Inf(1), math.Inf(1)
 	for n := end - g.width; n >= 0; n -= g.width {
-		g.consider(&g.nodes[n], move{n*arcsPerNode + arcKeep, n + g.width, 1, 0})
+		if g.next(n) > n { // only a pivot may close the cycle
+			g.consider(&g.nodes[n], move{n*arcsPerNode + arcKeep, n + g.width, 1, 0})
+		}
 	}
 }
 

@@ -46,7 +46,7 @@ func (w *Workspace) startSeasonal() {
 	w.buildNetwork()
 	g.pin(s.long)
 	s.done = s.done[:0]
-	s.todo = append(s.todo[:0], bracket{span: span{0, w.year.Hours, u.startMWh, open}, highest: len(s.values) - 1})
+	s.todo = append(s.todo[:0], bracket{span: w.wholeYear(u), highest: len(s.values) - 1})
 	for len(s.todo) > 0 {
 		for i := range s.todo {
 			b := &s.todo[i]

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
@@ -38,7 +39,7 @@ func TestASeasonalStoreLeavesTheSimplexLittleToDo(t *testing.T) {
 		p := model.Compile(y)
 		for _, endEURPerMWh := range []float64{0, 60, 100} {
 			payForTheEnd(&in, endEURPerMWh)
-			must(t, w.Solve(p, in, &out))
+			must(t, w.Solve(t.Context(), p, in, &out))
 			if visits := w.network.work / len(w.network.nodes); visits > 5 {
 				t.Errorf("with %s and an end value of %g EUR/MWh: %d visits a node", stores, endEURPerMWh, visits)
 			}
@@ -51,8 +52,8 @@ func TestASeasonalStoreEqualsHiGHS(t *testing.T) {
 	whole, base := germanYear(t)
 	for seed := range 6 * *effort {
 		d := newDice(2 * seed)
-		y, in := pooled(germanHours(d, whole, 240), base)
-		in.StartMWh = []float64{0}
+		y := germanHours(d, whole, 240)
+		in := model.Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: []float64{0}, Cyclic: seed%2 == 1}
 		for i := range in.CapacityMW {
 			in.CapacityMW[i] *= d.magnitude(0.7, 3)
 		}
@@ -61,11 +62,11 @@ func TestASeasonalStoreEqualsHiGHS(t *testing.T) {
 		addFuture(y, &in)
 		var w Workspace
 		var out model.Solution
-		must(t, w.Solve(model.Compile(y), in, &out))
+		must(t, w.Solve(t.Context(), model.Compile(y), in, &out))
 		for j := range in.Future { // a constant would hide errors
 			in.Future[j].ValueEUR -= out.FutureEUR
 		}
-		if want := referenceEUR(t, y, in, nil); len(w.season.done) == 0 || !near(out.CostEUR, want, 1e-8) {
+		if want := referenceEUR(t, y, in); len(w.season.done) == 0 || !near(out.CostEUR, want, 1e-8) {
 			t.Errorf("seed %d: cost is %v from %d spans, want %v", seed, out.CostEUR, len(w.season.done), want)
 		}
 	}

@@ -12,12 +12,19 @@ import (
 
 // operateSeveral finds flows, values and prices for any number of stores.
 func (w *Workspace) operateSeveral(future []model.Cut) error {
-	if j, _ := highestCut(future, w.last.endMWh); j >= 0 {
-		w.futureWeights[j] = 1
-	}
+	w.weighHighest(future)
 	w.valueEnds(future)
+	if w.isRough {
+		w.sweepInTurn()
+		w.serve(w.priceEURPerMWh)
+		return nil
+	}
 	if err := w.solveNetwork(); err != nil {
 		return err
+	}
+	if w.isCyclic {
+		w.readPrices()
+		return nil
 	}
 	for k, u := range w.active {
 		w.last.endMWh[u.index] = w.network.endMWh(k)
@@ -33,9 +40,12 @@ func (w *Workspace) operateSeveral(future []model.Cut) error {
 
 // valueEnds sets the value of the end levels from the weights of the cuts.
 func (w *Workspace) valueEnds(future []model.Cut) {
-	w.endEURPerMWh = endValues(w.endEURPerMWh, len(w.units), future, w.futureWeights)
+	w.endEURPerMWh = model.EndValues(w.endEURPerMWh, len(w.units), future, w.futureWeights)
 	for k := range w.endEURPerMWh {
 		w.endEURPerMWh[k] /= w.year.HourWeight
+	}
+	if w.isCyclic {
+		clear(w.endEURPerMWh)
 	}
 }
 
@@ -74,10 +84,48 @@ func (w *Workspace) sweepInTurn() {
 	}
 }
 
-// sweepAlone operates active unit k on top of loadMW, for a fixed value of its end level.
+// sweepAlone operates active unit k on top of loadMW, for a fixed value of its
+// end level or in a cycle.
 func (w *Workspace) sweepAlone(k int) {
-	w.sweep.envelope = append(w.sweep.envelope[:0], piece{cut: -1, valueEURPerMWh: w.endEURPerMWh[w.active[k].index]})
-	w.sweepStore(k)
+	u := w.active[k]
+	w.sweep.envelope = append(w.sweep.envelope[:0], piece{cut: -1, valueEURPerMWh: w.endEURPerMWh[u.index]})
+	switch {
+	case !w.isCyclic:
+		w.last.endMWh[u.index] = w.sweepStore(k)
+	case u.Hours < longHours && !w.isRough:
+		w.sweepStore(k) // from empty, which the network mends in a few pivots
+	default:
+		w.sweepCycle(k)
+	}
+}
+
+// sweepCycle bisects for the level at which a cycle begins, to within an hour's
+// energy. That level is too low while energy is worth more at the start than at the end.
+func (w *Workspace) sweepCycle(k int) {
+	u := w.active[k]
+	copy(w.scratch, w.loadMW)
+	lowMWh, highMWh := 0.0, min(u.sizeMWh, w.year.DemandMWh/u.DischargeEfficiency)
+	for {
+		u.startMWh = (lowMWh + highMWh) / 2
+		w.sweepStore(k)
+		first, last := u.valueEURPerMWh[0], u.valueEURPerMWh[w.year.Hours-1]
+		if first == last || highMWh-lowMWh <= min(u.capacityMW, w.scaleMW) {
+			return
+		}
+		if copy(w.loadMW, w.scratch); first > last {
+			lowMWh = u.startMWh
+		} else {
+			highMWh = u.startMWh
+		}
+	}
+}
+
+// wholeYear returns the span of all hours of a unit.
+func (w *Workspace) wholeYear(u *unit) span {
+	if w.isCyclic {
+		return span{0, w.year.Hours, u.startMWh, u.startMWh}
+	}
+	return span{0, w.year.Hours, u.startMWh, open}
 }
 
 func (w *Workspace) readPrices() {
@@ -101,6 +149,9 @@ func (w *Workspace) tidyFlows(from int) {
 			chargeMW, dischargeMW := f.chargeMW[h], f.dischargeMW[h]
 			if l.dischargeEURPerMWh >= 0 {
 				chargeMW, dischargeMW = chargeMW-dischargeMW, dischargeMW-chargeMW
+			}
+			if dischargeMW < w.noiseMW/100 {
+				dischargeMW = 0
 			}
 			f.chargeMW[h], f.dischargeMW[h] = clamp(chargeMW, 0, l.powerMW[h]), clamp(dischargeMW, 0, l.powerMW[h])
 			w.loadMW[h] += f.chargeMW[h] - f.dischargeMW[h]

@@ -3,6 +3,8 @@ package kernel
 import (
 	"math"
 	"math/bits"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
 )
 
 // stale stands for the gain of an hour whose prices have changed.
@@ -12,11 +14,11 @@ var stale = math.Inf(1)
 const slowVisits = 20
 
 // optimise pivots until no move beats the prices, or else gives up after
-// visiting mostWork nodes. It takes the largest gains of the year first, so that
+// visiting mostWork nodes or when stopped. It takes the largest gains first, so that
 // the price of a long chain of nodes changes in few steps.
 func (g *network) optimise(mostWork int) (isOptimal bool) {
-	g.work = 0
-	for leastEUR := math.MaxFloat64; g.work <= mostWork; {
+	g.work, g.isSharp = 0, false
+	for leastEUR := math.MaxFloat64; g.work <= mostWork && !g.isStopped(); {
 		workBefore := g.work
 		// Along a long chain, taking gains in the order of the hours can shift the
 		// same energy on hour by hour. Once that shows, only the very best is taken.
@@ -32,6 +34,9 @@ func (g *network) optimise(mostWork int) (isOptimal bool) {
 		if g.work > workBefore {
 			continue
 		}
+		if leftEUR == 0 && g.sharpens() {
+			continue
+		}
 		if leftEUR == 0 {
 			g.firstStale = g.hours
 			return true
@@ -41,6 +46,38 @@ func (g *network) optimise(mostWork int) (isOptimal bool) {
 		}
 	}
 	return false
+}
+
+func (g *network) isStopped() bool {
+	select {
+	case <-g.done:
+		return true
+	default:
+		return false
+	}
+}
+
+// sharpens lowers the noise, and reports that all hours need another look, if a
+// very high price has gone that hid the small gains.
+func (g *network) sharpens() bool {
+	topEURPerMWh := g.topPrice()
+	if g.isSharp || topEURPerMWh >= 1e-3*g.topEURPerMWh {
+		return false
+	}
+	g.topEURPerMWh, g.firstStale, g.isSharp = topEURPerMWh, 0, true
+	dense.Fill(g.gainEUR, stale)
+	return true
+}
+
+// topPrice returns the size of the largest price, or of a reward that can cancel one.
+func (g *network) topPrice() float64 {
+	topEURPerMWh := math.Abs(g.merit.steps[0].priceEURPerMWh)
+	for n := g.width - 1; n < g.ground; n += g.width {
+		if price := math.Abs(g.nodes[n].priceEURPerMWh); price > topEURPerMWh {
+			topEURPerMWh = price
+		}
+	}
+	return topEURPerMWh
 }
 
 // pivotAbove passes over the hours and makes the moves that gain more than
@@ -70,16 +107,16 @@ func (g *network) bestMove(h int) (from int32, best move, gainEUR float64) {
 	first := int32(h) * g.width
 	bus := first + g.width - 1
 	price := g.nodes[bus].priceEURPerMWh
-	noiseEUR := g.noiseEURPerMWh + float64(1e-12*math.Abs(price))
+	noiseEUR := float64(1e-14*g.topEURPerMWh) + float64(1e-12*math.Abs(price))
 	if g.nodes[bus].to != g.ground {
 		from, best, gainEUR = g.bestOutput(h, bus, noiseEUR)
 	}
 	for k := range g.stores {
 		l, n := &g.stores[k], first+int32(k)
 		value, room := g.nodes[n].priceEURPerMWh, g.rooms(n)
-		leastEUR := noiseEUR + float64(1e-12*(math.Abs(value)+math.Abs(l.dischargeEURPerMWh)))
+		leastEUR := noiseEUR + float64(1e-12*(math.Abs(value)+min(math.Abs(l.dischargeEURPerMWh), g.topEURPerMWh)))
 		// A bit for each arc that has room and gains. Branches on these would be guessed wrong.
-		arcs := gainingArc(room, arcKeep, g.nodes[n+g.width].priceEURPerMWh-value, leastEUR, g.noiseMWh) |
+		arcs := gainingArc(room, arcKeep, g.nodes[g.next(n)].priceEURPerMWh-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcDischarge, float64((price-l.dischargeEURPerMWh)*l.dischargeEfficiency)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcChargeLess, float64(price*l.perCharged)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcToGround, -value, leastEUR, g.noiseMWh)

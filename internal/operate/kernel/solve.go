@@ -10,21 +10,23 @@
 package kernel
 
 import (
-	"fmt"
+	"cmp"
+	"context"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
 	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
-// A Workspace holds the memory of one goroutine's solves. Its zero value is
-// ready, it serves any year, and no answer depends on earlier solves.
+// A Workspace is a model.Solver that keeps its memory between solves. Its zero
+// value is ready.
 type Workspace struct {
-	year       *model.Year
-	capacityMW []float64
-	units      []unit // by store
-	active     []*unit
-	scaleMW    float64 // sets the tolerances
-	noiseMW    float64 // power below this is a rounding error
+	year              *model.Year
+	capacityMW        []float64
+	isCyclic, isRough bool
+	units             []unit // by store
+	active            []*unit
+	scaleMW           float64 // sets the tolerances
+	noiseMW           float64 // power below this is a rounding error
 
 	// The last dispatch and its duals.
 	last           dispatch
@@ -80,15 +82,17 @@ type flow struct{ chargeMW, dischargeMW []float64 }
 // negligible is the share of peak demand below which a capacity counts as none.
 const negligible = 1e-10
 
-// Solve operates a year at least cost. It reuses the slices of out, and checks
-// the cost against the bound that its prices prove.
-func (w *Workspace) Solve(y *model.Year, in model.Input, out *model.Solution) error {
-	w.isSolved = false
-	if err := w.solve(y, in, out); err != nil {
-		return fmt.Errorf("central dispatch of %d, outcome %q: %w", y.CalendarYear, y.Outcome, err)
+// Supports holds the features that the kernel can operate.
+const Supports = model.HasStores | model.HasCO2Cap
+
+// Solve operates a year at least cost. A rough solve operates the stores in turn.
+func (w *Workspace) Solve(ctx context.Context, y *model.Year, in model.Input, out *model.Solution) error {
+	w.network.done = ctx.Done()
+	err := w.solve(y, in, out)
+	if w.isSolved = err == nil; w.isSolved {
+		return nil
 	}
-	w.isSolved = true
-	return nil
+	return y.Blame(cmp.Or(ctx.Err(), err))
 }
 
 func (w *Workspace) solve(y *model.Year, in model.Input, out *model.Solution) error {
@@ -107,7 +111,7 @@ func (w *Workspace) solve(y *model.Year, in model.Input, out *model.Solution) er
 }
 
 func (w *Workspace) prepare(y *model.Year, in model.Input) {
-	w.year = y
+	w.year, w.isCyclic, w.isRough = y, in.Cyclic, in.Rough
 	w.capacityMW = dense.Resize(w.capacityMW, len(in.CapacityMW))
 	for i, capacityMW := range in.CapacityMW {
 		w.capacityMW[i] = max(0, capacityMW)
@@ -125,9 +129,9 @@ func (w *Workspace) prepare(y *model.Year, in model.Input) {
 	for k := range w.units {
 		u := &w.units[k]
 		u.Store, u.index, u.startMWh = &y.Stores[k], k, 0
-		u.capacityMW = u.CapacityMW(w.capacityMW)
+		u.capacityMW = w.usefulMW(u, in)
 		u.sizeMWh = u.capacityMW * u.Hours
-		if len(in.StartMWh) > 0 {
+		if len(in.StartMWh) > 0 && !in.Cyclic {
 			u.startMWh = max(0, in.StartMWh[k])
 		}
 		if u.isActive = u.capacityMW > negligible*y.PeakMW; u.isActive {
@@ -139,6 +143,29 @@ func (w *Workspace) prepare(y *model.Year, in model.Input) {
 		w.scaleMW = storageMW
 	}
 	w.noiseMW = float64(1e-12*w.scaleMW) + float64(1e-14*storageMW)
+}
+
+// usefulMW returns a store's capacity, or less if that is far more than it could
+// use: all demand, all stored energy and all that it is paid to buy. The rounding
+// errors of a store of 1e12 MW would otherwise swamp the year.
+func (w *Workspace) usefulMW(u *unit, in model.Input) float64 {
+	y, capacityMW := w.year, u.CapacityMW(w.capacityMW)
+	mostMWh, paidEURPerMWh := y.DemandMWh, 0.0
+	if mostMWh >= capacityMW || y.PeakMW == 0 || u.CostEURPerMWh < 0 {
+		return capacityMW
+	}
+	for _, startMWh := range in.StartMWh {
+		mostMWh += startMWh
+	}
+	for _, cut := range in.Future {
+		paidEURPerMWh = max(paidEURPerMWh, -cut.SlopeEURPerMWh[u.index]/y.HourWeight)
+	}
+	for i, plantMW := range w.capacityMW {
+		if cost := y.CostEURPerMWh(i); cost < 0 || cost < paidEURPerMWh && !y.Plants[i].Storage.IsStore() {
+			mostMWh += float64(plantMW * float64(y.Hours))
+		}
+	}
+	return min(capacityMW, 1000*mostMWh/min(1, u.Hours))
 }
 
 func (w *Workspace) activate(u *unit) {
@@ -154,6 +181,9 @@ func (w *Workspace) activate(u *unit) {
 
 // operate finds the best dispatch, and its duals, under a shadow price of CO2.
 func (w *Workspace) operate(shadowEURPerT float64, future []model.Cut) error {
+	if w.network.isStopped() {
+		return context.Canceled
+	}
 	d := &w.last
 	w.reset(d, shadowEURPerT)
 	w.futureWeights = dense.Zeroed(w.futureWeights, len(future))
@@ -163,11 +193,9 @@ func (w *Workspace) operate(shadowEURPerT float64, future []model.Cut) error {
 	switch {
 	case len(w.active) == 0:
 		dense.Fill(w.priceEURPerMWh, w.merit.steps[0].priceEURPerMWh)
-		if j, _ := highestCut(future, d.endMWh); j >= 0 {
-			w.futureWeights[j] = 1
-		}
+		w.weighHighest(future)
 		w.serve(w.priceEURPerMWh)
-	case len(w.active) == 1 && w.active[0].At(shadowEURPerT) >= 0:
+	case len(w.active) == 1 && !w.isCyclic && w.active[0].At(shadowEURPerT) >= 0:
 		w.operateOne(future)
 		w.serve(w.priceEURPerMWh)
 	default:
@@ -176,8 +204,15 @@ func (w *Workspace) operate(shadowEURPerT float64, future []model.Cut) error {
 		}
 	}
 	w.snap(d.endMWh)
-	_, d.futureEUR = highestCut(future, d.endMWh)
+	_, d.futureEUR = model.HighestCut(future, d.endMWh)
 	return nil
+}
+
+// weighHighest gives all weight to the cut that binds at empty stores.
+func (w *Workspace) weighHighest(future []model.Cut) {
+	if j, _ := model.HighestCut(future, w.last.endMWh); j >= 0 {
+		w.futureWeights[j] = 1
+	}
 }
 
 // reset makes room for a new dispatch.

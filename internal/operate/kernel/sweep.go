@@ -59,7 +59,7 @@ type bid struct {
 // A span is a run of hours between two known levels.
 type span struct {
 	from, to         int
-	startMWh, endMWh float64 // endMWh is open at the end of the year
+	startMWh, endMWh float64 // endMWh is open at the end of a year that is no cycle
 }
 
 const open = -1
@@ -68,7 +68,7 @@ const open = -1
 // price to the least that they allow.
 func (w *Workspace) operateOne(future []model.Cut) {
 	s, u := &w.sweep, w.active[0]
-	first, _ := highestCut(future, w.last.endMWh)
+	first, _ := model.HighestCut(future, w.last.endMWh)
 	s.envelope = s.envelope.rebuild(future, first, u, w.year.HourWeight)
 	w.last.endMWh[u.index] = w.sweepStore(0)
 	s.envelope.weigh(u.valueEURPerMWh[w.year.Hours-1], w.futureWeights)
@@ -90,7 +90,7 @@ func (w *Workspace) sweepStore(k int) (endMWh float64) {
 	s.noiseMWh = float64(1e-13*min(u.sizeMWh, 100*w.scaleMW)) + float64(1e-14*w.scaleMW)
 	s.marks, s.bands = dense.Resize(s.marks, hours), dense.Resize(s.bands, hours+1)
 	s.listRules(w.merit.steps)
-	s.search(span{0, hours, u.startMWh, open}, 1, len(s.rules)-1)
+	s.search(w.wholeYear(u), 1, len(s.rules)-1)
 	return s.endMWh
 }
 

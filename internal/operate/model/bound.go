@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
@@ -13,10 +14,13 @@ type Prices struct {
 	EURPerMWh        []float64
 	CO2ShadowEURPerT float64
 
+	// Cyclic is as in Input. The start and end values are then 0.
+	Cyclic bool
+
 	// The rest may be nil, and applies to hourly prices only.
 
-	// StoredEURPerMWh holds, by store, the value of its energy in each hour and
-	// after the last. A store without values trades as well as the prices allow.
+	// StoredEURPerMWh holds, by store, the value of its energy in each hour, and
+	// room for one more. A store without values trades as well as the prices allow.
 	StoredEURPerMWh [][]float64
 	// EndEURPerMWh is what each store is paid for its end level, hour weight included.
 	EndEURPerMWh []float64
@@ -95,7 +99,9 @@ func (a *Appraiser) Bound(y *Year, p Prices, b *Bound) {
 	}
 	b.StartValueEURPerMWh = dense.Resize(b.StartValueEURPerMWh, len(y.Stores))
 	b.EndValueEURPerMWh = dense.Zeroed(b.EndValueEURPerMWh, len(y.Stores))
-	copy(b.EndValueEURPerMWh, p.EndEURPerMWh)
+	if !p.Cyclic {
+		copy(b.EndValueEURPerMWh, p.EndEURPerMWh)
+	}
 	for k := range y.Stores {
 		rent, start := a.store(y, k, &p, b.EndValueEURPerMWh[k]/weight)
 		y.Stores[k].pay(b, weight*rent)
@@ -116,7 +122,7 @@ func (a *Appraiser) margin(available Profile, price []float64, costEURPerMWh flo
 		series, share = a.ones, available.Share
 	}
 	if len(price) == len(series) {
-		return float64(share * dense.Margin(series, price, costEURPerMWh))
+		return float64(share * aboveNoise(dense.Margin(series, price, costEURPerMWh), costEURPerMWh*float64(len(price))))
 	}
 	hours := float64(len(series))
 	if available.Series != nil {
@@ -131,17 +137,28 @@ func (a *Appraiser) margin(available Profile, price []float64, costEURPerMWh flo
 	return float64(share * hours * max(0, price[0]-costEURPerMWh))
 }
 
+// aboveNoise drops a rent that is only the rounding error of a sum of prices.
+// A backstop of 1e12 MW that sets the price would otherwise seem to earn a fortune.
+func aboveNoise(rentEUR, sumEUR float64) float64 {
+	if rentEUR <= 1e-13*math.Abs(sumEUR) {
+		return 0
+	}
+	return rentEUR
+}
+
 // store returns what one MW of store k earns, and the value of the energy that
 // it starts with.
 func (a *Appraiser) store(y *Year, k int, p *Prices, endEURPerMWh float64) (rentEURPerMW, startEURPerMWh float64) {
 	s, price := &y.Stores[k], p.EURPerMWh
 	costEURPerMWh := s.At(p.CO2ShadowEURPerT)
-	switch {
+	switch isValued := p.StoredEURPerMWh != nil && p.StoredEURPerMWh[k] != nil; {
 	case len(price) < y.Hours:
 		// Energy is worth what it sells for, so only charging can gain.
 		value := max(0, price[0]-costEURPerMWh) * s.DischargeEfficiency
 		return a.margin(s.Available, []float64{float64(value * s.ChargeEfficiency)}, price[0]), value
-	case p.StoredEURPerMWh == nil || p.StoredEURPerMWh[k] == nil:
+	case !isValued && p.Cyclic:
+		return a.trader.cycle(price, s, costEURPerMWh), 0
+	case !isValued:
 		profit := a.trader.trade(price, s, costEURPerMWh, endEURPerMWh)
 		if p.IsOverfull != nil && p.IsOverfull[k] {
 			return profit.fromPlentyEUR, 0
@@ -149,12 +166,16 @@ func (a *Appraiser) store(y *Year, k int, p *Prices, endEURPerMWh float64) (rent
 		return profit.fromEmptyEUR, profit.startEURPerMWh
 	}
 	value, gain := p.StoredEURPerMWh[k], a.gain
+	if value[y.Hours], startEURPerMWh = endEURPerMWh, value[0]; p.Cyclic {
+		value[y.Hours], startEURPerMWh = value[0], 0
+	}
 	dense.Accumulate(gain, a.zeros, []dense.Term{{Series: value, Factor: s.ChargeEfficiency}, {Series: price, Factor: -1}})
 	rentEURPerMW = a.margin(s.Available, gain, 0)
 	dense.Accumulate(gain, price, []dense.Term{{Series: value, Factor: -1 / s.DischargeEfficiency}})
 	rentEURPerMW += a.margin(s.Available, gain, costEURPerMWh)
 	dense.Accumulate(gain, value[1:], []dense.Term{{Series: value, Factor: -1}})
-	return rentEURPerMW + float64(s.Hours*dense.Margin(a.ones, gain, 0)), value[0]
+	rentEURPerMW += float64(s.Hours * dense.Margin(a.ones, gain, 0))
+	return aboveNoise(rentEURPerMW, dense.Margin(a.ones, price, 0)), startEURPerMWh
 }
 
 // ClearingPrices returns the costs above 0 at which a step of supply would

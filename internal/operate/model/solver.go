@@ -1,24 +1,44 @@
 package model
 
 import (
+	"context"
 	"fmt"
 	"math"
+
+	"github.com/pgep-model/pgep/system"
 )
 
-// A Cut says that the cost after the year is at least ValueEUR plus
-// SlopeEURPerMWh times the stores' end levels. No slope is positive.
-type Cut struct {
-	ValueEUR       float64
-	SlopeEURPerMWh []float64
+// A Solver operates years at least cost. It serves any year, no answer depends
+// on earlier ones, and one goroutine may use it at a time.
+type Solver interface {
+	// Solve may reuse the slices of out. It proves its answer or returns an
+	// error, and returns the context's error soon after that ends.
+	Solve(ctx context.Context, y *Year, in Input, out *Solution) error
+	// Operation returns the hours of the last Solve, or nil if that failed. Prices
+	// and rents include the shadow price of CO2. A store's rent is its best profit
+	// from empty or in a cycle, whatever the start levels and the future were.
+	Operation() *system.Operation
 }
 
-// At returns the cut's value at the given end levels.
-func (c *Cut) At(endMWh []float64) float64 {
-	valueEUR := c.ValueEUR
-	for k, slope := range c.SlopeEURPerMWh {
-		valueEUR += float64(slope * endMWh[k])
+// Features is a set of what a year holds beyond generators and demand. A solver
+// that does not list a new one is never given a year that has it.
+type Features uint
+
+// The features.
+const (
+	HasStores Features = 1 << iota
+	HasCO2Cap
+)
+
+// Features returns those that the year has.
+func (y *Year) Features() (f Features) {
+	if len(y.Stores) > 0 {
+		f |= HasStores
 	}
-	return valueEUR
+	if y.CO2CapT != nil {
+		f |= HasCO2Cap
+	}
+	return f
 }
 
 // An Input holds what varies between solves of one Year.
@@ -29,6 +49,12 @@ type Input struct {
 	StartMWh []float64
 	// Future is the cost after the year: the largest of the cuts, or 0 without any.
 	Future []Cut
+	// Cyclic makes each store end at the level at which it began, which is chosen
+	// freely. It neither gets StartMWh nor hands anything on, so EndMWh is 0.
+	Cyclic bool
+	// Rough asks for any feasible operation, quickly. Its Bound is valid, but may
+	// lie below its cost.
+	Rough bool
 }
 
 // A Solution minimises CostEUR + FutureEUR, and its Bound touches CostEUR at
@@ -79,6 +105,11 @@ func (y *Year) Check(in Input) error {
 	return nil
 }
 
+// Blame names the year in an error of its solve.
+func (y *Year) Blame(err error) error {
+	return fmt.Errorf("central dispatch of %d, outcome %q: %w", y.CalendarYear, y.Outcome, err)
+}
+
 // isWithin is false for NaN.
 func isWithin(x, least, most float64) bool { return x >= least && x <= most }
 
@@ -108,7 +139,7 @@ func (s *Solution) Prove(in Input, share, noiseEUR float64) error {
 		}
 	}
 	allowedEUR := float64(share*turnoverEUR) + noiseEUR + float64(1e-11*math.Abs(s.FutureEUR))
-	if !isWithin(gapEUR, -allowedEUR, allowedEUR) {
+	if !(gapEUR >= -allowedEUR && (gapEUR <= allowedEUR || in.Rough)) {
 		return fmt.Errorf("the cost of %g EUR is %g EUR from the bound that its prices prove; please report this case", s.CostEUR, gapEUR)
 	}
 	return nil

@@ -1,5 +1,7 @@
 package model
 
+import "slices"
+
 // A trader finds the best profit of one MW of a store that knows all prices and
 // moves none. Its zero value is ready, and it keeps its memory between calls.
 //
@@ -9,9 +11,13 @@ package model
 type trader struct {
 	uses     []use // the best last
 	totalMWh float64
+	keptMWh  float64 // bought for the end
 }
 
-type use struct{ valueEURPerMWh, energyMWh float64 }
+type use struct {
+	valueEURPerMWh, energyMWh float64
+	isEnd                     bool // to keep the energy after the last hour
+}
 
 // earnings are what one MW of a store earns, without any hour weight.
 type earnings struct {
@@ -25,8 +31,10 @@ type earnings struct {
 // trade returns the profit of a store that pays costEURPerMWh on discharge and
 // is paid endEURPerMWh for what it holds after the last hour.
 func (t *trader) trade(priceEURPerMWh []float64, store *Store, costEURPerMWh, endEURPerMWh float64) earnings {
-	t.uses, t.totalMWh = t.uses[:0], 0
-	t.add(endEURPerMWh, store.Hours)
+	t.uses, t.totalMWh, t.keptMWh = t.uses[:0], 0, 0
+	if t.add(endEURPerMWh, store.Hours); len(t.uses) > 0 {
+		t.uses[0].isEnd = true
+	}
 	perCharged, perDischarged := 1/store.ChargeEfficiency, 1/store.DischargeEfficiency
 	profitEUR := 0.0
 	for h := len(priceEURPerMWh) - 1; h >= 0; h-- {
@@ -52,6 +60,48 @@ func (t *trader) trade(priceEURPerMWh []float64, store *Store, costEURPerMWh, en
 	return profit
 }
 
+// cycle returns the profit of a store that ends at the level at which it began.
+// By duality that is the least, over all values of energy, of its profit if it
+// may buy its start and sell its end at that value. This profit is convex in
+// the value, so the search goes to where two tangents meet.
+func (t *trader) cycle(priceEURPerMWh []float64, store *Store, costEURPerMWh float64) float64 {
+	type tangent struct{ value, profitEUR, slopeMWh float64 }
+	at := func(value float64) tangent {
+		profitEUR := t.trade(priceEURPerMWh, store, costEURPerMWh, value).fromEmptyEUR
+		t.trim(store.Hours)
+		slopeMWh := t.keptMWh
+		for _, u := range t.uses {
+			if u.valueEURPerMWh >= value && !u.isEnd {
+				profitEUR += float64((u.valueEURPerMWh - value) * u.energyMWh)
+				slopeMWh -= u.energyMWh
+			}
+		}
+		return tangent{value, profitEUR, slopeMWh}
+	}
+	low := at(0)
+	if low.slopeMWh >= 0 {
+		return low.profitEUR
+	}
+	high := at(2 * (slices.Max(priceEURPerMWh) - costEURPerMWh))
+	for range 100 { // each try finds a new corner, and a handful are usual
+		step := (low.profitEUR - high.profitEUR + float64(high.slopeMWh*(high.value-low.value))) / (high.slopeMWh - low.slopeMWh)
+		value := low.value + step
+		if !(value > low.value && value < high.value) {
+			break
+		}
+		next := at(value)
+		if next.profitEUR-low.profitEUR-float64(low.slopeMWh*step) <= 1e-13*next.profitEUR {
+			return next.profitEUR
+		}
+		if next.slopeMWh < 0 {
+			low = next
+		} else {
+			high = next
+		}
+	}
+	return min(low.profitEUR, high.profitEUR)
+}
+
 func (t *trader) add(valueEURPerMWh, energyMWh float64) {
 	if valueEURPerMWh <= 0 || energyMWh <= 0 {
 		return
@@ -61,7 +111,7 @@ func (t *trader) add(valueEURPerMWh, energyMWh float64) {
 	for at > 0 && t.uses[at-1].valueEURPerMWh > valueEURPerMWh {
 		at--
 	}
-	if at > 0 && t.uses[at-1].valueEURPerMWh == valueEURPerMWh {
+	if at > 0 && t.uses[at-1].valueEURPerMWh == valueEURPerMWh && !t.uses[at-1].isEnd {
 		t.uses[at-1].energyMWh += energyMWh
 		return
 	}
@@ -69,7 +119,7 @@ func (t *trader) add(valueEURPerMWh, energyMWh float64) {
 	for i := len(t.uses) - 1; i > at; i-- {
 		t.uses[i] = t.uses[i-1]
 	}
-	t.uses[at] = use{valueEURPerMWh, energyMWh}
+	t.uses[at] = use{valueEURPerMWh, energyMWh, false}
 }
 
 // buy serves the uses that pay more than the price, and returns the profit.
@@ -89,7 +139,9 @@ func (t *trader) buy(priceEURPerMWh, mostMWh float64) (profitEUR float64) {
 			t.uses = t.uses[:len(t.uses)-1]
 		}
 		profitEUR += float64(servedMWh * (best.valueEURPerMWh - priceEURPerMWh))
-		leftMWh -= servedMWh
+		if leftMWh -= servedMWh; best.isEnd {
+			t.keptMWh += servedMWh
+		}
 	}
 	t.totalMWh -= mostMWh - leftMWh
 	t.add(priceEURPerMWh, mostMWh-leftMWh)

@@ -214,6 +214,15 @@ func (s *Source) CapacityMW(capacityMW []float64) float64 {
 	return totalMW
 }
 
+// AvailableMW writes what a step can give in each hour into buffer.
+func (y *Year) AvailableMW(s *Step, capacityMW, buffer []float64) []float64 {
+	steadyMW, terms := y.Supply(s, capacityMW, nil)
+	if dense.Fill(buffer, steadyMW); len(terms) > 0 {
+		dense.Accumulate(buffer, buffer, terms)
+	}
+	return buffer
+}
+
 // Supply returns what a step can give: steadyMW in every hour, plus the terms
 // that it appends.
 func (y *Year) Supply(s *Step, capacityMW []float64, terms []dense.Term) (steadyMW float64, _ []dense.Term) {

@@ -27,12 +27,16 @@ type Group struct {
 // Operation settles a year. The result keeps priceEURPerMWh and lostLoadMW,
 // but no slice of a group.
 func Operation(year *system.Year, priceEURPerMWh, lostLoadMW []float64, groups []Group) *system.Operation {
+	return operation(year, priceEURPerMWh, lostLoadMW, groups, Rents(year, priceEURPerMWh))
+}
+
+func operation(year *system.Year, priceEURPerMWh, lostLoadMW []float64, groups []Group, rents []float64) *system.Operation {
 	l := newLedger(year, priceEURPerMWh, lostLoadMW)
 	for i := range groups {
 		l.book(&groups[i])
 	}
 	l.total()
-	for i, rent := range Rents(year, priceEURPerMWh) {
+	for i, rent := range rents {
 		l.op.Plants[i].RentEURPerMW = rent
 	}
 	return l.op

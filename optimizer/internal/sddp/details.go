@@ -81,9 +81,9 @@ func (l *lattice) details(ctx context.Context, visits []visit, trim func(int, in
 	for t := range details {
 		details[t] = make([]Detail, len(l.Case.Outcomes[t]))
 	}
-	err := parallel.Each(ctx, l.jobs, len(order), func(_ context.Context, worker, k int) (err error) {
+	err := parallel.Each(ctx, l.jobs, len(order), func(ctx context.Context, worker, k int) (err error) {
 		t, o := order[k].year, order[k].outcome
-		if details[t][o], err = l.detail(worker, visitsOf[order[k]]); err == nil {
+		if details[t][o], err = l.detail(ctx, worker, visitsOf[order[k]]); err == nil {
 			trim(t, o, details[t][o].Operation)
 		}
 		return err
@@ -91,16 +91,16 @@ func (l *lattice) details(ctx context.Context, visits []visit, trim func(int, in
 	return details, err
 }
 
-func (l *lattice) detail(worker int, visits []visit) (Detail, error) {
+func (l *lattice) detail(ctx context.Context, worker int, visits []visit) (Detail, error) {
 	slices.SortStableFunc(visits, func(a, b visit) int { return cmp.Compare(b.probability, a.probability) })
 	var detail Detail
 	var solution model.Solution
 	total := 0.0
 	for _, v := range visits {
-		if err := l.solveBranch(worker, l.capacityMW, v.branch, &solution); err != nil {
+		if err := l.solveBranch(ctx, worker, l.capacityMW, v.branch, &solution); err != nil {
 			return Detail{}, err
 		}
-		operation := l.workspaces[worker].Operation()
+		operation := l.solvers[worker].Operation()
 		total += v.probability
 		if detail.Operation == nil {
 			detail = Detail{Operation: operation, CO2ShadowEURPerT: solution.CO2ShadowEURPerT}

@@ -13,13 +13,14 @@ import (
 // through a year share one future, and paths that meet share a state.
 type lattice struct {
 	*Operator
+	how        manner
 	capacityMW cuts.Capacities
 	futures    []*future
 	known      []map[string]*state // by year and levels
 }
 
-func (op *Operator) newLattice(capacityMW cuts.Capacities) *lattice {
-	l := &lattice{Operator: op, capacityMW: capacityMW}
+func (op *Operator) newLattice(capacityMW cuts.Capacities, how manner) *lattice {
+	l := &lattice{Operator: op, how: how, capacityMW: capacityMW}
 	for range op.Case.Years {
 		l.futures = append(l.futures, &future{})
 		l.known = append(l.known, map[string]*state{})
@@ -34,7 +35,7 @@ func (l *lattice) stateAt(t int, startMWh []float64) *state {
 	}
 	s, known := l.known[t][string(key)]
 	if !known {
-		s = l.newState(t, slices.Clone(startMWh), l.futures[t])
+		s = l.newState(l.how, t, slices.Clone(startMWh), l.futures[t])
 		l.known[t][string(key)] = s
 	}
 	return s

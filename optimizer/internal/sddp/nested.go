@@ -36,13 +36,13 @@ func (op *Operator) Nested(ctx context.Context, capacityMW cuts.Capacities, effo
 }
 
 func (op *Operator) tree() [][]*state {
-	layers := [][]*state{{op.newState(0, op.empty(), nil)}}
+	layers := [][]*state{{op.newState(op.central, 0, op.empty(), nil)}}
 	for t := range op.Case.Years {
 		var children []*state
 		for _, b := range branchesOf(layers[t]) {
 			b.state.futures[b.outcome] = &future{}
 			if t+1 < op.Case.Years {
-				b.state.next[b.outcome].lower = op.newState(t+1, op.empty(), nil)
+				b.state.next[b.outcome].lower = op.newState(op.central, t+1, op.empty(), nil)
 				children = append(children, b.state.next[b.outcome].lower)
 			}
 		}

@@ -1,12 +1,12 @@
 // Package sddp operates a plan centrally over the years, with stores carrying
-// energy from one year into the next. Each year is solved by the kernel.
+// energy from one year into the next unless the case makes them cyclic.
 package sddp
 
 import (
 	"context"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/operate/kernel"
+	"github.com/pgep-model/pgep/internal/operate/central"
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
@@ -19,9 +19,10 @@ type Operator struct {
 	Case    *model.Case
 	Measure cuts.Measure
 
-	solves     int // so far
-	jobs       int
-	workspaces []kernel.Workspace
+	central manner // of the case
+	solves  int    // so far
+	jobs    int
+	solvers []model.Solver // by worker
 
 	// The latest detached years are kept, as two models may ask for them in turn.
 	detachedMW cuts.Capacities
@@ -30,7 +31,12 @@ type Operator struct {
 
 // New returns the operator of a case.
 func New(c *system.Case, jobs int) *Operator {
-	return &Operator{Case: model.NewCase(c), Measure: cuts.MeasureOf(c), jobs: jobs, workspaces: make([]kernel.Workspace, parallel.Workers(jobs))}
+	op := &Operator{Case: model.NewCase(c), Measure: cuts.MeasureOf(c), jobs: jobs}
+	op.central.isCyclic = c.CyclicStores && len(op.Case.Stores) > 0
+	for range parallel.Workers(jobs) {
+		op.solvers = append(op.solvers, central.NewSolver())
+	}
+	return op
 }
 
 // branches returns the number of outcomes of all years.
@@ -42,9 +48,13 @@ func (op *Operator) branches() int {
 	return count
 }
 
+// A manner says how a year is solved, as in model.Input.
+type manner struct{ isCyclic, isRough bool }
+
 // A state is a year with the levels that it starts from, and its operation in
 // each outcome.
 type state struct {
+	manner
 	year     int
 	startMWh []float64
 	// futures holds, by outcome, what is known of the cost of later years.
@@ -65,10 +75,10 @@ type onward struct {
 
 const unsolved = -1
 
-func (op *Operator) newState(t int, startMWh []float64, shared *future) *state {
+func (op *Operator) newState(how manner, t int, startMWh []float64, shared *future) *state {
 	outcomes := len(op.Case.Outcomes[t])
 	return &state{
-		year: t, startMWh: startMWh,
+		manner: how, year: t, startMWh: startMWh,
 		futures:    slices.Repeat([]*future{shared}, outcomes),
 		solutions:  make([]model.Solution, outcomes),
 		solvedWith: slices.Repeat([]int{unsolved}, outcomes),
@@ -102,27 +112,32 @@ func (op *Operator) solve(ctx context.Context, capacityMW cuts.Capacities, branc
 		return b.state.solvedWith[b.outcome] == len(b.state.futures[b.outcome].cuts)
 	})
 	op.solves += len(stale)
-	return parallel.Each(ctx, op.jobs, len(stale), func(_ context.Context, worker, k int) error {
+	return parallel.Each(ctx, op.jobs, len(stale), func(ctx context.Context, worker, k int) error {
 		b := stale[k]
 		b.state.solvedWith[b.outcome] = len(b.state.futures[b.outcome].cuts)
-		return op.solveBranch(worker, capacityMW, b, b.solution())
+		err := op.solveBranch(ctx, worker, capacityMW, b, b.solution())
+		if err != nil {
+			b.state.solvedWith[b.outcome] = unsolved
+		}
+		return err
 	})
 }
 
-func (op *Operator) solveBranch(worker int, capacityMW cuts.Capacities, b branch, into *model.Solution) error {
+func (op *Operator) solveBranch(ctx context.Context, worker int, capacityMW cuts.Capacities, b branch, into *model.Solution) error {
 	t, known := b.state.year, b.state.solvedWith[b.outcome]
 	input := model.Input{CapacityMW: capacityMW[t], StartMWh: b.state.startMWh, Future: b.state.futures[b.outcome].cuts[:known]}
-	return op.workspaces[worker].Solve(op.Case.Year(t, b.outcome), input, into)
+	input.Cyclic, input.Rough = b.state.isCyclic, b.state.isRough
+	return op.solvers[worker].Solve(ctx, op.Case.Year(t, b.outcome), input, into)
 }
 
-// detach operates every year from empty stores, with no thought of the next.
-func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities) ([]*state, error) {
-	if slices.EqualFunc(op.detachedMW, capacityMW, slices.Equal) {
+// detach operates every year by itself: from empty stores, or in a cycle.
+func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities, how manner) ([]*state, error) {
+	if slices.EqualFunc(op.detachedMW, capacityMW, slices.Equal) && op.detached[0].manner == how {
 		return op.detached, nil
 	}
 	states := make([]*state, op.Case.Years)
 	for t := range slices.Backward(states) {
-		states[t] = op.newState(t, op.empty(), &future{})
+		states[t] = op.newState(how, t, op.empty(), &future{})
 		states[t].probability = 1
 		if t+1 < len(states) {
 			states[t].next = slices.Repeat([]onward{{lower: states[t+1]}}, len(op.Case.Outcomes[t]))
@@ -138,24 +153,23 @@ func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities) ([]*
 // Detached prices a plan as a market with perfect foresight would: each year
 // from empty stores. No market operates the plan more cheaply.
 func (op *Operator) Detached(ctx context.Context, capacityMW cuts.Capacities, measure cuts.Measure) (cuts.Pricing, error) {
-	states, err := op.detach(ctx, capacityMW)
+	states, err := op.detach(ctx, capacityMW, manner{})
 	if err != nil {
 		return cuts.Pricing{}, err
 	}
 	return cuts.Pricing{
 		CostEUR: measure.OfYears(func(t, o int) float64 { return states[t].solutions[o].CostEUR }),
-		Years:   yearCuts(states, capacityMW),
+		Years:   yearCuts(states),
 	}, nil
 }
 
-func yearCuts(states []*state, capacityMW cuts.Capacities) []cuts.Year {
+func yearCuts(states []*state) []cuts.Year {
 	var all []cuts.Year
 	for _, b := range branchesOf(states) {
 		s := b.solution()
 		all = append(all, cuts.Year{
 			Year: b.state.year, Outcome: b.outcome,
-			ConstantEUR: s.CostEUR + cuts.Dot(s.RentEURPerMW, capacityMW[b.state.year]) +
-				cuts.Dot(s.StartValueEURPerMWh, b.state.startMWh) - cuts.Dot(s.EndValueEURPerMWh, s.EndMWh),
+			ConstantEUR:         s.ConstantEUR,
 			RentEURPerMW:        slices.Clone(s.RentEURPerMW),
 			StartValueEURPerMWh: slices.Clone(s.StartValueEURPerMWh),
 			EndValueEURPerMWh:   slices.Clone(s.EndValueEURPerMWh),

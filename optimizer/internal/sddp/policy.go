@@ -53,26 +53,44 @@ const (
 // Optimise finds a policy by SDDP. It runs no pass at all if carrying energy
 // between the years cannot be worth more than the gap.
 func (op *Operator) Optimise(ctx context.Context, capacityMW cuts.Capacities, effort Effort) (*Policy, error) {
-	detached, err := op.detach(ctx, capacityMW)
+	p, err := op.yearByYear(ctx, capacityMW, op.central)
+	if err != nil || op.central.isCyclic || effort.suffices(p) || effort.Hurried && p.lattice.hasSlowPasses() {
+		return p, err
+	}
+	return p, p.improve(ctx, effort)
+}
+
+// Quickly finds a policy in a time that no store can stretch: each year is
+// operated once, with its stores in turn. Its cost and bound are true, but may
+// lie far apart, and its cuts are valid.
+func (op *Operator) Quickly(ctx context.Context, capacityMW cuts.Capacities) (*Policy, error) {
+	return op.yearByYear(ctx, capacityMW, manner{op.central.isCyclic, true})
+}
+
+// yearByYear returns the policy that carries nothing between the years. Its
+// bound lets every year but the first start with full stores.
+func (op *Operator) yearByYear(ctx context.Context, capacityMW cuts.Capacities, how manner) (*Policy, error) {
+	detached, err := op.detach(ctx, capacityMW, how)
 	if err != nil {
 		return nil, err
 	}
-	p := &Policy{lattice: op.newLattice(capacityMW), cuts: yearCuts(detached, capacityMW)}
+	p := &Policy{lattice: op.newLattice(capacityMW, how), cuts: yearCuts(detached)}
 	for _, s := range detached {
 		p.layers = append(p.layers, []*state{s})
 	}
 	p.CostEUR = op.costEUR(p.layers)
 	p.BoundEUR = op.Measure.OfYears(func(t, o int) float64 {
 		solution := &detached[t].solutions[o]
-		if t == 0 {
-			return solution.CostEUR
+		boundEUR := solution.CostEUR
+		if how.isRough {
+			boundEUR = min(boundEUR, solution.At(capacityMW[t]))
 		}
-		return solution.CostEUR - cuts.Dot(solution.StartValueEURPerMWh, op.sizesMWh(capacityMW, t-1))
+		if t > 0 {
+			boundEUR -= cuts.Dot(solution.StartValueEURPerMWh, op.sizesMWh(capacityMW, t-1))
+		}
+		return boundEUR
 	})
-	if effort.suffices(p) || effort.Hurried && p.lattice.hasSlowPasses() {
-		return p, nil
-	}
-	return p, p.improve(ctx, effort)
+	return p, nil
 }
 
 func (p *Policy) improve(ctx context.Context, effort Effort) error {
@@ -110,7 +128,7 @@ func (p *Policy) improve(ctx context.Context, effort Effort) error {
 			states *= 2
 		}
 	}
-	p.cuts = append(p.cuts, yearCuts(likeliest(layers), l.capacityMW)...)
+	p.cuts = append(p.cuts, yearCuts(likeliest(layers))...)
 	return nil
 }
 
@@ -144,7 +162,7 @@ func snapshot(layers [][]*state) [][]*state {
 	for t, layer := range layers {
 		for _, s := range layer {
 			copies[t] = append(copies[t], &state{
-				year: t, startMWh: s.startMWh, futures: s.futures,
+				manner: s.manner, year: t, startMWh: s.startMWh, futures: s.futures,
 				solvedWith: slices.Clone(s.solvedWith), probability: s.probability,
 			})
 		}

@@ -13,7 +13,7 @@ const SampledPasses = 6
 // forward pass and of each further one, and returns the mean cost of the last
 // paths with the cut (38)-(39) through it, which may overstate the true cost.
 func (op *Operator) Sampled(ctx context.Context, capacityMW cuts.Capacities, passes [][][]int) (cuts.Pricing, error) {
-	l := op.newLattice(capacityMW)
+	l := op.newLattice(capacityMW, op.central)
 	walked, err := l.walk(ctx, passes[0])
 	if err != nil {
 		return cuts.Pricing{}, err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"slices"
 	"time"
 
@@ -36,7 +37,7 @@ func timeYear(source, planPath string) (*timedYear, error) {
 	seconds := make([]float64, repeats)
 	for i := range seconds {
 		start := time.Now()
-		if err := workspace.Solve(problem, in, &out); err != nil {
+		if err := workspace.Solve(context.Background(), problem, in, &out); err != nil {
 			return nil, err
 		}
 		seconds[i] = time.Since(start).Seconds()

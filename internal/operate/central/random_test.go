@@ -1,4 +1,4 @@
-package kernel
+package central
 
 import (
 	"fmt"
@@ -81,7 +81,7 @@ func (d dice) year(hours, stores int) *system.Year {
 	for k := range stores {
 		p := d.plant(fmt.Sprint("store", k))
 		p.Level = p.Name
-		p.Storage = system.Storage{Hours: 0.5 + d.upTo([]float64{2, 6, 60, 4 * longHours}[d.IntN(4)]), ChargeEfficiency: d.efficiency(), DischargeEfficiency: d.efficiency()}
+		p.Storage = system.Storage{Hours: 0.5 + d.upTo([]float64{2, 6, 60, 400}[d.IntN(4)]), ChargeEfficiency: d.efficiency(), DischargeEfficiency: d.efficiency()}
 		if d.oneIn(3) {
 			p.VariableEURPerMWh, p.FuelCO2TPerMWh = d.upTo(25), d.upTo(0.25)
 		}
@@ -137,6 +137,6 @@ func example(seed, mostHours int) (dice, *system.Year, model.Input) {
 	d := newDice(seed)
 	y := d.year(1+d.IntN(mostHours), []int{0, 1, 1, 1, 2, 2, 3, 5}[d.IntN(8)])
 	in := d.point(y)
-	in.Future = d.future(y)
+	in.Future, in.Cyclic = d.future(y), d.oneIn(3)
 	return d, y, in
 }

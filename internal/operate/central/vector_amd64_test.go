@@ -1,4 +1,4 @@
-package kernel
+package central
 
 import (
 	"fmt"
@@ -13,14 +13,14 @@ func TestPortableLoopsGiveTheSameBits(t *testing.T) {
 		t.Skip("this processor has no AVX2, so only the portable loops can run")
 	}
 	defer func() { dense.UseAVX2 = true }()
-	forExamples(t, 400, 200, func(e *solved) error {
-		var w Workspace
+	theKernel.forExamples(t, 400, 200, func(e *solved) error {
+		w := theKernel.new()
 		var out model.Solution
 		dense.UseAVX2 = false
-		must(t, w.Solve(model.Compile(e.year), e.in, &out))
+		must(t, w.Solve(e.ctx, model.Compile(e.year), e.in, &out))
 		want := fmt.Sprint(out, w.Operation()) // prints every bit, and the sign of a zero
 		dense.UseAVX2 = true
-		if got := fmt.Sprint(e.out, e.w.Operation()); got != want {
+		if got := fmt.Sprint(e.out, e.solver.Operation()); got != want {
 			return fmt.Errorf("AVX2 gives\n%s\nand the portable loops\n%s", got, want)
 		}
 		return nil

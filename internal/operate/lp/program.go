@@ -1,0 +1,117 @@
+package lp
+
+import (
+	"math"
+
+	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/platform/highs"
+)
+
+var infinity = math.Inf(1)
+
+// A program is a year as a linear program. Power is counted in unitMW, and
+// money per row of the series.
+type program struct {
+	year   *model.Year
+	in     model.Input
+	unitMW float64
+
+	// Each hourly variable has a run of columns, and is known by the first.
+	columns []highs.Column // their costs are in EUR/MWh
+	outputs []int          // by step of supply
+	stores  []store
+	// The rows are the balance of each hour, the CO2 cap, and the levels of each store.
+	rows []highs.Row
+}
+
+type store struct{ charge, discharge, level, firstRow int }
+
+func newProgram(y *model.Year, in model.Input) *program {
+	p := &program{year: y, in: in, unitMW: powerOfTwo(y.PeakMW), rows: make([]highs.Row, y.Hours+1)}
+	for h, demandMW := range y.DemandMW {
+		p.rows[h].Lower, p.rows[h].Upper = demandMW/p.unitMW, demandMW/p.unitMW
+	}
+	if p.rows[y.Hours] = (highs.Row{Lower: -infinity, Upper: infinity}); y.CO2CapT != nil {
+		p.rows[y.Hours].Upper = *y.CO2CapT / y.HourWeight / p.unitMW
+	}
+	for i := range y.Steps {
+		availableMW := y.AvailableMW(&y.Steps[i], in.CapacityMW, make([]float64, y.Hours))
+		p.outputs = append(p.outputs, p.addFlow(y.Steps[i].Rate, 1, func(h int) float64 { return availableMW[h] }))
+	}
+	for k := range y.Stores {
+		p.addStore(k)
+	}
+	return p
+}
+
+// addFlow adds what is given to the bus in each hour, or for a sign of -1 drawn from it.
+func (p *program) addFlow(rate model.Rate, sign float64, mostMW func(h int) float64) (first int) {
+	first = len(p.columns)
+	for h := range p.year.Hours {
+		p.columns = append(p.columns, highs.Column{Cost: rate.CostEURPerMWh, Upper: p.limit(mostMW(h))})
+		enter(&p.rows[h], first+h, sign)
+		enter(&p.rows[p.year.Hours], first+h, rate.CO2TPerMWh)
+	}
+	return first
+}
+
+func (p *program) addStore(k int) {
+	s, hours := &p.year.Stores[k], p.year.Hours
+	capacityMW := s.CapacityMW(p.in.CapacityMW)
+	powerMW := func(h int) float64 {
+		if p.in.Rough {
+			return 0
+		}
+		return capacityMW * s.Available.At(h)
+	}
+	at := store{charge: p.addFlow(model.Rate{}, -1, powerMW), discharge: p.addFlow(s.Rate, 1, powerMW)}
+	at.level, at.firstRow = len(p.columns), len(p.rows)
+	for h := range hours {
+		p.columns = append(p.columns, highs.Column{Upper: p.limit(capacityMW * s.Hours)})
+		row := highs.Row{Upper: infinity} // the slack is spilled
+		enter(&row, at.charge+h, s.ChargeEfficiency)
+		enter(&row, at.discharge+h, -1/s.DischargeEfficiency)
+		if before := at.level + (h+hours-1)%hours; h == 0 && !p.in.Cyclic {
+			enter(&row, at.level, -1)
+			if len(p.in.StartMWh) > 0 {
+				row.Lower = -max(0, p.in.StartMWh[k]) / p.unitMW
+			}
+		} else if hours > 1 {
+			enter(&row, before, 1)
+			enter(&row, at.level+h, -1)
+		}
+		p.rows = append(p.rows, row)
+	}
+	p.stores = append(p.stores, at)
+}
+
+func (p *program) limit(mostMW float64) float64 { return max(0, mostMW) / p.unitMW }
+
+// futureRows bound one more column by each cut, less the highest cut's value.
+func (p *program) futureRows(unitEURPerMWh float64) []highs.Row {
+	_, baseEUR := model.HighestCut(p.in.Future, make([]float64, len(p.stores)))
+	unitEURPerMWh *= p.year.HourWeight
+	rows := make([]highs.Row, len(p.in.Future))
+	for j, cut := range p.in.Future {
+		rows[j] = highs.Row{Lower: (cut.ValueEUR - baseEUR) / unitEURPerMWh / p.unitMW, Upper: infinity}
+		enter(&rows[j], len(p.columns), 1)
+		for k, slope := range cut.SlopeEURPerMWh {
+			if !p.in.Cyclic {
+				enter(&rows[j], p.stores[k].level+p.year.Hours-1, -slope/unitEURPerMWh)
+			}
+		}
+	}
+	return rows
+}
+
+func enter(row *highs.Row, column int, value float64) {
+	if value != 0 {
+		row.Columns, row.Values = append(row.Columns, int32(column)), append(row.Values, value)
+	}
+}
+
+// powerOfTwo returns a unit near x that scales without rounding, or 1 for 0.
+func powerOfTwo(x float64) float64 {
+	_, exponent := math.Frexp(x)
+	return math.Ldexp(1, exponent)
+}

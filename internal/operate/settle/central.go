@@ -1,0 +1,48 @@
+package settle
+
+import (
+	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/system"
+)
+
+// Flows are what the pools of a model.Year do in each hour.
+type Flows struct {
+	OutputMW              [][]float64 // by step of supply
+	ChargeMW, DischargeMW [][]float64 // by store; nil for one that stands idle
+}
+
+// Central settles central operation, with the rents of the given prices. It may
+// change the flows, and the result keeps their lost load and the hourly prices.
+func Central(y *model.Year, capacityMW []float64, prices model.Prices, flows Flows) *system.Operation {
+	var lostLoadMW []float64
+	var groups []Group
+	for i, outputMW := range flows.OutputMW {
+		if step := &y.Steps[i]; step.IsLostLoad {
+			lostLoadMW = outputMW
+		} else {
+			groups = append(groups, Group{Plants: step.Generators(), OutputMW: outputMW})
+		}
+	}
+	for k, store := range y.Stores {
+		g := Group{Plants: store.Plants, OutputMW: flows.DischargeMW[k], ChargeMW: flows.ChargeMW[k]}
+		if store.CostEURPerMWh >= 0 && store.CO2TPerMWh >= 0 {
+			g.net()
+		}
+		groups = append(groups, g)
+	}
+	var bound model.Bound
+	new(model.Appraiser).Bound(y, prices, &bound)
+	return operation(y.With(capacityMW), prices.EURPerMWh, lostLoadMW, groups, bound.RentEURPerMW)
+}
+
+// net cancels charge against discharge in the same hour. The store then gains
+// energy, which it can spill.
+func (g *Group) net() {
+	for h, chargeMW := range g.ChargeMW {
+		if chargeMW > 0 && g.OutputMW[h] > 0 {
+			bothMW := min(chargeMW, g.OutputMW[h])
+			g.ChargeMW[h] -= bothMW
+			g.OutputMW[h] -= bothMW
+		}
+	}
+}
