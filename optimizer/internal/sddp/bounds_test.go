@@ -37,6 +37,33 @@ func priced(t *testing.T, c *system.Case, random *rand.Rand) (cuts.Capacities, f
 	return capacityMW, result.ObjectiveEUR - c.PlanCostEUR(plan)
 }
 
+func TestAQuickPolicyBracketsTheTrueCost(t *testing.T) {
+	for seed := range uint64(40) {
+		c := testcase.Random(seed)
+		capacityMW, trueEUR := priced(t, c, rand.New(rand.NewPCG(seed, 1)))
+		c.Risk = system.Risk{} // so that the details add up to the cost
+		op := New(c, 1)
+		policy, err := op.Quickly(t.Context(), capacityMW)
+		if err != nil {
+			t.Fatal(err)
+		}
+		details, err := policy.Details(t.Context(), func(int, int, *system.Operation) {})
+		if err != nil {
+			t.Fatal(err)
+		}
+		slackEUR := 1e-7*math.Abs(trueEUR) + 1e-3
+		if detailsEUR := op.Measure.OfYears(func(y, o int) float64 { return details[y][o].Operation.CostEUR }); math.Abs(detailsEUR-policy.CostEUR) > slackEUR {
+			t.Errorf("seed %d: the details cost %.10g, and the policy %.10g", seed, detailsEUR, policy.CostEUR)
+		}
+		if policy, err = New(testcase.Random(seed), 1).Quickly(t.Context(), capacityMW); err != nil {
+			t.Fatal(err)
+		}
+		if policy.BoundEUR > trueEUR+slackEUR || policy.CostEUR < trueEUR-slackEUR {
+			t.Errorf("seed %d: bound %.10g and cost %.10g, want %.10g between them", seed, policy.BoundEUR, policy.CostEUR, trueEUR)
+		}
+	}
+}
+
 func TestThinnedStatesAndCutsNeverCrossTheTrueCost(t *testing.T) {
 	thinnedCases := 0
 	for seed := range uint64(30) {
