@@ -151,7 +151,7 @@ func (w *Workspace) prepare(y *model.Year, in model.Input) {
 func (w *Workspace) usefulMW(u *unit, in model.Input) float64 {
 	y, capacityMW := w.year, u.CapacityMW(w.capacityMW)
 	mostMWh, paidEURPerMWh := y.DemandMWh, 0.0
-	if mostMWh >= capacityMW || y.PeakMW == 0 || u.CostEURPerMWh < 0 {
+	if mostMWh >= capacityMW || u.CostEURPerMWh < 0 {
 		return capacityMW
 	}
 	for _, startMWh := range in.StartMWh {
@@ -164,6 +164,9 @@ func (w *Workspace) usefulMW(u *unit, in model.Input) float64 {
 		if cost := y.CostEURPerMWh(i); cost < 0 || cost < paidEURPerMWh && !y.Plants[i].Storage.IsStore() {
 			mostMWh += float64(plantMW * float64(y.Hours))
 		}
+	}
+	if mostMWh == 0 {
+		return capacityMW
 	}
 	return min(capacityMW, 1000*mostMWh/min(1, u.Hours))
 }

@@ -175,7 +175,11 @@ func (a *Appraiser) store(y *Year, k int, p *Prices, endEURPerMWh float64) (rent
 	rentEURPerMW += a.margin(s.Available, gain, costEURPerMWh)
 	dense.Accumulate(gain, value[1:], []dense.Term{{Series: value, Factor: -1}})
 	rentEURPerMW += float64(s.Hours * dense.Margin(a.ones, gain, 0))
-	return aboveNoise(rentEURPerMW, dense.Margin(a.ones, price, 0)), startEURPerMWh
+	floorEURPerMWh := min(0, y.Steps[0].CostEURPerMWh)
+	for i := range y.Stores {
+		floorEURPerMWh = min(floorEURPerMWh, y.Stores[i].CostEURPerMWh)
+	}
+	return aboveNoise(rentEURPerMW, dense.Margin(a.ones, price, floorEURPerMWh)), startEURPerMWh
 }
 
 // ClearingPrices returns the costs above 0 at which a step of supply would
