@@ -23,21 +23,24 @@ func (c *Case) NewPlan() *Plan {
 
 // CapacityMW returns the capacity of each node that stands in year t.
 func (c *Case) CapacityMW(p *Plan, t int) []float64 {
-	capacityMW := make([]float64, len(c.Nodes))
+	capacityMW, keptMW := make([]float64, len(c.Nodes)), make([]float64, len(c.Nodes))
 	for i := range c.Nodes {
-		n := &c.Nodes[i]
-		existingMW, builtMW := n.ExistingMW, 0.0
-		for v := 0; v <= t; v++ {
-			existingMW -= p.RetiredMW[v][i]
-			if n.Serves(v, t) {
-				builtMW += p.BuiltMW[v][i]
+		keptMW[i] = c.Nodes[i].ExistingMW
+	}
+	// A plan lies in memory year by year.
+	for v := 0; v <= t; v++ {
+		for i := range keptMW {
+			keptMW[i] -= p.RetiredMW[v][i]
+			if builtMW := p.BuiltMW[v][i]; builtMW != 0 && c.Nodes[i].Serves(v, t) {
+				capacityMW[i] += builtMW
 			}
 		}
+	}
+	for i := range c.Nodes {
 		// Retiring every block can leave a rounding error instead of zero.
-		if !n.IsOpen(c.FirstYear+t) || existingMW < 1e-12*n.ExistingMW {
-			existingMW = 0
+		if n := &c.Nodes[i]; n.IsOpen(c.FirstYear+t) && keptMW[i] >= 1e-12*n.ExistingMW {
+			capacityMW[i] += keptMW[i]
 		}
-		capacityMW[i] = existingMW + builtMW
 	}
 	return capacityMW
 }
@@ -49,9 +52,11 @@ func (c *Case) NodeCosts(p *Plan, t int) []NodeCost {
 		n := &c.Nodes[i]
 		costs[i].FixedEUR = capacityMW * n.FixedEURPerMW.At(t)
 		costs[i].RetireEUR = p.RetiredMW[t][i] * n.RetireEURPerMW
-		for v := 0; v <= t; v++ {
-			if n.Serves(v, t) {
-				costs[i].AnnuityEUR += p.BuiltMW[v][i] * n.AnnuityEURPerMW.At(v)
+	}
+	for v := 0; v <= t; v++ {
+		for i, builtMW := range p.BuiltMW[v] {
+			if n := &c.Nodes[i]; builtMW != 0 && n.Serves(v, t) {
+				costs[i].AnnuityEUR += builtMW * n.AnnuityEURPerMW.At(v)
 			}
 		}
 	}

@@ -98,8 +98,10 @@ func (c *Case) Year(t, outcome int, capacityMW []float64) *Year {
 	if capT := c.Limits.CO2CapT.At(t); len(c.Limits.CO2CapT) > 0 && !math.IsInf(capT, 1) {
 		y.CO2CapT = &capT
 	}
+	levels := levels{}
 	for i := range c.Nodes {
 		y.Plants[i] = c.plant(i, t, o)
+		y.Plants[i].Level = levels.of(c, &c.Nodes[i])
 		if capacityMW != nil {
 			y.Plants[i].CapacityMW = capacityMW[i]
 		}
@@ -112,10 +114,14 @@ func (c *Case) Year(t, outcome int, capacityMW []float64) *Year {
 
 // PeakDemandMW returns the highest demand in any outcome of year t.
 func (c *Case) PeakDemandMW(t int) float64 {
-	peakMW := 0.0
+	peakMW, peakOf := 0.0, map[*float64]float64{} // outcomes share their columns
 	for k := range c.Outcomes[t] {
 		o := &c.Outcomes[t][k]
-		peakMW = max(peakMW, slices.Max(c.column(o, c.DemandSeries))*c.DemandScale.At(t)*o.DemandFactor)
+		column := c.column(o, c.DemandSeries)
+		if _, known := peakOf[&column[0]]; !known {
+			peakOf[&column[0]] = slices.Max(column)
+		}
+		peakMW = max(peakMW, peakOf[&column[0]]*c.DemandScale.At(t)*o.DemandFactor)
 	}
 	return peakMW
 }
@@ -139,7 +145,6 @@ func (c *Case) plant(i, t int, o *Outcome) Plant {
 		Technology:        n.Technology,
 		Availability:      n.Availability,
 		Storage:           n.Storage,
-		Level:             c.level(n),
 		Fuel:              n.Fuel,
 		FuelEURPerMWh:     fuel.PriceEURPerMWh.At(t) * priceFactor,
 		FuelCO2TPerMWh:    fuel.CO2TPerMWh,
@@ -150,18 +155,33 @@ func (c *Case) plant(i, t int, o *Outcome) Plant {
 	}
 }
 
-// level names a store's level after the first store of its technology that is
-// the same in all years. Nothing else decides which stores share a level.
-func (c *Case) level(n *Node) string {
+// levels holds the first store of each level, among those that may be the same.
+type levels map[storeKind][]*Node
+
+type storeKind struct {
+	technology, fuel         string
+	storage                  Storage
+	availability             Availability
+	efficiency, costChecksum float64
+}
+
+// of names a store's level after the first store of its technology that is the
+// same in all years. Nothing else decides which stores share a level.
+func (l levels) of(c *Case, n *Node) string {
 	if !n.Storage.IsStore() {
 		return ""
 	}
-	first := slices.IndexFunc(c.Nodes, func(other Node) bool {
-		return other.Storage == n.Storage && other.Technology == n.Technology &&
-			other.Availability == n.Availability && other.Fuel == n.Fuel && other.Efficiency == n.Efficiency &&
-			c.sameYearly(other.VariableEURPerMWh, n.VariableEURPerMWh)
-	})
-	return c.Nodes[first].Name
+	kind := storeKind{n.Technology, n.Fuel, n.Storage, n.Availability, n.Efficiency, 0}
+	for t, cost := range n.VariableEURPerMWh {
+		kind.costChecksum += float64(t+1) * cost
+	}
+	for _, first := range l[kind] {
+		if c.sameYearly(first.VariableEURPerMWh, n.VariableEURPerMWh) {
+			return first.Name
+		}
+	}
+	l[kind] = append(l[kind], n)
+	return n.Name
 }
 
 func (c *Case) sameYearly(a, b Yearly) bool {

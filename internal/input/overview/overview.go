@@ -46,19 +46,28 @@ func writeTable(page *bytes.Buffer, rows [][]string) {
 
 func years(c *system.Case) [][]string {
 	rows := [][]string{{"year", "outcomes", "peak MW", "energy TWh", "existing MW", "CO2 EUR/t"}}
-	nothing := c.NewPlan()
+	meanOf := map[*float64]float64{} // outcomes share their columns
 	for t, outcomes := range c.Outcomes {
-		meanMW := 0.0
+		var meanMW, existingMW, co2Factor float64
 		for _, o := range outcomes {
 			demandMW, replaced := o.Series[c.DemandSeries]
 			if !replaced {
 				demandMW = c.Series[c.DemandSeries]
 			}
-			meanMW += o.Probability * o.DemandFactor * c.DemandScale[t] * sum(demandMW) / float64(len(demandMW))
+			if _, known := meanOf[&demandMW[0]]; !known {
+				meanOf[&demandMW[0]] = sum(demandMW) / float64(len(demandMW))
+			}
+			meanMW += o.Probability * o.DemandFactor * c.DemandScale[t] * meanOf[&demandMW[0]]
+			co2Factor += o.Probability * o.CO2PriceFactor
+		}
+		for i := range c.Nodes {
+			if c.Nodes[i].IsOpen(c.FirstYear + t) {
+				existingMW += c.Nodes[i].ExistingMW
+			}
 		}
 		rows = append(rows, []string{
 			strconv.Itoa(c.FirstYear + t), strconv.Itoa(len(outcomes)), number(c.PeakDemandMW(t)),
-			number(meanMW * c.HoursPerYear / 1e6), number(sum(c.CapacityMW(nothing, t))), number(expectedYear(c, t).CO2EURPerT),
+			number(meanMW * c.HoursPerYear / 1e6), number(existingMW), number(co2Factor * c.CO2EURPerT.At(t)),
 		})
 	}
 	for _, limit := range []struct {
