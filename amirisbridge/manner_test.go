@@ -100,7 +100,9 @@ func alteredJar(t *testing.T, class string, oldAndNew ...string) []byte {
 	writer := zip.NewWriter(&jar)
 	for _, file := range source.File {
 		if file.FileInfo().IsDir() {
-			continue // the tool "jar" gives folders content, which cannot be copied
+			_, err := writer.Create(file.Name) // the tool "jar" gives folders content, which cannot be copied
+			noError(t, err)
+			continue
 		}
 		if !strings.HasSuffix(file.Name, "/"+class+".class") {
 			noError(t, writer.Copy(file))
