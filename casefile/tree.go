@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
 	"gopkg.in/yaml.v3"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
@@ -56,7 +55,7 @@ func (v *value) describe() string {
 func newYAMLReader(faults *fault.List) *yamltree.Reader {
 	return &yamltree.Reader{
 		Faults: faults, MaxValues: maxValues, MaxDepth: maxDepth, Remedy: "use fewer aliases, or a table for the nodes",
-		CleanKey: func(key string) string { return norm.NFC.String(strings.TrimSpace(key)) },
+		Tidy: true,
 	}
 }
 

@@ -4,10 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"gopkg.in/yaml.v3"
-
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -38,7 +37,7 @@ func (a *agent) get(names ...string) value { return a.attributes.get(names...) }
 
 func (v value) get(names ...string) value {
 	for _, name := range names {
-		v = v.child(name, v.node.get(name))
+		v = v.child(name, get(v.node, name))
 	}
 	return v
 }
@@ -46,12 +45,12 @@ func (v value) get(names ...string) value {
 func (v value) child(name string, n *node) value {
 	// fameio wraps a value that has metadata.
 	for _, key := range []string{"Value", "Values"} {
-		if inner := n.get(key); inner != nil {
+		if inner := get(n, key); inner != nil {
 			n = inner
 		}
 	}
 	if v.name, v.node = name, n; n != nil {
-		v.at = n.at
+		v.at = n.At
 	}
 	return v
 }
@@ -60,7 +59,7 @@ func (v value) isGiven() bool { return v.node != nil }
 
 func (v value) list() []value {
 	var items []value
-	for _, n := range v.node.list() {
+	for _, n := range v.node.Items() {
 		items = append(items, v.child(v.name, n))
 	}
 	return items
@@ -78,7 +77,7 @@ func (v value) skip() { v.agent.read[v.node] = true }
 
 func (v value) text() string {
 	v.skip()
-	return v.node.String()
+	return textOf(v.node)
 }
 
 func (v value) faultf(format string, args ...any) {
@@ -184,21 +183,21 @@ var neutral = map[string]float64{
 func (v value) listLeftovers(path string) {
 	switch {
 	case v.node == nil || v.agent.read[v.node] || slices.Contains(withoutEffect, v.name):
-	case v.node.kind == yaml.MappingNode:
+	case v.node.Kind == yamltree.Map:
 		seen := map[string]bool{} // a merged key may be hidden by the map's own
-		for i, key := range v.node.keys {
-			if !seen[key] {
-				v.child(key, v.node.items[i]).listLeftovers(strings.TrimPrefix(path+"."+key, "."))
+		for _, c := range v.node.Children {
+			if !seen[c.Key] && !c.IsNull() {
+				v.child(c.Key, c).listLeftovers(strings.TrimPrefix(path+"."+c.Key, "."))
 			}
-			seen[key] = true
+			seen[c.Key] = true
 		}
-	case v.node.kind == yaml.SequenceNode:
+	case v.node.Kind == yamltree.List:
 		for _, item := range v.list() {
 			item.listLeftovers(path)
 		}
 	default:
 		standard, known := neutral[v.name]
-		if x, isNumber := parseNumber(v.node.text); !known || !isNumber || x != standard {
+		if x, isNumber := parseNumber(v.node.Text); !known || !isNumber || x != standard {
 			v.agent.notef(importer.LeftOut, "the attribute %s", path)
 		}
 	}

@@ -50,14 +50,14 @@ func Read(path string, year int) (*importer.Case, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.readTime(root.get("GeneralProperties"), path, year); err != nil {
+	if err := s.readTime(get(root, "GeneralProperties"), path, year); err != nil {
 		return nil, err
 	}
 	absolute, _ := filepath.Abs(s.dir) // without it, the case is "unnamed"
-	s.c.Name = cmp.Or(root.get("Metadata").get("runId").String(), filepath.Base(absolute))
+	s.c.Name = cmp.Or(textOf(get(get(root, "Metadata"), "runId")), filepath.Base(absolute))
 	s.c.Origin = "the AMIRIS scenario " + s.c.Name
-	s.readAgents(root.get("Agents"))
-	s.readContracts(root.get("Contracts"))
+	s.readAgents(get(root, "Agents"))
+	s.readContracts(get(root, "Contracts"))
 	s.readMarkets()
 	s.readConventionals()
 	s.readRenewables()
@@ -74,13 +74,13 @@ func Read(path string, year int) (*importer.Case, error) {
 }
 
 func (s *scenario) readAgents(list *node) {
-	for _, n := range list.list() {
-		a := &agent{scenario: s, id: n.get("Id").String(), class: n.get("Type").String(), read: map[*node]bool{}, sendsTo: map[string]*agent{}}
+	for _, n := range list.Items() {
+		a := &agent{scenario: s, id: textOf(get(n, "Id")), class: textOf(get(n, "Type")), read: map[*node]bool{}, sendsTo: map[string]*agent{}}
 		if a.id == "" || a.class == "" || s.byID[a.id] != nil {
-			s.faults.Addf(cmp.Or(n, list).at, "an agent needs a Type and an Id of its own; check this one")
+			s.faults.Addf(cmp.Or(n, list).At, "an agent needs a Type and an Id of its own; check this one")
 			continue
 		}
-		a.attributes = value{agent: a, at: n.at}.child("Attributes", n.get("Attributes"))
+		a.attributes = value{agent: a, at: n.At}.child("Attributes", get(n, "Attributes"))
 		s.agents, s.byID[a.id] = append(s.agents, a), a
 	}
 }
@@ -88,16 +88,16 @@ func (s *scenario) readAgents(list *node) {
 // readContracts learns who works for whom. A contract between two lists pairs
 // them up; a single agent on one side deals with all on the other.
 func (s *scenario) readContracts(list *node) {
-	for _, contract := range list.list() {
-		senders, receivers := flatten(contract.get("SenderId")), flatten(contract.get("ReceiverId"))
+	for _, contract := range list.Items() {
+		senders, receivers := flatten(get(contract, "SenderId")), flatten(get(contract, "ReceiverId"))
 		if len(senders) == 0 || len(receivers) == 0 {
 			continue
 		}
 		if len(senders) != len(receivers) && min(len(senders), len(receivers)) > 1 {
-			s.faults.Addf(contract.at, "the contract has %d senders and %d receivers; give equally many, or one", len(senders), len(receivers))
+			s.faults.Addf(contract.At, "the contract has %d senders and %d receivers; give equally many, or one", len(senders), len(receivers))
 			continue
 		}
-		product := contract.get("ProductName").String()
+		product := textOf(get(contract, "ProductName"))
 		for i, id := range senders {
 			if sender := s.byID[id]; sender != nil && sender.sendsTo[product] == nil {
 				sender.sendsTo[product] = s.byID[receivers[min(i, len(receivers)-1)]]
@@ -110,9 +110,9 @@ func (s *scenario) readContracts(list *node) {
 }
 
 func flatten(n *node) (ids []string) {
-	for _, item := range n.list() {
+	for _, item := range n.Items() {
 		if item == n {
-			return []string{n.text}
+			return []string{n.Text}
 		}
 		ids = append(ids, flatten(item)...)
 	}

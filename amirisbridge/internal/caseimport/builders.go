@@ -104,8 +104,8 @@ func (a *agent) predefined(base importer.Node) func(t int) []block {
 // year, for the hour in which the case's years begin.
 func (a *agent) buildsAtYearStarts() bool {
 	contract := a.portfolioContract
-	interval, intervalErr := parseDuration(cmp.Or(contract.get("Every"), contract.get("DeliveryIntervalInSteps")).String())
-	first, firstErr := parseTime(contract.get("FirstDeliveryTime").String())
+	interval, intervalErr := parseDuration(textOf(cmp.Or(get(contract, "Every"), get(contract, "DeliveryIntervalInSteps"))))
+	first, firstErr := parseTime(textOf(get(contract, "FirstDeliveryTime")))
 	target := first + int64(a.get("PortfolioBuildingOffsetInSeconds").number(0))
 	return intervalErr == nil && firstErr == nil && interval == fame.Year && (nextHour(target)-a.years[0].start)%fame.Year == 0
 }

@@ -51,28 +51,28 @@ func parseDuration(text string) (int64, error) {
 // Simulation. From fameio 4 on they stand at the top, where a Duration may
 // replace the StopTime and an Offset moves both back.
 func simulatedTime(general *node, path string) (start, stop int64, err error) {
-	if old := general.get("Simulation"); old != nil && general.get("StartTime") == nil {
+	if old := get(general, "Simulation"); old != nil && get(general, "StartTime") == nil {
 		general = old
 	}
-	switch hasStop, duration := general.get("StopTime") != nil, general.get("Duration"); {
-	case general.get("StartTime") == nil:
+	switch hasStop, duration := get(general, "StopTime") != nil, get(general, "Duration"); {
+	case get(general, "StartTime") == nil:
 		return 0, 0, fault.Errorf(fault.Place{File: path}, "GeneralProperties has no StartTime; give the scenario's main file")
 	case hasStop == (duration != nil):
-		return 0, 0, fault.Errorf(general.at, "GeneralProperties needs either a StopTime or a Duration; give exactly one")
+		return 0, 0, fault.Errorf(general.At, "GeneralProperties needs either a StopTime or a Duration; give exactly one")
 	}
 	read := func(key string, parse func(string) (int64, error)) int64 {
-		n := general.get(key)
+		n := get(general, key)
 		if n == nil {
 			return 0
 		}
-		seconds, failure := parse(n.text)
+		seconds, failure := parse(n.Text)
 		if failure != nil {
-			err = cmp.Or(err, fault.Errorf(n.at, "%s: %v", key, failure))
+			err = cmp.Or(err, fault.Errorf(n.At, "%s: %v", key, failure))
 		}
 		return seconds
 	}
 	start, stop = read("StartTime", parseTime), read("StopTime", parseTime)
-	if general.get("Duration") != nil {
+	if get(general, "Duration") != nil {
 		stop = start + read("Duration", parseDuration)
 	}
 	offset := read("Offset", parseDuration)
@@ -94,11 +94,11 @@ func (s *scenario) readTime(general *node, path string, year int) error {
 	if err != nil {
 		return err
 	}
-	start, stop, s.isForAMIRIS5 = nextHour(start), nextHour(stop), general.get("StartTime") != nil
+	start, stop, s.isForAMIRIS5 = nextHour(start), nextHour(stop), get(general, "StartTime") != nil
 	if first, last := fame.YearOf(start), fame.YearOf(stop-1); stop <= start || last-first >= maxYears {
-		return fault.Errorf(general.at, "the simulation must last from one hour to %d years; check StartTime and StopTime", maxYears)
+		return fault.Errorf(general.At, "the simulation must last from one hour to %d years; check StartTime and StopTime", maxYears)
 	} else if year != 0 && (year < first || year > last) {
-		return fault.Errorf(general.at, "the simulation runs from %d to %d; give --year one of those", first, last)
+		return fault.Errorf(general.At, "the simulation runs from %d to %d; give --year one of those", first, last)
 	}
 	if year > fame.YearOf(start) {
 		start = fame.YearStart(year)

@@ -1,6 +1,7 @@
 package caseimport
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/importer"
 	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 )
 
 // The limits on a scenario. They lie well above real use.
@@ -22,58 +24,40 @@ const (
 	maxWildcards = 3        // folder levels with one, in a path
 )
 
-// A node is a YAML value with aliases and includes resolved. Nodes are shared
-// and never changed, so that repeating one costs nothing. Nil is no value.
-type node struct {
-	at    fault.Place
-	kind  yaml.Kind
-	text  string
-	keys  []string // of a map, one for each item
-	items []*node
-	size  int // counts the values in it
-}
+// A node has its aliases and includes resolved. Nodes are shared and never
+// changed, so that repeating one costs nothing. In a list, null is nil.
+type node = yamltree.Value
 
 // get finds a key regardless of case, as fameio does with its own keys.
-func (n *node) get(key string) *node {
-	if n != nil {
-		if i := slices.IndexFunc(n.keys, func(k string) bool { return strings.EqualFold(k, key) }); i >= 0 {
-			return n.items[i]
-		}
-	}
-	return nil
-}
-
-// list takes a single value as a list of one.
-func (n *node) list() []*node {
-	switch {
-	case n == nil:
+func get(n *node, key string) *node {
+	if n.IsNull() || n.Kind != yamltree.Map {
 		return nil
-	case n.kind == yaml.SequenceNode:
-		return n.items
 	}
-	return []*node{n}
+	i := slices.IndexFunc(n.Children, func(c *node) bool { return strings.EqualFold(c.Key, key) })
+	if i < 0 || n.Children[i].IsNull() {
+		return nil
+	}
+	return n.Children[i]
 }
 
-func (n *node) String() string {
-	if n == nil {
-		return ""
-	}
-	return n.text
-}
+func textOf(n *node) string { return cmp.Or(n, &node{}).Text }
 
-// A loader reads a scenario's YAML files, each once.
+// A loader reads a scenario's YAML files, each once. Unlike a yamltree.Reader
+// it follows Python, and knows !include.
 type loader struct {
 	notes    *importer.Notes
 	files    map[string]*node
 	anchors  map[*yaml.Node]*node
 	included map[[3]string]*node
+	// below counts the values below a list or map.
+	below map[*node]int
 	// open holds the files and anchors being read, to find loops.
 	open                 map[any]bool
 	bytes, values, depth int
 }
 
 func loadTree(path string, notes *importer.Notes) (*node, error) {
-	l := &loader{notes: notes, files: map[string]*node{}, anchors: map[*yaml.Node]*node{}, included: map[[3]string]*node{}, open: map[any]bool{}}
+	l := &loader{notes: notes, files: map[string]*node{}, anchors: map[*yaml.Node]*node{}, included: map[[3]string]*node{}, open: map[any]bool{}, below: map[*node]int{}}
 	return l.file(path, fault.Place{File: path})
 }
 
@@ -115,9 +99,9 @@ func (l *loader) convert(y *yaml.Node, file string) (n *node, err error) {
 		y = y.Alias
 	}
 	if n, done := l.anchors[y]; done {
-		if n != nil && n.kind == yaml.ScalarNode {
+		if n != nil && n.Kind == yamltree.Scalar {
 			// An agent tells its attributes apart by their nodes.
-			return &node{at: at, kind: n.kind, text: n.text, size: 1}, nil
+			return &node{At: at, Kind: n.Kind, Text: n.Text}, nil
 		}
 		return n, nil
 	}
@@ -140,8 +124,8 @@ func (l *loader) build(y *yaml.Node, at fault.Place) (*node, error) {
 	if y.Tag == "!!null" {
 		return nil, nil
 	}
-	n := &node{at: at, kind: y.Kind, text: y.Value, size: 1}
-	if y.Kind == yaml.MappingNode {
+	n := &node{At: at, Kind: y.Kind, Text: y.Value}
+	if y.Kind == yamltree.Map {
 		return n, l.fillMap(n, y.Content)
 	}
 	for _, content := range y.Content {
@@ -165,7 +149,7 @@ func (l *loader) fillMap(n *node, content []*yaml.Node) error {
 		if l.depth == 1 && strings.EqualFold(key.Value, "Schema") {
 			continue // it is large, often elsewhere, and of no use here
 		}
-		item, err := l.convert(content[i+1], n.at.File)
+		item, err := l.convert(content[i+1], n.At.File)
 		if err != nil {
 			return err
 		}
@@ -173,18 +157,21 @@ func (l *loader) fillMap(n *node, content []*yaml.Node) error {
 			merged = append(merged, item)
 			continue
 		}
-		n.keys = append(n.keys, key.Value)
-		if err := l.push(n, item); err != nil {
+		entry := *cmp.Or(item, &node{}) // a copy, as the item may stand under other keys too
+		entry.Key = key.Value
+		if count := l.below[item]; count > 0 {
+			l.below[&entry] = count
+		}
+		if err := l.push(n, &entry); err != nil {
 			return err
 		}
 	}
 	for _, sources := range merged {
-		for _, source := range sources.list() {
-			if source == nil || source.kind != yaml.MappingNode {
-				return fault.Errorf(n.at, "<< takes maps only; point it to one")
+		for _, source := range sources.Items() {
+			if source == nil || source.Kind != yamltree.Map {
+				return fault.Errorf(n.At, "<< takes maps only; point it to one")
 			}
-			n.keys = append(n.keys, source.keys...)
-			if err := l.push(n, source.items...); err != nil {
+			if err := l.push(n, source.Children...); err != nil {
 				return err
 			}
 		}
@@ -194,25 +181,22 @@ func (l *loader) fillMap(n *node, content []*yaml.Node) error {
 
 func (l *loader) push(n *node, items ...*node) error {
 	for _, item := range items {
-		n.size++
-		if item != nil {
-			n.size += item.size - 1
+		l.below[n] += 1 + l.below[item]
+		if l.values++; max(1+l.below[n], l.values) > maxValues {
+			return fault.Errorf(n.At, "with aliases and includes expanded, this has more than the limit of %d values; repeat less", maxValues)
 		}
-		if l.values++; max(n.size, l.values) > maxValues {
-			return fault.Errorf(n.at, "with aliases and includes expanded, this has more than the limit of %d values; repeat less", maxValues)
-		}
-		n.items = append(n.items, item)
+		n.Children = append(n.Children, item)
 	}
 	return nil
 }
 
 // include resolves `!include FILES`, `[FILES, NODE]` and `{file: FILES, node: NODE}`.
 func (l *loader) include(arguments *node, at fault.Place) (*node, error) {
-	pattern, address := arguments.String(), ""
-	if items := arguments.items; arguments.kind == yaml.MappingNode {
-		pattern, address = arguments.get("file").String(), arguments.get("node").String()
+	pattern, address := textOf(arguments), ""
+	if items := arguments.Children; arguments.Kind == yamltree.Map {
+		pattern, address = textOf(get(arguments, "file")), textOf(get(arguments, "node"))
 	} else if len(items) == 1 || len(items) == 2 {
-		pattern, address = items[0].String(), slices.Concat(items, []*node{nil})[1].String()
+		pattern, address = textOf(items[0]), textOf(slices.Concat(items, []*node{nil})[1])
 	}
 	if pattern == "" {
 		return nil, fault.Errorf(at, `!include names no file; write !include "FILE" or !include ["FILE", "NODE"]`)
@@ -225,17 +209,17 @@ func (l *loader) include(arguments *node, at fault.Place) (*node, error) {
 	if err != nil {
 		return nil, err
 	}
-	joined := &node{at: at, kind: yaml.SequenceNode, size: 1}
+	joined := &node{At: at, Kind: yamltree.List}
 	for _, path := range paths {
 		part, err := l.part(path, address, at)
 		switch {
 		case err != nil || len(paths) == 1:
 			l.included[key] = part
 			return part, err
-		case part != nil && part.kind != yaml.SequenceNode:
+		case part != nil && part.Kind != yamltree.List:
 			return nil, fault.Errorf(at, "!include joins lists only, and %s gives none; name the node that holds the list", path)
 		}
-		if err := l.push(joined, part.list()...); err != nil {
+		if err := l.push(joined, part.Items()...); err != nil {
 			return nil, err
 		}
 	}
@@ -250,10 +234,12 @@ func (l *loader) part(path, address string, at fault.Place) (*node, error) {
 		if err != nil || key == "" {
 			continue
 		}
-		if n == nil || !slices.Contains(n.keys, key) {
+		if n.IsNull() || n.Kind != yamltree.Map || n.Child(key) == nil {
 			return nil, fault.Errorf(at, "%s has no node %q; add it there, or begin the file's name with IGNORE_", path, key)
 		}
-		n = n.items[slices.Index(n.keys, key)]
+		if n = n.Child(key); n.IsNull() {
+			n = nil
+		}
 	}
 	return n, err
 }

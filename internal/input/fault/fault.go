@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
+	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -52,7 +52,7 @@ func (l *List) Addf(at Place, format string, args ...any) {
 		l.count++
 		return
 	}
-	if e := (entry{at, printable(fmt.Sprintf(format, args...))}); !slices.Contains(l.entries, e) {
+	if e := (entry{at, legible.Printable(shorten(fmt.Sprintf(format, args...)))}); !slices.Contains(l.entries, e) {
 		l.entries = append(l.entries, e)
 		l.count++
 	}
@@ -112,16 +112,11 @@ func (l *List) Err() error {
 	return system.BadInputf("%s", strings.Join(l.Lines(), "\n"))
 }
 
-// printable keeps quoted input from steering or flooding a terminal.
-func printable(text string) string {
+// shorten keeps quoted input from flooding a terminal.
+func shorten(text string) string {
 	const maxBytes = 700
 	if len(text) > maxBytes {
 		text = text[:maxBytes/2] + " ... " + text[len(text)-maxBytes/2:]
 	}
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
+	return text
 }

@@ -10,30 +10,22 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
 	"gopkg.in/yaml.v3"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 )
 
-// A Value is a scalar, list or map as it was written. None has two parents.
-type Value struct {
-	At       fault.Place
-	Key      string    // under which it stands in a map
-	Kind     yaml.Kind // 0 for null
-	Style    yaml.Style
-	Text     string
-	Children []*Value
-}
-
-// A Reader reads any number of texts within one budget of values.
+// A Reader reads any number of texts within one budget of values. No value that
+// it gives has two parents.
 type Reader struct {
 	// Faults gathers the faults of keys, after which reading goes on.
 	Faults              *fault.List
 	MaxValues, MaxDepth int
 	// Remedy says how to get below MaxValues.
 	Remedy string
-	// CleanKey, if not nil, gives the form in which keys are kept and compared.
-	CleanKey func(string) string
+	// Tidy trims keys and scalars, and gives keys one Unicode form.
+	Tidy bool
 
 	// Values counts the values read so far.
 	Values int
@@ -96,9 +88,10 @@ func (r *Reader) build(n *yaml.Node, depth int) (*Value, error) {
 			v.Children = append(v.Children, c)
 		}
 	default:
-		v.Text, v.Style = n.Value, n.Style
 		if n.Tag == "!!null" {
-			v.Kind = 0
+			v.Kind = Null
+		} else if v.Text, v.Style = n.Value, n.Style; r.Tidy {
+			v.Text = strings.TrimSpace(v.Text)
 		}
 	}
 	return v, nil
@@ -113,8 +106,8 @@ func (r *Reader) buildMap(v *Value, n *yaml.Node, depth int) error {
 		if err != nil {
 			return err
 		}
-		if c.At, c.Key = r.place(key.Line), key.Value; r.CleanKey != nil {
-			c.Key = r.CleanKey(c.Key)
+		if c.At, c.Key = r.place(key.Line), key.Value; r.Tidy {
+			c.Key = norm.NFC.String(strings.TrimSpace(c.Key))
 		}
 		switch {
 		case key.Kind != yaml.ScalarNode || key.Value == "":

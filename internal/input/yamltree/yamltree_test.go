@@ -11,7 +11,7 @@ import (
 )
 
 func parse(text string) (*yamltree.Value, error) {
-	r := yamltree.Reader{Faults: &fault.List{}, MaxValues: 30, MaxDepth: 5, Remedy: "write less", CleanKey: strings.ToLower}
+	r := yamltree.Reader{Faults: &fault.List{}, MaxValues: 30, MaxDepth: 5, Remedy: "write less", Tidy: true}
 	v, err := r.Parse(text, func(line int) fault.Place { return fault.Place{File: "f", Line: line} })
 	return v, errors.Join(err, r.Faults.Err())
 }
@@ -32,7 +32,7 @@ func TestOwnKeysWinOverMergedOnesAndEarlierOverLater(t *testing.T) {
 
 func TestFaultsNameTheirLine(t *testing.T) {
 	for text, want := range map[string]string{
-		"a: 1\nA: 2":                           "f:2: a: already given at f:1",
+		"a: 1\n\" a\": 2":                      "f:2: a: already given at f:1",
 		"a: 1\n[b]: 2":                         "f:2: a key must be plain text",
 		"a: 1\n<<: 2":                          "f:2: << takes maps only",
 		"a: 1\n---\nb: 2":                      "f:2: a second YAML document",

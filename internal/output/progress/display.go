@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/optimizer"
 )
 
@@ -86,7 +87,7 @@ func (d *Display) Notify(notice string) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.erase()
-	fmt.Fprintln(d.w, printable(notice))
+	fmt.Fprintln(d.w, legible.Printable(notice, '\n'))
 }
 
 // Stop ends the display. A log gets the last state; a terminal is left clean

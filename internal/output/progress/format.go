@@ -4,12 +4,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strings"
 	"time"
-	"unicode"
 	"unicode/utf8"
 
-	"github.com/pgep-model/pgep/internal/output/digits"
+	"github.com/pgep-model/pgep/internal/output/legible"
 )
 
 func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
@@ -46,7 +44,7 @@ func percent(share float64) string {
 
 // grouped writes a number with commas between thousands.
 func grouped(x float64, decimals int) string {
-	return digits.Grouped(x, decimals, "-")
+	return legible.Grouped(x, decimals, "-")
 }
 
 // decimalsFor returns the decimals that show four digits of the largest value.
@@ -72,16 +70,6 @@ func plural(count int, noun string) string {
 	return grouped(float64(count), 0) + " " + noun
 }
 
-// printable keeps a name from a case from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\n' {
-			return ' '
-		}
-		return r
-	}, text)
-}
-
 // writeTable aligns the first column left and the others right.
 func writeTable(w io.Writer, rows [][]string) {
 	widths := make([]int, len(rows[0]))
@@ -92,7 +80,7 @@ func writeTable(w io.Writer, rows [][]string) {
 	}
 	fmt.Fprintln(w)
 	for _, row := range rows {
-		fmt.Fprintf(w, "%-*s", widths[0], printable(row[0]))
+		fmt.Fprintf(w, "%-*s", widths[0], legible.Printable(row[0], '\n'))
 		for i, cell := range row[1:] {
 			fmt.Fprintf(w, "  %*s", widths[i+1], cell)
 		}

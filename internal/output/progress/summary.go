@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/optimizer"
 )
@@ -16,7 +17,7 @@ const mostYears = 11
 // WriteSummary writes the gist of the run in a folder.
 func WriteSummary(w io.Writer, dir string, run *results.Run) {
 	line := func(label, format string, args ...any) {
-		fmt.Fprintf(w, "%-12s%s\n", label, printable(fmt.Sprintf(format, args...)))
+		fmt.Fprintf(w, "%-12s%s\n", label, legible.Printable(fmt.Sprintf(format, args...), '\n'))
 	}
 	s := &run.Summary
 	switch s.Command {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/output/digits"
+	"github.com/pgep-model/pgep/internal/output/legible"
 )
 
 const (
@@ -19,7 +19,7 @@ func grouped(x float64, decimals int) string {
 	if !isKnown(x) {
 		return notKnown
 	}
-	return digits.Grouped(x, decimals, "−")
+	return legible.Grouped(x, decimals, "−")
 }
 
 // significant keeps about so many digits, and all before the point.

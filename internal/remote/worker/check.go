@@ -5,11 +5,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -176,11 +175,4 @@ func checkOperation(o *system.Operation, y *system.Year) error {
 }
 
 // printable makes the other side's text safe and short enough for a terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, fmt.Sprintf("%.2000s", text))
-}
+func printable(text string) string { return legible.Printable(fmt.Sprintf("%.2000s", text)) }

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/orchestrator/internal/stats"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -67,15 +66,15 @@ func comparePrices(observed *history, simulated []*history) *sheet {
 		{"correlation", "Correlation", fixed(1, 3)}, {"duration_mae_eur_per_mwh", "Mean absolute error of the duration curve", money},
 	}}
 	for _, h := range slices.Concat([]*history{observed}, simulated) {
-		spread := stats.SpreadOf(h.priceEURPerMWh)
+		spread := SpreadOf(h.priceEURPerMWh)
 		negativeHours := floats.Count(func(price float64) bool { return price < 0 }, h.priceEURPerMWh)
 		row := []any{h.name, spread.Mean, spread.Deviation, spread.Least, spread.Most, float64(negativeHours)}
 		if h == observed {
 			s.add(append(row, unknown, unknown, unknown, unknown, unknown)...)
 			continue
 		}
-		byHour := stats.FitOf(h.priceEURPerMWh, observed.priceEURPerMWh)
-		byRank := stats.FitOf(stats.DurationCurve(h.priceEURPerMWh), stats.DurationCurve(observed.priceEURPerMWh))
+		byHour := FitOf(h.priceEURPerMWh, observed.priceEURPerMWh)
+		byRank := FitOf(DurationCurve(h.priceEURPerMWh), DurationCurve(observed.priceEURPerMWh))
 		s.add(append(row, byHour.Bias, byHour.MeanAbsoluteError, byHour.RootMeanSquareError, byHour.Correlation, byRank.MeanAbsoluteError)...)
 	}
 	return s
@@ -88,7 +87,7 @@ func durationCurves(observed *history, simulated []*history) *sheet {
 	}
 	for _, h := range slices.Concat([]*history{observed}, simulated) {
 		s.columns = append(s.columns, column{h.name + "_eur_per_mwh", h.name, fixed(1, 1)})
-		for rank, price := range stats.DurationCurve(h.priceEURPerMWh) {
+		for rank, price := range DurationCurve(h.priceEURPerMWh) {
 			s.rows[rank] = append(s.rows[rank], price)
 		}
 	}
@@ -118,7 +117,7 @@ func compareGeneration(observed *history, simulated []*history) *sheet {
 		row := []any{technology, floats.Sum(observedMW)}
 		for _, h := range simulated {
 			outputMW := h.outputMW[technology]
-			row = append(row, floats.Sum(outputMW), floats.Sum(outputMW)-floats.Sum(observedMW), stats.FitOf(outputMW, observedMW).Correlation)
+			row = append(row, floats.Sum(outputMW), floats.Sum(outputMW)-floats.Sum(observedMW), FitOf(outputMW, observedMW).Correlation)
 		}
 		s.add(row...)
 	}

@@ -2,8 +2,6 @@ package analysis
 
 import (
 	"slices"
-
-	"github.com/pgep-model/pgep/orchestrator/internal/stats"
 )
 
 // A fleet holds a technology's capacity before the first year's decisions, and
@@ -61,7 +59,7 @@ func (l *layout) capacity() *sheet {
 				for _, r := range b.repeats[group] {
 					lastMW = append(lastMW, fleets[r][i].lastMW)
 				}
-				spread := stats.SpreadOf(lastMW)
+				spread := SpreadOf(lastMW)
 				row = append(row, spread.Mean, spread.Least, spread.Most)
 			}
 			s.add(row...)

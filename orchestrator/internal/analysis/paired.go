@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/orchestrator/internal/stats"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -16,7 +15,7 @@ type comparison struct {
 	entry
 	baseline   entry
 	isBaseline bool
-	difference stats.Difference
+	difference Difference
 	adjustedP  float64
 }
 
@@ -63,11 +62,11 @@ func compare(trials []trial) [][]comparison {
 	for i, t := range trials {
 		for j, e := range t.entries {
 			c := comparison{entry: e, baseline: t.entries[0], isBaseline: j == 0}
-			c.difference = stats.PairedTest(e.costsEUR, c.baseline.costsEUR)
+			c.difference = DifferenceOf(e.costsEUR, c.baseline.costsEUR)
 			comparisons[i], p = append(comparisons[i], c), append(p, c.difference.P)
 		}
 	}
-	p = stats.Holm(p)
+	p = Holm(p)
 	for _, some := range comparisons {
 		for j := range some {
 			some[j].adjustedP, p = p[0], p[1:]
@@ -93,9 +92,9 @@ func showP(p float64) string {
 }
 
 func (c comparison) cells(t trial) []any {
-	spread, d, exactEUR := stats.SpreadOf(c.costsEUR), c.difference, c.exactEUR-c.baseline.exactEUR
+	spread, d, exactEUR := SpreadOf(c.costsEUR), c.difference, c.exactEUR-c.baseline.exactEUR
 	if c.isBaseline {
-		d, exactEUR = stats.Difference{Mean: unknown, Low: unknown, High: unknown, P: unknown}, unknown
+		d, exactEUR = Difference{Mean: unknown, Low: unknown, High: unknown, P: unknown}, unknown
 	}
 	return []any{
 		t.title, t.market, float64(len(c.costsEUR)), c.name, c.baseline.name, spread.Mean, spread.Deviation, c.exactEUR,

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pgep-model/pgep/internal/output/digits"
+	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/atomicfile"
 )
@@ -42,7 +42,7 @@ func (s *sheet) add(cells ...any) { s.rows = append(s.rows, cells) }
 // fixed shows numbers in multiples of unit, with commas between thousands.
 func fixed(unit float64, decimals int) func(float64) string {
 	return func(x float64) string {
-		return digits.Grouped(x/unit, decimals, "−")
+		return legible.Grouped(x/unit, decimals, "−")
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/optimizer"
-	"github.com/pgep-model/pgep/orchestrator/internal/stats"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -151,14 +150,14 @@ var (
 	}}
 )
 
-func (m measure) spread(b block, group string) stats.Spread {
+func (m measure) spread(b block, group string) Spread {
 	var values []float64
 	for _, r := range b.repeats[group] {
 		if value := m.of(r, b); isKnown(value) {
 			values = append(values, value)
 		}
 	}
-	return stats.SpreadOf(values)
+	return SpreadOf(values)
 }
 
 func (l *layout) statistics(measures []measure) *sheet {

@@ -46,8 +46,8 @@ func (r *reader) addSweepReport(first int) {
 
 func (r *reader) expandCommand(v *value, s *scope, sources []int) {
 	shared, own, axes := s.fixed(r.root), s.fixed(v), s.axes(v)
-	inherit := r.boolean(v.child("inherit"), true)
-	if len(v.child("from").items()) == 0 {
+	inherit := r.boolean(v.Child("inherit"), true)
+	if len(v.Child("from").Items()) == 0 {
 		sources = []int{-1}
 	}
 	count := len(sources)
@@ -55,7 +55,7 @@ func (r *reader) expandCommand(v *value, s *scope, sources []int) {
 		count = min(count*len(axis), maxRuns+1)
 	}
 	if len(r.w.Runs)+count > maxRuns {
-		r.faults.Addf(v.at, "the workflow has more than %d runs; split it", maxRuns)
+		r.faults.Addf(v.At, "the workflow has more than %d runs; split it", maxRuns)
 		return
 	}
 	// A key that some runs set is no longer the source's in any of them.
@@ -77,7 +77,7 @@ func (r *reader) expandCommand(v *value, s *scope, sources []int) {
 
 // origin tells the runs of several sources apart.
 func (r *reader) origin(step *value, source int) []Parameter {
-	if len(step.child("from").items()) < 2 {
+	if len(step.Child("from").Items()) < 2 {
 		return nil
 	}
 	return []Parameter{{Name: "from", Value: r.w.Steps[r.w.Runs[source].Step].Name, Swept: true, InName: true}}

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"gopkg.in/yaml.v3"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 )
 
 // format is the version of workflow files.
@@ -24,45 +24,45 @@ var (
 
 // entries returns those of a map. Null is an empty map.
 func (r *reader) entries(v *value) []*value {
-	if v.isNull() {
+	if v.IsNull() {
 		return nil
 	}
-	if v.kind != yaml.MappingNode {
+	if v.Kind != yamltree.Map {
 		r.wrong(v, "a map of key: value")
 		return nil
 	}
-	return v.children
+	return v.Children
 }
 
 // allow reports the keys of a map that are not among the known ones.
 func (r *reader) allow(v *value, known []string) {
 	for _, entry := range r.entries(v) {
-		if !slices.Contains(known, entry.key) {
-			r.faults.Addf(entry.at, "unknown key %q; %s", entry.key, r.faults.Suggest(entry.key, known))
+		if !slices.Contains(known, entry.Key) {
+			r.faults.Addf(entry.At, "unknown key %q; %s", entry.Key, r.faults.Suggest(entry.Key, known))
 		}
 	}
 }
 
 func (r *reader) wrong(v *value, want string) {
-	r.faults.Addf(v.at, "%s", strings.TrimPrefix(v.key+": got "+v.yaml()+", want "+want, ": "))
+	r.faults.Addf(v.At, "%s", strings.TrimPrefix(v.Key+": got "+v.YAML()+", want "+want, ": "))
 }
 
 func (r *reader) text(v *value) string {
-	if v.isNull() {
+	if v.IsNull() {
 		return ""
 	}
-	if v.kind != yaml.ScalarNode {
+	if v.Kind != yamltree.Scalar {
 		r.wrong(v, "a single value")
 	}
-	return v.text
+	return v.Text
 }
 
 // positive reads a whole number above 0. Null is 0.
 func (r *reader) positive(v *value) int {
-	if v.isNull() {
+	if v.IsNull() {
 		return 0
 	}
-	n, err := strconv.Atoi(v.text)
+	n, err := strconv.Atoi(v.Text)
 	if err != nil || n < 1 {
 		r.wrong(v, "a whole number above 0")
 		return 0
@@ -71,11 +71,11 @@ func (r *reader) positive(v *value) int {
 }
 
 func (r *reader) boolean(v *value, fallback bool) bool {
-	if v.isNull() {
+	if v.IsNull() {
 		return fallback
 	}
-	if v.text != "true" && v.text != "false" {
+	if v.Text != "true" && v.Text != "false" {
 		r.wrong(v, "true or false")
 	}
-	return v.text == "true"
+	return v.Text == "true"
 }

@@ -6,8 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"gopkg.in/yaml.v3"
-
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/yamltree"
 )
@@ -37,38 +35,38 @@ const (
 
 func (r *reader) readWorkflow(root *value) {
 	r.root, r.folders = root, map[string]bool{SummaryFile: true, SupersededFolder: true, LogFolder: true}
-	if root.child("format").isNull() {
-		r.faults.Addf(root.at, "format is missing; begin the file with format: %d", format)
-	} else if got := r.positive(root.child("format")); got > format {
-		r.faults.Addf(root.child("format").at, "format %d is newer than this pgep, which reads up to %d; use a newer pgep", got, format)
+	if root.Child("format").IsNull() {
+		r.faults.Addf(root.At, "format is missing; begin the file with format: %d", format)
+	} else if got := r.positive(root.Child("format")); got > format {
+		r.faults.Addf(root.Child("format").At, "format %d is newer than this pgep, which reads up to %d; use a newer pgep", got, format)
 		return
 	}
 	r.allow(root, workflowKeys)
-	r.resources = r.readResources(root.child("slurm"), Resources{})
+	r.resources = r.readResources(root.Child("slurm"), Resources{})
 	r.w.MaxParallel = r.resources.MaxParallel
-	for _, v := range r.entries(root.child("flags")) {
-		if known := allFlagNames(); !slices.Contains(known, v.key) {
-			r.faults.Addf(v.at, "flags: no step can take %q; %s", v.key, r.faults.Suggest(v.key, known))
+	for _, v := range r.entries(root.Child("flags")) {
+		if known := allFlagNames(); !slices.Contains(known, v.Key) {
+			r.faults.Addf(v.At, "flags: no step can take %q; %s", v.Key, r.faults.Suggest(v.Key, known))
 		}
 	}
-	steps := root.child("steps")
-	if steps.isNull() || steps.kind != yaml.SequenceNode || len(steps.children) == 0 {
-		r.faults.Addf(root.at, "steps: want a list of steps, each with a name and a kind")
+	steps := root.Child("steps")
+	if steps.IsNull() || steps.Kind != yamltree.List || len(steps.Children) == 0 {
+		r.faults.Addf(root.At, "steps: want a list of steps, each with a name and a kind")
 		return
 	}
-	for _, v := range steps.children {
+	for _, v := range steps.Children {
 		r.readStep(v)
 	}
 }
 
 func (r *reader) readStep(v *value) {
-	if v.kind != yaml.MappingNode {
+	if v.Kind != yamltree.Map {
 		r.wrong(v, "a step with a name and a kind")
 		return
 	}
 	step := Step{
-		Name: r.text(v.child("name")), Kind: r.text(v.child("kind")), at: v.at,
-		Alone: r.boolean(v.child("one_at_a_time"), false), Slurm: r.readResources(v.child("slurm"), r.resources),
+		Name: r.text(v.Child("name")), Kind: r.text(v.Child("kind")), at: v.At,
+		Alone: r.boolean(v.Child("one_at_a_time"), false), Slurm: r.readResources(v.Child("slurm"), r.resources),
 	}
 	r.claimName(step)
 	kind, known := kinds[step.Kind]
@@ -76,7 +74,7 @@ func (r *reader) readStep(v *value) {
 	switch {
 	case !known:
 		r.allow(v, slices.Concat(stepKeys, commandKeys))
-		r.faults.Addf(v.at, "kind: got %q; %s", step.Kind, r.faults.Suggest(step.Kind, slices.Sorted(maps.Keys(kinds))))
+		r.faults.Addf(v.At, "kind: got %q; %s", step.Kind, r.faults.Suggest(step.Kind, slices.Sorted(maps.Keys(kinds))))
 	case kind.Command == nil:
 		r.allow(v, stepKeys)
 		sources = r.readSources(v, step, kind)
@@ -103,10 +101,10 @@ func (r *reader) claimName(step Step) {
 
 // readSources returns the runs that from and where choose.
 func (r *reader) readSources(v *value, step Step, kind Kind) (sources []int) {
-	from, where := v.child("from"), v.child("where")
-	if len(from.items()) == 0 {
-		if kind.Command == nil || where != nil || v.child("inherit") != nil {
-			r.faults.Addf(v.at, "from is missing; name the earlier step whose results this one uses")
+	from, where := v.Child("from"), v.Child("where")
+	if len(from.Items()) == 0 {
+		if kind.Command == nil || where != nil || v.Child("inherit") != nil {
+			r.faults.Addf(v.At, "from is missing; name the earlier step whose results this one uses")
 		}
 		return nil
 	}
@@ -114,16 +112,16 @@ func (r *reader) readSources(v *value, step Step, kind Kind) (sources []int) {
 	for _, earlier := range r.w.Steps {
 		names = append(names, earlier.Name)
 	}
-	for n, item := range from.items() {
+	for n, item := range from.Items() {
 		switch index := slices.Index(names, r.text(item)); {
-		case slices.ContainsFunc(from.items()[:n], func(earlier *value) bool { return earlier.text == item.text }):
-			r.faults.Addf(item.at, "from: %q is named twice; keep one", item.text)
+		case slices.ContainsFunc(from.Items()[:n], func(earlier *value) bool { return earlier.Text == item.Text }):
+			r.faults.Addf(item.At, "from: %q is named twice; keep one", item.Text)
 		case len(kind.sources) == 0:
-			r.faults.Addf(from.at, "from: a %s step uses no results of others; remove it", step.Kind)
+			r.faults.Addf(from.At, "from: a %s step uses no results of others; remove it", step.Kind)
 		case index < 0:
-			r.faults.Addf(item.at, "from: no earlier step is named %q; %s", item.text, r.faults.Suggest(item.text, names))
+			r.faults.Addf(item.At, "from: no earlier step is named %q; %s", item.Text, r.faults.Suggest(item.Text, names))
 		case !slices.Contains(kind.sources, r.w.Steps[index].Kind):
-			r.faults.Addf(item.at, "from: %q is of kind %s, want %s", item.text, r.w.Steps[index].Kind, strings.Join(kind.sources, " or "))
+			r.faults.Addf(item.At, "from: %q is of kind %s, want %s", item.Text, r.w.Steps[index].Kind, strings.Join(kind.sources, " or "))
 		default:
 			for i := range r.w.Runs {
 				if r.w.Runs[i].Step == index {
@@ -146,21 +144,21 @@ func (r *reader) filter(runs []int, condition *value) (kept []int) {
 	offered := map[string]bool{}
 	for _, i := range runs {
 		for _, p := range r.w.Runs[i].Parameters {
-			if p.Name != condition.key {
+			if p.Name != condition.Key {
 				continue
 			}
 			offered[p.Value] = true
-			if slices.ContainsFunc(condition.items(), func(v *value) bool { return v.String() == p.Value }) {
+			if slices.ContainsFunc(condition.Items(), func(v *value) bool { return v.String() == p.Value }) {
 				kept = append(kept, i)
 			}
 		}
 	}
-	if len(condition.items()) == 0 {
+	if len(condition.Items()) == 0 {
 		r.wrong(condition, "a value or a list of them")
 	}
-	for _, v := range condition.items() {
+	for _, v := range condition.Items() {
 		if !offered[v.String()] {
-			r.faults.Addf(condition.at, "where: no run has %s %s; %s", condition.key, strconv.Quote(v.String()),
+			r.faults.Addf(condition.At, "where: no run has %s %s; %s", condition.Key, strconv.Quote(v.String()),
 				r.faults.Suggest(v.String(), slices.Sorted(maps.Keys(offered))))
 		}
 	}

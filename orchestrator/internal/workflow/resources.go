@@ -17,12 +17,12 @@ var (
 func (r *reader) readResources(section *value, resources Resources) Resources {
 	r.allow(section, slurmKeys)
 	for _, v := range r.entries(section) {
-		switch v.key {
+		switch v.Key {
 		case "cluster":
-			if section == r.root.child("slurm") {
+			if section == r.root.Child("slurm") {
 				r.w.Cluster = r.text(v)
 			} else if r.text(v) != r.w.Cluster {
-				r.faults.Addf(v.at, "cluster: a job cannot wait for one on another cluster; name it under the slurm of the whole workflow")
+				r.faults.Addf(v.At, "cluster: a job cannot wait for one on another cluster; name it under the slurm of the whole workflow")
 			}
 		case "partition":
 			resources.Partition = r.text(v)
@@ -49,10 +49,10 @@ func (r *reader) readResources(section *value, resources Resources) Resources {
 
 // minutes refuses Slurm's short forms, in which 2:00 means two minutes.
 func (r *reader) minutes(v *value) int {
-	if v.isNull() {
+	if v.IsNull() {
 		return 0
 	}
-	text := v.text
+	text := v.Text
 	if part := clockPattern.FindStringSubmatch(text); part != nil {
 		days, _ := strconv.Atoi(part[1])
 		text = strconv.Itoa(24*days) + "h" + part[2] + "h" + part[3] + "m" + part[4] + "s"
@@ -65,11 +65,11 @@ func (r *reader) minutes(v *value) int {
 }
 
 func (r *reader) memory(v *value) string {
-	part := memoryPattern.FindStringSubmatch(strings.ToUpper(v.text))
+	part := memoryPattern.FindStringSubmatch(strings.ToUpper(v.Text))
 	if part != nil {
 		return part[1] + part[2]
 	}
-	if !v.isNull() {
+	if !v.IsNull() {
 		r.wrong(v, "a size such as 800M or 8G")
 	}
 	return ""

@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"github.com/spf13/pflag"
-	"gopkg.in/yaml.v3"
 
 	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 )
 
 // A target is the part of a run that a parameter changes.
@@ -73,7 +73,7 @@ func (r *reader) newScope(kind Kind) *scope {
 // from --var, from the working folder.
 func (r *reader) resolve(v *value) string {
 	path := r.text(v)
-	if v.at.Line > 0 && !filepath.IsAbs(path) {
+	if v.At.Line > 0 && !filepath.IsAbs(path) {
 		return filepath.Join(r.dir, path)
 	}
 	absolute, _ := filepath.Abs(path)
@@ -85,10 +85,10 @@ func (s *scope) assignCase(v *value) assignment {
 		s.wrong(v, "a folder or the name of a bundled case")
 	}
 	path := s.resolve(v)
-	if !holdsCase(path) && slices.Contains(cases.Names(), v.text) {
-		path = v.text
+	if !holdsCase(path) && slices.Contains(cases.Names(), v.Text) {
+		path = v.Text
 	}
-	return assignment{Parameter{Name: "case", Value: v.text, target: toCase}, path}
+	return assignment{Parameter{Name: "case", Value: v.Text, target: toCase}, path}
 }
 
 func holdsCase(dir string) bool {
@@ -98,18 +98,18 @@ func holdsCase(dir string) bool {
 
 func (s *scope) assignFlag(name string, v *value) assignment {
 	var texts []string
-	for _, item := range v.items() {
+	for _, item := range v.Items() {
 		texts = append(texts, s.text(item))
 	}
 	text := strings.Join(texts, ",")
 	a := assignment{Parameter{Name: name, Value: text, target: toFlag}, text}
 	if !slices.Contains(s.names, name) {
-		s.faults.Addf(v.at, "flags: %s has no flag %q here; %s", s.flags.Name(), name, s.faults.Suggest(name, s.names))
+		s.faults.Addf(v.At, "flags: %s has no flag %q here; %s", s.flags.Name(), name, s.faults.Suggest(name, s.names))
 	} else if flag := s.flags.Lookup(name); text != "" {
 		if word, _ := pflag.UnquoteUsage(flag); word == "FILE" {
 			a.text = s.resolve(v)
 		} else if err := flag.Value.Set(text); err != nil {
-			s.faults.Addf(v.at, "%s: %q is no %s; see pgep %s --help", name, text, typeWords(flag), s.flags.Name())
+			s.faults.Addf(v.At, "%s: %q is no %s; see pgep %s --help", name, text, typeWords(flag), s.flags.Name())
 		}
 	}
 	return a
@@ -127,7 +127,7 @@ func (s *scope) assignSetting(key string, v *value) assignment {
 	if key == "market" || key == "case" || key == "label" {
 		key = settingPrefix + key // so that it has a column of its own
 	}
-	return assignment{Parameter{Name: key, Value: v.String(), target: toSetting}, v.yaml()}
+	return assignment{Parameter{Name: key, Value: v.String(), target: toSetting}, v.YAML()}
 }
 
 // assign reads a key of a sweep: the case, a flag, or else a key of the case.
@@ -153,34 +153,34 @@ func isSlipOf(key string, flags []string) bool {
 
 // fixed reads the keys case, set and flags of a step or of the workflow.
 func (s *scope) fixed(section *value) (p point) {
-	if v := section.child("case"); !v.isNull() {
+	if v := section.Child("case"); !v.IsNull() {
 		p = append(p, s.assignCase(v))
 	}
-	for _, v := range s.entries(section.child("flags")) {
-		if section != s.root || slices.Contains(s.names, v.key) {
-			p = append(p, s.assignFlag(v.key, v))
+	for _, v := range s.entries(section.Child("flags")) {
+		if section != s.root || slices.Contains(s.names, v.Key) {
+			p = append(p, s.assignFlag(v.Key, v))
 		}
 	}
 	if section == s.root && s.seed != "" {
-		p = append(p, s.assignFlag("seed", &value{at: fault.Place{File: "--seed"}, kind: yaml.ScalarNode, text: s.seed}))
+		p = append(p, s.assignFlag("seed", &value{At: fault.Place{File: "--seed"}, Kind: yamltree.Scalar, Text: s.seed}))
 	}
-	for _, v := range s.entries(section.child("set")) {
-		p = append(p, s.assignSetting(v.key, v))
+	for _, v := range s.entries(section.Child("set")) {
+		p = append(p, s.assignSetting(v.Key, v))
 	}
 	return p
 }
 
 // axes returns the sweeps of a step. Its runs are their product.
 func (s *scope) axes(step *value) (axes [][]point) {
-	sweep := step.child("sweep")
+	sweep := step.Child("sweep")
 	s.allow(sweep, sweepKeys)
-	if list := sweep.child("list"); list != nil {
+	if list := sweep.Child("list"); list != nil {
 		axes = append(axes, s.listAxis(list))
 	}
-	for _, v := range s.entries(sweep.child("grid")) {
+	for _, v := range s.entries(sweep.Child("grid")) {
 		axes = append(axes, s.gridAxis(v))
 	}
-	if seeds := step.child("seeds"); !seeds.isNull() {
+	if seeds := step.Child("seeds"); !seeds.IsNull() {
 		axes = append(axes, s.seedAxis(seeds))
 	}
 	s.refuseClashes(step, axes)
@@ -197,9 +197,9 @@ func (s *scope) refuseClashes(step *value, axes [][]point) {
 			for _, a := range p {
 				for _, name := range before {
 					if name == a.Name {
-						s.faults.Addf(step.at, "%s is swept twice; keep it in one of list, grid and seeds", name)
+						s.faults.Addf(step.At, "%s is swept twice; keep it in one of list, grid and seeds", name)
 					} else if within(name, a.Name) {
-						s.faults.Addf(step.at, "%s would replace the swept %s; sweep the whole before its part", a.Name, name)
+						s.faults.Addf(step.At, "%s would replace the swept %s; sweep the whole before its part", a.Name, name)
 					}
 				}
 				before = append(before, a.Name)
@@ -212,25 +212,25 @@ func (s *scope) refuseClashes(step *value, axes [][]point) {
 }
 
 func (s *scope) listAxis(list *value) (axis []point) {
-	if list.kind != yaml.SequenceNode || len(list.children) == 0 {
+	if list.Kind != yamltree.List || len(list.Children) == 0 {
 		s.wrong(list, "a list with a map of parameters for each run")
 		return nil
 	}
-	for _, entry := range list.children {
+	for _, entry := range list.Children {
 		var p point
-		label := s.text(entry.child("label"))
+		label := s.text(entry.Child("label"))
 		if label != "" {
 			p = point{{Parameter: Parameter{Name: "label", Value: label, Swept: true, InName: true}}}
 		}
 		for _, v := range s.entries(entry) {
-			if v.key != "label" {
-				a := s.assign(v.key, v)
+			if v.Key != "label" {
+				a := s.assign(v.Key, v)
 				a.InName = label == ""
 				p = append(p, a)
 			}
 		}
 		if len(p) == 0 {
-			s.faults.Addf(entry.at, "list: an entry that changes nothing needs a label, such as {label: base}")
+			s.faults.Addf(entry.At, "list: an entry that changes nothing needs a label, such as {label: base}")
 		}
 		axis = append(axis, p)
 	}
@@ -239,20 +239,20 @@ func (s *scope) listAxis(list *value) (axis []point) {
 
 // gridAxis reads a list of values, a map from label to value, or one value.
 func (s *scope) gridAxis(values *value) (axis []point) {
-	items := values.children
-	if values.kind == yaml.ScalarNode {
-		items = values.items()
+	items := values.Children
+	if values.Kind == yamltree.Scalar {
+		items = values.Items()
 	}
 	if len(items) == 0 {
 		s.wrong(values, "a list of values, or a map from label to value")
 	}
 	for _, v := range items {
-		a := s.assign(values.key, v)
-		if values.kind == yaml.MappingNode {
-			a.Value = v.key
-			if _, err := strconv.ParseFloat(v.key, 64); err == nil && v.kind == yaml.ScalarNode && v.text != v.key {
+		a := s.assign(values.Key, v)
+		if values.Kind == yamltree.Map {
+			a.Value = v.Key
+			if _, err := strconv.ParseFloat(v.Key, 64); err == nil && v.Kind == yamltree.Scalar && v.Text != v.Key {
 				// As labels, {2030: 50, 2040: 90} would show years where prices were used.
-				s.faults.Addf(v.at, "%s: the label %s is a number; to sweep over yearly values, put each map in a list", values.key, v.key)
+				s.faults.Addf(v.At, "%s: the label %s is a number; to sweep over yearly values, put each map in a list", values.Key, v.Key)
 			}
 		}
 		axis = append(axis, point{a})
@@ -261,13 +261,13 @@ func (s *scope) gridAxis(values *value) (axis []point) {
 }
 
 func (s *scope) seedAxis(seeds *value) (axis []point) {
-	list := &value{at: seeds.at, key: "seed", kind: yaml.SequenceNode, children: seeds.children}
-	if seeds.kind != yaml.SequenceNode {
-		list.children = nil
+	list := &value{At: seeds.At, Key: "seed", Kind: yamltree.List, Children: seeds.Children}
+	if seeds.Kind != yamltree.List {
+		list.Children = nil
 		for i := range min(s.positive(seeds), maxRuns+1) {
-			list.children = append(list.children, &value{at: seeds.at, kind: yaml.ScalarNode, text: strconv.Itoa(i + 1)})
+			list.Children = append(list.Children, &value{At: seeds.At, Kind: yamltree.Scalar, Text: strconv.Itoa(i + 1)})
 		}
-		if list.children == nil {
+		if list.Children == nil {
 			return nil
 		}
 	}

@@ -1,4 +1,4 @@
-package stats
+package analysis
 
 import (
 	"math"
@@ -35,9 +35,9 @@ func TestSpread(t *testing.T) {
 	wantNear(t, "none", of(), nan, nan, nan, nan)
 }
 
-func TestPairedTest(t *testing.T) {
+func TestPairedDifference(t *testing.T) {
 	of := func(values, baseline []float64) []float64 {
-		d := PairedTest(values, baseline)
+		d := DifferenceOf(values, baseline)
 		return []float64{d.Mean, d.Low, d.High, d.P}
 	}
 	wantNear(t, "sleep", of(secondDrug, firstDrug), 1.58, 0.7001142367230175, 2.459885763276983, 0.002832890197384273)
@@ -63,7 +63,7 @@ func TestIntervalsHoldTheTruthAsOftenAsTheySay(t *testing.T) {
 			baseline[i] = 100 * random.NormFloat64()
 			values[i] = baseline[i] + truth + random.NormFloat64()
 		}
-		if d := PairedTest(values, baseline); d.Low < truth && truth < d.High {
+		if d := DifferenceOf(values, baseline); d.Low < truth && truth < d.High {
 			held++
 		}
 	}

@@ -1,5 +1,4 @@
-// Package stats holds the statistics with which runs are summed up and compared.
-package stats
+package analysis
 
 import (
 	"cmp"
@@ -20,7 +19,6 @@ type Spread struct {
 
 // SpreadOf describes a sample of any size.
 func SpreadOf(values []float64) Spread {
-	unknown := math.NaN()
 	if len(values) == 0 {
 		return Spread{unknown, unknown, unknown, unknown}
 	}
@@ -45,9 +43,9 @@ type Difference struct {
 	P float64
 }
 
-// PairedTest tests whether values exceed or fall short of baseline on
+// DifferenceOf tests whether values exceed or fall short of baseline on
 // average. The two must be equally long.
-func PairedTest(values, baseline []float64) Difference {
+func DifferenceOf(values, baseline []float64) Difference {
 	count := float64(len(values))
 	s := SpreadOf(floats.SubTo(make([]float64, len(values)), values, baseline))
 	if count < 2 {

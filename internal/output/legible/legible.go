@@ -1,10 +1,12 @@
-// Package digits writes numbers for people to read.
-package digits
+// Package legible writes numbers and text for people to read.
+package legible
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // Grouped writes a number with commas between thousands. A negative one begins
@@ -19,4 +21,15 @@ func Grouped(x float64, decimals int, minus string) string {
 		return minus + text
 	}
 	return text
+}
+
+// Printable keeps text from elsewhere from steering a terminal. It blanks all
+// control characters but those to keep.
+func Printable(text string, keep ...rune) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && !slices.Contains(keep, r) {
+			return ' '
+		}
+		return r
+	}, text)
 }
