@@ -70,6 +70,7 @@ var caseKeys = []key{
 	{name: "series", required: true, doc: "Path of the table of hourly series, relative to the case."},
 	{name: "tables", kind: kindNamed, keys: tableKeys, isOpen: true, doc: "How to read tables that leave something open, by their paths."},
 	{name: "hours_per_year", kind: kindNumber, span: positive, fallback: "8760", doc: "Hours that the series stands for. Energy and operating cost are scaled from its length to this."},
+	{name: "stores_between_years", kind: kindChoice, choices: []string{"carry", "cyclic"}, doc: "Whether central operation hands each store's level on to the next year, or ends each year at the level at which it began. Without it, carry if hours_per_year is within 1 % of the number of rows, and else cyclic."},
 	{name: "demand", kind: kindSection, required: true, keys: demandKeys, doc: "Hourly demand and its growth."},
 	{name: "co2_price", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/t."},
 	{name: "fuels", kind: kindNamed, keys: fuelKeys, doc: "Fuels by name."},

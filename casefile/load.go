@@ -25,6 +25,9 @@ type File struct {
 	// Readings tell how each table of series was understood: a line with its
 	// first and last time, then indented lines with its columns' units.
 	Readings []string
+	// CyclicByDefault is true if Case.CyclicStores is set although the case does
+	// not say so, because its rows are a sample of the year.
+	CyclicByDefault bool
 }
 
 // An Input is a file that a case was read from.
@@ -42,7 +45,10 @@ func Load(source string, settings ...string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &File{Case: l.c, Inputs: l.folder.inputs, Bundled: l.folder.bundle != nil, Warnings: l.warnings.Lines(), Readings: l.readings}, nil
+	return &File{
+		Case: l.c, Inputs: l.folder.inputs, Bundled: l.folder.bundle != nil,
+		Warnings: l.warnings.Lines(), Readings: l.readings, CyclicByDefault: l.isCyclicByDefault,
+	}, nil
 }
 
 // A loader holds the state of one Load.
@@ -58,7 +64,9 @@ type loader struct {
 	// nodes holds the keys of each of c.Nodes, with its technology's.
 	nodes     []*field
 	fuelNames []string
-	nodeTable *table.Table // nil if the nodes are a list
+
+	isCyclicByDefault bool
+	nodeTable         *table.Table // nil if the nodes are a list
 	// tables is the key of that name, and usedEntries those of its entries
 	// whose table was read.
 	tables      *field
@@ -100,6 +108,7 @@ func load(source string, settings []string) (*loader, error) {
 	if err := l.faults.Err(); err != nil {
 		return nil, err
 	}
+	l.readStoresBetweenYears(root.get("stores_between_years"))
 	l.warnOfSlips(root)
 	return l, nil
 }
@@ -175,6 +184,21 @@ func (l *loader) readScalars(root *field) {
 	if !market.failed && c.Market.ScheduleHours > c.Market.ForesightHours {
 		l.faults.Addf(market.get("schedule_hours").at, "market.schedule_hours: %d exceeds foresight_hours, %d; a store cannot plan further than it sees, so lower it",
 			c.Market.ScheduleHours, c.Market.ForesightHours)
+	}
+}
+
+// readStoresBetweenYears leaves a case without stores as it is, so that the key
+// cannot change the identity of its runs.
+func (l *loader) readStoresBetweenYears(f *field) {
+	c := l.c
+	if !c.HasStores() {
+		return
+	}
+	l.isCyclicByDefault = f.text == "" && c.IsSample()
+	c.CyclicStores = f.text == "cyclic" || l.isCyclicByDefault
+	if f.text == "carry" && c.IsSample() {
+		l.warn(f, "the rows are a sample of the year, so carry counts the empty start, and any energy that is handed on, %.4g times; cyclic avoids that",
+			c.HoursPerYear/float64(len(c.Series[c.DemandSeries])))
 	}
 }
 

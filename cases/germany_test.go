@@ -125,7 +125,7 @@ func TestBackTestInputsAgreeWithWhatWasObserved(t *testing.T) {
 	observed := readTable(t, "germany-2018/observed.csv.gz")
 	near(t, "mean price", sum(observed["price_eur_per_mwh"])/8760, 44.47, 0.005)
 
-	unservedMW := c.Year(0, 0, nil).DemandMW
+	unservedMW := slices.Clone(c.Year(0, 0, nil).DemandMW)
 	for _, n := range c.Nodes {
 		realMW := observed[n.Technology+"_mw"]
 		if n.MaxBuildMW > 0 || len(realMW) != 8760 {

@@ -22,6 +22,7 @@ const (
 // A simulator runs single years in one market and counts them.
 type simulator struct {
 	market   system.Market // nil for central operation
+	isCyclic bool
 	jobs     int
 	progress func(optimizer.Progress)
 
@@ -30,7 +31,11 @@ type simulator struct {
 }
 
 func (s *simulator) operate(ctx context.Context, year *system.Year) (optimizer.YearResult, error) {
-	result, err := optimizer.Simulate(ctx, year, s.market)
+	simulate := optimizer.Simulate
+	if s.isCyclic {
+		simulate = optimizer.SimulateCyclic
+	}
+	result, err := simulate(ctx, year, s.market)
 	if err != nil {
 		return result, err
 	}

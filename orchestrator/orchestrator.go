@@ -38,6 +38,10 @@ type Common struct {
 	Out string
 	// Overwrite allows replacing other results, and repeats a finished run.
 	Overwrite bool
+	// FirstDefaults applies the defaults of the first release, in which stores
+	// carry their level even on a sample. A run whose folder began under them
+	// keeps them without this.
+	FirstDefaults bool
 	// Hourly is "csv" (also if empty), "parquet", "arrow" or "none".
 	Hourly string
 
@@ -60,6 +64,8 @@ type Description struct {
 	// the case and plan as understood, and of the flags that apply. Paths,
 	// jobs, limits of time and iterations, and the runner are no part of it.
 	ID string
+	// FirstID is the ID that the request has with FirstDefaults.
+	FirstID string
 	// Inputs lists the absolute paths of the files that the run reads. A
 	// bundled case has none.
 	Inputs   []string

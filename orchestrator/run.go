@@ -32,6 +32,8 @@ type run struct {
 	warnings []string
 	start    time.Time
 
+	isCyclicByDefault bool
+
 	compute func(context.Context, *rundir.Folder, *markets.Opened) (*results.Run, error)
 }
 
@@ -53,12 +55,17 @@ func newRun(command string, common Common, jobs int, seed uint64) (*run, error) 
 	if err != nil {
 		return nil, err
 	}
-	r.c = file.Case
+	r.c, r.isCyclicByDefault = file.Case, file.CyclicByDefault
 	r.warnings = append(r.warnings, file.Warnings...)
 	r.record = rundir.Record{
 		Command: command, Case: r.Case, Settings: append([]string{}, r.Settings...), Seed: seed,
 		Flags: map[string]any{}, OtherFlags: map[string]any{"jobs": jobs, "hourly": r.layout.Hourly},
 		Versions: results.Versions{PGEP: version.String()}, Started: r.start.UTC().Format(time.RFC3339),
+	}
+	if r.c.CyclicStores {
+		r.record.StoresBetweenYears = "cyclic"
+	} else if r.c.HasStores() {
+		r.record.StoresBetweenYears = "carry"
 	}
 	for _, input := range file.Inputs {
 		if !file.Bundled {
@@ -94,6 +101,10 @@ func (r *run) chooseMarket(defaultName string) error {
 	if choice.Workers != "" {
 		r.record.OtherFlags["workers"] = choice.Workers
 	}
+	if choice.Name != markets.Central && r.c.HasStores() && r.c.IsSample() {
+		r.warnf("market %s begins each year with empty stores, and the rows are a sample of the year, so that start counts %.4g times; a whole year of rows avoids that",
+			choice.Name, r.c.HoursPerYear/float64(len(r.c.Series[r.c.DemandSeries])))
+	}
 	return markets.Check(choice, r.c)
 }
 
@@ -113,9 +124,11 @@ func (r *run) readPlan(path string) error {
 	return nil
 }
 
-func (r *run) identify() {
-	r.record.InputsID = hashValues(r.c, r.plan)
-	r.record.ID = hashValues(r.record.Command, r.record.InputsID, r.record.Flags)
+func (r *run) identify() { r.record.InputsID, r.record.ID = r.identityOf(r.c) }
+
+func (r *run) identityOf(c *system.Case) (inputsID, id string) {
+	inputsID = hashValues(c, r.plan)
+	return inputsID, hashValues(r.record.Command, inputsID, r.record.Flags)
 }
 
 // describe completes a Check.
@@ -124,7 +137,8 @@ func describe(r *run, err error) (*Description, error) {
 		return nil, err
 	}
 	r.identify()
-	description := &Description{ID: r.record.ID, Warnings: r.warnings}
+	r.keepFirstDefaults()
+	description := &Description{ID: r.record.ID, FirstID: r.firstIdentity(), Warnings: r.warnings}
 	for _, input := range r.record.Inputs {
 		if !input.Bundled {
 			description.Inputs = append(description.Inputs, input.Path)
@@ -135,12 +149,15 @@ func describe(r *run, err error) (*Description, error) {
 
 var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 
+func (r *run) defaultFolder(id string) string {
+	return filepath.Join("runs", fmt.Sprintf("%.40s-%s-%.8s", unsafeInName.ReplaceAllString(r.c.Name, "_"), r.record.Command, id))
+}
+
 // execute takes the folder, computes what it lacks and writes it.
 func (r *run) execute(ctx context.Context) (*Result, error) {
 	r.identify()
-	if r.Out == "" {
-		r.Out = filepath.Join("runs", fmt.Sprintf("%.40s-%s-%.8s", unsafeInName.ReplaceAllString(r.c.Name, "_"), r.record.Command, r.record.ID))
-	}
+	r.keepFirstDefaults()
+	r.Out = cmp.Or(r.Out, r.defaultFolder(r.record.ID))
 	r.announce(r.warnings)
 	folder, err := rundir.Open(rundir.Claim{
 		Dir: r.Out, Record: r.record, Names: slices.Concat(r.layout.Names(), report.Names(), r.early), Overwrite: r.Overwrite, Notify: r.Notify,

@@ -14,7 +14,8 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// A SimulateRequest asks for the hours of one year, from empty stores.
+// A SimulateRequest asks for the hours of one year. Its stores begin empty,
+// unless operation is central and the case makes them cyclic.
 type SimulateRequest struct {
 	Common
 	// Year is a calendar year, and Outcome the name of one of its outcomes;
@@ -87,7 +88,7 @@ func (q SimulateRequest) prepare() (*run, error) {
 
 func (q SimulateRequest) simulate(ctx context.Context, r *run, market *markets.Opened, t, outcome int) (*results.Run, error) {
 	year := r.c.Year(t, outcome, r.c.CapacityMW(r.plan, t))
-	s := &simulator{market: market.Market, jobs: cmp.Or(market.Jobs, q.Jobs), progress: q.Progress}
+	s := &simulator{market: market.Market, isCyclic: r.c.CyclicStores, jobs: cmp.Or(market.Jobs, q.Jobs), progress: q.Progress}
 	result, err := s.operate(ctx, year)
 	if err != nil {
 		return nil, err

@@ -6,7 +6,10 @@
 // the case's first year.
 package system
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Yearly holds one value for each year of the horizon.
 type Yearly []float64
@@ -162,6 +165,18 @@ type MarketRules struct {
 	StorageStrategy StorageStrategy
 	ForesightHours  int
 	ScheduleHours   int
+}
+
+// IsSample reports whether the rows of Series only stand for the year: whether
+// HoursPerYear is more than 1 % from their number.
+func (c *Case) IsSample() bool {
+	rows := float64(len(c.Series[c.DemandSeries]))
+	return math.Abs(c.HoursPerYear-rows) > 0.01*rows
+}
+
+// HasStores reports whether any node is a store, built or not.
+func (c *Case) HasStores() bool {
+	return slices.ContainsFunc(c.Nodes, func(n Node) bool { return n.Storage.IsStore() })
 }
 
 // Discount returns the weight of year t in the objective.

@@ -79,10 +79,12 @@ func (y *Year) Stores() [][]int {
 // A nil capacityMW leaves all plants unbuilt.
 func (c *Case) Year(t, outcome int, capacityMW []float64) *Year {
 	o := &c.Outcomes[t][outcome]
-	demandMW := slices.Clone(c.column(o, c.DemandSeries))
-	factor := c.DemandScale.At(t) * o.DemandFactor
-	for h := range demandMW {
-		demandMW[h] *= factor
+	demandMW := c.column(o, c.DemandSeries)
+	if factor := c.DemandScale.At(t) * o.DemandFactor; factor != 1 {
+		demandMW = slices.Clone(demandMW)
+		for h := range demandMW {
+			demandMW[h] *= factor
+		}
 	}
 	y := &Year{
 		CalendarYear:      c.FirstYear + t,

@@ -53,6 +53,7 @@ func Random(seed uint64) *system.Case {
 	if g.chance(0.35) {
 		c.Risk = system.Risk{CVaRWeight: pick(g, 0.3, 0.7, 1), CVaRTail: pick(g, 0.05, 0.3, 0.6)}
 	}
+	c.CyclicStores = g.chance(0.35)
 	return c
 }
 

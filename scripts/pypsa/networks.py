@@ -92,9 +92,17 @@ def storage(net: Network) -> None:
 
 
 def cyclic(net: Network) -> None:
-    """Stores that end as they begin; its folder holds PyPSA's results too."""
+    """Stores that end as they begin."""
     storage(net)
     net.n.storage_units["cyclic_state_of_charge"] = True
+
+
+def cyclic_tank(net: Network) -> None:
+    """Cyclic stores of very different lengths, in snapshots of three hours."""
+    three_hourly(net)
+    net.add("StorageUnit", "slow", p_nom=40, max_hours=300, efficiency_store=0.9)
+    net.n.storage_units["cyclic_state_of_charge"] = True
+    net.n.stores["e_cyclic"] = True
 
 
 def three_hourly(net: Network) -> None:
@@ -187,6 +195,7 @@ NETWORKS: list[Callable[[Network], None]] = [
     capped,
     linked,
     cyclic,
+    cyclic_tank,
     infinite,
     infinite_store,
     idle,
@@ -209,8 +218,6 @@ def main(out: Path) -> None:
         )
         if condition != "optimal":
             sys.exit(f"{build.__name__} is {condition}")
-        if build is cyclic:
-            net.n.export_to_csv_folder(folder)
         for unused in folder.glob("*.json"):
             unused.unlink()
         rows.append(f"{build.__name__},{float(net.n.objective)!r},{pypsa.__version__}")

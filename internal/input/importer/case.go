@@ -24,12 +24,13 @@ type Case struct {
 	Origin           string
 	FirstYear, Years int
 
-	LostLoadEURPerMWh float64
-	HoursPerYear      float64
-	DemandMW          []float64
-	DemandScale       system.Yearly
-	CO2EURPerT        system.Yearly
-	CO2CapT           system.Yearly
+	LostLoadEURPerMWh  float64
+	HoursPerYear       float64
+	StoresBetweenYears string // empty for the default
+	DemandMW           []float64
+	DemandScale        system.Yearly
+	CO2EURPerT         system.Yearly
+	CO2CapT            system.Yearly
 
 	Fuels []Fuel
 	Nodes []Node

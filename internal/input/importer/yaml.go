@@ -30,6 +30,9 @@ func (c *Case) yaml(series *columns) []byte {
 	p.linef("value_of_lost_load: %s  # EUR/MWh", number(c.LostLoadEURPerMWh))
 	p.linef("\nseries: %s", seriesFile)
 	p.linef("hours_per_year: %s  # the time that its %d rows stand for", number(c.HoursPerYear), len(c.DemandMW))
+	if c.StoresBetweenYears != "" {
+		p.linef("stores_between_years: %s", c.StoresBetweenYears)
+	}
 	p.linef("demand:\n  series: %s", demandColumn)
 	if !IsConstant(c.DemandScale) {
 		p.linef("  scale: %s", p.yearly(c.DemandScale))

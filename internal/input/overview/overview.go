@@ -29,6 +29,11 @@ func Write(w io.Writer, c *system.Case, readings []string) error {
 	writeTable(&page, technologies(c))
 	fmt.Fprint(&page, "Marginal costs are expected values, from the cheapest node to the dearest.\n\n")
 	fmt.Fprintln(&page, tree(c))
+	if c.CyclicStores {
+		fmt.Fprintln(&page, "Stores between years: cyclic; each year ends at the level at which it began")
+	} else if c.HasStores() {
+		fmt.Fprintln(&page, "Stores between years: carry; the first year begins empty, and each hands on its last level")
+	}
 	if c.Risk.CVaRWeight > 0 {
 		fmt.Fprintf(&page, "Risk: weight %s on the dearest %s %% of each year's outcomes\n", number(c.Risk.CVaRWeight), number(100*c.Risk.CVaRTail))
 	}

@@ -29,6 +29,9 @@ type Record struct {
 	Inputs   []Input  `json:"inputs"`
 	// InputsID is a hash of the case and the plan as they were understood.
 	InputsID string `json:"resolved_sha256"`
+	// StoresBetweenYears is "carry" or "cyclic". It is empty without stores, and
+	// for a run that began when there was no choice.
+	StoresBetweenYears string `json:"stores_between_years,omitempty"`
 	// Flags holds those that are part of ID, given or not, and OtherFlags the rest.
 	Flags      map[string]any   `json:"flags"`
 	OtherFlags map[string]any   `json:"other_flags"`

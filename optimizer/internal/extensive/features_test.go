@@ -39,6 +39,7 @@ func TestEveryFeatureOfTheRandomCasesBinds(t *testing.T) {
 		"lead time":        nodes(func(n *system.Node) { n.LeadYears = 0 }),
 		"lifetime":         nodes(func(n *system.Node) { n.LifetimeYears = 0 }),
 		"retirement cost":  nodes(func(n *system.Node) { n.RetireEURPerMW = 0 }),
+		"cyclic stores":    func(c *system.Case) { c.CyclicStores = false },
 		"size of a store":  nodes(func(n *system.Node) { n.Storage.Hours *= 2 }),
 	}
 	for seed := uint64(0); seed < 30 && len(unproven) > 0; seed++ {

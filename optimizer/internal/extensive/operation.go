@@ -52,7 +52,8 @@ type operation struct {
 }
 
 // addOperation adds a year whose stores start from the given columns, or empty
-// if there are none. It leaves the cost out of the objective.
+// if there are none, or in a cyclic case where they end. It leaves the cost
+// out of the objective.
 func (f *formulation) addOperation(t int, year *system.Year, name string, startLevels []int32) *operation {
 	o := &operation{formulation: f, t: t, year: year, name: name, supply: make([]sum, len(year.DemandMW))}
 	for _, plants := range poolsOf(f.c, year) {
@@ -155,16 +156,25 @@ func (o *operation) addStore(plants []int, before sum) int32 {
 	charge, chargeLimit := o.label("charge_mw", plants), o.label("max_charge", plants)
 	level, size, carry := o.label("level_mwh", plants), o.label("max_level", plants), o.label("carry", plants)
 	var levelMWh int32
+	last := len(o.supply) - 1
+	endMWh := o.addColumn(level.at(last), highs.Column{Upper: inf})
+	if o.c.CyclicStores && last > 0 {
+		before.add(endMWh, 1)
+	}
 	for h, dischargeMW := range o.addOutput("discharge", plants, limited) {
 		chargeMW := limited(charge.at(h), chargeLimit.at(h))
 		o.supply[h].add(chargeMW, -1)
-		levelMWh = o.addColumn(level.at(h), highs.Column{Upper: inf})
+		if levelMWh = endMWh; h < last {
+			levelMWh = o.addColumn(level.at(h), highs.Column{Upper: inf})
+		}
 		o.addRow(size.at(h), -inf, sum{[]int32{levelMWh, capacityMW}, []float64{1, -storage.Hours}}, 0)
 
 		spilled := before
 		spilled.add(chargeMW, storage.ChargeEfficiency)
 		spilled.add(dischargeMW, -1/storage.DischargeEfficiency)
-		spilled.add(levelMWh, -1)
+		if !o.c.CyclicStores || last > 0 { // in a cycle of one hour the level cancels
+			spilled.add(levelMWh, -1)
+		}
 		o.addRow(carry.at(h), 0, spilled, inf)
 		before = sum{[]int32{levelMWh}, []float64{1}}
 	}

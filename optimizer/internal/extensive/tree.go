@@ -23,7 +23,7 @@ func CheckSize(c *system.Case) error {
 		stores := len(storesOf(c, year))
 		copies := big.NewFloat(float64(len(c.Outcomes[t])))
 		scenarios.Mul(scenarios, copies)
-		if stores > 0 {
+		if stores > 0 && !c.CyclicStores {
 			copies.Set(scenarios)
 		}
 		treeNodes.Add(treeNodes, copies)
@@ -54,8 +54,8 @@ func (f *formulation) addTree() {
 			tr.years[t] = append(tr.years[t], f.c.Year(t, k, nil))
 		}
 	}
-	tr.isCoupled = len(storesOf(f.c, tr.years[0][0])) > 0
-	// Without stores, later years cost the same after each outcome. Expectation
+	tr.isCoupled = len(storesOf(f.c, tr.years[0][0])) > 0 && !f.c.CyclicStores
+	// Without carry, later years cost the same after each outcome. Expectation
 	// and CVaR both pass a constant through, so the years simply add up.
 	roots := f.c.Years
 	if tr.isCoupled {

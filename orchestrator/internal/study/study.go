@@ -151,7 +151,35 @@ func newStudy(w *workflow.Workflow, options Options) (*study, error) {
 	case exists(filepath.Join(dir, workflow.SummaryFile)) && !exists(s.own()) && !options.Overwrite:
 		return nil, system.BadInputf("%s holds a %s that no workflow wrote there; move it, or choose another --out", options.Dir, workflow.SummaryFile)
 	}
+	s.keepFirstDefaults()
 	return s, s.protectInputs()
+}
+
+// keepFirstDefaults lets a study that began before a default changed go on as it
+// began, in all its runs, since they are compared with each other.
+func (s *study) keepFirstDefaults() {
+	began := map[string]bool{}
+	if old, err := open(s.dir, s.notify); err == nil && !old.HasNewDefaults {
+		for _, run := range old.Runs {
+			began[run.ID] = true
+		}
+	}
+	isOlder := func(run workflow.Run) bool {
+		if run.FirstID == run.ID {
+			return false
+		}
+		record, err := rundir.ReadRecord(filepath.Join(s.dir, filepath.FromSlash(run.Folder)))
+		return began[run.FirstID] || err == nil && record.ID == run.FirstID && record.StoresBetweenYears == ""
+	}
+	if s.Overwrite || !slices.ContainsFunc(s.Runs, isOlder) {
+		return
+	}
+	s.HasNewDefaults = false
+	for i := range s.Runs {
+		s.Runs[i].ID = s.Runs[i].FirstID
+	}
+	s.notify("warning: this study began when stores always carried their level between the years, and goes on as it began (stores_between_years: carry). " +
+		"On a sample of the year that can be far off; --overwrite or another --out uses cyclic, the default now")
 }
 
 func (s *study) lock(ctx context.Context) (*rundir.Lock, error) {

@@ -1,6 +1,7 @@
 package workflow
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -59,7 +60,7 @@ func (w *Workflow) check(ctx context.Context) error {
 			}
 			return nil
 		}
-		w.Runs[index].ID = description.ID
+		w.Runs[index].ID, w.Runs[index].FirstID = description.ID, cmp.Or(description.FirstID, description.ID)
 		for _, warning := range description.Warnings {
 			note(index, warning, false)
 		}

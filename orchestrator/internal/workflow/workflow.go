@@ -16,6 +16,9 @@ import (
 
 // A Workflow is a checked file, with its steps expanded into runs.
 type Workflow struct {
+	// HasNewDefaults is false for a study that began under those of the first release.
+	HasNewDefaults bool `json:"has_new_defaults,omitempty"`
+
 	File  string `json:"file"`
 	Steps []Step `json:"steps"`
 	// Runs are in the order of their steps, so sources come first.
@@ -71,6 +74,8 @@ type Run struct {
 	Flags    []string `json:"flags,omitempty"`
 	// ID identifies the command as it was checked, a source's plan apart.
 	ID string `json:"id,omitempty"`
+	// FirstID is that ID under the defaults of the first release.
+	FirstID string `json:"-"`
 }
 
 // A Parameter describes a run to people.
@@ -114,7 +119,7 @@ func expandFile(path string, overrides Overrides) (*Workflow, error) {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return nil, fault.Errorf(fault.Place{File: path}, "no such workflow file; name a YAML file with steps")
 	}
-	r := &reader{path: path, seed: overrides.Seed, dir: filepath.Dir(absolute), w: &Workflow{File: absolute, Inputs: []string{absolute}}}
+	r := &reader{path: path, seed: overrides.Seed, dir: filepath.Dir(absolute), w: &Workflow{File: absolute, HasNewDefaults: true, Inputs: []string{absolute}}}
 	root, err := r.readTree(overrides.Variables)
 	if err != nil {
 		return nil, err
@@ -155,6 +160,7 @@ func (w *Workflow) Identify(run *Run) (string, error) {
 func (w *Workflow) Request(run *Run) (*flags.Request, error) {
 	request := w.Kind(run).Command()
 	request.Common.Case, request.Common.Settings = run.Case, run.Settings
+	request.Common.FirstDefaults = !w.HasNewDefaults
 	for _, flag := range run.Flags {
 		name, value, _ := strings.Cut(flag, "=")
 		if err := request.Set(name, value); err != nil {

@@ -53,7 +53,7 @@ func Read(dir string, period int) (*importer.Case, error) {
 	n.readComponents()
 	n.limitInfinite()
 	n.readLimits()
-	n.openCycle()
+	n.chooseCycle()
 	if f.faults.Len() == 0 && len(c.Nodes) == 0 {
 		f.faults.Addf(fault.Place{File: dir}, "the network has no generator or store that a case can hold; add one to an AC bus")
 	}

@@ -134,7 +134,7 @@ func TestDeparturesAreListed(t *testing.T) {
 	text := notes.Text(9)
 	for _, want := range []string{
 		"p_min_pu [coal]", "committable [coal]", "start_up_cost [coal]", "ramp_limit_up [coal]", "invented [coal]", "p_set [gas]", "mean is used [gas]", "[ghost]",
-		"hour in which all are empty [cyclic]", "begins empty [full]", "same power [full]", "standing_loss [full]", "hour [lake]",
+		"all of them cyclic instead [cyclic]", "begins empty [full]", "same power [full]", "standing_loss [full]", "hour [lake]",
 		"[cable]", "[pump]", "[c]", "[lines]", "[generators-capital_cost-pw.csv, processes.csv]", "[floor]", "2 electricity buses",
 	} {
 		if !strings.Contains(text, want) {
