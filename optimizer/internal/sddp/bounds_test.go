@@ -66,9 +66,10 @@ func TestAQuickPolicyBracketsTheTrueCost(t *testing.T) {
 
 func TestThinnedStatesAndCutsNeverCrossTheTrueCost(t *testing.T) {
 	thinnedCases := 0
-	for seed := range uint64(30) {
+	for seed := range uint64(60) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			c, random := testcase.Random(seed), rand.New(rand.NewPCG(seed, 1))
+			c, random := testcase.Random(seed/2), rand.New(rand.NewPCG(seed/2, 1))
+			c.CyclicStores = seed%2 == 1
 			capacityMW, trueEUR := priced(t, c, random)
 			otherMW, otherEUR := priced(t, c, random)
 			op := New(c, 1)

@@ -20,7 +20,9 @@ func check(t *testing.T, line string) (*orchestrator.Description, error) {
 	}
 	description, err := request.Check()
 	if err == nil { // only the warnings about flags matter here
-		description.Warnings = slices.DeleteFunc(description.Warnings, func(w string) bool { return strings.Contains(w, "case.yaml") })
+		description.Warnings = slices.DeleteFunc(description.Warnings, func(w string) bool {
+			return strings.Contains(w, "case.yaml") || strings.Contains(w, "sample of the year")
+		})
 	}
 	return description, err
 }
