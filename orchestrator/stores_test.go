@@ -2,6 +2,7 @@ package orchestrator_test
 
 import (
 	"archive/zip"
+	"bytes"
 	"errors"
 	"os"
 	"path/filepath"
@@ -93,8 +94,8 @@ func TestStoresOnASampleAreCyclicOrWarnedOf(t *testing.T) {
 // firstRelease unpacks folders that commit a6163a1 wrote, with their cases. Only
 // each report.html was emptied.
 func firstRelease(t *testing.T) {
-	archive := must(zip.OpenReader("testdata/first-release.zip"))(t)
-	defer archive.Close()
+	data := must(os.ReadFile("testdata/first-release.zip"))(t)
+	archive := must(zip.NewReader(bytes.NewReader(data), int64(len(data))))(t)
 	t.Chdir(t.TempDir())
 	must(0, os.CopyFS(".", archive))(t)
 }

@@ -70,22 +70,24 @@ func (c *Case) Year(t, outcome int) *Year {
 // Classes groups the nodes that earn the same rent at any prices in every year
 // and outcome, in the order of their first node. Each of Stores is one class.
 func (c *Case) Classes() [][]int {
+	// Outcomes change only prices and series, so plants that are of one kind in
+	// the first, and buy the same in the same amounts, are so in all.
 	type key struct {
-		class int
 		kind
+		class                         int
+		fuel                          string
+		efficiency, variableEURPerMWh float64
 	}
-	classOf, count, split := make([]int, len(c.Nodes)), 1, map[key]int{}
+	classOf, split := make([]int, len(c.Nodes)), map[key]int{}
 	for t := range c.Years {
-		for o := 0; o < len(c.Outcomes[t]) && count < len(c.Nodes); o++ {
-			year := c.Year(t, o).Year
-			clear(split)
-			for i := range classOf {
-				classOf[i] = indexOf(split, key{classOf[i], kindOf(year, i)}, len(split))
-			}
-			count = len(split)
+		year := c.Case.Year(t, 0, nil)
+		clear(split)
+		for i := range classOf {
+			p := &year.Plants[i]
+			classOf[i] = indexOf(split, key{kindOf(year, i), classOf[i], p.Fuel, p.Efficiency, p.VariableEURPerMWh}, len(split))
 		}
 	}
-	classes := make([][]int, min(count, len(c.Nodes)))
+	classes := make([][]int, len(split))
 	for i, class := range classOf {
 		classes[class] = append(classes[class], i)
 	}
