@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -18,8 +19,7 @@ type game struct {
 	payoffs  []float64 // by play and cut
 	shares   []float64 // by play: the best blend at the last solve
 
-	inPlay  []int   // the cuts that have bound at some blend
-	spanEUR float64 // the range of their payoffs
+	inPlay  []int // the cuts that have bound at some blend
 	tableau tableau
 }
 
@@ -33,7 +33,8 @@ func (g *game) plays() int { return len(g.payoffs) / g.cuts }
 
 func (g *game) addPlay(costEUR float64, future []model.Cut, endMWh []float64) {
 	if len(g.payoffs) == 0 {
-		_, g.baseEUR = model.HighestCut(future, endMWh)
+		// A cut at the price of lost load would take the others' digits.
+		g.baseEUR = slices.MinFunc(future, func(a, b model.Cut) int { return cmp.Compare(math.Abs(a.ValueEUR), math.Abs(b.ValueEUR)) }).ValueEUR
 	}
 	for _, cut := range future {
 		cut.ValueEUR -= g.baseEUR
@@ -52,7 +53,10 @@ func (g *game) payoff(play int, weights []float64) float64 {
 // lastImproves reports whether the last play beats all others against a mix of cuts.
 func (g *game) lastImproves(weights []float64) bool {
 	last := g.plays() - 1
-	lastEUR := g.payoff(last, weights) + float64(1e-12*g.spanEUR) + float64(1e-15*math.Abs(g.baseEUR)) + g.noiseEUR
+	lastEUR := g.payoff(last, weights) + float64(1e-15*math.Abs(g.baseEUR)) + g.noiseEUR
+	for j, weight := range weights {
+		lastEUR += float64(1e-12 * weight * g.sizeEUR(j))
+	}
 	for play := range last {
 		if g.payoff(play, weights) <= lastEUR {
 			return false
@@ -93,21 +97,26 @@ func (g *game) bindingCut() int {
 	return best
 }
 
+// sizeEUR returns the size of a cut's largest payoff.
+func (g *game) sizeEUR(j int) float64 {
+	sizeEUR := 1e-300
+	for play := range g.plays() {
+		sizeEUR = max(sizeEUR, math.Abs(g.payoffs[play*g.cuts+j]))
+	}
+	return sizeEUR
+}
+
 // fillTableau shifts and scales the payoffs to lie from 1 to 2.
 func (g *game) fillTableau() {
-	plays := g.plays()
-	lowEUR, highEUR := math.Inf(1), math.Inf(-1)
+	leastEUR, mostEUR := math.Inf(1), 0.0
 	for _, j := range g.inPlay {
-		for play := range plays {
-			payoffEUR := g.payoffs[play*g.cuts+j]
-			lowEUR, highEUR = min(lowEUR, payoffEUR), max(highEUR, payoffEUR)
-		}
+		leastEUR, mostEUR = min(leastEUR, g.sizeEUR(j)), max(mostEUR, g.sizeEUR(j))
 	}
-	g.spanEUR = max(highEUR-lowEUR, 1e-300)
-	g.tableau.reset(len(g.inPlay), plays)
+	g.tableau.reset(len(g.inPlay), g.plays())
+	g.tableau.noise = 5e-15 * max(leastEUR/mostEUR, 1e-11)
 	for r, j := range g.inPlay {
-		for play := range plays {
-			g.tableau.row(r)[play] = exactSum(1, (g.payoffs[play*g.cuts+j]-lowEUR)/g.spanEUR)
+		for play := range g.plays() {
+			g.tableau.row(r)[play] = exactSum(1.5, g.payoffs[play*g.cuts+j]/(2*mostEUR))
 		}
 	}
 }

@@ -15,10 +15,9 @@ type tableau struct {
 	entries []wide
 	// Labels from 0 are the variables y, and label ^j is the slack of constraint j.
 	rowLabel, columnLabel []int
+	// noise is a little more than the rounding error of the finest row.
+	noise float64
 }
-
-// tableauNoise is a little more than the rounding error of the entries.
-const tableauNoise = 1e-14
 
 // reset makes room for a matrix, which the caller then writes into the rows.
 func (t *tableau) reset(rows, columns int) {
@@ -57,7 +56,7 @@ func (t *tableau) solve() (isOptimal bool) {
 func (t *tableau) entering(byBland bool) int {
 	objective, best := t.row(len(t.rowLabel)), -1
 	for c, label := range t.columnLabel {
-		if objective[c].high >= -tableauNoise {
+		if objective[c].high >= -t.noise {
 			continue
 		}
 		if best < 0 || byBland && label < t.columnLabel[best] || !byBland && objective[c].isBelow(objective[best]) {
@@ -71,19 +70,21 @@ func (t *tableau) entering(byBland bool) int {
 // takes the largest pivot. Plays that differ only by rounding would otherwise
 // give pivots so small that even wide numbers keep no digits.
 func (t *tableau) leaving(column int) int {
-	side, mostStep := len(t.columnLabel), math.Inf(1)
+	side, mostStep := len(t.columnLabel), wide{high: math.Inf(1)}
 	for r := range t.rowLabel {
 		entries := t.row(r)
 		if entries[side].high < 0 {
 			entries[side] = wide{}
 		}
 		if entries[column].high > 0 {
-			mostStep = min(mostStep, (entries[side].high+tableauNoise)/entries[column].high)
+			if step := entries[side].plus(wide{high: t.noise}).over(entries[column]); step.isBelow(mostStep) {
+				mostStep = step
+			}
 		}
 	}
 	best, largest := -1, 0.0
 	for r := range t.rowLabel {
-		if entries := t.row(r); entries[column].high > largest && entries[side].high/entries[column].high <= mostStep {
+		if entries := t.row(r); entries[column].high > largest && !mostStep.isBelow(entries[side].over(entries[column])) {
 			best, largest = r, entries[column].high
 		}
 	}

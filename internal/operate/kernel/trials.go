@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"errors"
+	"math"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
 )
@@ -64,7 +65,10 @@ func (w *Workspace) followEnds(freshWork int) (extraEUR float64, err error) {
 		for k, u := range w.active {
 			extraEUR += float64(w.endEURPerMWh[u.index] * (g.endMWh(k) - beforeMWh[u.index]))
 		}
-		return t.list[len(t.list)-1].extraEUR + float64(extraEUR*w.year.HourWeight), nil
+		// At the price of lost load, the difference would keep no digits.
+		if math.Abs(g.savedEUR)*w.year.HourWeight <= 1e3*math.Abs(w.last.costEUR) {
+			return t.list[len(t.list)-1].extraEUR + float64(extraEUR*w.year.HourWeight), nil
+		}
 	}
 	w.reset(&t.aside, w.last.shadowEURPerT)
 	w.last, t.aside = t.aside, w.last

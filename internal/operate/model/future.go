@@ -1,5 +1,7 @@
 package model
 
+import "math"
+
 import "github.com/pgep-model/pgep/internal/operate/dense"
 
 // A Cut says that the cost after the year is at least ValueEUR plus
@@ -21,11 +23,12 @@ func (c *Cut) At(endMWh []float64) float64 {
 // HighestCut returns the cut that binds at the end levels, and its value. Of
 // equal cuts it takes the flattest. Without cuts it returns -1 and 0.
 func HighestCut(future []Cut, endMWh []float64) (best int, valueEUR float64) {
-	best = -1
+	best, surestEUR := -1, 0.0
 	for j := range future {
+		// Beside a steep cut's rounding error, the others would never count.
 		v := future[j].At(endMWh)
-		if best < 0 || v > valueEUR || (v == valueEUR && tilt(&future[j]) > tilt(&future[best])) {
-			best, valueEUR = j, v
+		if sureEUR := v - float64(1e-12*math.Abs(future[j].ValueEUR-v)); best < 0 || sureEUR > surestEUR || (sureEUR == surestEUR && tilt(&future[j]) > tilt(&future[best])) {
+			best, valueEUR, surestEUR = j, v, sureEUR
 		}
 	}
 	return best, valueEUR
