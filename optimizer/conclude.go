@@ -5,34 +5,63 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/pgep-model/pgep/optimizer/internal/master"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 	"github.com/pgep-model/pgep/system"
 )
 
-// conclude prices the best plan over all scenarios and says what its bound is worth.
-func (s *solver) conclude(ctx context.Context, status Status) (*Result, error) {
-	last := s.latest
-	if status.isStop() {
-		if err := last.roundCentre(context.WithoutCancel(ctx)); err != nil {
+// conclude reports the best plan of the searches, which a stop may have ended.
+func (s *solver) conclude(ctx context.Context, stop Status) (*Result, error) {
+	last, grace := s.last, s.history.grace
+	if stop != "" {
+		if err := last.proposer.roundCentre(grace); err != nil && !wasStopped(grace, err) {
 			return nil, err
 		}
 	}
-	r := &Result{Status: status, Plan: s.space.Plan(last.best.point), Estimate: last.estimate(last.best)}
-	r.LowerBoundEUR, r.BoundKind = last.bound()
-	if err := s.priceCentrally(ctx, r); err != nil {
-		return nil, err
+	r := &Result{Status: stop, Plan: s.space.Plan(s.first), Iterations: s.history.iterations}
+	if best := last.incumbent; best.trial != nil {
+		r.Plan, r.Estimate = s.space.Plan(best.point), last.objective.estimate(best.trial)
 	}
+	return r, s.report(ctx, r)
+}
+
+// report prices a result's plan over all scenarios, and gives the verdict on
+// those numbers. Until then the status is only that of a stop.
+func (s *solver) report(ctx context.Context, r *Result) error {
+	grace := s.history.grace
+	if s.dd.lower.validEUR == unknownEUR {
+		if _, err := s.dd.relax(grace); err != nil && !wasStopped(grace, err) {
+			return err
+		}
+	}
+	if err := s.priceCentrally(ctx, r); err != nil {
+		return err
+	}
+	e := s.dd.evidence(r.ObjectiveEUR)
 	if s.market != nil {
 		if err := s.priceInMarket(ctx, r); err != nil {
-			return nil, err
+			return err
+		}
+		if r.Market != nil {
+			e = s.marketEvidence(r)
 		}
 	}
-	if r.Estimate != nil && (len(last.best.centralSamplesEUR) == 1 || len(last.best.marketSamplesEUR) == 1) {
-		r.warnf("One sampled scenario has no spread, so the estimate's sampling error is understated. Sample at least two.")
+	if s.options.Method == Sampled && r.Estimate != nil {
+		e.objectiveEUR = r.Estimate.MeanEUR // the bound is one of the sample's cost
+		s.warnOfSample(r)
 	}
-	r.Iterations = s.history.iterations
-	s.judge(r)
-	return r, nil
+	e.stop = r.Status
+	r.Status, r.LowerBoundEUR, r.BoundKind = e.verdict(s.options.Gap)
+
+	switch {
+	case r.Status == BoundsCrossed:
+		r.warnf("The cuts overstate the cost of a plan that was run, so the bound is no proof. The best plan that was evaluated is reported.")
+	case r.Status == Stalled:
+		r.warnf("The cuts lead to no better plan, although the gap is still open. The best plan that was evaluated is reported.")
+	case e.refuted && s.market == nil:
+		r.warnf("A plan with split units cost less than the cuts allow, so the bound is no proof. Please report this case.")
+	}
+	return nil
 }
 
 // estimatePaths is the size of the sample that stands beside a loose upper bound.
@@ -41,25 +70,26 @@ const estimatePaths = 200
 func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
 	e := newEvaluator(s.c, r.Plan, s.operator)
 	central, policy, err := e.central(ctx, false)
-	hurried := err != nil && isDone(ctx)
+	hurried := wasStopped(ctx, err)
 	if hurried {
-		central, policy, err = e.central(context.WithoutCancel(ctx), true)
+		central, policy, err = e.central(s.history.grace, true)
+	}
+	if wasStopped(s.history.grace, err) {
+		central, policy, err = e.quickly(context.WithoutCancel(ctx))
 	}
 	if err != nil {
 		return err
 	}
-	if hurried && central.StorageExcessEUR > exactGap*math.Abs(central.ObjectiveEUR) {
-		r.Status = stopStatus(ctx) // a resumed solve will price the plan better
-	}
 	r.Central, r.ObjectiveEUR, r.PlanCostEUR = central, central.ObjectiveEUR, central.PlanCostEUR
 	r.HiGHSVersion = s.library.Version()
-	if hurried {
+	if hurried && central.StorageExcessEUR > exactGap*math.Abs(central.ObjectiveEUR) {
+		r.Status = stopStatus(ctx) // a resumed solve will price the plan better
 		s.warnOfHurry(r)
 	}
 	if central.StorageExcessEUR <= max(pricingShare*s.options.Gap, 1e-6)*math.Abs(central.ObjectiveEUR) {
 		return nil
 	}
-	r.warnf("The central cost is an upper bound: a better use of storage between the years may save up to %.4g EUR.", central.StorageExcessEUR)
+	r.warnf("The central cost is an upper bound: a better use of the stores may save up to %.4g EUR.", central.StorageExcessEUR)
 	if hurried || r.Estimate != nil || s.market != nil || s.c.Risk.CVaRWeight > 0 {
 		return nil
 	}
@@ -69,10 +99,11 @@ func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
 // warnOfHurry says so if the search operated the plan more cheaply than there
 // was time to do again.
 func (s *solver) warnOfHurry(r *Result) {
-	if s.options.Method == Extensive || s.options.Method == Sampled || s.latest.askCentral == nil {
+	best := s.last.incumbent
+	if best.trial == nil || s.last.objective.central == nil || s.options.Method == Sampled {
 		return
 	}
-	searchEUR := s.latest.best.planCostEUR + s.latest.best.centralEUR
+	searchEUR := best.planCostEUR + best.central.CostEUR
 	if aboveEUR := r.Central.ObjectiveEUR - searchEUR; aboveEUR > 1e-6*math.Abs(searchEUR) {
 		r.warnf("After the stop the plan was operated in a hurry. Its central cost is %.4g EUR above the %.6g EUR that the search had found for it.",
 			aboveEUR, searchEUR)
@@ -83,7 +114,7 @@ func (s *solver) warnOfHurry(r *Result) {
 // thinned out.
 func (s *solver) sampleUpperBound(ctx context.Context, r *Result, policy *sddp.Policy) error {
 	pathEUR, err := policy.PathCostsEUR(ctx, s.operator.Measure.Paths(estimatePaths, s.options.Seed, evaluationStream))
-	if err != nil && isDone(ctx) {
+	if wasStopped(ctx, err) {
 		r.Status = stopStatus(ctx)
 		return nil
 	}
@@ -96,57 +127,57 @@ func (s *solver) sampleUpperBound(ctx context.Context, r *Result, policy *sddp.P
 	return nil
 }
 
-func (s *solver) priceInMarket(ctx context.Context, r *Result) error {
-	last, audit := s.latest, &s.market.audit
+// priceInMarket leaves the objective central if a stop comes first.
+func (s *solver) priceInMarket(ctx context.Context, r *Result) (err error) {
+	audit := &s.market.audit
 	r.Coupling = &Coupling{
-		CentralBoundEUR:      s.alone.firmEUR,
-		CentralBoundIsProven: !s.market.capped() && !audit.undercut,
+		CentralBoundEUR:      s.dd.lower.validEUR,
+		CentralBoundIsProven: !s.market.capped() && !audit.undercut && !s.dd.evidence(0).refuted,
 		WarmUpIterations:     s.history.warmUps,
 		CutsChecked:          audit.checked, CutsOverstated: audit.overstated, WorstOverstatement: audit.worst,
 	}
-	if s.options.Strategy == CP3 && last != s.alone {
-		r.MarketWeight = last.weight
+	runCtx := ctx
+	if s.last.runsMarket && s.options.Method != Sampled {
+		runCtx = s.history.grace // the market has run all these years
 	}
-	if r.LowerBoundEUR == unknownEUR || r.BoundKind == ProvenBound && r.LowerBoundEUR < s.alone.firmEUR {
-		r.LowerBoundEUR = s.alone.firmEUR
-	}
-	if !r.Coupling.CentralBoundIsProven {
-		r.BoundKind = HeuristicBound
-	}
-	defer func() { r.MarketRuns = s.history.reporter.marketRuns() }()
-
-	hurried := r.Status == TimeLimit || r.Status == Interrupted
-	if !last.cheap && s.options.Method != Sampled {
-		ctx = context.WithoutCancel(ctx) // the market has run all these years
-	} else if hurried {
-		s.withoutMarket(r)
-		return nil
-	}
-	market, err := newEvaluator(s.c, r.Plan, s.operator).market(ctx, s.market)
-	if err != nil && isDone(ctx) {
-		r.Status = stopStatus(ctx)
-		s.withoutMarket(r)
+	r.Market, err = newEvaluator(s.c, r.Plan, s.operator).market(runCtx, s.market)
+	r.MarketRuns = s.history.reporter.marketRuns()
+	if wasStopped(runCtx, err) {
+		r.Status, r.Estimate = stopStatus(ctx), nil
+		r.warnf("The solve was stopped before market %s had run this plan in every outcome, so the objective and its bound are the central ones.",
+			s.market.market.Name())
 		return nil
 	}
 	if err != nil {
 		return err
 	}
-	r.Market, r.ObjectiveEUR = market, market.ObjectiveEUR
+	r.ObjectiveEUR = r.Market.ObjectiveEUR
 	switch s.options.Strategy {
 	case CP2:
-		r.ObjectiveEUR = max(market.ObjectiveEUR, r.Central.ObjectiveEUR)
+		r.ObjectiveEUR = max(r.Market.ObjectiveEUR, r.Central.ObjectiveEUR)
 	case CP3:
-		r.ObjectiveEUR = r.MarketWeight*market.ObjectiveEUR + (1-r.MarketWeight)*r.Central.ObjectiveEUR
+		r.MarketWeight = s.last.objective.marketWeight
+		r.ObjectiveEUR = r.MarketWeight*r.Market.ObjectiveEUR + (1-r.MarketWeight)*r.Central.ObjectiveEUR
 	}
 	s.warnOfMarket(r)
 	return nil
 }
 
-// withoutMarket labels a result whose objective is the central one.
-func (s *solver) withoutMarket(r *Result) {
-	r.LowerBoundEUR, r.BoundKind, r.MarketWeight, r.Estimate = s.alone.firmEUR, ProvenBound, 0, nil
-	r.warnf("The solve was stopped before market %s had run this plan in every outcome, so the objective and its bound are the central ones.",
-		s.market.market.Name())
+func (s *solver) marketEvidence(r *Result) evidence {
+	last := s.last
+	e := last.evidence(r.ObjectiveEUR)
+	// Valid bounds take for granted that no market beats central operation.
+	e.refuted = e.refuted || !r.Coupling.CentralBoundIsProven
+	if e.lower.bestEUR == unknownEUR || !e.refuted && !e.lower.sampled && !e.lower.hasHeuristicCuts {
+		e.lower.raise(master.Proposal{BoundEUR: r.Coupling.CentralBoundEUR})
+	}
+	if last.runsMarket {
+		predicted := *last.incumbent.trial
+		predicted.market.CostEUR = max(last.master.Market.PredictEUR(predicted.capacityMW),
+			predicted.market.CostEUR+s.market.audit.overstatedEUR(s.market.measure))
+		e.overstatedEUR = last.objective.valueEUR(&predicted) - last.valueEUR(last.incumbent)
+	}
+	return e
 }
 
 func (s *solver) warnOfMarket(r *Result) {
@@ -165,33 +196,6 @@ func (s *solver) warnOfMarket(r *Result) {
 	} else if s.market.audit.undercut && !s.market.capped() {
 		r.warnf("Market %s cost less than central operation can, so no bound is proven. Check that it serves all demand within the plants' limits.",
 			r.Market.Market)
-	}
-}
-
-// judge holds the status against the final objective, which is priced more
-// exactly than the trials were.
-func (s *solver) judge(r *Result) {
-	if r.BoundKind == ProvenBound {
-		gap := (r.ObjectiveEUR - r.LowerBoundEUR) / max(math.Abs(r.ObjectiveEUR), s.space.NegligibleEUR())
-		switch {
-		case gap < -crossingTolerance:
-			r.BoundKind = HeuristicBound
-			if !r.Status.isStop() {
-				r.Status = BoundsCrossed
-			}
-		case gap < 0:
-			r.LowerBoundEUR = r.ObjectiveEUR
-		case gap > s.options.Gap+exactGap && r.Status == Converged:
-			r.Status = Stalled
-		case gap <= s.options.Gap && r.Status == Stalled:
-			r.Status = Converged
-		}
-	}
-	switch r.Status {
-	case BoundsCrossed:
-		r.warnf("The cuts overstate the cost of a plan that was run, so the bound is no proof. The best plan that was evaluated is reported.")
-	case Stalled:
-		r.warnf("The cuts lead to no better plan, although the gap is still open. The best plan that was evaluated is reported.")
 	}
 }
 

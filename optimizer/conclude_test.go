@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/pgep-model/pgep/casefile"
+	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 )
 
 func TestALooseUpperBoundGetsASampledEstimateBesideIt(t *testing.T) {
@@ -12,11 +13,8 @@ func TestALooseUpperBoundGetsASampledEstimateBesideIt(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, first, err := newSolver(t.Context(), file.Case, DefaultOptions())
-	if err != nil {
-		t.Fatal(err)
-	}
-	exact, policy, err := newEvaluator(s.c, s.space.Plan(first), s.operator).central(t.Context(), false)
+	s := &solver{c: file.Case, options: DefaultOptions(), operator: sddp.New(file.Case, 0)}
+	exact, policy, err := newEvaluator(s.c, s.c.NewPlan(), s.operator).central(t.Context(), false)
 	if err != nil {
 		t.Fatal(err)
 	}

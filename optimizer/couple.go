@@ -3,99 +3,115 @@ package optimizer
 import (
 	"context"
 
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 )
 
 // searchCoupled runs the stages of CP1, CP2 or CP3 on one master. DD comes
 // first even for a cold start, which uses it only as the bound to report.
-func (s *solver) searchCoupled(ctx context.Context, first master.Point) (status Status, err error) {
-	if s.alone, status, err = s.searchAlone(ctx, SDDP, first); err != nil || status.isStop() {
-		return status, err
+func (s *solver) searchCoupled(ctx context.Context) (stop Status, err error) {
+	var centralCuts []cuts.Pricing
+	s.dd.afterTrial = func(latest, _ *trial) { centralCuts = append(centralCuts, latest.central) }
+	if stop, err = s.dd.run(ctx, s.first); err != nil || stop != "" {
+		return stop, err
 	}
-	objective := master.Objective{Market: &s.market.measure, Larger: s.options.Strategy == CP2}
-	var central pricer
-	if s.options.Strategy != CP1 {
-		price, measure := s.centralModel(s.options.Method)
-		central, objective.Central = price, &measure
-	}
-	m, err := s.newMaster(objective)
+	goal, m, err := s.coupledProblem()
 	if err != nil {
 		return "", err
 	}
-	known := newBounds(s.options.Method == Sampled)
-	if err := s.setFirstWeight(m, known); err != nil {
-		return "", err
-	}
+	first, lower := s.first, newLowerBounds(s.options.Method == Sampled)
 	if !s.options.ColdStart {
-		s.inherit(m, known)
-		first = s.alone.best.point
+		first = s.dd.incumbent.point
+		s.inherit(m, lower, centralCuts)
 	}
-
-	for _, next := range s.stages(central) {
-		current := &search{solver: s, stage: next, master: m, bounds: known}
-		if status, err = current.run(ctx, first); err != nil || status.isStop() {
+	for _, st := range s.stages(goal, *lower) {
+		search := s.newBenders(st, m, lower)
+		stop, err = search.run(ctx, first)
+		if search.incumbent.trial != nil {
+			s.last, first = search, search.incumbent.point
+		}
+		if err != nil || stop != "" {
 			break
 		}
-		first = current.best.point
-		if next.warmUp && s.market.capped() {
+		if st.warmUp && s.market.capped() {
 			// A market may break the cap, and so cost less than the ideal one.
-			known.anyWeightEUR = unknownEUR
-			known.restart()
+			lower.reset(unknownEUR, unknownEUR)
 			if err = m.Market.Forget(); err != nil {
 				break
 			}
 		}
 	}
-	return status, err
+	return stop, err
 }
 
-func (s *solver) setFirstWeight(m *master.Master, known *bounds) error {
-	if s.options.Strategy != CP3 {
-		return nil
+// coupledProblem returns the strategy's objective and a master for it.
+func (s *solver) coupledProblem() (objective, *master.Master, error) {
+	goal := objective{market: s.market.price, larger: s.options.Strategy == CP2}
+	costs := master.Objective{Market: &s.market.measure, Larger: goal.larger}
+	if s.options.Strategy != CP1 {
+		central, measure := s.central(s.options.Method)
+		goal.central, costs.Central = central, &measure
 	}
-	known.weight = 0.5
+	m, err := s.newMaster(costs)
+	if err != nil || s.options.Strategy != CP3 {
+		return goal, m, err
+	}
+	goal.marketWeight = 0.5
 	if s.options.MarketWeight != nil {
-		known.weight = *s.options.MarketWeight
+		goal.marketWeight = *s.options.MarketWeight
 	}
-	return m.SetMarketWeight(known.weight)
+	return goal, m, m.SetMarketWeight(goal.marketWeight)
 }
 
 // inherit gives a coupled master what DD has proven. No market is cheaper than
 // central operation, so DD's cuts and bound hold for the market as well.
-func (s *solver) inherit(m *master.Master, known *bounds) {
+func (s *solver) inherit(m *master.Master, lower *lowerBounds, centralCuts []cuts.Pricing) {
 	m.Market.AddDemandInequality()
-	for _, pricing := range s.alone.taught {
+	for _, pricing := range centralCuts {
 		if m.Central != nil && s.options.Method == SDDP {
 			m.Central.Add(&pricing, false)
 		}
 		pricing.Horizon = nil // it weighs the outcomes in its own way
 		m.Market.Add(&pricing, false)
 	}
-	if !known.sampled {
-		known.anyWeightEUR = s.alone.firmEUR
-		known.restart()
+	if !lower.sampled {
+		lower.reset(s.dd.lower.certifiedEUR, s.dd.lower.validEUR)
 	}
 }
 
-func (s *solver) stages(central pricer) []stage {
+func (s *solver) stages(goal objective, inherited lowerBounds) []stage {
 	gap := s.options.Gap
 	var stages []stage
 	if !s.options.ColdStart {
 		// The warm-up leaves part of the gap for what the market costs more than the ideal one.
-		stages = append(stages, stage{
-			askCentral: central, askMarket: s.idealMarket, cheap: true, warmUp: true,
-			gap: max(gap/4, leastGap), contentWith: max(0.8*gap, leastGap),
-		})
+		warmUp := stage{objective: goal, warmUp: true, gap: max(gap/4, leastGap), gapWithoutMIP: max(0.8*gap, leastGap)}
+		warmUp.objective.market = s.idealMarket
+		stages = append(stages, warmUp)
 	}
-	last := stage{askCentral: central, askMarket: s.market.price, gap: gap}
+	last := stage{objective: goal, gap: gap, runsMarket: true}
+	last.afterTrial = func(_, incumbent *trial) { s.market.keepOnly(incumbent.capacityMW) }
 	switch {
+	case s.options.Strategy == CP3 && s.options.MarketWeight == nil:
+		last.weighing = s.newWeighing(inherited)
 	case s.options.Strategy != CP2:
 	case s.options.Order == Alternate:
 		last.alternates = true
 	case s.options.Order == MarketFirst:
-		stages = append(stages, stage{askMarket: s.market.price, gap: gap})
+		marketFirst := last
+		marketFirst.objective.central = nil
+		stages = append(stages, marketFirst)
 	case s.options.ColdStart:
-		stages = append(stages, stage{askCentral: central, gap: gap, cheap: true})
+		stages = append(stages, stage{objective: objective{central: goal.central}, gap: gap})
 	}
 	return append(stages, last)
+}
+
+func (s *solver) newWeighing(inherited lowerBounds) *weighing {
+	w := &weighing{psi: s.options.Psi, rule: s.options.WeightRule, anyWeight: inherited}
+	if s.market.capped() {
+		w.anyWeight.reset(unknownEUR, unknownEUR)
+	}
+	w.survivesRise = !inherited.sampled && !s.market.capped()
+	w.survivesFall = w.survivesRise && len(s.operator.Case.Stores) == 0
+	return w
 }

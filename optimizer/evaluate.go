@@ -53,6 +53,19 @@ func (e *evaluator) central(ctx context.Context, hurried bool) (*Evaluation, *sd
 	if err != nil {
 		return nil, nil, err
 	}
+	return e.follow(ctx, policy)
+}
+
+// quickly is central for a solve that has no time left.
+func (e *evaluator) quickly(ctx context.Context) (*Evaluation, *sddp.Policy, error) {
+	policy, err := e.operator.Quickly(ctx, e.capacityMW)
+	if err != nil {
+		return nil, nil, err
+	}
+	return e.follow(ctx, policy)
+}
+
+func (e *evaluator) follow(ctx context.Context, policy *sddp.Policy) (_ *Evaluation, _ *sddp.Policy, err error) {
 	trim := func(t, o int, operation *system.Operation) { trimHours(e.measure, t, o, operation) }
 	var details [][]sddp.Detail
 	var pathEUR []float64

@@ -2,7 +2,7 @@ package optimizer
 
 import (
 	"context"
-	"math"
+	"time"
 
 	"github.com/pgep-model/pgep/optimizer/internal/extensive"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
@@ -10,38 +10,48 @@ import (
 
 // solveExtensive hands the whole problem to HiGHS. If that is stopped early,
 // the first plan and the total-demand inequality stand in for what is missing.
-func (s *solver) solveExtensive(ctx context.Context, first master.Point) (*Result, error) {
+func (s *solver) solveExtensive(ctx context.Context) (*Result, error) {
+	if value := s.space.Extreme(); value != "" {
+		return s.solveExtreme(ctx, value)
+	}
 	solved, err := extensive.Solve(ctx, s.library, s.c, extensive.Options{Gap: s.options.Gap, MPSFile: s.options.MPSFile})
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Status: Converged, Plan: solved.Plan, LowerBoundEUR: solved.LowerBoundEUR, BoundKind: ProvenBound}
+	r := &Result{Plan: solved.Plan}
 	if solved.Stopped {
 		r.Status = stopStatus(ctx)
 	}
 	if r.Plan == nil {
-		r.Plan = s.space.Plan(first)
+		r.Plan = s.space.Plan(s.first)
 		r.warnf("HiGHS was stopped before it had a plan. The plan reported changes only what the limits demand.")
 	}
-	if math.IsInf(r.LowerBoundEUR, -1) {
-		m, err := s.newMaster(master.Objective{Central: &s.operator.Measure})
-		if err != nil {
-			return nil, err
-		}
-		relaxed, err := m.Relax(context.WithoutCancel(ctx))
-		if err != nil {
-			return nil, err
-		}
-		r.LowerBoundEUR = relaxed.BoundEUR
-	}
-	if err := s.priceCentrally(ctx, r); err != nil {
+	s.dd.lower.raise(master.Proposal{BoundEUR: solved.LowerBoundEUR})
+	if err := s.report(ctx, r); err != nil {
 		return nil, err
 	}
-	s.judge(r)
-	s.history.journal = journal{} // one solve by HiGHS leaves nothing to resume
-	err = s.history.record("", Iteration{
-		LowerBoundEUR: r.LowerBoundEUR, UpperBoundEUR: r.ObjectiveEUR, RelaxedEUR: r.ObjectiveEUR, BoundKind: r.BoundKind, Models: "central",
+	s.history.record(Iteration{
+		LowerBoundEUR: r.LowerBoundEUR, UpperBoundEUR: r.ObjectiveEUR, RelaxedEUR: r.ObjectiveEUR, BoundKind: r.BoundKind,
+		Models: "central", Seconds: time.Since(s.history.began).Seconds(),
 	}, false)
 	r.Iterations = s.history.iterations
+	return r, nil
+}
+
+// solveExtreme decomposes a case in which HiGHS would call wrong plans optimal.
+func (s *solver) solveExtreme(ctx context.Context, value string) (*Result, error) {
+	if s.options.MPSFile != "" {
+		if err := extensive.WriteMPS(s.library, s.c, s.options.MPSFile); err != nil {
+			return nil, err
+		}
+	}
+	stop, err := s.dd.run(ctx, s.first)
+	if err != nil {
+		return nil, err
+	}
+	r, err := s.conclude(ctx, stop)
+	if err == nil {
+		r.warnf("Method sddp found this plan and bound: %s is so large that HiGHS cannot be trusted with the extensive form.", value)
+	}
 	return r, err
 }

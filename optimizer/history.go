@@ -2,7 +2,6 @@ package optimizer
 
 import (
 	"context"
-	"errors"
 	"sync"
 	"time"
 )
@@ -29,49 +28,61 @@ func (r *reporter) marketRuns() int {
 	return r.current.MarketRuns
 }
 
-var errTimeLimit = errors.New("time limit")
-
-func isDone(ctx context.Context) bool { return ctx.Err() != nil }
-
-// stopStatus returns the status for a context that is done.
-func stopStatus(ctx context.Context) Status {
-	if errors.Is(context.Cause(ctx), errTimeLimit) {
-		return TimeLimit
-	}
-	return Interrupted
-}
-
-// A history records the iterations of a solve, across resumptions.
+// A history records the iterations of a solve, and ends them at its limits. A
+// resumed solve goes through the earlier iterations again, with the costly steps
+// taken from the journal; only the history knows that.
 type history struct {
-	journal  journal
-	reporter *reporter
-	began    time.Time
+	journal       journal
+	reporter      *reporter
+	began         time.Time
+	maxIterations int
+	// grace lets a replay outlast a stop, so that it does not end behind the earlier call.
+	grace context.Context
 
 	iterations []Iteration
 	warmUps    int
-	// trail is a digest of every step so far.
-	trail string
+	// path is a digest of the states that all iterations so far began in.
+	path string
 }
 
-func (h *history) extend(numbers ...[]float64) { h.trail = digest(h.trail, numbers...) }
+// key names a step of the current iteration.
+func (h *history) key(inputs ...[]float64) string { return digest(h.path, inputs...) }
 
-// replays reports whether an earlier call finished the iteration that begins now.
-func (h *history) replays(beginning string) bool {
+// iterate runs and records the iteration that begins in a state, or returns
+// the status of the limit that prevents it.
+func (h *history) iterate(ctx context.Context, warmUp bool, state [][]float64, run func(context.Context) (Iteration, error)) (Status, error) {
+	h.path = h.key(state...)
 	var seconds float64
-	return h.journal.load(beginning, &seconds)
-}
-
-// record notes the end of the iteration that had the given trail when it began.
-func (h *history) record(beginning string, it Iteration, warmUp bool) error {
-	if h.journal.load(beginning, &it.Seconds) {
-		// The clock goes on from where the earlier call got.
-		h.began = time.Now().Add(-time.Duration(it.Seconds * float64(time.Second)))
-	} else {
-		it.Seconds = time.Since(h.began).Seconds()
-		if err := h.journal.save(beginning, it.Seconds); err != nil {
-			return err
+	replays, runCtx := h.journal.load(h.path, &seconds), ctx
+	if replays {
+		runCtx = h.grace
+	}
+	switch {
+	case runCtx.Err() != nil:
+		return stopStatus(ctx), nil
+	case !replays && !warmUp && h.maxIterations > 0 && len(h.iterations) >= h.maxIterations:
+		return IterationLimit, nil
+	}
+	it, err := run(runCtx)
+	switch {
+	case wasStopped(runCtx, err):
+		return stopStatus(ctx), nil
+	case err != nil:
+		return "", err
+	case replays: // the clock goes on from where the earlier call got
+		h.began = time.Now().Add(-time.Duration(seconds * float64(time.Second)))
+	default:
+		seconds = time.Since(h.began).Seconds()
+		if err := h.journal.save(h.path, seconds); err != nil {
+			return "", err
 		}
 	}
+	it.Seconds = seconds
+	h.record(it, warmUp)
+	return "", nil
+}
+
+func (h *history) record(it Iteration, warmUp bool) {
 	it.MarketRuns = h.reporter.marketRuns()
 	if warmUp {
 		h.warmUps++
@@ -81,5 +92,4 @@ func (h *history) record(beginning string, it Iteration, warmUp bool) error {
 		h.iterations = append(h.iterations, it)
 	}
 	h.reporter.update(func(p *Progress) { p.WarmUp, p.Last = warmUp, it })
-	return nil
 }

@@ -27,6 +27,7 @@ type marketModel struct {
 	shown cuts.Measure
 
 	runs  map[string]*marketRun
+	plans map[string][][]*marketRun // by year and outcome
 	audit audit
 }
 
@@ -55,7 +56,7 @@ type runSummary struct {
 func newMarketModel(market system.Market, operator *sddp.Operator, jobs, marketJobs int, reporter *reporter) *marketModel {
 	return &marketModel{
 		market: market, operator: operator, jobs: cmp.Or(marketJobs, jobs), reporter: reporter,
-		measure: operator.Measure, shown: operator.Measure, runs: map[string]*marketRun{},
+		measure: operator.Measure, shown: operator.Measure, runs: map[string]*marketRun{}, plans: map[string][][]*marketRun{},
 	}
 }
 
@@ -78,7 +79,7 @@ func (m *marketModel) price(ctx context.Context, capacityMW cuts.Capacities, eff
 	if err := m.complete(ctx, due, func(run *marketRun) bool { return !run.finished }); err != nil {
 		return cuts.Pricing{}, err
 	}
-	ideal, err := m.operator.Detached(context.WithoutCancel(ctx), capacityMW, m.measure)
+	ideal, err := m.operator.Detached(ctx, capacityMW, m.measure)
 	if err != nil {
 		return cuts.Pricing{}, err
 	}
@@ -117,6 +118,10 @@ func (m *marketModel) pathCostsEUR(runs [][]*marketRun) []float64 {
 
 // runsOf returns the runs of a plan by year and outcome, finished or not.
 func (m *marketModel) runsOf(ctx context.Context, capacityMW cuts.Capacities, planCostEUR float64) ([][]*marketRun, error) {
+	key := digest("", capacityMW...)
+	if runs, known := m.plans[key]; known {
+		return runs, nil
+	}
 	var central [][]sddp.Detail
 	if m.capped() {
 		policy, err := m.operator.Optimise(ctx, capacityMW, sddp.Effort{Gap: exactGap, PlanCostEUR: planCostEUR})
@@ -142,6 +147,7 @@ func (m *marketModel) runsOf(ctx context.Context, capacityMW cuts.Capacities, pl
 			runs[t] = append(runs[t], m.runs[run.key])
 		}
 	}
+	m.plans[key] = runs
 	return runs, nil
 }
 

@@ -130,9 +130,9 @@ func isHonest(t *testing.T, c *system.Case, result *optimizer.Result) {
 }
 
 func TestOneSampledPathIsWarnedOf(t *testing.T) {
-	for paths, warnings := range map[int]int{1: 1, 2: 0} {
+	for paths, warned := range map[int]bool{1: true, 40: false} {
 		result := solve(t, tiny(), func(o *optimizer.Options) { o.Method, o.Paths = optimizer.Sampled, paths })
-		if len(result.Warnings) != warnings {
+		if (len(result.Warnings) > 0) != warned {
 			t.Errorf("%d paths gave the warnings %q", paths, result.Warnings)
 		}
 	}

@@ -93,15 +93,20 @@ func TestExactMethodsReachTheKnownOptima(t *testing.T) {
 
 func undecomposed(t testing.TB, c *system.Case, fixed *system.Plan) float64 {
 	t.Helper()
+	return oracle(t, c, extensive.Options{Gap: 1e-8, Fixed: fixed}).ObjectiveEUR
+}
+
+func oracle(t testing.TB, c *system.Case, options extensive.Options) extensive.Result {
+	t.Helper()
 	library, err := highs.Load(t.Context(), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	result, err := extensive.Solve(t.Context(), library, c, extensive.Options{Gap: 1e-8, Fixed: fixed})
+	result, err := extensive.Solve(t.Context(), library, c, options)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return result.ObjectiveEUR
+	return result
 }
 
 func TestRandomCasesAgreeWithTheExtensiveForm(t *testing.T) {

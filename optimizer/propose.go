@@ -5,14 +5,16 @@ import (
 	"math"
 
 	"github.com/pgep-model/pgep/optimizer/internal/master"
+	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 )
 
 // A proposer chooses the next plan to price. The master's own solution jumps
-// about, so trials go only a step from the best plan towards it (in-out
+// about, so trials go only a step from the stability centre towards it (in-out
 // stabilisation, Ben-Ameur and Neto 2007). Units are split for as long as that
 // helps, then rounded, and the master is solved with whole units only if
 // rounding cannot close the gap.
 type proposer struct {
+	b    *benders
 	step float64
 	// roundAt is the relaxed gap at which the centre is rounded next, or 0
 	// once splitting units is over.
@@ -20,10 +22,10 @@ type proposer struct {
 	relaxedEUR float64
 	dived      bool
 
-	priced, pricedCentrally map[string]bool
-	// narrowest is the least gap so far, idle the iterations since it shrank.
-	narrowest float64
-	idle      int
+	tried, triedCentrally map[string]bool
+	// narrowestEUR is the least gap so far, idle the iterations since it shrank.
+	narrowestEUR float64
+	idle         int
 }
 
 // The step is a share of the way to the master's solution. It grows while the
@@ -35,18 +37,18 @@ const (
 
 const mostIdleIterations = 60
 
-func newProposer(gap float64) proposer {
+func newProposer(b *benders) proposer {
 	return proposer{
-		step: firstStep, roundAt: max(0.7*gap, 1e-4), relaxedEUR: math.Inf(-1), narrowest: math.Inf(1),
-		priced: map[string]bool{}, pricedCentrally: map[string]bool{},
+		b: b, step: firstStep, roundAt: max(0.7*b.gap, 1e-4), relaxedEUR: unknownEUR, narrowestEUR: math.Inf(1),
+		tried: map[string]bool{}, triedCentrally: map[string]bool{},
 	}
 }
 
 func keyOf(point master.Point) string { return digest("", point) }
 
-func (p *proposer) observe(t *trial, improves, accurate bool) {
+func (p *proposer) observe(c candidate, improves, accurate bool) {
 	if accurate {
-		p.priced[keyOf(t.point)] = true
+		p.tried[keyOf(c.point)] = true
 	}
 	if improves {
 		p.step = min(1, p.step*grow)
@@ -55,132 +57,142 @@ func (p *proposer) observe(t *trial, improves, accurate bool) {
 	}
 }
 
-// stalls reports whether a gap has stopped shrinking.
-func (p *proposer) stalls(gap float64) bool {
-	if p.idle++; gap < 0.999*p.narrowest {
-		p.narrowest, p.idle = gap, 0
+// stalls reports whether a gap has stopped shrinking. It counts money, since
+// the relative gap stays at 1 for as long as plans lose load at a huge price.
+func (p *proposer) stalls(upper priced, boundEUR float64) bool {
+	p.idle++
+	if gapEUR := p.b.valueEUR(upper) - boundEUR; gapEUR < 0.999*p.narrowestEUR {
+		p.narrowestEUR, p.idle = gapEUR, 0
 	}
 	return p.idle > mostIdleIterations
 }
 
-// propose sets the next candidate and reports whether there is one.
-func (s *search) propose(ctx context.Context, relaxed master.Proposal) (found bool, err error) {
-	s.relaxedEUR = relaxed.BoundEUR
-	if s.cheap && s.space.HasUnits() {
-		if found, err := s.proposeRelaxed(ctx, relaxed); found || err != nil {
-			return found, err
+func (p *proposer) openGap() float64 { return p.b.gapOf(p.b.incumbent, p.b.lower.bestEUR) }
+
+// next returns the candidate after the latest, or nil if there is none.
+func (p *proposer) next(ctx context.Context, latest candidate, relaxed master.Proposal) (*candidate, error) {
+	b := p.b
+	p.relaxedEUR = relaxed.BoundEUR
+	if !b.runsMarket && b.master.HasUnits() {
+		if next, err := p.splitUnits(ctx, relaxed); next != nil || err != nil {
+			return next, err
 		}
 	}
-	if s.stalls(s.gapOf(s.best, s.lowerEUR)) {
-		return false, nil
+	if p.stalls(b.incumbent, b.lower.bestEUR) {
+		return nil, nil
 	}
-	point, err := s.wholePoint(ctx, relaxed)
-	if err != nil || s.priced[keyOf(point)] {
-		return false, err
+	point, err := p.wholePoint(ctx, latest, relaxed)
+	if err != nil || p.tried[keyOf(point)] {
+		return nil, err
 	}
-	centralsTurn := s.alternates && !s.next.centralOnly && !s.pricedCentrally[keyOf(point)]
+	centralsTurn := b.alternates && !latest.centralOnly && !p.triedCentrally[keyOf(point)]
 	if centralsTurn {
-		s.pricedCentrally[keyOf(point)] = true
+		p.triedCentrally[keyOf(point)] = true
 	}
-	s.next = candidate{point: point, whole: true, centralOnly: centralsTurn}
-	return true, nil
+	return &candidate{point: point, whole: true, centralOnly: centralsTurn}, nil
 }
 
-// proposeRelaxed closes the gap with units split, and rounds now and then: by a
+// splitUnits closes the gap with units split, and rounds now and then: by a
 // dive, which is better where the cuts are good, and then from the centre.
-func (s *search) proposeRelaxed(ctx context.Context, relaxed master.Proposal) (found bool, err error) {
-	for s.roundAt > 0 {
-		if gap := s.gapOf(s.centre, relaxed.BoundEUR); !s.dived && gap > s.roundAt && !s.stalls(gap) {
-			s.next = candidate{point: s.centre.point.Towards(relaxed.Point, s.step)}
-			return true, nil
+func (p *proposer) splitUnits(ctx context.Context, relaxed master.Proposal) (_ *candidate, err error) {
+	b := p.b
+	for p.roundAt > 0 {
+		if !p.dived && b.gapOf(b.centre, relaxed.BoundEUR) > p.roundAt && !p.stalls(b.centre, relaxed.BoundEUR) {
+			return &candidate{point: b.centre.point.Towards(relaxed.Point, p.step)}, nil
 		}
 		var point master.Point
-		if s.dived = !s.dived; s.dived {
-			point, found, err = s.master.Dive(ctx)
+		var found bool
+		if p.dived = !p.dived; p.dived {
+			point, found, err = b.master.Dive(ctx)
 		} else {
-			point, found = s.space.Round(s.centre.point)
-			s.narrowRelaxedGap()
+			point, found = b.master.Round(b.centre.point)
+			p.narrowRelaxedGap()
 		}
-		if err != nil || found && s.promises(point, 0) {
-			s.next = candidate{point: point, whole: true}
-			return found, err
+		if err != nil || found && p.promises(point, 0) {
+			return &candidate{point: point, whole: true}, err
 		}
 	}
-	return false, nil
+	return nil, nil
 }
 
 // narrowRelaxedGap asks for half the relaxed gap, unless that is no use because
 // rounding loses far more.
-func (s *search) narrowRelaxedGap() {
-	roundingLoss := s.gapOf(s.best, s.objectiveEUR(s.centre))
-	s.roundAt /= 2
-	if s.roundAt < max(s.gap, roundingLoss)/16 || s.idle > mostIdleIterations {
-		s.roundAt, s.narrowest, s.idle = 0, math.Inf(1), 0
+func (p *proposer) narrowRelaxedGap() {
+	roundingLoss := p.b.gapOf(p.b.incumbent, p.b.valueEUR(p.b.centre))
+	p.roundAt /= 2
+	if p.roundAt < max(p.b.gap, roundingLoss)/16 || p.idle > mostIdleIterations {
+		p.roundAt, p.narrowestEUR, p.idle = 0, math.Inf(1), 0
 	}
 }
 
-// promises reports whether a plan is new and the cuts say that it gains a share on the best.
-func (s *search) promises(point master.Point, gain float64) bool {
-	return !s.priced[keyOf(point)] && s.gapOf(s.best, s.predictEUR(point)) >= gain
+// promises reports whether a plan is new and the cuts say that it gains a share on the incumbent.
+func (p *proposer) promises(point master.Point, gain float64) bool {
+	return !p.tried[keyOf(point)] && p.b.gapOf(p.b.incumbent, p.b.predictEUR(point)) >= gain
 }
 
 // wholePoint returns the most promising plan of whole units.
-func (s *search) wholePoint(ctx context.Context, relaxed master.Proposal) (master.Point, error) {
-	between := s.centre.point.Towards(relaxed.Point, s.step)
-	if !s.space.HasUnits() {
-		if s.priced[keyOf(between)] {
+func (p *proposer) wholePoint(ctx context.Context, latest candidate, relaxed master.Proposal) (master.Point, error) {
+	b := p.b
+	between := b.centre.point.Towards(relaxed.Point, p.step)
+	if !b.master.HasUnits() {
+		if p.tried[keyOf(between)] {
 			return relaxed.Point, nil
 		}
 		return between, nil
 	}
-	wanted := s.step * s.gapOf(s.best, s.lowerEUR) / 2
-	if s.cheap && s.next.whole && s.space.IsMixed() {
+	wanted := p.step * p.openGap() / 2
+	if !b.runsMarket && latest.whole && b.master.IsMixed() {
 		// Settling the continuous decisions of a plan is far quicker than choosing units.
-		refined, err := s.master.Refine(ctx, s.next.point)
-		worthwhile := s.gapOf(s.best, refined.BoundEUR) > max(s.gap/2, s.gapOf(s.best, s.lowerEUR)/10)
-		if ctx.Err() != nil || err == nil && worthwhile && !s.priced[keyOf(refined.Point)] {
+		refined, err := b.master.Refine(ctx, latest.point)
+		worthwhile := b.gapOf(b.incumbent, refined.BoundEUR) > max(b.gap/2, p.openGap()/10)
+		if ctx.Err() != nil || err == nil && worthwhile && !p.tried[keyOf(refined.Point)] {
 			return refined.Point, ctx.Err()
 		}
 	}
-	if point, allowed := s.space.Round(between); allowed && s.promises(point, wanted) {
+	if point, allowed := b.master.Round(between); allowed && p.promises(point, wanted) {
 		return point, nil
 	}
-	if point, found, err := s.master.Dive(ctx); err != nil || found && s.promises(point, wanted/2) {
+	if point, found, err := b.master.Dive(ctx); err != nil || found && p.promises(point, wanted/2) {
 		return point, err
 	}
-	if s.contentWith > 0 && s.gapOf(s.best, s.lowerEUR) <= s.contentWith {
-		return s.best.point, nil
+	if p.openGap() <= b.gapWithoutMIP {
+		return b.incumbent.point, nil
 	}
-	return s.solveWhole(ctx, relaxed)
+	return p.branchAndBound(ctx, relaxed)
 }
 
 // wholeShare is the part of the gap to which the master is solved with whole
 // units. With pricingShare it stays below 1, so a repeated plan closes the gap.
 const wholeShare = 0.7
 
-func (s *search) solveWhole(ctx context.Context, relaxed master.Proposal) (master.Point, error) {
-	finalGap := wholeShare * max(s.gap, s.contentWith)
+func (p *proposer) branchAndBound(ctx context.Context, relaxed master.Proposal) (master.Point, error) {
+	b := p.b
+	finalGap := wholeShare * max(b.gap, b.gapWithoutMIP)
 	// Far from the end a rough solution is as useful as an exact one.
-	for gap := max(finalGap, s.gapOf(s.best, s.lowerEUR)/4); ; gap = finalGap {
-		key := digest(s.history.trail, relaxed.Point, []float64{gap, s.weight})
-		whole, err := recall(s.history.journal, key, func() (master.Proposal, error) { return s.master.Whole(ctx, gap, s.best.point) })
+	for gap := max(finalGap, min(1, p.openGap()/4)); ; gap = finalGap {
+		whole, err := recall(b.history.journal, b.history.key(relaxed.Point, []float64{gap, b.objective.marketWeight}),
+			func() (master.Proposal, error) { return b.master.Whole(ctx, gap, b.incumbent.point) })
 		if err != nil {
 			return nil, err
 		}
-		s.raise(whole.BoundEUR)
-		if gap == finalGap || !s.priced[keyOf(whole.Point)] || s.closes(s.lowerEUR) {
+		b.lower.raise(whole)
+		b.checkBranchAndBound()
+		if gap == finalGap || !p.tried[keyOf(whole.Point)] || b.closes(b.lower.bestEUR) {
 			return whole.Point, nil
 		}
 	}
 }
 
 // roundCentre prices the rounded centre of a search that was stopped, since it
-// may be far better than the last plan of whole units.
-func (s *search) roundCentre(ctx context.Context) error {
-	point, allowed := s.space.Round(s.centre.point)
-	if s.centre.whole || !allowed || s.priced[keyOf(point)] {
+// may be far better than the incumbent.
+func (p *proposer) roundCentre(ctx context.Context) error {
+	b := p.b
+	if b.centre.trial == nil || b.centre.whole {
 		return nil
 	}
-	_, err := s.price(ctx, candidate{point: point, whole: true}, true)
-	return err
+	point, allowed := b.master.Round(b.centre.point)
+	if !allowed || p.tried[keyOf(point)] {
+		return nil
+	}
+	return b.try(ctx, candidate{point: point, whole: true}, sddp.Effort{Gap: b.gap * pricingShare, Hurried: true})
 }

@@ -38,6 +38,7 @@ type Result struct {
 	Central, Market *Evaluation
 	MarketWeight    float64 // CP3's final weight
 
+	// LowerBoundEUR is −Inf if a stop left no time for any bound.
 	LowerBoundEUR float64
 	BoundKind     BoundKind
 	// Estimate is the sampled objective that the lower bound was compared
@@ -52,8 +53,8 @@ type Result struct {
 	Warnings     []string
 }
 
-// An Estimate is a sample mean with its 95 % confidence interval. With one
-// sample there is no interval, and both ends equal the mean.
+// An Estimate is a sample mean with its 95 % confidence interval. If all
+// samples are equal there is no interval, and both ends equal the mean.
 type Estimate struct {
 	MeanEUR, LowEUR, HighEUR float64
 	Samples                  int

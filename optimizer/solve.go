@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/pgep-model/pgep/internal/platform/highs"
@@ -9,9 +10,6 @@ import (
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 	"github.com/pgep-model/pgep/system"
 )
-
-// leastGap is the narrowest gap that the solvers' tolerances can prove.
-const leastGap = 1e-8
 
 // A solver holds what the stages of one solve share.
 type solver struct {
@@ -24,15 +22,17 @@ type solver struct {
 	history  history
 	masters  []*master.Master
 
-	// latest is the last search that priced a plan of whole units.
-	latest *search
-	// alone is the DD search that a coupled solve begins with.
-	alone *search
+	// first is a plan within the limits that changes little.
+	first master.Point
+	// dd is the search of strategy DD, with which a coupled solve begins too.
+	// last is the latest search that has priced a plan, or else dd.
+	dd, last *benders
 }
 
-// Solve finds the plan of least cost. Cancelling ctx is no error: the result
-// then has the status Interrupted and the best plan so far. If the limits rule
-// out every plan, the error names them and matches system.ErrBadInput.
+// Solve finds the plan of least cost. Cancelling ctx is no error once a first
+// plan is known: the result then has the status Interrupted and the best plan so
+// far. If the limits rule out every plan, the error names them and matches
+// system.ErrBadInput.
 func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error) {
 	if err := options.Check(c); err != nil {
 		return nil, err
@@ -41,51 +41,72 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 		return nil, system.BadInputf("strategy %s needs a market", options.Strategy)
 	}
 	options.Gap = max(options.Gap, leastGap)
-	s, first, err := newSolver(ctx, c, options)
+	library, err := highs.Load(ctx, options.Notify)
 	if err != nil {
+		return nil, err
+	}
+	began := time.Now()
+	if options.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadlineCause(ctx, began.Add(options.TimeLimit), errTimeLimit)
+		defer cancel()
+	}
+	grace, cancel := withGrace(ctx)
+	defer cancel()
+
+	s := &solver{c: c, options: options, library: library, history: history{
+		journal: journal{options.Checkpoint}, reporter: &reporter{listener: options.Progress},
+		began: began, maxIterations: options.MaxIterations, grace: grace,
+	}}
+	if err, stopped := abandonable(grace, func() error { return s.prepare(grace) }); stopped != nil || wasStopped(grace, err) {
+		return nil, fmt.Errorf("stopped before there was a first plan: %w", context.Cause(ctx))
+	} else if err != nil {
 		return nil, err
 	}
 	defer s.close()
 
-	limited := ctx
-	if options.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		limited, cancel = context.WithDeadlineCause(ctx, s.history.began.Add(options.TimeLimit), errTimeLimit)
-		defer cancel()
-	}
-	var status Status
+	var stop Status
 	switch {
 	case options.Method == Extensive:
-		return s.solveExtensive(limited, first)
+		return s.solveExtensive(ctx)
 	case options.Strategy == DD:
-		_, status, err = s.searchAlone(limited, options.Method, first)
+		stop, err = s.dd.run(ctx, s.first)
 	default:
-		status, err = s.searchCoupled(limited, first)
+		stop, err = s.searchCoupled(ctx)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return s.conclude(limited, status)
+	return s.conclude(ctx, stop)
 }
 
-func newSolver(ctx context.Context, c *system.Case, options Options) (*solver, master.Point, error) {
-	s := &solver{c: c, options: options, space: master.NewSpace(c)}
-	s.history = history{journal: journal{options.Checkpoint}, reporter: &reporter{listener: options.Progress}}
-	var err error
-	if s.library, err = highs.Load(ctx, options.Notify); err != nil {
-		return nil, nil, err
+func (s *solver) prepare(ctx context.Context) (err error) {
+	options := s.options
+	s.operator, s.space = sddp.New(s.c, options.Jobs), master.NewSpace(s.c)
+	if s.first, err = s.space.FirstPlan(ctx, s.library); err != nil {
+		return err
 	}
-	s.history.began = time.Now()
-	s.operator = sddp.New(c, options.Jobs)
 	if options.Strategy != DD {
 		s.market = newMarketModel(options.Market, s.operator, options.Jobs, options.MarketJobs, s.history.reporter)
 		s.market.journal = s.history.journal
 		if options.Method == Sampled {
 			s.market.sample(s.operator.Measure.Paths(options.MarketSamples, options.Seed, marketStream))
 		}
+		options.Method = SDDP // the central bound of a coupled solve is always proven
 	}
-	first, err := s.space.FirstPlan(ctx, s.library)
-	return s, first, err
+	central, measure := s.central(options.Method)
+	m, err := s.newMaster(master.Objective{Central: &measure})
+	if err != nil {
+		return err
+	}
+	s.dd = s.newBenders(stage{objective: objective{central: central}, gap: options.Gap, warmUp: options.Strategy != DD},
+		m, newLowerBounds(options.Method == Sampled))
+	s.last = s.dd
+	return nil
+}
+
+func (s *solver) newBenders(st stage, m *master.Master, lower *lowerBounds) *benders {
+	return &benders{stage: st, c: s.c, master: m, lower: lower, history: &s.history}
 }
 
 func (s *solver) newMaster(objective master.Objective) (*master.Master, error) {
@@ -105,20 +126,3 @@ func (s *solver) close() {
 		m.Close()
 	}
 }
-
-// searchAlone is strategy DD.
-func (s *solver) searchAlone(ctx context.Context, method Method, first master.Point) (*search, Status, error) {
-	central, measure := s.centralModel(method)
-	m, err := s.newMaster(master.Objective{Central: &measure})
-	if err != nil {
-		return nil, "", err
-	}
-	alone := &search{
-		solver: s, master: m, bounds: newBounds(method == Sampled),
-		stage: stage{askCentral: central, gap: s.options.Gap, cheap: true, warmUp: s.options.Strategy != DD},
-	}
-	status, err := alone.run(ctx, first)
-	return alone, status, err
-}
-
-func (s Status) isStop() bool { return s == IterationLimit || s == TimeLimit || s == Interrupted }

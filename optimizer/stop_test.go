@@ -145,3 +145,19 @@ func TestAStopDoesNotWaitForTheFinalPricing(t *testing.T) {
 	}
 	sameAnswer(t, solveUntil(t, c, options, 0), want)
 }
+
+func TestAStopWithNoTimeLeftGivesAPlanWithATrueCost(t *testing.T) {
+	optimizer.WithoutGrace(t)
+	c, optimumEUR := known(t, "two-stores")
+	for _, strategy := range []optimizer.Strategy{optimizer.DD, optimizer.CP3} {
+		options := optimizer.DefaultOptions()
+		options.Strategy, options.Market = strategy, &tampered{}
+		result := solveUntil(t, c, options, 3)
+		exactEUR := undecomposed(t, c, result.Plan)
+		if result.Status != optimizer.Interrupted || result.LowerBoundEUR > optimumEUR ||
+			result.ObjectiveEUR < exactEUR*(1-1e-9) || result.ObjectiveEUR-result.Central.StorageExcessEUR > exactEUR*(1+1e-9) {
+			t.Errorf("%s: %s at %g less up to %g, with a bound of %g; the plan costs %g",
+				strategy, result.Status, result.ObjectiveEUR, result.Central.StorageExcessEUR, result.LowerBoundEUR, exactEUR)
+		}
+	}
+}

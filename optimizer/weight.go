@@ -3,57 +3,61 @@ package optimizer
 import (
 	"math"
 
-	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 )
 
-// misses holds by how much the master's cuts missed each model's cost of a
-// trial plan: the paper's (73).
-type misses struct{ centralEUR, marketEUR float64 }
+// A weighing moves CP3's weight by the paper's (73) and (74). A nil one leaves it.
+type weighing struct {
+	psi  float64
+	rule WeightRule
+	// anyWeight holds the bounds that are valid whatever the weight is.
+	anyWeight lowerBounds
+	// A market that keeps to the limits of central operation costs no less, so a
+	// valid bound survives a rising weight. Without stores it bounds the central
+	// cost itself, and survives a falling one too.
+	survivesRise, survivesFall bool
 
-func (s *search) weightMoves() bool {
-	return s.options.Strategy == CP3 && s.options.MarketWeight == nil && !s.warmUp
+	trials []priced
+	// The latest trial's costs lay this far from what the cuts had predicted.
+	centralMissEUR, marketMissEUR float64
 }
 
-func (s *search) miss(cost *master.Cost, capacityMW cuts.Capacities, pricing cuts.Pricing) float64 {
-	if !s.weightMoves() {
-		return 0
+// observe takes a trial whose cuts the master does not have yet.
+func (w *weighing) observe(m *master.Master, p priced) {
+	if w == nil {
+		return
 	}
-	return math.Abs(pricing.CostEUR - cost.PredictEUR(capacityMW))
+	w.trials = append(w.trials, p)
+	w.centralMissEUR = math.Abs(p.central.CostEUR - m.Central.PredictEUR(p.capacityMW))
+	w.marketMissEUR = math.Abs(p.market.CostEUR - m.Market.PredictEUR(p.capacityMW))
 }
 
-// nextWeight is the paper's (74), or its mirror image.
-func nextWeight(weight, psi float64, rule WeightRule, missed misses) float64 {
-	pull := missed.marketEUR / (missed.marketEUR + missed.centralEUR)
-	if rule == FavourSmallerGap {
+// move changes a search's objective, and weighs its earlier plans by it.
+func (w *weighing) move(b *benders) error {
+	// Misses well within the gap are noise, and would keep the objective from settling.
+	if w == nil || w.centralMissEUR+w.marketMissEUR <= pricingShare*b.gap*math.Abs(b.valueEUR(b.incumbent)) {
+		return nil
+	}
+	pull := w.marketMissEUR / (w.marketMissEUR + w.centralMissEUR)
+	if w.rule == FavourSmallerGap {
 		pull = 1 - pull
 	}
-	return psi*weight + (1-psi)*pull
-}
-
-// moveWeight changes CP3's objective, and weighs the earlier plans by it.
-func (s *search) moveWeight(missed misses) error {
-	// Misses well within the gap are noise, and would keep the objective from settling.
-	noiseEUR := pricingShare * s.gap * math.Abs(s.objectiveEUR(s.best))
-	if !s.weightMoves() || missed.centralEUR+missed.marketEUR <= noiseEUR {
+	before := b.objective.marketWeight
+	weight := w.psi*before + (1-w.psi)*pull
+	if weight == before {
 		return nil
 	}
-	weight := nextWeight(s.weight, s.options.Psi, s.options.WeightRule, missed)
-	if weight == s.weight {
-		return nil
+	kept := w.anyWeight
+	if w.survivesFall || w.survivesRise && weight > before {
+		kept = *b.lower
 	}
-	// A market costs no less than central operation, so a firm bound survives a
-	// rising weight. Without stores it bounds the central cost itself.
-	firmEUR := s.anyWeightEUR
-	if !s.sampled && !s.market.capped() && (weight > s.weight || len(s.operator.Case.Stores) == 0) {
-		firmEUR = s.firmEUR
-	}
-	s.weight, s.lowerEUR, s.firmEUR = weight, firmEUR, firmEUR
-	for _, t := range s.trials {
-		if s.objectiveEUR(t) < s.objectiveEUR(s.best) {
-			s.best = t
+	b.lower.reset(kept.certifiedEUR, kept.validEUR)
+	b.objective.marketWeight = weight
+	for _, p := range w.trials {
+		if b.beats(p, b.incumbent) {
+			b.incumbent = p
 		}
 	}
-	s.centre = s.best
-	return s.master.SetMarketWeight(weight)
+	b.centre = b.incumbent
+	return b.master.SetMarketWeight(weight)
 }

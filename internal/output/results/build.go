@@ -68,7 +68,7 @@ func estimateOf(e *optimizer.Estimate) *Estimate {
 		return nil
 	}
 	estimate := &Estimate{MeanEUR: e.MeanEUR, Samples: e.Samples}
-	if e.Samples > 1 {
+	if e.LowEUR < e.HighEUR {
 		estimate.LowEUR, estimate.HighEUR = known(e.LowEUR), known(e.HighEUR)
 	}
 	return estimate

@@ -9,7 +9,7 @@ import (
 // neededOptions decide whether a result is right, proven or repeatable. A
 // library that lacks one is not used.
 var neededOptions = []string{
-	"output_flag", "threads", "time_limit", "solve_relaxation", "small_matrix_value", "mip_rel_gap", "mip_abs_gap",
+	"output_flag", "threads", "presolve", "time_limit", "solve_relaxation", "small_matrix_value", "mip_rel_gap", "mip_abs_gap",
 	"mip_feasibility_tolerance", "primal_feasibility_tolerance", "dual_feasibility_tolerance",
 }
 

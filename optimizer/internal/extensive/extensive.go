@@ -90,6 +90,11 @@ func Solve(ctx context.Context, lib *highs.Library, c *system.Case, options Opti
 	return result, nil
 }
 
+// WriteMPS writes the problem without solving it.
+func WriteMPS(lib *highs.Library, c *system.Case, path string) error {
+	return formulate(c, nil).writeMPS(lib, path)
+}
+
 func errorOf(status highs.Status) error {
 	switch status {
 	case highs.Optimal, highs.Stopped:

@@ -1,6 +1,8 @@
 package master
 
 import (
+	"slices"
+
 	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
@@ -21,6 +23,7 @@ func (m *Master) addCapacities() {
 		rows[t] = make([]highs.Row, len(m.classes))
 		for k, nodes := range m.classes {
 			m.capacity[t] = append(m.capacity[t], m.addColumn(0, -infinity, infinity))
+			m.nonNegative[m.capacity[t][k]] = true
 			row := &rows[t][k]
 			addTerm(row, m.capacity[t][k], 1)
 			if t > 0 {
@@ -38,8 +41,8 @@ func (m *Master) addCapacities() {
 			addTerm(&rows[t][classOf[d.node]], int32(j), (m.changeMW(d, t-1)-m.changeMW(d, t))/m.unitMW)
 		}
 	}
-	for t := range rows {
-		m.rows = append(m.rows, rows[t]...)
+	for _, row := range slices.Concat(rows...) {
+		m.addDefinition(row)
 	}
 }
 

@@ -42,6 +42,7 @@ func (m *Master) newCost(measure cuts.Measure) *Cost {
 				continue
 			}
 			columns[o] = m.addColumn(0, -infinity, infinity)
+			m.leastWeight = min(m.leastWeight, measure.Discount[t]*measure.MostWeight(t, o))
 			addTerm(&total, columns[o], -measure.Discount[t]*probability*(1-risk.CVaRWeight))
 			if threshold != absent {
 				excess := m.addColumn(0, 0, infinity)
@@ -51,7 +52,7 @@ func (m *Master) newCost(measure cuts.Measure) *Cost {
 		}
 		c.year = append(c.year, columns)
 	}
-	m.rows = append(m.rows, total)
+	m.addDefinition(total)
 	return c
 }
 
@@ -84,7 +85,7 @@ func (c *Cost) addLevel(t, node int) int32 {
 	m := c.m
 	class := slices.IndexFunc(m.classes, func(nodes []int) bool { return nodes[0] == node })
 	level := m.addColumn(0, 0, infinity)
-	m.addRow(0, infinity, []int32{m.capacity[t][class], level}, []float64{m.c.Nodes[node].Storage.Hours, -1})
+	m.addDefinition(highs.Row{Upper: infinity, Columns: []int32{level, m.capacity[t][class]}, Values: []float64{-1, m.c.Nodes[node].Storage.Hours}})
 	return level
 }
 
@@ -141,7 +142,7 @@ func (c *Cost) PredictEUR(capacityMW cuts.Capacities) float64 {
 	highest := func(column int32) float64 {
 		bound := c.m.columns[column].Lower
 		for _, cut := range c.pool[column] {
-			bound = max(bound, cut.violation(values))
+			bound = max(bound, violation(&cut.exact, values))
 		}
 		return bound * c.m.unitEUR
 	}

@@ -25,21 +25,25 @@ func (c *Cost) AddDemandInequality() {
 // addFloor bounds each year's cost before any cut is known: by 0, unless a
 // plant is paid to run.
 func (c *Cost) addFloor() {
+	m := c.m
+	m.nonNegative[c.total] = true
 	c.eachYear(func(column int32, year *model.Year, rowAt func(float64) highs.Row) {
 		lowest := 0.0
 		for i := range year.Plants {
 			lowest = min(lowest, year.CostEURPerMWh(i))
 		}
 		if lowest == 0 {
-			c.m.columns[column].Lower = 0
+			m.columns[column].Lower, m.nonNegative[column] = 0, true
 			return
 		}
+		m.nonNegative[c.total] = false
 		// At the lowest price, stores without a limit seem to earn without end;
 		// at 0, the plants that are paid do.
 		for _, price := range []float64{lowest, 0} {
-			floor := c.keep(rowAt(price), false)
-			floor.permanent = true
-			c.m.rows = append(c.m.rows, floor.row)
+			if floor := c.keep(rowAt(price), false); !floor.loaded {
+				floor.permanent, floor.loaded = true, true
+				m.loaded = append(m.loaded, floor)
+			}
 		}
 	})
 }

@@ -72,22 +72,21 @@ func (m *Master) fix(ctx context.Context, batch []int32, steps []float64) (feasi
 		return false, ctx.Err()
 	}
 	m.last = solution.Values
-	_, err = m.loadViolated()
-	return true, err
+	return true, m.load(m.violated())
 }
 
 func (m *Master) release() error {
 	columns := slices.Concat(m.batches...)
 	lower, upper := make([]float64, len(columns)), make([]float64, len(columns))
 	for k, j := range columns {
-		upper[k] = m.decisions[j].most
+		upper[k] = m.solverMost(int(j))
 	}
 	return m.relaxation.SetColumnBounds(columns, lower, upper)
 }
 
 // Refine solves the master over the continuous decisions alone, with the whole
 // units of a plan. Its bound holds only for plans with those units.
-func (m *Master) Refine(ctx context.Context, plan Point) (refined Proposal, err error) {
+func (m *Master) Refine(ctx context.Context, plan Point) (_ Proposal, err error) {
 	defer func() { err = errors.Join(err, m.release()) }()
 	columns := slices.Concat(m.batches...)
 	steps := make([]float64, len(columns))
@@ -97,9 +96,9 @@ func (m *Master) Refine(ctx context.Context, plan Point) (refined Proposal, err 
 	if err := m.relaxation.SetColumnBounds(columns, steps, steps); err != nil {
 		return Proposal{}, err
 	}
-	if refined, err = m.Relax(ctx); err != nil {
+	solution, _, err := m.separate(ctx)
+	if err != nil {
 		return Proposal{}, err
 	}
-	refined.Point = m.point(refined.Point, true)
-	return refined, nil
+	return Proposal{Point: m.point(solution.Values, true), BoundEUR: solution.Objective * m.unitEUR}, nil
 }

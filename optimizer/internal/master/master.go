@@ -5,6 +5,7 @@ package master
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/highs"
@@ -15,11 +16,18 @@ import (
 // The same calls in the same order give the same answers.
 type Master struct {
 	*Space
-	library *highs.Library
-	model   *model.Case
+	Objective Objective
+	library   *highs.Library
+	model     *model.Case
 
-	columns []highs.Column // the decisions come first
-	rows    []highs.Row    // without the cuts
+	unitEUR     float64 // what the solver sees as 1
+	leastWeight float64 // of a year and outcome in the objective, if it is the worst
+
+	columns     []highs.Column // the decisions come first, then the constant
+	nonNegative []bool         // by column, even if it has no such bound
+	shortfall   int32          // the column of soften, or absent
+	rows        []highs.Row    // without the cuts
+	definitions []int          // the rows that fix or bound their first column
 	// classes groups the nodes that operate alike, so that a cut needs one
 	// coefficient for each class instead of one for each node.
 	classes  [][]int
@@ -27,9 +35,11 @@ type Master struct {
 
 	Central, Market *Cost // nil if the objective has no such part
 
-	relaxation *highs.Model
-	loaded     []*cut    // the cuts in relaxation, in the order of its rows
-	last       []float64 // the latest solution of relaxation
+	relaxation    *highs.Model
+	loadedColumns int
+	loaded        []*cut    // the cuts in relaxation, in the order of its rows
+	last          []float64 // the latest solution of relaxation
+	distrust      int       // see DistrustBranchAndBound
 }
 
 // An Objective says which costs of operation the master adds to the cost of a
@@ -45,6 +55,7 @@ var infinity = math.Inf(1)
 // New builds the master of a case.
 func New(library *highs.Library, space *Space, compiled *model.Case, objective Objective) (*Master, error) {
 	m := &Master{Space: space, library: library, model: compiled}
+	m.Objective, m.unitEUR, m.leastWeight, m.shortfall = objective, space.typicalEUR/100, 1, absent
 
 	for _, d := range space.decisions {
 		m.addColumn(d.costEUR/m.unitEUR, 0, d.most)
@@ -57,19 +68,23 @@ func New(library *highs.Library, space *Space, compiled *model.Case, objective O
 	m.addCapacities()
 	m.addObjective(objective)
 
-	m.relaxation = library.NewModel()
-	err := errors.Join(
-		m.relaxation.SetOption("primal_feasibility_tolerance", feasibilityTolerance),
-		m.relaxation.SetOption("dual_feasibility_tolerance", feasibilityTolerance),
-		m.relaxation.SetOption("simplex_dual_edge_weight_strategy", 1),
-		m.relaxation.AddColumns(m.columns),
-		m.relaxation.AddRows(m.rows),
-	)
-	if err != nil {
+	if err := m.open(); err != nil {
 		m.Close()
 		return nil, err
 	}
 	return m, nil
+}
+
+// open hands the relaxation to the solver.
+func (m *Master) open() error {
+	m.relaxation, m.loadedColumns, m.last = m.library.NewModel(), len(m.columns), nil
+	return errors.Join(
+		m.relaxation.SetOption("primal_feasibility_tolerance", feasibilityTolerance),
+		m.relaxation.SetOption("dual_feasibility_tolerance", feasibilityTolerance),
+		m.relaxation.SetOption("simplex_dual_edge_weight_strategy", 1),
+		m.relaxation.AddColumns(m.solverColumns(0)),
+		m.relaxation.AddRows(slices.Concat(m.rows, rowsOf(m.loaded))),
+	)
 }
 
 // Close frees the solver's memory.
@@ -118,11 +133,21 @@ func (m *Master) costs() []*Cost {
 
 func (m *Master) addColumn(cost, lower, upper float64) int32 {
 	m.columns = append(m.columns, highs.Column{Cost: cost, Lower: lower, Upper: upper})
+	m.nonNegative = append(m.nonNegative, lower >= 0)
+	if m.last != nil {
+		m.last = append(m.last, 0)
+	}
 	return int32(len(m.columns) - 1)
 }
 
 func (m *Master) addRow(lower, upper float64, columns []int32, values []float64) {
 	m.rows = append(m.rows, highs.Row{Lower: lower, Upper: upper, Columns: columns, Values: values})
+}
+
+// addDefinition adds a row whose other columns are defined before its first.
+func (m *Master) addDefinition(row highs.Row) {
+	m.definitions = append(m.definitions, len(m.rows))
+	m.rows = append(m.rows, row)
 }
 
 func addTerm(row *highs.Row, column int32, value float64) {

@@ -11,26 +11,35 @@ import (
 // A cut stays in its Cost's pool for good, but is a row of the relaxation only
 // while it binds now and then.
 type cut struct {
-	row       highs.Row
-	pinned    bool
-	permanent bool // one of Master.rows
-	loaded    bool
-	idle      int // solves since it last had a dual value
+	// row is exact as HiGHS gets it. The first column of both is the one they bound.
+	exact, row highs.Row
+	pinned     bool
+	permanent  bool // always loaded
+	loaded     bool
+	idle       int // solves since it last had a dual value
 }
 
 const mostIdleSolves = 6
 
-func (c *cut) violation(values []float64) float64 { return c.row.Lower - activity(&c.row, values) }
+func violation(row *highs.Row, values []float64) float64 { return row.Lower - activity(row, values) }
+
+func rowsOf(cuts []*cut) []highs.Row {
+	rows := make([]highs.Row, len(cuts))
+	for k, cut := range cuts {
+		rows[k] = cut.row
+	}
+	return rows
+}
 
 func (c *Cost) keep(row highs.Row, pinned bool) *cut {
 	bounded := row.Columns[0]
 	for _, known := range c.pool[bounded] {
-		if known.row.Lower == row.Lower && slices.Equal(known.row.Values, row.Values) && slices.Equal(known.row.Columns, row.Columns) {
+		if exact := &known.exact; exact.Lower == row.Lower && slices.Equal(exact.Values, row.Values) && slices.Equal(exact.Columns, row.Columns) {
 			known.pinned = known.pinned || pinned
 			return known
 		}
 	}
-	added := &cut{row: row, pinned: pinned}
+	added := &cut{exact: row, row: c.m.soften(row), pinned: pinned}
 	c.pool[bounded] = append(c.pool[bounded], added)
 	return added
 }
@@ -42,7 +51,7 @@ func (c *Cost) Forget() error {
 	}
 	return c.m.unload(func(cut *cut) bool {
 		_, own := c.pool[cut.row.Columns[0]]
-		return own
+		return own && !cut.permanent
 	})
 }
 
@@ -57,31 +66,44 @@ func (m *Master) groups() [][]*cut {
 	return groups
 }
 
-// loadViolated adds to the relaxation the cut of each group that its latest
-// solution violates most, and reports how many there were.
-func (m *Master) loadViolated() (int, error) {
-	var rows []highs.Row
+// violated returns the cut of each group that the latest solution violates most.
+func (m *Master) violated() []*cut {
+	if m.last == nil {
+		return nil
+	}
+	var cuts []*cut
 	for _, group := range m.groups() {
 		var worst *cut
 		most := 10 * feasibilityTolerance
 		for _, cut := range group {
-			if cut.loaded || cut.permanent {
+			if cut.loaded {
 				continue
 			}
-			if violation := cut.violation(m.last); violation > most {
-				worst, most = cut, violation
+			if by := violation(&cut.row, m.last); by > most {
+				worst, most = cut, by
 			}
 		}
 		if worst != nil {
-			worst.loaded, worst.idle = true, 0
-			m.loaded = append(m.loaded, worst)
-			rows = append(rows, worst.row)
+			cuts = append(cuts, worst)
 		}
 	}
-	if len(rows) == 0 {
-		return 0, nil
+	return cuts
+}
+
+// load adds cuts to the relaxation, and the column for a shortfall once there is one.
+func (m *Master) load(cuts []*cut) error {
+	for _, cut := range cuts {
+		cut.loaded, cut.idle = true, 0
 	}
-	return len(rows), m.relaxation.AddRows(rows)
+	m.loaded = append(m.loaded, cuts...)
+	var err error
+	if known := m.loadedColumns; known < len(m.columns) {
+		m.loadedColumns, err = len(m.columns), m.relaxation.AddColumns(m.solverColumns(known))
+	}
+	if err != nil || len(cuts) == 0 {
+		return err
+	}
+	return m.relaxation.AddRows(rowsOf(cuts))
 }
 
 // unloadIdle removes the cuts that have been slack for a while.
@@ -92,7 +114,7 @@ func (m *Master) unloadIdle(solution *highs.Solution) error {
 			cut.idle = 0
 		}
 	}
-	return m.unload(func(cut *cut) bool { return cut.idle > mostIdleSolves })
+	return m.unload(func(cut *cut) bool { return cut.idle > mostIdleSolves && !cut.permanent })
 }
 
 func (m *Master) unload(leaves func(*cut) bool) error {
@@ -116,14 +138,14 @@ func (m *Master) cutsForUnits() []highs.Row {
 	const closest = 12
 	var rows []highs.Row
 	for _, group := range m.groups() {
-		violation := make(map[*cut]float64, len(group))
+		by := make(map[*cut]float64, len(group))
 		for _, cut := range group {
-			violation[cut] = cut.violation(m.last)
+			by[cut] = violation(&cut.row, m.last)
 		}
 		ranked := slices.Clone(group)
-		slices.SortStableFunc(ranked, func(a, b *cut) int { return cmp.Compare(violation[b], violation[a]) })
+		slices.SortStableFunc(ranked, func(a, b *cut) int { return cmp.Compare(by[b], by[a]) })
 		for rank, cut := range ranked {
-			if !cut.permanent && (rank < closest || cut.pinned || cut.loaded) {
+			if rank < closest || cut.pinned || cut.loaded {
 				rows = append(rows, cut.row)
 			}
 		}

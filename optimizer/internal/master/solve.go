@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/platform/highs"
@@ -21,27 +22,54 @@ const (
 type Proposal struct {
 	Point    Point
 	BoundEUR float64
+	// Certified is true if the bound was recomputed from the solver's duals.
+	Certified bool
 }
+
+// mostFittings ends the search for a scale; the bounds hold with any.
+const mostFittings = 20
 
 // Relax solves the master with units that may be split.
 func (m *Master) Relax(ctx context.Context) (Proposal, error) {
-	if m.last != nil {
-		if _, err := m.loadViolated(); err != nil {
-			return Proposal{}, err
-		}
-	}
-	for {
-		solution, err := m.solveRelaxation(ctx)
+	for attempt, restarted := 0, false; ; attempt++ {
+		solution, bound, err := m.separate(ctx)
 		if err != nil {
 			return Proposal{}, fmt.Errorf("master problem: %w", err)
 		}
-		m.last = solution.Values
-		if err := m.unloadIdle(&solution); err != nil {
-			return Proposal{}, err
+		changed := false
+		if attempt < mostFittings {
+			if changed, err = m.fit(&solution); err != nil {
+				return Proposal{}, err
+			}
 		}
-		violated, err := m.loadViolated()
-		if err != nil || violated == 0 {
-			return Proposal{Point: m.point(m.last, false), BoundEUR: solution.Objective * m.unitEUR}, err
+		switch {
+		case changed:
+		case solution.Objective-bound > 1e-7*math.Abs(solution.Objective) && !restarted:
+			m.relaxation.ClearSolver() // the duals do not bear the solver out
+			restarted = true
+		default:
+			return Proposal{Point: m.point(m.last, false), BoundEUR: (bound - m.penalty(&solution)) * m.unitEUR, Certified: true}, nil
+		}
+	}
+}
+
+// separate solves the relaxation until it violates no cut of the pool, and
+// returns the bound that its duals prove.
+func (m *Master) separate(ctx context.Context) (solution highs.Solution, bound float64, err error) {
+	violated := m.violated()
+	for {
+		if err = m.load(violated); err != nil {
+			return solution, 0, err
+		}
+		if solution, err = m.solveRelaxation(ctx); err != nil {
+			return solution, 0, err
+		}
+		m.last = solution.Values
+		if violated = m.violated(); len(violated) == 0 {
+			bound = m.certify(&solution)
+		}
+		if err = m.unloadIdle(&solution); err != nil || len(violated) == 0 {
+			return solution, bound, err
 		}
 	}
 }
@@ -59,37 +87,75 @@ func (m *Master) solveRelaxation(ctx context.Context) (highs.Solution, error) {
 	return solution, err
 }
 
-// Whole solves the master with whole units to a relative gap, after Relax.
-// The search starts from a known plan.
+// DistrustBranchAndBound is told that a plan cost less than a bound of Whole.
+// Whole then does without HiGHS's presolve, and after a second time gives no bound.
+func (m *Master) DistrustBranchAndBound() { m.distrust++ }
+
+// Whole solves the master with whole units to a relative gap, after Relax. The
+// search starts from a known plan. Branch and bound leaves no duals to check.
 func (m *Master) Whole(ctx context.Context, gap float64, known Point) (Proposal, error) {
-	columns := slices.Clone(m.columns)
+	for attempt := 0; ; attempt++ {
+		solution, err := m.branchAndBound(ctx, gap, known, m.distrust > 0)
+		if err != nil && ctx.Err() == nil {
+			solution, err = m.branchAndBound(ctx, gap, nil, true)
+		}
+		if err != nil {
+			return Proposal{}, fmt.Errorf("master problem with whole units: %w", err)
+		}
+		proposal := Proposal{Point: m.point(solution.Values, true), BoundEUR: (solution.Bound - m.penalty(&solution)) * m.unitEUR}
+		if attempt == mostFittings {
+			return proposal, nil
+		}
+		if changed, err := m.fit(&solution); err != nil || !changed {
+			return proposal, err
+		}
+		if _, _, err := m.separate(ctx); err != nil {
+			return Proposal{}, err
+		}
+	}
+}
+
+func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point, plainly bool) (highs.Solution, error) {
+	columns, rows, trusted := m.solverColumns(0), slices.Concat(m.rows, m.cutsForUnits()), m.distrust < 2
 	for j, d := range m.decisions {
-		columns[j].Integer = d.whole
+		// HiGHS cannot count the millions of units in which a backstop retires.
+		columns[j].Integer = d.whole && (!d.retires || d.most < 1e6)
+	}
+	for i := range rows {
+		var ok bool
+		rows[i], ok = m.withoutTinyCoefficients(rows[i])
+		trusted = trusted && ok
 	}
 	model := m.library.NewModel()
 	defer model.Close()
-	start := make([]float64, len(columns))
-	copy(start, known)
 	err := errors.Join(
 		model.SetOption("mip_rel_gap", gap),
 		model.SetOption("mip_abs_gap", 0.0),
 		model.SetOption("mip_feasibility_tolerance", wholeFeasibilityTolerance),
 		m.tuneForSize(model),
 		model.AddColumns(columns),
-		model.AddRows(slices.Concat(m.rows, m.cutsForUnits())),
-		model.SetStart(start),
+		model.AddRows(rows),
 	)
+	if known != nil {
+		start := make([]float64, len(columns))
+		copy(start, known)
+		err = errors.Join(err, model.SetStart(start))
+	}
+	if plainly {
+		err = errors.Join(err, model.SetOption("presolve", "off"))
+	}
 	if err != nil {
-		return Proposal{}, err
+		return highs.Solution{}, err
 	}
 	solution, err := model.Solve(ctx)
 	if err == nil && solution.Status != highs.Optimal {
 		err = failure(ctx, solution)
 	}
-	if err != nil {
-		return Proposal{}, fmt.Errorf("master problem with whole units: %w", err)
+	// Near its tolerances, the solver cannot tell one plan from another.
+	if !trusted || math.Abs(solution.Objective) < leastObjective/100 {
+		solution.Bound = -infinity
 	}
-	return Proposal{Point: m.point(solution.Values, true), BoundEUR: solution.Bound * m.unitEUR}, nil
+	return solution, err
 }
 
 // tuneForSize turns off what only pays on large problems; on small ones it
@@ -115,7 +181,7 @@ func failure(ctx context.Context, solution highs.Solution) error {
 		return ctx.Err()
 	case solution.Status == highs.Unbounded:
 		return system.BadInputf("no lower bound of the cost can be found: plants with a negative marginal cost, and stores " +
-			"that waste their output, can both be built without limit; give one or the other a finite max_build_mw")
+			"that waste their output, can both be built without limit; give one or the other a realistic max_build_mw")
 	}
 	return fmt.Errorf("HiGHS ended with status %v; check the case for values of very different size", solution.Status)
 }

@@ -11,11 +11,11 @@ import (
 // A Space is the set of plans that a case allows.
 type Space struct {
 	c *system.Case
-	// unitMW and unitEUR are what the solver sees as 1.
-	unitMW, unitEUR float64
-	decisions       []decision // ordered by year
-	limits          []limit
-	batches         [][]int32
+	// unitMW is what the solver sees as 1, and typicalEUR a guess at a year's cost.
+	unitMW, typicalEUR, noiseEUR float64
+	decisions                    []decision // ordered by year
+	limits                       []limit
+	batches                      [][]int32
 }
 
 // A Point gives each decision of a Space a number of steps. Unlike a plan it
@@ -45,7 +45,8 @@ func NewSpace(c *system.Case) *Space {
 			typical = t
 		}
 	}
-	s.unitEUR = typicalYearEUR(c, typical) / 100
+	s.typicalEUR, s.noiseEUR = moneyOf(c, typical)
+	s.noiseEUR += 4e-15 * math.Abs(c.PlanCostEUR(c.NewPlan())) // the master subtracts savings from it
 	if s.unitMW == 0 {
 		s.unitMW = 1
 	}
@@ -84,7 +85,17 @@ func (s *Space) addDecision(d decision, blockMW, mostMW float64) {
 		}
 		d.costEUR += s.c.Discount(t) * s.changeMW(&d, t) * yearlyEURPerMW
 	}
-	s.decisions = append(s.decisions, d)
+	if !d.retires || !s.isKeptBackstop(&d) {
+		s.decisions = append(s.decisions, d)
+	}
+}
+
+// isKeptBackstop reports whether a retirement concerns a huge capacity and can
+// be of no use. Taken at random, it would leave a difference of huge numbers.
+func (s *Space) isKeptBackstop(d *decision) bool {
+	node := &s.c.Nodes[d.node]
+	hasCeiling := func(t system.Technology) bool { return t.Name == node.Technology && len(t.MaxCapacityMW) > 0 }
+	return node.ExistingMW > 1000*s.unitMW && d.costEUR >= 0 && !slices.ContainsFunc(s.c.Technologies, hasCeiling)
 }
 
 // steps returns how many steps fit into a capacity.
@@ -172,28 +183,5 @@ func (s *Space) point(values []float64, whole bool) Point {
 	return p
 }
 
-// NegligibleEUR returns an objective so small that gaps are measured against it
-// instead of against the objective itself.
-func (s *Space) NegligibleEUR() float64 { return s.unitEUR / 1000 }
-
-// typicalYearEUR guesses the order of year t's total cost, for scaling.
-func typicalYearEUR(c *system.Case, t int) float64 {
-	year := c.Year(t, 0, nil)
-	energyMWh, peakMW := year.HourWeight*sum(year.DemandMW), c.PeakDemandMW(t)
-	totalEUR := 0.0
-	for i := range c.Nodes {
-		node := &c.Nodes[i]
-		totalEUR += energyMWh*math.Abs(year.CostEURPerMWh(i)) + peakMW*(node.AnnuityEURPerMW.At(t)+node.FixedEURPerMW.At(t))
-	}
-	lostEUR := energyMWh * c.LostLoadEURPerMWh
-	typicalEUR := totalEUR / float64(len(c.Nodes))
-	switch {
-	case typicalEUR > 0 && lostEUR > 0:
-		return min(typicalEUR, lostEUR)
-	case typicalEUR > 0:
-		return typicalEUR
-	case lostEUR > 0:
-		return lostEUR / 100
-	}
-	return 1
-}
+// NoiseEUR returns a difference in cost that is only a rounding error.
+func (s *Space) NoiseEUR() float64 { return s.noiseEUR }

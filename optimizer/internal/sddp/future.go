@@ -12,14 +12,16 @@ import (
 // by the levels that the year ends with.
 type future struct {
 	cuts []model.Cut
-	// rents holds each cut's slope in the capacities of all later years, end to
-	// end. They are what turns the first year's value into a Benders cut.
-	rents [][]float64
+	// values holds what each cut was made of, which has slopes in the capacities too.
+	values []value
 }
 
 // A value is the cost from the start of a state on, with its slopes.
 type value struct {
-	costEUR             float64
+	costEUR float64
+	// constantEUR is the value without capacity or stored energy. It comes from
+	// prices alone, so no error in an operation can lift the Benders cut.
+	constantEUR         float64
 	startValueEURPerMWh []float64
 	rentEURPerMW        []float64 // of this year's nodes, then of all later years'
 }
@@ -35,11 +37,14 @@ func (op *Operator) valueOf(s *state) value {
 	for o, weight := range op.Measure.Weights(s.year, costEUR) {
 		solution := &s.solutions[o]
 		v.costEUR += weight * costEUR[o]
+		v.constantEUR += weight * solution.ConstantEUR
 		addScaled(v.startValueEURPerMWh, weight, solution.StartValueEURPerMWh)
 		addScaled(v.rentEURPerMW, weight, solution.RentEURPerMW)
 		for k, share := range solution.FutureWeights {
 			if share != 0 {
-				addScaled(v.rentEURPerMW[nodes:], weight*share, s.futures[o].rents[k])
+				later := &s.futures[o].values[k]
+				v.constantEUR += weight * share * later.constantEUR
+				addScaled(v.rentEURPerMW[nodes:], weight*share, later.rentEURPerMW)
 			}
 		}
 	}
@@ -59,17 +64,18 @@ func (op *Operator) learn(before *future, s *state) bool {
 	}
 	slope := op.empty()
 	addScaled(slope, -discount, v.startValueEURPerMWh)
+	v.constantEUR *= discount
 	for i := range v.rentEURPerMW {
 		v.rentEURPerMW[i] *= discount
 	}
 	before.cuts = append(before.cuts, model.Cut{ValueEUR: costEUR - cuts.Dot(slope, s.startMWh), SlopeEURPerMWh: slope})
-	before.rents = append(before.rents, v.rentEURPerMW)
+	before.values = append(before.values, v)
 	return true
 }
 
 // horizonCut returns the Benders cut of the first year's value.
 func (v value) horizonCut(capacityMW cuts.Capacities) *cuts.Horizon {
-	return cuts.HorizonThrough(v.costEUR, slices.Collect(slices.Chunk(v.rentEURPerMW, len(capacityMW[0]))), capacityMW)
+	return &cuts.Horizon{ConstantEUR: v.constantEUR, RentEURPerMW: slices.Collect(slices.Chunk(v.rentEURPerMW, len(capacityMW[0])))}
 }
 
 // costEUR returns what it costs to follow the states from the first year on.

@@ -7,8 +7,8 @@ import (
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 )
 
-// A pricer prices the operation of a plan and returns cuts through that price.
-type pricer func(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error)
+// A subproblem prices the operation of a plan and returns cuts through that price.
+type subproblem func(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error)
 
 // Each kind of sample has a random stream of its own.
 const (
@@ -17,9 +17,9 @@ const (
 	firstPassStream
 )
 
-// centralModel returns a method's model of central operation, with the measure
+// central returns a method's subproblem of central operation, with the measure
 // by which it weighs the outcomes.
-func (s *solver) centralModel(method Method) (pricer, cuts.Measure) {
+func (s *solver) central(method Method) (subproblem, cuts.Measure) {
 	measure := s.operator.Measure
 	price := s.bySDDP
 	switch method {
