@@ -6,14 +6,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
-	"github.com/pgep-model/pgep/internal/platform/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -36,7 +34,7 @@ func trialOfNewJar(notify func(string)) jvm.Trial {
 // Only a pass is remembered, so a failure of the machine does not condemn a jar.
 func trustedManner(ctx context.Context, r runner, notify func(string)) (manner, error) {
 	info := r.Info()
-	path, pathErr := cachedir.Path("amiris", "trials", fingerprint(info)+".json")
+	path, pathErr := disk.CachePath("amiris", "trials", fingerprint(info)+".json")
 	if m, ok := readPass(path); ok {
 		return m, nil
 	}
@@ -111,8 +109,5 @@ func writePass(path string, m manner) error {
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	return atomicfile.WriteFile(path, data)
+	return disk.WriteWithFolder(path, data)
 }

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -63,7 +64,7 @@ func (l *loader) yearly(f *field) system.Yearly {
 
 // decode checks v against k. The path names v in messages.
 func (l *loader) decode(v *value, k *key, path string) *field {
-	f := &field{at: v.at, name: v.key, keys: k.keys}
+	f := &field{at: v.At, name: v.Key, keys: k.keys}
 	before := l.faults.Len()
 	var err error
 	switch k.kind {
@@ -77,7 +78,7 @@ func (l *loader) decode(v *value, k *key, path string) *field {
 		f.numbers = l.decodeNumbers(v, k, path)
 	case kindAvailability:
 		if namesColumn(v) {
-			f.text = norm.NFC.String(v.text)
+			f.text = norm.NFC.String(v.Text)
 		} else {
 			f.number, err = decodeNumber(v, k.span, false)
 		}
@@ -91,36 +92,36 @@ func (l *loader) decode(v *value, k *key, path string) *field {
 		err = l.decodeList(f, v, k, path)
 	}
 	if err != nil {
-		l.faults.Addf(v.at, "%s: %v", path, err)
+		l.faults.Addf(v.At, "%s: %v", path, err)
 	}
 	f.failed = l.faults.Len() > before
 	return f
 }
 
 func (l *loader) decodeSection(f *field, v *value, path string) error {
-	if v.shape != shapeMap && v.shape != shapeNull {
-		return fmt.Errorf("got %s, want a map with keys such as %s", v.describe(), f.keys[0].name)
+	if v.Kind != yamltree.Map && v.Kind != yamltree.Null {
+		return fmt.Errorf("got %s, want a map with keys such as %s", describe(v), f.keys[0].name)
 	}
 	if path != "" {
 		path += "."
 	}
 	meant := map[string]bool{}
-	for _, c := range v.children {
-		k := findKey(f.keys, c.key)
+	for _, c := range v.Children {
+		k := findKey(f.keys, c.Key)
 		switch {
 		case k == nil:
-			meant[fault.Nearest(c.key, keyNames(f.keys))] = true
-			l.faults.Addf(c.at, "%s%s: unknown key; %s", path, c.key, keyRemedy(c, f.keys))
-		case c.shape == shapeNull && k.kind != kindText && k.keys == nil:
-			l.faults.Addf(c.at, "%s%s: has no value; give one, or remove the key", path, c.key)
-			f.children = append(f.children, &field{at: c.at, name: c.key, failed: true})
-		case c.shape != shapeNull:
-			f.children = append(f.children, l.decode(c, k, path+c.key))
+			meant[fault.Nearest(c.Key, keyNames(f.keys))] = true
+			l.faults.Addf(c.At, "%s%s: unknown key; %s", path, c.Key, keyRemedy(c, f.keys))
+		case c.Kind == yamltree.Null && k.kind != kindText && k.keys == nil:
+			l.faults.Addf(c.At, "%s%s: has no value; give one, or remove the key", path, c.Key)
+			f.children = append(f.children, &field{at: c.At, name: c.Key, failed: true})
+		case c.Kind != yamltree.Null:
+			f.children = append(f.children, l.decode(c, k, path+c.Key))
 		}
 	}
 	for _, k := range f.keys {
 		if k.required && f.given(k.name) == nil && !meant[k.name] {
-			l.faults.Addf(v.at, "%s%s: missing; add it (%s)", path, k.name, strings.TrimSuffix(k.doc, "."))
+			l.faults.Addf(v.At, "%s%s: missing; add it (%s)", path, k.name, strings.TrimSuffix(k.doc, "."))
 		}
 	}
 	return nil
@@ -128,50 +129,50 @@ func (l *loader) decodeSection(f *field, v *value, path string) error {
 
 func keyRemedy(v *value, keys []key) string {
 	switch {
-	case v.shape == shapeNull && decimalPattern.MatchString(v.key):
+	case v.Kind == yamltree.Null && decimalPattern.MatchString(v.Key):
 		return "a comma has split a number; write it like 1234.5"
-	case strings.Contains(v.key, ":"):
+	case strings.Contains(v.Key, ":"):
 		return "put a space after the colon"
-	case findKey(keys, "technology") != nil && findKey(technologyKeys, v.key) != nil:
+	case findKey(keys, "technology") != nil && findKey(technologyKeys, v.Key) != nil:
 		return "it binds all nodes of a technology, so move it under technologies"
 	}
-	return fault.Suggest(v.key, keyNames(keys))
+	return fault.Suggest(v.Key, keyNames(keys))
 }
 
 func (l *loader) decodeNamed(f *field, v *value, item *key, path string) error {
-	if v.shape != shapeMap {
-		return fmt.Errorf("got %s, want a map like {name: ...}", v.describe())
+	if v.Kind != yamltree.Map {
+		return fmt.Errorf("got %s, want a map like {name: ...}", describe(v))
 	}
-	for _, c := range v.children {
-		if err := checkName(c.key); err != nil {
-			l.faults.Addf(c.at, "%s: %v", path, err)
+	for _, c := range v.Children {
+		if err := checkName(c.Key); err != nil {
+			l.faults.Addf(c.At, "%s: %v", path, err)
 		}
-		f.children = append(f.children, l.decode(c, item, path+"."+c.key))
+		f.children = append(f.children, l.decode(c, item, path+"."+c.Key))
 	}
 	return nil
 }
 
 func (l *loader) decodeList(f *field, v *value, k *key, path string) error {
 	switch {
-	case v.shape != shapeList:
-		return fmt.Errorf("got %s, want a list, each entry beginning with a dash", v.describe())
-	case v.broken:
+	case v.Kind != yamltree.List:
+		return fmt.Errorf("got %s, want a list, each entry beginning with a dash", describe(v))
+	case v == l.brokenNodes:
 		return nil
-	case k.required && len(v.children) == 0:
+	case k.required && len(v.Children) == 0:
 		return errors.New("is empty; add at least one entry")
-	case k.kind == kindNodes && len(v.children) > maxNodes:
-		return fmt.Errorf("%d nodes exceed the limit of %d; merge similar ones", len(v.children), maxNodes)
+	case k.kind == kindNodes && len(v.Children) > maxNodes:
+		return fmt.Errorf("%d nodes exceed the limit of %d; merge similar ones", len(v.Children), maxNodes)
 	}
 	item := &key{kind: kindSection, keys: k.keys}
 	seen := map[string]fault.Place{}
-	for i, c := range v.children {
+	for i, c := range v.Children {
 		label := fmt.Sprint(i + 1)
-		if name := c.child("name"); name != nil && name.text != "" {
-			label = norm.NFC.String(name.text)
+		if name := c.Child("name"); name != nil && name.Text != "" {
+			label = norm.NFC.String(name.Text)
 			if first, repeated := seen[label]; repeated {
-				l.faults.Addf(c.at, "%s: the name %q is already used at %v; rename or remove one", path, label, first)
+				l.faults.Addf(c.At, "%s: the name %q is already used at %v; rename or remove one", path, label, first)
 			}
-			seen[label] = c.at
+			seen[label] = c.At
 		}
 		entry := l.decode(c, item, path+"."+label)
 		entry.name = label

@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -85,22 +85,17 @@ func newInput(location string, data []byte) Input {
 }
 
 func readFile(location string, maxBytes int64) ([]byte, error) {
-	file, err := os.Open(location)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s does not exist; %s", location, suggestFile(location))
-	} else if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
 	tooLarge := fmt.Errorf("%s is larger than the limit of %d MiB; leave out what the case does not use", location, maxBytes>>20)
-	if info, err := file.Stat(); err == nil && info.IsDir() {
+	switch info, err := os.Stat(location); {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s does not exist; %s", location, suggestFile(location))
+	case err == nil && info.IsDir():
 		return nil, fmt.Errorf("%s is a folder; name a file", location)
-	} else if err == nil && info.Size() > maxBytes {
+	case err == nil && info.Size() > maxBytes:
 		return nil, tooLarge
 	}
-	// A pipe has no size to check beforehand.
-	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
-	if int64(len(data)) > maxBytes {
+	data, err := disk.ReadFileWithin(location, maxBytes)
+	if errors.As(err, new(disk.TooLargeError)) {
 		return nil, tooLarge
 	}
 	return data, err

@@ -9,22 +9,24 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+	"gopkg.in/yaml.v3"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 )
 
 func decodeText(v *value, k *key) (string, error) {
 	switch {
-	case v.shape != shapeScalar:
-		return "", fmt.Errorf("got %s, want text", v.describe())
-	case k.kind == kindChoice && !slices.Contains(k.choices, v.text):
-		return "", fmt.Errorf("%q is unknown; %s", v.text, fault.Suggest(v.text, k.choices))
+	case v.Kind != yamltree.Scalar:
+		return "", fmt.Errorf("got %s, want text", describe(v))
+	case k.kind == kindChoice && !slices.Contains(k.choices, v.Text):
+		return "", fmt.Errorf("%q is unknown; %s", v.Text, fault.Suggest(v.Text, k.choices))
 	case k.kind == kindName:
-		return norm.NFC.String(v.text), checkName(v.text)
-	case k.required && v.text == "":
+		return norm.NFC.String(v.Text), checkName(v.Text)
+	case k.required && v.Text == "":
 		return "", errors.New("is empty; give a value")
 	}
-	return v.text, nil
+	return v.Text, nil
 }
 
 func checkName(name string) error {
@@ -37,26 +39,27 @@ func checkName(name string) error {
 // namesColumn tells an availability that names a column from a number, and
 // from a mistyped number.
 func namesColumn(v *value) bool {
-	if v.shape != shapeScalar || v.text == "" {
+	if v.Kind != yamltree.Scalar || v.Text == "" {
 		return false
 	}
-	if x, err := parseNumber(v.text, true); err == nil && v.quoted {
+	quoted := v.Style&(yaml.SingleQuotedStyle|yaml.DoubleQuotedStyle) != 0
+	if x, err := parseNumber(v.Text, true); err == nil && quoted {
 		return share.check(x) != nil // a column may be called "2019"
 	}
 	isWord := func(r rune) bool { return unicode.IsLetter(r) && r != 'e' && r != 'E' }
-	return v.quoted || strings.ContainsFunc(v.text, isWord) || !strings.ContainsFunc(v.text, unicode.IsDigit)
+	return quoted || strings.ContainsFunc(v.Text, isWord) || !strings.ContainsFunc(v.Text, unicode.IsDigit)
 }
 
 func decodeNumber(v *value, s span, whole bool) (x float64, err error) {
 	switch {
-	case v.shape != shapeScalar:
-		return 0, fmt.Errorf("got %s, want a number", v.describe())
-	case v.cell != nil && strings.HasSuffix(v.text, "%") && !s.isShare:
-		return 0, fmt.Errorf("got %s, but this is not a share; write a plain number", v.text)
-	case v.cell != nil:
-		x, err = v.cell()
+	case v.Kind != yamltree.Scalar:
+		return 0, fmt.Errorf("got %s, want a number", describe(v))
+	case v.Cell != nil && strings.HasSuffix(v.Text, "%") && !s.isShare:
+		return 0, fmt.Errorf("got %s, but this is not a share; write a plain number", v.Text)
+	case v.Cell != nil:
+		x, err = v.Cell()
 	default:
-		x, err = parseNumber(v.text, s.isShare)
+		x, err = parseNumber(v.Text, s.isShare)
 	}
 	if err == nil {
 		err = s.check(x)
@@ -76,28 +79,28 @@ func decodeNumber(v *value, s span, whole bool) (x float64, err error) {
 // decodeNumbers reads a number or a list of them.
 func (l *loader) decodeNumbers(v *value, k *key, path string) []float64 {
 	items := []*value{v}
-	if v.shape == shapeList {
-		items = v.children
+	if v.Kind == yamltree.List {
+		items = v.Children
 	}
 	numbers := make([]float64, len(items))
 	for i, item := range items {
 		var err error
 		if numbers[i], err = decodeNumber(item, k.span, k.kind == kindYears); err != nil {
-			l.faults.Addf(item.at, "%s: %v", path, err)
+			l.faults.Addf(item.At, "%s: %v", path, err)
 		}
 	}
-	if k.kind == kindMarkup && v.shape == shapeList && (len(numbers) != 2 || numbers[0] > numbers[1]) {
-		l.faults.Addf(v.at, "%s: got %v, want one number or [low, high]", path, numbers)
+	if k.kind == kindMarkup && v.Kind == yamltree.List && (len(numbers) != 2 || numbers[0] > numbers[1]) {
+		l.faults.Addf(v.At, "%s: got %v, want one number or [low, high]", path, numbers)
 	}
 	if k.kind == kindYears && len(numbers) == 0 {
-		l.faults.Addf(v.at, "%s: is empty; list years, or remove the key to mean all", path)
+		l.faults.Addf(v.At, "%s: is empty; list years, or remove the key to mean all", path)
 	}
 	return numbers
 }
 
 func (l *loader) decodeYearly(v *value, s span, path string) ([]float64, error) {
-	switch v.shape {
-	case shapeList:
+	switch v.Kind {
+	case yamltree.List:
 		numbers := l.decodeNumbers(v, &key{kind: kindYearly, span: s}, path)
 		if len(numbers) == l.c.Years {
 			return numbers, nil
@@ -107,7 +110,7 @@ func (l *loader) decodeYearly(v *value, s span, path string) ([]float64, error) 
 		}
 		return nil, fmt.Errorf("has %d entries for %d years; give one a year, a single number, or a map like {%d: ...}",
 			len(numbers), l.c.Years, l.c.FirstYear)
-	case shapeMap:
+	case yamltree.Map:
 		return l.decodeYearMap(v, s, path)
 	}
 	x, err := decodeNumber(v, s, false)
@@ -115,24 +118,24 @@ func (l *loader) decodeYearly(v *value, s span, path string) ([]float64, error) 
 }
 
 func (l *loader) decodeYearMap(v *value, s span, path string) ([]float64, error) {
-	if len(v.children) == 0 {
+	if len(v.Children) == 0 {
 		return nil, errors.New("is empty; give at least one year")
 	}
 	// A key far from the horizon is an index or a slip, not a calendar year.
 	near := between(float64(l.c.FirstYear-maxYears), float64(l.c.FirstYear+2*maxYears))
 	var knots []knot
-	for _, c := range v.children {
-		year, err := decodeNumber(&value{shape: shapeScalar, text: c.key}, calendarYear, true)
+	for _, c := range v.Children {
+		year, err := decodeNumber(&value{Kind: yamltree.Scalar, Text: c.Key}, calendarYear, true)
 		if err != nil || l.horizonKnown && near.check(year) != nil {
-			l.faults.Addf(c.at, "%s: %q is not a calendar year near the horizon; write a map like {%d: 1234.5}", path, c.key, l.c.FirstYear)
+			l.faults.Addf(c.At, "%s: %q is not a calendar year near the horizon; write a map like {%d: 1234.5}", path, c.Key, l.c.FirstYear)
 			continue
 		}
 		x, err := decodeNumber(c, s, false)
 		if slices.ContainsFunc(knots, func(k knot) bool { return k.year == int(year) }) {
-			l.faults.Addf(c.at, "%s: the year %.0f is given twice; keep one", path, year)
+			l.faults.Addf(c.At, "%s: the year %.0f is given twice; keep one", path, year)
 			continue
 		} else if err != nil {
-			l.faults.Addf(c.at, "%s.%s: %v", path, c.key, err)
+			l.faults.Addf(c.At, "%s.%s: %v", path, c.Key, err)
 		}
 		knots = append(knots, knot{int(year), x})
 	}

@@ -67,6 +67,8 @@ type loader struct {
 
 	isCyclicByDefault bool
 	nodeTable         *table.Table // nil if the nodes are a list
+	// brokenNodes is the key nodes if its table's fault has been reported.
+	brokenNodes *value
 	// tables is the key of that name, and usedEntries those of its entries
 	// whose table was read.
 	tables      *field
@@ -127,7 +129,7 @@ func (l *loader) readTree() (*value, error) {
 		l.warnings.Addf(at, "%s", note)
 	}
 	tree, err := l.parse(text, at)
-	if err == nil && tree.shape != shapeMap {
+	if err == nil && tree.Kind != yamltree.Map {
 		err = fault.Errorf(at, "not a case: want keys such as name, years and nodes; `pgep init DIR` writes an example")
 	}
 	return tree, err
@@ -135,9 +137,9 @@ func (l *loader) readTree() (*value, error) {
 
 // checkFormat comes first, because the keys of a newer format are not slips.
 func checkFormat(tree *value) error {
-	if v := tree.child("format"); v != nil {
+	if v := tree.Child("format"); v != nil {
 		if format, err := decodeNumber(v, positive, true); err == nil && format > currentFormat {
-			return fault.Errorf(v.at, "format: %s is newer than the format %d that this pgep reads; update pgep", v.text, currentFormat)
+			return fault.Errorf(v.At, "format: %s is newer than the format %d that this pgep reads; update pgep", v.Text, currentFormat)
 		}
 	}
 	return nil
@@ -146,7 +148,7 @@ func checkFormat(tree *value) error {
 // readHorizon looks ahead, because every yearly value needs the horizon.
 func (l *loader) readHorizon(tree *value) {
 	peek := func(name string) int {
-		v := tree.child(name)
+		v := tree.Child(name)
 		if v == nil {
 			return 0
 		}

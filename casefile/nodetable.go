@@ -6,6 +6,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 )
 
 // remarkColumn matches the columns of a table of nodes that may be ignored.
@@ -35,12 +36,12 @@ func addNotes(warnings *fault.List, t *table.Table) {
 // expandNodeTable replaces the name of a table of nodes by the list that it
 // stands for, and reports whether the nodes can be used.
 func (l *loader) expandNodeTable(tree *value) bool {
-	nodes := tree.child("nodes")
-	if nodes == nil || nodes.shape != shapeScalar {
-		return nodes == nil || !nodes.broken
+	nodes := tree.Child("nodes")
+	if nodes == nil || nodes.Kind != yamltree.Scalar {
+		return nodes == nil || nodes != l.brokenNodes
 	}
-	nodes.shape, nodes.broken = shapeList, true
-	t := l.readTable(nodes.at, "nodes", nodes.text, "name", "technology")
+	nodes.Kind, l.brokenNodes = yamltree.List, nodes
+	t := l.readTable(nodes.At, "nodes", nodes.Text, "name", "technology")
 	if t == nil {
 		return false
 	}
@@ -53,20 +54,19 @@ func (l *loader) expandNodeTable(tree *value) bool {
 		return false
 	}
 	for row := range t.Len() {
-		node := &value{at: t.Place(row), shape: shapeMap}
+		node := &value{At: t.Place(row), Kind: yamltree.Map}
 		for column, k := range keys {
 			if k == nil || t.Text(row, column) == "" {
 				continue
 			}
 			if cell := l.nodeCell(t, row, column, k); cell != nil {
-				cell.key = k.name
-				node.children = append(node.children, cell)
+				cell.Key = k.name
+				node.Children = append(node.Children, cell)
 			}
 		}
-		nodes.children = append(nodes.children, node)
+		nodes.Children = append(nodes.Children, node)
 	}
-	l.nodeTable = t
-	nodes.broken = false
+	l.nodeTable, l.brokenNodes = t, nil
 	return true
 }
 
@@ -87,7 +87,7 @@ func (l *loader) nodeColumns(t *table.Table) (keys []*key, complete bool) {
 		if keys[column] != nil || name == "" || remarkColumn.MatchString(name) {
 			continue
 		}
-		remedy := keyRemedy(&value{key: name, shape: shapeScalar}, nodeKeys)
+		remedy := keyRemedy(&value{Key: name, Kind: yamltree.Scalar}, nodeKeys)
 		if nearest := fault.Nearest(name, keyNames(nodeKeys)); strings.EqualFold(nearest, name) {
 			remedy = "it is there twice, so keep one"
 		} else if !complete && nearest != "" && findKey(nodeKeys, nearest).required {
@@ -105,5 +105,5 @@ func (l *loader) nodeCell(t *table.Table, row, column int, k *key) *value {
 		l.faults.Add(err)
 		return v
 	}
-	return &value{at: t.Place(row), shape: shapeScalar, text: text, cell: func() (float64, error) { return t.Number(row, column) }}
+	return &value{At: t.Place(row), Kind: yamltree.Scalar, Text: text, Cell: func() (float64, error) { return t.Number(row, column) }}
 }

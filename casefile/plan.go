@@ -9,6 +9,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -110,8 +111,8 @@ func (r *planReader) node(row int) int {
 }
 
 func (r *planReader) number(row, i int, s span) float64 {
-	cell := &value{shape: shapeScalar, text: r.t.Text(row, r.columns[i])}
-	cell.cell = func() (float64, error) { return r.t.Number(row, r.columns[i]) }
+	cell := &value{Kind: yamltree.Scalar, Text: r.t.Text(row, r.columns[i])}
+	cell.Cell = func() (float64, error) { return r.t.Number(row, r.columns[i]) }
 	x, err := decodeNumber(cell, s, planColumns[i] == "year")
 	if err != nil {
 		r.faults.Addf(r.t.Place(row), "%s: %v", planColumns[i], err)

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 )
 
 // settingPrefix begins the place of a value that comes from a setting.
@@ -57,7 +58,7 @@ func set(parent *value, k *key, path string, replacement *value) error {
 			return fmt.Errorf("unknown key %q; %s", name, fault.Suggest(name, keyNames(k.keys)))
 		}
 	case kindNamed, kindList, kindNodes:
-		if i < 0 && (rest != "" && !k.isOpen || rest == "" && replacement.shape != shapeMap) {
+		if i < 0 && (rest != "" && !k.isOpen || rest == "" && replacement.Kind != yamltree.Map) {
 			return fmt.Errorf("%s has no %q; %s", k.name, name, fault.Suggest(name, labels(parent)))
 		}
 	case kindFactors:
@@ -66,38 +67,38 @@ func set(parent *value, k *key, path string, replacement *value) error {
 		return fmt.Errorf("%s has no parts; set it as a whole", k.name)
 	}
 	isList := k.kind == kindList || k.kind == kindNodes
-	want := shapeMap
+	want := yamltree.Map
 	if isList {
-		want = shapeList
+		want = yamltree.List
 	}
-	if parent.shape != want && parent.shape != shapeNull {
-		return fmt.Errorf("cannot set a part of %s", parent.describe())
+	if parent.Kind != want && parent.Kind != yamltree.Null {
+		return fmt.Errorf("cannot set a part of %s", describe(parent))
 	}
-	parent.shape = want
+	parent.Kind = want
 	if i < 0 {
-		i = len(parent.children)
-		parent.children = append(parent.children, &value{at: replacement.at, key: name})
+		i = len(parent.Children)
+		parent.Children = append(parent.Children, &value{At: replacement.At, Key: name})
 	}
 	if rest != "" {
-		return set(parent.children[i], below, rest, replacement)
+		return set(parent.Children[i], below, rest, replacement)
 	}
 	replace(parent, i, name, replacement)
-	if rival := rivals[name]; rival != "" && k.kind == kindSection && replacement.shape != shapeNull {
-		parent.remove(rival)
+	if rival := rivals[name]; rival != "" && k.kind == kindSection && replacement.Kind != yamltree.Null {
+		parent.Remove(rival)
 	}
 	return nil
 }
 
 func replace(parent *value, i int, name string, replacement *value) {
-	if replacement.shape == shapeNull {
-		parent.children = slices.Delete(parent.children, i, i+1)
+	if replacement.Kind == yamltree.Null {
+		parent.Children = slices.Delete(parent.Children, i, i+1)
 		return
 	}
-	replacement.key = name
-	if parent.shape == shapeList && replacement.shape == shapeMap && replacement.child("name") == nil {
-		replacement.children = append(replacement.children, &value{at: replacement.at, key: "name", shape: shapeScalar, text: name})
+	replacement.Key = name
+	if parent.Kind == yamltree.List && replacement.Kind == yamltree.Map && replacement.Child("name") == nil {
+		replacement.Children = append(replacement.Children, &value{At: replacement.At, Key: "name", Kind: yamltree.Scalar, Text: name})
 	}
-	parent.children[i] = replacement
+	parent.Children[i] = replacement
 }
 
 // step takes the first name off a path, and finds it among the children of
@@ -126,11 +127,11 @@ func cutBeforeKey(path string, keys []key) (name, rest string) {
 
 // labels returns the keys of a map, or the names of a list's entries.
 func labels(v *value) []string {
-	names := make([]string, len(v.children))
-	for i, c := range v.children {
-		names[i] = c.key
-		if name := c.child("name"); v.shape == shapeList && name != nil {
-			names[i] = norm.NFC.String(name.text)
+	names := make([]string, len(v.Children))
+	for i, c := range v.Children {
+		names[i] = c.Key
+		if name := c.Child("name"); v.Kind == yamltree.List && name != nil {
+			names[i] = norm.NFC.String(name.Text)
 		}
 	}
 	return names

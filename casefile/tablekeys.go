@@ -6,19 +6,20 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/internal/input/yamltree"
 )
 
 // readTableKeys looks ahead, because the cells of a table of nodes are read
 // while the case is decoded.
 func (l *loader) readTableKeys(tree *value) {
 	l.tables = &field{}
-	if v := tree.child("tables"); v != nil && v.shape != shapeNull {
+	if v := tree.Child("tables"); v != nil && v.Kind != yamltree.Null {
 		l.tables = l.decode(v, findKey(caseKeys, "tables"), "tables")
 	}
-	if l.nodeTable == nil || tree.child("nodes") == nil {
+	if l.nodeTable == nil || tree.Child("nodes") == nil {
 		return
 	}
-	entry := l.tableEntry(tree.child("nodes").text)
+	entry := l.tableEntry(tree.Child("nodes").Text)
 	l.nodeTable.SetOptions(table.Options{Entry: entry.name, DecimalMark: entry.get("decimal_mark").text})
 }
 

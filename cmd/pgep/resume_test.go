@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/amirisbridge"
-	"github.com/pgep-model/pgep/internal/platform/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 // TestMain would be the usual place for this. A child is the test binary,
@@ -159,7 +159,7 @@ func TestKilledASolveRepeatsNoFinishedAMIRISYear(t *testing.T) {
 // useEmptyYearCache keeps what is installed, and returns the folder of years.
 func useEmptyYearCache(t *testing.T) string {
 	t.Helper()
-	old, err := cachedir.Path()
+	old, err := disk.CachePath()
 	if err != nil {
 		t.Fatal(err)
 	}

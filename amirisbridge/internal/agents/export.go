@@ -12,7 +12,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -35,7 +35,7 @@ func Export(year *system.Year, dir string, d Dialect, overwrite bool) error {
 	names = append(names, ScenarioFile)
 	for _, name := range slices.Backward(names) {
 		path := filepath.Join(dir, filepath.FromSlash(name))
-		if _, err := os.Lstat(path); err == nil && !overwrite {
+		if disk.Exists(path) && !overwrite {
 			return system.BadInputf("%s exists: choose another --out, or add --overwrite", path)
 		}
 	}
@@ -43,7 +43,7 @@ func Export(year *system.Year, dir string, d Dialect, overwrite bool) error {
 		return system.BadInputf("--out: %w", err)
 	}
 	for _, name := range names {
-		if err := atomicfile.WriteFile(filepath.Join(dir, filepath.FromSlash(name)), files[name]); err != nil {
+		if err := disk.WriteFile(filepath.Join(dir, filepath.FromSlash(name)), files[name]); err != nil {
 			return err
 		}
 	}

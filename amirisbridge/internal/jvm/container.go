@@ -17,8 +17,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
-	"github.com/pgep-model/pgep/internal/platform/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -115,7 +114,7 @@ func (r *containerRunner) content(ctx context.Context, rootless bool, notify fun
 	machine, _ := os.Hostname()
 	key := sha256.Sum256(fmt.Append(nil, r.imageID, r.engine.Path, machine, rootless))
 	// Remembering is only a saving, so its failures are none.
-	path, pathErr := cachedir.Path("amiris", fmt.Sprintf("image-%.16x.json", key))
+	path, pathErr := disk.CachePath("amiris", fmt.Sprintf("image-%.16x.json", key))
 	var content imageContent
 	if text, err := os.ReadFile(path); err == nil && json.Unmarshal(text, &content) == nil && content.Format == imageContentFormat {
 		return content, nil
@@ -129,9 +128,9 @@ func (r *containerRunner) content(ctx context.Context, rootless bool, notify fun
 		notify(why)
 		content, err = r.probe(ctx)
 	}
-	if r.confinement == fullConfinement && pathErr == nil && os.MkdirAll(filepath.Dir(path), 0o777) == nil {
+	if r.confinement == fullConfinement && pathErr == nil {
 		text, _ := json.Marshal(content)
-		_ = atomicfile.WriteFile(path, text)
+		_ = disk.WriteWithFolder(path, text)
 	}
 	return content, nil
 }

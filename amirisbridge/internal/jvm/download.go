@@ -7,12 +7,12 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"os"
 	"strings"
 	"time"
 
 	"github.com/hashicorp/go-retryablehttp"
 
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -95,7 +95,7 @@ func (d downloader) getOnce(ctx context.Context, address string) ([]byte, error)
 	case request.URL.Scheme == "https" && response.Request.URL.Scheme != "https":
 		return nil, errors.New("the server sent us on to an address without encryption")
 	case response.ContentLength > d.limitBytes:
-		return nil, tooLargeError(d.limitBytes)
+		return nil, disk.TooLargeError(d.limitBytes)
 	}
 	silence := time.AfterFunc(d.patience, cancel)
 	defer silence.Stop()
@@ -103,9 +103,9 @@ func (d downloader) getOnce(ctx context.Context, address string) ([]byte, error)
 		source: response.Body, totalBytes: response.ContentLength, notify: d.notify,
 		alive: func() { silence.Reset(d.patience) },
 	}
-	content, err := readWithin(body, d.limitBytes)
+	content, err := disk.ReadWithin(body, d.limitBytes)
 	switch {
-	case err == nil || errors.As(err, new(tooLargeError)):
+	case err == nil || errors.As(err, new(disk.TooLargeError)):
 		return content, err
 	case ctx.Err() != nil:
 		return nil, fmt.Errorf("%w: nothing came for %v", errBrokenOff, d.patience)
@@ -135,28 +135,4 @@ func (p *progressReader) Read(buffer []byte) (int, error) {
 		p.notify(fmt.Sprintf("  %d MB", p.readBytes/1e6))
 	}
 	return count, err
-}
-
-// A tooLargeError holds the limit in bytes.
-type tooLargeError int64
-
-func (e tooLargeError) Error() string {
-	return fmt.Sprintf("larger than the limit of %d MB", int64(e)>>20)
-}
-
-func readWithin(source io.Reader, limitBytes int64) ([]byte, error) {
-	content, err := io.ReadAll(io.LimitReader(source, limitBytes+1))
-	if int64(len(content)) > limitBytes {
-		return nil, tooLargeError(limitBytes)
-	}
-	return content, err
-}
-
-func readFileWithin(path string, limitBytes int64) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }()
-	return readWithin(file, limitBytes)
 }

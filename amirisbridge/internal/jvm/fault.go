@@ -10,8 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
-	"github.com/pgep-model/pgep/internal/platform/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 const (
@@ -68,20 +67,17 @@ func (f *fault) report(input []byte, attempts int) error {
 // Keep saves the input of a failed run beside a log and returns the input's
 // path. Only the latest failures stay.
 func Keep(input []byte, log string) (string, error) {
-	root, err := cachedir.Path(failedFolder)
+	root, err := disk.CachePath(failedFolder)
 	if err != nil {
 		return "", err
 	}
 	folder := filepath.Join(root, fmt.Sprintf("%.8x", sha256.Sum256(input)))
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return "", err
-	}
 	path := filepath.Join(folder, "input.pb")
-	if err := atomicfile.WriteFile(path, input); err != nil {
+	if err := disk.WriteWithFolder(path, input); err != nil {
 		return "", err
 	}
 	defer dropOldFailures(root)
-	return path, atomicfile.WriteFile(filepath.Join(folder, "amiris.log"), []byte(log))
+	return path, disk.WriteFile(filepath.Join(folder, "amiris.log"), []byte(log))
 }
 
 // dropOldFailures removes only what Keep writes: PGEP_CACHE may name a folder

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -20,7 +21,7 @@ func fetchJar(ctx context.Context, source string, notify func(string)) ([]byte, 
 		}
 		return unwrapJar(content, maxJarBytes)
 	}
-	content, err := readFileWithin(source, maxJarBytes)
+	content, err := disk.ReadFileWithin(source, maxJarBytes)
 	if err == nil {
 		content, err = unwrapJar(content, maxJarBytes)
 	}
@@ -65,5 +66,5 @@ func unzip(file *zip.File, limitBytes int64) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = reader.Close() }()
-	return readWithin(reader, limitBytes)
+	return disk.ReadWithin(reader, limitBytes)
 }

@@ -8,11 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
-	"github.com/gofrs/flock"
-
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -68,11 +65,14 @@ func ensureJar(ctx context.Context, options InstallOptions) (Jar, error) {
 	if err != nil {
 		return Jar{}, err
 	}
-	unlock, err := lockInstall(ctx, path, options.Notify)
-	if err != nil {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return Jar{}, fmt.Errorf("%w; set PGEP_CACHE to a folder that you can write to", err)
+	}
+	unlock := disk.AwaitLock(ctx, path, func() { options.Notify("Waiting for another pgep that is installing " + path) })
+	defer unlock()
+	if err := ctx.Err(); err != nil {
 		return Jar{}, err
 	}
-	defer unlock()
 	if jar, err := FindJar(); !replace && err == nil {
 		return jar, checkHash(jar.SHA256, options.SHA256) // another process was faster
 	}
@@ -157,7 +157,7 @@ func vet(ctx context.Context, content []byte, options InstallOptions) error {
 }
 
 func keepJar(path string, content []byte, notify func(string)) (Jar, error) {
-	if err := atomicfile.WriteFile(path, content); err != nil {
+	if err := disk.WriteFile(path, content); err != nil {
 		return Jar{}, err
 	}
 	jar, err := readJar(path)
@@ -172,23 +172,4 @@ func checkHash(got, want string) error {
 		return system.BadInputf("the jar's SHA-256 is %s, not %s", got, want)
 	}
 	return nil
-}
-
-// lockInstall keeps the tasks of a job array from all downloading the same
-// thing. Installing is atomic, so it goes on where a file system has no locks.
-func lockInstall(ctx context.Context, path string, notify func(string)) (unlock func(), err error) {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return nil, fmt.Errorf("%w; set PGEP_CACHE to a folder that you can write to", err)
-	}
-	lock := flock.New(path+".lock", flock.SetPermissions(0o666))
-	if locked, err := lock.TryLock(); err == nil && !locked {
-		notify("Waiting for another pgep that is installing " + path)
-		_, _ = lock.TryLockContext(ctx, 100*time.Millisecond)
-	}
-	unlock = func() { _ = lock.Close() }
-	if err := ctx.Err(); err != nil {
-		unlock()
-		return nil, err
-	}
-	return unlock, nil
 }

@@ -16,7 +16,7 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
-	"github.com/pgep-model/pgep/internal/platform/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -41,7 +41,7 @@ type Jar struct {
 	NeedsJava int
 }
 
-func cachedJarPath() (string, error) { return cachedir.Path("amiris", "amiris.jar") }
+func cachedJarPath() (string, error) { return disk.CachePath("amiris", "amiris.jar") }
 
 // FindJar looks in PGEP_AMIRIS_JAR if it is set, and otherwise in the cache.
 func FindJar() (Jar, error) {
@@ -71,7 +71,7 @@ func readJar(path string) (Jar, error) {
 	if err != nil {
 		return Jar{}, err
 	}
-	content, err := readFileWithin(path, maxJarBytes)
+	content, err := disk.ReadFileWithin(path, maxJarBytes)
 	if err != nil {
 		return Jar{}, err
 	}

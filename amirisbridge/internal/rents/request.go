@@ -7,7 +7,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/input/caseyear"
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -22,7 +22,7 @@ type Request struct {
 // the table to stdout.
 func (q *Request) Run(stdout io.Writer, warn func(string)) (string, error) {
 	path := filepath.Join(q.Out, "duals.csv")
-	if _, err := os.Lstat(path); err == nil && q.Out != "" && !q.Overwrite {
+	if disk.Exists(path) && q.Out != "" && !q.Overwrite {
 		return "", system.BadInputf("%s exists: choose another --out, or add --overwrite", path)
 	}
 	rows, err := q.rows(warn)
@@ -35,7 +35,7 @@ func (q *Request) Run(stdout io.Writer, warn func(string)) (string, error) {
 	if err := os.MkdirAll(q.Out, 0o777); err != nil {
 		return "", system.BadInputf("--out: %w", err)
 	}
-	return path, atomicfile.Write(path, func(w io.Writer) error { return results.WriteCSV(w, rows) })
+	return path, disk.Write(path, func(w io.Writer) error { return results.WriteCSV(w, rows) })
 }
 
 func (q *Request) rows(warn func(string)) ([]Row, error) {

@@ -4,8 +4,8 @@
 package importer
 
 import (
+	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 	"strings"
@@ -13,6 +13,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -139,17 +140,11 @@ func ReadFile(path string) ([]byte, error) {
 	case err == nil && !info.Mode().IsRegular():
 		return nil, fault.Errorf(at, "this is not a plain file; check the path")
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, system.BadInputf("%w", err)
-	}
-	defer func() { _ = file.Close() }() // it is only read
-	data, err := io.ReadAll(io.LimitReader(file, table.MaxBytes+1))
-	if err != nil {
-		return nil, system.BadInputf("%w", err)
-	}
-	if len(data) > table.MaxBytes {
+	data, err := disk.ReadFileWithin(path, table.MaxBytes)
+	if errors.As(err, new(disk.TooLargeError)) {
 		return nil, fault.Errorf(at, "the file is larger than the limit of %d MiB; import a smaller model", table.MaxBytes>>20)
+	} else if err != nil {
+		return nil, system.BadInputf("%w", err)
 	}
 	return data, nil
 }

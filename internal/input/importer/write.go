@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/casefile"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/schemas"
 	"github.com/pgep-model/pgep/system"
 )
@@ -38,7 +38,7 @@ func (c *Case) Write(dir string, overwrite bool) (warnings []string, err error) 
 	files := []file{{NotesFile, []byte(notes)}, {schemaFile, schemas.Case()}, {seriesFile, series.csv()}, {caseFile, text}}
 	for _, f := range files {
 		path := filepath.Join(dir, f.name)
-		if _, err := os.Lstat(path); err == nil && !overwrite {
+		if disk.Exists(path) && !overwrite {
 			return nil, system.BadInputf("%s already exists, so nothing was written; choose another --out, or add --overwrite", path)
 		}
 	}
@@ -76,7 +76,7 @@ func try(files []file) (warnings []string, err error) {
 
 func writeAll(dir string, files []file) error {
 	for _, f := range files {
-		if err := atomicfile.WriteFile(filepath.Join(dir, f.name), f.data); err != nil {
+		if err := disk.WriteFile(filepath.Join(dir, f.name), f.data); err != nil {
 			return err
 		}
 	}

@@ -17,7 +17,7 @@ import (
 
 	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/internal/input/fault"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/schemas"
 	"github.com/pgep-model/pgep/system"
 )
@@ -44,7 +44,7 @@ func Write(dir, from string) ([]string, error) {
 	files[schemaName] = schemas.Case()
 	names := slices.Sorted(maps.Keys(files))
 	for _, name := range names {
-		if _, err := os.Lstat(filepath.Join(dir, name)); err == nil {
+		if disk.Exists(dir, name) {
 			return nil, system.BadInputf("%s already exists, so nothing was written; choose another folder", filepath.Join(dir, name))
 		}
 	}
@@ -52,7 +52,7 @@ func Write(dir, from string) ([]string, error) {
 		return nil, system.BadInputf("cannot make the folder: %w", err)
 	}
 	for i, name := range names {
-		if err := atomicfile.WriteFile(filepath.Join(dir, name), files[name]); err != nil {
+		if err := disk.WriteFile(filepath.Join(dir, name), files[name]); err != nil {
 			// Half a case would stand in the way of the next attempt.
 			for _, written := range names[:i] {
 				_ = os.Remove(filepath.Join(dir, written))

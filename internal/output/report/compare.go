@@ -11,7 +11,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -48,7 +48,7 @@ func Compare(out string, runs []Named) error { return compare(out, runs, false) 
 func Label(dirs []string) ([]Named, error) {
 	runs, uses := make([]Named, len(dirs)), map[string]int{}
 	for i, dir := range dirs {
-		if _, err := results.ReadSummary(dir); err != nil && (exists(dir, results.SummaryFile) || !exists(dir, rundir.RecordFile)) {
+		if _, err := results.ReadSummary(dir); err != nil && (disk.Exists(dir, results.SummaryFile) || !disk.Exists(dir, rundir.RecordFile)) {
 			return nil, fmt.Errorf("%w; name the --out folders of pgep solve or pgep evaluate", err)
 		}
 		runs[i] = Named{Label: filepath.Base(resolve(dir)), Dir: dir}
@@ -65,7 +65,7 @@ func Label(dirs []string) ([]Named, error) {
 	return runs, nil
 }
 
-func hasResults(run Named) bool { return exists(run.Dir, results.SummaryFile) }
+func hasResults(run Named) bool { return disk.Exists(run.Dir, results.SummaryFile) }
 
 func compare(out string, runs []Named, redraw bool) error {
 	if len(runs) == 0 {
@@ -82,7 +82,7 @@ func compare(out string, runs []Named, redraw bool) error {
 	files := newComparison(runs).files()
 	m := manifest{Format: manifestFormat}
 	for _, file := range files {
-		if exists(out, file.Name) && !slices.Contains(owned, file.Name) {
+		if disk.Exists(out, file.Name) && !slices.Contains(owned, file.Name) {
 			return system.BadInputf("%s holds a %s that no comparison wrote; choose another --out", out, file.Name)
 		}
 		m.Files = append(m.Files, file.Name)
@@ -101,7 +101,7 @@ func compare(out string, runs []Named, redraw bool) error {
 	}
 	// The manifest comes first, so that it lists every file that a crash may leave.
 	listing := results.File{Name: manifestFile, Write: func(w io.Writer) error { return results.WriteJSON(w, m) }}
-	return atomicfile.WriteAll(out, append([]results.File{listing}, files...), obsolete...)
+	return disk.WriteAll(out, append([]results.File{listing}, files...), obsolete...)
 }
 
 // resolve makes a path absolute and free of links, as far as it exists.
@@ -118,10 +118,10 @@ func resolve(path string) string {
 
 // ownedFiles lists the files of an earlier comparison in a folder.
 func ownedFiles(out string) ([]string, error) {
-	if exists(out, results.SummaryFile) || exists(out, rundir.RecordFile) {
+	if disk.Exists(out, results.SummaryFile) || disk.Exists(out, rundir.RecordFile) {
 		return nil, system.BadInputf("%s is the folder of a run; choose another --out for the comparison", out)
 	}
-	if !exists(out, manifestFile) {
+	if !disk.Exists(out, manifestFile) {
 		return nil, nil
 	}
 	m, err := readManifest(out)

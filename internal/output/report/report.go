@@ -6,12 +6,10 @@ package report
 
 import (
 	"io"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -39,13 +37,13 @@ func Files(run *results.Run) []results.File {
 // files that are there now.
 func Redraw(dir string) error {
 	switch {
-	case exists(dir, results.SummaryFile):
+	case disk.Exists(dir, results.SummaryFile):
 		run, err := results.Read(dir)
 		if err != nil {
 			return err
 		}
-		return atomicfile.WriteAll(dir, Files(run))
-	case exists(dir, manifestFile):
+		return disk.WriteAll(dir, Files(run))
+	case disk.Exists(dir, manifestFile):
 		m, err := readManifest(dir)
 		if err != nil {
 			return err
@@ -54,9 +52,4 @@ func Redraw(dir string) error {
 	}
 	return system.BadInputf("%s holds neither %s nor %s; name the --out folder of a finished run, of a comparison or of a sweep",
 		dir, results.SummaryFile, manifestFile)
-}
-
-func exists(dir, name string) bool {
-	_, err := os.Lstat(filepath.Join(dir, name))
-	return err == nil
 }

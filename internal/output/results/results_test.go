@@ -16,7 +16,7 @@ import (
 
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )
@@ -52,7 +52,7 @@ func write(t testing.TB, run *Run) string {
 	t.Helper()
 	dir := t.TempDir()
 	for _, file := range run.Files() {
-		if err := atomicfile.Write(filepath.Join(dir, file.Name), file.Write); err != nil {
+		if err := disk.Write(filepath.Join(dir, file.Name), file.Write); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -11,7 +11,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -68,7 +68,7 @@ type Layout struct {
 }
 
 // A File is a file that is yet to be written.
-type File = atomicfile.File
+type File = disk.File
 
 // A table is a file together with the way to read it back.
 type table struct {

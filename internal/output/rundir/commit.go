@@ -14,7 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -35,7 +35,7 @@ func (f *Folder) Start(early ...string) error {
 	if err := f.stage(record, nil); err != nil {
 		return f.explain(err)
 	}
-	return f.explain(atomicfile.Rename(f.path(stagedPrefix+RecordFile), f.path(RecordFile)))
+	return f.explain(disk.Rename(f.path(stagedPrefix+RecordFile), f.path(RecordFile)))
 }
 
 // Place returns the path at which to write a file that Start was told of.
@@ -58,13 +58,13 @@ func (f *Folder) Fail(err error) error {
 func (f *Folder) abandon() {
 	if f.journal != nil && !f.journal.Resumed() {
 		f.journal.close()
-		_ = atomicfile.Remove(f.path(f.journalName()))
+		_ = disk.Remove(f.path(f.journalName()))
 	}
 	if f.replacing || f.has(f.journalName()) {
 		return
 	}
 	for _, name := range append(f.placed, RecordFile) {
-		_ = atomicfile.Remove(f.path(name))
+		_ = disk.Remove(f.path(name))
 	}
 }
 
@@ -81,7 +81,7 @@ func (f *Folder) Commit(files []results.File, finished bool) error {
 			return err
 		}
 	}
-	placed := slices.DeleteFunc(slices.Clone(f.placed), func(name string) bool { return !exists(f.Place(name)) })
+	placed := slices.DeleteFunc(slices.Clone(f.placed), func(name string) bool { return !disk.Exists(f.Place(name)) })
 	kept := slices.Concat(names, placed)
 	if err := f.stageAndSync(append(slices.Clone(files), f.recordFile(kept))); err != nil {
 		return f.explain(err)
@@ -97,7 +97,7 @@ func (f *Folder) Commit(files []results.File, finished bool) error {
 	}
 	for _, name := range f.journals() {
 		if finished || name != f.journalName() {
-			_ = atomicfile.Remove(f.path(name))
+			_ = disk.Remove(f.path(name))
 		}
 	}
 	return nil

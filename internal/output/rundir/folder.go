@@ -18,6 +18,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -66,7 +67,7 @@ func Open(claim Claim) (*Folder, error) {
 			return nil, err
 		}
 	}
-	f.created = !exists(f.Dir)
+	f.created = !disk.Exists(f.Dir)
 	if err := os.MkdirAll(f.Dir, 0o777); err != nil {
 		return nil, f.refuseOrFail(err)
 	}
@@ -250,12 +251,7 @@ func (f *Folder) Close() {
 }
 
 func (f *Folder) path(name string) string { return filepath.Join(f.Dir, name) }
-func (f *Folder) has(name string) bool    { return exists(f.path(name)) }
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
-}
+func (f *Folder) has(name string) bool    { return disk.Exists(f.path(name)) }
 
 // matching lists the files whose names match a pattern.
 func (f *Folder) matching(pattern string) []string {

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -138,7 +139,7 @@ func TestARecordOwnsNothingOutsideItsFolder(t *testing.T) {
 	must(t, os.WriteFile(filepath.Join(parent, "thesis.tex"), nil, 0o666))
 	must(t, os.WriteFile(filepath.Join(dir, RecordFile), []byte(`{"format":1,"run_id":"a","files":["../thesis.tex"]}`), 0o666))
 	finish(t, overwriting(claim(dir, "b")))
-	if !exists(filepath.Join(parent, "thesis.tex")) {
+	if !disk.Exists(parent, "thesis.tex") {
 		t.Error("a file outside the folder was removed")
 	}
 }
@@ -192,7 +193,7 @@ func TestLateBadInputLeavesAllAsItWas(t *testing.T) {
 		must(t, journal.Save("step", []byte("value")))
 		_ = f.Fail(system.BadInputf("no plan meets the limits"))
 		f.Close()
-		if after := content(t, dir); !maps.Equal(before, after) || exists(dir) != (dir == used) {
+		if after := content(t, dir); !maps.Equal(before, after) || disk.Exists(dir) != (dir == used) {
 			t.Errorf("got %v, want %v", after, before)
 		}
 	}

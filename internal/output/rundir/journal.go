@@ -14,7 +14,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -228,7 +228,7 @@ func (j *Journal) sync() {
 	j.timer = nil
 	if j.err == nil {
 		j.err = j.file.Sync()
-		atomicfile.SyncFolder(filepath.Dir(j.path))
+		disk.SyncFolder(filepath.Dir(j.path))
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 // asidePrefix marks an earlier result that waits until all new ones are in place.
@@ -20,20 +20,20 @@ const asidePrefix = ".pgep-old."
 // changes nothing. run.json, when it is there, lists all files of pgep's.
 func (f *Folder) swap(staged, kept []string) error {
 	stale := slices.DeleteFunc(f.owned(), func(name string) bool { return slices.Contains(kept, name) })
-	var files []atomicfile.Replacement
+	var files []disk.Replacement
 	for _, name := range inOrder(slices.Concat([]string{RecordFile}, stale, staged)) {
-		file := atomicfile.Replacement{Path: f.path(name), Old: f.path(asidePrefix + name)}
+		file := disk.Replacement{Path: f.path(name), Old: f.path(asidePrefix + name)}
 		if name == RecordFile || slices.Contains(staged, name) {
 			file.New = f.path(stagedPrefix + name)
 		}
 		files = append(files, file)
 	}
-	err := atomicfile.Swap(files)
+	err := disk.Swap(files)
 	if err == nil {
 		return nil
 	}
 	f.keepHidden = true
-	if errors.Is(err, atomicfile.ErrNotUndone) {
+	if errors.Is(err, disk.ErrNotUndone) {
 		return fmt.Errorf("%w\nThe names of the earlier files in %s begin with %s and those of the new ones with %s; "+
 			"the next command that writes there puts the earlier ones back", err, f.Dir, asidePrefix, stagedPrefix)
 	}
@@ -54,21 +54,21 @@ func inOrder(names []string) []string {
 func (f *Folder) shelve(staged, kept []string) (string, error) {
 	name := "results-" + time.Now().Format("20060102-150405")
 	shelf := f.path(name)
-	for count := 2; exists(shelf); count++ {
+	for count := 2; disk.Exists(shelf); count++ {
 		shelf = f.path(fmt.Sprint(name, "-", count))
 	}
 	if err := os.Mkdir(shelf, 0o777); err != nil {
 		return "", err
 	}
-	var files []atomicfile.Replacement
+	var files []disk.Replacement
 	for _, name := range inOrder(append([]string{RecordFile}, kept...)) {
-		file := atomicfile.Replacement{Path: filepath.Join(shelf, name), New: f.path(stagedPrefix + name)}
+		file := disk.Replacement{Path: filepath.Join(shelf, name), New: f.path(stagedPrefix + name)}
 		if name != RecordFile && !slices.Contains(staged, name) {
 			file.New = f.path(name) // the run wrote it in place
 		}
 		files = append(files, file)
 	}
-	return shelf, atomicfile.Swap(files)
+	return shelf, disk.Swap(files)
 }
 
 // undoBrokenSwap puts the earlier results back if a process ended in the middle
@@ -80,7 +80,7 @@ func (f *Folder) undoBrokenSwap() error {
 	// run.json is the first new file to come, once all old ones are aside.
 	if record, err := ReadRecord(f.Dir); err == nil && !f.has(stagedPrefix+RecordFile) {
 		for _, name := range append(plainNames(record.Files), RecordFile) {
-			if err := atomicfile.Rename(f.path(name), f.path(stagedPrefix+name)); err != nil && f.has(name) {
+			if err := disk.Rename(f.path(name), f.path(stagedPrefix+name)); err != nil && f.has(name) {
 				return err
 			}
 		}
@@ -90,7 +90,7 @@ func (f *Folder) undoBrokenSwap() error {
 		names = append(names, strings.TrimPrefix(name, asidePrefix))
 	}
 	for _, name := range inOrder(names) {
-		if err := atomicfile.Rename(f.path(asidePrefix+name), f.path(name)); err != nil {
+		if err := disk.Rename(f.path(asidePrefix+name), f.path(name)); err != nil {
 			return err
 		}
 	}
@@ -101,6 +101,6 @@ func (f *Folder) undoBrokenSwap() error {
 // removeHidden clears away what this or an earlier attempt left staged or aside.
 func (f *Folder) removeHidden() {
 	for _, name := range append(f.matching(asidePrefix+"*"), f.matching(stagedPrefix+"*")...) {
-		_ = atomicfile.Remove(f.path(name))
+		_ = disk.Remove(f.path(name))
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 // SetNames names every column and row for WriteMPS. Names must be distinct and
@@ -38,7 +38,7 @@ func (m *Model) WriteMPS(path string) error {
 	if err := m.call("write "+path, true, func() int32 { return m.api.writeModel(m.handle, draft) }); err != nil {
 		return err
 	}
-	return atomicfile.Write(path, func(w io.Writer) error { return copyWholeMPS(w, draft) })
+	return disk.Write(path, func(w io.Writer) error { return copyWholeMPS(w, draft) })
 }
 
 // copyWholeMPS checks the last line, since HiGHS does not report a full disk.

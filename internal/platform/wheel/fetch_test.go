@@ -11,6 +11,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 func TestEveryPipAndUVIsTriedInTurn(t *testing.T) {
@@ -40,7 +42,7 @@ func TestEveryPipAndUVIsTriedInTurn(t *testing.T) {
 	var notices []string
 	dir, err := p.Install(t.Context(), func(notice string) { notices = append(notices, notice) })
 	must(t, err)
-	if !exists(dir+"/tool/notes") || !strings.HasSuffix(notices[len(notices)-1], "trying "+second+"/py -m pip") {
+	if !disk.Exists(dir+"/tool/notes") || !strings.HasSuffix(notices[len(notices)-1], "trying "+second+"/py -m pip") {
 		t.Errorf("notices %q", notices)
 	}
 }
@@ -91,7 +93,7 @@ func TestRealOldAndNewInstallersFetchAndCheckTheHash(t *testing.T) {
 			}
 			dir, err := p.Install(t.Context(), nil)
 			must(t, err)
-			if !exists(filepath.Join(dir, "tool", "notes")) {
+			if !disk.Exists(dir, "tool", "notes") {
 				t.Error("the wheel's file is missing")
 			}
 		})

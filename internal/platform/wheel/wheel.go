@@ -10,12 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"time"
 
-	"github.com/gofrs/flock"
-
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
-	"github.com/pgep-model/pgep/internal/platform/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 // A Package is one version of a Python package.
@@ -40,7 +36,7 @@ type File struct {
 // The folder is either complete or absent. It is named after the platform,
 // since the machines of a cluster may share one cache.
 func (p *Package) Dir() (string, error) {
-	return cachedir.Path("wheels", p.Name+"-"+p.Version+"-"+runtime.GOOS+"-"+runtime.GOARCH)
+	return disk.CachePath("wheels", p.Name+"-"+p.Version+"-"+runtime.GOOS+"-"+runtime.GOARCH)
 }
 
 // Install returns Dir, after downloading the package if it is not there. It
@@ -48,7 +44,7 @@ func (p *Package) Dir() (string, error) {
 // may install at once.
 func (p *Package) Install(ctx context.Context, notify func(string)) (string, error) {
 	dir, err := p.Dir()
-	if err != nil || exists(dir) {
+	if err != nil || disk.Exists(dir) {
 		return dir, err
 	}
 	file, ok := p.Wheels[runtime.GOOS+"/"+runtime.GOARCH]
@@ -61,15 +57,9 @@ func (p *Package) Install(ctx context.Context, notify func(string)) (string, err
 	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
 		return "", fmt.Errorf("create the cache: %w; set PGEP_CACHE to a folder you can write to", err)
 	}
-	// The lock only saves downloads. Where a file system has no locks, the
-	// final rename still keeps the folder whole.
-	lock := flock.New(dir + ".lock")
-	if locked, err := lock.TryLock(); !locked && err == nil {
-		notify("Waiting for another process that is downloading " + p.Purpose)
-		_, _ = lock.TryLockContext(ctx, 100*time.Millisecond)
-	}
-	defer func() { _ = lock.Close() }()
-	if exists(dir) {
+	unlock := disk.AwaitLock(ctx, dir, func() { notify("Waiting for another process that is downloading " + p.Purpose) })
+	defer unlock()
+	if disk.Exists(dir) {
 		return dir, nil
 	}
 	notify(fmt.Sprintf("Downloading %s (Python package %s %s) into %s; this happens once", p.Purpose, p.Name, p.Version, dir))
@@ -89,13 +79,8 @@ func (p *Package) installInto(ctx context.Context, file File, dir string, notify
 	if err != nil {
 		return err
 	}
-	if err := atomicfile.Rename(files, dir); err != nil && !exists(dir) {
+	if err := disk.Rename(files, dir); err != nil && !disk.Exists(dir) {
 		return err
 	}
 	return nil
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/pgep-model/pgep/internal/platform/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -53,7 +53,7 @@ func openFolder() (folder, error) {
 			return folder{}, system.BadInputf("%s: got %q, want whole megabytes such as 4000, or 0 to keep nothing", LimitSetting, text)
 		}
 	}
-	path, err := cachedir.Path("years")
+	path, err := disk.CachePath("years")
 	return folder{path, limitMB * 1e6}, err
 }
 

@@ -18,7 +18,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -66,7 +66,7 @@ func Wrap(market system.Market, fingerprint string, notify func(string)) (system
 	}
 	return &cache{
 		Market: market, fingerprint: fingerprint, folder: f,
-		writeFile: atomicfile.WriteFile, lockPatience: lockPatience,
+		writeFile: disk.WriteWithFolder, lockPatience: lockPatience,
 		notify: notify, said: map[string]bool{}, flights: map[string]*flight{},
 	}, nil
 }
@@ -175,9 +175,6 @@ func (c *cache) lock(ctx context.Context, key string) (unlock func()) {
 }
 
 func (c *cache) store(key string, entry []byte) error {
-	if err := os.MkdirAll(c.folder.path, 0o777); err != nil {
-		return err
-	}
 	if err := c.writeFile(c.folder.entryPath(key), entry); err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 // unknown is written as an empty cell.
@@ -118,7 +118,7 @@ func page(paragraphs ...string) string {
 
 func writeFiles(dir string, files map[string]string) error {
 	for name, text := range files {
-		if err := atomicfile.WriteFile(filepath.Join(dir, name), []byte(text)); err != nil {
+		if err := disk.WriteFile(filepath.Join(dir, name), []byte(text)); err != nil {
 			return err
 		}
 	}

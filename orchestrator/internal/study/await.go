@@ -5,7 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 	"github.com/pgep-model/pgep/system"
 )
@@ -66,7 +66,7 @@ func (s *Status) conclude(ctx context.Context) error {
 		return err
 	}
 	data, _ := json.Marshal(map[string][]string{s.study.JobName: s.silentTasks}) // it holds only text
-	return atomicfile.WriteFile(s.study.own(stateFolder, silentFile), data)
+	return disk.WriteFile(s.study.own(stateFolder, silentFile), data)
 }
 
 // writeSummaryIfOwn leaves alone a folder that another command has taken.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/amirisbridge"
-	"github.com/pgep-model/pgep/internal/platform/cachedir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 )
@@ -37,7 +37,7 @@ func (s *study) provide(ctx context.Context) (tools, error) {
 // or Java: jobs look for them as this process does, in the cache first, since a
 // compute node may keep its own elsewhere.
 func (t tools) jobEnvironment(notify func(string)) ([]string, error) {
-	cache, err := cachedir.Path()
+	cache, err := disk.CachePath()
 	if err == nil {
 		cache, err = filepath.Abs(cache)
 	}
@@ -71,7 +71,7 @@ func (t tools) jobEnvironment(notify func(string)) ([]string, error) {
 // absolute is for jobs, which work in another folder. A name that is no file
 // here is left to the system's search paths.
 func absolute(path string) string {
-	if full, err := filepath.Abs(path); err == nil && !filepath.IsAbs(path) && exists(path) {
+	if full, err := filepath.Abs(path); err == nil && !filepath.IsAbs(path) && disk.Exists(path) {
 		return full
 	}
 	return path

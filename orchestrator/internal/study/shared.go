@@ -11,6 +11,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 // cacheTime is how long a shared file system may hide what another machine has
@@ -46,7 +47,7 @@ func (s *study) digest(index int) string {
 	hash.Write(plan)
 	if record, err := rundir.ReadRecord(dir); err == nil {
 		for _, name := range record.Files {
-			fmt.Fprintln(hash, name, exists(filepath.Join(dir, name)))
+			fmt.Fprintln(hash, name, disk.Exists(dir, name))
 		}
 	}
 	return fmt.Sprintf("%x", hash.Sum(nil)[:8])

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 	"github.com/pgep-model/pgep/system"
 )
@@ -33,7 +34,7 @@ func TestMain(m *testing.M) {
 	}
 	ctx, _ := signal.NotifyContext(context.Background(), syscall.SIGTERM)
 	dir, jobName := os.Args[len(os.Args)-2], os.Args[len(os.Args)-1]
-	crawls := exists(filepath.Join(dir, "../crawl")) && os.Getenv("SLURM_RESTART_COUNT") == ""
+	crawls := disk.Exists(dir, "../crawl") && os.Getenv("SLURM_RESTART_COUNT") == ""
 	recordInterval, sayInterval = 0, 0
 	notify := func(notice string) {
 		fmt.Println(notice)

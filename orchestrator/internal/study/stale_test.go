@@ -9,6 +9,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 )
 
@@ -75,7 +76,7 @@ func TestAnEditAfterTheLastCheckFailsTheRun(t *testing.T) {
 	s, err := newStudy(b.workflow(), b.options())
 	b.must(err)
 	end := s.execute(t.Context(), 0, nil, func(*flags.Request) { b.edit("a/case.yaml", "1012", "20") })
-	if end.State != Failed || end.Detail != errInputsChanged.Error() || exists(s.folder(0)) {
+	if end.State != Failed || end.Detail != errInputsChanged.Error() || disk.Exists(s.folder(0)) {
 		t.Errorf("got %+v", end)
 	}
 }

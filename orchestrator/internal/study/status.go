@@ -13,6 +13,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 )
 
@@ -106,7 +107,7 @@ func follow(ctx context.Context, dir string, q *queue, notify func(string)) (*St
 		switch {
 		case ctx.Err() != nil && last != nil:
 			return last, nil
-		case err != nil && (last == nil || !exists(last.study.own(manifestFile))): // the study was deleted
+		case err != nil && (last == nil || !disk.Exists(last.study.own(manifestFile))): // the study was deleted
 			return nil, err
 		case err != nil:
 			notify("warning: " + err.Error())

@@ -19,7 +19,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/output/rundir"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 	"github.com/pgep-model/pgep/system"
@@ -75,11 +75,6 @@ func (s *study) own(elements ...string) string {
 
 func (s *study) folder(index int) string {
 	return filepath.Join(s.dir, filepath.FromSlash(s.Runs[index].Folder))
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }
 
 // open reads the study in a folder. If there is none, the error matches fs.ErrNotExist.
@@ -146,9 +141,9 @@ func newStudy(w *workflow.Workflow, options Options) (*study, error) {
 	switch {
 	case options.Jobs < 0:
 		return nil, system.BadInputf("--jobs: got %d, want 1 or more, or 0 for one a core", options.Jobs)
-	case exists(filepath.Join(dir, rundir.RecordFile)):
+	case disk.Exists(dir, rundir.RecordFile):
 		return nil, system.BadInputf("%s holds a single run; choose another --out", options.Dir)
-	case exists(filepath.Join(dir, workflow.SummaryFile)) && !exists(s.own()) && !options.Overwrite:
+	case disk.Exists(dir, workflow.SummaryFile) && !disk.Exists(s.own()) && !options.Overwrite:
 		return nil, system.BadInputf("%s holds a %s that no workflow wrote there; move it, or choose another --out", options.Dir, workflow.SummaryFile)
 	}
 	s.keepFirstDefaults()
@@ -228,5 +223,5 @@ func (s *study) save() error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.WriteFile(s.own(manifestFile), data)
+	return disk.WriteFile(s.own(manifestFile), data)
 }

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 	"github.com/pgep-model/pgep/system"
@@ -195,7 +196,7 @@ func TestAnEditRepeatsOnlyWhatItAffectsAndLosesNothing(t *testing.T) {
 	// The step folder becomes a run folder, and then a sweep's again.
 	b.edit("w.yaml", "sweep: {grid: {case: [a, b]}}", "case: b")
 	b.wantRepeats(known)
-	if exists(filepath.Join(b.out, "s/case=a")) || b.read("out/s/result.json") != before {
+	if disk.Exists(b.out, "s/case=a") || b.read("out/s/result.json") != before {
 		t.Error("the step's folder does not hold its one run")
 	}
 	b.edit("w.yaml", "case: b", "sweep: {grid: {case: [b, a]}}")
@@ -230,11 +231,11 @@ func TestComparisonsAndReportsFollowTheirSources(t *testing.T) {
 	b.write("out/s/case=a/plan.csv", "mine")
 	b.run()
 	partial := b.read("out/c/comparison.csv")
-	if !strings.Contains(partial, "e case=b") || exists(filepath.Join(b.out, "r/case=a")) || !strings.Contains(b.read("out/r/case=b/report.html"), "</html>") {
+	if !strings.Contains(partial, "e case=b") || disk.Exists(b.out, "r/case=a") || !strings.Contains(b.read("out/r/case=b/report.html"), "</html>") {
 		t.Errorf("with a failed source the comparison is\n%s", partial)
 	}
 	b.must(os.Remove(filepath.Join(b.out, "s/case=a/plan.csv")))
-	if status := b.run(); !status.AllDone() || b.read("out/c/comparison.csv") == partial || !exists(filepath.Join(b.out, "s/report/report.html")) {
+	if status := b.run(); !status.AllDone() || b.read("out/c/comparison.csv") == partial || !disk.Exists(b.out, "s/report/report.html") {
 		t.Errorf("after mending: %s", status)
 	}
 	if b.run(); !b.hasHeard("0 of 9 runs to do") {
@@ -262,11 +263,11 @@ func TestNamesStayText(t *testing.T) {
 	b.run()
 	rows := b.summary()
 	for folder, row := range rows {
-		if row["label"] != "'"+label || row["step"] != "../up" || row["co2_price"] != "-0" || !exists(filepath.Join(b.out, folder, results.PlanFile)) {
+		if row["label"] != "'"+label || row["step"] != "../up" || row["co2_price"] != "-0" || !disk.Exists(b.out, folder, results.PlanFile) {
 			t.Errorf("got %v", row)
 		}
 	}
-	if len(rows) != 1 || exists(filepath.Join(b.dir, "up")) {
+	if len(rows) != 1 || disk.Exists(b.dir, "up") {
 		t.Errorf("got %v", rows)
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 )
 
@@ -87,7 +87,7 @@ func (s *study) writeSummary(states []progress) error {
 	for _, column := range resultColumns {
 		header = append(header, column.name)
 	}
-	return atomicfile.Write(filepath.Join(s.dir, workflow.SummaryFile), func(w io.Writer) error {
+	return disk.Write(filepath.Join(s.dir, workflow.SummaryFile), func(w io.Writer) error {
 		err := writeRow(w, append(header, "cause"))
 		for index := 0; index < len(s.Runs) && err == nil; index++ {
 			if s.Kind(&s.Runs[index]).Command != nil {

@@ -10,6 +10,7 @@ import (
 	"regexp"
 
 	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 	"github.com/pgep-model/pgep/system"
@@ -101,9 +102,9 @@ func (s *study) moveTo(path, name, extension string) error {
 		return err
 	}
 	for n := 1; ; n++ {
-		if target := s.shelf(name, n, extension); !exists(target) {
+		if target := s.shelf(name, n, extension); !disk.Exists(target) {
 			// Another run of the same identity may take the name first.
-			if err := os.Rename(path, target); err == nil || !exists(target) {
+			if err := os.Rename(path, target); err == nil || !disk.Exists(target) {
 				return err
 			}
 		}
@@ -119,7 +120,7 @@ func (s *study) place(t *task) error {
 	if err := s.moveAside(t.dir); err != nil {
 		return err
 	}
-	if exists(t.dir) {
+	if disk.Exists(t.dir) {
 		return nil
 	}
 	for n, misses := 1, 0; misses < 3; n++ { // bringing one back leaves a gap in the numbers
@@ -187,7 +188,7 @@ func (s *study) vacate(index int) error {
 }
 
 func (s *study) settleRun(index int) error {
-	if s.Overwrite || exists(s.folder(index)) {
+	if s.Overwrite || disk.Exists(s.folder(index)) {
 		return nil
 	}
 	t := s.settled(index)

@@ -14,7 +14,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/internal/platform/version"
 	"github.com/pgep-model/pgep/internal/remote/markets"
 	"github.com/pgep-model/pgep/optimizer"
@@ -141,7 +141,7 @@ func (t *task) isIn(dir string) bool {
 // nothing, and else Waiting.
 func (t *task) finished() State {
 	has := func(names []string) bool {
-		return !slices.ContainsFunc(names, func(name string) bool { return !exists(filepath.Join(t.dir, name)) })
+		return !slices.ContainsFunc(names, func(name string) bool { return !disk.Exists(t.dir, name) })
 	}
 	if t.request == nil {
 		stamp, _ := os.ReadFile(filepath.Join(t.dir, stampFile))
@@ -257,13 +257,13 @@ func (s *study) derive(t *task, kind workflow.Kind) error {
 	if names := fileNames(t.dir); len(names) > 0 && identity(t.dir) == "" && !s.Overwrite {
 		return fmt.Errorf("%s holds files that this step did not write (%s); move them, or rename the step", t.dir, strings.Join(names, ", "))
 	}
-	if err := atomicfile.WriteFile(stamp, []byte(t.id)); err != nil {
+	if err := disk.WriteFile(stamp, []byte(t.id)); err != nil {
 		return err
 	}
 	if err := kind.Derive(t.dir, t.sources); err != nil {
 		return err
 	}
-	return atomicfile.WriteFile(stamp, []byte(strings.Join(append([]string{t.id}, fileNames(t.dir)...), "\n")))
+	return disk.WriteFile(stamp, []byte(strings.Join(append([]string{t.id}, fileNames(t.dir)...), "\n")))
 }
 
 func fileNames(dir string) (names []string) {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/report"
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/internal/platform/atomicfile"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/analysis"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 )
@@ -58,7 +58,7 @@ func drawReport(out string, sources []Source) error {
 		return err
 	}
 	for _, file := range report.Files(run) {
-		if err := atomicfile.Write(filepath.Join(out, file.Name), file.Write); err != nil {
+		if err := disk.Write(filepath.Join(out, file.Name), file.Write); err != nil {
 			return err
 		}
 	}

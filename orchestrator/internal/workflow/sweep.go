@@ -3,7 +3,6 @@ package workflow
 import (
 	"cmp"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -14,6 +13,7 @@ import (
 	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/yamltree"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 // A target is the part of a run that a parameter changes.
@@ -85,15 +85,10 @@ func (s *scope) assignCase(v *value) assignment {
 		s.wrong(v, "a folder or the name of a bundled case")
 	}
 	path := s.resolve(v)
-	if !holdsCase(path) && slices.Contains(cases.Names(), v.Text) {
+	if !disk.Exists(path, "case.yaml") && slices.Contains(cases.Names(), v.Text) {
 		path = v.Text
 	}
 	return assignment{Parameter{Name: "case", Value: v.Text, target: toCase}, path}
-}
-
-func holdsCase(dir string) bool {
-	_, err := os.Stat(filepath.Join(dir, "case.yaml"))
-	return err == nil
 }
 
 func (s *scope) assignFlag(name string, v *value) assignment {

@@ -1,14 +1,14 @@
 package workflow
 
 import (
-	"io"
+	"errors"
 	"maps"
-	"os"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/table"
 	"github.com/pgep-model/pgep/internal/input/yamltree"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 )
 
 const (
@@ -23,17 +23,11 @@ type value = yamltree.Value
 
 func (r *reader) readTree(overrides []string) (*value, error) {
 	at := fault.Place{File: r.path}
-	file, err := os.Open(r.path)
-	if err != nil {
-		return nil, fault.Errorf(at, "%v", err)
-	}
-	defer func() { _ = file.Close() }()
-	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(data) > maxFileBytes {
+	data, err := disk.ReadFileWithin(r.path, maxFileBytes)
+	if errors.As(err, new(disk.TooLargeError)) {
 		return nil, fault.Errorf(at, "larger than %d MB; use a sweep in place of many steps", maxFileBytes>>20)
+	} else if err != nil {
+		return nil, fault.Errorf(at, "%v", err)
 	}
 	text, _, err := table.DecodeText(data)
 	if err != nil {

@@ -1,7 +1,7 @@
-// Package atomicfile replaces files so that a reader, or a crash, sees either
-// the old content or the new one. Whatever a user may have open is renamed and
-// removed here, since Windows refuses both.
-package atomicfile
+// Package disk reads files within limits, and replaces them so that a reader,
+// or a crash, sees either the old content or the new one. Whatever a user may
+// have open is renamed and removed here, since Windows refuses both.
+package disk
 
 import (
 	"bufio"
@@ -19,6 +19,14 @@ func WriteFile(path string, data []byte) error {
 		_, err := w.Write(data)
 		return err
 	})
+}
+
+// WriteWithFolder is WriteFile after making the file's folder.
+func WriteWithFolder(path string, data []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	return WriteFile(path, data)
 }
 
 // Write replaces the file at path with what fill writes. If anything fails,
