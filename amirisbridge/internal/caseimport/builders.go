@@ -107,7 +107,7 @@ func (a *agent) buildsAtYearStarts() bool {
 	interval, intervalErr := parseDuration(textOf(cmp.Or(get(contract, "Every"), get(contract, "DeliveryIntervalInSteps"))))
 	first, firstErr := parseTime(textOf(get(contract, "FirstDeliveryTime")))
 	target := first + int64(a.get("PortfolioBuildingOffsetInSeconds").number(0))
-	return intervalErr == nil && firstErr == nil && interval == fame.Year && (nextHour(target)-a.years[0].start)%fame.Year == 0
+	return intervalErr == nil && firstErr == nil && interval == fame.Year && (fame.NextHour(target)-a.years[0].start)%fame.Year == 0
 }
 
 // A plant is a node that stands from one of the case's years until another.

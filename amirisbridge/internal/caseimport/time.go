@@ -79,22 +79,13 @@ func simulatedTime(general *node, path string) (start, stop int64, err error) {
 	return start - offset, stop - offset, err
 }
 
-// nextHour returns the first full hour that is not before a time.
-func nextHour(seconds int64) int64 {
-	hour := seconds / fame.Hour * fame.Hour
-	if hour < seconds {
-		hour += fame.Hour
-	}
-	return hour
-}
-
 // readTime finds the full hours that are simulated, and cuts them into years.
 func (s *scenario) readTime(general *node, path string, year int) error {
 	start, stop, err := simulatedTime(general, path)
 	if err != nil {
 		return err
 	}
-	start, stop, s.isForAMIRIS5 = nextHour(start), nextHour(stop), get(general, "StartTime") != nil
+	start, stop, s.isForAMIRIS5 = fame.NextHour(start), fame.NextHour(stop), get(general, "StartTime") != nil
 	if first, last := fame.YearOf(start), fame.YearOf(stop-1); stop <= start || last-first >= maxYears {
 		return fault.Errorf(general.At, "the simulation must last from one hour to %d years; check StartTime and StopTime", maxYears)
 	} else if year != 0 && (year < first || year > last) {

@@ -31,6 +31,15 @@ func YearOf(time int64) int {
 	return 2000 + int(time/Year)
 }
 
+// NextHour returns the first full hour that is not before a time.
+func NextHour(time int64) int64 {
+	hour := time / Hour * Hour
+	if hour < time {
+		hour += Hour
+	}
+	return hour
+}
+
 // A Version is a revision of the file format.
 type Version int
 

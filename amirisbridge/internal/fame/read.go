@@ -106,37 +106,20 @@ type outputDecoder struct {
 func (d *outputDecoder) agentType(agentType item) error {
 	var class string
 	names := map[int64]string{}
-	err := agentType.each(func(it item) error {
-		switch it.number {
-		case 1:
-			return it.toString(&class)
-		case 2:
-			var id int64
-			var name string
-			err := errors.Join(
-				it.each(only(1, func(it item) error { return it.toInt(&id) })),
-				it.each(only(2, func(it item) error { return it.toString(&name) })))
-			names[id] = name
-			return err
-		}
-		return nil
-	})
+	err := errors.Join(scalars(agentType, &class), agentType.each(only(2, func(column item) error {
+		var id int64
+		var name string
+		err := scalars(column, &id, &name)
+		names[id] = name
+		return err
+	})))
 	d.columns[class] = names
 	return err
 }
 
 func (d *outputDecoder) series(series item) error {
 	d.line.Class, d.line.AgentID = "", 0
-	err := series.each(func(it item) error {
-		switch it.number {
-		case 1:
-			return it.toString(&d.line.Class)
-		case 2:
-			return it.toInt(&d.line.AgentID)
-		}
-		return nil
-	})
-	if err != nil {
+	if err := scalars(series, &d.line.Class, &d.line.AgentID); err != nil {
 		return err
 	}
 	names := d.columns[d.line.Class]

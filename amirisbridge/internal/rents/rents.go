@@ -15,6 +15,7 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
 	"github.com/pgep-model/pgep/internal/operate/settle"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -146,7 +147,7 @@ func (r *Result) inputPath() (string, error) {
 		return r.path, nil
 	}
 	for _, name := range []string{"output.pb", "input.pb"} {
-		if _, err := os.Stat(filepath.Join(r.path, name)); err == nil {
+		if disk.Exists(r.path, name) {
 			return filepath.Join(r.path, name), nil
 		}
 	}
@@ -165,7 +166,7 @@ func (r *Result) OfAgents(warn func(string)) ([]Row, error) {
 		return nil, system.BadInputf("%w", err)
 	}
 	// An hour is cleared some seconds after it begins, so the stop must lie beyond it.
-	first, end := nextHour(input.Start), nextHour(input.Stop-clearingSeconds)
+	first, end := fame.NextHour(input.Start), fame.NextHour(input.Stop-clearingSeconds)
 	if _, reported := r.tables[r.marketID].Span(); end <= first || (end-first)/fame.Hour > reported {
 		return nil, system.BadInputf("%s has prices for %d hours, but the scenario runs for %d: the run failed, or the file is cut off",
 			r.path, reported, (end-first)/fame.Hour)
@@ -193,8 +194,3 @@ func (r *Result) OfAgents(warn func(string)) ([]Row, error) {
 }
 
 const clearingSeconds = 4
-
-// nextHour returns the first full hour that is not before a time.
-func nextHour(time int64) int64 {
-	return int64(math.Ceil(float64(time)/float64(fame.Hour))) * fame.Hour
-}

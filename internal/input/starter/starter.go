@@ -43,7 +43,9 @@ func Write(dir, from string) ([]string, error) {
 	files[caseName] = append([]byte(schemaLine), files[caseName]...)
 	files[schemaName] = schemas.Case()
 	names := slices.Sorted(maps.Keys(files))
+	var all []disk.File
 	for _, name := range names {
+		all = append(all, disk.FileOf(name, files[name]))
 		if disk.Exists(dir, name) {
 			return nil, system.BadInputf("%s already exists, so nothing was written; choose another folder", filepath.Join(dir, name))
 		}
@@ -51,16 +53,8 @@ func Write(dir, from string) ([]string, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, system.BadInputf("cannot make the folder: %w", err)
 	}
-	for i, name := range names {
-		if err := disk.WriteFile(filepath.Join(dir, name), files[name]); err != nil {
-			// Half a case would stand in the way of the next attempt.
-			for _, written := range names[:i] {
-				_ = os.Remove(filepath.Join(dir, written))
-			}
-			return nil, err
-		}
-	}
-	return names, nil
+	// Half a case would stand in the way of the next attempt.
+	return names, disk.WriteAll(dir, all)
 }
 
 func gather(from string) (map[string][]byte, error) {

@@ -73,6 +73,14 @@ type File struct {
 	Write func(io.Writer) error
 }
 
+// FileOf returns a file with the given content.
+func FileOf(name string, data []byte) File {
+	return File{name, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}}
+}
+
 // WriteAll writes files that belong together into dir, and removes the obsolete
 // ones, as one Swap. So the first file can list the rest, as the last can vouch for them.
 func WriteAll(dir string, files []File, obsolete ...string) (err error) {

@@ -14,12 +14,7 @@ import (
 )
 
 // WriteFile replaces the file at path with data.
-func WriteFile(path string, data []byte) error {
-	return Write(path, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
-}
+func WriteFile(path string, data []byte) error { return Write(path, FileOf(path, data).Write) }
 
 // WriteWithFolder is WriteFile after making the file's folder.
 func WriteWithFolder(path string, data []byte) error {

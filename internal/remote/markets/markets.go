@@ -81,10 +81,8 @@ func Check(choice Choice, c *system.Case) error {
 type Opened struct {
 	// Market is nil for central operation.
 	Market system.Market
-	// Jobs is the number of years to ask for at once; 0 leaves it to the run.
-	Jobs                       int
-	AMIRISVersion, JavaVersion string
-	JarSHA256, Fingerprint     string
+	// Info has no Jobs if their number is left to the run.
+	worker.Info
 
 	close func() error
 }
@@ -138,15 +136,19 @@ func (p *Pool) openAMIRIS(ctx context.Context, choice Choice) (*Opened, error) {
 		return nil, err
 	}
 	info := market.Info()
+	return p.cached(market, market.Close, worker.Info{
+		Market: choice.Name, Jobs: info.Jobs,
+		AMIRISVersion: info.AMIRISVersion, JavaVersion: info.JavaVersion, JarSHA256: info.JarSHA256, Fingerprint: info.Fingerprint,
+	})
+}
+
+// cached puts the cache of finished years before a market.
+func (p *Pool) cached(market system.Market, closeMarket func() error, info worker.Info) (*Opened, error) {
 	cached, err := yearcache.Wrap(market, info.Fingerprint, p.notify)
 	if err != nil {
-		return nil, errors.Join(err, market.Close())
+		return nil, errors.Join(err, closeMarket())
 	}
-	return &Opened{
-		Market: cached, Jobs: info.Jobs,
-		AMIRISVersion: info.AMIRISVersion, JavaVersion: info.JavaVersion, JarSHA256: info.JarSHA256, Fingerprint: info.Fingerprint,
-		close: market.Close,
-	}, nil
+	return &Opened{Market: cached, Info: info, close: closeMarket}, nil
 }
 
 // Close ends the markets' processes.

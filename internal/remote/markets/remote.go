@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/pgep-model/pgep/internal/remote/worker"
-	"github.com/pgep-model/pgep/internal/remote/yearcache"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -25,15 +24,7 @@ func (p *Pool) openWorkers(ctx context.Context, choice Choice) (*Opened, error) 
 	if info.Market != choice.Name {
 		return nil, errors.Join(system.BadInputf("the workers serve the market %q, not %s", info.Market, choice.Name), workers.Close())
 	}
-	cached, err := yearcache.Wrap(workers, info.Fingerprint, p.notify)
-	if err != nil {
-		return nil, errors.Join(err, workers.Close())
-	}
-	return &Opened{
-		Market: cached, Jobs: info.Jobs,
-		AMIRISVersion: info.AMIRISVersion, JavaVersion: info.JavaVersion, JarSHA256: info.JarSHA256, Fingerprint: info.Fingerprint,
-		close: workers.Close,
-	}, nil
+	return p.cached(workers, workers.Close, info)
 }
 
 // Serve offers this machine's AMIRIS to other runs until the context ends.
@@ -56,11 +47,7 @@ func Serve(ctx context.Context, choice Choice, jobs int, options worker.ServerOp
 	if err != nil {
 		return err
 	}
-	info := worker.Info{
-		Market: choice.Name, Jobs: opened.Jobs,
-		AMIRISVersion: opened.AMIRISVersion, JavaVersion: opened.JavaVersion, JarSHA256: opened.JarSHA256, Fingerprint: opened.Fingerprint,
-	}
-	options.Notify(fmt.Sprintf("%v; years at once: %d", info, info.Jobs))
+	options.Notify(fmt.Sprintf("%v; years at once: %d", opened.Info, opened.Jobs))
 	ready(server.URL())
-	return server.Serve(ctx, opened.Market, info)
+	return server.Serve(ctx, opened.Market, opened.Info)
 }

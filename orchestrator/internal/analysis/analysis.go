@@ -9,17 +9,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pgep-model/pgep/internal/output/report"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
 	"github.com/pgep-model/pgep/system"
 )
 
-// A Source is a finished run.
-type Source struct {
-	Label, Dir string
-	// Parameters holds those that vary within the run's step.
-	Parameters map[string]string
-}
+// A Source is a finished run, with the parameters that vary within its step.
+type Source = report.Named
 
 type run struct {
 	Source

@@ -22,7 +22,8 @@ const (
 	outputSuffix = "_mw"
 )
 
-var observedFiles = []string{"observed.csv", "observed.csv.gz"}
+// ObservedFiles are the names under which a case may hold its history.
+var ObservedFiles = []string{"observed.csv", "observed.csv.gz"}
 
 // A history holds a year's hourly prices and output, observed or simulated.
 type history struct {
@@ -38,7 +39,7 @@ func readObserved(record *rundir.Record) (*history, error) {
 		return nil, system.BadInputf("the run of %s does not record its case file", record.Case)
 	}
 	caseFile := record.Inputs[0]
-	for _, name := range observedFiles {
+	for _, name := range ObservedFiles {
 		var data []byte
 		var err error
 		if caseFile.Bundled {
@@ -55,7 +56,7 @@ func readObserved(record *rundir.Record) (*history, error) {
 		}
 	}
 	return nil, system.BadInputf("no %s lies beside %s; add one with a row an hour, a column %s and a column TECHNOLOGY%s for each technology to compare",
-		strings.Join(observedFiles, " or "), caseFile.Path, priceColumn, outputSuffix)
+		strings.Join(ObservedFiles, " or "), caseFile.Path, priceColumn, outputSuffix)
 }
 
 func parseObserved(name string, data []byte) (*history, error) {

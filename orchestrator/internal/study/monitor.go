@@ -57,10 +57,7 @@ func (m *monitor) wait(ctx context.Context, rest time.Duration) {
 	case <-time.After(pollInterval):
 	case <-ctx.Done():
 	}
-	select {
-	case <-time.After(max(rest, settleTime)):
-	case <-ctx.Done():
-	}
+	_ = sleep(ctx, max(rest, settleTime)) // the caller looks at ctx
 }
 
 func (m *monitor) close() {

@@ -38,9 +38,6 @@ func (s *study) provide(ctx context.Context) (tools, error) {
 // compute node may keep its own elsewhere.
 func (t tools) jobEnvironment(notify func(string)) ([]string, error) {
 	cache, err := disk.CachePath()
-	if err == nil {
-		cache, err = filepath.Abs(cache)
-	}
 	if err != nil {
 		return nil, err
 	}

@@ -42,14 +42,9 @@ var kinds = map[string]Kind{
 	compareKind:      {Derive: report.Compare, Tolerant: true, gathers: true, sources: commandKinds},
 	"report":         {Derive: drawReport, sources: commandKinds},
 
-	"table":       analysing(results.Solve, analysis.Table),
-	"paired-test": analysing(results.Evaluate, analysis.PairedTest),
-	"backtest":    analysing(results.Simulate, analysis.Backtest).reading("observed.csv", "observed.csv.gz"),
-}
-
-func (k Kind) reading(caseFiles ...string) Kind {
-	k.caseFiles = caseFiles
-	return k
+	"table":       {Derive: analysis.Table, gathers: true, sources: []string{results.Solve}},
+	"paired-test": {Derive: analysis.PairedTest, gathers: true, sources: []string{results.Evaluate}},
+	"backtest":    {Derive: analysis.Backtest, gathers: true, sources: []string{results.Simulate}, caseFiles: analysis.ObservedFiles},
 }
 
 func drawReport(out string, sources []Source) error {
