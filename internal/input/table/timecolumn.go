@@ -14,13 +14,16 @@ var (
 	timeName = regexp.MustCompile(`^((utc|local|cet_cest)_)?(time|times|timestamp|time_stamp|date|datetime|date_time|snapshots?|zeit|zeitstempel|zeitpunkt|uhrzeit|datum|mtu|utc)(_\(.*\)|_utc|_local)?$`)
 	timeWord = regexp.MustCompile(`(^|\PL)(time|timestamp|date|datetime|zeit|zeitstempel|zeitpunkt|zeitraum|uhrzeit|datum|mtu|utc|period|interval)(\PL|$)` +
 		`|^(von|bis|from|to|start|end|anfang|beginn|ende|startzeit|endzeit)(_\(.*\))?$`)
-	endWord    = regexp.MustCompile(`(^|\PL)(bis|to|end|ende|endzeit)(\PL|$)`)
+	endWord    = regexp.MustCompile(`(^|\PL)(bis|to|until|end|ende|endzeit|endtime|enddate)(\PL|$)`)
 	utcWord    = regexp.MustCompile(`(^|\PL)utc($|[^\pL\d+_]|_\pL|_\()`)
 	editWord   = regexp.MustCompile(`update|created|modified|publi|aktualis`)
 	zoneName   = regexp.MustCompile(`^(zeitzone|time_?zone|tz)(_von|_bis)?$`)
 	minuteName = regexp.MustCompile(`^minutes?$`)
 	hourName   = regexp.MustCompile(`^(hours?|stunde|hour_of_year|hour_number|hour_?ending|hour_of_day|timestep|time_step|time_index)$`)
-	periodName = regexp.MustCompile(`^(position|(settlement_?)?period|interval|viertelstunde|he)$`)
+	periodName = regexp.MustCompile(`^(position|(settlement_?)?periode?|intervall?|he)$|` + partName.String())
+	partName   = regexp.MustCompile(`^(viertelstunde|halbstunde|(quarter|half)_?hour|qh)$`)
+	// calendarName has a group each for year, month and day.
+	calendarName = regexp.MustCompile(`^(?:(year|yr|jahr)|(month|mo|monat)|(day|dy|tag)|week|woche|day_of_year|doy)$`)
 )
 
 // eitherOrder matches a date that does not show which number is the month.
@@ -46,7 +49,7 @@ func (s *Series) findTimes() []timeColumn {
 		}
 		readings := s.readingsOf(column)
 		s.isIndex[column] = s.isIndex[column] || len(readings) > 0 || name == "" || name == "index" || isClock(s.Text(0, column)) ||
-			timeName.MatchString(name) || hourName.MatchString(name) || zoneName.MatchString(name)
+			timeName.MatchString(name) || hourName.MatchString(name) || zoneName.MatchString(name) || periodName.MatchString(name) || calendarName.MatchString(name)
 		if len(readings) == 0 || s.chosenTime >= 0 && column != s.chosenTime {
 			continue
 		}
@@ -57,7 +60,37 @@ func (s *Series) findTimes() []timeColumn {
 			best, bestRank = readings, rank
 		}
 	}
+	if best == nil {
+		return s.calendarReadings()
+	}
 	return best
+}
+
+// calendarReadings joins columns for year, month and day with a time of day.
+// Without one, as beside an hour of the year, the table counts as untimed.
+func (s *Series) calendarReadings() []timeColumn {
+	var columns [3]int
+	for i := range columns {
+		columns[i] = slices.IndexFunc(s.Header, func(name string) bool {
+			m := calendarName.FindStringSubmatch(fold(name))
+			return m != nil && m[i+1] != ""
+		})
+		if columns[i] < 0 {
+			return nil
+		}
+	}
+	times := s.withClock(timeColumn{column: columns[2], clock: -1, read: func(row int) (stamp, bool) {
+		part := func(i int) string { return strings.TrimSuffix(s.Text(row, columns[i]), ".0") }
+		at, ok := parseStamp(part(0)+"-"+part(1)+"-"+part(2), false)
+		return at, ok && len(part(0)) == 4
+	}})
+	for _, row := range []int{0, s.Len() / 2, s.Len() - 1} {
+		if _, ok := times.read(row); !ok || times.clock < 0 {
+			return nil
+		}
+	}
+	s.isIndex[times.clock], times.read = true, s.withZone(times)
+	return []timeColumn{times}
 }
 
 // rank prefers a zone to a time of day, that to a date, and a start to an end.

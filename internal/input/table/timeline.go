@@ -50,7 +50,7 @@ func (s *Series) checkTimes(times timeColumn) *timeline {
 	l.mendMidnights()
 	l.sort()
 	l.splitLeadingHours()
-	if !l.findStep() {
+	if !l.findStep() || !l.checkLengths() {
 		return l
 	}
 	l.dropSkippedHours()
@@ -167,6 +167,9 @@ func (l *timeline) findStep() bool {
 func (l *timeline) reportSharedTimes(first, second int) {
 	s := l.s
 	remedy := "give each row its own time of day" + s.offerAsTheyStand()
+	if slices.ContainsFunc(s.columns(), s.showsPartsOfHours) {
+		remedy = "give each row its own time of day" + s.offerRowMinutes()
+	}
 	for column, name := range s.Header {
 		if text := s.Text(first, column); name != "" && !s.isIndex[column] && text != s.Text(second, column) && !isNumber(text) && !isMissing(text) {
 			remedy = fmt.Sprintf("they differ in %q, so keep those of one kind", name) + s.OfferFor(column, "to do so", "keep: "+yamlText(text))

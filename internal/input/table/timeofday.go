@@ -106,7 +106,7 @@ func (s *Series) numberedReader(days []time.Time, clock int) stampReader {
 	perHour := 1
 	if !hourName.MatchString(fold(s.Header[clock])) && (last >= 46 && last <= 50 || last >= 92 && last <= 100) {
 		perHour = (last + 12) / 24
-	} else if periodName.MatchString(fold(s.Header[clock])) && (last < 23 || last > 25) {
+	} else if periodName.MatchString(fold(s.Header[clock])) && (last < 23 || last > 25) || partName.MatchString(fold(s.Header[clock])) {
 		return func(int) (stamp, bool) { return stamp{}, false } // no whole day shows how long a period is
 	}
 	step := time.Hour / time.Duration(perHour)

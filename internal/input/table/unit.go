@@ -96,6 +96,9 @@ func (s *Series) noteUnitNearby(column int) {
 		}
 		for i := range int(r.width) {
 			u := parseUnit(s.grid.cell(r, i))
+			if u.Quantity == Unclear { // a title's brackets hold prose
+				u = parseUnit(strings.NewReplacer("(", " ", "[", " ").Replace(s.grid.cell(r, i)))
+			}
 			if u.Quantity == Power && (u.Factor() != 1 || u.isPerRow && s.rowsPerHour > 1) && s.exceedsOne(column) {
 				s.notef("%s: line %d mentions %s, but the column states no unit and is not converted%s", s.label(column), r.line, u.Name, s.OfferFor(column, "to convert it", "unit: "+u.Name))
 				return

@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -10,12 +11,19 @@ import (
 var (
 	unitWords = regexp.MustCompile(`p\.u\b|[\pL\d]+|[/%€$£()\[\]]`)
 	// The groups are the prefix, short or long, and the hours of an energy.
-	wattWord  = regexp.MustCompile(`^(?:([kmgt]?)w(h?)(?:e|el|th|p)?|(kilo|mega|giga|tera)watts?(hours?|stunden?)?)$`)
+	wattWord  = regexp.MustCompile(`^(?:([kmgt]?)w(h?|hrs?|hs)(?:e|el|th|p)?|(kilo|mega|giga|tera)watts?(hours?|stunden?)?)$`)
 	yearWord  = regexp.MustCompile(`^(19|20)\d\d$`)
 	prefixes  = map[string]Unit{"": {Times: 1, Over: 1e6}, "k": {Name: "k", Times: 1, Over: 1e3}, "m": {Name: "M", Times: 1, Over: 1}, "g": {Name: "G", Times: 1e3, Over: 1}, "t": {Name: "T", Times: 1e6, Over: 1}}
 	centsPer  = map[string]float64{"eur": 100, "euro": 100, "€": 100, "usd": 100, "$": 100, "gbp": 100, "£": 100, "chf": 100, "ct": 1, "cent": 1}
 	perWords  = []string{"/", "per", "pro", "je"}
-	multiples = []string{"1000", "000", "tsd", "mio", "mrd", "thousand", "million", "billion"}
+	hourWords = []string{"h", "hr", "hrs", "hour", "hours", "std", "stunde", "stunden"}
+	// multiple matches a factor anywhere in a name, such as thousands, 10^3 or x1000.
+	multiple = regexp.MustCompile(`thousand|[mb]illion|hundred|tausend|hundert|milliard|\b(tsd|mio|mrd|mln|mn|bn)\b|\b10 ?(\^|\*\*|[²³⁶⁹⁻])|\b1e[-+]?\d|` +
+		`(\bx|\bin|[×*/]) ?1[.,']?00+|\b(1[.,']?)?000s? ?[\[(]?[kmgt]w|[\[(]'?(1[.,']?)?000s?[\])]`)
+	// plainWord may share a unit's brackets without changing its meaning.
+	plainWord = regexp.MustCompile(`^(in|avg|average|mean|mittel|mittelwert|net|netto|gross|brutto|total|actual|e|el|th|ac|dc|power|leistung|energy|energie|arbeit|load|last|demand|(19|20)\d\d)$`)
+	// foreignUnit matches units of power or energy that pgep does not convert.
+	foreignUnit = regexp.MustCompile(`^([kmgtp]j|k[mg]wh?|[kmgt]w(a|d|y|yr))$`)
 )
 
 // parseUnit finds the unit in a name such as Load [GW], load_kw or Preis in ct/kWh.
@@ -33,8 +41,30 @@ func parseUnit(name string) Unit {
 		case found.Name != u.Name:
 			return unclear(found.Name + " and " + u.Name)
 		}
+		if word := cmp.Or(strangeWord(words, i-used, -1), strangeWord(words, i, 1)); u.Quantity == Power && word != "" && isBracketed(words[:i]) {
+			return unclear(fmt.Sprintf("%s with %q", u.Name, word))
+		}
+	}
+	if factor := multiple.FindString(strings.ReplaceAll(strings.ToLower(name), "_", " ")); factor != "" && (found.Quantity == Power || found.mentioned != "") {
+		return unclear(fmt.Sprintf("%s with %q", cmp.Or(found.Name, found.mentioned), factor))
 	}
 	return found
+}
+
+// isBracketed reports whether the last bracket among some words opens.
+func isBracketed(words []string) bool {
+	text := strings.Join(words, "")
+	return strings.LastIndexAny(text, "([") > strings.LastIndexAny(text, ")]")
+}
+
+// strangeWord looks to one side of a unit, up to a bracket, for a word that may change it.
+func strangeWord(words []string, i, direction int) string {
+	for i += direction; !strings.Contains("()[]", words[i]); i += direction {
+		if _, isUnit := parseWatts(words[i]); !isUnit && !plainWord.MatchString(words[i]) {
+			return words[i]
+		}
+	}
+	return ""
 }
 
 func unclear(name string) Unit { return Unit{Name: name, Quantity: Unclear, Times: 1, Over: 1} }
@@ -46,6 +76,8 @@ func unitAt(words []string, i int) (u Unit, used int) {
 	switch {
 	case word == "%" && (!isDigits(before) || before == "" || yearWord.MatchString(before)) || word == "percent" || word == "prozent" || word == "pct":
 		return Unit{Name: "percent", Quantity: Share, Times: 1, Over: 100}, 0
+	case isAlone && foreignUnit.MatchString(word):
+		return unclear(strings.ToUpper(word)), 0
 	case word == "p.u" || isAlone && (word == "pu" || word == "share"):
 		return Unit{Name: "share", Quantity: Share, Times: 1, Over: 1}, 0
 	}
@@ -64,21 +96,22 @@ func unitAt(words []string, i int) (u Unit, used int) {
 		return unclear(money + "/" + u.Name), 0
 	case word == "w" && before == "(":
 		return unclear("(W)"), 0
-	case slices.Contains(multiples, before):
+	case isDigits(before) && before != "" && !yearWord.MatchString(before) && isBracketed(words[:i]):
 		return unclear(before + " " + u.Name), 0
 	case before != "" && isDigits(before) && !yearWord.MatchString(before) && u.Name != "MW":
 		return Unit{Times: 1, Over: 1, mentioned: u.Name}, 0
-	case slices.Contains(perWords, after):
-		return ratio(u, words[i+2]), 2
-	case !u.isPerRow && (after == "hours" || after == "h"):
-		u.Name, u.isPerRow = u.Name+"h", true
+	case !u.isPerRow && slices.Contains(hourWords, after):
+		u.Name, u.isPerRow, used = u.Name+"h", true, 1
 	}
-	return u, 0
+	if slices.Contains(perWords, words[i+used+1]) {
+		return ratio(u, words[i+used+2]), used + 2
+	}
+	return u, used
 }
 
 // ratio reads MWh/h as a power, and kW/kWp as a share.
 func ratio(above Unit, word string) Unit {
-	if above.isPerRow && (word == "h" || word == "hour" || word == "stunde") {
+	if above.isPerRow && slices.Contains(hourWords, word) {
 		above.Name, above.isPerRow = strings.TrimSuffix(above.Name, "h"), false
 		return above
 	}

@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"math"
 	"regexp"
 	"slices"
 	"time"
@@ -25,13 +24,12 @@ func (s *Series) takeAsTheyStand(readings []timeColumn, faults *fault.List) {
 		short := slices.IndexFunc(s.columns(), s.showsPartsOfHours)
 		if len(readings) > 0 {
 			first, _ := readings[0].read(0)
-			if second, ok := readings[0].read(1); ok && second.Minute() != first.Minute() {
+			if second, ok := readings[0].read(1); ok && second.Minute() != first.Minute() || s.lengthReader(readings[0])(0, time.Hour) < time.Hour {
 				short = readings[0].column
 			}
 		}
 		if short >= 0 {
-			faults.Addf(s.Place(1), "%s: the rows are not whole hours%s, or 60 to count each as an hour", s.label(short),
-				s.Offer("to average quarter hours", "rows: "+AsTheyStand+", row_minutes: 15"))
+			faults.Addf(s.Place(1), "%s: the rows are not whole hours%s", s.label(short), s.offerRowMinutes())
 		}
 	}
 	if len(readings) > 0 && !slices.ContainsFunc(readings, s.endsLater) {
@@ -56,13 +54,18 @@ func (s *Series) checkUntimed(faults *fault.List) {
 	for column, header := range s.Header {
 		name, first := fold(header), s.Text(0, column)
 		_, isCount := s.count(0, column)
-		switch isCounter := name == "" || name == "index" || hourName.MatchString(name) || timeName.MatchString(name) || column == s.chosenTime; {
+		isPeriod := periodName.MatchString(name) && s.countsRows(column)
+		switch isCounter := isPeriod || name == "" || name == "index" || hourName.MatchString(name) || timeName.MatchString(name) || column == s.chosenTime; {
 		case s.isUsed[column]:
+		case s.options.RowMinutes == 0 && s.showsPartsOfHours(column):
+			faults.Addf(s.Place(min(1, s.Len()-1)), "%s: the rows are not whole hours; give the time like 2019-01-01 00:15 to have them averaged%s", s.label(column), s.offerRowMinutes())
 		case isCounter && isCount:
 			counted = s.checkCounter(column, faults) || counted
-		case s.options.RowMinutes == 0 && s.showsPartsOfHours(column):
-			faults.Addf(s.Place(min(1, s.Len()-1)), "%s: the rows are not whole hours; give the time like 2019-01-01 00:15 to have them averaged%s", s.label(column),
-				s.Offer("for quarter hours that are complete and run oldest first", "rows: "+AsTheyStand+", row_minutes: 15"))
+			if isPeriod && s.options.RowMinutes == 0 && name != "he" {
+				s.notef("%s does not tell how long a row is, so each is taken as an hour%s", s.quoted(column), s.Offer("if they are quarter hours", "row_minutes: 15"))
+			}
+		case s.countsDown(column):
+			faults.Addf(s.Place(0), "%s: counts down, so the rows seem to run newest first; reverse them, or add times like 2019-01-01 00:00%s", s.label(column), s.offerAsTheyStand())
 		case isClock(first):
 			if s.changesEachRow(column) || s.mayNameTime(column) { // unlike a time of sunrise
 				s.checkClock(column, faults)
@@ -156,6 +159,38 @@ func (s *Series) count(row, column int) (float64, bool) {
 	return x, err == nil || isNumber(s.Text(row, column))
 }
 
+// sampleRows show what a column counts, and keep a wide table quick to read.
+const sampleRows = 1000
+
+// countSteps tells how often a column rises by one, falls by one, and changes at all.
+func (s *Series) countSteps(column int) (rises, falls, changes int) {
+	before, ok := s.count(0, column)
+	for row := 1; ok && row < min(s.Len(), sampleRows); row++ {
+		now, _ := s.count(row, column)
+		if now == before+1 {
+			rises++
+		} else if now == before-1 {
+			falls++
+		}
+		if now != before {
+			before, changes = now, changes+1
+		}
+	}
+	return rises, falls, changes
+}
+
+// countsRows tells numbered periods from those of a tariff or an investment.
+func (s *Series) countsRows(column int) bool {
+	_, _, changes := s.countSteps(column)
+	return 4*changes > 3*(min(s.Len(), sampleRows)-1)
+}
+
+// countsDown finds a reversed table by its calendar, or by a counter of any name.
+func (s *Series) countsDown(column int) bool {
+	rises, falls, _ := s.countSteps(column)
+	return calendarName.MatchString(fold(s.Header[column])) && falls > rises || s.Len() >= 24 && 10*falls > 9*min(s.Len(), sampleRows)
+}
+
 // checkCounter checks that numbered rows count up, and reports whether they do.
 func (s *Series) checkCounter(column int, faults *fault.List) bool {
 	name := fold(s.Header[column])
@@ -167,7 +202,7 @@ func (s *Series) checkCounter(column int, faults *fault.List) bool {
 	flaws := 0
 	for row := 1; row < s.Len() && flaws < maxShown; row++ {
 		now, ok := s.count(row, column)
-		isNewDay := now == 0 && before == 23 || now == 1 && before == 24
+		isNewDay := now == 0 && before == 23 || now == 1 && before == 24 || periodName.MatchString(name) && now <= 1 && now < before
 		switch {
 		case !ok:
 			faults.Addf(s.Place(row), "%s: %q does not number an hour; mend it, or remove the row if it holds none%s", s.label(column), s.Text(row, column), s.offerAsTheyStand())
@@ -210,9 +245,15 @@ func (s *Series) sortByCounter(column int) {
 // checkClock checks that times of day without a date run on, row after row.
 func (s *Series) checkClock(column int, faults *fault.List) {
 	step := time.Duration(cmp.Or(s.options.RowMinutes, 60)) * time.Minute
+	read := func(row int) (stamp, bool) {
+		return parseClock(time.Time{}, plainSpaces.Replace(s.Text(row, column)), false)
+	}
+	if length := s.lengthReader(timeColumn{column, column, read})(0, step); length != step && s.options.RowMinutes == 0 {
+		faults.Addf(s.Place(0), "%s: %s", s.label(column), s.describeLength(length, step))
+	}
 	var before stamp
 	for row := range s.Len() {
-		now, ok := parseClock(time.Time{}, plainSpaces.Replace(s.Text(row, column)), false)
+		now, ok := read(row)
 		if !ok || row > 0 && (now.wall().Sub(before.wall())-step)%day != 0 {
 			faults.Addf(s.Place(row), "%s: %q is not %g minutes after the row before, and without dates the rows cannot be sorted; add them, as in 2019-01-01 00:00%s",
 				s.label(column), s.Text(row, column), step.Minutes(), s.offerAsTheyStand())
@@ -220,30 +261,6 @@ func (s *Series) checkClock(column int, faults *fault.List) {
 		}
 		before = now
 	}
-}
-
-// showsPartsOfHours finds rows shorter than an hour where a column tells the
-// time in a form, or under a name, that is not known.
-func (s *Series) showsPartsOfHours(column int) bool {
-	if s.Len() < 2 || s.isUsed[column] {
-		return false
-	}
-	var minutes [3]string
-	var values [3]float64
-	for i := range minutes {
-		row := min(i, s.Len()-1)
-		if clock := clockWithin.FindString(s.Text(row, column)); clock != "" {
-			minutes[i] = clock[2:]
-		}
-		values[i], _ = s.number(row, column)
-	}
-	hasStep := func(step float64) bool {
-		return math.Abs(math.Abs(values[1]-values[0])-step) < 1e-9 && math.Abs(math.Abs(values[2]-values[1])-step) < 1e-9
-	}
-	isClock := !slices.Contains(minutes[:], "") && minutes[0] != minutes[1]
-	isMinute := minuteName.MatchString(fold(s.Header[column])) && values[0] != values[1]
-	isDayFraction := s.grid.typed && (hasStep(1.0/96) || hasStep(1.0/48)) // a spreadsheet's time of day
-	return isClock || isMinute || isDayFraction
 }
 
 // checkLastRow finds a spreadsheet's summary below the hours by its label.
