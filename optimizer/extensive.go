@@ -14,8 +14,12 @@ func (s *solver) solveExtensive(ctx context.Context) (*Result, error) {
 	if value := s.space.Extreme(); value != "" {
 		return s.solveExtreme(ctx, value)
 	}
-	solved, err := extensive.Solve(ctx, s.library, s.c, extensive.Options{Gap: s.options.Gap, MPSFile: s.options.MPSFile})
-	if err != nil {
+	solved, err := abandonable(s.history.grace, func() (extensive.Result, error) {
+		return extensive.Solve(ctx, s.library, s.c, extensive.Options{Gap: s.options.Gap, MPSFile: s.options.MPSFile})
+	})
+	if wasStopped(s.history.grace, err) {
+		solved = extensive.Result{LowerBoundEUR: unknownEUR, Stopped: true}
+	} else if err != nil {
 		return nil, err
 	}
 	r := &Result{Plan: solved.Plan}

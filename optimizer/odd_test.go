@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/pgep-model/pgep/dispatch"
@@ -150,5 +151,16 @@ func TestTwinPlantsGetEqualSharesInEitherOrder(t *testing.T) {
 			near(t, "the full-load hours of "+c.Nodes[i].Name, plants[i].EnergyMWh/c.Nodes[i].ExistingMW, 205.0/150*8760/4, 1e-12)
 		}
 		c.Nodes[1], c.Nodes[3] = c.Nodes[3], c.Nodes[1]
+	}
+}
+
+func TestASampleThatMissesAnOutcomeIsWarnedOf(t *testing.T) {
+	c := tiny()
+	c.Outcomes[0][0].Probability, c.Outcomes[0][1].Probability = 0.98, 0.02
+	result := solve(t, c, func(o *optimizer.Options) { o.Method = optimizer.Sampled })
+	said := strings.Join(result.Warnings, "\n")
+	if e := result.Estimate; e.LowEUR != e.HighEUR || !strings.Contains(said, "has no interval") ||
+		!strings.Contains(said, "missed an outcome (cold in 2030)") || !strings.Contains(said, "lies outside") {
+		t.Errorf("the estimate %+v of %g comes with %q", *e, result.ObjectiveEUR, said)
 	}
 }

@@ -58,9 +58,11 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 		journal: journal{options.Checkpoint}, reporter: &reporter{listener: options.Progress},
 		began: began, maxIterations: options.MaxIterations, grace: grace,
 	}}
-	if err, stopped := abandonable(grace, func() error { return s.prepare(grace) }); stopped != nil || wasStopped(grace, err) {
-		return nil, fmt.Errorf("stopped before there was a first plan: %w", context.Cause(ctx))
-	} else if err != nil {
+	_, err = abandonable(grace, func() (any, error) { return nil, s.prepare(grace) })
+	if wasStopped(grace, err) {
+		err = fmt.Errorf("stopped before there was a first plan: %w", context.Cause(ctx))
+	}
+	if err != nil {
 		return nil, err
 	}
 	defer s.close()

@@ -31,13 +31,18 @@ func stopStatus(ctx context.Context) Status {
 func wasStopped(ctx context.Context, err error) bool { return err != nil && ctx.Err() != nil }
 
 // abandonable does not wait for work that cannot look at its context in time.
-func abandonable[T any](ctx context.Context, work func() T) (result T, err error) {
-	done := make(chan T, 1)
-	go func() { done <- work() }()
+func abandonable[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var result T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
 	select {
-	case result = <-done:
+	case err := <-done:
+		return result, err
 	case <-ctx.Done():
-		err = ctx.Err()
+		return *new(T), ctx.Err()
 	}
-	return result, err
 }
