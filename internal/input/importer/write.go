@@ -22,11 +22,6 @@ const (
 	schemaFile = "case.schema.json"
 )
 
-type file struct {
-	name string
-	data []byte
-}
-
 // Write puts the case and its notes into dir, and returns the warnings that
 // reading it gives. It writes nothing if the case would not load, or if one of
 // its files exists and overwrite is false.
@@ -35,9 +30,11 @@ func (c *Case) Write(dir string, overwrite bool) (warnings []string, err error) 
 	text := c.yaml(series)
 	notes := fmt.Sprintf("How %s departs from %s\n\n%s", caseFile, oneLine(c.Origin), c.Notes.Text(math.MaxInt))
 	// The case comes last: a folder that has one is complete.
-	files := []file{{NotesFile, []byte(notes)}, {schemaFile, schemas.Case()}, {seriesFile, series.csv()}, {caseFile, text}}
+	files := []disk.File{
+		disk.FileOf(NotesFile, []byte(notes)), disk.FileOf(schemaFile, schemas.Case()), disk.FileOf(seriesFile, series.csv()), disk.FileOf(caseFile, text),
+	}
 	for _, f := range files {
-		path := filepath.Join(dir, f.name)
+		path := filepath.Join(dir, f.Name)
 		if disk.Exists(path) && !overwrite {
 			return nil, system.BadInputf("%s already exists, so nothing was written; choose another --out, or add --overwrite", path)
 		}
@@ -48,20 +45,18 @@ func (c *Case) Write(dir string, overwrite bool) (warnings []string, err error) 
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, system.BadInputf("cannot make the folder: %w", err)
 	}
-	return warnings, writeAll(dir, files)
+	return warnings, disk.WriteAll(dir, files)
 }
 
 // try loads the files from a folder of their own.
-func try(files []file) (warnings []string, err error) {
+func try(files []disk.File) (warnings []string, err error) {
 	dir, err := os.MkdirTemp("", "pgep-import-")
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = os.RemoveAll(dir) }() // a leftover does no harm
-	for _, f := range files {
-		if err := os.WriteFile(filepath.Join(dir, f.name), f.data, 0o600); err != nil {
-			return nil, err
-		}
+	if err := disk.WriteAll(dir, files); err != nil {
+		return nil, err
 	}
 	shorten := strings.NewReplacer(dir+string(filepath.Separator), "").Replace
 	loaded, err := casefile.Load(dir)
@@ -72,13 +67,4 @@ func try(files []file) (warnings []string, err error) {
 		warnings = append(warnings, shorten(warning))
 	}
 	return warnings, nil
-}
-
-func writeAll(dir string, files []file) error {
-	for _, f := range files {
-		if err := disk.WriteFile(filepath.Join(dir, f.name), f.data); err != nil {
-			return err
-		}
-	}
-	return nil
 }

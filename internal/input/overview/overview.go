@@ -12,6 +12,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -60,7 +62,7 @@ func years(c *system.Case) [][]string {
 				demandMW = c.Series[c.DemandSeries]
 			}
 			if _, known := meanOf[&demandMW[0]]; !known {
-				meanOf[&demandMW[0]] = sum(demandMW) / float64(len(demandMW))
+				meanOf[&demandMW[0]] = floats.Sum(demandMW) / float64(len(demandMW))
 			}
 			meanMW += o.Probability * o.DemandFactor * c.DemandScale[t] * meanOf[&demandMW[0]]
 			co2Factor += o.Probability * o.CO2PriceFactor
@@ -127,8 +129,8 @@ func technologies(c *system.Case) [][]string {
 		}
 		rows = append(rows, []string{
 			technology.Name, strconv.Itoa(len(nodesOf[technology.Name])),
-			number(sum(each(func(i int) float64 { return startMW[i] }))),
-			number(sum(each(func(i int) float64 { return c.Nodes[i].MaxBuildMW }))),
+			number(floats.Sum(each(func(i int) float64 { return startMW[i] }))),
+			number(floats.Sum(each(func(i int) float64 { return c.Nodes[i].MaxBuildMW }))),
 			spread(each(func(i int) float64 { return meanAvailability(c, c.Nodes[i].Availability) })),
 			spread(each(func(i int) float64 { return c.Nodes[i].Storage.Hours })),
 			spread(each(first.CostEURPerMWh)), spread(each(last.CostEURPerMWh)),
@@ -141,7 +143,7 @@ func meanAvailability(c *system.Case, a system.Availability) float64 {
 	if a.Series == "" {
 		return a.Share
 	}
-	return sum(c.Series[a.Series]) / float64(len(c.Series[a.Series]))
+	return floats.Sum(c.Series[a.Series]) / float64(len(c.Series[a.Series]))
 }
 
 func tree(c *system.Case) string {
@@ -151,13 +153,6 @@ func tree(c *system.Case) string {
 		operated += len(outcomes)
 	}
 	return fmt.Sprintf("Scenario tree: %s paths; %d pairs of year and outcome", new(big.Float).SetInt(paths).Text('g', 9), operated)
-}
-
-func sum(values []float64) (total float64) {
-	for _, x := range values {
-		total += x
-	}
-	return total
 }
 
 func spread(values []float64) string {

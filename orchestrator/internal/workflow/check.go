@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -93,15 +94,8 @@ func (w *Workflow) report(findings map[finding]tally) error {
 	for _, run := range w.Runs {
 		runs[run.Step]++
 	}
-	var sorted []finding
-	for f := range findings {
-		sorted = append(sorted, f)
-	}
-	slices.SortFunc(sorted, func(a, b finding) int {
-		if d := findings[a].first - findings[b].first; d != 0 {
-			return d
-		}
-		return strings.Compare(a.text, b.text)
+	sorted := slices.SortedFunc(maps.Keys(findings), func(a, b finding) int {
+		return cmp.Or(findings[a].first-findings[b].first, strings.Compare(a.text, b.text))
 	})
 	var faults fault.List
 	warned := map[string]bool{}
