@@ -74,6 +74,8 @@ type loader struct {
 	tables      *field
 	usedEntries map[*field]bool
 	readings    []string
+	// writtenScale is demand.scale before the settings.
+	writtenScale float64
 }
 
 func load(source string, settings []string) (*loader, error) {
@@ -87,6 +89,7 @@ func load(source string, settings []string) (*loader, error) {
 	if err != nil {
 		return nil, err
 	}
+	l.writtenScale = peekScale(tree)
 	for _, setting := range settings {
 		l.faults.Add(l.apply(tree, setting))
 	}

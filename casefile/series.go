@@ -23,7 +23,7 @@ func (l *loader) readSeries(root *field) *baseSeries {
 	}
 	uses := map[string]*use{}
 	if demand.text != "" {
-		uses[demand.text] = &use{by: demand, demand: root.get("demand")}
+		uses[demand.text] = &use{by: demand, demand: root.get("demand"), writtenScale: l.writtenScale}
 	}
 	for _, node := range slices.Backward(l.nodes) {
 		if f := node.get("availability"); f.text != "" {
@@ -67,6 +67,7 @@ func (l *loader) readReplacement(file *field, path string, base *baseSeries) map
 	before := l.faults.Len()
 	names := slices.Sorted(maps.Keys(base.uses))
 	series := l.openSeries(t, file.text, names)
+	series.outcome = path + ": "
 	if l.faults.Len() == before {
 		series.CheckOrderBeside(base.Series, &l.faults)
 	}

@@ -69,6 +69,7 @@ func (l *loader) checkTableEntries() {
 type seriesTable struct {
 	*table.Series
 	path    string
+	outcome string         // begins the warnings of an outcome's table
 	isSound bool           // its rows make hours
 	columns map[int]*field // the entries under columns
 	// units lists what was taken for the columns read so far, in groups.

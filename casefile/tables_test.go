@@ -172,6 +172,65 @@ func TestAnOutcomesTableIsSortedAndConvertedLikeTheCases(t *testing.T) {
 	wantFault(t, err, "had to be sorted", "cold.csv: {rows: as_they_stand}", "cold.csv: {columns: {load: {unit: GW}}}")
 }
 
+func TestASweepReadsItsScalesAlikeOrIsRefused(t *testing.T) {
+	const refused = 0
+	for written, wantMW := range map[string]map[float64]float64{
+		"":            {1: 400, 1.5: 600, 2.5: 1000, 4: refused, 8: refused},
+		", scale: 4":  {1: refused, 2.5: 250, 4: 400, 8: 800},
+		", scale: 2":  {1: refused, 4: refused},
+		", scale: 10": {10: refused},
+	} {
+		dir := writeCase(t, tableCase("series: load_mwh"+written, quarters("load_mwh", "100", "100", "100", "100")))
+		for scale, want := range wantMW {
+			f, err := Load(dir, fmt.Sprint("demand.scale=", scale))
+			if want == refused {
+				wantFault(t, err, "may or may not", "unit: MW}", "unit: MWh}")
+			} else if err != nil || hoursOf(f)[0] != want {
+				t.Errorf("%g over %q: got %v, want %g MW", scale, written, err, want)
+			}
+		}
+	}
+}
+
+func TestAnOutcomesDemandIsNeitherChangedSilentlyNorConvertedTwice(t *testing.T) {
+	const asMW = "tables: {series.csv: {columns: {load_mwh: {unit: MW}}}}"
+	short := quarters("load_mwh", "100", "100", "100", "100")
+	for _, test := range []struct {
+		demand, own, outcome, key string
+		wantMW                    float64 // 0 if it is refused
+		told                      string
+	}{
+		{"load_mwh, scale: 4", short, "load_mwh\n100\n", "", 100, asMW},
+		{"load_mwh, scale: 4", short, "load_mwh\n100\n", asMW, 400, "taken as MW"},
+		{"load_mwh, annual_twh: 3.504", short, "load_mwh\n100\n", "", 100, asMW},
+		{"load_mwh, annual_twh: 3.504", short, "load_mwh\n100\n", asMW, 400, "taken as MW"},
+		{"load_mwh, scale: 2", short, short, "", 0, asMW},
+		{"load_mwh, scale: 2", short, short, asMW, 200, "taken as MW"},
+		{"load_mwh", short, "load_mwh\n100\n", strings.Replace(asMW, "MW", "GWh", 1), 1e5, "taken as GWh"},
+		{"load, scale: 1000", "load\n40\n", "load\nGW\n42\n", "", 0, "cold.csv: {columns: {load: {unit: MW}}}"},
+		{"load, annual_twh: 350.4", "load\n40\n", "load\nGW\n42\n", "", 0, "cold.csv: {columns: {load: {unit: MW}}}"},
+		{"load, scale: 1000", "load\nGW\n40\n", "load\n%\n42\n", "", 0, "cannot convert"},
+		{"load", "load\n40000\n", "load\nGW\n42\n", "", 42000, "converted to MW"},
+	} {
+		changed := tableCase("series: "+test.demand, test.own)
+		changed["case.yaml"] += "uncertainty: [{name: winter, outcomes: [{name: cold, probability: 1, series: cold.csv}]}]\n" + test.key
+		changed["cold.csv"] = test.outcome
+		f, err := Load(writeCase(t, changed))
+		if test.wantMW == 0 {
+			wantFault(t, err, test.told)
+			continue
+		}
+		must(t, err)
+		got := f.Case.Outcomes[0][0].Series[f.Case.DemandSeries][0] * f.Case.DemandScale[0]
+		isTold := func(w string) bool {
+			return strings.Contains(w, "winter.outcomes.cold") && strings.Contains(w, test.told)
+		}
+		if !isClose(got, test.wantMW) || !slices.ContainsFunc(f.Warnings, isTold) {
+			t.Errorf("%+v: got %g MW and %q", test, got, f.Warnings)
+		}
+	}
+}
+
 func TestADecimalMarkForTheNodes(t *testing.T) {
 	changed := tableCase("series: load", "load\n500\n")
 	changed["nodes.csv"] = "name;technology;existing_mw\na;a;1.250\n"

@@ -1,10 +1,7 @@
 package casefile
 
 import (
-	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
@@ -16,8 +13,11 @@ type use struct {
 	by     *field // the key that names the column
 	demand *field // the section of that name, if the column is demand
 
-	// base is the unit of demand in the case's own table, once it is read.
-	base *table.Unit
+	// writtenScale is demand.scale before the settings.
+	writtenScale float64
+
+	// base is demand in the case's own table, in its stated unit, once it is read.
+	base *seriesColumn
 	// isRescaled is true if the case itself turns that table's cells into MW.
 	// They then stay as they are, and outcomes' columns are brought to their unit.
 	isRescaled bool
@@ -38,7 +38,7 @@ func (l *loader) readColumn(s *seriesTable, column int, u *use) []float64 {
 		return nil
 	}
 	if c.warning != "" {
-		l.warnings.Addf(fault.Place{File: s.Name}, "%s: %s", name, c.warning)
+		l.warnings.Addf(fault.Place{File: s.Name}, "%s%s: %s", s.outcome, name, c.warning)
 	}
 	if s.namesOf[c.account] = append(s.namesOf[c.account], name); len(s.namesOf[c.account]) == 1 {
 		s.units = append(s.units, c.account)
@@ -86,71 +86,6 @@ func (c *seriesColumn) conversion() string {
 		return c.stated()
 	}
 	return fmt.Sprintf("%s, converted to MW by a factor of %s", c.stated(), plain(c.unit.Factor()))
-}
-
-func (c *seriesColumn) asDemand() error {
-	u, unit := c.use, c.unit
-	c.check, c.account = nonNegative.check, c.conversion()
-	isProfile := unit.Quantity == table.Share || unit.Quantity == table.Unclear
-	hasSize := u.demand.given("annual_twh") != nil || u.demand.given("scale") != nil
-	switch {
-	case c.installedMW() > 0:
-		return errors.New("is demand, but installed_mw makes an availability; remove that key")
-	case unit.Quantity == table.Price || isProfile && !hasSize:
-		return fmt.Errorf("is in %s, but demand is a power; name another column, or size a profile with demand.annual_twh%s", c.stated(), c.offer("if it is in MW", "unit: MW"))
-	case isProfile:
-		c.unit.Times, c.unit.Over, c.account = 1, 1, c.stated()+", as a profile"
-	case unit.Factor() != 1 && !unit.IsSet:
-		c.warning = c.conversion() + c.offer("to take the cells as MW", "unit: MW")
-	case unit.Quantity == table.Unstated && c.RowMinutes() < 60 && u.demand.given("annual_twh") == nil:
-		c.warning = "states no unit, and is taken as MW" + c.offer("if it is the energy of each row", "unit: MWh")
-	}
-	if u.base != nil {
-		return c.followBase()
-	}
-	base := c.unit
-	u.base = &base
-	return c.leaveToCase()
-}
-
-// leaveToCase keeps a column from being converted twice, here and by the case.
-func (c *seriesColumn) leaveToCase() error {
-	factor, scale := c.unit.Factor(), 1.0
-	numbers := c.use.demand.get("scale").numbers
-	if i := slices.IndexFunc(numbers, func(x float64) bool { return x > 0 }); i >= 0 {
-		scale = numbers[i]
-	}
-	// By ratio, only the middle fifth of the way from 1 to the factor is open.
-	way := math.Log(scale) / math.Log(factor)
-	switch {
-	case factor == 1:
-		return nil
-	case c.use.demand.given("annual_twh") != nil:
-		c.account, c.warning = c.stated()+", sized by demand.annual_twh", ""
-	case c.unit.IsSet || way < 0.4:
-		return nil
-	case way > 0.6:
-		c.account = c.stated() + ", left to demand.scale to convert"
-		c.warning = fmt.Sprintf("is in %s, and demand.scale of %s is taken to convert it to MW%s", c.stated(), plain(scale), c.offer("to scale it after converting it", "unit: "+c.unit.Name))
-	default:
-		return fmt.Errorf("is in %s, and demand.scale of %s may or may not include the conversion to MW%s%s", c.stated(), plain(scale),
-			c.offer("if it does", "unit: MW"), c.offer("if it does not", "unit: "+c.unit.Name))
-	}
-	c.use.isRescaled, c.unit.Times, c.unit.Over = true, 1, 1
-	return nil
-}
-
-// followBase makes an outcome's demand comparable with the case's own.
-func (c *seriesColumn) followBase() error {
-	base := c.use.base
-	if c.unit.Quantity == table.Unstated && base.Factor() != 1 {
-		return fmt.Errorf("states no unit, but the column that it replaces is in %s%s", base.Name, c.offer("if this one is too", "unit: "+base.Name))
-	}
-	if c.use.isRescaled {
-		c.unit.Times, c.unit.Over = c.unit.Times*base.Over, c.unit.Over*base.Times
-		c.account, c.warning = c.stated()+", sized like the column that it replaces", ""
-	}
-	return nil
 }
 
 func (c *seriesColumn) asAvailability() error {
