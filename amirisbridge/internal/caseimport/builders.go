@@ -14,31 +14,39 @@ func (a *agent) builder() *builder {
 	prototype := a.get("Prototype").need()
 	b := &builder{agent: a, fuel: a.fuel(prototype)}
 	base := importer.Node{Technology: prototype.get("FuelType").text(), Fuel: b.fuel.Name}
-	a.equip(&base, prototype, prototype)
+	shares := a.equip(&base, prototype, prototype)
 	refinance(&base, a.operator())
 	if a.class == "PredefinedPlantBuilder" {
-		b.plantsIn = a.predefined(base)
+		b.plantsIn = a.predefined(base, shares)
 	} else {
-		b.plantsIn = a.individual(base, prototype)
+		b.plantsIn = a.individual(base, shares, prototype)
 	}
 	return b
 }
 
-// equip gives a plant the prototype's costs and outages, or its own.
-func (a *agent) equip(node *importer.Node, prototype, own value) {
+// equip gives a plant the prototype's costs and outages, or its own. It returns
+// the availability of each year.
+func (a *agent) equip(node *importer.Node, prototype, own value) [][]float64 {
 	pick := func(name string) value { return own.get(name).or(prototype.get(name)) }
 	node.VariableEURPerMWh = pick("OpexVarInEURperMWH").yearly(linear)
 	// Before version 4, AMIRIS had two availabilities in place of the outage.
-	outage, planned, unplanned := pick("OutageFactor").hourly(0), pick("PlannedAvailability").hourly(1), pick("UnplannedAvailabilityFactor").number(1)
-	for h := range outage {
-		outage[h] = (1 - outage[h]) * planned[h] * unplanned
+	outage, planned, unplanned := pick("OutageFactor").series(0), pick("PlannedAvailability").series(1), pick("UnplannedAvailabilityFactor").number(1)
+	years := a.sharesByYear("availability", func(year span) []float64 {
+		shares := planned.over(year, linear)
+		for h, out := range outage.over(year, linear) {
+			shares[h] = (1 - out) * shares[h] * unplanned
+		}
+		if importer.Clip(shares, 0, 1) {
+			a.notef(importer.Approximated, "availability is cut to the range from 0 to 1")
+		}
+		return shares
+	})
+	for t, shares := range years {
+		if importer.Clip(shares, 0, 1); importer.IsConstant(shares) { // the rest of a short last year is scaled
+			years[t] = []float64{shares[0]}
+		}
 	}
-	if node.Availability = outage; importer.Clip(node.Availability, 0, 1) {
-		a.notef(importer.Approximated, "availability is cut to the range from 0 to 1")
-	}
-	if importer.IsConstant(node.Availability) {
-		node.Availability = []float64{node.Availability[0]}
-	}
+	return years
 }
 
 // A portfolio follows the list in which AMIRIS keeps a builder's plants by
@@ -63,7 +71,7 @@ func (p *portfolio) enter(efficiency float64) (place int) {
 
 // predefined makes AMIRIS's blocks, whose efficiency rises from the first to the
 // last. All are built anew when a year begins.
-func (a *agent) predefined(base importer.Node) func(t int) []block {
+func (a *agent) predefined(base importer.Node, shares [][]float64) func(t int) []block {
 	atStarts := func(names ...string) []float64 {
 		s, values := a.get(names...).need().series(0), make([]float64, len(a.years))
 		for t, year := range a.years {
@@ -84,6 +92,7 @@ func (a *agent) predefined(base importer.Node) func(t int) []block {
 	var standing portfolio
 	return func(t int) []block {
 		var next portfolio
+		base.Availability = shares[t]
 		nodes := slices.Repeat([]block{{Node: base}}, int(max(0, math.Ceil(totalMW[t]/blockMW))))
 		for k := range nodes {
 			n := &nodes[k]
@@ -114,25 +123,25 @@ func (a *agent) buildsAtYearStarts() bool {
 type plant struct {
 	block
 	first, end int
-	// firstYearShares is its availability in the case's first year, of which it may miss a part.
-	firstYearShares []float64
+	// shares is its availability in each year. It may miss a part of the first.
+	shares [][]float64
 }
 
-func (a *agent) individual(base importer.Node, prototype value) func(t int) []block {
+func (a *agent) individual(base importer.Node, shares [][]float64, prototype value) func(t int) []block {
 	var plants []plant
 	for k, entry := range a.get("Plants").need().list() {
 		if k > maxNodes {
 			a.tooManyNodes()
 			break
 		}
-		p := plant{block: block{Node: base}}
+		p := plant{block: block{Node: base}, shares: slices.Clone(shares)}
 		p.Name = cmp.Or(entry.get("Id").text(), fmt.Sprintf("%s_%s_%d", base.Technology, a.id, k+1))
 		p.ExistingMW, p.Efficiency = entry.get("NetCapacityInMW").need().number(0), entry.get("Efficiency").need().number(1)
 		if p.ExistingMW < 0 {
 			entry.get("NetCapacityInMW").faultf("is negative; give 0 or more")
 		}
 		if own := entry.get("Override"); own.isGiven() {
-			a.equip(&p.Node, prototype, own)
+			p.shares = a.equip(&p.Node, prototype, own)
 		}
 		a.schedule(&p, entry.get("ActivationTime").time(math.MinInt64/2), entry.get("DeactivationTime").time(math.MaxInt64/2))
 		plants = append(plants, p)
@@ -142,9 +151,8 @@ func (a *agent) individual(base importer.Node, prototype value) func(t int) []bl
 		nodes := make([]block, len(plants))
 		for k, p := range plants {
 			if t >= p.first && t < p.end {
-				if nodes[k] = p.block; t == 0 {
-					nodes[k].Availability = p.firstYearShares
-				}
+				nodes[k] = p.block
+				nodes[k].Availability = p.shares[t]
 			}
 		}
 		return nodes
@@ -194,11 +202,11 @@ func (a *agent) schedule(p *plant, from, until int64) {
 	if p.end = nearestTurn(until); p.end < maxYears {
 		p.Closes = a.c.FirstYear + p.end
 	}
-	if p.firstYearShares = p.Availability; p.first == 0 && (from > first.start || until < first.end()) {
-		p.firstYearShares = slices.Repeat(p.Availability, first.hours/len(p.Availability))
-		for h := range p.firstYearShares {
+	if p.first == 0 && (from > first.start || until < first.end()) {
+		p.shares[0] = slices.Repeat(p.shares[0], first.hours/len(p.shares[0]))
+		for h := range p.shares[0] {
 			if now := first.start + int64(h)*fame.Hour; now < from || now >= until {
-				p.firstYearShares[h] = 0
+				p.shares[0][h] = 0
 			}
 		}
 	}

@@ -22,15 +22,19 @@ func (s *scenario) readRenewables() {
 		trader := cmp.Or(a.to("MarginalCost"), a.to("SetRegistration"))
 		a.support(&node, trader)
 		refinance(&node, a)
-		years, yield := a.sized(node, a.get("InstalledPowerInMW").need()), a.yield()
-		if importer.Clip(yield, 0, math.Inf(1)) {
-			a.notef(importer.Approximated, "negative power is taken as 0")
-		}
+		years := a.sized(node, a.get("InstalledPowerInMW").need())
+		yields := a.sharesByYear("yield", func(year span) []float64 {
+			yield := a.yield(year)
+			if importer.Clip(yield, 0, math.Inf(1)) {
+				a.notef(importer.Approximated, "negative power is taken as 0")
+			}
+			return yield
+		})
 		if len(years) == 1 && years[0].Availability != nil {
 			a.notef(importer.Approximated, "InstalledPowerInMW changes within the year: existing_mw is its highest value, and availability repeats the change in every year")
 		}
 		for t := range years {
-			a.applyYield(&years[t], yield)
+			a.applyYield(&years[t], yields[t])
 		}
 		a.addYears(years, trader)
 	}
@@ -54,17 +58,16 @@ func (a *agent) applyYield(node *importer.Node, yield []float64) {
 }
 
 // yield returns the share of the installed power that is offered in each hour.
-func (a *agent) yield() []float64 {
+func (a *agent) yield(year span) []float64 {
 	if a.class != "Biogas" {
-		return a.get("YieldProfile").need().hourly(0)
+		return a.get("YieldProfile").need().series(0).over(year, linear)
 	}
 	mode, file, fullLoad := a.get("OperationMode"), a.get("DispatchTimeSeries"), a.get("FullLoadHoursPerYear")
 	file.skip()
 	fullLoad.skip()
 	if mode.text() == "FROM_FILE" {
-		return file.need().hourly(0)
+		return file.need().series(0).over(year, linear)
 	}
-	year := a.years[0]
 	shares := slices.Repeat([]float64{fullLoad.need().number(0) / hoursPerYear}, year.hours)
 	switch mode.text() {
 	case "CONTINUOUS":

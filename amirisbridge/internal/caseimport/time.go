@@ -104,7 +104,7 @@ func (s *scenario) readTime(general *node, path string, year int) error {
 		s.years, start = append(s.years, span{start, int(length / fame.Hour)}), start+length
 	}
 	if s.c.Years = len(s.years); s.c.Years > 1 {
-		s.c.Notes.Addf(importer.Approximated, "", "all years have the hourly shapes of %d; prices, costs and the energy of demand follow each year", s.c.FirstYear)
+		s.c.Notes.Addf(importer.Approximated, "", "all years have the hourly shapes of %d, unless a mean outage or yield changes; prices, costs and the energy of demand follow each year", s.c.FirstYear)
 	}
 	if hours := s.years[s.c.Years-1].hours; s.c.Years > 1 && hours < hoursPerYear {
 		s.c.Notes.Addf(importer.Approximated, "", "only %d hours of %d are simulated, and their mean prices and demand stand for that whole year",

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/pgep-model/pgep/internal/input/importer"
 )
@@ -22,7 +23,7 @@ func (l *timeline) set(c *importer.Case, t int, now importer.Node) {
 	year, growthMW := c.FirstYear+t, now.ExistingMW
 	if len(l.standing) > 0 && !runAlike(&l.nodes[l.standing[0]], &now) {
 		if now.ExistingMW > 0 {
-			c.Notes.Addf(importer.Remark, now.Technology, "a plant whose efficiency, mark-up or hourly shape changes is a new node from that year on, which retires on its own")
+			c.Notes.Addf(importer.Remark, now.Technology, "a plant whose efficiency, mark-up or availability changes is a new node from that year on, which retires on its own")
 		}
 		l.shrink(year, math.Inf(1))
 	}
@@ -110,6 +111,35 @@ func (a *agent) sized(node importer.Node, power value) []importer.Node {
 			a.notef(importer.Approximated, "%s changes within a later year, and that year's mean is used", power.name)
 		}
 		years[t] = n
+	}
+	return years
+}
+
+// levelTolerance is the change in a year's mean share that makes no new node.
+const levelTolerance = 1e-3
+
+// sharesByYear returns an availability for each year. A year keeps the hours of
+// the year before, and with them its nodes, unless their means differ.
+func (a *agent) sharesByYear(name string, sharesIn func(span) []float64) [][]float64 {
+	years := [][]float64{sharesIn(a.years[0])}
+	var means []string
+	for t, year := range a.years[1:] {
+		// A last year that is cut short is compared with the same hours before it.
+		own, shares := sharesIn(year), years[t]
+		hours := min(len(own), len(shares))
+		if before, now := importer.Mean(shares[:hours]), importer.Mean(own[:hours]); math.Abs(now-before) > levelTolerance*math.Abs(before) {
+			shares = slices.Concat(own[:hours], shares[hours:])
+			if before != 0 {
+				copy(shares[hours:], scaled(shares[hours:], now/before))
+			} else {
+				copy(shares[hours:], slices.Repeat([]float64{now}, len(shares)-hours))
+			}
+			means = append(means, fmt.Sprintf("%.3g from %d", importer.Mean(shares), a.c.FirstYear+t+1))
+		}
+		years = append(years, shares)
+	}
+	if means != nil {
+		a.notef(importer.Remark, "the mean %s is %.3g at first, %s; each of these years has its own hours", name, importer.Mean(years[0]), strings.Join(means, ", "))
 	}
 	return years
 }

@@ -88,7 +88,7 @@ Contracts:
   - {SenderId: [1, 7], ReceiverId: 2, ProductName: Bids}
 `
 	for outage, wantSeries := range map[string]int{"0": 1, "other": 2} {
-		c, _ := load(t, folder(t, head+strings.Replace(fleet, "OUTAGE", outage, 1), "2030-01-01_00:00:00;0.1\n2031-01-01_00:00:00;0.3\n"), 0)
+		c, _ := load(t, folder(t, head+strings.Replace(fleet, "OUTAGE", outage, 1), "2030-01-01_00:00:00;0.1\n2030-12-31_23:00:00;0.3\n2031-01-01_00:00:00;0.2\n"), 0)
 		dir := t.TempDir()
 		noError(t, agents.Export(firstYear(c), dir, agents.AMIRIS4, false))
 		text, err := os.ReadFile(filepath.Join(dir, agents.ScenarioFile))
@@ -118,6 +118,7 @@ func TestCapacityOfEachYear(t *testing.T) {
 		fmt.Sprintf(coal, "ActivationTime: 2031-02-01_00:00:00"):                                                            "10 0 0, 375 0 0",
 		fmt.Sprintf(coal, "ActivationTime: 2031-12-01_00:00:00"):                                                            "10 0 0, 10 0 0",
 		fmt.Sprintf(coal, "DeactivationTime: 2030-02-01_00:00:00"):                                                          "41 0 0, 10 0 0",
+		"{Type: VariableRenewableOperator, Id: 2, Attributes: {InstalledPowerInMW: 2, YieldProfile: steps.csv}}":            "40 0 0, 60 0 0",
 		fmt.Sprintf(store, "steps.csv", "steps.csv"):                                                                        "20 20 1, 30 30 1",
 		fmt.Sprintf(store, "7", "steps.csv"):                                                                                "7 20 1, 7 30 1",
 	} {
@@ -139,6 +140,35 @@ func TestCapacityOfEachYear(t *testing.T) {
 		}
 		if got := strings.Join(got, ", "); got != want {
 			t.Errorf("%s: got %s, want %s", agent, got, want)
+		}
+	}
+}
+
+func TestOutagesAndYieldsOfEachYear(t *testing.T) {
+	const levels = "2030-12-31_23:00:00;0\n2031-01-01_00:00:00;0.25\n"
+	const coal = "{Type: FuelsMarket, Id: 3, Attributes: {FuelPrices: [{FuelType: C, Price: 1}]}}\n  - {Id: 2, Type: %s, Prototype: {FuelType: C, SpecificCo2EmissionsInTperMWH: 0%s}}}"
+	const plant = "IndividualPlantBuilder, Attributes: {Plants: [{NetCapacityInMW: 100, Efficiency: 1%s}]"
+	for agent, want := range map[string]string{
+		"{Type: VariableRenewableOperator, Id: 2, Attributes: {InstalledPowerInMW: 100, YieldProfile: other}}":                                                                  "[0 25]",
+		"{Type: Biogas, Id: 2, Attributes: {InstalledPowerInMW: 100, OperationMode: FROM_FILE, DispatchTimeSeries: other}}":                                                     "[0 25]",
+		fmt.Sprintf(coal, "PredefinedPlantBuilder, Attributes: {InstalledPowerInMW: 100, BlockSizeInMW: 50, Efficiency: {Minimal: 0.3, Maximal: 0.4}", ", OutageFactor: other"): "[100 75]",
+		fmt.Sprintf(coal, fmt.Sprintf(plant, ""), ", PlannedAvailability: other"):                                                                                               "[0 25]",
+		fmt.Sprintf(coal, fmt.Sprintf(plant, ", Override: {OutageFactor: other}"), ""):                                                                                          "[100 75]",
+	} {
+		// The second simulation ends within its last year.
+		for _, head := range []string{head, strings.Replace(head, "2031-12-31", "2031-03-01", 1)} {
+			c, notes := load(t, folder(t, head+"  - "+agent, levels), 0)
+			lastHourMW := make([]float64, c.Years)
+			for k := range lastHourMW {
+				s, err := agents.Lean(yearOf(c, k))
+				noError(t, err)
+				for _, o := range s.Book.Offers {
+					lastHourMW[k] += o.AvailableMW(8759)
+				}
+			}
+			if got := fmt.Sprint(lastHourMW); got != want || !strings.Contains(notes, "5 from 2031; each of these years has its own hours [agent 2]") {
+				t.Errorf("%s: got %s MW, want %s; notes:\n%s", agent, got, want, notes)
+			}
 		}
 	}
 }
