@@ -84,8 +84,8 @@ func (j *job) work(ctx context.Context, runs []int) error {
 	runs = slices.DeleteFunc(slices.Clone(runs), func(index int) bool { return j.state(index).State.isFinal() })
 	var failures []error
 	for i, index := range runs {
-		if j.isShortOfTime() && ctx.Err() == nil {
-			j.requeue(ctx, "the next run might not end in time; requeueing")
+		if j.isShortOfTime() && ctx.Err() == nil && !j.requeue(ctx, "the next run might not end in time; requeueing") {
+			return errors.Join(append(failures, j.leave(runs[i:]))...)
 		}
 		end := j.attempt(ctx, index, i < len(runs)-1)
 		line := withDetail(j.Runs[index].Folder+": "+string(end.State), end.Detail)
@@ -98,6 +98,17 @@ func (j *job) work(ctx context.Context, runs []int) error {
 		}
 	}
 	return errors.Join(failures...)
+}
+
+// leave hands runs on to the next command.
+func (j *job) leave(runs []int) error {
+	const reason = "its job was short of time and could not be requeued; run the workflow again"
+	for _, index := range runs {
+		p := j.state(index)
+		p.State, p.Detail = Interrupted, reason
+		j.record(index, p)
+	}
+	return errors.New(withDetail(j.Runs[runs[0]].Folder+": "+string(Interrupted), reason))
 }
 
 // attempt does a run, and records how it has ended.
@@ -164,7 +175,7 @@ const maxRestarts = 20
 var giveUpTime = slurm.WarningSeconds * time.Second / 2
 
 // outliveTimeLimit requeues the job when its time is nearly up, and reports
-// whether that has failed the run. It waits for some work to be saved first, or
+// whether the run cannot go on in any job. It waits for some work to be saved first, or
 // a run that saves none would circle for ever. giveUp, unless it is nil, ends
 // such a run in time for the job to go on with its others.
 func (j *job) outliveTimeLimit(ctx context.Context, ended <-chan struct{}, index int, checkpointBytes int64, giveUp func()) (isOverdue bool) {
@@ -192,7 +203,9 @@ func (j *job) outliveTimeLimit(ctx context.Context, ended <-chan struct{}, index
 			return true
 		}
 	}
-	return !j.requeue(ctx, "the time limit is near; requeueing to go on from the checkpoint")
+	// If Slurm refuses, the limit interrupts the run, and the next command resumes it.
+	j.requeue(ctx, "the time limit is near; requeueing to go on from the checkpoint")
+	return false
 }
 
 // isShortOfTime keeps a run from starting only to be interrupted.

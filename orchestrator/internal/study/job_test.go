@@ -65,3 +65,15 @@ func TestARunThatFollowsAnotherGetsTheWholeTime(t *testing.T) {
 		}
 	}
 }
+
+func TestRunsAreInterruptedWhereASiteForbidsRequeueing(t *testing.T) {
+	b, j := warnedJob(t)
+	b.write("mock/scontrol", "#!/bin/sh\necho 'Access/permission denied' >&2\nexit 1\n")
+	j.longest = time.Minute
+	if err := j.work(t.Context(), []int{0}); err == nil || j.state(0).State != Interrupted || j.state(0).Starts != 0 {
+		t.Errorf("a run that did not fit: got %+v, %v", j.state(0), err)
+	}
+	if j.outliveTimeLimit(t.Context(), nil, 0, 0, nil) || !b.hasHeard("permission denied") {
+		t.Errorf("the run in progress counts as failed, or the refusal is untold: %q", b.notices)
+	}
+}
