@@ -20,7 +20,8 @@ func (c *seriesColumn) asDemand() error {
 	case c.installedMW() > 0:
 		return errors.New("is demand, but installed_mw makes an availability; remove that key")
 	case unit.Quantity == table.Price || isProfile && (!hasSize || u.base != nil && u.base.unit.Quantity == table.Power):
-		return fmt.Errorf("is in %s, which pgep cannot convert to MW; name another column, or size a profile with demand.annual_twh%s", c.stated(), c.offer("if it is in MW", "unit: MW"))
+		return fmt.Errorf("is in %s, which pgep cannot convert to MW; name another column, or size a profile with demand.annual_twh%s", c.stated(),
+			c.offer("to name its unit, with MW for the cells as they are or GW for thousands of MW", "unit: MW"))
 	case isProfile:
 		c.unit.Times, c.unit.Over, c.account = 1, 1, c.stated()+", as a profile"
 		if unit.Quantity == table.Unclear && u.demand.given("scale") != nil {

@@ -145,18 +145,17 @@ func (s *Series) lengthReader(times timeColumn) func(row int, expected time.Dura
 
 // checkLengths finds rows that cover less or more than the time up to the
 // next, as when quarter hours are filtered to full hours.
-func (l *timeline) checkLengths() bool {
+func (l *timeline) checkLengths() {
 	lengthOf, steps := l.s.lengthReader(l.times), make([]time.Duration, l.s.Len())
 	for _, m := range l.moments {
 		steps[m.row] += l.step // a leading hour has several moments
 	}
 	for row, step := range steps {
-		if length := lengthOf(row, step); length != step {
+		if length := lengthOf(row, step); step > 0 && length != step { // a skipped hour has no step
 			l.addf(row, "%s", l.s.describeLength(length, step))
-			return false
+			return
 		}
 	}
-	return true
 }
 
 func (s *Series) describeLength(length, step time.Duration) string {

@@ -50,7 +50,7 @@ func (s *Series) checkTimes(times timeColumn) *timeline {
 	l.mendMidnights()
 	l.sort()
 	l.splitLeadingHours()
-	if !l.findStep() || !l.checkLengths() {
+	if !l.findStep() {
 		return l
 	}
 	l.dropSkippedHours()
@@ -59,6 +59,7 @@ func (s *Series) checkTimes(times timeColumn) *timeline {
 		l.checkGaps()
 	}
 	if l.flaws == 0 {
+		l.checkLengths()
 		l.checkWholeHours()
 	}
 	if how := l.disorder(); how != "" {

@@ -8,7 +8,7 @@ func TestUnitsInNames(t *testing.T) {
 		factor   float64
 	}
 	for want, names := range map[meaning][]string{
-		{Power, 1}:    {"Load [MW]", "load_mw", "Last in MWel", "Netzlast [MWh/h]", "megawatts", "zone_1_mw", "Load 2030 (MW)", "Load [MW-hr/hr]", "Bus 1000 load [MW]", "Load (net MW)"},
+		{Power, 1}:    {"Load [MW]", "load_mw", "Last in MWel", "Netzlast [MWh/h]", "megawatts", "zone_1_mw", "Load 2030 (MW)", "Load [MW-hr/hr]", "Bus 1000 [MW]", "Load (net MW)"},
 		{Power, 1e3}:  {"Load (GW)", "load_2030_gw", "Leistung in Gigawatt", "Load [GW avg]", "[Leistung (GW)]"},
 		{Power, 1e-3}: {"load_kW", "Last/kW"},
 		{Power, 1e-6}: {"Load [W]"},
@@ -19,7 +19,7 @@ func TestUnitsInNames(t *testing.T) {
 		{Price, 10}:   {"Spotmarktpreis in ct/kWh"},
 		{Unclear, 1}: {"Gas [GWh/d]", "Load in 1000 MW", "load_mw_gw", "Load [10^3 MW]", "Load 10³ MW", "Load (thousands of MW)", "Last in Tausend MWh", "Load (100 MW)",
 			"Load (100 kW)", "Load [MW] x1000", "load_mw_thousands", "Load ('000) [MW]", "load_1000_mw", "Load [MW-yr]", "Load (lakh kWh)", "Load [kMW]", "Load [GJ]", "Last [GWa]"},
-		{Unstated, 1}: {"load", "load_W", "load_TW", "Gwynedd", "demand_650_TWh", "load 100% RES", "wind_15MW"},
+		{Unstated, 1}: {"load", "load_W", "load_TW", "Gwynedd", "demand_650_TWh", "Load (750 TWh)", "load 100% RES", "wind_15MW"},
 	} {
 		for _, name := range names {
 			if u := parseUnit(name); (meaning{u.Quantity, u.Factor()}) != want {

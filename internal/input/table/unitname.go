@@ -18,8 +18,8 @@ var (
 	perWords  = []string{"/", "per", "pro", "je"}
 	hourWords = []string{"h", "hr", "hrs", "hour", "hours", "std", "stunde", "stunden"}
 	// multiple matches a factor anywhere in a name, such as thousands, 10^3 or x1000.
-	multiple = regexp.MustCompile(`thousand|[mb]illion|hundred|tausend|hundert|milliard|\b(tsd|mio|mrd|mln|mn|bn)\b|\b10 ?(\^|\*\*|[²³⁶⁹⁻])|\b1e[-+]?\d|` +
-		`(\bx|\bin|[×*/]) ?1[.,']?00+|\b(1[.,']?)?000s? ?[\[(]?[kmgt]w|[\[(]'?(1[.,']?)?000s?[\])]`)
+	multiple = regexp.MustCompile(`thousand|[mb]illion|hundred|tausend|hundert|milliard|\b(tsd|mio|mrd|mln|mn|bn)\b|\b10 ?(\^|\*\*|[²³⁶⁹⁻])\d?|\b1e[-+]?\d|` +
+		`(\bx|\bin|[×*/]) ?1[.,']?00+|(\b(1[.,']?)?000s?|[\[(]10+) ?[kmgt]w|[\[(]'?(1[.,']?)?000s?[\])]`)
 	// plainWord may share a unit's brackets without changing its meaning.
 	plainWord = regexp.MustCompile(`^(in|avg|average|mean|mittel|mittelwert|net|netto|gross|brutto|total|actual|e|el|th|ac|dc|power|leistung|energy|energie|arbeit|load|last|demand|(19|20)\d\d)$`)
 	// foreignUnit matches units of power or energy that pgep does not convert.
@@ -30,7 +30,7 @@ var (
 func parseUnit(name string) Unit {
 	// Two empty words at each end spare the checks of bounds.
 	words := slices.Concat([]string{"", ""}, unitWords.FindAllString(strings.ToLower(name), -1), []string{"", "", ""})
-	found := noUnit
+	found, strange := noUnit, ""
 	for i := 2; i < len(words)-3; i++ {
 		u, used := unitAt(words, i)
 		switch i += used; {
@@ -41,12 +41,13 @@ func parseUnit(name string) Unit {
 		case found.Name != u.Name:
 			return unclear(found.Name + " and " + u.Name)
 		}
-		if word := cmp.Or(strangeWord(words, i-used, -1), strangeWord(words, i, 1)); u.Quantity == Power && word != "" && isBracketed(words[:i]) {
-			return unclear(fmt.Sprintf("%s with %q", u.Name, word))
+		if u.Quantity == Power && isBracketed(words[:i]) {
+			strange = cmp.Or(strange, strangeWord(words, i-used, -1), strangeWord(words, i, 1))
 		}
 	}
-	if factor := multiple.FindString(strings.ReplaceAll(strings.ToLower(name), "_", " ")); factor != "" && (found.Quantity == Power || found.mentioned != "") {
-		return unclear(fmt.Sprintf("%s with %q", cmp.Or(found.Name, found.mentioned), factor))
+	strange = cmp.Or(multiple.FindString(strings.ReplaceAll(strings.ToLower(name), "_", " ")), strange)
+	if strange != "" && (found.Quantity == Power || found.mentioned != "") {
+		return unclear(fmt.Sprintf("%s with %q", cmp.Or(found.Name, found.mentioned), strange))
 	}
 	return found
 }
@@ -96,8 +97,6 @@ func unitAt(words []string, i int) (u Unit, used int) {
 		return unclear(money + "/" + u.Name), 0
 	case word == "w" && before == "(":
 		return unclear("(W)"), 0
-	case isDigits(before) && before != "" && !yearWord.MatchString(before) && isBracketed(words[:i]):
-		return unclear(before + " " + u.Name), 0
 	case before != "" && isDigits(before) && !yearWord.MatchString(before) && u.Name != "MW":
 		return Unit{Times: 1, Over: 1, mentioned: u.Name}, 0
 	case !u.isPerRow && slices.Contains(hourWords, after):

@@ -167,9 +167,10 @@ func (s *Series) countSteps(column int) (rises, falls, changes int) {
 	before, ok := s.count(0, column)
 	for row := 1; ok && row < min(s.Len(), sampleRows); row++ {
 		now, _ := s.count(row, column)
-		if now == before+1 {
+		switch now - before {
+		case 1:
 			rises++
-		} else if now == before-1 {
+		case -1:
 			falls++
 		}
 		if now != before {
