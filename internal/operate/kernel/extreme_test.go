@@ -137,3 +137,30 @@ func TestAYearStopsWhenItsContextEnds(t *testing.T) {
 		t.Errorf("got %v, want the context's error", err)
 	}
 }
+
+// Rounding errors add up along a year's chain of hours. A peaker that just covers
+// what was lost puts many hours at the edge of a price that stands for "never".
+func TestUnusedLostLoadCostsNothingInALongYear(t *testing.T) {
+	whole, base := germanYear(t)
+	var w Workspace
+	for seed := range 12 * *effort {
+		d := newDice(seed)
+		y := germanHours(d, whole, int(d.magnitude(500, 8760)))
+		in := model.Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: []float64{0}, Cyclic: d.oneIn(2)}
+		for i := range in.CapacityMW {
+			in.CapacityMW[i] *= d.magnitude(0.4, 1)
+		}
+		for _, storage := range []system.Storage{battery, seasonal}[:d.IntN(3)] {
+			addStore(y, &in, 5000, storage)
+		}
+		var want, got model.Solution
+		must(t, w.Solve(t.Context(), model.Compile(y), in, &want))
+		y.Series["lost"] = w.Operation().LostLoadMW
+		peaker := system.Plant{Efficiency: 1, VariableEURPerMWh: y.LostLoadEURPerMWh, Availability: system.Availability{Series: "lost"}}
+		y.Plants, in.CapacityMW, y.LostLoadEURPerMWh = append(y.Plants, peaker), append(in.CapacityMW, 1), 1e13
+		must(t, w.Solve(t.Context(), model.Compile(y), in, &got))
+		if op := w.Operation(); !near(got.CostEUR, want.CostEUR, 1e-10) || op.LostLoadMWh > 0 || slices.Max(op.PriceEURPerMWh) > 1e5 {
+			t.Errorf("seed %d: the cost is %v with %g MWh lost and prices up to %g, want %v", seed, got.CostEUR, op.LostLoadMWh, slices.Max(op.PriceEURPerMWh), want.CostEUR)
+		}
+	}
+}
