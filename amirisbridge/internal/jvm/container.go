@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/machine"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -86,13 +87,13 @@ func openContainer(ctx context.Context, image string, notify func(string)) (host
 			"cannot use the image %q: %w\n  To build it, in pgep's source folder: %s build -t %s -f docker/amiris.Dockerfile docker",
 			image, err, filepath.Base(engine.Path), image))
 	}
-	machine := machineResources()
+	room := machine.Available()
 	facts, err := engine.facts(ctx)
-	if facts.cores > 0 && facts.memoryMB > 0 {
-		if facts.cores < machine.cores {
-			notify(fmt.Sprintf("The container engine has %d of this machine's %d cores", facts.cores, machine.cores))
+	if facts.Cores > 0 && facts.MemoryMB > 0 {
+		if facts.Cores < room.Cores {
+			notify(fmt.Sprintf("The container engine has %d of this machine's %d cores", facts.Cores, room.Cores))
 		}
-		machine = resources{min(machine.cores, facts.cores), min(machine.memoryMB, facts.memoryMB)}
+		room = machine.Resources{Cores: min(room.Cores, facts.Cores), MemoryMB: min(room.MemoryMB, facts.MemoryMB)}
 	} else if ctx.Err() == nil {
 		notify(fmt.Sprintf("The container engine does not tell its size (%v), so this machine's is assumed; lower --jobs if it has less",
 			cmp.Or(err, errors.New("it names no cores or no memory"))))
@@ -104,7 +105,7 @@ func openContainer(ctx context.Context, image string, notify func(string)) (host
 			"image %q: %w\n  It must hold sh, java and %s, as docker/amiris.Dockerfile builds it. --runner local needs no container", image, err, jarInImage))
 	}
 	content.Jar.Path = image + ":" + jarInImage
-	return host{r, content.Jar, content.Java, machine}, nil
+	return host{r, content.Jar, content.Java, room}, nil
 }
 
 // content also finds the confinement that the engine can apply. An eased one

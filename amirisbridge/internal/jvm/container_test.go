@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/pgep-model/pgep/internal/platform/machine"
 )
 
 func TestContainersAreLockedDownAndRemovedByName(t *testing.T) {
@@ -79,7 +81,7 @@ func TestThePoolFitsTheEnginesMachine(t *testing.T) {
 		useFakes(t, "other")
 		t.Setenv(fakeInfoSetting, info)
 		pool, notices := openPool(t, Options{Runner: "container", Jobs: 8})
-		if pool.Info().Size != 1 || machineResources().cores > 1 && len(notices.lines) != 1 {
+		if pool.Info().Size != 1 || machine.Available().Cores > 1 && len(notices.lines) != 1 {
 			t.Errorf("%s: %d JVMs, notices %q", info, pool.Info().Size, notices.lines)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pgep-model/pgep/internal/platform/machine"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -60,7 +61,7 @@ func (e Engine) query(ctx context.Context, arguments ...string) (stdout, stderr 
 // engineFacts describe the machine on which an engine runs its containers. On
 // macOS and Windows that is a virtual one, often much smaller than the user's.
 type engineFacts struct {
-	resources // 0 where the engine does not tell
+	machine.Resources // 0 where the engine does not tell
 	// rootless says that a container's root is only the user who started it.
 	rootless bool
 }
@@ -84,7 +85,7 @@ func (e Engine) facts(ctx context.Context) (engineFacts, error) {
 		return engineFacts{}, fmt.Errorf("%s info: %w", filepath.Base(e.Path), err)
 	}
 	return engineFacts{
-		resources{int(max(info.NCPU, info.Host.CPUs)), int(max(info.MemTotal, info.Host.MemTotal) >> 20)},
+		machine.Resources{Cores: int(max(info.NCPU, info.Host.CPUs)), MemoryMB: int(max(info.MemTotal, info.Host.MemTotal) >> 20)},
 		info.Host.Security.Rootless || slices.Contains(info.SecurityOptions, "name=rootless"),
 	}, nil
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pgep-model/pgep/internal/platform/machine"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -41,7 +42,7 @@ func localHost(jar Jar, java Java) (host, error) {
 		return host{}, system.BadInputf("%s: Java cannot load a jar with %q in its path; move it", jar.Path, os.PathListSeparator)
 	}
 	info, err := os.Stat(jar.Path)
-	return host{&localRunner{java.Path, jar.Path, info}, jar, java, machineResources()}, err
+	return host{&localRunner{java.Path, jar.Path, info}, jar, java, machine.Available()}, err
 }
 
 func (r *localRunner) prepare(javaOptions, launcherArguments []string) (*launch, error) {

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
+	"github.com/pgep-model/pgep/internal/platform/machine"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/system"
 )
@@ -70,7 +71,7 @@ type host struct {
 	runner runner
 	jar    Jar
 	java   Java
-	resources
+	machine.Resources
 }
 
 // Open finds AMIRIS and Java and installs what is missing. JVMs start only
@@ -114,18 +115,18 @@ func (p *Pool) settle(h host, jobs int) {
 		AMIRISVersion: h.jar.AMIRISVersion, FAMECoreVersion: h.jar.FAMECoreVersion, JavaVersion: h.java.Version,
 	}
 	p.runner, p.mainClass, p.reuse = h.runner, h.jar.MainClass, initialReuse(h.jar)
-	p.fit(jobs, h.resources)
+	p.fit(jobs, h.Resources)
 	p.closed, p.markClose = context.WithCancel(context.Background())
 }
 
 // fit sizes the pool.
-func (p *Pool) fit(jobs int, machine resources) {
-	wanted := min(jobs, machine.cores)
-	p.budgetMB = max(machine.memoryMB-ownMemoryMB, footprintMB(p.heapMB))
+func (p *Pool) fit(jobs int, room machine.Resources) {
+	wanted := min(jobs, room.Cores)
+	p.budgetMB = max(room.MemoryMB-ownMemoryMB, footprintMB(p.heapMB))
 	p.info.Size = min(wanted, p.budgetMB/footprintMB(p.heapMB))
 	if p.info.Size < wanted {
 		p.notify(fmt.Sprintf("AMIRIS runs %d at a time, not %d: a JVM takes up to %d MB, and %d MB are available",
-			p.info.Size, wanted, footprintMB(p.heapMB), machine.memoryMB))
+			p.info.Size, wanted, footprintMB(p.heapMB), room.MemoryMB))
 	}
 	p.slots, p.memoryMB = semaphore.NewWeighted(int64(p.info.Size)), semaphore.NewWeighted(int64(p.budgetMB))
 }
@@ -210,3 +211,13 @@ func (p *Pool) stopIdle() {
 	}
 	stopping.Wait()
 }
+
+const (
+	// jvmOverheadMB is what a JVM needs beside its heap: classes, compiled
+	// code and the compiler's own memory.
+	jvmOverheadMB = 220
+	// ownMemoryMB is left to pgep itself.
+	ownMemoryMB = 400
+)
+
+func footprintMB(heapMB int) int { return heapMB + jvmOverheadMB }

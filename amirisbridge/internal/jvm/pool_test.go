@@ -11,9 +11,9 @@ import (
 	"sync"
 	"syscall"
 	"testing"
-	"testing/fstest"
 	"time"
 
+	"github.com/pgep-model/pgep/internal/platform/machine"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -208,7 +208,7 @@ func TestThePoolFitsCoresAndMemory(t *testing.T) {
 	} {
 		notices := &noticeLog{}
 		pool := &Pool{heapMB: defaultHeapMB, notifyFunc: notices.add}
-		pool.fit(test.jobs, resources{test.cores, test.memoryMB})
+		pool.fit(test.jobs, machine.Resources{Cores: test.cores, MemoryMB: test.memoryMB})
 		if pool.info.Size != test.size || len(notices.lines) != test.notices {
 			t.Errorf("%+v: size %d, notices %q", test, pool.info.Size, notices.lines)
 		}
@@ -216,35 +216,8 @@ func TestThePoolFitsCoresAndMemory(t *testing.T) {
 			t.Errorf("%+v: the heap grew to %d MB", test, heapMB)
 		}
 	}
-	if machine := machineResources(); machine.cores < 1 || machine.cores > runtime.NumCPU() || machine.memoryMB < 1 {
-		t.Errorf("this machine has %+v", machine)
-	}
-}
-
-func TestCgroupLimits(t *testing.T) {
-	for name, test := range map[string]struct {
-		groups string
-		files  map[string]string
-		want   resources
-	}{
-		"none": {"0::/", map[string]string{"memory.max": "max", "cpu.max": "max 100000"}, resources{16, 8000}},
-		"v2, on the job and not its task": {"0::/job/task", map[string]string{
-			"job/task/memory.max": "max", "job/memory.max": "2147483648", "job/cpu.max": "250000 100000",
-		}, resources{3, 2048}},
-		"v1, in a container": {"4:memory:/docker/x\n3:cpu,cpuacct:/docker/x", map[string]string{
-			"memory/memory.limit_in_bytes": "1073741824", "cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000",
-		}, resources{1, 1024}},
-		"v1, none": {"4:memory:/\n3:cpu:/", map[string]string{
-			"memory/memory.limit_in_bytes": "9223372036854771712", "cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000",
-		}, resources{16, 8000}},
-	} {
-		root := fstest.MapFS{"proc/self/cgroup": {Data: []byte(test.groups + "\n")}}
-		for path, text := range test.files {
-			root["sys/fs/cgroup/"+path] = &fstest.MapFile{Data: []byte(text + "\n")}
-		}
-		if got := withinCgroup(resources{16, 8000}, root); got != test.want {
-			t.Errorf("%s: got %+v, want %+v", name, got, test.want)
-		}
+	if room := machine.Available(); room.Cores < 1 || room.Cores > runtime.NumCPU() || room.MemoryMB < 1 {
+		t.Errorf("this machine has %+v", room)
 	}
 }
 

@@ -1,4 +1,5 @@
-package jvm
+// Package machine tells how many cores and how much memory pgep may use.
+package machine
 
 import (
 	"io/fs"
@@ -11,40 +12,30 @@ import (
 	"strings"
 )
 
-const (
-	// jvmOverheadMB is what a JVM needs beside its heap: classes, compiled
-	// code and the compiler's own memory.
-	jvmOverheadMB = 220
-	// ownMemoryMB is left to pgep itself.
-	ownMemoryMB = 400
-	// unknownMemoryMB is assumed where the system does not tell.
-	unknownMemoryMB = 4096
-)
+// Where the system does not tell, a pool is sized by unknownMemoryMB, and
+// nothing is refused.
+const unknownMemoryMB, noLimitMB = 4096, math.MaxInt32
 
-func footprintMB(heapMB int) int { return heapMB + jvmOverheadMB }
+// Resources are what this process and its children may use.
+type Resources struct{ Cores, MemoryMB int }
 
-// resources are what this process and its children may use.
-type resources struct{ cores, memoryMB int }
-
-func machineResources() resources {
-	machine := resources{runtime.NumCPU(), freeMemoryMB()}
-	if runtime.GOOS == "linux" {
-		return withinCgroup(machine, os.DirFS("/"))
-	}
-	return machine
+// Available returns the cores, and the memory that is free.
+func Available() Resources {
+	freeMB, _ := memoryMB()
+	return withinCgroup(Resources{runtime.NumCPU(), freeMB}, os.DirFS("/"))
 }
 
 // withinCgroup applies the tightest limits, of version 1 or 2, of this
 // process's control groups and of their parents, where Slurm sets them.
-func withinCgroup(machine resources, root fs.FS) resources {
+func withinCgroup(machine Resources, root fs.FS) Resources {
 	for _, folder := range cgroupFolders(root) {
 		read := func(name string) []float64 { return readNumbers(root, path.Join(folder, name)) }
 		for _, limit := range slices.Concat(read("memory.max"), read("memory.high"), read("memory.limit_in_bytes")) {
-			machine.memoryMB = int(min(float64(machine.memoryMB), limit/(1<<20)))
+			machine.MemoryMB = int(min(float64(machine.MemoryMB), limit/(1<<20)))
 		}
 		for _, quota := range [][]float64{read("cpu.max"), append(read("cpu.cfs_quota_us"), read("cpu.cfs_period_us")...)} {
 			if len(quota) == 2 {
-				machine.cores = min(machine.cores, int(math.Ceil(quota[0]/quota[1])))
+				machine.Cores = min(machine.Cores, int(math.Ceil(quota[0]/quota[1])))
 			}
 		}
 	}
