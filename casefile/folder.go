@@ -31,7 +31,7 @@ func locate(source string, warnings *fault.List) (*folder, error) {
 	local := &folder{dir: source, caseName: caseFileName}
 	info, err := os.Stat(source)
 	if err == nil && !info.IsDir() {
-		local = &folder{dir: filepath.Dir(source), caseName: filepath.Base(source)}
+		local = &folder{dir: filepath.Dir(disk.Join("", source)), caseName: filepath.Base(source)}
 	}
 	_, errCase := os.Stat(local.path(local.caseName))
 	switch isBundled := slices.Contains(cases.Names(), source); {
@@ -53,13 +53,10 @@ func locate(source string, warnings *fault.List) (*folder, error) {
 func (f *folder) path(name string) string {
 	// A case written on Windows must also work on a cluster.
 	name = strings.ReplaceAll(name, `\`, "/")
-	switch {
-	case f.bundle != nil:
+	if f.bundle != nil {
 		return path.Join(f.dir, name)
-	case filepath.IsAbs(name):
-		return filepath.Clean(name)
 	}
-	return filepath.Join(f.dir, name)
+	return disk.Join(f.dir, name)
 }
 
 func (f *folder) read(name string, maxBytes int64) ([]byte, error) {

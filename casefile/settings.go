@@ -21,6 +21,16 @@ var rivals = map[string]string{
 	"scale": "annual_twh", "annual_twh": "scale",
 }
 
+// Rival returns the key that a setting of a dotted key removes, since it says
+// the same in another way, or "" if there is none.
+func Rival(key string) string {
+	section := key[:strings.LastIndex(key, ".")+1]
+	if rival := rivals[key[len(section):]]; rival != "" {
+		return section + rival
+	}
+	return ""
+}
+
 // apply changes the tree as a setting of the form key=value says.
 func (l *loader) apply(tree *value, setting string) error {
 	path, text, _ := strings.Cut(setting, "=")
@@ -38,7 +48,7 @@ func (l *loader) apply(tree *value, setting string) error {
 			return nil // the table's own fault has been reported
 		}
 	}
-	if err := set(tree, &key{kind: kindSection, keys: caseKeys}, path, replacement); err != nil {
+	if err := l.set(tree, &key{kind: kindSection, keys: caseKeys}, path, replacement); err != nil {
 		return fault.Errorf(at, "%v", err)
 	}
 	return nil
@@ -46,7 +56,7 @@ func (l *loader) apply(tree *value, setting string) error {
 
 // set puts the replacement at a path below parent, whose key is k. A name
 // that does not exist can only be added whole, so that a slip is noticed.
-func set(parent *value, k *key, path string, replacement *value) error {
+func (l *loader) set(parent *value, k *key, path string, replacement *value) error {
 	name, rest, i := step(parent, path)
 	if i < 0 && k.isOpen {
 		name, rest = cutBeforeKey(path, k.keys)
@@ -80,10 +90,13 @@ func set(parent *value, k *key, path string, replacement *value) error {
 		parent.Children = append(parent.Children, &value{At: replacement.At, Key: name})
 	}
 	if rest != "" {
-		return set(parent.Children[i], below, rest, replacement)
+		return l.set(parent.Children[i], below, rest, replacement)
 	}
 	replace(parent, i, name, replacement)
 	if rival := rivals[name]; rival != "" && k.kind == kindSection && replacement.Kind != yamltree.Null {
+		if old := parent.Child(rival); old != nil && strings.HasPrefix(old.At.File, settingPrefix) {
+			l.warnings.Addf(replacement.At, "replaces %s of an earlier setting, which says the same in another way and is not used", rival)
+		}
 		parent.Remove(rival)
 	}
 	return nil

@@ -80,6 +80,9 @@ func (e *evaluator) follow(ctx context.Context, policy *sddp.Policy) (_ *Evaluat
 	evaluation := e.summarise("central", policy.CostEUR, pathEUR, func(t, o int) YearResult {
 		return YearResult{Operation: details[t][o].Operation, CO2ShadowEURPerT: details[t][o].CO2ShadowEURPerT}
 	})
+	if e.paths != nil {
+		evaluation.ExactObjectiveEUR = new(e.planCostEUR + policy.CostEUR)
+	}
 	evaluation.StorageExcessEUR = max(0, policy.CostEUR-policy.BoundEUR)
 	return evaluation, policy, nil
 }
@@ -96,8 +99,11 @@ func (e *evaluator) market(ctx context.Context, m *marketModel) (*Evaluation, er
 	if e.paths != nil {
 		pathEUR = m.pathCostsEUR(runs)
 	}
-	costEUR := e.measure.OfYears(func(t, o int) float64 { return runs[t][o].summary.CostEUR })
-	evaluation := e.summarise(m.market.Name(), costEUR, pathEUR, func(t, o int) YearResult { return runs[t][o].result })
+	yearEUR := func(t, o int) float64 { return runs[t][o].summary.CostEUR }
+	evaluation := e.summarise(m.market.Name(), e.measure.OfYears(yearEUR), pathEUR, func(t, o int) YearResult { return runs[t][o].result })
+	if all := e.operator.Measure; e.paths != nil && len(weighed(runs, all)) == len(weighed(runs, e.measure)) {
+		evaluation.ExactObjectiveEUR = new(e.planCostEUR + all.OfYears(yearEUR))
+	}
 	evaluation.MarketRuns = m.reporter.marketRuns()
 	return evaluation, nil
 }

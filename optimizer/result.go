@@ -119,9 +119,12 @@ type Evaluation struct {
 	Years [][]YearResult
 	// Scenarios and Estimate are set if scenarios were sampled. The objective
 	// is then their mean, without a risk premium.
-	Scenarios  []Scenario
-	Estimate   *Estimate
-	MarketRuns int // cache hits apart
+	Scenarios []Scenario
+	Estimate  *Estimate
+	// ExactObjectiveEUR is then the objective over all scenarios, with its risk
+	// premium. It is nil in a market unless every outcome was drawn.
+	ExactObjectiveEUR *float64
+	MarketRuns        int // cache hits apart
 }
 
 // A YearResult is the operation of one year in one outcome.

@@ -33,3 +33,12 @@ func Printable(text string, keep ...rune) string {
 		return r
 	}, text)
 }
+
+// Decimals returns the decimals that show so many digits of a number.
+func Decimals(x float64, digits int) int {
+	const most = 15
+	if x == 0 || math.IsNaN(x) || math.IsInf(x, 0) {
+		return 0
+	}
+	return min(max(digits-1-int(math.Floor(math.Log10(math.Abs(x)))), 0), most)
+}

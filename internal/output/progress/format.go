@@ -25,7 +25,7 @@ func moneyUnit(eur float64) (scale float64, unit string) {
 func money(eur float64) string {
 	scale, unit := moneyUnit(eur)
 	if scale == 1 {
-		return grouped(eur, 2) + " " + unit
+		return cents(eur) + " " + unit
 	}
 	return grouped(eur/scale, 3) + " " + unit
 }
@@ -48,11 +48,14 @@ func grouped(x float64, decimals int) string {
 }
 
 // decimalsFor returns the decimals that show four digits of the largest value.
-func decimalsFor(largest float64) int {
-	if largest <= 0 {
-		return 0
+func decimalsFor(largest float64) int { return legible.Decimals(largest, 4) }
+
+// cents shows more decimals for money that is kept in millions.
+func cents(eur float64) string {
+	if math.Abs(eur) < 1 {
+		return grouped(eur, max(2, decimalsFor(eur)))
 	}
-	return min(max(3-int(math.Floor(math.Log10(largest))), 0), 9)
+	return grouped(eur, 2)
 }
 
 func clock(d time.Duration) string {

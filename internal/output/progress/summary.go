@@ -1,10 +1,12 @@
 package progress
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/internal/output/results"
@@ -137,6 +139,8 @@ func describeObjective(line lineFunc, s *results.Summary) {
 func describeEstimate(line lineFunc, e *results.Estimate) {
 	switch {
 	case e == nil:
+	case (e.LowEUR == nil || e.HighEUR == nil) && e.Samples > 1:
+		line("Sampled", "%s from %s of one cost, so without an interval", money(e.MeanEUR), plural(e.Samples, "scenario"))
 	case e.LowEUR == nil || e.HighEUR == nil:
 		line("Sampled", "%s from %s, so without an interval", money(e.MeanEUR), plural(e.Samples, "scenario"))
 	default:
@@ -152,7 +156,15 @@ func describeEvaluation(line lineFunc, s *results.Summary) {
 	}
 	line("Market", "%s", marketName(s))
 	describeObjective(line, s)
+	premium := ""
+	if s.WithoutRiskPremium {
+		line("", "the expectation alone, without the risk premium")
+		premium = ", with the risk premium"
+	}
 	describeEstimate(line, s.Estimate)
+	if s.ExactObjectiveEUR != nil {
+		line("Exact", "%s over all scenarios%s", money(*s.ExactObjectiveEUR), premium)
+	}
 }
 
 // describeOperation tells what a cost alone would hide.
@@ -166,7 +178,7 @@ func describeOperation(line lineFunc, run *results.Run) {
 		}
 	}
 	if run.Summary.Command == results.Simulate && len(run.Outcomes) > 0 {
-		line("Mean price", "%.2f EUR/MWh", run.Outcomes[0].MeanPriceEURPerMWh)
+		line("Mean price", "%s EUR/MWh", cents(run.Outcomes[0].MeanPriceEURPerMWh))
 		line("Emissions", "%s t CO2", grouped(run.Outcomes[0].EmissionsT, 0))
 	}
 	if lostMWh > 1e-9*demandMWh {
@@ -177,12 +189,19 @@ func describeOperation(line lineFunc, run *results.Run) {
 	}
 }
 
+// backstopMark gives backstops a row of their own, which sets no unit.
+const backstopMark = " (backstop)"
+
 // byTechnology groups the nodes of the run's own market, in their order.
 func byTechnology(run *results.Run) (names []string, nodes map[string][]results.NodeRow) {
 	nodes = map[string][]results.NodeRow{}
+	backstops := run.Backstops()
 	for _, n := range run.Nodes {
 		if n.Market != run.Summary.Market {
 			continue
+		}
+		if backstops[n.Node] > 0 {
+			n.Technology += backstopMark
 		}
 		if nodes[n.Technology] == nil {
 			names = append(names, n.Technology)
@@ -200,7 +219,9 @@ func capacityTable(run *results.Run) [][]string {
 		capacityMW[name] = map[int]float64{}
 		for _, n := range nodes[name] {
 			capacityMW[name][n.Year] += n.CapacityMW
-			largestMW = max(largestMW, capacityMW[name][n.Year])
+			if !strings.HasSuffix(name, backstopMark) {
+				largestMW = max(largestMW, capacityMW[name][n.Year])
+			}
 			years = append(years, n.Year)
 		}
 	}
@@ -250,13 +271,14 @@ func yearTable(run *results.Run) [][]string {
 }
 
 func dualCheckTable(checks []results.DualCheckRow) [][]string {
+	decimals := decimalsFor(slices.MaxFunc(checks, func(a, b results.DualCheckRow) int { return cmp.Compare(a.RentEURPerMW, b.RentEURPerMW) }).RentEURPerMW)
 	rows := [][]string{{"Dual check, EUR/MW", "Rent", "Step up saves", "Step down costs", "Rent is off by"}}
 	for _, check := range checks {
 		down := "not built"
 		if check.LossEURPerMW != nil {
-			down = grouped(*check.LossEURPerMW, 0)
+			down = grouped(*check.LossEURPerMW, decimals)
 		}
-		rows = append(rows, []string{check.Technology, grouped(check.RentEURPerMW, 0), grouped(check.SavingEURPerMW, 0), down, percent(check.DeviationShare)})
+		rows = append(rows, []string{check.Technology, grouped(check.RentEURPerMW, decimals), grouped(check.SavingEURPerMW, decimals), down, percent(check.DeviationShare)})
 	}
 	return rows
 }

@@ -110,7 +110,7 @@ func boundFields(i optimizer.Iteration) []field {
 	if i.BoundKind != optimizer.ProvenBound && i.BoundKind != "" {
 		gap += " (" + string(i.BoundKind) + ")"
 	}
-	return []field{{fmt.Sprintf("%.3f to %.3f %s", lower/scale, upper/scale, unit), 2}, {gap, 6}}
+	return []field{{fmt.Sprintf("%.*f to %.[1]*[3]f %s", max(3, decimalsFor(upper/scale)), lower/scale, upper/scale, unit), 2}, {gap, 6}}
 }
 
 // timeLeft words a guess, or a limit if that comes sooner or there is no guess.

@@ -31,7 +31,7 @@ func (s *sortedRun) answer() []string {
 	}
 	return []string{
 		fmt.Sprintf("%s costs %s over %s, discounted, %s.", plan, euros(*sum.ObjectiveEUR), s.span(), pricedBy(sum)),
-		fmt.Sprintf("It builds %s. It retires %s.", largest(s.byTechnology(m, builtMW)), largest(s.byTechnology(m, retiredMW))),
+		fmt.Sprintf("It builds %s. It retires %s.", largest(s.byTechnology(m, s.sized(builtMW))), largest(s.byTechnology(m, s.sized(retiredMW)))) + s.backstopNote(),
 		s.operationSentence(),
 		s.earningsSentence(),
 	}
@@ -58,7 +58,11 @@ func pricedBy(s *results.Summary) string {
 		return fmt.Sprintf("with operating cost weighted %s from %s and %s from central operation",
 			percent(*s.MarketWeight), market, percent(1-*s.MarketWeight))
 	case s.Command == results.Evaluate && s.Estimate != nil:
-		return "in " + market + ", as the mean of " + count(s.Estimate.Samples, "sampled scenario")
+		text := "in " + market + ", as the mean of " + count(s.Estimate.Samples, "sampled scenario")
+		if s.WithoutRiskPremium {
+			text += " and without the risk premium"
+		}
+		return text
 	}
 	return "in " + market
 }
@@ -118,6 +122,14 @@ func (s *sortedRun) tiles() []tile {
 		numberTile("Plan cost", euros(planEUR), "annuities, fixed and retirement costs", "plan_cost_eur", planEUR),
 		numberTile("Operating cost", euros(sum.OperatingCostEUR), market, "operating_cost_eur", sum.OperatingCostEUR),
 	}
+	premium := ""
+	if sum.WithoutRiskPremium {
+		tiles[0] = numberTile("Expectation alone", euros(*sum.ObjectiveEUR), "sampled, without the risk premium", "objective_eur", *sum.ObjectiveEUR)
+		premium = ", with the risk premium"
+	}
+	if exactEUR := sum.ExactObjectiveEUR; exactEUR != nil {
+		tiles = append(tiles, numberTile("Exact objective", euros(*exactEUR), "over all scenarios"+premium, "exact_objective_eur", *exactEUR))
+	}
 	if sum.LowerBoundEUR != nil {
 		detail := fmt.Sprintf("%s, gap %s", sum.BoundKind, percent(orNaN(sum.Gap)))
 		tiles = append(tiles, numberTile("Lower bound", euros(*sum.LowerBoundEUR), detail, "lower_bound_eur", *sum.LowerBoundEUR))
@@ -137,7 +149,7 @@ func (s *sortedRun) trust() (title string, text []string) {
 	case e == nil:
 		text = []string{"The cost is taken over all outcomes, with no sampling error."}
 	case e.LowEUR == nil || e.HighEUR == nil:
-		text = []string{"The cost is that of one sampled scenario, so it has no confidence interval."}
+		text = []string{"The sample holds " + count(e.Samples, "scenario") + " and only one cost, so it has no confidence interval."}
 	default:
 		text = []string{fmt.Sprintf("The cost is sampled: its 95\u00a0%% confidence interval runs from %s to %s.", euros(*e.LowEUR), euros(*e.HighEUR))}
 	}

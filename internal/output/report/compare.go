@@ -26,6 +26,8 @@ type Named struct {
 	Label      string            `json:"label"`
 	Dir        string            `json:"dir"`
 	Parameters map[string]string `json:"parameters,omitempty"`
+	// Step is set if the runs come from several steps of a workflow.
+	Step string `json:"step,omitempty"`
 }
 
 // A manifest lets a comparison be drawn again. Its folders are relative, so
@@ -106,7 +108,7 @@ func compare(out string, runs []Named, redraw bool) error {
 
 // resolve makes a path absolute and free of links, as far as it exists.
 func resolve(path string) string {
-	path, _ = filepath.Abs(path)
+	path = disk.Abs(path)
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		return resolved
 	}

@@ -266,8 +266,8 @@ func (c *comparison) runTable() *table {
 			iterations = fmt.Sprint(*row.Iterations)
 		}
 		t.Rows = append(t.Rows, []string{
-			row.Run, row.Case, cmp.Or(row.Strategy, row.Command), row.Market, row.Status, row.BoundKind, grouped(orNaN(row.ObjectiveEUR), 0),
-			grouped(orNaN(row.LowerBoundEUR), 0), percent(orNaN(row.Gap)), iterations, mass(orNaN(row.EmissionsT)), energy(orNaN(row.LostLoadMWh)),
+			row.Run, row.Case, cmp.Or(row.Strategy, row.Command), row.Market, row.Status, row.BoundKind, significant(orNaN(row.ObjectiveEUR), moneyDigits),
+			significant(orNaN(row.LowerBoundEUR), moneyDigits), percent(orNaN(row.Gap)), iterations, mass(orNaN(row.EmissionsT)), energy(orNaN(row.LostLoadMWh)),
 		})
 	}
 	t.Note += shownOf(len(t.Rows), len(c.all))

@@ -28,6 +28,9 @@ func (c *comparison) answer() []string {
 	if len(c.finished) > 1 {
 		text = append(text, c.capacitySentence())
 	}
+	if i := slices.IndexFunc(c.finished, func(d *digest) bool { return d.backstopNote != "" }); i >= 0 {
+		text = append(text, "Capacities are summed by technology."+c.finished[i].backstopNote)
+	}
 	if failed := len(c.all) - len(c.finished); failed > 0 {
 		text = append(text, fmt.Sprintf("The charts leave out %s without results.", count(failed, "run")))
 	}
@@ -93,6 +96,9 @@ func (c *comparison) likeness() []string {
 	}
 	if n := c.countIf(func(s *results.Summary) bool { return s.ObjectiveEUR == nil }); n > 0 {
 		text = append(text, fmt.Sprintf("For %s, the objective shown is one year's operating cost, not discounted.", count(n, "simulation")))
+	}
+	if n := c.countIf(func(s *results.Summary) bool { return s.WithoutRiskPremium }); n > 0 {
+		text = append(text, fmt.Sprintf("For %s, the objective shown is the expectation alone, without the case's risk premium.", count(n, "sampled evaluation")))
 	}
 	if len(text) == 0 {
 		first := c.finished[0].summary

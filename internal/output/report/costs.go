@@ -94,12 +94,15 @@ func (s *sortedRun) costTable() *table {
 		column = append(column, s.costIn(m.name).LostLoadCostEUR, s.costIn(m.name).RiskPremiumEUR)
 		t.Header = append(t.Header, "In "+marketName(m.name))
 		for i, eur := range append(column, column.sum()) {
-			t.Rows[i] = append(t.Rows[i], grouped(eur, 0))
+			t.Rows[i] = append(t.Rows[i], grouped(eur, decimalsFor(column.sum())))
 		}
 	}
 	t.Note = "Revenue, mark-ups and premiums are transfers and no part of the cost."
+	if s.Summary.WithoutRiskPremium {
+		t.Rows[len(t.Rows)-2][1] = "left out"
+	}
 	if len(s.markets) > 1 {
-		t.Note = fmt.Sprintf("The objective, %s EUR, is the cost %s. ", grouped(orNaN(s.Summary.ObjectiveEUR), 0), pricedBy(&s.Summary)) + t.Note
+		t.Note = fmt.Sprintf("The objective, %s EUR, is the cost %s. ", significant(orNaN(s.Summary.ObjectiveEUR), moneyDigits), pricedBy(&s.Summary)) + t.Note
 	}
 	return t
 }
@@ -156,7 +159,7 @@ func (s *sortedRun) nodeTable() *table {
 	for _, n := range append(nodes, total) {
 		t.Rows = append(t.Rows, []string{
 			n.name, n.technology, n.zone, significant(roundOff(n.builtMW), 3), significant(roundOff(n.retiredMW), 3),
-			significant(roundOff(n.capacityMW), 3), grouped(n.costEUR, 0),
+			significant(roundOff(n.capacityMW), 3), grouped(n.costEUR, decimalsFor(total.costEUR)),
 		})
 	}
 	return t

@@ -32,6 +32,8 @@ type digest struct {
 	emissionsT, lostLoadMWh float64            // over all years
 	costsEUR                numbers            // by costKinds
 	box                     numbers
+	backstopNote            string
+	settings                map[string]string // of the case, by key
 	// capacity and bounds are kept for at most maxPanels runs.
 	capacity, bounds *view
 }
@@ -98,12 +100,13 @@ func describe(parameters map[string]string, chosen func(name string) bool) strin
 
 func (d *digest) fill(s *sortedRun, detailed bool) {
 	m := s.markets[0]
-	d.summary, d.caseID, d.lastYear, d.box = s.Summary, caseID(d.Dir, s.Summary.Case), s.lastYear(), boxOf(s.Scenarios)
+	d.summary, d.lastYear, d.box, d.backstopNote = s.Summary, s.lastYear(), boxOf(s.Scenarios), s.backstopNote()
+	d.readCase()
 	d.emissionsT, d.lostLoadMWh = s.expected(m, emissionsT).sum(), s.expected(m, lostLoadMWh).sum()
 	for _, k := range costKinds {
 		d.costsEUR = append(d.costsEUR, s.byYear(m, discounted(k.value)).sum())
 	}
-	capacity := withData(s.byTechnology(m, capacityMW))
+	capacity := withData(s.byTechnology(m, s.sized(capacityMW)))
 	d.lastMW = make(map[string]float64, len(capacity))
 	for _, technology := range capacity {
 		d.lastMW[strings.Clone(technology.Name)] = technology.Y[len(s.years)-1]
@@ -117,18 +120,22 @@ func (d *digest) fill(s *sortedRun, detailed bool) {
 	}
 }
 
-// caseID leaves out the plan, which is what evaluations are meant to differ in.
-func caseID(dir, name string) [sha256.Size]byte {
-	parts := []string{name}
-	if record, err := rundir.ReadRecord(dir); err == nil {
-		parts = append(parts, record.Settings...)
+// readCase leaves out the plan, which is what evaluations are meant to differ in.
+func (d *digest) readCase() {
+	parts := []string{d.summary.Case}
+	if record, err := rundir.ReadRecord(d.Dir); err == nil {
+		parts, d.settings = append(parts, record.Settings...), map[string]string{}
+		for _, setting := range record.Settings {
+			key, value, _ := strings.Cut(setting, "=")
+			d.settings[key] = value
+		}
 		for _, input := range record.Inputs {
 			if input.Path != record.OtherFlags["plan"] {
 				parts = append(parts, input.SHA256)
 			}
 		}
 	}
-	return sha256.Sum256(fmt.Appendf(nil, "%q", parts))
+	d.caseID = sha256.Sum256(fmt.Appendf(nil, "%q", parts))
 }
 
 // A runRow is a row of comparison.csv.

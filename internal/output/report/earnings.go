@@ -188,8 +188,12 @@ func (s *sortedRun) earningsTable(m marketRows) *table {
 	if len(accounts) > maxTechnologyRows {
 		accounts, t.Note = accounts[:maxTechnologyRows], t.Note+" Not all technologies are listed."
 	}
-	unitEUR, decimals, unit := 1.0, 0, " (EUR)"
-	if slices.ContainsFunc(accounts, func(a account) bool { return a.costEUR >= 1e8 }) {
+	largestEUR := 0.0
+	for _, a := range accounts {
+		largestEUR = max(largestEUR, math.Abs(a.costEUR))
+	}
+	unitEUR, decimals, unit := 1.0, decimalsFor(largestEUR), " (EUR)"
+	if largestEUR >= 1e8 {
 		unitEUR, decimals, unit = 1e6, 1, " (million EUR)"
 	}
 	t.Title += unit

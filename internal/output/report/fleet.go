@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/results"
 )
@@ -14,21 +15,43 @@ const maxZones = 40
 
 var capacityAxis = axis{Label: "Capacity", Unit: "MW"}
 
+// sized leaves backstops out of a capacity.
+func (s *sortedRun) sized(value nodeValue) nodeValue {
+	return func(n *results.NodeRow) float64 {
+		if s.backstopMW[n.Node] > 0 {
+			return 0
+		}
+		return value(n)
+	}
+}
+
+// backstopNote follows any text about sized capacities.
+func (s *sortedRun) backstopNote() string {
+	var nodes []string
+	for _, node := range slices.Sorted(maps.Keys(s.backstopMW)) {
+		nodes = append(nodes, node+" ("+power(s.backstopMW[node])+")")
+	}
+	if nodes == nil {
+		return ""
+	}
+	return fmt.Sprintf(" This leaves out backstops of over %d times the mean demand: %s.", results.BackstopFactor, list(nodes, 3))
+}
+
 func (s *sortedRun) fleetSection() section {
 	m := s.markets[0]
 	capacity := &chart{
 		ID: "capacity", Title: "Capacity by year", File: chartsFile, X: yearAxis, Y: capacityAxis,
-		Views: []view{{X: s.years, Series: withData(s.byTechnology(m, capacityMW))}},
+		Views: []view{{X: s.years, Series: withData(s.byTechnology(m, s.sized(capacityMW)))}}, Note: strings.TrimSpace(s.backstopNote()),
 	}
-	changes := slices.Concat(s.byTechnology(m, builtMW), s.byTechnology(m, func(n *results.NodeRow) float64 { return -n.RetiredMW }))
+	changes := slices.Concat(s.byTechnology(m, s.sized(builtMW)), s.byTechnology(m, s.sized(func(n *results.NodeRow) float64 { return -n.RetiredMW })))
 	decisions := &chart{
 		ID: "decisions", Title: "Built and retired by year", File: chartsFile, X: yearAxis, Y: axis{Label: "Built (+), retired (−)", Unit: "MW"},
-		Note:  "Decisions only. A plant that the case closes, or whose lifetime ends, just leaves the capacity chart.",
+		Note:  "Decisions only. A plant that the case closes, or whose lifetime ends, just leaves the capacity chart." + s.backstopNote(),
 		Views: []view{{X: s.years, Series: withData(changes)}},
 	}
 	return section{
 		ID: "fleet", Name: "Capacity", Title: "What is built and retired",
-		Charts: []*chart{capacity, decisions, s.zoneChart()}, Tables: []*table{s.capacityTable(capacity.Views[0].Series)},
+		Charts: []*chart{capacity, decisions, s.zoneChart()}, Tables: []*table{s.capacityTable(withData(s.byTechnology(m, capacityMW)))},
 	}
 }
 
@@ -78,10 +101,10 @@ func (s *sortedRun) zoneChart() *chart {
 	c := &chart{
 		ID: "zones", Title: "Capacity, building and retirement by zone", File: chartsFile, Wide: true,
 		X: axis{Label: "Zone"}, Y: capacityAxis, Choices: []string{"Show"},
-		Note: "Zones only group the nodes: the model has no grid between them.",
+		Note: "Zones only group the nodes: the model has no grid between them." + s.backstopNote(),
 	}
 	add := func(name string, nodes []*results.NodeRow, value nodeValue) {
-		c.Views = append(c.Views, view{Choice: []string{name}, Labels: zones, Series: withData(s.stack(nodes, len(zones), slot, value))})
+		c.Views = append(c.Views, view{Choice: []string{name}, Labels: zones, Series: withData(s.stack(nodes, len(zones), slot, s.sized(value)))})
 	}
 	yearly := make([][]*results.NodeRow, len(s.years))
 	for _, n := range nodes {

@@ -11,8 +11,7 @@ import (
 )
 
 const (
-	powerDigits   = 4  // significant, of the year's peak demand
-	priceExponent = -2 // cents
+	powerDigits = 4 // significant, of the year's peak demand
 )
 
 func (s *sortedRun) hourlySection() section {
@@ -29,7 +28,7 @@ func (s *sortedRun) hourlySection() section {
 		ID: "dispatch", Title: "Hourly dispatch", File: file, Wide: true, Choices: []string{marketChoice, "Year"},
 		X: axis{Label: "Hour", Continuous: true}, Y: axis{Label: "Power", Unit: "MW"},
 		Note: outcome + "; what stores charge lies below zero. Drag the slider, or hold Ctrl and scroll, to zoom. " +
-			"The page rounds power to the fourth digit of peak demand, and prices to a cent.",
+			"The page rounds power to the fourth digit of peak demand, and prices to a cent or finer.",
 	}
 	// A page that grows too large loses its last views, so the ends of the horizon come first.
 	years := slices.Clone(s.Hourly)
@@ -71,7 +70,7 @@ func (s *sortedRun) hourlyView(y *results.HourlyYear) view {
 	}
 	add("Lost load", alarm, area, y.LostLoadMW, exponent)
 	add("Demand", ink, line, y.DemandMW, exponent)
-	add("Price", blue, priceLine, y.PriceEURPerMWh, priceExponent)
+	add("Price", blue, priceLine, y.PriceEURPerMWh, 1-results.PriceDecimals(y.PriceEURPerMWh)) // as a rule, cents
 	return v
 }
 

@@ -15,7 +15,8 @@ type sortedRun struct {
 	technologies []technology
 	layerOf      map[string]int // indexes technologies
 	// markets starts with the one of the objective.
-	markets []marketRows
+	markets    []marketRows
+	backstopMW map[string]float64 // by node
 }
 
 type marketRows struct {
@@ -38,7 +39,7 @@ func demandMWh(o *results.OutcomeRow) float64          { return o.DemandMWh }
 func meanPriceEURPerMWh(o *results.OutcomeRow) float64 { return o.MeanPriceEURPerMWh }
 
 func sortRun(run *results.Run) *sortedRun {
-	s := &sortedRun{Run: run, layerOf: map[string]int{}, markets: []marketRows{{name: run.Summary.Market}}}
+	s := &sortedRun{Run: run, backstopMW: run.Backstops(), layerOf: map[string]int{}, markets: []marketRows{{name: run.Summary.Market}}}
 	market := func(name string) *marketRows {
 		i := slices.IndexFunc(s.markets, func(m marketRows) bool { return m.name == name })
 		if i < 0 {

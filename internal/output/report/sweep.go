@@ -54,10 +54,23 @@ func (c *comparison) sweepAlong(parameter string) *sweep {
 	others := slices.DeleteFunc(slices.Clone(c.swept), func(name string) bool {
 		return follows(func(d *digest) string { return d.Parameters[name] })
 	})
-	// A mean never mixes markets, commands, strategies or cases.
-	setting := func(d *digest) string {
-		return describe(d.Parameters, func(name string) bool { return slices.Contains(others, name) })
+	// A line never mixes steps, nor what they set outside their sweeps.
+	fixed := map[string]bool{}
+	for _, d := range c.finished {
+		for key := range d.settings {
+			if _, seen := fixed[key]; !seen {
+				fixed[key] = !slices.Contains(c.swept, key) && !follows(func(d *digest) string { return d.settings[key] })
+			}
+		}
 	}
+	setting := func(d *digest) string {
+		parts := []string{
+			d.Step, describe(d.settings, func(key string) bool { return fixed[key] }),
+			describe(d.Parameters, func(name string) bool { return slices.Contains(others, name) }),
+		}
+		return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
+	}
+	// Nor does a mean mix markets, commands, strategies or cases.
 	origin := func(d *digest) string {
 		return fmt.Sprintf("%s of %s in %s", cmp.Or(string(d.summary.Strategy), d.summary.Command), d.summary.Case, d.summary.Market)
 	}

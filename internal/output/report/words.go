@@ -23,12 +23,12 @@ func grouped(x float64, decimals int) string {
 }
 
 // significant keeps about so many digits, and all before the point.
-func significant(x float64, digits int) string {
-	if x == 0 || !isKnown(x) {
-		return grouped(x, 0)
-	}
-	return grouped(x, min(max(digits-1-int(math.Floor(math.Log10(math.Abs(x)))), 0), 6))
-}
+func significant(x float64, digits int) string { return grouped(x, legible.Decimals(x, digits)) }
+
+// moneyDigits is how many digits a table shows at least of its largest sum.
+const moneyDigits = 4
+
+func decimalsFor(largestEUR float64) int { return legible.Decimals(largestEUR, moneyDigits) }
 
 // scaled picks among units that are each a thousand times the one before.
 func scaled(x float64, digits int, units ...string) string {

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -125,6 +126,8 @@ func FromEvaluation(c *system.Case, plan *system.Plan, e *optimizer.Evaluation) 
 	r.addEvaluation(c, plan, e)
 	if len(e.Scenarios) > 0 {
 		r.Scenarios = sampledScenarios(c, e)
+		s.ExactObjectiveEUR, s.WithoutRiskPremium = e.ExactObjectiveEUR, c.Risk.CVaRWeight > 0
+		s.Warnings = sampleWarnings(s, e.Estimate)
 		return r
 	}
 	for i, o := range r.Outcomes {
@@ -134,6 +137,21 @@ func FromEvaluation(c *system.Case, plan *system.Plan, e *optimizer.Evaluation) 
 		})
 	}
 	return r
+}
+
+// sampleWarnings says where the mean of sampled scenarios is not the objective.
+func sampleWarnings(s *Summary, e *optimizer.Estimate) []string {
+	const expectation = "The sampled objective is the expectation alone: it leaves out the case's risk premium, so do not compare it with a solve's. "
+	switch exactEUR, slackEUR := s.ExactObjectiveEUR, 1e-6*math.Abs(e.MeanEUR); {
+	case s.WithoutRiskPremium && exactEUR == nil:
+		return []string{expectation + "Evaluate without --scenarios for the objective with the premium."}
+	case s.WithoutRiskPremium:
+		return []string{fmt.Sprintf(expectation+"With the premium, over all scenarios, the plan costs %.6g EUR.", *exactEUR)}
+	case exactEUR != nil && (*exactEUR < e.LowEUR-slackEUR || *exactEUR > e.HighEUR+slackEUR):
+		return []string{fmt.Sprintf("The sample misleads: the plan's exact cost of %.6g EUR lies outside the estimate of %.6g EUR and any interval of it. "+
+			"Evaluate without --scenarios, or with more.", *exactEUR, e.MeanEUR)}
+	}
+	return nil
 }
 
 func sampledScenarios(c *system.Case, e *optimizer.Evaluation) []ScenarioRow {

@@ -73,7 +73,9 @@ func WriteCSV[Row any](w io.Writer, rows []Row) error {
 			}
 			line = append(line, ',')
 		}
-		_, _ = buffered.Write(endLine(line))
+		if _, err := buffered.Write(endLine(line)); err != nil {
+			return err
+		}
 	}
 	return buffered.Flush()
 }

@@ -9,14 +9,15 @@ import (
 	"os"
 	"slices"
 	"strconv"
+
+	"github.com/pgep-model/pgep/internal/output/legible"
 )
 
 // Rounding makes the dispatch of many years less than half as large, and
 // several times as quick to write. A simulation's one year is not rounded.
 const (
-	powerDigits   = 6 // significant, of the year's peak demand
-	priceDecimals = 3
-	maxDecimals   = 15
+	powerDigits = 6 // significant, of the year's peak demand
+	maxDecimals = 15
 )
 
 func (t *hourlyTable) writeCSV(w io.Writer) error {
@@ -44,7 +45,7 @@ func (t *hourlyTable) appendYear(text []byte, y *HourlyYear) []byte {
 	}
 	columns := y.numbers()
 	decimals := slices.Repeat([]int{powerDecimals(y.DemandMW)}, len(columns))
-	decimals[priceColumn] = priceDecimals
+	decimals[priceColumn] = PriceDecimals(y.PriceEURPerMWh)
 	for h := range y.DemandMW {
 		text = strconv.AppendInt(append(text, labels...), int64(h), 10)
 		for k, column := range columns {
@@ -60,6 +61,18 @@ func (t *hourlyTable) appendYear(text []byte, y *HourlyYear) []byte {
 		text = append(text, '\n')
 	}
 	return text
+}
+
+// PriceDecimals returns 3, or more for money that is kept in millions.
+func PriceDecimals(prices []float64) int {
+	var exponents, count, highest float64
+	for _, price := range prices {
+		if price != 0 {
+			exponents, count, highest = exponents+math.Logb(price), count+1, max(highest, math.Abs(price))
+		}
+	}
+	// The highest price may be that of lost load, so a geometric mean is typical.
+	return max(3, min(legible.Decimals(math.Exp2(exponents/count), 4), legible.Decimals(highest, maxDecimals)))
 }
 
 func powerDecimals(demandMW []float64) int {

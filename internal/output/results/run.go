@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/machine"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -143,6 +145,10 @@ func ReadSummary(dir string) (*Summary, error) {
 	case summary.Format < 1 || (summary.Command != Solve && summary.Command != Evaluate && summary.Command != Simulate):
 		return nil, system.BadInputf("%s is not the result of a solve, an evaluation or a simulation", path)
 	}
+	// Earlier versions gave a sample without variance an interval without width.
+	if e := summary.Estimate; e != nil && e.HighEUR != nil && *e.HighEUR-e.MeanEUR <= 1e-12*math.Abs(e.MeanEUR) {
+		e.LowEUR, e.HighEUR = nil, nil
+	}
 	return &summary, nil
 }
 
@@ -180,6 +186,12 @@ func readFile(dir, name string, read func(*os.File) error) error {
 		return system.BadInputf("%w; %s", err, remedy)
 	}
 	defer func() { _ = file.Close() }()
+	if info, err := file.Stat(); err == nil {
+		const bytesPerByte = 4 // measured: from 3 for hours to 6 for nodes
+		if err := machine.CheckMemory(bytesPerByte*float64(info.Size()), "reading "+file.Name(), "open the table itself"); err != nil {
+			return err
+		}
+	}
 	if err := read(file); err != nil {
 		return system.BadInputf("%w; %s", fmt.Errorf("%s: %w", file.Name(), err), remedy)
 	}

@@ -26,6 +26,12 @@ type Summary struct {
 	MarketCostEUR    *float64 `json:"market_cost_eur,omitempty"`
 	MarketWeight     *float64 `json:"market_weight,omitempty"`
 
+	// An evaluation on sampled scenarios has their mean as its objective, which
+	// in a case with risk is WithoutRiskPremium. ExactObjectiveEUR is the
+	// objective over all scenarios, with that premium, if it is known.
+	ExactObjectiveEUR  *float64 `json:"exact_objective_eur,omitempty"`
+	WithoutRiskPremium bool     `json:"without_risk_premium,omitempty"`
+
 	LowerBoundEUR *float64            `json:"lower_bound_eur,omitempty"`
 	BoundIsProven *bool               `json:"bound_is_proven,omitempty"`
 	BoundKind     optimizer.BoundKind `json:"bound_kind,omitempty"`
@@ -49,8 +55,8 @@ type Summary struct {
 	Warnings   []string     `json:"warnings"`
 }
 
-// An Estimate is the mean objective of sampled scenarios. With more than one,
-// it has a 95 % confidence interval.
+// An Estimate is the mean objective of sampled scenarios. If they differ in
+// cost, it has a 95 % confidence interval.
 type Estimate struct {
 	MeanEUR float64  `json:"mean_eur"`
 	LowEUR  *float64 `json:"low_eur,omitempty"`

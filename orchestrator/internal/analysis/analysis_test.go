@@ -217,7 +217,8 @@ func TestPairedTestAgreesWithArithmetic(t *testing.T) {
 		}
 		find(t, rows, "market", market, "plan", "plan=again", "verdict", "same plan", "p_holm", "")
 	}
-	find(t, rowsOf(t, dir, "only-sampled/paired-test.csv"), "market", "builtin", "plan", "plan=wind", "verdict", "cheaper (sampled)", "exact_eur", "")
+	// The sample drew both outcomes, so it gives the exact cost too.
+	find(t, rowsOf(t, dir, "only-sampled/paired-test.csv"), "market", "builtin", "plan", "plan=wind", "verdict", "cheaper (exact)").want(t, map[string]float64{"exact_eur": 850})
 	find(t, rowsOf(t, dir, "only-exact/paired-test.csv"), "market", "builtin", "plan", "plan=wind", "verdict", "cheaper (exact)", "p_holm", "")
 }
 

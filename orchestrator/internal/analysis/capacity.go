@@ -40,7 +40,7 @@ func fleetsOf(r *run) []fleet {
 }
 
 func (l *layout) capacity() *sheet {
-	gigawatts := fixed(1000, 1)
+	gigawatts := visible(1000, 1)
 	s := &sheet{columns: []column{{"case", "Case", nil}, {"technology", "Technology", nil}, {"start_mw", "Start, GW", gigawatts}}}
 	for _, group := range l.groups {
 		s.columns = append(s.columns, column{group + "_mw", group + ", GW", gigawatts},

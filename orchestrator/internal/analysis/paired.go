@@ -1,8 +1,6 @@
 package analysis
 
 import (
-	"slices"
-
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/system"
 )
@@ -53,7 +51,8 @@ func PairedTest(out string, sources []Source) error {
 
 const pairedLegend = `Costs are those of capacity and operation, discounted, in millions of EUR. A difference is a plan's cost less that of the first plan in its table.
 Each interval holds its difference with 95 % confidence. p is from a two-sided paired t-test, adjusted by Holm's method for all tests on this page.
-Exact figures are expectations over all scenarios, and have no sampling error.
+Exact figures are over all scenarios, and have no sampling error. Differences that do not vary in the sample get no interval and no test.
+Every figure is the expectation alone, unless its heading says that it holds the risk premium.
 A difference that is smaller than the gap of the solves compares these plans, not the strategies: it may come from where each solve stopped.`
 
 func compare(trials []trial) [][]comparison {
@@ -75,13 +74,15 @@ func compare(trials []trial) [][]comparison {
 	return comparisons
 }
 
+// The page has the exact differences first; the CSV file keeps its order.
 var pairedColumns = []column{
 	{name: "case"}, {name: "market"}, {name: "scenarios"}, {"plan", "Plan", nil}, {name: "baseline"},
-	{"mean_eur", "Mean", fixed(1e6, 1)}, {"std_eur", "Std", fixed(1e6, 1)}, {"exact_eur", "Exact", fixed(1e6, 1)},
-	{"difference_eur", "Difference", fixed(1e6, 2)}, {"low_eur", "From", fixed(1e6, 2)}, {"high_eur", "To", fixed(1e6, 2)},
-	{name: "p_value"}, {"p_holm", "p", showP},
-	{"exact_difference_eur", "Exact difference", fixed(1e6, 2)}, {"exact_difference_share", "In %", percent(4)},
-	{"verdict", "Verdict", nil},
+	{"", "Exact difference with risk premium", millions(2)}, {"", "Exact difference", millions(2)}, {"", "In %", percent(4)},
+	{"", "Exact with risk premium", millions(1)}, {"", "Exact", millions(1)},
+	{"mean_eur", "Mean", millions(1)}, {"std_eur", "Std", millions(1)}, {name: "exact_eur"},
+	{"difference_eur", "Difference", millions(2)}, {"low_eur", "From", millions(2)}, {"high_eur", "To", millions(2)},
+	{name: "p_value"}, {"p_holm", "p", showP}, {name: "exact_difference_eur"}, {name: "exact_difference_share"},
+	{"verdict", "Verdict", nil}, {name: "with_risk_eur"}, {name: "with_risk_difference_eur"},
 }
 
 func showP(p float64) string {
@@ -93,34 +94,44 @@ func showP(p float64) string {
 
 func (c comparison) cells(t trial) []any {
 	spread, d, exactEUR := SpreadOf(c.costsEUR), c.difference, c.exactEUR-c.baseline.exactEUR
+	withRiskEUR := c.withRiskEUR - c.baseline.withRiskEUR
 	if c.isBaseline {
-		d, exactEUR = Difference{Mean: unknown, Low: unknown, High: unknown, P: unknown}, unknown
+		d, exactEUR, withRiskEUR = Difference{Mean: unknown, Low: unknown, High: unknown, P: unknown}, unknown, unknown
 	}
+	share := exactEUR / c.baseline.exactEUR
 	return []any{
-		t.title, t.market, float64(len(c.costsEUR)), c.name, c.baseline.name, spread.Mean, spread.Deviation, c.exactEUR,
-		d.Mean, d.Low, d.High, d.P, c.adjustedP, exactEUR, exactEUR / c.baseline.exactEUR, c.verdict(),
+		t.title, t.market, float64(len(c.costsEUR)), c.name, c.baseline.name, withRiskEUR, exactEUR, share, c.withRiskEUR, c.exactEUR,
+		spread.Mean, spread.Deviation, c.exactEUR, d.Mean, d.Low, d.High, d.P, c.adjustedP, exactEUR, share, c.verdict(t.hasRisk), c.withRiskEUR, withRiskEUR,
 	}
 }
 
 // verdict trusts the exact difference over a test, which only estimates it.
-func (c comparison) verdict() string {
+func (c comparison) verdict(hasRisk bool) string {
 	word := func(differenceEUR float64) string {
 		if differenceEUR < 0 {
 			return "cheaper"
 		}
 		return "dearer"
 	}
-	switch exactEUR := c.exactEUR - c.baseline.exactEUR; {
+	exactEUR, basis := c.exactEUR-c.baseline.exactEUR, ""
+	if withRiskEUR := c.withRiskEUR - c.baseline.withRiskEUR; isKnown(withRiskEUR) {
+		exactEUR, basis = withRiskEUR, ", with risk premium"
+	} else if hasRisk {
+		basis = ", expectation alone"
+	}
+	switch {
 	case c.isBaseline:
 		return "baseline"
 	case c.planSHA256 == c.baseline.planSHA256:
 		return "same plan"
-	case exactEUR == 0 || (!isKnown(exactEUR) && slices.Equal(c.costsEUR, c.baseline.costsEUR)):
+	case exactEUR == 0:
 		return "same cost"
 	case isKnown(exactEUR):
-		return word(exactEUR) + " (exact)"
+		return word(exactEUR) + " (exact" + basis + ")"
+	case !isKnown(c.adjustedP):
+		return "no test: the sample has no variance"
 	case c.adjustedP < significance:
-		return word(c.difference.Mean) + " (sampled)"
+		return word(c.difference.Mean) + " (sampled" + basis + ")"
 	}
 	return "no difference shown"
 }

@@ -23,8 +23,8 @@ func orUnknown(x *float64) float64 {
 	return *x
 }
 
-// A column has a name for CSV and a heading for Markdown. One without a
-// heading is left out of Markdown.
+// A column has a name for CSV and a heading for Markdown, and is left out of
+// the one for which it has none.
 type column struct {
 	name, heading string
 	// show formats a number for Markdown. It is nil in a column of text.
@@ -46,6 +46,18 @@ func fixed(unit float64, decimals int) func(float64) string {
 	}
 }
 
+// visible is fixed, but writes what would round to nothing with an exponent.
+func visible(unit float64, decimals int) func(float64) string {
+	return func(x float64) string {
+		if x != 0 && math.Abs(x/unit) < math.Pow10(-decimals)/2 {
+			return fmt.Sprintf("%.3g", x/unit)
+		}
+		return fixed(unit, decimals)(x)
+	}
+}
+
+func millions(decimals int) func(float64) string { return visible(1e6, decimals) }
+
 func percent(decimals int) func(float64) string { return fixed(0.01, decimals) }
 
 func isKnown(cell any) bool {
@@ -57,22 +69,23 @@ func isKnown(cell any) bool {
 
 func (s *sheet) csv() string {
 	var text strings.Builder
-	cells := make([]string, len(s.columns))
+	lines := make([][]string, 1+len(s.rows))
 	for i, c := range s.columns {
-		cells[i] = results.TextCell(c.name)
-	}
-	fmt.Fprintln(&text, strings.Join(cells, ","))
-	for _, row := range s.rows {
-		for i, cell := range row {
-			switch x, isNumber := cell.(float64); {
-			case !isKnown(cell):
-				cells[i] = ""
-			case isNumber:
-				cells[i] = results.NumberCell(x)
-			default:
-				cells[i] = results.TextCell(fmt.Sprint(cell))
-			}
+		if c.name == "" {
+			continue
 		}
+		lines[0] = append(lines[0], results.TextCell(c.name))
+		for r, row := range s.rows {
+			cell := ""
+			if x, isNumber := row[i].(float64); isNumber && isKnown(x) {
+				cell = results.NumberCell(x)
+			} else if !isNumber {
+				cell = results.TextCell(fmt.Sprint(row[i]))
+			}
+			lines[1+r] = append(lines[1+r], cell)
+		}
+	}
+	for _, cells := range lines {
 		fmt.Fprintln(&text, strings.Join(cells, ","))
 	}
 	return text.String()

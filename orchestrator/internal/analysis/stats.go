@@ -38,8 +38,8 @@ func SpreadOf(values []float64) Spread {
 type Difference struct {
 	// Low and High are the ends of the 95 % confidence interval of Mean.
 	Mean, Low, High float64
-	// P is two-sided. It is NaN if there is nothing to test: fewer than two
-	// pairs, or no pair that differs.
+	// P is two-sided. Like the ends, it is NaN unless the differences vary: a
+	// sample without variance tells nothing of its error.
 	P float64
 }
 
@@ -48,19 +48,12 @@ type Difference struct {
 func DifferenceOf(values, baseline []float64) Difference {
 	count := float64(len(values))
 	s := SpreadOf(floats.SubTo(make([]float64, len(values)), values, baseline))
-	if count < 2 {
+	if count < 2 || s.Most-s.Least <= 1e-12*floats.Norm(baseline, math.Inf(1)) {
 		return Difference{s.Mean, math.NaN(), math.NaN(), math.NaN()}
 	}
 	student, standardError := distuv.StudentsT{Sigma: 1, Nu: count - 1}, stat.StdErr(s.Deviation, count)
 	halfWidth := student.Quantile(0.975) * standardError
-	d := Difference{Mean: s.Mean, Low: s.Mean - halfWidth, High: s.Mean + halfWidth}
-	switch {
-	case standardError > 0:
-		d.P = 2 * student.Survival(math.Abs(s.Mean)/standardError)
-	case s.Mean == 0:
-		d.P = math.NaN()
-	}
-	return d
+	return Difference{s.Mean, s.Mean - halfWidth, s.Mean + halfWidth, 2 * student.Survival(math.Abs(s.Mean)/standardError)}
 }
 
 // Holm adjusts p-values for being tested together, by Holm's step-down method,

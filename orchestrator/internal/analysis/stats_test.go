@@ -41,8 +41,9 @@ func TestPairedDifference(t *testing.T) {
 		return []float64{d.Mean, d.Low, d.High, d.P}
 	}
 	wantNear(t, "sleep", of(secondDrug, firstDrug), 1.58, 0.7001142367230175, 2.459885763276983, 0.002832890197384273)
-	wantNear(t, "no pair differs", of(firstDrug, firstDrug), 0, 0, 0, nan)
-	wantNear(t, "all differ alike", of([]float64{2, 3}, []float64{1, 2}), 1, 1, 1, 0)
+	wantNear(t, "no pair differs", of(firstDrug, firstDrug), 0, nan, nan, nan)
+	wantNear(t, "all differ alike", of([]float64{2, 3}, []float64{1, 2}), 1, nan, nan, nan)
+	wantNear(t, "alike but for rounding", of([]float64{1.1, 1001.1}, []float64{1, 1001}), 0.1, nan, nan, nan)
 	wantNear(t, "one pair", of([]float64{2}, []float64{1}), 1, nan, nan, nan)
 
 	var values, baseline []float64
@@ -89,4 +90,22 @@ func TestDurationCurveLeavesItsSeriesAlone(t *testing.T) {
 	series := []float64{2, -1, 3}
 	wantNear(t, "curve", DurationCurve(series), 3, 2, -1)
 	wantNear(t, "series", series, 2, -1, 3)
+}
+
+func TestOnlyATestDecidesWhereNothingIsExact(t *testing.T) {
+	for _, test := range []struct {
+		p       float64
+		hasRisk bool
+		want    string
+	}{
+		{0.01, false, "cheaper (sampled)"},
+		{0.01, true, "cheaper (sampled, expectation alone)"},
+		{0.2, false, "no difference shown"},
+		{nan, false, "no test: the sample has no variance"},
+	} {
+		c := comparison{entry: entry{planSHA256: "a", exactEUR: nan, withRiskEUR: nan}, difference: Difference{Mean: -1}, adjustedP: test.p}
+		if got := c.verdict(test.hasRisk); got != test.want {
+			t.Errorf("%+v: got %q", test, got)
+		}
+	}
 }

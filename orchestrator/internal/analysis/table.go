@@ -119,8 +119,8 @@ var (
 	}}
 	iterations = measure{column{"iterations", "iterations", fixed(1, 1)}, func(r *run, _ block) float64 { return float64(len(r.Iterations)) }}
 	gap        = measure{column{"gap", "gap, %", percent(3)}, func(r *run, _ block) float64 { return orUnknown(r.Summary.Gap) }}
-	objective  = measure{column{"objective_eur", "Z, M EUR", fixed(1e6, 1)}, func(r *run, _ block) float64 { return orUnknown(r.Summary.ObjectiveEUR) }}
-	estimate   = measure{column{"estimate_eur", "estimated Z, M EUR", fixed(1e6, 1)}, func(r *run, _ block) float64 {
+	objective  = measure{column{"objective_eur", "Z, M EUR", millions(1)}, func(r *run, _ block) float64 { return orUnknown(r.Summary.ObjectiveEUR) }}
+	estimate   = measure{column{"estimate_eur", "estimated Z, M EUR", millions(1)}, func(r *run, _ block) float64 {
 		if r.Summary.Estimate == nil {
 			return unknown
 		}

@@ -18,6 +18,7 @@ type trial struct {
 	// sample is equal for trials whose scenarios were drawn alike.
 	sample  string
 	entries []entry
+	hasRisk bool
 }
 
 type entry struct {
@@ -26,6 +27,8 @@ type entry struct {
 	costsEUR []float64
 	// exactEUR is the expectation over all scenarios, or unknown.
 	exactEUR float64
+	// withRiskEUR adds the risk premium. It is unknown in a case without risk.
+	withRiskEUR float64
 }
 
 // inputs returns what identifies the case of an evaluation, and its plan.
@@ -75,21 +78,28 @@ func trialsOf(runs []*run) (all []trial, err error) {
 
 // trialsInMarket gives each sampled plan its exact cost too, where it is known.
 func trialsInMarket(title string, runs []*run) (trials []trial, err error) {
-	exactEUR, sampled := map[string]float64{}, map[string]bool{}
+	hasRisk := slices.ContainsFunc(runs, func(r *run) bool {
+		return r.Summary.WithoutRiskPremium || len(r.Summary.Costs) > 0 && r.Summary.Costs[0].RiskPremiumEUR != 0
+	})
+	exactEUR, objectiveEUR, sampled := map[string]*float64{}, map[string]*float64{}, map[string]bool{}
 	for _, r := range runs {
 		if _, plan := r.inputs(); r.sample() != "" {
-			sampled[plan] = true
-		} else if len(r.Summary.Costs) > 0 {
-			exactEUR[plan] = r.Summary.Costs[0].ObjectiveEUR - r.Summary.Costs[0].RiskPremiumEUR
+			sampled[plan], objectiveEUR[plan] = true, cmp.Or(objectiveEUR[plan], r.Summary.ExactObjectiveEUR)
+		} else if costs := r.Summary.Costs; len(costs) > 0 {
+			exactEUR[plan], objectiveEUR[plan] = new(costs[0].ObjectiveEUR-costs[0].RiskPremiumEUR), &costs[0].ObjectiveEUR
 		}
 	}
+	if !hasRisk {
+		exactEUR, objectiveEUR = objectiveEUR, nil
+	}
 	for _, group := range groupBy(runs, (*run).sample) {
-		t := trial{title: title, market: group[0].Summary.Market, sample: group[0].sample()}
+		t := trial{title: title, market: group[0].Summary.Market, sample: group[0].sample(), hasRisk: hasRisk}
 		for _, r := range group {
-			e, err := entryOf(r, group, exactEUR)
+			e, err := entryOf(r, group)
 			if err != nil {
 				return nil, err
 			}
+			e.exactEUR, e.withRiskEUR = orUnknown(exactEUR[e.planSHA256]), orUnknown(objectiveEUR[e.planSHA256])
 			t.entries = append(t.entries, e)
 		}
 		if t.sample != "" || slices.ContainsFunc(t.entries, func(e entry) bool { return !sampled[e.planSHA256] }) {
@@ -99,12 +109,9 @@ func trialsInMarket(title string, runs []*run) (trials []trial, err error) {
 	return trials, nil
 }
 
-func entryOf(r *run, group []*run, exactEUR map[string]float64) (entry, error) {
-	e := entry{name: nameAmong(group, r), exactEUR: unknown}
+func entryOf(r *run, group []*run) (entry, error) {
+	e := entry{name: nameAmong(group, r)}
 	_, e.planSHA256 = r.inputs()
-	if costEUR, known := exactEUR[e.planSHA256]; known {
-		e.exactEUR = costEUR
-	}
 	if r.sample() == "" {
 		return e, nil
 	}
@@ -146,6 +153,7 @@ func meanOf(trials []trial) trial {
 		for _, t := range trials {
 			floats.AddScaled(e.costsEUR, share, t.entries[i].costsEUR)
 			e.exactEUR += share * t.entries[i].exactEUR
+			e.withRiskEUR += share * t.entries[i].withRiskEUR
 		}
 		mean.entries = append(mean.entries, e)
 	}

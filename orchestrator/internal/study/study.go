@@ -79,10 +79,7 @@ func (s *study) folder(index int) string {
 
 // open reads the study in a folder. If there is none, the error matches fs.ErrNotExist.
 func open(dir string, notify func(string)) (*study, error) {
-	absolute, err := filepath.Abs(dir)
-	if err != nil {
-		return nil, err
-	}
+	absolute := disk.Abs(dir)
 	s := &study{dir: absolute, notify: notify}
 	data, err := os.ReadFile(s.own(manifestFile))
 	if err != nil {
@@ -133,10 +130,7 @@ func take(ctx context.Context, w *workflow.Workflow, options Options) (s, old *s
 
 // newStudy refuses a folder that is not the workflow's to write.
 func newStudy(w *workflow.Workflow, options Options) (*study, error) {
-	dir, err := filepath.Abs(options.Dir)
-	if err != nil {
-		return nil, err
-	}
+	dir := disk.Abs(options.Dir)
 	s := &study{manifest: manifest{Format: format, Workflow: w, Overwrite: options.Overwrite}, dir: dir, notify: serialize(options.Notify)}
 	switch {
 	case options.Jobs < 0:

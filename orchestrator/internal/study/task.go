@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -15,6 +16,7 @@ import (
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/internal/platform/version"
 	"github.com/pgep-model/pgep/internal/remote/markets"
 	"github.com/pgep-model/pgep/optimizer"
@@ -65,9 +67,18 @@ func (s *study) gather(t *task, run *workflow.Run) error {
 	hash := sha256.New()
 	fmt.Fprintln(hash, version.String(), s.Steps[run.Step].Kind, run.Folder, run.ID)
 	oneStep := s.Runs[run.Sources[0]].Step == s.Runs[run.Sources[len(run.Sources)-1]].Step
+	spellings := map[[2]string]string{} // the first of each value, by parameter and meaning
 	for _, index := range run.Sources {
 		from := &s.Runs[index]
 		source := workflow.Source{Label: from.Name(), Dir: s.folder(index), Parameters: s.swept(from)}
+		for name, value := range source.Parameters {
+			key := [2]string{name, workflow.Meaning(name, value)}
+			spellings[key] = cmp.Or(spellings[key], value)
+			source.Parameters[name] = spellings[key]
+		}
+		if !oneStep {
+			source.Step = s.Steps[from.Step].Name
+		}
 		if !oneStep || source.Label == "" {
 			source.Label = strings.TrimSpace(s.Steps[from.Step].Name + " " + source.Label)
 		}
@@ -207,11 +218,14 @@ func (s *study) perform(ctx context.Context, index int, adjust func(*flags.Reque
 			err = fmt.Errorf("a fault in pgep itself (%v); please report it", cause)
 		}
 	}()
-	t, err := s.prepare(index)
+	t, err := parallel.Await(ctx, "checking", nil, func() (*task, error) {
+		t, err := s.prepare(index)
+		if err != nil {
+			return nil, err
+		}
+		return t, s.checkUnchanged(&s.Runs[index])
+	})
 	if err != nil {
-		return progress{}, err
-	}
-	if err := s.checkUnchanged(&s.Runs[index]); err != nil {
 		return progress{}, err
 	}
 	if err := s.place(t); err != nil {
@@ -221,7 +235,9 @@ func (s *study) perform(ctx context.Context, index int, adjust func(*flags.Reque
 		return progress{State: state}, nil
 	}
 	if t.request == nil {
-		return progress{State: Done}, s.derive(t, s.Kind(&s.Runs[index]))
+		return parallel.Await(ctx, "writing "+s.Runs[index].Folder, s.notify, func() (progress, error) {
+			return progress{State: Done}, s.derive(t, s.Kind(&s.Runs[index]))
+		})
 	}
 	t.request.Common.Out, t.request.Common.Overwrite = t.dir, s.Overwrite
 	adjust(t.request)

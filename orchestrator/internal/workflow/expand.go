@@ -96,7 +96,7 @@ func (r *reader) inherit(run *Run, index int, s *scope, overrides point, setting
 	})
 	for _, p := range source.Parameters {
 		overridden := slices.ContainsFunc(overrides, func(a assignment) bool {
-			return a.target == p.target && (within(p.Name, a.Name) || within(a.Name, p.Name))
+			return a.target == p.target && (within(p.Name, a.Name) || within(a.Name, p.Name) || a.displaces(p.Name))
 		})
 		isKept := p.target == toCase || (p.target == toSetting && settings)
 		if isKept && slices.ContainsFunc(overrides, func(a assignment) bool { return a.Name == p.Name }) {
@@ -134,7 +134,7 @@ func (r *reader) addProduct(run Run, axes [][]point) {
 func (run *Run) apply(p point) {
 	for _, a := range p {
 		run.Parameters = slices.DeleteFunc(slices.Clone(run.Parameters), func(old Parameter) bool {
-			return old.Name == a.Name || (!old.Swept && old.target == toSetting && a.target == toSetting && within(old.Name, a.Name))
+			return old.Name == a.Name || (!old.Swept && old.target == toSetting && a.target == toSetting && (within(old.Name, a.Name) || a.displaces(old.Name)))
 		})
 		if a.Swept || a.text != "" {
 			run.Parameters = append(run.Parameters, a.Parameter)

@@ -141,14 +141,15 @@ func (r *reader) filter(runs []int, condition *value) (kept []int) {
 	if len(runs) == 0 {
 		return nil
 	}
-	offered := map[string]bool{}
+	offered := map[string]string{} // by meaning
 	for _, i := range runs {
 		for _, p := range r.w.Runs[i].Parameters {
 			if p.Name != condition.Key {
 				continue
 			}
-			offered[p.Value] = true
-			if slices.ContainsFunc(condition.Items(), func(v *value) bool { return v.String() == p.Value }) {
+			meaning := Meaning(p.Name, p.Value)
+			offered[meaning] = p.Value
+			if slices.ContainsFunc(condition.Items(), func(v *value) bool { return Meaning(p.Name, v.String()) == meaning }) {
 				kept = append(kept, i)
 			}
 		}
@@ -157,9 +158,9 @@ func (r *reader) filter(runs []int, condition *value) (kept []int) {
 		r.wrong(condition, "a value or a list of them")
 	}
 	for _, v := range condition.Items() {
-		if !offered[v.String()] {
+		if _, found := offered[Meaning(condition.Key, v.String())]; !found {
 			r.faults.Addf(condition.At, "where: no run has %s %s; %s", condition.Key, strconv.Quote(v.String()),
-				r.faults.Suggest(v.String(), slices.Sorted(maps.Keys(offered))))
+				r.faults.Suggest(v.String(), slices.Sorted(maps.Values(offered))))
 		}
 	}
 	return kept

@@ -3,7 +3,6 @@ package workflow
 import (
 	"cmp"
 	"maps"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -72,12 +71,10 @@ func (r *reader) newScope(kind Kind) *scope {
 // resolve makes a path absolute: from the workflow's folder or, if it comes
 // from --var, from the working folder.
 func (r *reader) resolve(v *value) string {
-	path := r.text(v)
-	if v.At.Line > 0 && !filepath.IsAbs(path) {
-		return filepath.Join(r.dir, path)
+	if v.At.Line > 0 {
+		return disk.Join(r.dir, r.text(v))
 	}
-	absolute, _ := filepath.Abs(path)
-	return cmp.Or(absolute, path)
+	return disk.Abs(r.text(v))
 }
 
 func (s *scope) assignCase(v *value) assignment {
@@ -195,6 +192,8 @@ func (s *scope) refuseClashes(step *value, axes [][]point) {
 						s.faults.Addf(step.At, "%s is swept twice; keep it in one of list, grid and seeds", name)
 					} else if within(name, a.Name) {
 						s.faults.Addf(step.At, "%s would replace the swept %s; sweep the whole before its part", a.Name, name)
+					} else if a.displaces(name) && !isRemoved(name, p) {
+						s.faults.Addf(step.At, "%s would replace the swept %s, which says the same in another way; sweep one of them", a.Name, name)
 					}
 				}
 				before = append(before, a.Name)
@@ -204,6 +203,10 @@ func (s *scope) refuseClashes(step *value, axes [][]point) {
 			earlier[a.Name] = true
 		}
 	}
+}
+
+func isRemoved(key string, p point) bool {
+	return slices.ContainsFunc(p, func(a assignment) bool { return a.Name == key && a.text == "null" })
 }
 
 func (s *scope) listAxis(list *value) (axis []point) {

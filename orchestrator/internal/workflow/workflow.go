@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 )
 
@@ -108,14 +109,14 @@ func Load(ctx context.Context, path string, overrides Overrides) (*Workflow, err
 	if err := w.check(ctx); err != nil {
 		return nil, err
 	}
+	if err := w.refuseIdleSweeps(); err != nil {
+		return nil, err
+	}
 	return w, nil
 }
 
 func expandFile(path string, overrides Overrides) (*Workflow, error) {
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
+	absolute := disk.Abs(path)
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return nil, fault.Errorf(fault.Place{File: path}, "no such workflow file; name a YAML file with steps")
 	}

@@ -1,0 +1,29 @@
+package results
+
+import "slices"
+
+// BackstopFactor is how many times the mean demand a node must hold to count
+// as a backstop, such as a slack generator of 1e9 MW.
+const BackstopFactor = 100
+
+// Backstops returns the largest capacity in MW of each node that is so large
+// that the others would vanish beside it.
+func (r *Run) Backstops() map[string]float64 {
+	var hours, demandMWh float64
+	for _, row := range r.Durations {
+		hours = max(hours, row.Hours)
+	}
+	for _, row := range r.Outcomes {
+		demandMWh = max(demandMWh, row.DemandMWh)
+	}
+	largestMW := map[string]float64{}
+	for _, n := range r.Nodes {
+		if n.CapacityMW*hours > BackstopFactor*demandMWh {
+			largestMW[n.Node] = max(largestMW[n.Node], n.CapacityMW)
+		}
+	}
+	if !slices.ContainsFunc(r.Nodes, func(n NodeRow) bool { return n.CapacityMW > 0 && largestMW[n.Node] == 0 }) {
+		return nil
+	}
+	return largestMW
+}
