@@ -29,11 +29,7 @@ func Evaluate(ctx context.Context, request EvaluateRequest) (*Result, error) {
 	if request.Plan == "" {
 		return nil, system.BadInputf("--plan is missing; give the plan.csv of a solve")
 	}
-	r, err := request.prepare()
-	if err != nil {
-		return nil, err
-	}
-	return r.execute(ctx)
+	return perform(ctx, request.Common, request.prepare)
 }
 
 func (q EvaluateRequest) prepare() (*run, error) {
@@ -60,13 +56,11 @@ func (q EvaluateRequest) prepare() (*run, error) {
 	} else if slices.Contains(r.Given, "seed") {
 		r.warnf("--seed has no effect: without --scenarios nothing is sampled")
 	}
-	r.compute = func(ctx context.Context, _ *rundir.Folder, market *markets.Opened) (*results.Run, error) {
+	r.needs = func() []need { return evaluateNeeds(r.c, options, r.choice.Name == markets.Central) }
+	r.compute = func(ctx context.Context, _ *rundir.Folder, market *markets.Opened) (tabulation, error) {
 		options.Market, options.MarketJobs = market.Market, market.Jobs
 		evaluation, err := optimizer.Evaluate(ctx, r.c, r.plan, options)
-		if err != nil {
-			return nil, err
-		}
-		return results.FromEvaluation(r.c, r.plan, evaluation), nil
+		return func() *results.Run { return results.FromEvaluation(r.c, r.plan, evaluation) }, err
 	}
 	return r, nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -13,6 +14,8 @@ import (
 	"github.com/pgep-model/pgep/internal/output/report"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/internal/platform/version"
 	"github.com/pgep-model/pgep/internal/remote/markets"
 	"github.com/pgep-model/pgep/system"
@@ -34,7 +37,27 @@ type run struct {
 
 	isCyclicByDefault bool
 
-	compute func(context.Context, *rundir.Folder, *markets.Opened) (*results.Run, error)
+	needs   func() []need
+	compute func(context.Context, *rundir.Folder, *markets.Opened) (tabulation, error)
+}
+
+// A tabulation turns what was computed into tables. It touches no file.
+type tabulation func() *results.Run
+
+// perform reads a request's inputs, which can take long, and executes it.
+func perform(ctx context.Context, common Common, prepare func() (*run, error)) (*Result, error) {
+	r, err := parallel.Await(ctx, "reading "+common.Case, common.Notify, func() (*run, error) {
+		r, err := prepare()
+		if err == nil {
+			r.identify()
+			r.keepFirstDefaults()
+		}
+		return r, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return r.execute(ctx)
 }
 
 func newRun(command string, common Common, jobs int, seed uint64) (*run, error) {
@@ -69,19 +92,11 @@ func newRun(command string, common Common, jobs int, seed uint64) (*run, error) 
 	}
 	for _, input := range file.Inputs {
 		if !file.Bundled {
-			input.Path = absolute(input.Path)
+			input.Path = disk.Abs(input.Path)
 		}
 		r.record.Inputs = append(r.record.Inputs, rundir.Input{Path: input.Path, SHA256: input.SHA256, Bundled: file.Bundled})
 	}
 	return r, nil
-}
-
-// absolute makes a path mean the same from any folder, if it can.
-func absolute(path string) string {
-	if resolved, err := filepath.Abs(path); err == nil {
-		return resolved
-	}
-	return path
 }
 
 func (r *run) warnf(format string, args ...any) {
@@ -119,8 +134,8 @@ func (r *run) readPlan(path string) error {
 		return err
 	}
 	r.plan, r.warnings = file.Plan, append(r.warnings, file.Warnings...)
-	r.record.Inputs = append(r.record.Inputs, rundir.Input{Path: absolute(file.Input.Path), SHA256: file.Input.SHA256})
-	r.record.OtherFlags["plan"] = absolute(path)
+	r.record.Inputs = append(r.record.Inputs, rundir.Input{Path: disk.Abs(file.Input.Path), SHA256: file.Input.SHA256})
+	r.record.OtherFlags["plan"] = disk.Abs(path)
 	return nil
 }
 
@@ -155,8 +170,6 @@ func (r *run) defaultFolder(id string) string {
 
 // execute takes the folder, computes what it lacks and writes it.
 func (r *run) execute(ctx context.Context) (*Result, error) {
-	r.identify()
-	r.keepFirstDefaults()
 	r.Out = cmp.Or(r.Out, r.defaultFolder(r.record.ID))
 	r.announce(r.warnings)
 	folder, err := rundir.Open(rundir.Claim{
@@ -167,6 +180,11 @@ func (r *run) execute(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	defer folder.Close()
+	if folder.Earlier == nil || folder.Earlier.Stopped() {
+		if err := r.checkMemory(); err != nil {
+			return nil, err
+		}
+	}
 	if r.Markets == nil {
 		r.Markets = NewMarkets(r.jobs, r.Notify)
 		defer func() {
@@ -194,9 +212,16 @@ func (r *run) computeAndWrite(ctx context.Context, folder *rundir.Folder, market
 	if err := folder.Start(r.early...); err != nil {
 		return nil, err
 	}
-	computed, err := r.compute(ctx, folder, market)
+	tabulate, err := r.compute(ctx, folder, market)
 	if err != nil {
 		return nil, folder.Fail(err)
+	}
+	if ctx.Err() != nil && r.record.Command == results.Solve {
+		ctx = context.WithoutCancel(ctx) // the stop asks for the best plan so far
+	}
+	computed, err := parallel.Await(ctx, "making the tables", r.Notify, func() (*results.Run, error) { return tabulate(), nil })
+	if err != nil {
+		return nil, err
 	}
 	s := &computed.Summary
 	if earlier := folder.Earlier; earlier != nil && s.Stopped() && isBehind(s, earlier) {
@@ -208,10 +233,38 @@ func (r *run) computeAndWrite(ctx context.Context, folder *rundir.Folder, market
 	s.RunID, s.Hourly, s.Versions = r.record.ID, r.layout.Hourly, folder.Record.Versions
 	s.Warnings = append(r.warnings, s.Warnings...)
 	s.Seconds = time.Since(r.start).Seconds()
-	if err := folder.Commit(append(report.Files(computed), computed.Files()...), !s.Stopped()); err != nil {
+	if err := r.write(ctx, folder, computed); err != nil {
 		return nil, err
 	}
 	return r.result(s), nil
+}
+
+// write leaves earlier results and the checkpoint as they were if it is stopped.
+func (r *run) write(ctx context.Context, folder *rundir.Folder, computed *results.Run) error {
+	files, err := parallel.Await(ctx, "drawing the report", r.Notify, func() ([]results.File, error) {
+		return append(report.Files(computed), computed.Files()...), nil
+	})
+	if err != nil {
+		return err
+	}
+	late, release := parallel.Lingering(ctx)
+	defer release()
+	for i, file := range files {
+		files[i].Write = func(w io.Writer) error { return file.Write(stoppable{w, late.Err}) }
+	}
+	return folder.Commit(files, !computed.Summary.Stopped())
+}
+
+type stoppable struct {
+	io.Writer
+	stopped func() error
+}
+
+func (s stoppable) Write(data []byte) (int, error) {
+	if err := s.stopped(); err != nil {
+		return 0, err
+	}
+	return s.Writer.Write(data)
 }
 
 // isBehind reports whether a solve stopped before it had caught up with an

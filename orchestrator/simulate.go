@@ -41,11 +41,7 @@ func (q SimulateRequest) Check() (*Description, error) { return describe(q.prepa
 
 // Simulate operates one year and writes its run folder.
 func Simulate(ctx context.Context, request SimulateRequest) (*Result, error) {
-	r, err := request.prepare()
-	if err != nil {
-		return nil, err
-	}
-	return r.execute(ctx)
+	return perform(ctx, request.Common, request.prepare)
 }
 
 func (q SimulateRequest) prepare() (*run, error) {
@@ -80,13 +76,14 @@ func (q SimulateRequest) prepare() (*run, error) {
 		r.warnf("--hourly none has no effect: a simulation always writes hours.csv")
 		r.layout.Hourly = results.CSV
 	}
-	r.compute = func(ctx context.Context, _ *rundir.Folder, market *markets.Opened) (*results.Run, error) {
+	r.needs = func() []need { return sizeOf(r.c).resultNeeds(1, 1, 1) }
+	r.compute = func(ctx context.Context, _ *rundir.Folder, market *markets.Opened) (tabulation, error) {
 		return q.simulate(ctx, r, market, t, outcome)
 	}
 	return r, nil
 }
 
-func (q SimulateRequest) simulate(ctx context.Context, r *run, market *markets.Opened, t, outcome int) (*results.Run, error) {
+func (q SimulateRequest) simulate(ctx context.Context, r *run, market *markets.Opened, t, outcome int) (tabulation, error) {
 	year := r.c.Year(t, outcome, r.c.CapacityMW(r.plan, t))
 	s := &simulator{market: market.Market, isCyclic: r.c.CyclicStores, jobs: cmp.Or(market.Jobs, q.Jobs), progress: q.Progress}
 	result, err := s.operate(ctx, year)
@@ -103,7 +100,9 @@ func (q SimulateRequest) simulate(ctx context.Context, r *run, market *markets.O
 	for i := range checks {
 		checks[i].Market = r.choice.Name
 	}
-	computed := results.FromSimulation(r.c, r.plan, t, outcome, r.choice.Name, result, checks)
-	computed.Summary.MarketRuns = s.state.MarketRuns
-	return computed, nil
+	return func() *results.Run {
+		computed := results.FromSimulation(r.c, r.plan, t, outcome, r.choice.Name, result, checks)
+		computed.Summary.MarketRuns = s.state.MarketRuns
+		return computed
+	}, nil
 }

@@ -28,11 +28,7 @@ func (q SolveRequest) Check() (*Description, error) { return describe(q.prepare(
 // Solve finds a plan and writes its run folder. If ctx is cancelled, it
 // writes the best plan so far.
 func Solve(ctx context.Context, request SolveRequest) (*Result, error) {
-	r, err := request.prepare()
-	if err != nil {
-		return nil, err
-	}
-	return r.execute(ctx)
+	return perform(ctx, request.Common, request.prepare)
 }
 
 var errOwnMarket = system.BadInputf("a request chooses its market by name; pass a market of your own to package optimizer")
@@ -59,7 +55,8 @@ func (q SolveRequest) prepare() (*run, error) {
 	if options.Method == optimizer.Extensive {
 		r.early = []string{results.MPSFile}
 	}
-	r.compute = func(ctx context.Context, folder *rundir.Folder, market *markets.Opened) (*results.Run, error) {
+	r.needs = func() []need { return solveNeeds(r.c, options) }
+	r.compute = func(ctx context.Context, folder *rundir.Folder, market *markets.Opened) (tabulation, error) {
 		return r.solve(ctx, folder, market, options)
 	}
 	return r, nil
@@ -123,7 +120,7 @@ func keepIf[T comparable](r *run, applies bool, flag string, value *T, fallback 
 	*value = fallback
 }
 
-func (r *run) solve(ctx context.Context, folder *rundir.Folder, market *markets.Opened, options optimizer.Options) (*results.Run, error) {
+func (r *run) solve(ctx context.Context, folder *rundir.Folder, market *markets.Opened, options optimizer.Options) (tabulation, error) {
 	journal, err := folder.Journal(strings.TrimSpace("pgep " + version.String() + " " + market.Fingerprint))
 	if err != nil {
 		return nil, err
@@ -140,7 +137,10 @@ func (r *run) solve(ctx context.Context, folder *rundir.Folder, market *markets.
 	if err != nil {
 		return nil, err
 	}
-	computed := results.FromSolve(r.c, options, result)
-	computed.Summary.Resumed = journal.Resumed()
-	return computed, nil
+	resumed := journal.Resumed()
+	return func() *results.Run {
+		computed := results.FromSolve(r.c, options, result)
+		computed.Summary.Resumed = resumed
+		return computed
+	}, nil
 }

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/internal/platform/shell"
 	"github.com/pgep-model/pgep/system"
 )
@@ -50,13 +52,25 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	return exitFailed
 }
 
+// fileWork says what the commands do that only turn files into files. They
+// hold no lock and start nothing, so a signal may end them at any point.
+var fileWork = map[string]string{
+	"validate": "reading the case", "import": "importing", "export": "exporting", "duals": "computing rents",
+	"report": "drawing the report", "compare": "comparing the runs",
+}
+
 // prepare makes every command report that it started: cobra does not mark its
 // own errors, but all that come before the start are errors of usage.
 func prepare(command *cobra.Command, started *bool) {
 	if run := command.RunE; run != nil {
 		command.RunE = func(c *cobra.Command, args []string) error {
 			*started = true
-			return run(c, args)
+			doing := fileWork[strings.Fields(c.CommandPath())[1]]
+			if doing == "" {
+				return run(c, args)
+			}
+			_, err := parallel.Await(c.Context(), doing, shell.Notifier(c), func() (any, error) { return nil, run(c, args) })
+			return err
 		}
 	}
 	if command.HasParent() && !command.Runnable() {

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	amiriscli "github.com/pgep-model/pgep/amirisbridge/cli"
+	"github.com/pgep-model/pgep/internal/platform/machine"
 	"github.com/pgep-model/pgep/internal/platform/version"
 	runcli "github.com/pgep-model/pgep/orchestrator/cli"
 )
@@ -71,6 +72,7 @@ Exit codes: 0 done; 1 the run failed; 2 a fault in the input or the flags;
 }
 
 func main() {
+	machine.LimitGarbage()
 	ctx, cancel := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 2)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)

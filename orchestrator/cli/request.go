@@ -11,6 +11,7 @@ import (
 	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/internal/output/progress"
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/internal/platform/shell"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 )
@@ -64,7 +65,9 @@ func runRequest(command *cobra.Command, request *flags.Request) error {
 	if err != nil {
 		return err
 	}
-	run, err := results.ReadTables(result.Dir)
+	run, err := parallel.Await(command.Context(), "summing up the results in "+result.Dir, nil, func() (*results.Run, error) {
+		return results.ReadTables(result.Dir)
+	})
 	if err != nil {
 		return err
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/internal/platform/shell"
 	"github.com/pgep-model/pgep/orchestrator/internal/study"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
@@ -81,7 +82,9 @@ func (o runOptions) run(command *cobra.Command, file string) error {
 	if o.Dir == "" {
 		o.Dir = filepath.Join("runs", strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)))
 	}
-	load := func() (*workflow.Workflow, error) { return workflow.Load(ctx, file, o.overrides) }
+	load := func() (*workflow.Workflow, error) {
+		return parallel.Await(ctx, "checking the runs", o.Notify, func() (*workflow.Workflow, error) { return workflow.Load(ctx, file, o.overrides) })
+	}
 	w, err := load()
 	if err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/platform/machine"
 )
 
 // The limits on a table. They lie well above real use.
@@ -52,6 +53,10 @@ type Table struct {
 // name like book.xlsx#nodes picks a sheet. The columns that the caller expects
 // help to find the header below a title; they need not all be there.
 func Parse(name string, data []byte, expected ...string) (*Table, error) {
+	const bytesPerByte = 3 // measured: the cells and their numbers, beside the file
+	if err := machine.CheckMemory(bytesPerByte*float64(len(data)), name+": reading it", "leave out what the case does not use"); err != nil {
+		return nil, err
+	}
 	wanted := map[string]bool{}
 	for _, column := range expected {
 		wanted[fold(column)] = true
