@@ -103,7 +103,7 @@ func (c *seriesColumn) leaveToCase() error {
 		c.account, c.warning = c.stated()+", sized by demand.annual_twh", ""
 	case c.unit.IsSet || wasGrowth && !isClose && !isBeyond && (isGrowth || scale < maxGrowth && scale > 1/maxGrowth):
 		return nil
-	case wasClose && !isGrowth:
+	case wasClose && !isGrowth, isClose && max(factor, 1/factor) > 100:
 		c.account = c.stated() + ", left to demand.scale to convert"
 		c.warning = fmt.Sprintf("is in %s, and demand.scale of %s is taken to convert it to MW%s", c.stated(), plain(scale), c.offer("to scale it after converting it", "unit: "+c.unit.Name))
 	default:

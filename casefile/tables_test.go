@@ -192,6 +192,13 @@ func TestASweepReadsItsScalesAlikeOrIsRefused(t *testing.T) {
 	}
 }
 
+func TestASettingMayConvertGigawatts(t *testing.T) {
+	f, err := Load(writeCase(t, tableCase("series: load_gw", "load_gw\n2\n3\n")), "demand.scale=1000")
+	if must(t, err); hoursOf(f)[0] != 2000 {
+		t.Errorf("got %v MW, want 2000", hoursOf(f))
+	}
+}
+
 func TestAnOutcomesDemandIsNeitherChangedSilentlyNorConvertedTwice(t *testing.T) {
 	const asMW = "tables: {series.csv: {columns: {load_mwh: {unit: MW}}}}"
 	short := quarters("load_mwh", "100", "100", "100", "100")

@@ -8,7 +8,7 @@ func TestUnitsInNames(t *testing.T) {
 		factor   float64
 	}
 	for want, names := range map[meaning][]string{
-		{Power, 1}:    {"Load [MW]", "load_mw", "Last in MWel", "Netzlast [MWh/h]", "megawatts", "zone_1_mw", "Load 2030 (MW)", "Load [MW-hr/hr]", "Bus 1000 [MW]", "Load (net MW)"},
+		{Power, 1}:    {"Load [MW]", "load_mw", "Last in MWel", "Netzlast [MWh/h]", "megawatts", "zone_1_mw", "Load 2030 (MW)", "Load [MW-hr/hr]", "Bus 1000 [MW]", "Load (net MW)", "Load (DE, MW)"},
 		{Power, 1e3}:  {"Load (GW)", "load_2030_gw", "Leistung in Gigawatt", "Load [GW avg]", "[Leistung (GW)]"},
 		{Power, 1e-3}: {"load_kW", "Last/kW"},
 		{Power, 1e-6}: {"Load [W]"},

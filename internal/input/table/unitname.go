@@ -22,6 +22,7 @@ var (
 		`(\bx|\bin|[×*/]) ?1[.,']?00+|(\b(1[.,']?)?000s?|[\[(]10+) ?[kmgt]w|[\[(]'?(1[.,']?)?000s?[\])]`)
 	// plainWord may share a unit's brackets without changing its meaning.
 	plainWord = regexp.MustCompile(`^(in|avg|average|mean|mittel|mittelwert|net|netto|gross|brutto|total|actual|e|el|th|ac|dc|power|leistung|energy|energie|arbeit|load|last|demand|(19|20)\d\d)$`)
+	spanWord  = regexp.MustCompile(`^(s|min|d|days?|tage?|a|y|yr|years?|jahre?)$`)
 	// foreignUnit matches units of power or energy that pgep does not convert.
 	foreignUnit = regexp.MustCompile(`^([kmgtp]j|k[mg]wh?|[kmgt]w(a|d|y|yr))$`)
 )
@@ -41,7 +42,8 @@ func parseUnit(name string) Unit {
 		case found.Name != u.Name:
 			return unclear(found.Name + " and " + u.Name)
 		}
-		if u.Quantity == Power && isBracketed(words[:i]) {
+		// MW is what a column without a unit is taken as, so only a span of time can mislead there.
+		if u.Quantity == Power && isBracketed(words[:i]) && (u.Name != "MW" || spanWord.MatchString(words[i+1])) {
 			strange = cmp.Or(strange, strangeWord(words, i-used, -1), strangeWord(words, i, 1))
 		}
 	}
