@@ -38,7 +38,7 @@ func (c *Case) CapacityMW(p *Plan, t int) []float64 {
 	}
 	for i := range c.Nodes {
 		// Retiring every block can leave a rounding error instead of zero.
-		if n := &c.Nodes[i]; n.IsOpen(c.FirstYear+t) && keptMW[i] >= 1e-12*n.ExistingMW {
+		if n := &c.Nodes[i]; n.IsOpen(c.FirstYear+t) && keptMW[i] >= 1e-14*n.ExistingMW {
 			capacityMW[i] += keptMW[i]
 		}
 	}

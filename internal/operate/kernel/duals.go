@@ -1,6 +1,9 @@
 package kernel
 
 import (
+	"math"
+	"slices"
+
 	"github.com/pgep-model/pgep/internal/operate/dense"
 	"github.com/pgep-model/pgep/internal/operate/model"
 )
@@ -55,5 +58,14 @@ func (w *Workspace) prove(future []model.Cut, out *model.Solution) error {
 	for _, valueEURPerMWh := range out.EndValueEURPerMWh {
 		noiseEURPerMW += float64(1e3 * valueEURPerMWh) // end levels are snapped
 	}
-	return out.Prove(*in, 1e-9, 10*w.noiseMW*noiseEURPerMW)
+	// A year that costs nothing still has rounding errors, at the least price above 0.
+	if k := slices.IndexFunc(w.year.Steps, func(s model.Step) bool { return s.CostEURPerMWh > 0 }); k >= 0 {
+		noiseEURPerMW += float64(w.year.HourWeight * w.year.Steps[k].CostEURPerMWh)
+	}
+	// End levels are only as exact as the steepest cut that they were weighed by.
+	cutsEUR := 0.0
+	for j := range future {
+		cutsEUR = max(cutsEUR, math.Abs(future[j].ValueEUR))
+	}
+	return out.Prove(*in, 1e-9, float64(10*w.noiseMW*noiseEURPerMW)+float64(1e-10*cutsEUR))
 }

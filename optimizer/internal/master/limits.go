@@ -46,7 +46,14 @@ func (s *Space) addNodeTotals() {
 			row = &retired[d.node]
 		}
 		row.Lower, row.Upper = -infinity, d.most
-		addTerm(row, int32(j), 1)
+		if d.retires && s.isCountedUp[d.node] {
+			row.Upper = 0
+		}
+		if d.keeps {
+			addTerm(row, int32(j), -1)
+		} else {
+			addTerm(row, int32(j), 1)
+		}
 	}
 	for i := range s.c.Nodes {
 		s.addLimit(limit{key: "max_build_mw of node " + s.c.Nodes[i].Name, year: wholeHorizon, row: built[i]})

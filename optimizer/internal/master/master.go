@@ -61,7 +61,7 @@ func New(library *highs.Library, space *Space, compiled *model.Case, objective O
 		m.addColumn(d.costEUR/m.unitEUR, 0, d.most)
 	}
 	// A column for the constant cost keeps the solver's relative gap true.
-	m.addColumn(space.c.PlanCostEUR(space.c.NewPlan())/m.unitEUR, 1, 1)
+	m.addColumn(space.idleEUR/m.unitEUR, 1, 1)
 	for _, limit := range space.limits {
 		m.rows = append(m.rows, limit.row)
 	}

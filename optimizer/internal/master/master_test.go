@@ -122,6 +122,11 @@ func TestRoundingAndDivingGivePlansThatTheCaseAllowsAtTheCostsThatItCounts(t *te
 	plans := 0
 	for seed := range uint64(30) {
 		c := testcase.Random(seed)
+		if seed%3 == 0 {
+			oil := &c.Nodes[3]
+			oil.ExistingMW = 1e7 // a backstop, whose first retirement counts what is kept
+			c.Technologies[2] = system.Technology{Name: oil.Technology, MaxRetireShare: 1}
+		}
 		m := newMaster(t, c)
 		m.Central.AddDemandInequality()
 		points := []Point{must(m.FirstPlan(t.Context(), m.library))(t)}

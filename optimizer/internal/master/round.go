@@ -33,8 +33,8 @@ type rounder struct {
 }
 
 type lane struct {
-	node    int
-	retires bool
+	node           int
+	retires, keeps bool
 }
 
 type term struct {
@@ -55,7 +55,9 @@ func newRounder(s *Space, target Point) *rounder {
 	return r
 }
 
-func (r *rounder) lane(j int) lane { return lane{r.decisions[j].node, r.decisions[j].retires} }
+func (r *rounder) lane(j int) lane {
+	return lane{r.decisions[j].node, r.decisions[j].retires, r.decisions[j].keeps}
+}
 
 func (r *rounder) move(j int, steps float64) {
 	r.plan[j] += steps

@@ -137,7 +137,7 @@ func (m *Master) solverColumns(from int) []highs.Column {
 }
 
 func (m *Master) solverMost(j int) float64 {
-	if d := &m.decisions[j]; d.retires || d.most*d.stepMW < endlessUnits*m.unitMW {
+	if d := &m.decisions[j]; d.retires && !m.isCountedUp[d.node] || d.most*d.stepMW < endlessUnits*m.unitMW {
 		return d.most
 	}
 	return infinity

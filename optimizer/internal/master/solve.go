@@ -118,8 +118,7 @@ func (m *Master) Whole(ctx context.Context, gap float64, known Point) (Proposal,
 func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point, plainly bool) (highs.Solution, error) {
 	columns, rows, trusted := m.solverColumns(0), slices.Concat(m.rows, m.cutsForUnits()), m.distrust < 2
 	for j, d := range m.decisions {
-		// HiGHS cannot count the millions of units in which a backstop retires.
-		columns[j].Integer = d.whole && (!d.retires || d.most < 1e6)
+		columns[j].Integer = d.whole
 	}
 	for i := range rows {
 		var ok bool

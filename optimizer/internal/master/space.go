@@ -15,6 +15,8 @@ type Space struct {
 	unitMW, typicalEUR, noiseEUR float64
 	decisions                    []decision // ordered by year
 	limits                       []limit
+	idleEUR                      float64
+	isCountedUp                  []bool // by node: its first retirement keeps
 	batches                      [][]int32
 }
 
@@ -26,10 +28,12 @@ type Point []float64
 type decision struct {
 	node, year int
 	retires    bool
-	whole      bool
-	stepMW     float64
-	most       float64 // steps
-	costEUR    float64 // of a step, discounted, over the whole horizon
+	// keeps marks a retirement whose steps are what does not retire.
+	keeps   bool
+	whole   bool
+	stepMW  float64
+	most    float64 // steps
+	costEUR float64 // of a step, discounted, over the whole horizon
 }
 
 // wholeTolerance absorbs rounding errors when a number of steps is counted.
@@ -37,7 +41,7 @@ const wholeTolerance = 1e-9
 
 // NewSpace lists the decisions and limits of a case.
 func NewSpace(c *system.Case) *Space {
-	s, typical := &Space{c: c}, 0
+	s, typical := &Space{c: c, isCountedUp: make([]bool, len(c.Nodes))}, 0
 	for t := range c.Years {
 		unitMW := c.PeakDemandMW(t) / 100
 		// The last year sets the scale of money, unless its demand has dwindled.
@@ -46,7 +50,6 @@ func NewSpace(c *system.Case) *Space {
 		}
 	}
 	s.typicalEUR, s.noiseEUR = moneyOf(c, typical)
-	s.noiseEUR += 4e-15 * math.Abs(c.PlanCostEUR(c.NewPlan())) // the master subtracts savings from it
 	if s.unitMW == 0 {
 		s.unitMW = 1
 	}
@@ -57,12 +60,14 @@ func NewSpace(c *system.Case) *Space {
 				s.addDecision(decision{node: i, year: t}, node.UnitMW, node.MaxBuildMW)
 			}
 			if node.IsOpen(c.FirstYear + t) {
-				s.addDecision(decision{node: i, year: t, retires: true}, node.RetireBlockMW(), node.ExistingMW)
+				s.addRetirement(i, t)
 			}
 		}
 	}
 	s.addLimits()
 	s.addBatches()
+	s.idleEUR = c.PlanCostEUR(s.Plan(s.Idle()))
+	s.noiseEUR += 4e-15 * math.Abs(s.idleEUR) // the master subtracts savings from it
 	return s
 }
 
@@ -85,17 +90,28 @@ func (s *Space) addDecision(d decision, blockMW, mostMW float64) {
 		}
 		d.costEUR += s.c.Discount(t) * s.changeMW(&d, t) * yearlyEURPerMW
 	}
-	if !d.retires || !s.isKeptBackstop(&d) {
-		s.decisions = append(s.decisions, d)
-	}
+	s.decisions = append(s.decisions, d)
 }
 
-// isKeptBackstop reports whether a retirement concerns a huge capacity and can
-// be of no use. Taken at random, it would leave a difference of huge numbers.
-func (s *Space) isKeptBackstop(d *decision) bool {
-	node := &s.c.Nodes[d.node]
-	hasCeiling := func(t system.Technology) bool { return t.Name == node.Technology && len(t.MaxCapacityMW) > 0 }
-	return node.ExistingMW > 1000*s.unitMW && d.costEUR >= 0 && !slices.ContainsFunc(s.c.Technologies, hasCeiling)
+// addRetirement avoids a difference of huge numbers where a node is a backstop
+// of many times the peak: it stays if retiring is of no use, and otherwise the
+// first decision counts what is kept.
+func (s *Space) addRetirement(i, t int) {
+	node := &s.c.Nodes[i]
+	s.addDecision(decision{node: i, year: t, retires: true}, node.RetireBlockMW(), node.ExistingMW)
+	if node.ExistingMW <= 1000*s.unitMW {
+		return
+	}
+	technology := system.Technology{MaxRetireShare: 1}
+	if k := slices.IndexFunc(s.c.Technologies, func(t system.Technology) bool { return t.Name == node.Technology }); k >= 0 {
+		technology = s.c.Technologies[k]
+	}
+	switch d := &s.decisions[len(s.decisions)-1]; {
+	case d.costEUR >= 0 && len(technology.MaxCapacityMW) == 0 && !s.isCountedUp[i]:
+		s.decisions = s.decisions[:len(s.decisions)-1]
+	case technology.MaxRetireShare >= 1 && (t == 0 || t == node.Opens-s.c.FirstYear):
+		s.isCountedUp[i], d.keeps, d.costEUR = true, true, -d.costEUR
+	}
 }
 
 // steps returns how many steps fit into a capacity.
@@ -110,6 +126,8 @@ func (d *decision) steps(capacityMW float64) float64 {
 func (s *Space) changeMW(d *decision, t int) float64 {
 	node := &s.c.Nodes[d.node]
 	switch {
+	case d.keeps && t >= d.year && node.IsOpen(s.c.FirstYear+t):
+		return d.stepMW
 	case d.retires && t >= d.year && node.IsOpen(s.c.FirstYear+t):
 		return -d.stepMW
 	case !d.retires && node.Serves(d.year, t):
@@ -120,7 +138,7 @@ func (s *Space) changeMW(d *decision, t int) float64 {
 
 // standingMW returns a node's capacity in year t if nothing is decided.
 func (s *Space) standingMW(node, t int) float64 {
-	if t < 0 || !s.c.Nodes[node].IsOpen(s.c.FirstYear+t) {
+	if t < 0 || s.isCountedUp[node] || !s.c.Nodes[node].IsOpen(s.c.FirstYear+t) {
 		return 0
 	}
 	return s.c.Nodes[node].ExistingMW
@@ -134,16 +152,24 @@ func (s *Space) IsMixed() bool {
 	return s.HasUnits() && slices.ContainsFunc(s.decisions, func(d decision) bool { return !d.whole })
 }
 
-// Idle returns the point that builds and retires nothing. It may break a limit.
+// Idle returns the point that builds nothing, and retires only backstops that
+// cost money. It may break a limit.
 func (s *Space) Idle() Point { return make(Point, len(s.decisions)) }
 
 // Plan returns the plan of a point.
 func (s *Space) Plan(p Point) *system.Plan {
 	plan := s.c.NewPlan()
 	for j, d := range s.decisions {
-		if d.retires {
+		switch {
+		case d.keeps:
+			existingMW := s.c.Nodes[d.node].ExistingMW
+			plan.RetiredMW[d.year][d.node] = existingMW
+			if p[j] > 0 { // the margin keeps rounding from taking any of it
+				plan.RetiredMW[d.year][d.node] = max(0, existingMW*(1-2e-14)-p[j]*d.stepMW)
+			}
+		case d.retires:
 			plan.RetiredMW[d.year][d.node] = p[j] * d.stepMW
-		} else {
+		default:
 			plan.BuiltMW[d.year][d.node] = p[j] * d.stepMW
 		}
 	}

@@ -18,19 +18,22 @@ type future struct {
 
 // A value is the cost from the start of a state on, with its slopes.
 type value struct {
-	costEUR float64
-	// constantEUR is the value without capacity or stored energy. It comes from
-	// prices alone, so no error in an operation can lift the Benders cut.
-	constantEUR         float64
+	costEUR             float64
+	constantEUR         float64 // without capacity or stored energy
 	startValueEURPerMWh []float64
 	rentEURPerMW        []float64 // of this year's nodes, then of all later years'
 }
 
-// valueOf combines the outcomes of a state that is solved.
-func (op *Operator) valueOf(s *state) value {
+// valueOf combines the outcomes of a state that is solved. It takes their
+// Lagrangian bounds and not their costs, so no error in an operation can lift it.
+func (op *Operator) valueOf(s *state, capacityMW cuts.Capacities) value {
 	costEUR := make([]float64, len(s.solutions))
 	for o := range s.solutions {
-		costEUR[o] = s.solutions[o].CostEUR + s.solutions[o].FutureEUR
+		solution := &s.solutions[o]
+		costEUR[o] = solution.At(capacityMW[s.year]) - cuts.Dot(solution.StartValueEURPerMWh, s.startMWh)
+		for k, share := range solution.FutureWeights {
+			costEUR[o] += share * s.futures[o].cuts[k].ValueEUR
+		}
 	}
 	nodes := len(s.solutions[0].RentEURPerMW)
 	v := value{startValueEURPerMWh: op.empty(), rentEURPerMW: make([]float64, nodes*(op.Case.Years-s.year))}
@@ -53,8 +56,8 @@ func (op *Operator) valueOf(s *state) value {
 
 // learn adds the value of a solved state to the future of the year before, and
 // reports whether that told it anything new.
-func (op *Operator) learn(before *future, s *state) bool {
-	v := op.valueOf(s)
+func (op *Operator) learn(before *future, s *state, capacityMW cuts.Capacities) bool {
+	v := op.valueOf(s, capacityMW)
 	discount := op.Measure.Discount[s.year] / op.Measure.Discount[s.year-1]
 	costEUR := discount * v.costEUR
 	for _, known := range before.cuts {

@@ -49,7 +49,7 @@ func (l *lattice) backward(ctx context.Context, layers [][]*state) (learnt bool,
 			return false, err
 		}
 		for _, s := range layer {
-			if t > 0 && l.learn(l.futures[t-1], s) {
+			if t > 0 && l.learn(l.futures[t-1], s, l.capacityMW) {
 				learnt = true
 			}
 		}

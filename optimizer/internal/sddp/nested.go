@@ -26,7 +26,7 @@ func (op *Operator) Nested(ctx context.Context, capacityMW cuts.Capacities, effo
 		if err != nil {
 			return cuts.Pricing{}, err
 		}
-		first := op.valueOf(layers[0][0])
+		first := op.valueOf(layers[0][0], capacityMW)
 		best.BoundEUR, best.horizon = first.costEUR, first.horizonCut(capacityMW)
 		if !learnt || effort.suffices(&best) {
 			break
@@ -74,7 +74,7 @@ func (op *Operator) backwardTree(ctx context.Context, capacityMW cuts.Capacities
 	for _, layer := range slices.Backward(layers[:len(layers)-1]) {
 		branches := branchesOf(layer)
 		for _, b := range branches {
-			learnt = op.learn(b.state.futures[b.outcome], b.state.next[b.outcome].lower) || learnt
+			learnt = op.learn(b.state.futures[b.outcome], b.state.next[b.outcome].lower, capacityMW) || learnt
 		}
 		if err := op.solve(ctx, capacityMW, branches); err != nil {
 			return false, err

@@ -109,7 +109,7 @@ func (p *Policy) improve(ctx context.Context, effort Effort) error {
 		if err != nil {
 			return err
 		}
-		first := l.valueOf(layers[0][0])
+		first := l.valueOf(layers[0][0], l.capacityMW)
 		gainEUR := first.costEUR - p.BoundEUR
 		p.BoundEUR, p.horizon = max(p.BoundEUR, first.costEUR), first.horizonCut(l.capacityMW)
 
