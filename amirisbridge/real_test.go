@@ -44,7 +44,7 @@ func TestMain(m *testing.M) {
 
 func realMarket(t testing.TB) *Market {
 	t.Helper()
-	if !jvm.Installed() {
+	if _, _, err := Find(t.Context()); err != nil {
 		t.Skip("NOT TESTED AGAINST AMIRIS: run `pgep install amiris`, or set PGEP_AMIRIS_JAR")
 	}
 	shared.once.Do(func() { shared.market, shared.err = Open(context.Background(), Options{Jobs: 1}) })

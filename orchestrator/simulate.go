@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/input/caseyear"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
 	"github.com/pgep-model/pgep/internal/remote/markets"
@@ -56,7 +56,7 @@ func (q SimulateRequest) prepare() (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	t, outcome, err := caseyear.Find(r.c, q.Year, q.Outcome)
+	t, outcome, err := cmdline.FindYear(r.c, q.Year, q.Outcome)
 	if err != nil {
 		return nil, err
 	}

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/internal/platform/highs"
-	"github.com/pgep-model/pgep/internal/platform/shell"
 )
 
 func newDoctorCommand() *cobra.Command {
@@ -50,7 +50,7 @@ func runDoctor(command *cobra.Command, _ []string) error {
 		case errors.Is(err, highs.ErrNotInstalled) || errors.Is(err, jvm.ErrMissing):
 			state, text = "missing", err.Error()
 		case err != nil:
-			state, text, outcome = "broken", err.Error(), shell.Failed
+			state, text, outcome = "broken", err.Error(), cmdline.Failed
 		}
 		text = strings.ReplaceAll(text, "\n", "\n"+strings.Repeat(" ", 19))
 		fmt.Fprintf(command.OutOrStdout(), "%-11s %-8s %s\n", check.name, state, text)

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/rents"
-	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 )
 
 func newDualsCommand() *cobra.Command {
@@ -25,7 +25,7 @@ standard output unless --out is given.`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			request.Result = args[0]
-			path, err := request.Run(command.OutOrStdout(), shell.Notifier(command))
+			path, err := request.Run(command.OutOrStdout(), cmdline.Notifier(command))
 			if err == nil && path != "" {
 				fmt.Fprintln(command.OutOrStdout(), "Wrote", path)
 			}
@@ -34,7 +34,7 @@ standard output unless --out is given.`,
 	}
 	flags := command.Flags()
 	flags.StringVar(&request.Case, "case", "", "the `CASE` whose nodes to value")
-	addYearFlags(command, &request.Choice)
+	addYearFlags(command, &request.YearChoice)
 	flags.StringVar(&request.Out, "out", "", "the `DIR` for duals.csv")
 	flags.BoolVar(&request.Overwrite, "overwrite", false, "replace a duals.csv in --out")
 	return command

@@ -10,8 +10,7 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
-	"github.com/pgep-model/pgep/internal/input/caseyear"
-	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -19,7 +18,7 @@ func newExportCommand() *cobra.Command {
 	const example = `  pgep export amiris germany --year 2025 --plan runs/dd/plan.csv --out scenario
   amiris run -s scenario/scenario.yaml -j amiris.jar -o result`
 	var (
-		choice      caseyear.Choice
+		choice      cmdline.YearChoice
 		out, format string
 		overwrite   bool
 	)
@@ -28,16 +27,16 @@ func newExportCommand() *cobra.Command {
 		Short: "Write one year as an AMIRIS scenario",
 		Long: `Write one year as scenario.yaml with its schema and series, for amirispy, and
 as input.pb, for the jar. Both give the prices of "pgep simulate --market amiris".
-` + shell.CaseHelp,
+` + cmdline.CaseHelp,
 		Example: example,
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			dialect, err := exportDialect(format, shell.Notifier(command))
+			dialect, err := exportDialect(format, cmdline.Notifier(command))
 			if err != nil {
 				return err
 			}
 			choice.Case = args[0]
-			year, err := choice.Load(shell.Notifier(command))
+			year, err := choice.Load(cmdline.Notifier(command))
 			if err != nil {
 				return err
 			}
@@ -70,7 +69,7 @@ as input.pb, for the jar. Both give the prices of "pgep simulate --market amiris
 	return export
 }
 
-func addYearFlags(command *cobra.Command, choice *caseyear.Choice) {
+func addYearFlags(command *cobra.Command, choice *cmdline.YearChoice) {
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.IntVar(&choice.Year, "year", 0, "the calendar `YEAR` of the case")

@@ -7,7 +7,7 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge"
 	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
-	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 )
 
 func newInstallAMIRISCommand() *cobra.Command {
@@ -24,7 +24,7 @@ works is never replaced by one that does not.`,
   pgep install amiris --from amiris-core_4.1.3-jar-with-dependencies.jar`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			options.Notify = shell.Notifier(command)
+			options.Notify = cmdline.Notifier(command)
 			if err := amirisbridge.Install(command.Context(), options); err != nil {
 				return err
 			}
@@ -59,7 +59,7 @@ also serves compute nodes that share the cache folder but lack this machine's Ja
 		Example: "  pgep install java",
 		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			java, err := jvm.InstallJava(command.Context(), shell.Notifier(command))
+			java, err := jvm.InstallJava(command.Context(), cmdline.Notifier(command))
 			if err != nil {
 				return err
 			}

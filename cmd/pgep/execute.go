@@ -9,16 +9,16 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
-	"github.com/pgep-model/pgep/internal/platform/shell"
 	"github.com/pgep-model/pgep/system"
 )
 
 const (
-	exitDone     = int(shell.Done)
-	exitFailed   = int(shell.Failed)
-	exitBadInput = int(shell.BadInput)
-	exitStopped  = int(shell.Stopped)
+	exitDone     = int(cmdline.Done)
+	exitFailed   = int(cmdline.Failed)
+	exitBadInput = int(cmdline.BadInput)
+	exitStopped  = int(cmdline.Stopped)
 )
 
 // execute runs one command line and returns its exit code.
@@ -32,7 +32,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	prepare(root, &started)
 
 	command, err := root.ExecuteContextC(ctx)
-	var exit shell.Exit
+	var exit cmdline.Exit
 	switch {
 	case err == nil:
 		return exitDone
@@ -69,7 +69,7 @@ func prepare(command *cobra.Command, started *bool) {
 			if doing == "" {
 				return run(c, args)
 			}
-			_, err := parallel.Await(c.Context(), doing, shell.Notifier(c), func() (any, error) { return nil, run(c, args) })
+			_, err := parallel.Await(c.Context(), doing, cmdline.Notifier(c), func() (any, error) { return nil, run(c, args) })
 			return err
 		}
 	}

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/internal/platform/highs"
-	"github.com/pgep-model/pgep/internal/platform/shell"
 )
 
 func newInstallCommand(amiris, java *cobra.Command) *cobra.Command {
@@ -31,7 +31,7 @@ the system's, so it also serves compute nodes that share the cache folder.`,
 		Example: "  pgep install highs",
 		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			library, err := highs.Install(command.Context(), shell.Notifier(command))
+			library, err := highs.Install(command.Context(), cmdline.Notifier(command))
 			if err != nil {
 				return err
 			}

@@ -7,8 +7,8 @@ import (
 
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/cases"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/internal/input/overview"
-	"github.com/pgep-model/pgep/internal/platform/shell"
 )
 
 func newValidateCommand() *cobra.Command {
@@ -19,7 +19,7 @@ func newValidateCommand() *cobra.Command {
 		Short: "Check a case and show how it is understood",
 		Long: `Check a case, and show its years, demand, technologies and scenario tree,
 and for each table of series the first and last time and the units taken.
-` + shell.CaseHelp + `
+` + cmdline.CaseHelp + `
 
 Faults end with exit code 2. Warnings of likely slips do not.`,
 		Example: `  pgep validate germany
@@ -35,7 +35,7 @@ Faults end with exit code 2. Warnings of likely slips do not.`,
 				return err
 			}
 			for _, warning := range file.Warnings {
-				shell.Notifier(command)("warning: " + warning)
+				cmdline.Notifier(command)("warning: " + warning)
 			}
 			if plan == "" {
 				return nil
@@ -45,7 +45,7 @@ Faults end with exit code 2. Warnings of likely slips do not.`,
 				return err
 			}
 			for _, warning := range planFile.Warnings {
-				shell.Notifier(command)("warning: " + warning)
+				cmdline.Notifier(command)("warning: " + warning)
 			}
 			fmt.Fprintf(command.OutOrStdout(), "The plan %s keeps to the case's units and capacity limits.\n", plan)
 			return nil

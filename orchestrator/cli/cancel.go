@@ -3,7 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/orchestrator/internal/study"
 )
 
@@ -16,7 +16,7 @@ so the same pgep run goes on where the jobs stopped.`,
 		Example: "  pgep cancel runs/co2",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			status, err := study.Cancel(command.Context(), args[0], shell.Notifier(command))
+			status, err := study.Cancel(command.Context(), args[0], cmdline.Notifier(command))
 			if err == nil {
 				status.Write(command.OutOrStdout(), false)
 			}

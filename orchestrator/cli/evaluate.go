@@ -3,7 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 )
 
@@ -12,7 +12,7 @@ func newEvaluateCommand() *cobra.Command {
 		Use:   "evaluate CASE --plan FILE",
 		Short: "Price a plan in a market",
 		Long: `Price a plan over all years, in central operation or in a market.
-` + shell.CaseHelp + `
+` + cmdline.CaseHelp + `
 
 The result is the exact expectation, unless --scenarios samples paths through
 the years. One seed gives the same paths for every plan and market.`,

@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pgep-model/pgep/cases"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/internal/output/progress"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
-	"github.com/pgep-model/pgep/internal/platform/shell"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 )
 
@@ -39,7 +39,7 @@ func bindRequest(command *cobra.Command, request *flags.Request, required ...str
 
 func oneCase(_ *cobra.Command, args []string) error {
 	if len(args) != 1 {
-		return fmt.Errorf("got %d arguments, want one: %s", len(args), shell.CaseHelp)
+		return fmt.Errorf("got %d arguments, want one: %s", len(args), cmdline.CaseHelp)
 	}
 	return nil
 }
@@ -73,7 +73,7 @@ func runRequest(command *cobra.Command, request *flags.Request) error {
 	}
 	progress.WriteSummary(command.OutOrStdout(), result.Dir, run)
 	if result.Stopped {
-		return shell.Stopped
+		return cmdline.Stopped
 	}
 	return nil
 }

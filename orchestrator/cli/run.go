@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
-	"github.com/pgep-model/pgep/internal/platform/shell"
 	"github.com/pgep-model/pgep/orchestrator/internal/study"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 	"github.com/pgep-model/pgep/system"
@@ -78,7 +78,7 @@ func (o runOptions) run(command *cobra.Command, file string) error {
 		return err
 	}
 	ctx, out := command.Context(), command.OutOrStdout()
-	o.Notify = shell.Notifier(command)
+	o.Notify = cmdline.Notifier(command)
 	if o.Dir == "" {
 		o.Dir = filepath.Join("runs", strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)))
 	}
@@ -134,9 +134,9 @@ func (o runOptions) attach(ctx context.Context) (*study.Status, error) {
 func exitOf(status *study.Status) error {
 	switch {
 	case status.Count(study.Failed) > 0:
-		return shell.Failed
+		return cmdline.Failed
 	case !status.AllDone():
-		return shell.Stopped
+		return cmdline.Stopped
 	}
 	return nil
 }

@@ -3,7 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 )
 
@@ -12,7 +12,7 @@ func newSimulateCommand() *cobra.Command {
 		Use:   "simulate CASE --year YEAR",
 		Short: "Operate one year hour by hour, with prices and rents",
 		Long: `Operate one year from empty stores, and write its hours and each node's rent.
-` + shell.CaseHelp,
+` + cmdline.CaseHelp,
 		Example: `  pgep simulate germany --year 2025 --out runs/2025
   pgep simulate germany --year 2025 --plan runs/dd/plan.csv --market amiris --check-duals --out runs/check`,
 	}, flags.Simulate(), "year")

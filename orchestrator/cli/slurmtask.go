@@ -3,7 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/orchestrator/internal/study"
 )
 
@@ -18,9 +18,9 @@ func newSlurmTaskCommand() *cobra.Command {
 		Args: cobra.RangeArgs(2, 3),
 		RunE: func(command *cobra.Command, args []string) error {
 			if command.Flags().Changed(study.RunFlag) {
-				return study.TaskRun(command.Context(), args[0], args[1], run, shell.Notifier(command))
+				return study.TaskRun(command.Context(), args[0], args[1], run, cmdline.Notifier(command))
 			}
-			return study.Task(command.Context(), args[0], args[1], shell.Notifier(command))
+			return study.Task(command.Context(), args[0], args[1], cmdline.Notifier(command))
 		},
 	}
 	command.Flags().IntVar(&run, study.RunFlag, 0, "do only the run with index `N`, for the job that has started this process")

@@ -3,7 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 )
 
@@ -12,7 +12,7 @@ func newSolveCommand() *cobra.Command {
 		Use:   "solve CASE",
 		Short: "Find the plan of least cost",
 		Long: `Find which capacity to build and retire at the least expected cost.
-` + shell.CaseHelp + `
+` + cmdline.CaseHelp + `
 
 The strategy says whose operating cost counts:
   dd    that of central, cost-minimising operation

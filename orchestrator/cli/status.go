@@ -3,7 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pgep-model/pgep/internal/platform/shell"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/orchestrator/internal/study"
 )
 
@@ -23,9 +23,9 @@ date, and exits as pgep run does.`,
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			var status *study.Status
 			if follow {
-				status, err = study.Await(command.Context(), args[0], shell.Notifier(command))
+				status, err = study.Await(command.Context(), args[0], cmdline.Notifier(command))
 			} else {
-				status, err = study.ReadStatus(command.Context(), args[0], shell.Notifier(command))
+				status, err = study.ReadStatus(command.Context(), args[0], cmdline.Notifier(command))
 			}
 			if err != nil {
 				return err

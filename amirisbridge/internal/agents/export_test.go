@@ -15,7 +15,7 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
-	"github.com/pgep-model/pgep/internal/input/caseyear"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -29,7 +29,7 @@ func noError(t *testing.T, err error) {
 // richYear needs every kind of agent but the one for hours without supply.
 func richYear(t *testing.T) *system.Year {
 	t.Helper()
-	year, err := caseyear.Choice{Case: "../../../testdata/cases/two-stores", Year: 2031, Outcome: "dear+cold", Settings: []string{
+	year, err := cmdline.YearChoice{Case: "../../../testdata/cases/two-stores", Year: 2031, Outcome: "dear+cold", Settings: []string{
 		"technologies.coal.markup=[-10, 5]", "technologies.wind.support_premium=20", "technologies.gas.availability=south",
 	}}.Load(func(string) {})
 	noError(t, err)

@@ -16,7 +16,7 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/caseimport"
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/internal/input/caseyear"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -85,7 +85,7 @@ func TestExportedYearComesBack(t *testing.T) {
 		"new names in the old format": {dispatch.Builtin{}, agents.Dialect{Format: agents.AMIRIS4.Format, Names: agents.Names5}, bidding},
 	} {
 		t.Run(name, func(t *testing.T) {
-			year, err := caseyear.Choice{Case: "../../../testdata/cases/two-stores", Year: 2031, Outcome: "dear+cold", Settings: trial.settings}.Load(func(string) {})
+			year, err := cmdline.YearChoice{Case: "../../../testdata/cases/two-stores", Year: 2031, Outcome: "dear+cold", Settings: trial.settings}.Load(func(string) {})
 			noError(t, err)
 			for i := range year.Plants {
 				if p := &year.Plants[i]; p.Storage.IsStore() {

@@ -10,7 +10,6 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge"
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
-	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
 	"github.com/pgep-model/pgep/dispatch"
 	"github.com/pgep-model/pgep/system"
 )
@@ -54,7 +53,7 @@ func TestAChangingFleetKeepsItsPricesThroughAnExport(t *testing.T) {
 }
 
 func TestRealAMIRISGivesAChangingFleetItsOldPrices(t *testing.T) {
-	if !jvm.Installed() {
+	if _, _, err := amirisbridge.Find(t.Context()); err != nil {
 		t.Skip("NOT TESTED AGAINST AMIRIS: run `pgep install amiris`, or set PGEP_AMIRIS_JAR")
 	}
 	market, err := amirisbridge.Open(t.Context(), amirisbridge.Options{Jobs: 1})

@@ -47,7 +47,7 @@ func TestFirstUseInstallsOnceAndSaysSo(t *testing.T) {
 		}))
 	})
 	t.Setenv(addressSetting, strings.Replace(address, "//", "//user:secret@", 1))
-	if Installed() {
+	if isInstalled() {
 		t.Error("installed from the start")
 	}
 	notices := &noticeLog{}
@@ -61,7 +61,7 @@ func TestFirstUseInstallsOnceAndSaysSo(t *testing.T) {
 		})
 	}
 	group.Wait()
-	if !Installed() || requests.Load() != 1 || notices.count("Installing AMIRIS from http") != 1 || notices.count("secret") > 0 {
+	if !isInstalled() || requests.Load() != 1 || notices.count("Installing AMIRIS from http") != 1 || notices.count("secret") > 0 {
 		t.Errorf("%d downloads, notices %q", requests.Load(), notices.lines)
 	}
 }
@@ -295,7 +295,7 @@ func TestAJarThatFailsItsTrialIsNeverInstalled(t *testing.T) {
 	useFakesWithoutJar(t)
 	t.Setenv(addressSetting, serveJobs(t, map[string][]byte{"deploy:jar": fakeJar("5", nil)}))
 	_, err := Open(t.Context(), Options{Try: refusing("5")})
-	if wantError(t, err, "a wrong price", "Nothing was changed"); Installed() {
+	if wantError(t, err, "a wrong price", "Nothing was changed"); isInstalled() {
 		t.Error("the refused jar was installed")
 	}
 	passed, _, err := Install(t.Context(), InstallOptions{From: writeFile(t, filepath.Join(t.TempDir(), "a.jar"), fakeJar("4", nil)), Try: refusing("5")})
@@ -331,4 +331,13 @@ func TestJavaIsGivenNoSecrets(t *testing.T) {
 	if strings.Contains(strings.Join(javaEnvironment(), " "), "the-hidden-word") {
 		t.Error("a JVM would inherit a token or a password")
 	}
+}
+
+// isInstalled reports whether a jar and a Java are there without any download.
+func isInstalled() bool {
+	jar, err := FindJar()
+	if err == nil {
+		_, err = FindJava(context.Background(), jar)
+	}
+	return err == nil
 }

@@ -52,7 +52,7 @@ func TestTheLauncherOnARealJVM(t *testing.T) {
 	t.Setenv(heapSetting, "32")
 	t.Setenv("LC_ALL", "C")
 	t.Setenv("JAVA_TOOL_OPTIONS", "-XX:+UseParallelGC")
-	if !Installed() {
+	if !isInstalled() {
 		t.Skip("NOT TESTED: the Java launcher needs Java 11 or newer")
 	}
 

@@ -14,15 +14,6 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// Installed reports whether a jar and a Java are there without any download.
-func Installed() bool {
-	jar, err := FindJar()
-	if err == nil {
-		_, err = FindJava(context.Background(), jar)
-	}
-	return err == nil
-}
-
 // A localRunner starts each JVM in a temporary folder of its own.
 type localRunner struct {
 	javaPath, jarPath string

@@ -22,7 +22,7 @@ func openReal(t *testing.T) (*Pool, *noticeLog, [][]byte) {
 	t.Helper()
 	jar, _ := FindJar()
 	java, _ := FindJava(t.Context(), jar)
-	if !Installed() {
+	if !isInstalled() {
 		t.Skip("NOT TESTED: needs AMIRIS and Java; run \"pgep install amiris\" or set " + jarSetting)
 	}
 	isolate(t)

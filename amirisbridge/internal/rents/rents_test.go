@@ -20,14 +20,14 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/amirisbridge/internal/rents"
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/internal/input/caseyear"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/system"
 )
 
 var update = flag.Bool("update", false, "record testdata again; needs PGEP_TEST_AMIRISPY, PGEP_AMIRIS_JAR and java on the PATH")
 
 // recordedYear is the year whose export amirispy ran for testdata.
-var recordedYear = caseyear.Choice{Case: "../../../testdata/cases/storage-tree", Year: 2031}
+var recordedYear = cmdline.YearChoice{Case: "../../../testdata/cases/storage-tree", Year: 2031}
 
 const marketFile = agents.MarketClass + ".csv"
 
@@ -126,8 +126,8 @@ func TestRentsOfACaseAreNearTheCentralOnes(t *testing.T) {
 	central, err := dispatch.Central{}.Operate(t.Context(), year)
 	noError(t, err)
 	dir, output := resultFolder(t)
-	fromBinary, warnings := run(t, rents.Request{Choice: recordedYear, Result: output}, rent)
-	fromCSV, moreWarnings := run(t, rents.Request{Choice: recordedYear, Result: dir}, rent)
+	fromBinary, warnings := run(t, rents.Request{YearChoice: recordedYear, Result: output}, rent)
+	fromCSV, moreWarnings := run(t, rents.Request{YearChoice: recordedYear, Result: dir}, rent)
 	if warnings+moreWarnings != "" || len(fromBinary) != len(year.Plants) {
 		t.Errorf("got %d rents for %d nodes, and warnings %q", len(fromBinary), len(year.Plants), warnings+moreWarnings)
 	}
@@ -139,7 +139,7 @@ func TestRentsOfACaseAreNearTheCentralOnes(t *testing.T) {
 
 func TestAScenariosOwnPlantsHaveTheRentsOfTheCase(t *testing.T) {
 	dir, output := resultFolder(t)
-	ofCase, _ := run(t, rents.Request{Choice: recordedYear, Result: output}, rent)
+	ofCase, _ := run(t, rents.Request{YearChoice: recordedYear, Result: output}, rent)
 	for _, result := range []string{dir, output} {
 		ofAgents, warnings := run(t, rents.Request{Result: result}, rent)
 		compared := 0
@@ -157,7 +157,7 @@ func TestAScenariosOwnPlantsHaveTheRentsOfTheCase(t *testing.T) {
 
 func TestAResultOfAnotherOutcomeIsPointedOut(t *testing.T) {
 	_, output := resultFolder(t)
-	request := rents.Request{Choice: recordedYear, Result: output}
+	request := rents.Request{YearChoice: recordedYear, Result: output}
 	request.Settings = []string{"co2_price=1"}
 	if energy, warnings := run(t, request, "energy_mwh"); len(energy) > 0 || !strings.Contains(warnings, "is not the dispatch of") {
 		t.Errorf("got energy %v and warnings %q", energy, warnings)
@@ -174,7 +174,7 @@ func TestBadResultsAreRefused(t *testing.T) {
 	for want, spoil := range map[string]func(dir string, q *rents.Request){
 		"may be cut off":      edit(marketFile, func(b []byte) []byte { return b[:len(b)-3] }),
 		"for 47 of 48 hours":  dropLastLine,
-		"runs for 48":         func(dir string, q *rents.Request) { dropLastLine(dir, q); q.Choice = caseyear.Choice{} },
+		"runs for 48":         func(dir string, q *rents.Request) { dropLastLine(dir, q); q.YearChoice = cmdline.YearChoice{} },
 		"line 1: want":        edit(marketFile, func(b []byte) []byte { return bytes.ReplaceAll(b, []byte(";"), []byte(",")) }),
 		"line 2: TimeStep":    edit(marketFile, func(b []byte) []byte { return bytes.Replace(b, []byte("2031-01-01"), []byte("1.1.2031"), 1) }),
 		"twice in hour 0":     edit(marketFile, func(b []byte) []byte { return append(b, "1;2031-01-01_00:00:04;1;1;1\n"...) }),
@@ -189,11 +189,11 @@ func TestBadResultsAreRefused(t *testing.T) {
 		},
 		"do not describe the plants": func(dir string, q *rents.Request) {
 			noError(t, os.Remove(filepath.Join(dir, "output.pb")))
-			q.Choice = caseyear.Choice{}
+			q.YearChoice = cmdline.YearChoice{}
 		},
 	} {
 		dir, _ := resultFolder(t)
-		request := rents.Request{Choice: recordedYear, Result: dir, Out: filepath.Join(dir, "out")}
+		request := rents.Request{YearChoice: recordedYear, Result: dir, Out: filepath.Join(dir, "out")}
 		spoil(dir, &request)
 		_, err := request.Run(io.Discard, func(string) {})
 		if !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {

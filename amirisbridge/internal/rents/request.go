@@ -5,7 +5,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/pgep-model/pgep/internal/input/caseyear"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
@@ -13,7 +13,7 @@ import (
 
 // A Request holds the arguments of "pgep duals".
 type Request struct {
-	caseyear.Choice
+	cmdline.YearChoice
 	Result, Out string
 	Overwrite   bool
 }

@@ -19,10 +19,10 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
 	"github.com/pgep-model/pgep/amirisbridge/internal/rents"
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/internal/input/caseyear"
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 )
 
-var markedUpYear = caseyear.Choice{Case: "../../../testdata/cases/no-storage", Year: 2031, Settings: []string{
+var markedUpYear = cmdline.YearChoice{Case: "../../../testdata/cases/no-storage", Year: 2031, Settings: []string{
 	"technologies.coal.markup=[-10, 5]", "technologies.gas.markup=7",
 }}
 
@@ -78,8 +78,8 @@ func wantBuiltinMarket(t *testing.T, result string) {
 	noError(t, err)
 	want, err := dispatch.Builtin{}.Operate(t.Context(), year)
 	noError(t, err)
-	got, warnings := run(t, rents.Request{Choice: markedUpYear, Result: result}, rent)
-	energy, _ := run(t, rents.Request{Choice: markedUpYear, Result: result}, "energy_mwh")
+	got, warnings := run(t, rents.Request{YearChoice: markedUpYear, Result: result}, rent)
+	energy, _ := run(t, rents.Request{YearChoice: markedUpYear, Result: result}, "energy_mwh")
 	for i, p := range year.Plants {
 		wantNear(t, p.Name+"'s rent", got[p.Name], want.Plants[i].RentEURPerMW, 1e-9)
 		wantNear(t, p.Name+"'s energy", energy[p.Name], want.Plants[i].EnergyMWh, 1e-9)
@@ -97,14 +97,14 @@ func TestMarkupsAreReadInBothFormats(t *testing.T) {
 	wantBuiltinMarket(t, recorded)
 	wantBuiltinMarket(t, asOfAMIRIS5)
 
-	ofCase, _ := run(t, rents.Request{Choice: markedUpYear, Result: recorded}, rent)
+	ofCase, _ := run(t, rents.Request{YearChoice: markedUpYear, Result: recorded}, rent)
 	want, _ := run(t, rents.Request{Result: recorded}, rent)
 	if got, warnings := run(t, rents.Request{Result: asOfAMIRIS5}, rent); !maps.Equal(got, want) || len(got) < len(ofCase) || warnings != "" {
 		t.Errorf("got the agents' rents %v and warnings %q, want %v", got, warnings, want)
 	}
 	unmarked := markedUpYear
 	unmarked.Settings = unmarked.Settings[1:]
-	if _, warnings := run(t, rents.Request{Choice: unmarked, Result: asOfAMIRIS5}, rent); !strings.Contains(warnings, "is not the dispatch of") {
+	if _, warnings := run(t, rents.Request{YearChoice: unmarked, Result: asOfAMIRIS5}, rent); !strings.Contains(warnings, "is not the dispatch of") {
 		t.Errorf("a missing mark-up goes unnoticed; warnings %q", warnings)
 	}
 }

@@ -1,5 +1,4 @@
-// Package caseyear finds the year of a case that a command line names.
-package caseyear
+package cmdline
 
 import (
 	"strings"
@@ -8,8 +7,8 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// A Choice names one year and outcome of a plan.
-type Choice struct {
+// A YearChoice names one year and outcome of a plan.
+type YearChoice struct {
 	Case     string
 	Settings []string // as casefile.Load takes them
 	Year     int
@@ -18,7 +17,7 @@ type Choice struct {
 }
 
 // Load reads the case and the plan, and passes on the case's warnings.
-func (choice Choice) Load(warn func(string)) (*system.Year, error) {
+func (choice YearChoice) Load(warn func(string)) (*system.Year, error) {
 	file, err := casefile.Load(choice.Case, choice.Settings...)
 	if err != nil {
 		return nil, err
@@ -27,7 +26,7 @@ func (choice Choice) Load(warn func(string)) (*system.Year, error) {
 		warn("warning: " + warning)
 	}
 	c := file.Case
-	t, outcome, err := Find(c, choice.Year, choice.Outcome)
+	t, outcome, err := FindYear(c, choice.Year, choice.Outcome)
 	if err != nil {
 		return nil, err
 	}
@@ -45,9 +44,9 @@ func (choice Choice) Load(warn func(string)) (*system.Year, error) {
 	return c.Year(t, outcome, c.CapacityMW(plan, t)), nil
 }
 
-// Find returns the indices of a calendar year and of its outcome of a name, or
+// FindYear returns the indices of a calendar year and of its outcome of a name, or
 // of its first outcome if the name is empty.
-func Find(c *system.Case, year int, name string) (t, outcome int, err error) {
+func FindYear(c *system.Case, year int, name string) (t, outcome int, err error) {
 	if t = year - c.FirstYear; t < 0 || t >= c.Years {
 		return 0, 0, system.BadInputf("--year: got %d, want one of the case's years, %d to %d", year, c.FirstYear, c.FirstYear+c.Years-1)
 	}

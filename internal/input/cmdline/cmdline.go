@@ -1,10 +1,9 @@
-// Package shell holds what pgep's commands share, whichever wing they are in.
-package shell
+// Package cmdline holds what pgep's commands share, whichever wing they are in.
+package cmdline
 
 import (
 	"fmt"
-
-	"github.com/spf13/cobra"
+	"io"
 )
 
 // An Exit is an exit code. As an error, it ends a command that has already
@@ -25,6 +24,6 @@ func (e Exit) Error() string { return fmt.Sprintf("exit code %d", int(e)) }
 const CaseHelp = "For CASE, give a case's folder or YAML file, or a bundled case by name."
 
 // Notifier returns a function that prints notices, such as of downloads.
-func Notifier(command *cobra.Command) func(string) {
+func Notifier(command interface{ ErrOrStderr() io.Writer }) func(string) {
 	return func(notice string) { fmt.Fprintln(command.ErrOrStderr(), notice) }
 }
