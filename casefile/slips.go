@@ -160,7 +160,8 @@ func (l *loader) warnOfDemand(f *field) {
 	peakMW := slices.Max(l.c.Series[l.c.DemandSeries]) * l.c.DemandScale[0]
 	existingMW, possibleMW := 0.0, 0.0
 	for i := range l.c.Nodes {
-		if l.c.Nodes[i].IsOpen(l.c.FirstYear) {
+		const backstopMW = 1e7 // more than any real fleet
+		if l.c.Nodes[i].IsOpen(l.c.FirstYear) && l.c.Nodes[i].ExistingMW < backstopMW {
 			existingMW += l.c.Nodes[i].ExistingMW
 		}
 		possibleMW += l.c.Nodes[i].ExistingMW + l.c.Nodes[i].MaxBuildMW

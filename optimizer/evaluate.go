@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
@@ -16,21 +17,25 @@ const exactGap = 1e-9
 
 // Evaluate prices a plan, which must have the case's shape.
 func Evaluate(ctx context.Context, c *system.Case, plan *system.Plan, options EvaluateOptions) (*Evaluation, error) {
-	err := errors.Join(within("number of scenarios", options.Scenarios, 0, mostSamples), c.CheckPlan(plan))
+	e, err := parallel.Await(ctx, "checking the plan", nil, func() (*evaluator, error) {
+		if err := errors.Join(within("number of scenarios", options.Scenarios, 0, mostSamples), c.CheckPlan(plan)); err != nil {
+			return nil, err
+		}
+		e := newEvaluator(c, plan, sddp.New(c, options.Jobs))
+		if options.Scenarios > 0 {
+			e.paths = e.measure.Paths(options.Scenarios, options.Seed, evaluationStream)
+			e.measure = e.measure.OfPaths(e.paths)
+		}
+		return e, nil
+	})
 	if err != nil {
 		return nil, err
-	}
-	operator := sddp.New(c, options.Jobs)
-	e := newEvaluator(c, plan, operator)
-	if options.Scenarios > 0 {
-		e.paths = e.measure.Paths(options.Scenarios, options.Seed, evaluationStream)
-		e.measure = e.measure.OfPaths(e.paths)
 	}
 	if options.Market == nil {
 		evaluation, _, err := e.central(ctx, false)
 		return evaluation, err
 	}
-	market := newMarketModel(options.Market, operator, options.Jobs, options.MarketJobs, &reporter{listener: options.Progress})
+	market := newMarketModel(options.Market, e.operator, options.Jobs, options.MarketJobs, &reporter{listener: options.Progress})
 	market.paths, market.measure, market.shown = e.paths, e.measure, e.measure
 	return e.market(ctx, market)
 }

@@ -209,6 +209,7 @@ func TestABackstopDoesNotHideWhatWasBuilt(t *testing.T) {
 	do(t, "import pypsa . --out case")
 	said := do(t, "solve case --out out")
 	wantParts(t, said, "Capacity, MW", "slack (backstop)")
+	wantNone(t, said, "but 1e+09 MW exist")
 	for i, node := range columnOf(t, "out/plan.csv", "node") {
 		if mw, _ := strconv.ParseFloat(columnOf(t, "out/plan.csv", "capacity_mw")[i], 64); mw < 1e6 {
 			wantParts(t, strings.Join(strings.Fields(said), " "), fmt.Sprintf("%s %.1f", node, mw))

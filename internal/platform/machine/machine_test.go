@@ -44,8 +44,8 @@ func TestTheTightestLimitIsTheRoom(t *testing.T) {
 	}{
 		{"unlimited", "max", 8000, "this machine"},
 		{"unlimited", "2147483648", 2048, "job or container"},
-		{"4294967296", "max", 4096 - 1024 + 100, "ulimit -v"},
-		{"4294967296", "2147483648", 2048, "job or container"},
+		{"4294967296", "max", (4096-1024+100)*7/10 - 300, "ulimit -v"},
+		{"4294967296", "1073741824", 1024, "job or container"},
 	} {
 		mb, source := roomWithin(8000, 100, fstest.MapFS{
 			"proc/self/cgroup":         {Data: []byte("0::/\n")},

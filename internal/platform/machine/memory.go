@@ -79,8 +79,10 @@ func roomWithin(freeMB, idleMB int, root fs.FS) (mb int, source string) {
 	}
 	if limitBytes, isSet := numberAfter(root, "proc/self/limits", "Max address space"); isSet {
 		takenKB, _ := numberAfter(root, "proc/self/status", "VmSize:")
-		if leftMB := max(0, int(limitBytes/megabyte-takenKB/1024)+idleMB); leftMB < mb {
-			mb, source = leftMB, "left by ulimit -v"
+		leftMB := max(0, int(limitBytes/megabyte-takenKB/1024)+idleMB)
+		// As measured, new threads and growing arrays reserve addresses that they never fill.
+		if usableMB := max(leftMB*7/10-300, leftMB/3); usableMB < mb {
+			mb, source = usableMB, "usable within ulimit -v"
 		}
 	}
 	return mb, source
