@@ -2,9 +2,11 @@ package optimizer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 	"github.com/pgep-model/pgep/system"
@@ -29,6 +31,9 @@ func (s *solver) conclude(ctx context.Context, stop Status) (*Result, error) {
 // those numbers. Until then the status is only that of a stop.
 func (s *solver) report(ctx context.Context, r *Result) error {
 	grace := s.history.grace
+	if _, err := parallel.Await(ctx, "checking the plan", nil, func() (any, error) { return nil, s.c.CheckPlan(r.Plan) }); errors.Is(err, system.ErrBadInput) {
+		return fmt.Errorf("the plan that was found breaks a limit; please report this case: %v", err) //nolint:errorlint // it is no bad input
+	}
 	if s.dd.lower.validEUR == unknownEUR {
 		if _, err := s.dd.relax(grace); err != nil && !wasStopped(grace, err) {
 			return err

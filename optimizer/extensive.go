@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/extensive"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 )
@@ -14,7 +15,7 @@ func (s *solver) solveExtensive(ctx context.Context) (*Result, error) {
 	if value := s.space.Extreme(); value != "" {
 		return s.solveExtreme(ctx, value)
 	}
-	solved, err := abandonable(s.history.grace, func() (extensive.Result, error) {
+	solved, err := parallel.Await(s.history.grace, "solving the extensive form", nil, func() (extensive.Result, error) {
 		return extensive.Solve(ctx, s.library, s.c, extensive.Options{Gap: s.options.Gap, MPSFile: s.options.MPSFile})
 	})
 	if wasStopped(s.history.grace, err) {

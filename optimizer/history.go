@@ -59,7 +59,7 @@ func (h *history) iterate(ctx context.Context, warmUp bool, state [][]float64, r
 	}
 	switch {
 	case runCtx.Err() != nil:
-		return stopStatus(ctx), nil
+		return stopStatus(ctx), nil //nolint:nilerr // a stop is a status
 	case !replays && !warmUp && h.maxIterations > 0 && len(h.iterations) >= h.maxIterations:
 		return IterationLimit, nil
 	}

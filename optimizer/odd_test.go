@@ -57,7 +57,26 @@ var oddities = map[string]func(*system.Case){
 	"lost load is cheapest":       func(c *system.Case) { c.LostLoadEURPerMWh = 0.01 },
 	"lost load is all but barred": func(c *system.Case) { c.LostLoadEURPerMWh = 1e7 },
 	"only the worst counts":       func(c *system.Case) { c.Risk = system.Risk{CVaRWeight: 1, CVaRTail: 0.1} },
-	"wind is paid to run":         func(c *system.Case) { c.Nodes[wind].VariableEURPerMWh = system.Yearly{-40, -40} },
+	"a split trial lands on whole units": func(c *system.Case) {
+		c.Years, c.Outcomes, c.Nodes = 1, [][]system.Outcome{{{Probability: 1, DemandFactor: 1}}}, c.Nodes[:2]
+		c.Series = map[string][]float64{"load": {100, 80, 120, 90}, "wind": {0, 0.3, 0.6, 0.1}}
+		c.Nodes[wind].ExistingMW, c.Nodes[wind].MaxBuildMW, c.Nodes[wind].UnitMW, c.Nodes[wind].AnnuityEURPerMW = 0, 100, 50, system.Yearly{160_750}
+		c.Nodes[1].ExistingMW, c.Nodes[1].MaxBuildMW, c.Nodes[1].FixedEURPerMW, c.Nodes[1].VariableEURPerMWh = 150, 0, nil, system.Yearly{80}
+	},
+	"what plants are paid nearly cancels their cost": func(c *system.Case) {
+		c.Years, c.Outcomes = 1, [][]system.Outcome{{{Probability: 1, DemandFactor: 1}}}
+		c.Series["load"], c.Nodes[battery].AnnuityEURPerMW = []float64{100, 80, 120, 90}, system.Yearly{1e7}
+		c.Nodes[wind].ExistingMW, c.Nodes[wind].MaxBuildMW, c.Nodes[wind].Availability = 0, 500, system.Availability{Share: 1}
+		c.Nodes[wind].VariableEURPerMWh, c.Nodes[wind].AnnuityEURPerMW = system.Yearly{-10}, system.Yearly{71_170}
+		c.Nodes[1].ExistingMW, c.Nodes[1].MaxBuildMW = 0, 0
+	},
+	"a backstop costs more to retire than to keep": func(c *system.Case) {
+		c.Nodes[1].ExistingMW, c.Nodes[1].UnitMW, c.Nodes[1].RetireEURPerMW, c.Nodes[1].FixedEURPerMW = 1e6, 0, 100, system.Yearly{5, 80}
+	},
+	"a backstop must stay, and grow": func(c *system.Case) {
+		c.Nodes[1].ExistingMW, c.Nodes[1].UnitMW, c.Technologies[1].MinCapacityMW = 2e5, 0, system.Yearly{0, 2e5 + 20}
+	},
+	"wind is paid to run": func(c *system.Case) { c.Nodes[wind].VariableEURPerMWh = system.Yearly{-40, -40} },
 	"wind is paid to run and stores have no limit": func(c *system.Case) {
 		c.Nodes[wind].VariableEURPerMWh, c.Nodes[battery].MaxBuildMW = system.Yearly{-40, -40}, math.Inf(1)
 	},

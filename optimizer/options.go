@@ -86,7 +86,7 @@ type Options struct {
 
 	Checkpoint Checkpoint     // may be nil
 	Progress   func(Progress) // may be nil; calls never overlap
-	Notify     func(string)   // may be nil; hears of downloads
+	Notify     func(string)   // may be nil; hears of downloads and other long waits
 }
 
 // DefaultOptions returns the options of "pgep solve" without flags.

@@ -47,7 +47,7 @@ func newProposer(b *benders) proposer {
 func keyOf(point master.Point) string { return digest("", point) }
 
 func (p *proposer) observe(c candidate, improves, accurate bool) {
-	if accurate {
+	if accurate && c.whole { // a split trial may land on whole units, but is never the incumbent
 		p.tried[keyOf(c.point)] = true
 	}
 	if improves {

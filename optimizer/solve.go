@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/platform/highs"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 	"github.com/pgep-model/pgep/system"
@@ -51,14 +52,14 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 		ctx, cancel = context.WithDeadlineCause(ctx, began.Add(options.TimeLimit), errTimeLimit)
 		defer cancel()
 	}
-	grace, cancel := withGrace(ctx)
+	grace, cancel := parallel.Lingering(ctx, graceTime)
 	defer cancel()
 
 	s := &solver{c: c, options: options, library: library, history: history{
 		journal: journal{options.Checkpoint}, reporter: &reporter{listener: options.Progress},
 		began: began, maxIterations: options.MaxIterations, grace: grace,
 	}}
-	_, err = abandonable(grace, func() (any, error) { return nil, s.prepare(grace) })
+	_, err = parallel.Await(grace, "setting up the master problem", options.Notify, func() (any, error) { return nil, s.prepare(grace) })
 	if wasStopped(grace, err) {
 		err = fmt.Errorf("stopped before there was a first plan: %w", context.Cause(ctx))
 	}

@@ -247,7 +247,7 @@ func (r *run) write(ctx context.Context, folder *rundir.Folder, computed *result
 	if err != nil {
 		return err
 	}
-	late, release := parallel.Lingering(ctx)
+	late, release := parallel.Lingering(ctx, parallel.Moment)
 	defer release()
 	for i, file := range files {
 		files[i].Write = func(w io.Writer) error { return file.Write(stoppable{w, late.Err}) }

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// grace lets work that is nearly done finish after a stop.
-	grace = 700 * time.Millisecond
+	// Moment lets work that is nearly done finish after a stop.
+	Moment = 700 * time.Millisecond
 	// Long work is told of after firstNotice, and then at every noticeInterval.
 	firstNotice, noticeInterval = 2 * time.Second, 10 * time.Second
 )
@@ -29,7 +29,7 @@ func Await[T any](ctx context.Context, doing string, notify func(string), work f
 		result, err := work()
 		finish <- func() (T, error) { return result, err }
 	}()
-	late, release := Lingering(ctx)
+	late, release := Lingering(ctx, Moment)
 	defer release()
 	for start, notice := time.Now(), time.After(firstNotice); ; notice = time.After(noticeInterval) {
 		select {
@@ -45,9 +45,9 @@ func Await[T any](ctx context.Context, doing string, notify func(string), work f
 	}
 }
 
-// Lingering returns a context that ends a moment after ctx.
-func Lingering(ctx context.Context) (late context.Context, release func()) {
+// Lingering returns a context that ends some time after ctx.
+func Lingering(ctx context.Context, wait time.Duration) (late context.Context, release func()) {
 	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(wait, cancel) })
 	return late, func() { stop(); cancel() }
 }

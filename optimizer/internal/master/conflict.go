@@ -72,6 +72,9 @@ func (s *Space) search(ctx context.Context, library *highs.Library, limits []lim
 	for j, d := range s.decisions {
 		// The node's total bounds a build, so that the limit can be named.
 		columns[j] = highs.Column{Cost: d.stepMW / s.unitMW, Upper: infinity, Integer: d.whole}
+		if d.keeps {
+			columns[j].Upper = d.most
+		}
 	}
 	rows := make([]highs.Row, len(limits))
 	for k, l := range limits {

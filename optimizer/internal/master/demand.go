@@ -42,6 +42,7 @@ func (c *Cost) addFloor() {
 		for _, price := range []float64{lowest, 0} {
 			if floor := c.keep(rowAt(price), false); !floor.loaded {
 				floor.permanent, floor.loaded = true, true
+				m.condition(floor)
 				m.loaded = append(m.loaded, floor)
 			}
 		}

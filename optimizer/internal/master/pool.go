@@ -39,7 +39,8 @@ func (c *Cost) keep(row highs.Row, pinned bool) *cut {
 			return known
 		}
 	}
-	added := &cut{exact: row, row: c.m.soften(row), pinned: pinned}
+	added := &cut{exact: row, pinned: pinned}
+	c.m.condition(added)
 	c.pool[bounded] = append(c.pool[bounded], added)
 	return added
 }

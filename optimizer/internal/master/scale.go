@@ -73,6 +73,13 @@ func (s *Space) Extreme() string {
 	return ""
 }
 
+// condition sets the row that HiGHS gets for a cut. A floor must stay firm.
+func (m *Master) condition(c *cut) {
+	if c.row = c.exact; !c.permanent {
+		c.row = m.soften(c.exact)
+	}
+}
+
 // soften returns a cut in a form that HiGHS can solve with. Where lost load
 // costs 1e10 EUR/MWh, the cut θ + μ·x ≥ a is as steep as a wall. It becomes
 //
@@ -146,10 +153,12 @@ func (m *Master) solverMost(j int) float64 {
 // fit changes the unit of money or the price of a shortfall if they do not suit
 // a solution, and reports whether it did.
 func (m *Master) fit(solution *highs.Solution) (changed bool, err error) {
-	size, penalty := math.Abs(solution.Objective), m.penalty(solution)
+	size, turnover, penalty := math.Abs(solution.Objective), m.turnover(solution), m.penalty(solution)
 	switch {
-	case size > mostObjective, size < leastObjective && size*m.unitEUR > m.noiseEUR:
+	case size > mostObjective:
 		return true, m.rescale(m.unitEUR * size / usualObjective)
+	case turnover < leastObjective && turnover*m.unitEUR > m.noiseEUR:
+		return true, m.rescale(m.unitEUR * turnover / usualObjective)
 	case penalty == 0 || solution.Values[m.shortfall] <= 100*feasibilityTolerance:
 		return false, nil
 	case m.columns[m.shortfall].Cost >= mostShortfallCost:
@@ -160,6 +169,15 @@ func (m *Master) fit(solution *highs.Solution) (changed bool, err error) {
 	}
 	m.columns[m.shortfall].Cost *= 30
 	return true, m.relaxation.SetCosts([]int32{m.shortfall}, []float64{m.columns[m.shortfall].Cost})
+}
+
+// turnover returns the size of the objective's terms, which may cancel.
+func (m *Master) turnover(solution *highs.Solution) float64 {
+	total := 0.0
+	for j, value := range solution.Values {
+		total += math.Abs(m.columns[j].Cost * value)
+	}
+	return total
 }
 
 // penalty returns what a solution pays for a shortfall. Once the scale fits, that
@@ -183,7 +201,7 @@ func (m *Master) rescale(unitEUR float64) error {
 		for k := 1; k < len(cut.exact.Values); k++ {
 			cut.exact.Values[k] *= factor
 		}
-		cut.row = m.soften(cut.exact)
+		m.condition(cut)
 	}
 	m.Close()
 	return m.open()

@@ -151,7 +151,7 @@ func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point, p
 		err = failure(ctx, solution)
 	}
 	// Near its tolerances, the solver cannot tell one plan from another.
-	if !trusted || math.Abs(solution.Objective) < leastObjective/100 {
+	if !trusted || m.turnover(&solution) < leastObjective/100 {
 		solution.Bound = -infinity
 	}
 	return solution, err

@@ -60,8 +60,13 @@ func NewSpace(c *system.Case) *Space {
 				s.addDecision(decision{node: i, year: t}, node.UnitMW, node.MaxBuildMW)
 			}
 			if node.IsOpen(c.FirstYear + t) {
-				s.addRetirement(i, t)
+				s.addDecision(decision{node: i, year: t, retires: true}, node.RetireBlockMW(), node.ExistingMW)
 			}
+		}
+	}
+	for i := range c.Nodes {
+		if c.Nodes[i].ExistingMW > backstopUnits*s.unitMW {
+			s.simplifyBackstop(i)
 		}
 	}
 	s.addLimits()
@@ -93,23 +98,30 @@ func (s *Space) addDecision(d decision, blockMW, mostMW float64) {
 	s.decisions = append(s.decisions, d)
 }
 
-// addRetirement avoids a difference of huge numbers where a node is a backstop
-// of many times the peak: it stays if retiring is of no use, and otherwise the
-// first decision counts what is kept.
-func (s *Space) addRetirement(i, t int) {
-	node := &s.c.Nodes[i]
-	s.addDecision(decision{node: i, year: t, retires: true}, node.RetireBlockMW(), node.ExistingMW)
-	if node.ExistingMW <= 1000*s.unitMW {
+// backstopUnits is a thousand times the peak.
+const backstopUnits = 1e5
+
+// simplifyBackstop avoids a difference of huge numbers. If retiring is of no use,
+// the node stays. If it is best done at once, that decision counts what is kept.
+func (s *Space) simplifyBackstop(i int) {
+	isOwn := func(d decision) bool { return d.node == i && d.retires }
+	first := slices.IndexFunc(s.decisions, isOwn)
+	if first < 0 {
 		return
 	}
-	technology := system.Technology{MaxRetireShare: 1}
-	if k := slices.IndexFunc(s.c.Technologies, func(t system.Technology) bool { return t.Name == node.Technology }); k >= 0 {
-		technology = s.c.Technologies[k]
+	anyCostsLess := func(costEUR float64) bool {
+		return slices.ContainsFunc(s.decisions, func(d decision) bool { return isOwn(d) && d.costEUR < costEUR })
 	}
-	switch d := &s.decisions[len(s.decisions)-1]; {
-	case d.costEUR >= 0 && len(technology.MaxCapacityMW) == 0 && !s.isCountedUp[i]:
-		s.decisions = s.decisions[:len(s.decisions)-1]
-	case technology.MaxRetireShare >= 1 && (t == 0 || t == node.Opens-s.c.FirstYear):
+	hasCeiling, hasPace := false, false
+	for _, t := range s.c.Technologies {
+		if t.Name == s.c.Nodes[i].Technology {
+			hasCeiling, hasPace = slices.ContainsFunc(t.MaxCapacityMW, func(mw float64) bool { return mw < infinity }), t.MaxRetireShare < 1
+		}
+	}
+	switch d := &s.decisions[first]; {
+	case !hasCeiling && !anyCostsLess(0):
+		s.decisions = slices.DeleteFunc(s.decisions, isOwn)
+	case !hasPace && d.costEUR <= 0 && !anyCostsLess(d.costEUR):
 		s.isCountedUp[i], d.keeps, d.costEUR = true, true, -d.costEUR
 	}
 }
