@@ -1,6 +1,7 @@
 package master
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -88,16 +89,16 @@ func (m *Master) solveRelaxation(ctx context.Context) (highs.Solution, error) {
 }
 
 // DistrustBranchAndBound is told that a plan cost less than a bound of Whole.
-// Whole then does without HiGHS's presolve, and after a second time gives no bound.
+// Whole then asks for a second opinion, and after a second time gives no bound.
 func (m *Master) DistrustBranchAndBound() { m.distrust++ }
 
 // Whole solves the master with whole units to a relative gap, after Relax. The
 // search starts from a known plan. Branch and bound leaves no duals to check.
 func (m *Master) Whole(ctx context.Context, gap float64, known Point) (Proposal, error) {
 	for attempt := 0; ; attempt++ {
-		solution, err := m.branchAndBound(ctx, gap, known, m.distrust > 0)
-		if err != nil && ctx.Err() == nil {
-			solution, err = m.branchAndBound(ctx, gap, nil, true)
+		solution, err := m.branchAndBound(ctx, gap, known)
+		if ctx.Err() == nil && (err != nil || m.distrust > 0 || m.shortfall != absent) {
+			solution, err = m.secondOpinion(ctx, gap, solution, err)
 		}
 		if err != nil {
 			return Proposal{}, fmt.Errorf("master problem with whole units: %w", err)
@@ -115,7 +116,24 @@ func (m *Master) Whole(ctx context.Context, gap float64, known Point) (Proposal,
 	}
 }
 
-func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point, plainly bool) (highs.Solution, error) {
+// secondOpinion searches again without a start and without presolve, and keeps
+// the lower of both bounds. Beside steep cuts, either search may prune the optimum.
+func (m *Master) secondOpinion(ctx context.Context, gap float64, first highs.Solution, firstErr error) (highs.Solution, error) {
+	second, err := m.branchAndBound(ctx, gap, nil)
+	switch {
+	case firstErr != nil || ctx.Err() != nil:
+		return second, cmp.Or(err, ctx.Err())
+	case err != nil:
+		first.Bound = -infinity
+		return first, nil //nolint:nilerr // the plan is still of use
+	case first.Objective <= second.Objective:
+		first, second = second, first
+	}
+	second.Bound = min(first.Bound, second.Bound)
+	return second, nil
+}
+
+func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point) (highs.Solution, error) {
 	columns, rows, trusted := m.solverColumns(0), slices.Concat(m.rows, m.cutsForUnits()), m.distrust < 2
 	for j, d := range m.decisions {
 		columns[j].Integer = d.whole
@@ -139,8 +157,7 @@ func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point, p
 		start := make([]float64, len(columns))
 		copy(start, known)
 		err = errors.Join(err, model.SetStart(start))
-	}
-	if plainly {
+	} else {
 		err = errors.Join(err, model.SetOption("presolve", "off"))
 	}
 	if err != nil {
