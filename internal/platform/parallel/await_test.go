@@ -22,7 +22,7 @@ func TestAwaitTellsOfLongWorkAndLeavesItAfterAStop(t *testing.T) {
 		if want := []string{"still reading, after 2 s", "still reading, after 12 s"}; !slices.Equal(notices, want) {
 			t.Errorf("got the notices %q", notices)
 		}
-		if !errors.Is(err, context.Canceled) || time.Since(start) != 15*time.Second+grace {
+		if !errors.Is(err, context.Canceled) || time.Since(start) != 15*time.Second+Moment {
 			t.Errorf("got %v after %v", err, time.Since(start))
 		}
 		if got, err := Await(ctx, "reading", nil, func() (int, error) { return 7, nil }); got != 7 || err != nil {
