@@ -130,7 +130,11 @@ func TestWhatCannotMoveTheOptimumDoesNot(t *testing.T) {
 		method optimizer.Method
 		gap    float64
 	}{{optimizer.SDDP, 1e-3}, {optimizer.SDDP, 1e-3}, {optimizer.SDDP, 1e-5}, {optimizer.NBD, 1e-3}, {optimizer.Extensive, 1e-3}}
-	for seed := *firstSeed; seed < *firstSeed+seeds()/2; seed++ {
+	chosen := []uint64{10573} // its CO2 cap costs 1e17 a tonne
+	for k := range seeds() / 2 {
+		chosen = append(chosen, *firstSeed+k)
+	}
+	for _, seed := range chosen {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			plain := reliable(seed).c

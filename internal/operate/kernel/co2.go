@@ -55,7 +55,7 @@ func (w *Workspace) bracketCap(allowedT float64, future []model.Cut) error {
 		shadowEURPerT = 1
 	}
 	w.keep(allowedT)
-	for range 20 {
+	for range 40 { // up to 1e36 times the first, as lost load may stand for "never"
 		if err := w.operate(shadowEURPerT, future); err != nil {
 			return err
 		}
