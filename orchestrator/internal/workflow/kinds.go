@@ -1,8 +1,6 @@
 package workflow
 
 import (
-	"path/filepath"
-
 	"github.com/pgep-model/pgep/internal/output/report"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/disk"
@@ -52,10 +50,5 @@ func drawReport(out string, sources []Source) error {
 	if err != nil {
 		return err
 	}
-	for _, file := range report.Files(run) {
-		if err := disk.Write(filepath.Join(out, file.Name), file.Write); err != nil {
-			return err
-		}
-	}
-	return nil
+	return disk.WriteAll(out, report.Files(run))
 }
