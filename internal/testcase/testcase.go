@@ -78,3 +78,18 @@ func Scaled(c *system.Case, factor float64) *system.Case {
 	}
 	return &scaled
 }
+
+// SmallYear has a series, a mark-up and a store.
+func SmallYear() *system.Year {
+	always := system.Availability{Share: 1}
+	return &system.Year{
+		CalendarYear: 2030, Outcome: "cold", HourWeight: 8760.0 / 7, LostLoadEURPerMWh: 3000,
+		DemandMW: []float64{10, 100.0 / 3, 80, 130}, Series: map[string][]float64{"wind": {1, 0.1, 0.7, 0}},
+		Plants: []system.Plant{
+			{Name: "wind", Technology: "wind", CapacityMW: 60, Efficiency: 1, Availability: system.Availability{Series: "wind"}},
+			{Name: "gas", Technology: "gas", CapacityMW: 90, Efficiency: 0.4, Availability: always, FuelEURPerMWh: 21, Markup: system.Markup{HighEURPerMWh: 5}},
+			{Name: "store", Technology: "store", CapacityMW: 20, Efficiency: 1, Availability: always, Level: "store",
+				Storage: system.Storage{Hours: 2, ChargeEfficiency: 0.9, DischargeEfficiency: 0.9}},
+		},
+	}
+}

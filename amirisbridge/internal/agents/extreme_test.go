@@ -7,22 +7,9 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/internal/remote/worker"
+	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
 )
-
-func smallYear() *system.Year {
-	always := system.Availability{Share: 1}
-	return &system.Year{
-		CalendarYear: 2030, Outcome: "cold", HourWeight: 8760.0 / 7, LostLoadEURPerMWh: 3000,
-		DemandMW: []float64{10, 100.0 / 3, 80, 130}, Series: map[string][]float64{"wind": {1, 0.1, 0.7, 0}},
-		Plants: []system.Plant{
-			{Name: "wind", Technology: "wind", CapacityMW: 60, Efficiency: 1, Availability: system.Availability{Series: "wind"}},
-			{Name: "gas", Technology: "gas", CapacityMW: 90, Efficiency: 0.4, Availability: always, FuelEURPerMWh: 21, Markup: system.Markup{HighEURPerMWh: 5}},
-			{Name: "store", Technology: "store", CapacityMW: 20, Efficiency: 1, Availability: always, Level: "store",
-				Storage: system.Storage{Hours: 2, ChargeEfficiency: 0.9, DischargeEfficiency: 0.9}},
-		},
-	}
-}
 
 func numbersOf(v reflect.Value) (numbers []reflect.Value) {
 	switch v.Kind() {
@@ -47,13 +34,13 @@ func numbersOf(v reflect.Value) (numbers []reflect.Value) {
 }
 
 func FuzzYearsThatAWorkerAccepts(f *testing.F) {
-	for i := range numbersOf(reflect.ValueOf(smallYear())) {
+	for i := range numbersOf(reflect.ValueOf(testcase.SmallYear())) {
 		for _, x := range []float64{-1, 0, 5e-324, 1e-300, 1e-6, 1e15} {
 			f.Add(uint(i), x)
 		}
 	}
 	f.Fuzz(func(t *testing.T, i uint, x float64) {
-		year := smallYear()
+		year := testcase.SmallYear()
 		numbers := numbersOf(reflect.ValueOf(year))
 		numbers[i%uint(len(numbers))].SetFloat(x)
 		if worker.CheckYear(year) != nil {

@@ -19,6 +19,7 @@ import (
 
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )
@@ -112,13 +113,13 @@ func TestASlowWorkersYearsGoToTheOthers(t *testing.T) {
 	impatient := quick
 	impatient.slowAfter = 100 * time.Millisecond
 	pool, said := mustDial(t, impatient, slow.url, startBuiltin(t).url)
-	wantLocalAnswer(t, pool, smallYear())
+	wantLocalAnswer(t, pool, testcase.SmallYear())
 	said.await(t, "worker "+slow.url+" is slow")
 	slow.log.await(t, "called off")
 	pool.mutex.Lock()
 	pool.timing.slowAfter = time.Hour
 	pool.mutex.Unlock()
-	wantLocalAnswer(t, pool, smallYear())
+	wantLocalAnswer(t, pool, testcase.SmallYear())
 	if len(began) != 1 {
 		t.Errorf("the slow worker got %d years, want 1", len(began))
 	}
@@ -148,7 +149,7 @@ func TestAHungWorkersYearsGoToTheOthers(t *testing.T) {
 	impatient := quick
 	impatient.checkTime = 2 * time.Second
 	pool, said := mustDial(t, impatient, hung, startBuiltin(t).url)
-	wantLocalAnswer(t, pool, smallYear())
+	wantLocalAnswer(t, pool, testcase.SmallYear())
 	said.await(t, "worker "+hung+" is down (no answer within 2s)")
 }
 
@@ -158,7 +159,7 @@ func TestAWorkerThatComesBackIsUsedUnlessItsAMIRISChanged(t *testing.T) {
 	first.stop()
 	said.await(t, "is down")
 	var year sync.WaitGroup
-	year.Go(func() { wantLocalAnswer(t, pool, smallYear()) })
+	year.Go(func() { wantLocalAnswer(t, pool, testcase.SmallYear()) })
 
 	other := testInfo
 	other.Fingerprint = "second"
@@ -179,7 +180,7 @@ func TestAnAMIRISThatChangesBetweenTwoHealthChecksIsRefused(t *testing.T) {
 	pool, said := mustDial(t, unwatched, first.url, startBuiltin(t).url)
 	first.stop()
 	changed := startWorker(t, dispatch.Builtin{}, other, ServerOptions{Address: first.address()})
-	wantLocalAnswer(t, pool, smallYear())
+	wantLocalAnswer(t, pool, testcase.SmallYear())
 	said.await(t, "is refused: the worker has another AMIRIS")
 
 	_, err := Dial(t.Context(), []string{startBuiltin(t).url, changed.url}, said.add)
@@ -205,11 +206,11 @@ func TestAWorkerMayStartLateButNotAll(t *testing.T) {
 	pool, said := mustDial(t, brief, early.url, late)
 	said.await(t, late+" is down")
 	early.stop()
-	_, err = pool.Operate(t.Context(), smallYear())
+	_, err = pool.Operate(t.Context(), testcase.SmallYear())
 	wantError(t, err, "no worker can operate year 2030, outcome cold")
 	isUp.Store(true)
 	said.await(t, late+" is up")
-	wantLocalAnswer(t, pool, smallYear())
+	wantLocalAnswer(t, pool, testcase.SmallYear())
 }
 
 func TestAFailedYearIsTriedOnEachWorkerOnce(t *testing.T) {
@@ -221,17 +222,17 @@ func TestAFailedYearIsTriedOnEachWorkerOnce(t *testing.T) {
 	buggy := failing(func() (*system.Operation, error) { panic("oops") })
 	short := failing(func() (*system.Operation, error) { return &system.Operation{}, nil })
 	pool, _ := mustDial(t, quick, broken, buggy, short)
-	_, err := pool.Operate(t.Context(), smallYear())
+	_, err := pool.Operate(t.Context(), testcase.SmallYear())
 	for _, part := range []string{"no   Java", "a bug in pgep: oops", "other nodes, technologies or hours"} {
 		wantError(t, err, part)
 	}
 	pool, said := mustDial(t, quick, broken, startBuiltin(t).url)
-	wantLocalAnswer(t, pool, smallYear())
+	wantLocalAnswer(t, pool, testcase.SmallYear())
 	said.await(t, broken+" failed year 2030")
 
 	picky := failing(func() (*system.Operation, error) { return nil, system.BadInputf("bids too high") })
 	pool, _ = mustDial(t, quick, picky, startBuiltin(t).url)
-	if _, err = pool.Operate(t.Context(), smallYear()); !errors.Is(err, system.ErrBadInput) {
+	if _, err = pool.Operate(t.Context(), testcase.SmallYear()); !errors.Is(err, system.ErrBadInput) {
 		t.Errorf("got %v, want bad input", err)
 	}
 }
@@ -245,11 +246,11 @@ func TestBrokenConnectionsAreRetriedButNotForEver(t *testing.T) {
 		return false
 	}))
 	breaksLeft.Store(2)
-	if wantLocalAnswer(t, pool, smallYear()); said.String() != "" {
+	if wantLocalAnswer(t, pool, testcase.SmallYear()); said.String() != "" {
 		t.Errorf("a hiccup counted as a loss: %s", said)
 	}
 	breaksLeft.Store(1000)
-	_, err := pool.Operate(t.Context(), smallYear())
+	_, err := pool.Operate(t.Context(), testcase.SmallYear())
 	wantError(t, err, "lost 3 times")
 }
 
@@ -262,7 +263,7 @@ func TestCancellingAYearFreesItsWorker(t *testing.T) {
 		<-began
 		cancel()
 	}()
-	if _, err := pool.Operate(ctx, smallYear()); !errors.Is(err, context.Canceled) {
+	if _, err := pool.Operate(ctx, testcase.SmallYear()); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 	if w.log.await(t, "called off"); said.String() != "" {

@@ -13,6 +13,7 @@ import (
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/cases"
 	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -64,7 +65,7 @@ func wantSameBits[T any](t *testing.T, value *T, encode func(*T) ([]byte, error)
 }
 
 func TestNumbersSurviveBitForBit(t *testing.T) {
-	year := smallYear()
+	year := testcase.SmallYear()
 	operation, err := dispatch.Builtin{}.Operate(t.Context(), year)
 	if err != nil {
 		t.Fatal(err)
@@ -114,9 +115,9 @@ func operateAsAWorker(t *testing.T, year *system.Year) {
 }
 
 func TestEveryNumberIsChecked(t *testing.T) {
-	for i := range numbersOf(smallYear()) {
+	for i := range numbersOf(testcase.SmallYear()) {
 		for _, x := range []float64{math.NaN(), math.Inf(1), -1e300, 1e300, -1, 0, 5e-324, 1e-300, minEfficiency, maxMagnitude} {
-			year := smallYear()
+			year := testcase.SmallYear()
 			*numbersOf(year)[i] = x
 			if isSane := math.Abs(x) <= maxMagnitude; !isSane && CheckYear(year) == nil {
 				t.Errorf("number %d may be %g", i, x)
@@ -153,7 +154,7 @@ func TestYearsThatDoNotFitAreRefused(t *testing.T) {
 			y.Rules = system.MarketRules{ForesightHours: maxHours, ScheduleHours: 1}
 		},
 	} {
-		year := smallYear()
+		year := testcase.SmallYear()
 		change(year)
 		wantError(t, CheckYear(year), part)
 	}

@@ -16,12 +16,13 @@ import (
 	"testing"
 
 	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
 )
 
 func smallBody(t testing.TB) string {
 	t.Helper()
-	body, err := encodeYear(smallYear())
+	body, err := encodeYear(testcase.SmallYear())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -142,7 +143,7 @@ func TestTheClientNeedsTheWorkersToken(t *testing.T) {
 	wantDialRefused(t, w.url, "16 to") // an empty file must not mean "no token"
 	t.Setenv(tokenFileSetting, writeTemp(t, []byte(testToken+"\r\n")))
 	pool, _ := mustDial(t, quick, w.url)
-	wantLocalAnswer(t, pool, smallYear())
+	wantLocalAnswer(t, pool, testcase.SmallYear())
 }
 
 func TestTLSWithASitesOwnCertificate(t *testing.T) {
@@ -161,7 +162,7 @@ func TestTLSWithASitesOwnCertificate(t *testing.T) {
 	wantDialRefused(t, strings.Replace(startBuiltin(t).url, "http", "https", 1), "write http://")
 	t.Setenv(trustSetting, options.CertFile)
 	pool, _ := mustDial(t, quick, w.url)
-	wantLocalAnswer(t, pool, smallYear())
+	wantLocalAnswer(t, pool, testcase.SmallYear())
 }
 
 func TestRedirectsAreNotFollowed(t *testing.T) {
@@ -186,7 +187,7 @@ func TestAFullQueueSendsYearsBackAndClientsWait(t *testing.T) {
 	var clients sync.WaitGroup
 	for range 3 {
 		pool, _ := mustDial(t, quick, w.url)
-		clients.Go(func() { wantLocalAnswer(t, pool, smallYear()) })
+		clients.Go(func() { wantLocalAnswer(t, pool, testcase.SmallYear()) })
 	}
 	await(t, "one year running, one waiting and one sent back often", func() bool {
 		var got health
