@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strings"
 
 	"google.golang.org/protobuf/encoding/protowire"
@@ -34,20 +33,35 @@ type Cell struct {
 // the caller must check that the times it expects are there.
 func ReadOutput(r io.Reader, visit func(*Line) error) error {
 	d := outputDecoder{columns: map[string]map[int64]string{}, visit: visit}
-	return eachStored(r, func(_ Version, it item) error {
-		if it.number != storageOutput {
-			return nil
+	return eachMessage(r, func(_ Version, storage item) {
+		for output := range storage.all(storageOutput) {
+			// The names of the columns may follow the lines that use them.
+			for agentType := range output.all(1) {
+				d.agentType(agentType)
+			}
+			for series := range output.all(2) {
+				d.series(series)
+			}
 		}
-		// The names of the columns may follow the lines that use them.
-		if err := it.each(only(1, d.agentType)); err != nil {
-			return err
-		}
-		return it.each(only(2, d.series))
 	})
 }
 
-// eachStored visits the top-level fields of all messages of a file.
-func eachStored(r io.Reader, visit func(Version, item) error) error {
+// Results returns the messages of a file that hold agents' output, and so no
+// timings. It returns nil if the file is cut short.
+func Results(file []byte) (results [][]byte) {
+	err := eachMessage(bytes.NewReader(file), func(_ Version, storage item) {
+		if number, _, _ := protowire.ConsumeTag(storage.data); number == storageOutput {
+			results = append(results, bytes.Clone(storage.data))
+		}
+	})
+	if err != nil {
+		return nil
+	}
+	return results
+}
+
+// eachMessage visits the messages of a file, until one of their items fails.
+func eachMessage(r io.Reader, visit func(Version, item)) error {
 	version, err := readHeader(r)
 	if err != nil {
 		return err
@@ -65,7 +79,8 @@ func eachStored(r io.Reader, visit func(Version, item) error) error {
 		if got, err := io.CopyN(&body, r, int64(length)); err != nil {
 			return fmt.Errorf("the file is cut off: message %d has %d of %d bytes: %w", count, got, length, err)
 		}
-		if err := each(body.Bytes(), func(it item) error { return visit(version, it) }); err != nil {
+		visit(version, item{kind: protowire.BytesType, data: body.Bytes(), err: &err})
+		if err != nil {
 			return fmt.Errorf("message %d: %w", count, err)
 		}
 	}
@@ -87,82 +102,54 @@ func readHeader(r io.Reader) (Version, error) {
 	return 0, fmt.Errorf("not a FAME file of format %s or %s: it begins with %q", V2, V3, header)
 }
 
-// only skips the fields of other numbers.
-func only(number protowire.Number, visit func(item) error) func(item) error {
-	return func(it item) error {
-		if it.number != number {
-			return nil
-		}
-		return visit(it)
-	}
-}
-
 type outputDecoder struct {
 	columns map[string]map[int64]string // by class and column id
 	line    Line
 	visit   func(*Line) error
 }
 
-func (d *outputDecoder) agentType(agentType item) error {
+func (d *outputDecoder) agentType(agentType item) {
 	var class string
-	names := map[int64]string{}
-	err := errors.Join(scalars(agentType, &class), agentType.each(only(2, func(column item) error {
+	agentType.scan(&class)
+	d.columns[class] = map[int64]string{}
+	for column := range agentType.all(2) {
 		var id int64
 		var name string
-		err := scalars(column, &id, &name)
-		names[id] = name
-		return err
-	})))
-	d.columns[class] = names
-	return err
-}
-
-func (d *outputDecoder) series(series item) error {
-	d.line.Class, d.line.AgentID = "", 0
-	if err := scalars(series, &d.line.Class, &d.line.AgentID); err != nil {
-		return err
+		column.scan(&id, &name)
+		d.columns[class][id] = name
 	}
-	names := d.columns[d.line.Class]
-	return series.each(only(3, func(line item) error {
-		d.line.Time, d.line.Cells = 0, d.line.Cells[:0]
-		err := line.each(func(it item) error {
-			switch it.number {
-			case 1:
-				return it.toInt(&d.line.Time)
-			case 2:
-				return d.cell(it, names)
-			}
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		return d.visit(&d.line)
-	}))
 }
 
-func (d *outputDecoder) cell(column item, names map[int64]string) error {
+func (d *outputDecoder) series(series item) {
+	d.line.Class, d.line.AgentID = "", 0
+	series.scan(&d.line.Class, &d.line.AgentID)
+	names := d.columns[d.line.Class]
+	for line := range series.all(3) {
+		d.line.Time, d.line.Cells = 0, d.line.Cells[:0]
+		line.scan(&d.line.Time)
+		for column := range line.all(2) {
+			d.cell(column, names)
+		}
+		if *line.err == nil {
+			line.fail(d.visit(&d.line))
+		}
+	}
+}
+
+func (d *outputDecoder) cell(column item, names map[int64]string) {
 	var id int64
 	value, hasValue := 0.0, false
-	err := column.each(func(it item) error {
-		switch it.number {
+	for number, it := range column.fields {
+		switch number {
 		case 1:
-			return it.toInt(&id)
+			id = it.int()
 		case 2:
-			if it.kind != protowire.Fixed64Type {
-				return errWrongKind
-			}
-			value, hasValue = math.Float64frombits(it.bits), true
+			value, hasValue = it.double(), true
 		}
-		return nil
-	})
-	if err != nil || !hasValue {
-		return err
 	}
-	name, declared := names[id]
-	if !declared {
-		return fmt.Errorf("class %q reports column %d, which the file does not declare", d.line.Class, id)
+	if name, declared := names[id]; hasValue && declared {
+		d.line.Cells = append(d.line.Cells, Cell{name, value})
+	} else if hasValue {
+		column.fail(fmt.Errorf("class %q reports column %d, which the file does not declare", d.line.Class, id))
 	}
-	d.line.Cells = append(d.line.Cells, Cell{name, value})
-	return nil
 }

@@ -1,9 +1,13 @@
 package fame
 
 import (
+	"cmp"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
+	"slices"
 
 	"google.golang.org/protobuf/encoding/protowire"
 )
@@ -42,105 +46,111 @@ func (m message) packedDoubles(n protowire.Number, values ...float64) message {
 	return m.bytes(n, packed)
 }
 
-// An item is one field of a message as it lies on the wire.
+// An item is one field of a message as it lies on the wire. The items of a
+// message share their first error, after which they give no more fields.
 type item struct {
-	number protowire.Number
-	kind   protowire.Type
-	bits   uint64 // of a number
-	data   []byte // of a string, message or packed list
+	kind protowire.Type
+	bits uint64 // of a number
+	data []byte // of a string, message or packed list
+	err  *error
 }
 
 var errWrongKind = errors.New("a field has the wrong type")
 
-// each visits the fields of a message in order.
-func each(data []byte, visit func(item) error) error {
-	for len(data) > 0 {
+// fail keeps the first error that is not nil.
+func (it item) fail(err error) { *it.err = cmp.Or(*it.err, err) }
+
+func (it item) expect(kind protowire.Type) item {
+	if it.kind != kind {
+		it.fail(errWrongKind)
+	}
+	return it
+}
+
+func (it item) int() int64      { return int64(it.expect(protowire.VarintType).bits) }
+func (it item) double() float64 { return math.Float64frombits(it.expect(protowire.Fixed64Type).bits) }
+func (it item) text() string    { return string(it.expect(protowire.BytesType).data) }
+
+// fields yields the fields of the message that the item holds, in order.
+func (it item) fields(yield func(protowire.Number, item) bool) {
+	for data := it.expect(protowire.BytesType).data; len(data) > 0 && *it.err == nil; {
 		number, kind, n := protowire.ConsumeTag(data)
 		if n < 0 {
-			return protowire.ParseError(n)
+			it.fail(protowire.ParseError(n))
+			return
 		}
 		data = data[n:]
-		it := item{number: number, kind: kind}
+		field := item{kind: kind, err: it.err}
 		switch kind {
 		case protowire.VarintType:
-			it.bits, n = protowire.ConsumeVarint(data)
+			field.bits, n = protowire.ConsumeVarint(data)
 		case protowire.Fixed64Type:
-			it.bits, n = protowire.ConsumeFixed64(data)
+			field.bits, n = protowire.ConsumeFixed64(data)
 		case protowire.BytesType:
-			it.data, n = protowire.ConsumeBytes(data)
+			field.data, n = protowire.ConsumeBytes(data)
 		default:
 			n = protowire.ConsumeFieldValue(number, kind, data)
 		}
 		if n < 0 {
-			return fmt.Errorf("field %d: %w", number, protowire.ParseError(n))
+			it.fail(fmt.Errorf("field %d: %w", number, protowire.ParseError(n)))
+			return
 		}
-		data = data[n:]
-		if err := visit(it); err != nil {
-			return err
+		if data = data[n:]; !yield(number, field) {
+			return
 		}
 	}
-	return nil
 }
 
-// each visits the fields of the message that the item holds.
-func (it item) each(visit func(item) error) error {
+// all yields the fields of one number.
+func (it item) all(wanted protowire.Number) iter.Seq[item] {
+	return func(yield func(item) bool) {
+		for number, field := range it.fields {
+			if number == wanted && !yield(field) {
+				return
+			}
+		}
+	}
+}
+
+// scan reads the fields 1, 2, … of a message into the targets that are not nil.
+func (it item) scan(targets ...any) {
+	for number, field := range it.fields {
+		if int(number) > len(targets) {
+			continue
+		}
+		switch target := targets[number-1].(type) {
+		case *int64:
+			*target = field.int()
+		case *string:
+			*target = field.text()
+		case *[]string:
+			*target = append(*target, field.text())
+		}
+	}
+}
+
+// ints accepts packed and single numbers, as protobuf requires.
+func (it item) ints() (values []int64) {
 	if it.kind != protowire.BytesType {
-		return errWrongKind
-	}
-	return each(it.data, visit)
-}
-
-func (it item) toInt(target *int64) error {
-	if it.kind != protowire.VarintType {
-		return errWrongKind
-	}
-	*target = int64(it.bits)
-	return nil
-}
-
-func (it item) toString(target *string) error {
-	if it.kind != protowire.BytesType {
-		return errWrongKind
-	}
-	*target = string(it.data)
-	return nil
-}
-
-func (it item) appendString(target *[]string) error {
-	*target = append(*target, "")
-	return it.toString(&(*target)[len(*target)-1])
-}
-
-// appendInts accepts packed and single numbers, as protobuf requires.
-func (it item) appendInts(target *[]int64) error {
-	if it.kind == protowire.VarintType {
-		*target = append(*target, int64(it.bits))
-		return nil
-	}
-	if it.kind != protowire.BytesType {
-		return errWrongKind
+		return []int64{it.int()}
 	}
 	for data := it.data; len(data) > 0; {
 		v, n := protowire.ConsumeVarint(data)
 		if n < 0 {
-			return protowire.ParseError(n)
+			it.fail(protowire.ParseError(n))
+			return nil
 		}
-		*target, data = append(*target, int64(v)), data[n:]
+		values, data = append(values, int64(v)), data[n:]
 	}
-	return nil
+	return values
 }
 
-func (it item) appendDoubles(target *[]float64) error {
-	if it.kind == protowire.Fixed64Type {
-		*target = append(*target, math.Float64frombits(it.bits))
-		return nil
-	}
+func (it item) doubles() (values []float64) {
 	if it.kind != protowire.BytesType || len(it.data)%8 != 0 {
-		return errWrongKind
+		return []float64{it.double()}
 	}
-	for data := it.data; len(data) > 0; data = data[8:] {
-		bits, _ := protowire.ConsumeFixed64(data)
-		*target = append(*target, math.Float64frombits(bits))
+	for bits := range slices.Chunk(it.data, 8) {
+		values = append(values, math.Float64frombits(binary.LittleEndian.Uint64(bits)))
 	}
-	return nil
+	return values
 }

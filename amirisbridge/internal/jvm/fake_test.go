@@ -14,6 +14,8 @@ import (
 	"sync"
 	"testing"
 	"time"
+
+	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 )
 
 // With this variable set to a folder, the test binary acts as java, or as a
@@ -243,7 +245,7 @@ func openPool(t *testing.T, options Options) (*Pool, *noticeLog) {
 func result(t *testing.T, pool *Pool, input string) string {
 	t.Helper()
 	output, err := pool.Run(t.Context(), []byte(input), []string{"A", "B"})
-	messages := resultMessages(output)
+	messages := fame.Results(output)
 	if err != nil || len(messages) != 1 {
 		t.Errorf("%q gave %q, %v", input, output, err)
 		return ""

@@ -3,11 +3,10 @@ package jvm
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"errors"
 	"slices"
 
-	"google.golang.org/protobuf/encoding/protowire"
+	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 )
 
 // A reuseState says whether a jar may run more than once in a JVM.
@@ -68,25 +67,6 @@ func (p *Pool) giveUpReuse(reason string) {
 
 // sameResults compares two output files, apart from their timings.
 func sameResults(a, b []byte) bool {
-	resultsA, resultsB := resultMessages(a), resultMessages(b)
+	resultsA, resultsB := fame.Results(a), fame.Results(b)
 	return len(resultsA) > 0 && slices.EqualFunc(resultsA, resultsB, bytes.Equal)
-}
-
-// resultMessages returns the messages of a FAME file that hold agents' output,
-// or nil if the file is cut short.
-func resultMessages(file []byte) [][]byte {
-	const headerBytes, lengthBytes, outputField = 30, 4, 2
-	var results [][]byte
-	for rest := file[min(len(file), headerBytes):]; len(rest) > 0; {
-		if len(rest) < lengthBytes || int64(binary.BigEndian.Uint32(rest)) > int64(len(rest)-lengthBytes) {
-			return nil
-		}
-		end := lengthBytes + int(binary.BigEndian.Uint32(rest))
-		message := rest[lengthBytes:end]
-		if field, _, _ := protowire.ConsumeTag(message); field == outputField {
-			results = append(results, message)
-		}
-		rest = rest[end:]
-	}
-	return results
 }
