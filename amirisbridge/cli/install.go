@@ -32,14 +32,11 @@ works is never replaced by one that does not.`,
 			if err != nil {
 				return err
 			}
-			java, err := jvm.FindJava(command.Context(), jar)
-			if err == nil {
-				err = java.Try(command.Context())
-			}
+			java, err := checkJava(command.Context(), jar)
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(command.OutOrStdout(), "AMIRIS %s\nJava %s\n", describeJar(jar), describeJava(java))
+			fmt.Fprintf(command.OutOrStdout(), "AMIRIS %s\nJava %s\n", describeJar(jar), java)
 			return nil
 		},
 	}

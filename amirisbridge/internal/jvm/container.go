@@ -105,7 +105,7 @@ func openContainer(ctx context.Context, image string, notify func(string)) (host
 			"image %q: %w\n  It must hold sh, java and %s, as docker/amiris.Dockerfile builds it. --runner local needs no container", image, err, jarInImage))
 	}
 	content.Jar.Path = image + ":" + jarInImage
-	return host{r, content.Jar, content.Java, room}, nil
+	return host{r.prepare, content.Jar, content.Java, room}, nil
 }
 
 // content also finds the confinement that the engine can apply. An eased one

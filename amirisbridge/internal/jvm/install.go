@@ -65,14 +65,11 @@ func ensureJar(ctx context.Context, options InstallOptions) (Jar, error) {
 	if err != nil {
 		return Jar{}, err
 	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return Jar{}, fmt.Errorf("%w; set PGEP_CACHE to a folder that you can write to", err)
-	}
-	unlock := disk.AwaitLock(ctx, path, func() { options.Notify("Waiting for another pgep that is installing " + path) })
-	defer unlock()
-	if err := ctx.Err(); err != nil {
+	unlock, err := disk.AwaitLock(ctx, path, func() { options.Notify("Waiting for another pgep that is installing " + path) })
+	if err != nil {
 		return Jar{}, err
 	}
+	defer unlock()
 	if jar, err := FindJar(); !replace && err == nil {
 		return jar, checkHash(jar.SHA256, options.SHA256) // another process was faster
 	}
@@ -100,9 +97,9 @@ func installJar(ctx context.Context, path string, options InstallOptions) (Jar, 
 			options.Notify("  " + reason)
 		}
 		options.Notify("Installing AMIRIS from " + shown(source))
-		content, err := fetchJar(ctx, source, options.Notify)
+		jar, content, err := fetchJar(ctx, source, options.Notify)
 		if err == nil {
-			err = vet(ctx, content, options)
+			err = vet(ctx, jar, content, options)
 		}
 		switch {
 		case ctx.Err() != nil:
@@ -110,7 +107,12 @@ func installJar(ctx context.Context, path string, options InstallOptions) (Jar, 
 		case errors.As(err, new(javaError)):
 			return Jar{}, err // another jar would fare no better
 		case err == nil:
-			return keepJar(path, content, options.Notify)
+			if err := disk.WriteFile(path, content); err != nil {
+				return Jar{}, err
+			}
+			jar.Path = path
+			options.Notify(fmt.Sprintf("Installed AMIRIS %s as %s", jar.AMIRISVersion, path))
+			return jar, nil
 		}
 		failures = append(failures, fmt.Errorf("AMIRIS from %s: %w", shown(source), err))
 	}
@@ -123,9 +125,8 @@ type javaError struct{ error }
 func (e javaError) Unwrap() error { return e.error }
 
 // vet checks a jar's hash and runs its trial on a copy, which no other pgep can find.
-func vet(ctx context.Context, content []byte, options InstallOptions) error {
-	jar, err := inspectJar(content)
-	if err = cmp.Or(err, checkHash(jar.SHA256, options.SHA256)); err != nil || options.Try == nil {
+func vet(ctx context.Context, jar Jar, content []byte, options InstallOptions) error {
+	if err := checkHash(jar.SHA256, options.SHA256); err != nil || options.Try == nil {
 		return err
 	}
 	java, err := ensureJava(ctx, jar, options.Notify)
@@ -140,31 +141,16 @@ func vet(ctx context.Context, content []byte, options InstallOptions) error {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(folder) }()
-	if jar.Path, err = filepath.Abs(filepath.Join(folder, "amiris.jar")); err != nil {
-		return err
-	}
+	jar.Path = disk.Abs(filepath.Join(folder, "amiris.jar"))
 	if err := os.WriteFile(jar.Path, content, 0o600); err != nil {
 		return err
 	}
-	h, hostErr := localHost(jar, java)
-	pool, err := newPool(options.Notify)
-	if err = cmp.Or(err, hostErr); err != nil {
+	pool, err := open(Options{Jobs: 1, Notify: options.Notify}, func(func(string)) (host, error) { return localHost(jar, java) })
+	if err != nil {
 		return err
 	}
-	pool.settle(h, 1)
 	defer func() { _ = pool.Close() }()
 	return options.Try(ctx, pool)
-}
-
-func keepJar(path string, content []byte, notify func(string)) (Jar, error) {
-	if err := disk.WriteFile(path, content); err != nil {
-		return Jar{}, err
-	}
-	jar, err := readJar(path)
-	if err == nil {
-		notify(fmt.Sprintf("Installed AMIRIS %s as %s", jar.AMIRISVersion, path))
-	}
-	return jar, err
 }
 
 func checkHash(got, want string) error {

@@ -92,7 +92,7 @@ func TestABadSourceLeavesTheInstalledJar(t *testing.T) {
 	if jar, _, err := Install(t.Context(), InstallOptions{From: file(newer)}); err != nil || jar.AMIRISVersion != "5.0" {
 		t.Errorf("replacing gave %+v, %v", jar, err)
 	}
-	_, err = unwrapJar(zipOf(map[string]string{"a-with-dependencies.jar": strings.Repeat("0", 2<<20)}), 1<<20)
+	_, _, err = unwrapJar(zipOf(map[string]string{"a-with-dependencies.jar": strings.Repeat("0", 2<<20)}), 1<<20)
 	wantError(t, err, "limit of 1 MB")
 }
 

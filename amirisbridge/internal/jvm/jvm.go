@@ -11,11 +11,9 @@ import (
 	"time"
 )
 
-// A runner says how to start JVMs: on this machine or in containers.
-type runner interface {
-	// prepare returns the command that runs the launcher with these arguments of java.
-	prepare(javaOptions, launcherArguments []string) (*launch, error)
-}
+// A runner returns the command that runs the launcher with these arguments of
+// java, on this machine or in a container.
+type runner func(javaOptions, launcherArguments []string) (*launch, error)
 
 // A launch is a command that has not started, with the means to end it.
 type launch struct {
@@ -60,12 +58,12 @@ type jvm struct {
 	obstacle string
 }
 
-func startJVM(r runner, mainClass string, heapMB int, reuse bool) (*jvm, error) {
+func startJVM(prepare runner, mainClass string, heapMB int, reuse bool) (*jvm, error) {
 	mode := "once"
 	if reuse {
 		mode = "reuse"
 	}
-	l, err := r.prepare(javaOptions(heapMB), []string{"Launcher", mainClass, mode})
+	l, err := prepare(javaOptions(heapMB), []string{"Launcher", mainClass, mode})
 	if err != nil {
 		return nil, err
 	}

@@ -44,11 +44,10 @@ var errClosed = errors.New("AMIRIS has been shut down")
 
 // A Pool runs FAME inputs. Its methods may be called from several goroutines.
 type Pool struct {
-	info      Info
-	runner    runner
-	mainClass string
-	patience  time.Duration
-	budgetMB  int
+	host
+	size     int
+	patience time.Duration
+	budgetMB int
 	// Each run holds a slot, and the memory of its JVM.
 	slots, memoryMB *semaphore.Weighted
 
@@ -68,71 +67,64 @@ type Pool struct {
 
 // A host is where JVMs run: this machine or a container engine.
 type host struct {
-	runner runner
-	jar    Jar
-	java   Java
+	prepare runner
+	jar     Jar
+	java    Java
 	machine.Resources
 }
 
 // Open finds AMIRIS and Java and installs what is missing. JVMs start only
 // when runs need them.
 func Open(ctx context.Context, options Options) (*Pool, error) {
-	p, err := newPool(options.Notify)
-	if err != nil {
-		return nil, err
-	}
-	var h host
-	switch options.Runner {
-	case "", "local":
-		h, err = openLocal(ctx, InstallOptions{Notify: p.notify, Try: options.Try})
-	case "container":
-		h, err = openContainer(ctx, options.Image, p.notify)
-	default:
-		err = system.BadInputf("runner: got %q, want local or container", options.Runner)
-	}
-	if err != nil {
-		return nil, err
-	}
-	p.settle(h, parallel.Workers(options.Jobs))
-	return p, nil
+	return open(options, func(notify func(string)) (host, error) {
+		switch options.Runner {
+		case "", "local":
+			jar, java, err := Install(ctx, InstallOptions{Notify: notify, Try: options.Try})
+			if err != nil {
+				return host{}, err
+			}
+			return localHost(jar, java)
+		case "container":
+			return openContainer(ctx, options.Image, notify)
+		}
+		return host{}, system.BadInputf("runner: got %q, want local or container", options.Runner)
+	})
 }
 
-// newPool returns a pool that has its settings, but no host yet.
-func newPool(notify func(string)) (p *Pool, err error) {
-	p = &Pool{notifyFunc: notify}
-	if p.heapMB, err = heapFromEnvironment(); err != nil {
+// open reads the settings before it looks for the host, which may take a download.
+func open(options Options, findHost func(notify func(string)) (host, error)) (p *Pool, err error) {
+	p = &Pool{notifyFunc: options.Notify}
+	if p.heapMB, p.patience, err = readSettings(); err != nil {
 		return nil, err
 	}
-	if p.patience, err = patienceFromEnvironment(); err != nil {
+	if p.host, err = findHost(p.notify); err != nil {
 		return nil, err
 	}
-	return p, nil
-}
-
-func (p *Pool) settle(h host, jobs int) {
-	p.info = Info{
-		JarPath: h.jar.Path, JarSHA256: h.jar.SHA256, Dialect: h.jar.Dialect,
-		AMIRISVersion: h.jar.AMIRISVersion, FAMECoreVersion: h.jar.FAMECoreVersion, JavaVersion: h.java.Version,
-	}
-	p.runner, p.mainClass, p.reuse = h.runner, h.jar.MainClass, initialReuse(h.jar)
-	p.fit(jobs, h.Resources)
+	p.reuse = initialReuse(p.jar)
+	p.fit(parallel.Workers(options.Jobs), p.Resources)
 	p.closed, p.markClose = context.WithCancel(context.Background())
+	return p, nil
 }
 
 // fit sizes the pool.
 func (p *Pool) fit(jobs int, room machine.Resources) {
 	wanted := min(jobs, room.Cores)
 	p.budgetMB = max(room.MemoryMB-ownMemoryMB, footprintMB(p.heapMB))
-	p.info.Size = min(wanted, p.budgetMB/footprintMB(p.heapMB))
-	if p.info.Size < wanted {
+	p.size = min(wanted, p.budgetMB/footprintMB(p.heapMB))
+	if p.size < wanted {
 		p.notify(fmt.Sprintf("AMIRIS runs %d at a time, not %d: a JVM takes up to %d MB, and %d MB are available",
-			p.info.Size, wanted, footprintMB(p.heapMB), room.MemoryMB))
+			p.size, wanted, footprintMB(p.heapMB), room.MemoryMB))
 	}
-	p.slots, p.memoryMB = semaphore.NewWeighted(int64(p.info.Size)), semaphore.NewWeighted(int64(p.budgetMB))
+	p.slots, p.memoryMB = semaphore.NewWeighted(int64(p.size)), semaphore.NewWeighted(int64(p.budgetMB))
 }
 
 // Info says what the pool runs.
-func (p *Pool) Info() Info { return p.info }
+func (p *Pool) Info() Info {
+	return Info{
+		JarPath: p.jar.Path, JarSHA256: p.jar.SHA256, Dialect: p.jar.Dialect, Size: p.size,
+		AMIRISVersion: p.jar.AMIRISVersion, FAMECoreVersion: p.jar.FAMECoreVersion, JavaVersion: p.java.Version,
+	}
+}
 
 // Close ends the runs under way and returns when every JVM is gone.
 func (p *Pool) Close() error {

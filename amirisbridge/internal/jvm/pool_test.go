@@ -209,8 +209,8 @@ func TestThePoolFitsCoresAndMemory(t *testing.T) {
 		notices := &noticeLog{}
 		pool := &Pool{heapMB: defaultHeapMB, notifyFunc: notices.add}
 		pool.fit(test.jobs, machine.Resources{Cores: test.cores, MemoryMB: test.memoryMB})
-		if pool.info.Size != test.size || len(notices.lines) != test.notices {
-			t.Errorf("%+v: size %d, notices %q", test, pool.info.Size, notices.lines)
+		if pool.size != test.size || len(notices.lines) != test.notices {
+			t.Errorf("%+v: size %d, notices %q", test, pool.size, notices.lines)
 		}
 		if heapMB := pool.growHeap(largestHeapMB); footprintMB(heapMB) > pool.budgetMB {
 			t.Errorf("%+v: the heap grew to %d MB", test, heapMB)

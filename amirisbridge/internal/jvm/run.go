@@ -115,7 +115,7 @@ func (p *Pool) attempt(ctx context.Context, r request, heapMB int) ([]byte, erro
 }
 
 func (p *Pool) runOnNew(ctx context.Context, r request, heapMB int, reuse bool) ([]byte, error) {
-	j, err := startJVM(p.runner, p.mainClass, heapMB, reuse)
+	j, err := startJVM(p.prepare, p.jar.MainClass, heapMB, reuse)
 	if err != nil {
 		return nil, err
 	}

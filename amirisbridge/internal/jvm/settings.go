@@ -1,6 +1,7 @@
 package jvm
 
 import (
+	"cmp"
 	"os"
 	"strconv"
 	"time"
@@ -25,27 +26,15 @@ const (
 	defaultPatience = 5 * time.Minute
 )
 
-func heapFromEnvironment() (int, error) {
-	text := os.Getenv(heapSetting)
-	if text == "" {
-		return defaultHeapMB, nil
-	}
-	heapMB, err := strconv.Atoi(text)
-	if err != nil || heapMB < smallestHeapMB || heapMB > largestHeapMB {
-		return 0, system.BadInputf("%s: got %q, want whole megabytes from %d to %d, such as 1024",
+func readSettings() (heapMB int, patience time.Duration, err error) {
+	text := cmp.Or(os.Getenv(heapSetting), strconv.Itoa(defaultHeapMB))
+	if heapMB, err = strconv.Atoi(text); err != nil || heapMB < smallestHeapMB || heapMB > largestHeapMB {
+		return 0, 0, system.BadInputf("%s: got %q, want whole megabytes from %d to %d, such as 1024",
 			heapSetting, text, smallestHeapMB, largestHeapMB)
 	}
-	return heapMB, nil
-}
-
-func patienceFromEnvironment() (time.Duration, error) {
-	text := os.Getenv(timeoutSetting)
-	if text == "" {
-		return defaultPatience, nil
+	text = cmp.Or(os.Getenv(timeoutSetting), defaultPatience.String())
+	if patience, err = time.ParseDuration(text); err != nil || patience <= 0 {
+		return 0, 0, system.BadInputf("%s: got %q, want a time such as 90s or 20m", timeoutSetting, text)
 	}
-	patience, err := time.ParseDuration(text)
-	if err != nil || patience <= 0 {
-		return 0, system.BadInputf("%s: got %q, want a time such as 90s or 20m", timeoutSetting, text)
-	}
-	return patience, nil
+	return heapMB, patience, nil
 }

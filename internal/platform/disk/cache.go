@@ -24,14 +24,21 @@ func CachePath(elements ...string) (string, error) {
 	return filepath.Abs(filepath.Join(append([]string{root}, elements...)...))
 }
 
-// AwaitLock keeps processes that share a cache from all downloading the same
-// thing, and calls waiting if another is at it. The lock only saves work, so
-// it returns without one where a file system has none, or once ctx has ended.
-func AwaitLock(ctx context.Context, path string, waiting func()) (unlock func()) {
+// AwaitLock makes the folder of a path in the cache. It keeps processes that
+// share the cache from all downloading the same thing, and calls waiting if
+// another is at it. The lock only saves work, so a file system may have none.
+func AwaitLock(ctx context.Context, path string, waiting func()) (unlock func(), err error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return nil, fmt.Errorf("create the cache: %w; set PGEP_CACHE to a folder that you can write to", err)
+	}
 	lock := flock.New(path+".lock", flock.SetPermissions(0o666))
 	if locked, err := lock.TryLock(); err == nil && !locked {
 		waiting()
 		_, _ = lock.TryLockContext(ctx, 100*time.Millisecond)
 	}
-	return func() { _ = lock.Close() }
+	if err := ctx.Err(); err != nil {
+		_ = lock.Close()
+		return nil, err
+	}
+	return func() { _ = lock.Close() }, nil
 }

@@ -17,30 +17,16 @@ import (
 // the user's may be older than a package demands.
 const pythonMajor, pythonMinor = "3", "12"
 
-// An installer is a way of calling pip or uv.
-type installer struct {
-	command []string
-	// fetch puts the package's files into the folder files, and may use scratch.
-	fetch func(p *Package, ctx context.Context, command []string, file File, scratch, files string) error
-}
-
-var installers = []installer{
-	{[]string{"pip"}, (*Package).pipDownload},
-	{[]string{"pip3"}, (*Package).pipDownload},
-	{[]string{"python3", "-m", "pip"}, (*Package).pipDownload},
-	{[]string{"python", "-m", "pip"}, (*Package).pipDownload},
-	{[]string{"py", "-m", "pip"}, (*Package).pipDownload},
-	{[]string{"uv"}, (*Package).uvInstall},
-}
+// installers are the ways of calling pip or uv.
+var installers = [][]string{{"pip"}, {"pip3"}, {"python3", "-m", "pip"}, {"python", "-m", "pip"}, {"py", "-m", "pip"}, {"uv"}}
 
 // findInstallers looks in every folder of the PATH, since an old pip may hide a newer one.
-func findInstallers() []installer {
-	var found []installer
-	for _, kind := range installers {
+func findInstallers() (found [][]string) {
+	for _, command := range installers {
 		for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
 			// A relative entry would run a program from among the user's data.
-			if program, err := exec.LookPath(filepath.Join(dir, kind.command[0])); err == nil && filepath.IsAbs(dir) {
-				found = append(found, installer{slices.Concat([]string{program}, kind.command[1:]), kind.fetch})
+			if program, err := exec.LookPath(filepath.Join(dir, command[0])); err == nil && filepath.IsAbs(dir) {
+				found = append(found, slices.Concat([]string{program}, command[1:]))
 			}
 		}
 	}
@@ -53,9 +39,9 @@ func (p *Package) fetch(ctx context.Context, file File, scratch string, notify f
 	var failed, broken []string
 	tried := map[string]bool{}
 	for _, installer := range findInstallers() {
-		name := strings.Join(installer.command, " ")
+		name := strings.Join(installer, " ")
 		// pip's answer names its folder, so the several names of one pip count once.
-		version, err := run(ctx, scratch, slices.Concat(installer.command, []string{"--version"}))
+		version, err := run(ctx, scratch, slices.Concat(installer, []string{"--version"}))
 		switch {
 		case ctx.Err() != nil:
 			return "", ctx.Err()
@@ -74,8 +60,11 @@ func (p *Package) fetch(ctx context.Context, file File, scratch string, notify f
 		if err != nil {
 			return "", err
 		}
-		files := filepath.Join(attempt, "files")
-		if err = installer.fetch(p, ctx, installer.command, file, attempt, files); err == nil {
+		download, files := p.pipDownload, filepath.Join(attempt, "files")
+		if strings.HasPrefix(filepath.Base(installer[0]), "uv") {
+			download = p.uvInstall
+		}
+		if err = download(ctx, installer, file, attempt, files); err == nil {
 			return files, nil
 		}
 		version, _, _ = strings.Cut(lastLines(version, 1), " from ")

@@ -54,10 +54,10 @@ func (p *Package) Install(ctx context.Context, notify func(string)) (string, err
 	if notify == nil {
 		notify = func(string) {}
 	}
-	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
-		return "", fmt.Errorf("create the cache: %w; set PGEP_CACHE to a folder you can write to", err)
+	unlock, err := disk.AwaitLock(ctx, dir, func() { notify("Waiting for another process that is downloading " + p.Purpose) })
+	if err != nil {
+		return "", err
 	}
-	unlock := disk.AwaitLock(ctx, dir, func() { notify("Waiting for another process that is downloading " + p.Purpose) })
 	defer unlock()
 	if disk.Exists(dir) {
 		return dir, nil
