@@ -20,6 +20,19 @@ const (
 	CP3 Strategy = "cp3" // a weighted sum of the two
 )
 
+// Investors minimises nothing. It asks for the plan at which no price-taking
+// investor in the market would build or retire anything else.
+const Investors Strategy = "investors"
+
+// Slopes says what guides CP1, CP2 and CP3 from one plan to the next.
+type Slopes string
+
+// The slopes.
+const (
+	MeasuredSlopes Slopes = "measured" // those of the market's cost
+	RentSlopes     Slopes = "rents"    // the paper's μ = max(0, λ − G)
+)
+
 // A Method says how central operation over the years is solved.
 type Method string
 
@@ -56,6 +69,9 @@ type Options struct {
 	Method   Method
 	// Market is needed by every strategy but DD.
 	Market system.Market
+	// Slopes, if empty, are RentSlopes with ColdStart or method Sampled, and
+	// otherwise MeasuredSlopes.
+	Slopes Slopes
 	// ColdStart skips the warm-up on central operation.
 	ColdStart bool
 
@@ -96,6 +112,19 @@ func DefaultOptions() Options {
 		Order: CentralFirst, Psi: 0.5, WeightRule: FavourSmallerGap,
 		Paths: 5, MarketSamples: 5, Seed: 1,
 	}
+}
+
+// SlopesInUse returns the slopes that guide the search, or "" if the strategy has none.
+func (o Options) SlopesInUse() Slopes {
+	switch {
+	case o.Strategy == DD || o.Strategy == Investors:
+		return ""
+	case o.Slopes != "":
+		return o.Slopes
+	case o.ColdStart || o.Method == Sampled:
+		return RentSlopes
+	}
+	return MeasuredSlopes
 }
 
 // EvaluateOptions steer Evaluate. The zero value asks for the exact

@@ -8,6 +8,7 @@ type Status string
 // The statuses. With each, the best plan that was evaluated is returned.
 const (
 	Converged      Status = "converged"
+	LocalOptimum   Status = "local_optimum"  // no plan nearby is cheaper, but no proof closes the gap
 	BoundsCrossed  Status = "bounds_crossed" // cuts overstated the cost of plans that were run
 	Stalled        Status = "stalled"        // the cuts lead to no new plan
 	IterationLimit Status = "iteration_limit"
@@ -46,11 +47,22 @@ type Result struct {
 	Estimate *Estimate
 	// Coupling is nil for DD.
 	Coupling *Coupling
+	// Planner is set if the market has also run the plan that DD finds.
+	Planner *Planner
+	// RegretEUR is set for Investors. It is Plan's proven gap in the DD problem
+	// whose fixed costs are shifted so that central rents equal the margins.
+	RegretEUR *float64
 
 	Iterations   []Iteration // without the warm-up
 	MarketRuns   int         // years simulated by this call, cache hits apart
 	HiGHSVersion string
 	Warnings     []string
+}
+
+// A Planner is the plan of strategy DD, as it fares in the market of a solve.
+type Planner struct {
+	Plan   *system.Plan
+	Market *Evaluation
 }
 
 // An Estimate is a sample mean with its 95 % confidence interval. If all
@@ -90,6 +102,8 @@ type Iteration struct {
 	Seconds      float64
 	MarketWeight float64 // CP3 only
 	MarketRuns   int     // so far
+	// RegretEUR is the latest regret that Investors has measured, or else nil.
+	RegretEUR *float64
 }
 
 // Progress tells what a solve or an evaluation is doing.

@@ -98,6 +98,9 @@ type Node struct {
 
 	Markup           Markup
 	PremiumEURPerMWh Yearly
+	// CapacityPaymentEURPerMW is paid on standing capacity, and may be negative.
+	// Like a premium it is income and no cost. It changes no bid.
+	CapacityPaymentEURPerMW Yearly
 }
 
 // Availability is the share of a capacity that can run: the hourly column
@@ -160,11 +163,13 @@ const (
 	MaxProfit     StorageStrategy = "max_profit"
 )
 
-// MarketRules say how stores behave in a market. Central operation ignores them.
+// MarketRules say how a market clears and how its stores behave. Central operation ignores them.
 type MarketRules struct {
 	StorageStrategy StorageStrategy
 	ForesightHours  int
 	ScheduleHours   int
+	// PriceCapEURPerMWh is the highest price. At 0, demand bids the value of lost load.
+	PriceCapEURPerMWh float64
 }
 
 // IsSample reports whether the rows of Series only stand for the year: whether
