@@ -23,6 +23,14 @@ func Grouped(x float64, decimals int, minus string) string {
 	return text
 }
 
+// Count writes a number and its noun, in the plural where it is due.
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return Grouped(float64(n), 0, "-") + " " + noun
+}
+
 // Printable keeps text from elsewhere from steering a terminal. It blanks all
 // control characters but those to keep.
 func Printable(text string, keep ...rune) string {

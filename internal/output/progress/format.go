@@ -10,8 +10,6 @@ import (
 	"github.com/pgep-model/pgep/internal/output/legible"
 )
 
-func isFinite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
 func moneyUnit(eur float64) (scale float64, unit string) {
 	switch size := math.Abs(eur); {
 	case size >= 1e10:
@@ -43,9 +41,7 @@ func percent(share float64) string {
 }
 
 // grouped writes a number with commas between thousands.
-func grouped(x float64, decimals int) string {
-	return legible.Grouped(x, decimals, "-")
-}
+func grouped(x float64, decimals int) string { return legible.Grouped(x, decimals, "-") }
 
 // decimalsFor returns the decimals that show four digits of the largest value.
 func decimalsFor(largest float64) int { return legible.Decimals(largest, 4) }
@@ -64,13 +60,6 @@ func clock(d time.Duration) string {
 		return fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 	}
 	return fmt.Sprintf("%d:%02d", seconds/60, seconds%60)
-}
-
-func plural(count int, noun string) string {
-	if count != 1 {
-		noun += "s"
-	}
-	return grouped(float64(count), 0) + " " + noun
 }
 
 // writeTable aligns the first column left and the others right.

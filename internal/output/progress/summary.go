@@ -10,6 +10,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/optimizer"
 )
 
@@ -54,7 +55,7 @@ func marketName(s *results.Summary) string {
 		name += " " + s.Versions.AMIRIS
 	}
 	if s.Market != "central" {
-		name += ", " + plural(s.MarketRuns, "year") + " simulated"
+		name += ", " + legible.Count(s.MarketRuns, "year") + " simulated"
 	}
 	return name
 }
@@ -75,7 +76,7 @@ var boundNotes = map[optimizer.BoundKind]string{
 
 func describeSolve(line lineFunc, s *results.Summary) {
 	line("Case", "%s, strategy %s, method %s", s.Case, s.Strategy, s.Method)
-	iterations := plural(valueOf(s.Iterations), "iteration")
+	iterations := legible.Count(valueOf(s.Iterations), "iteration")
 	if warmUps := valueOf(s.Coupling).WarmUpIterations; warmUps > 0 {
 		iterations += fmt.Sprintf(" and %d of warm-up", warmUps)
 	}
@@ -140,11 +141,11 @@ func describeEstimate(line lineFunc, e *results.Estimate) {
 	switch {
 	case e == nil:
 	case (e.LowEUR == nil || e.HighEUR == nil) && e.Samples > 1:
-		line("Sampled", "%s from %s of one cost, so without an interval", money(e.MeanEUR), plural(e.Samples, "scenario"))
+		line("Sampled", "%s from %s of one cost, so without an interval", money(e.MeanEUR), legible.Count(e.Samples, "scenario"))
 	case e.LowEUR == nil || e.HighEUR == nil:
-		line("Sampled", "%s from %s, so without an interval", money(e.MeanEUR), plural(e.Samples, "scenario"))
+		line("Sampled", "%s from %s, so without an interval", money(e.MeanEUR), legible.Count(e.Samples, "scenario"))
 	default:
-		line("Sampled", "%s from %s; 95 %% interval %s to %s", money(e.MeanEUR), plural(e.Samples, "scenario"), money(*e.LowEUR), money(*e.HighEUR))
+		line("Sampled", "%s from %s; 95 %% interval %s to %s", money(e.MeanEUR), legible.Count(e.Samples, "scenario"), money(*e.LowEUR), money(*e.HighEUR))
 	}
 }
 
@@ -193,31 +194,24 @@ func describeOperation(line lineFunc, run *results.Run) {
 const backstopMark = " (backstop)"
 
 // byTechnology groups the nodes of the run's own market, in their order.
-func byTechnology(run *results.Run) (names []string, nodes map[string][]results.NodeRow) {
-	nodes = map[string][]results.NodeRow{}
-	backstops := run.Backstops()
-	for _, n := range run.Nodes {
-		if n.Market != run.Summary.Market {
-			continue
-		}
+func byTechnology(run *results.Run) [][]results.NodeRow {
+	nodes, backstops := lists.Filter(run.Nodes, func(n results.NodeRow) bool { return n.Market == run.Summary.Market }), run.Backstops()
+	for i, n := range nodes {
 		if backstops[n.Node] > 0 {
-			n.Technology += backstopMark
+			nodes[i].Technology += backstopMark
 		}
-		if nodes[n.Technology] == nil {
-			names = append(names, n.Technology)
-		}
-		nodes[n.Technology] = append(nodes[n.Technology], n)
 	}
-	return names, nodes
+	return lists.GroupBy(nodes, func(n results.NodeRow) string { return n.Technology })
 }
 
 func capacityTable(run *results.Run) [][]string {
-	names, nodes := byTechnology(run)
+	var names []string
 	var years []int
 	capacityMW, largestMW := map[string]map[int]float64{}, 0.0
-	for _, name := range names {
-		capacityMW[name] = map[int]float64{}
-		for _, n := range nodes[name] {
+	for _, nodes := range byTechnology(run) {
+		name := nodes[0].Technology
+		names, capacityMW[name] = append(names, name), map[int]float64{}
+		for _, n := range nodes {
 			capacityMW[name][n.Year] += n.CapacityMW
 			if !strings.HasSuffix(name, backstopMark) {
 				largestMW = max(largestMW, capacityMW[name][n.Year])
@@ -231,10 +225,7 @@ func capacityTable(run *results.Run) [][]string {
 	if largestMW >= 1e4 {
 		scale, header = 1e3, []string{"Capacity, GW"}
 	}
-	for _, year := range years {
-		header = append(header, strconv.Itoa(year))
-	}
-	rows := [][]string{header}
+	rows := [][]string{append(header, lists.Map(years, strconv.Itoa)...)}
 	for _, name := range names {
 		row := []string{name}
 		for _, year := range years {
@@ -258,14 +249,13 @@ func thinned(years []int) []int {
 }
 
 func yearTable(run *results.Run) [][]string {
-	names, nodes := byTechnology(run)
 	rows := [][]string{{"Technology", "Capacity, MW", "Energy, MWh", "Curtailed, MWh"}}
-	for _, name := range names {
+	for _, nodes := range byTechnology(run) {
 		var capacityMW, energyMWh, curtailedMWh float64
-		for _, n := range nodes[name] {
+		for _, n := range nodes {
 			capacityMW, energyMWh, curtailedMWh = capacityMW+n.CapacityMW, energyMWh+n.EnergyMWh, curtailedMWh+n.CurtailedMWh
 		}
-		rows = append(rows, []string{name, grouped(capacityMW, 1), grouped(energyMWh, 0), grouped(curtailedMWh, 0)})
+		rows = append(rows, []string{nodes[0].Technology, grouped(capacityMW, 1), grouped(energyMWh, 0), grouped(curtailedMWh, 0)})
 	}
 	return rows
 }

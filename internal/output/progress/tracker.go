@@ -7,6 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pgep-model/pgep/internal/output/legible"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/optimizer"
 )
 
@@ -54,7 +57,7 @@ func gapOf(i optimizer.Iteration) float64 {
 // units, the best plan of whole ones stays far off, and the relaxed gap moves.
 func (t *tracker) movingGap(i optimizer.Iteration) (gap float64, isRelaxed bool) {
 	if i.LowerBoundEUR < i.RelaxedEUR && i.RelaxedEUR < i.UpperBoundEUR {
-		if gap := (i.RelaxedEUR - i.LowerBoundEUR) / math.Abs(i.RelaxedEUR); isFinite(gap) && gap > t.goal.Gap {
+		if gap := (i.RelaxedEUR - i.LowerBoundEUR) / math.Abs(i.RelaxedEUR); results.IsFinite(gap) && gap > t.goal.Gap {
 			return gap, true
 		}
 	}
@@ -89,7 +92,7 @@ func (t *tracker) fields(now time.Duration, running bool) []field {
 		fields = append(fields, field{fmt.Sprintf("years %d/%d", p.YearsDone, p.YearsDue), 4})
 	}
 	if p.MarketRuns > 0 {
-		fields = append(fields, field{plural(p.MarketRuns, "market run"), 1})
+		fields = append(fields, field{legible.Count(p.MarketRuns, "market run"), 1})
 	}
 	if left := t.timeLeft(now); left != "" && running {
 		fields = append(fields, field{left, 3})
@@ -100,9 +103,9 @@ func (t *tracker) fields(now time.Duration, running bool) []field {
 func boundFields(i optimizer.Iteration) []field {
 	lower, upper := i.LowerBoundEUR, i.UpperBoundEUR
 	switch {
-	case !isFinite(lower):
+	case !results.IsFinite(lower):
 		return nil
-	case !isFinite(upper):
+	case !results.IsFinite(upper):
 		return []field{{"bound " + money(lower), 2}}
 	}
 	scale, unit := moneyUnit(upper)
@@ -138,7 +141,7 @@ func (t *tracker) solveLeft(now time.Duration) (time.Duration, bool) {
 	}
 	first, last, steps := t.trend[0], t.trend[len(t.trend)-1], float64(len(t.trend)-1)
 	iterations := math.Inf(1)
-	if isFinite(first.gap) && first.gap > last.gap && last.gap > 0 {
+	if results.IsFinite(first.gap) && first.gap > last.gap && last.gap > 0 {
 		iterations = max(1, math.Ceil(steps*math.Log(last.gap/t.goal.Gap)/math.Log(first.gap/last.gap)))
 	}
 	if t.goal.MaxIterations > 0 {
@@ -162,11 +165,7 @@ func (t *tracker) roundLeft(now time.Duration) (time.Duration, bool) {
 // fit joins fields into a line of at most width bytes; 0 is no limit.
 func fit(fields []field, width int) string {
 	for {
-		texts := make([]string, len(fields))
-		for i, f := range fields {
-			texts[i] = f.text
-		}
-		line := strings.Join(texts, "  ")
+		line := strings.Join(lists.Map(fields, func(f field) string { return f.text }), "  ")
 		if width == 0 || len(line) <= width {
 			return line
 		}

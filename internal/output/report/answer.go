@@ -116,7 +116,7 @@ func (s *sortedRun) tiles() []tile {
 	if sum.ObjectiveEUR == nil {
 		return []tile{numberTile("Operating cost", euros(sum.OperatingCostEUR), market, "operating_cost_eur", sum.OperatingCostEUR)}
 	}
-	planEUR := orNaN(sum.PlanCostEUR)
+	planEUR := results.OrNaN(sum.PlanCostEUR)
 	tiles := []tile{
 		numberTile("Objective", euros(*sum.ObjectiveEUR), "discounted, "+s.span(), "objective_eur", *sum.ObjectiveEUR),
 		numberTile("Plan cost", euros(planEUR), "annuities, fixed and retirement costs", "plan_cost_eur", planEUR),
@@ -131,7 +131,7 @@ func (s *sortedRun) tiles() []tile {
 		tiles = append(tiles, numberTile("Exact objective", euros(*exactEUR), "over all scenarios"+premium, "exact_objective_eur", *exactEUR))
 	}
 	if sum.LowerBoundEUR != nil {
-		detail := fmt.Sprintf("%s, gap %s", sum.BoundKind, percent(orNaN(sum.Gap)))
+		detail := fmt.Sprintf("%s, gap %s", sum.BoundKind, percent(results.OrNaN(sum.Gap)))
 		tiles = append(tiles, numberTile("Lower bound", euros(*sum.LowerBoundEUR), detail, "lower_bound_eur", *sum.LowerBoundEUR))
 	}
 	return tiles
@@ -166,7 +166,7 @@ func boundWorth(s *results.Summary) []string {
 	switch s.BoundKind {
 	case optimizer.ProvenBound:
 		text = []string{fmt.Sprintf("The bound is proven: in this model no plan costs less than %s, so the best plan is at most %s cheaper than this one.",
-			bound, percent(max(0, orNaN(s.Gap))))}
+			bound, percent(max(0, results.OrNaN(s.Gap))))}
 	case optimizer.SampledBound:
 		text = []string{fmt.Sprintf("The bound of %s is not proven: it rests on sampled scenarios, and another seed gives another.", bound)}
 	default:
@@ -205,11 +205,11 @@ func couplingWorth(s *results.Summary) []string {
 	case c.CentralBoundEUR == nil || s.BoundKind == optimizer.ProvenBound:
 	case c.CentralBoundIsProven:
 		text = append(text, fmt.Sprintf("Central operation proves that no plan costs less than %s, which is %s below the objective.",
-			euros(*c.CentralBoundEUR), percent(max(0, orNaN(c.CentralBoundGap)))))
+			euros(*c.CentralBoundEUR), percent(max(0, results.OrNaN(c.CentralBoundGap)))))
 	default:
 		text = append(text, fmt.Sprintf("Central operation gives a bound of %s, which is not proven for this objective.", euros(*c.CentralBoundEUR)))
 	}
-	if share := orNaN(c.MarketAboveCentral); isKnown(share) {
+	if share := results.OrNaN(c.MarketAboveCentral); results.IsFinite(share) {
 		side := "more"
 		if share < 0 {
 			side, share = "less", -share

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // maxIterations is how many iterations of a run are drawn.
@@ -16,34 +17,26 @@ var (
 	boundAxis     = axis{Label: "Cost, discounted", Unit: "EUR", Free: true}
 )
 
-func iterationValues(rows []results.IterationRow, value func(results.IterationRow) float64) numbers {
-	values := make(numbers, len(rows))
-	for i, row := range rows {
-		values[i] = value(row)
-	}
-	return values
-}
-
 // boundsView names a lower bound by what it was worth at that iteration.
 func boundsView(rows []results.IterationRow) view {
 	rows = spread(rows, maxIterations)
-	v := view{X: iterationValues(rows, func(r results.IterationRow) float64 { return float64(r.Iteration) })}
-	upper := iterationValues(rows, func(r results.IterationRow) float64 { return orNaN(r.UpperBoundEUR) })
-	relaxed := iterationValues(rows, func(r results.IterationRow) float64 { return orNaN(r.RelaxedEUR) })
+	v := view{X: lists.Map(rows, func(r results.IterationRow) float64 { return float64(r.Iteration) })}
+	upper := lists.Map(rows, func(r results.IterationRow) float64 { return results.OrNaN(r.UpperBoundEUR) })
+	relaxed := lists.Map(rows, func(r results.IterationRow) float64 { return results.OrNaN(r.RelaxedEUR) })
 	v.Series = []series{{Name: "Upper bound", Colour: orange, Mark: line, Y: upper}}
-	if !slices.Equal(upper, relaxed) && slices.ContainsFunc(relaxed, isKnown) {
+	if !slices.Equal(upper, relaxed) && slices.ContainsFunc(relaxed, results.IsFinite) {
 		v.Series = append(v.Series, series{Name: "Best plan if units may be split", Colour: grey, Mark: dashed, Y: relaxed})
 	}
-	for _, kind := range distinct(rows, func(r results.IterationRow) string { return r.BoundKind }) {
+	for _, kind := range lists.Distinct(rows, func(r results.IterationRow) string { return r.BoundKind }) {
 		lower := series{Name: "Lower bound, " + kind, Colour: violet, Mark: dashed}
 		if kind == "proven" {
 			lower.Colour, lower.Mark = blue, line
 		}
-		lower.Y = iterationValues(rows, func(r results.IterationRow) float64 {
+		lower.Y = lists.Map(rows, func(r results.IterationRow) float64 {
 			if r.BoundKind != kind {
 				return math.NaN()
 			}
-			return orNaN(r.LowerBoundEUR)
+			return results.OrNaN(r.LowerBoundEUR)
 		})
 		v.Series = append(v.Series, lower)
 	}
@@ -57,7 +50,7 @@ func boundsRange(bounds []series) numbers {
 	const near = 0.25 // of the last bounds
 	least, most, low, high := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
 	for _, s := range bounds {
-		if known := slices.DeleteFunc(slices.Clone(s.Y), math.IsNaN); len(known) > 0 {
+		if known := lists.Filter(s.Y, results.IsFinite); len(known) > 0 {
 			least, most = min(least, slices.Min(known)), max(most, slices.Max(known))
 			low, high = min(low, known[len(known)-1]), max(high, known[len(known)-1])
 		}
@@ -86,12 +79,9 @@ func (s *sortedRun) convergenceSection() section {
 	text := fmt.Sprintf("The solve ended with status %s after %s.", sum.Status, count(len(s.Iterations), "iteration"))
 	text += couplingRecord(sum.Coupling)
 	convergence := section{ID: "convergence", Name: "Bounds", Title: "How the search went", Text: []string{text}, Charts: []*chart{bounds}}
-	weights := iterationValues(spread(s.Iterations, maxIterations), func(r results.IterationRow) float64 { return orNaN(r.MarketWeight) })
-	if slices.ContainsFunc(weights, isKnown) {
-		rest := make(numbers, len(weights))
-		for i, w := range weights {
-			rest[i] = 1 - w
-		}
+	weights := lists.Map(spread(s.Iterations, maxIterations), func(r results.IterationRow) float64 { return results.OrNaN(r.MarketWeight) })
+	if slices.ContainsFunc(weights, results.IsFinite) {
+		rest := lists.Map(weights, func(w float64) float64 { return 1 - w })
 		bounds.Wide = false
 		convergence.Charts = append(convergence.Charts, &chart{
 			ID: "weights", Title: "CP3's weights by iteration", File: chartsFile, Source: source, X: iterationAxis, Y: axis{Label: "Weight", Unit: "share"},

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // boxNames names the numbers of a box, in the order that the page expects.
@@ -34,11 +35,7 @@ func boxOf(scenarios []results.ScenarioRow) numbers {
 func boxChart(labels []string, boxes []numbers) *chart {
 	v := view{Labels: labels, Boxes: true}
 	for i, name := range boxNames {
-		s := series{Name: name, Colour: blue, Mark: point}
-		for _, box := range boxes {
-			s.Y = append(s.Y, box[i])
-		}
-		v.Series = append(v.Series, s)
+		v.Series = append(v.Series, series{Name: name, Colour: blue, Mark: point, Y: lists.Map(boxes, func(box numbers) float64 { return box[i] })})
 	}
 	return &chart{
 		ID: "scenario-costs", Title: "Cost of the sampled scenarios", Horizontal: true, Wide: true, Views: []view{v},

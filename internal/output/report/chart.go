@@ -95,7 +95,7 @@ func (n numbers) MarshalJSON() ([]byte, error) {
 			text = append(text, ',')
 		}
 		switch {
-		case !isKnown(x):
+		case !results.IsFinite(x):
 			text = append(text, "null"...)
 		case x == math.Trunc(x) && math.Abs(x) < 1e15:
 			text = strconv.AppendInt(text, int64(x), 10)
@@ -106,16 +106,7 @@ func (n numbers) MarshalJSON() ([]byte, error) {
 	return append(text, ']'), nil
 }
 
-func isKnown(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
 func unknown(count int) numbers { return slices.Repeat(numbers{math.NaN()}, count) }
-
-func orNaN(x *float64) float64 {
-	if x == nil {
-		return math.NaN()
-	}
-	return *x
-}
 
 func (n numbers) sum() float64 {
 	total := 0.0
@@ -128,7 +119,7 @@ func (n numbers) sum() float64 {
 // withData drops series that are zero or unknown throughout.
 func withData(all []series) []series {
 	return slices.DeleteFunc(all, func(s series) bool {
-		return !slices.ContainsFunc(s.Y, func(y float64) bool { return y != 0 && isKnown(y) })
+		return !slices.ContainsFunc(s.Y, func(y float64) bool { return y != 0 && results.IsFinite(y) })
 	})
 }
 
@@ -178,7 +169,7 @@ func (c *chart) appendRows(rows []chartRow, v *view) []chartRow {
 			default:
 				row.Label = &v.Labels[i]
 			}
-			if isKnown(y) {
+			if results.IsFinite(y) {
 				rows = append(rows, row)
 			}
 		}

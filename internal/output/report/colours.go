@@ -64,6 +64,10 @@ type technology struct {
 	layer        int
 }
 
+func (t technology) bar(y numbers) series {
+	return series{Name: t.name, Colour: t.colour, Mark: bar, Y: y}
+}
+
 // styleTechnologies puts technologies in the order of a stack and colours
 // them. Several of one kind get shades of its colour.
 func styleTechnologies(names []string) []technology {

@@ -3,7 +3,6 @@ package report
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -102,8 +101,7 @@ func compare(out string, runs []Named, redraw bool) error {
 		m.Runs = append(m.Runs, run)
 	}
 	// The manifest comes first, so that it lists every file that a crash may leave.
-	listing := results.File{Name: manifestFile, Write: func(w io.Writer) error { return results.WriteJSON(w, m) }}
-	return disk.WriteAll(out, append([]results.File{listing}, files...), obsolete...)
+	return disk.WriteAll(out, append([]results.File{results.JSONFile(manifestFile, m)}, files...), obsolete...)
 }
 
 // resolve makes a path absolute and free of links, as far as it exists.

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/internal/platform/version"
 )
 
@@ -27,29 +29,25 @@ type comparison struct {
 
 func newComparison(runs []Named) *comparison {
 	c := &comparison{all: readDigests(runs)}
-	names := map[string]bool{}
-	for _, d := range c.all {
-		if d.failure == "" {
-			c.finished = append(c.finished, d)
-		}
-		for name := range d.lastMW {
-			names[name] = true
-		}
-	}
-	c.technologies, c.swept = styleTechnologies(slices.Collect(maps.Keys(names))), sweptParameters(c.all)
+	c.finished = lists.Filter(c.all, func(d *digest) bool { return d.failure == "" })
+	c.technologies = styleTechnologies(keysOf(c.all, func(d *digest) map[string]float64 { return d.lastMW }))
+	c.swept = sweptParameters(c.all)
 	return c
+}
+
+// keysOf returns, sorted, the keys that any of the runs has in a map.
+func keysOf[V any](runs []*digest, of func(*digest) map[string]V) []string {
+	all := map[string]V{}
+	for _, d := range runs {
+		maps.Copy(all, of(d))
+	}
+	return slices.Sorted(maps.Keys(all))
 }
 
 // files returns the page last, so that what it names is there.
 func (c *comparison) files() []results.File {
 	p := c.page()
-	files := []results.File{{Name: runsFile, Write: func(w io.Writer) error {
-		rows := make([]runRow, len(c.all))
-		for i, d := range c.all {
-			rows[i] = d.row()
-		}
-		return results.WriteCSV(w, rows)
-	}}}
+	files := []results.File{{Name: runsFile, Write: func(w io.Writer) error { return results.WriteCSV(w, lists.Map(c.all, (*digest).row)) }}}
 	for _, figure := range p.charts() {
 		figure.File = chartPrefix + figure.ID + ".csv"
 		files = append(files, results.File{Name: figure.File, Write: func(w io.Writer) error { return writeCharts(w, figure) }})
@@ -62,7 +60,7 @@ func (c *comparison) page() *page {
 	if len(c.swept) > 0 {
 		p.Kind = "Sweep over " + list(c.swept, 4)
 	}
-	if cases := distinct(c.finished, func(d *digest) string { return d.summary.Case }); len(cases) > 0 {
+	if cases := lists.Distinct(c.finished, func(d *digest) string { return d.summary.Case }); len(cases) > 0 {
 		p.Title = list(cases, 3) + ": " + p.Title
 	}
 	p.Answer, p.Warnings = c.answer(), c.warnings()
@@ -79,34 +77,25 @@ func (c *comparison) page() *page {
 }
 
 func (c *comparison) markets() []string {
-	return distinct(c.finished, func(d *digest) string { return d.summary.Market })
+	return lists.Distinct(c.finished, func(d *digest) string { return d.summary.Market })
 }
 
 func (c *comparison) source() string {
-	return "Operated in " + list(distinct(c.markets(), marketName), 4)
+	return "Operated in " + list(lists.Distinct(c.markets(), marketName), 4)
 }
 
 // labels adds the market to a run's name where it is not the one of all runs.
 func (c *comparison) labels(runs []*digest) []string {
 	several := len(c.markets()) > 1
-	labels := make([]string, len(runs))
-	for i, d := range runs {
-		switch labels[i] = d.Label; {
+	return lists.Map(runs, func(d *digest) string {
+		switch {
 		case isMixed(&d.summary):
-			labels[i] += " (" + marketsOf(&d.summary) + ")"
+			return d.Label + " (" + marketsOf(&d.summary) + ")"
 		case several:
-			labels[i] += " (" + d.summary.Market + ")"
+			return d.Label + " (" + d.summary.Market + ")"
 		}
-	}
-	return labels
-}
-
-func valuesOf(runs []*digest, value func(*digest) float64) numbers {
-	values := make(numbers, len(runs))
-	for i, d := range runs {
-		values[i] = value(d)
-	}
-	return values
+		return d.Label
+	})
 }
 
 // runChart has a row for each run. A large sweep has its own charts instead.
@@ -129,17 +118,17 @@ func (c *comparison) runChart(id, title string, y axis, draw func([]*digest) []s
 func (c *comparison) objectiveChart() *chart {
 	return c.runChart("objective", "Objective", boundAxis, func(runs []*digest) []series {
 		bound := func(proven bool) numbers {
-			return valuesOf(runs, func(d *digest) float64 {
+			return lists.Map(runs, func(d *digest) float64 {
 				if s := d.summary; s.BoundIsProven != nil && *s.BoundIsProven == proven {
-					return orNaN(s.LowerBoundEUR)
+					return results.OrNaN(s.LowerBoundEUR)
 				}
-				return orNaN(nil)
+				return math.NaN()
 			})
 		}
 		return append(withData([]series{
 			{Name: "Lower bound, proven", Colour: blue, Mark: point, Y: bound(true)},
 			{Name: "Lower bound, not proven", Colour: grey, Mark: point, Y: bound(false)},
-		}), series{Name: "Objective", Colour: orange, Mark: point, Y: valuesOf(runs, (*digest).costEUR)})
+		}), series{Name: "Objective", Colour: orange, Mark: point, Y: lists.Map(runs, (*digest).costEUR)})
 	})
 }
 
@@ -147,7 +136,7 @@ func (c *comparison) costChart() *chart {
 	return c.runChart("costs", "Costs by kind", axis{Label: "Cost, discounted", Unit: "EUR"}, func(runs []*digest) []series {
 		var all []series
 		for i, k := range costKinds[:len(costKinds)-1] {
-			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: valuesOf(runs, func(d *digest) float64 {
+			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: lists.Map(runs, func(d *digest) float64 {
 				if d.summary.ObjectiveEUR == nil {
 					return 0 // a simulation is compared by its operating cost alone
 				}
@@ -155,22 +144,18 @@ func (c *comparison) costChart() *chart {
 			})})
 		}
 		// The strategy's own mix of markets, so that a bar is as long as the objective.
-		operating := valuesOf(runs, func(d *digest) float64 { return d.summary.OperatingCostEUR })
+		operating := lists.Map(runs, func(d *digest) float64 { return d.summary.OperatingCostEUR })
 		return withData(append(all, series{Name: "Operating, with lost load", Colour: costKinds[len(costKinds)-1].colour, Mark: bar, Y: operating}))
 	})
 }
 
 func (c *comparison) scenarioChart() *chart {
-	sampled := slices.DeleteFunc(slices.Clone(c.finished), func(d *digest) bool { return d.box == nil })
+	sampled := lists.Filter(c.finished, func(d *digest) bool { return d.box != nil })
 	if len(sampled) == 0 {
 		return nil
 	}
 	shown := spread(sampled, maxBars)
-	boxes := make([]numbers, len(shown))
-	for i, d := range shown {
-		boxes[i] = d.box
-	}
-	figure := boxChart(c.labels(shown), boxes)
+	figure := boxChart(c.labels(shown), lists.Map(shown, func(d *digest) numbers { return d.box }))
 	figure.Source = c.source()
 	figure.Note += shownOf(len(shown), len(sampled))
 	return figure
@@ -185,23 +170,19 @@ func shownOf(shown, all int) string {
 
 // lastYear names the year of digest.lastMW.
 func (c *comparison) lastYear() string {
-	if years := distinct(c.finished, func(d *digest) int { return d.lastYear }); len(years) == 1 {
+	if years := lists.Distinct(c.finished, func(d *digest) int { return d.lastYear }); len(years) == 1 {
 		return fmt.Sprint(years[0])
 	}
 	return "each run's last year"
 }
 
 func (c *comparison) technologyBars(values func(technology string) numbers) []series {
-	all := make([]series, len(c.technologies))
-	for i, t := range c.technologies {
-		all[i] = series{Name: t.name, Colour: t.colour, Mark: bar, Y: values(t.name)}
-	}
-	return withData(all)
+	return withData(lists.Map(c.technologies, func(t technology) series { return t.bar(values(t.name)) }))
 }
 
 func (c *comparison) lastCapacityChart() *chart {
 	return c.runChart("last-capacity", "Capacity in "+c.lastYear(), capacityAxis, func(runs []*digest) []series {
-		return c.technologyBars(func(name string) numbers { return valuesOf(runs, func(d *digest) float64 { return d.lastMW[name] }) })
+		return c.technologyBars(func(name string) numbers { return lists.Map(runs, func(d *digest) float64 { return d.lastMW[name] }) })
 	})
 }
 
@@ -214,7 +195,7 @@ func (c *comparison) differenceChart() *chart {
 	title := "Capacity in " + c.lastYear() + ", less that of " + base.Label
 	return c.runChart("capacity-difference", title, axis{Label: "More (+), less (−)", Unit: "MW"}, func(runs []*digest) []series {
 		return c.technologyBars(func(name string) numbers {
-			return valuesOf(runs, func(d *digest) float64 {
+			return lists.Map(runs, func(d *digest) float64 {
 				difference := d.lastMW[name] - base.lastMW[name]
 				return roundOff(difference) - roundOff(-difference)
 			})
@@ -266,8 +247,8 @@ func (c *comparison) runTable() *table {
 			iterations = fmt.Sprint(*row.Iterations)
 		}
 		t.Rows = append(t.Rows, []string{
-			row.Run, row.Case, cmp.Or(row.Strategy, row.Command), row.Market, row.Status, row.BoundKind, significant(orNaN(row.ObjectiveEUR), moneyDigits),
-			significant(orNaN(row.LowerBoundEUR), moneyDigits), percent(orNaN(row.Gap)), iterations, mass(orNaN(row.EmissionsT)), energy(orNaN(row.LostLoadMWh)),
+			row.Run, row.Case, cmp.Or(row.Strategy, row.Command), row.Market, row.Status, row.BoundKind, significant(results.OrNaN(row.ObjectiveEUR), moneyDigits),
+			significant(results.OrNaN(row.LowerBoundEUR), moneyDigits), percent(results.OrNaN(row.Gap)), iterations, mass(results.OrNaN(row.EmissionsT)), energy(results.OrNaN(row.LostLoadMWh)),
 		})
 	}
 	t.Note += shownOf(len(t.Rows), len(c.all))

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/optimizer"
 )
 
@@ -41,7 +42,7 @@ func (c *comparison) capacitySentence() string {
 	var name string
 	var leastMW, mostMW float64
 	for _, t := range c.technologies {
-		values := valuesOf(c.finished, func(d *digest) float64 { return d.lastMW[t.name] })
+		values := lists.Map(c.finished, func(d *digest) float64 { return d.lastMW[t.name] })
 		if low, high := slices.Min(values), slices.Max(values); high-low > mostMW-leastMW {
 			name, leastMW, mostMW = t.name, low, high
 		}
@@ -53,13 +54,7 @@ func (c *comparison) capacitySentence() string {
 }
 
 func (c *comparison) countIf(holds func(*results.Summary) bool) int {
-	n := 0
-	for _, d := range c.finished {
-		if holds(&d.summary) {
-			n++
-		}
-	}
-	return n
+	return len(lists.Filter(c.finished, func(d *digest) bool { return holds(&d.summary) }))
 }
 
 // trust says whether the objectives measure the same thing, and how exactly.
@@ -78,9 +73,9 @@ func (c *comparison) likeness() []string {
 	var text []string
 	const remedy = "To rank the plans, evaluate them all in one market."
 	// What an objective mixes: dd and cp1 count one market, as an evaluation does.
-	mixes := distinct(c.finished, func(d *digest) string {
+	mixes := lists.Distinct(c.finished, func(d *digest) string {
 		if s := &d.summary; isMixed(s) {
-			return fmt.Sprint(s.Strategy, orNaN(s.MarketWeight))
+			return fmt.Sprint(s.Strategy, results.OrNaN(s.MarketWeight))
 		}
 		return ""
 	})
@@ -89,9 +84,9 @@ func (c *comparison) likeness() []string {
 	} else if len(mixes) > 1 {
 		text = append(text, "The objectives mix the market's and the central operating cost in different ways, so a lower one does not mean a better plan. "+remedy)
 	}
-	if cases := distinct(c.finished, func(d *digest) string { return d.summary.Case }); len(cases) > 1 {
+	if cases := lists.Distinct(c.finished, func(d *digest) string { return d.summary.Case }); len(cases) > 1 {
 		text = append(text, fmt.Sprintf("The objectives come from different cases (%s), so they do not rank the plans.", list(cases, 4)))
-	} else if len(distinct(c.finished, func(d *digest) string { return string(d.caseID[:]) })) > 1 {
+	} else if len(lists.Distinct(c.finished, func(d *digest) string { return d.caseID })) > 1 {
 		text = append(text, "The objectives come from different cases: the name is the same, but files or settings differ. They show what those changes cost, and do not rank the plans.")
 	}
 	if n := c.countIf(func(s *results.Summary) bool { return s.ObjectiveEUR == nil }); n > 0 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // The most rows that a table of a run shows.
@@ -24,20 +25,25 @@ var costKinds = []costKind{
 	{"Fuel, CO₂ and variable", "#f0a35e", func(n *results.NodeRow) float64 { return n.OperatingCostEUR }},
 }
 
+// costBars returns a bar for each kind of cost.
+func costBars(kinds []costKind, sums func(nodeValue) numbers) []series {
+	return lists.Map(kinds, func(k costKind) series { return series{Name: k.name, Colour: k.colour, Mark: bar, Y: sums(k.value)} })
+}
+
 func discounted(value nodeValue) nodeValue {
 	return func(n *results.NodeRow) float64 { return n.Discount * value(n) }
 }
 
 func (s *sortedRun) costSection() section {
 	yearly := s.marketChart("costs", "Costs by kind and year", axis{Label: "Cost, not discounted", Unit: "EUR"}, func(m marketRows) []series {
-		var all []series
-		for _, k := range costKinds {
-			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: s.byYear(m, k.value)})
-		}
+		all := costBars(costKinds, func(value nodeValue) numbers { return s.byYear(m, value) })
 		lostEUR := s.expected(m, func(o *results.OutcomeRow) float64 { return o.LostLoadCostEUR })
 		return append(all, series{Name: "Lost load", Colour: alarm, Mark: bar, Y: lostEUR})
 	})
-	costs := section{ID: "costs", Name: "Costs", Title: "What it costs", Charts: []*chart{yearly, s.technologyCostChart(), s.scenarioChart()}}
+	total := s.technologyChart("technology-costs", "Costs by technology", axis{Label: "Cost, discounted", Unit: "EUR"}, func(m marketRows) []series {
+		return withData(costBars(costKinds, func(value nodeValue) numbers { return s.totals(m.nodes, discounted(value)) }))
+	})
+	costs := section{ID: "costs", Name: "Costs", Title: "What it costs", Charts: []*chart{yearly, total, s.scenarioChart()}}
 	if len(s.Summary.Costs) > 0 {
 		costs.Tables = []*table{s.costTable(), s.nodeTable()}
 	}
@@ -53,21 +59,12 @@ func (s *sortedRun) totals(nodes []*results.NodeRow, value nodeValue) numbers {
 	return sums
 }
 
-func (s *sortedRun) technologyNames() []string {
-	return distinct(s.technologies, func(t technology) string { return t.name })
-}
-
-func (s *sortedRun) technologyCostChart() *chart {
-	c := &chart{
-		ID: "technology-costs", Title: "Costs by technology, " + s.span(), File: chartsFile, Horizontal: true,
-		X: axis{Label: "Technology"}, Y: axis{Label: "Cost, discounted", Unit: "EUR"}, Choices: []string{marketChoice},
-	}
+// technologyChart has a row for each technology, and a view for each market.
+func (s *sortedRun) technologyChart(id, title string, y axis, draw func(marketRows) []series) *chart {
+	c := &chart{ID: id, Title: title + ", " + s.span(), File: chartsFile, Horizontal: true, X: axis{Label: "Technology"}, Y: y, Choices: []string{marketChoice}}
+	names := lists.Map(s.technologies, func(t technology) string { return t.name })
 	for _, m := range s.markets {
-		var all []series
-		for _, k := range costKinds {
-			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: s.totals(m.nodes, discounted(k.value))})
-		}
-		c.Views = append(c.Views, view{Choice: []string{m.name}, Labels: s.technologyNames(), Series: withData(all)})
+		c.Views = append(c.Views, view{Choice: []string{m.name}, Labels: names, Series: draw(m)})
 	}
 	return c
 }
@@ -79,6 +76,11 @@ func (s *sortedRun) costIn(market string) results.Cost {
 	return results.Cost{}
 }
 
+// costsByKind is discounted, and in the order of costKinds.
+func (s *sortedRun) costsByKind(m marketRows) numbers {
+	return lists.Map(costKinds, func(k costKind) float64 { return s.byYear(m, discounted(k.value)).sum() })
+}
+
 // costTable adds up the nodes' rows itself, so its total checks result.json.
 func (s *sortedRun) costTable() *table {
 	t := &table{ID: "cost-table", Title: "Discounted cost by kind, in EUR", Header: []string{"Kind"}, TextColumns: 1, HasTotal: true}
@@ -87,11 +89,7 @@ func (s *sortedRun) costTable() *table {
 	}
 	t.Rows = append(t.Rows, []string{"Lost load"}, []string{"Risk premium"}, []string{"Total"})
 	for _, m := range s.markets {
-		var column numbers
-		for _, k := range costKinds {
-			column = append(column, s.byYear(m, discounted(k.value)).sum())
-		}
-		column = append(column, s.costIn(m.name).LostLoadCostEUR, s.costIn(m.name).RiskPremiumEUR)
+		column := append(s.costsByKind(m), s.costIn(m.name).LostLoadCostEUR, s.costIn(m.name).RiskPremiumEUR)
 		t.Header = append(t.Header, "In "+marketName(m.name))
 		for i, eur := range append(column, column.sum()) {
 			t.Rows[i] = append(t.Rows[i], grouped(eur, decimalsFor(column.sum())))
@@ -102,7 +100,7 @@ func (s *sortedRun) costTable() *table {
 		t.Rows[len(t.Rows)-2][1] = "left out"
 	}
 	if len(s.markets) > 1 {
-		t.Note = fmt.Sprintf("The objective, %s EUR, is the cost %s. ", significant(orNaN(s.Summary.ObjectiveEUR), moneyDigits), pricedBy(&s.Summary)) + t.Note
+		t.Note = fmt.Sprintf("The objective, %s EUR, is the cost %s. ", significant(results.OrNaN(s.Summary.ObjectiveEUR), moneyDigits), pricedBy(&s.Summary)) + t.Note
 	}
 	return t
 }
@@ -120,7 +118,7 @@ func (n *nodeTotal) add(other nodeTotal) {
 
 func (s *sortedRun) nodeTotals() []nodeTotal {
 	rows := s.markets[0].nodes
-	index := positions(distinct(rows, func(n *results.NodeRow) string { return n.Node }))
+	index := positions(lists.Distinct(rows, func(n *results.NodeRow) string { return n.Node }))
 	nodes := make([]nodeTotal, len(index))
 	for _, n := range rows {
 		total := &nodes[index[n.Node]]
@@ -158,8 +156,7 @@ func (s *sortedRun) nodeTable() *table {
 	}
 	for _, n := range append(nodes, total) {
 		t.Rows = append(t.Rows, []string{
-			n.name, n.technology, n.zone, significant(roundOff(n.builtMW), 3), significant(roundOff(n.retiredMW), 3),
-			significant(roundOff(n.capacityMW), 3), grouped(n.costEUR, decimalsFor(total.costEUR)),
+			n.name, n.technology, n.zone, megawatts(n.builtMW), megawatts(n.retiredMW), megawatts(n.capacityMW), grouped(n.costEUR, decimalsFor(total.costEUR)),
 		})
 	}
 	return t

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 const (
@@ -26,7 +26,7 @@ type digest struct {
 	failure string // why there are no results
 	summary results.Summary
 	// caseID is the same for runs of the same files and settings.
-	caseID                  [sha256.Size]byte
+	caseID                  string
 	lastYear                int
 	lastMW                  map[string]float64 // by technology
 	emissionsT, lostLoadMWh float64            // over all years
@@ -89,13 +89,8 @@ func choosePanels(runs []Named) []int {
 
 // describe writes the chosen parameters in the order of their names.
 func describe(parameters map[string]string, chosen func(name string) bool) string {
-	var parts []string
-	for _, name := range slices.Sorted(maps.Keys(parameters)) {
-		if chosen(name) {
-			parts = append(parts, name+"="+parameters[name])
-		}
-	}
-	return strings.Join(parts, ", ")
+	names := lists.Filter(slices.Sorted(maps.Keys(parameters)), chosen)
+	return strings.Join(lists.Map(names, func(name string) string { return name + "=" + parameters[name] }), ", ")
 }
 
 func (d *digest) fill(s *sortedRun, detailed bool) {
@@ -103,9 +98,7 @@ func (d *digest) fill(s *sortedRun, detailed bool) {
 	d.summary, d.lastYear, d.box, d.backstopNote = s.Summary, s.lastYear(), boxOf(s.Scenarios), s.backstopNote()
 	d.readCase()
 	d.emissionsT, d.lostLoadMWh = s.expected(m, emissionsT).sum(), s.expected(m, lostLoadMWh).sum()
-	for _, k := range costKinds {
-		d.costsEUR = append(d.costsEUR, s.byYear(m, discounted(k.value)).sum())
-	}
+	d.costsEUR = s.costsByKind(m)
 	capacity := withData(s.byTechnology(m, s.sized(capacityMW)))
 	d.lastMW = make(map[string]float64, len(capacity))
 	for _, technology := range capacity {
@@ -122,20 +115,16 @@ func (d *digest) fill(s *sortedRun, detailed bool) {
 
 // readCase leaves out the plan, which is what evaluations are meant to differ in.
 func (d *digest) readCase() {
-	parts := []string{d.summary.Case}
-	if record, err := rundir.ReadRecord(d.Dir); err == nil {
-		parts, d.settings = append(parts, record.Settings...), map[string]string{}
-		for _, setting := range record.Settings {
-			key, value, _ := strings.Cut(setting, "=")
-			d.settings[key] = value
-		}
-		for _, input := range record.Inputs {
-			if input.Path != record.OtherFlags["plan"] {
-				parts = append(parts, input.SHA256)
-			}
-		}
+	record, err := rundir.ReadRecord(d.Dir)
+	if err != nil {
+		return
 	}
-	d.caseID = sha256.Sum256(fmt.Appendf(nil, "%q", parts))
+	d.caseID, _ = record.CaseAndPlan()
+	d.settings = map[string]string{}
+	for _, setting := range record.Settings {
+		key, value, _ := strings.Cut(setting, "=")
+		d.settings[key] = value
+	}
 }
 
 // A runRow is a row of comparison.csv.
@@ -160,22 +149,16 @@ type runRow struct {
 	LostLoadMWh      *float64 `csv:"lost_load_mwh"`
 }
 
-func (d *digest) status() string {
-	if d.failure != "" {
-		return "failed"
-	}
-	return cmp.Or(string(d.summary.Status), "done")
-}
-
 func (d *digest) row() runRow {
 	s := &d.summary
 	row := runRow{
-		Run: d.Label, Parameters: describe(d.Parameters, func(string) bool { return true }), Status: d.status(),
+		Run: d.Label, Parameters: describe(d.Parameters, func(string) bool { return true }), Status: "failed",
 		Command: s.Command, Case: s.Case, Strategy: string(s.Strategy), Method: string(s.Method), Market: s.Market,
 		ObjectiveEUR: s.ObjectiveEUR, PlanCostEUR: s.PlanCostEUR, LowerBoundEUR: s.LowerBoundEUR,
 		BoundKind: string(s.BoundKind), Gap: s.Gap, Iterations: s.Iterations,
 	}
 	if d.failure == "" {
+		row.Status = cmp.Or(string(s.Status), "done")
 		row.OperatingCostEUR, row.Seconds, row.EmissionsT, row.LostLoadMWh = &s.OperatingCostEUR, &s.Seconds, &d.emissionsT, &d.lostLoadMWh
 	}
 	return row

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // breakEven is the share of its costs that a technology may miss and still
@@ -89,21 +90,12 @@ func (s *sortedRun) earningsSection() section {
 }
 
 func (s *sortedRun) earningsChart() *chart {
-	c := &chart{
-		ID: "earnings", Title: "Income against costs, " + s.span(), File: chartsFile, Horizontal: true,
-		X: axis{Label: "Technology"}, Y: axis{Label: "Discounted mean", Unit: "EUR/MW a year"}, Choices: []string{marketChoice},
-		Note: "A technology covers its costs if its diamond lies beyond its bar. Income is sales less purchases, plus premiums.",
-	}
-	for _, m := range s.markets {
+	c := s.technologyChart("earnings", "Income against costs", axis{Label: "Discounted mean", Unit: "EUR/MW a year"}, func(m marketRows) []series {
 		standingMW := s.totals(m.nodes, discounted(capacityMW))
 		perMW := func(value nodeValue) numbers { return ratio(s.totals(m.nodes, discounted(value)), standingMW) }
-		var all []series
-		for _, k := range plantCosts {
-			all = append(all, series{Name: k.name, Colour: k.colour, Mark: bar, Y: perMW(k.value)})
-		}
-		all = append(withData(all), series{Name: "Income", Colour: ink, Mark: point, Y: perMW(incomeEUR)})
-		c.Views = append(c.Views, view{Choice: []string{m.name}, Labels: s.technologyNames(), Series: all})
-	}
+		return append(withData(costBars(plantCosts, perMW)), series{Name: "Income", Colour: ink, Mark: point, Y: perMW(incomeEUR)})
+	})
+	c.Note = "A technology covers its costs if its diamond lies beyond its bar. Income is sales less purchases, plus premiums."
 	return c
 }
 
@@ -116,7 +108,9 @@ type account struct {
 
 func covers(incomeEUR, costEUR float64) bool { return incomeEUR >= costEUR-breakEven*math.Abs(costEUR) }
 
-func (a account) isNew() bool { return a.newCostEUR != 0 || a.newIncomeEUR != 0 }
+func (a account) isNew() bool      { return a.newCostEUR != 0 || a.newIncomeEUR != 0 }
+func (a account) isShort() bool    { return !covers(a.incomeEUR, a.costEUR) }
+func (a account) isNewShort() bool { return !covers(a.newIncomeEUR, a.newCostEUR) }
 
 // accounts leaves out technologies that neither earn nor cost.
 func (s *sortedRun) accounts(m marketRows) []account {
@@ -136,36 +130,24 @@ func (s *sortedRun) accounts(m marketRows) []account {
 // earningsSentence is the verdict in brief, for the top of the page.
 func (s *sortedRun) earningsSentence() string {
 	accounts := s.accounts(s.markets[0])
-	all := len(accounts)
-	covering := len(slices.DeleteFunc(accounts, func(a account) bool { return !covers(a.incomeEUR, a.costEUR) }))
 	return fmt.Sprintf("Income in %s covers the costs of %d of %d technologies; existing plants carry no annuity.",
-		marketName(s.Summary.Market), covering, all)
+		marketName(s.Summary.Market), len(accounts)-len(lists.Filter(accounts, account.isShort)), len(accounts))
 }
 
 func (s *sortedRun) verdict() string {
 	accounts := s.accounts(s.markets[0])
-	var short, built, builtShort []string
-	for _, a := range accounts {
-		if !covers(a.incomeEUR, a.costEUR) {
-			short = append(short, a.name)
-		}
-		if a.isNew() {
-			built = append(built, a.name)
-		}
-		if a.isNew() && !covers(a.newIncomeEUR, a.newCostEUR) {
-			builtShort = append(builtShort, a.name)
-		}
-	}
+	short, builtShort := lists.Filter(accounts, account.isShort), lists.Filter(accounts, account.isNewShort)
 	const named = 12
+	name := func(a account) string { return a.name }
 	text := fmt.Sprintf("In %s, every technology covers its costs over %s.", marketName(s.Summary.Market), s.span())
 	if len(short) > 0 {
 		text = fmt.Sprintf("In %s, income over %s falls short of the costs for %d of %d technologies: %s.",
-			marketName(s.Summary.Market), s.span(), len(short), len(accounts), list(short, named))
+			marketName(s.Summary.Market), s.span(), len(short), len(accounts), list(lists.Map(short, name), named))
 	}
 	switch {
 	case len(builtShort) > 0:
-		return text + " Taken alone, new capacity falls short for " + list(builtShort, named) + "."
-	case len(built) > 0:
+		return text + " Taken alone, new capacity falls short for " + list(lists.Map(builtShort, name), named) + "."
+	case slices.ContainsFunc(accounts, account.isNew):
 		return text + " Each technology's new capacity covers its costs, annuity included."
 	}
 	return text
@@ -199,9 +181,9 @@ func (s *sortedRun) earningsTable(m marketRows) *table {
 	t.Title += unit
 	money := func(eur float64) string { return grouped(eur/unitEUR, decimals) }
 	for _, a := range accounts {
-		answer := "no"
-		if covers(a.incomeEUR, a.costEUR) {
-			answer = "yes"
+		answer := "yes"
+		if a.isShort() {
+			answer = "no"
 		}
 		t.Rows = append(t.Rows, []string{
 			a.name, answer, money(a.incomeEUR), money(a.premiumEUR), money(a.costEUR), money(a.incomeEUR - a.costEUR),

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // maxZones is how many zones get a bar of their own.
@@ -64,14 +65,12 @@ func (s *sortedRun) capacityTable(capacity []series) *table {
 		capacity, t.Note = capacity[:maxTechnologyRows], "Not all technologies are listed; charts.csv has them. The total counts all."
 	}
 	for _, technology := range append(slices.Clone(capacity), series{Name: "Total", Y: s.byYear(s.markets[0], capacityMW)}) {
-		row := []string{technology.Name}
-		for _, mw := range technology.Y {
-			row = append(row, significant(roundOff(mw), 3))
-		}
-		t.Rows = append(t.Rows, row)
+		t.Rows = append(t.Rows, append([]string{technology.Name}, lists.Map(technology.Y, megawatts)...))
 	}
 	return t
 }
+
+func megawatts(mw float64) string { return significant(roundOff(mw), 3) }
 
 func roundOff(mw float64) float64 {
 	if mw < negligibleMW {

@@ -8,11 +8,10 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
-const (
-	powerDigits = 4 // significant, of the year's peak demand
-)
+const powerDigits = 4 // significant, of the year's peak demand
 
 func (s *sortedRun) hourlySection() section {
 	hourly := section{ID: "hours", Name: "Hours", Title: "Hour by hour"}
@@ -31,26 +30,15 @@ func (s *sortedRun) hourlySection() section {
 			"The page rounds power to the fourth digit of peak demand, and prices to a cent or finer.",
 	}
 	// A page that grows too large loses its last views, so the ends of the horizon come first.
-	years := slices.Clone(s.Hourly)
-	urgency := func(y results.HourlyYear) int {
-		if y.Year == s.lastYear() {
-			return 0
-		} else if y.Year == s.firstYear() {
-			return 1
-		}
-		return 2
-	}
-	slices.SortStableFunc(years, func(a, b results.HourlyYear) int { return cmp.Compare(urgency(a), urgency(b)) })
-	for i := range years {
-		if len(years[i].DemandMW) > 0 {
-			c.Views = append(c.Views, s.hourlyView(&years[i]))
-		}
-	}
+	urgency := map[int]int{s.firstYear(): 1, s.lastYear(): 2}
+	years := lists.Filter(s.Hourly, func(y results.HourlyYear) bool { return len(y.DemandMW) > 0 })
+	slices.SortStableFunc(years, func(a, b results.HourlyYear) int { return cmp.Compare(urgency[b.Year], urgency[a.Year]) })
+	c.Views = lists.Map(years, s.hourlyView)
 	hourly.Charts = []*chart{c}
 	return hourly
 }
 
-func (s *sortedRun) hourlyView(y *results.HourlyYear) view {
+func (s *sortedRun) hourlyView(y results.HourlyYear) view {
 	v := view{Choice: []string{y.Market, fmt.Sprint(y.Year)}, Hours: len(y.DemandMW)}
 	if y.Outcome != "" {
 		v.Choice[1] += ", " + y.Outcome

@@ -46,7 +46,7 @@ func (s *sortedRun) operationSection() section {
 func (s *sortedRun) extreme(m marketRows, value outcomeValue, sign float64) numbers {
 	values := unknown(len(s.years))
 	for _, o := range m.outcomes {
-		if t := s.stage(o.Year); !isKnown(values[t]) || sign*value(o) > sign*values[t] {
+		if t := s.stage(o.Year); !results.IsFinite(values[t]) || sign*value(o) > sign*values[t] {
 			values[t] = value(o)
 		}
 	}

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 var (
@@ -106,16 +108,11 @@ func (p *page) write(w io.Writer) error {
 		return err
 	}
 	const between = "</script>\n<script>\n"
-	parts := [][]byte{
-		text.Bytes(), []byte(`<script type="application/json" id="chart-data">[`), bytes.Join(data, []byte(",\n")), []byte("]" + between),
+	_, err = w.Write(slices.Concat(
+		text.Bytes(), []byte(`<script type="application/json" id="chart-data">[`), bytes.Join(data, []byte(",\n")), []byte("]"+between),
 		libraryJS, []byte(between), dataJS, axesJS, chartsJS, pageJS, []byte("</script>\n</body>\n</html>\n"),
-	}
-	for _, part := range parts {
-		if _, err := w.Write(part); err != nil {
-			return err
-		}
-	}
-	return nil
+	))
+	return err
 }
 
 // encodeCharts returns each chart as JSON that is safe inside a script
@@ -159,22 +156,10 @@ func encodeCharts(charts []*chart, budgetBytes int) ([][]byte, error) {
 
 // Cells returns the table's rows as HTML. A template is slow at so many small values.
 func (t *table) Cells() template.HTML {
-	var text strings.Builder
-	writeRow := func(start, end string, cells []string) {
-		text.WriteString("<tr>")
-		for _, cell := range cells {
-			text.WriteString(start)
-			text.WriteString(html.EscapeString(cell))
-			text.WriteString(end)
-		}
-		text.WriteString("</tr>\n")
+	row := func(tag string, cells []string) string {
+		start, end := "<"+tag+">", "</"+tag+">"
+		return "<tr>" + start + strings.Join(lists.Map(cells, html.EscapeString), end+start) + end + "</tr>\n"
 	}
-	text.WriteString("<thead>")
-	writeRow("<th>", "</th>", t.Header)
-	text.WriteString("</thead><tbody>")
-	for _, row := range t.Rows {
-		writeRow("<td>", "</td>", row)
-	}
-	text.WriteString("</tbody>")
-	return template.HTML(text.String())
+	body := lists.Map(t.Rows, func(cells []string) string { return row("td", cells) })
+	return template.HTML("<thead>" + row("th", t.Header) + "</thead><tbody>" + strings.Join(body, "") + "</tbody>")
 }

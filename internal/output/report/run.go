@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // A sortedRun is a run with its rows sorted out for drawing.
@@ -65,7 +66,7 @@ func sortRun(run *results.Run) *sortedRun {
 	if len(s.years) == 0 {
 		addYear(run.Summary.Year)
 	}
-	s.technologies = styleTechnologies(distinct(run.Nodes, func(n results.NodeRow) string { return n.Technology }))
+	s.technologies = styleTechnologies(lists.Distinct(run.Nodes, func(n results.NodeRow) string { return n.Technology }))
 	for i, t := range s.technologies {
 		s.layerOf[t.name] = i
 	}
@@ -94,10 +95,7 @@ func (s *sortedRun) span() string {
 
 // stack sums a value into a bar for each technology, in the slot that a row belongs to.
 func (s *sortedRun) stack(nodes []*results.NodeRow, slots int, slot func(*results.NodeRow) int, value nodeValue) []series {
-	all := make([]series, len(s.technologies))
-	for i, t := range s.technologies {
-		all[i] = series{Name: t.name, Colour: t.colour, Mark: bar, Y: make(numbers, slots)}
-	}
+	all := lists.Map(s.technologies, func(t technology) series { return t.bar(make(numbers, slots)) })
 	for _, n := range nodes {
 		all[s.layerOf[n.Technology]].Y[slot(n)] += value(n)
 	}

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // maxSwept is how many parameters get charts.
@@ -14,14 +17,8 @@ const maxSwept = 6
 
 // sweptParameters lists those that vary. The seed counts only if nothing else does.
 func sweptParameters(runs []*digest) []string {
-	names := map[string]bool{}
-	for _, d := range runs {
-		for name := range d.Parameters {
-			names[name] = true
-		}
-	}
-	swept := slices.DeleteFunc(slices.Sorted(maps.Keys(names)), func(name string) bool {
-		return len(distinct(runs, func(d *digest) string { return d.Parameters[name] })) < 2
+	swept := slices.DeleteFunc(keysOf(runs, func(d *digest) map[string]string { return d.Parameters }), func(name string) bool {
+		return len(lists.Distinct(runs, func(d *digest) string { return d.Parameters[name] })) < 2
 	})
 	if len(swept) > 1 {
 		return slices.DeleteFunc(swept, func(name string) bool { return name == seedParameter })
@@ -45,27 +42,20 @@ type group struct {
 
 func (c *comparison) sweepAlong(parameter string) *sweep {
 	value := func(d *digest) string { return cmp.Or(d.Parameters[parameter], "(not set)") }
-	s := &sweep{parameter: parameter, values: distinct(c.all, value)}
+	s := &sweep{parameter: parameter, values: lists.Distinct(c.all, value)}
 	s.sortIfNumbers()
 	// What follows from this parameter, as in a sweep by list, makes no groups.
 	follows := func(other func(*digest) string) bool {
-		return len(distinct(c.finished, func(d *digest) [2]string { return [2]string{value(d), other(d)} })) == len(distinct(c.finished, value))
+		return len(lists.Distinct(c.finished, func(d *digest) [2]string { return [2]string{value(d), other(d)} })) == len(lists.Distinct(c.finished, value))
 	}
-	others := slices.DeleteFunc(slices.Clone(c.swept), func(name string) bool {
-		return follows(func(d *digest) string { return d.Parameters[name] })
-	})
+	others := lists.Filter(c.swept, func(name string) bool { return !follows(func(d *digest) string { return d.Parameters[name] }) })
 	// A line never mixes steps, nor what they set outside their sweeps.
-	fixed := map[string]bool{}
-	for _, d := range c.finished {
-		for key := range d.settings {
-			if _, seen := fixed[key]; !seen {
-				fixed[key] = !slices.Contains(c.swept, key) && !follows(func(d *digest) string { return d.settings[key] })
-			}
-		}
-	}
+	fixed := lists.Filter(keysOf(c.finished, func(d *digest) map[string]string { return d.settings }), func(key string) bool {
+		return !slices.Contains(c.swept, key) && !follows(func(d *digest) string { return d.settings[key] })
+	})
 	setting := func(d *digest) string {
 		parts := []string{
-			d.Step, describe(d.settings, func(key string) bool { return fixed[key] }),
+			d.Step, describe(d.settings, func(key string) bool { return slices.Contains(fixed, key) }),
 			describe(d.Parameters, func(name string) bool { return slices.Contains(others, name) }),
 		}
 		return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
@@ -75,18 +65,17 @@ func (c *comparison) sweepAlong(parameter string) *sweep {
 		return fmt.Sprintf("%s of %s in %s", cmp.Or(string(d.summary.Strategy), d.summary.Command), d.summary.Case, d.summary.Market)
 	}
 	name := setting
-	if cell := func(d *digest) string { return value(d) + "\x00" + setting(d) }; len(distinct(c.finished, cell)) <
-		len(distinct(c.finished, func(d *digest) string { return cell(d) + "\x00" + origin(d) })) {
+	if cell := func(d *digest) string { return value(d) + "\x00" + setting(d) }; len(lists.Distinct(c.finished, cell)) <
+		len(lists.Distinct(c.finished, func(d *digest) string { return cell(d) + "\x00" + origin(d) })) {
 		name = func(d *digest) string { return strings.TrimPrefix(setting(d)+", "+origin(d), ", ") }
 	}
-	names := distinct(c.finished, name)
-	groupOf, slotOf := positions(names), positions(s.values)
-	for _, name := range names {
-		s.groups = append(s.groups, group{name, map[int][]*digest{}})
-	}
-	for _, d := range c.finished {
-		runs, slot := s.groups[groupOf[name(d)]].runs, slotOf[value(d)]
-		runs[slot] = append(runs[slot], d)
+	slotOf := positions(s.values)
+	for _, members := range lists.GroupBy(c.finished, name) {
+		g := group{name(members[0]), map[int][]*digest{}}
+		for _, d := range members {
+			g.runs[slotOf[value(d)]] = append(g.runs[slotOf[value(d)]], d)
+		}
+		s.groups = append(s.groups, g)
 	}
 	return s
 }
@@ -95,31 +84,26 @@ func (s *sweep) sortIfNumbers() {
 	parsed := map[string]float64{}
 	for _, value := range s.values {
 		x, err := strconv.ParseFloat(value, 64)
-		if err != nil || !isKnown(x) {
+		if err != nil || !results.IsFinite(x) {
 			return
 		}
 		parsed[value] = x
 	}
 	slices.SortStableFunc(s.values, func(a, b string) int { return cmp.Compare(parsed[a], parsed[b]) })
-	for _, value := range s.values {
-		s.x = append(s.x, parsed[value])
-	}
+	s.x = lists.Map(s.values, func(value string) float64 { return parsed[value] })
+}
+
+func meanOf(runs []*digest, value func(*digest) float64) float64 {
+	return numbers(lists.Map(runs, value)).sum() / float64(len(runs))
 }
 
 // means is unknown where a group has no run with results.
 func (s *sweep) means(g group, value func(*digest) float64) numbers {
 	means := unknown(len(s.values))
 	for slot, runs := range g.runs {
-		means[slot] = valuesOf(runs, value).sum() / float64(len(runs))
+		means[slot] = meanOf(runs, value)
 	}
 	return means
-}
-
-func (s *sweep) view() view {
-	if s.x == nil {
-		return view{Labels: s.values}
-	}
-	return view{X: s.x}
 }
 
 func (s *sweep) note() string {
@@ -136,12 +120,12 @@ func (s *sweep) note() string {
 // lineChart has a line for each group, as many in a view as there are colours.
 func (s *sweep) lineChart(id, name string, y axis, value func(*digest) float64) *chart {
 	c := &chart{ID: id, Title: name + " against " + s.parameter, X: axis{Label: s.parameter, Continuous: s.x != nil}, Y: y, Note: s.note()}
-	m := line
+	m, blank := line, view{X: s.x}
 	if s.x == nil {
-		m = point
+		m, blank = point, view{Labels: s.values}
 	}
 	for groups := range slices.Chunk(s.groups, len(palette)) {
-		v := s.view()
+		v := blank
 		if len(s.groups) > len(palette) {
 			c.Choices, v.Choice = []string{"Settings"}, []string{"from " + groups[0].name}
 		}
@@ -161,11 +145,7 @@ func (c *comparison) sweptCapacityChart(id string, s *sweep) *chart {
 		// Only the group's own values: in a sweep by list, most groups have few.
 		slots := slices.Sorted(maps.Keys(g.runs))
 		v := view{Series: c.technologyBars(func(name string) numbers {
-			means := make(numbers, len(slots))
-			for i, slot := range slots {
-				means[i] = valuesOf(g.runs[slot], func(d *digest) float64 { return d.lastMW[name] }).sum() / float64(len(g.runs[slot]))
-			}
-			return means
+			return lists.Map(slots, func(slot int) float64 { return meanOf(g.runs[slot], func(d *digest) float64 { return d.lastMW[name] }) })
 		})}
 		for _, slot := range slots {
 			if s.x != nil {

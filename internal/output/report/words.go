@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/legible"
+	"github.com/pgep-model/pgep/internal/output/results"
 )
 
 const (
@@ -16,7 +17,7 @@ const (
 
 // grouped writes a number with commas between thousands and a true minus sign.
 func grouped(x float64, decimals int) string {
-	if !isKnown(x) {
+	if !results.IsFinite(x) {
 		return notKnown
 	}
 	return legible.Grouped(x, decimals, "−")
@@ -32,7 +33,7 @@ func decimalsFor(largestEUR float64) int { return legible.Decimals(largestEUR, m
 
 // scaled picks among units that are each a thousand times the one before.
 func scaled(x float64, digits int, units ...string) string {
-	if !isKnown(x) {
+	if !results.IsFinite(x) {
 		return notKnown
 	}
 	for len(units) > 1 && math.Abs(x) >= 1000 {
@@ -59,12 +60,7 @@ func percent(share float64) string {
 	return scaled(100*share, 2, "%")
 }
 
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return grouped(float64(n), 0) + " " + noun
-}
+func count(n int, noun string) string { return legible.Count(n, noun) }
 
 // list joins at most limit items as a sentence does.
 func list(items []string, limit int) string {
@@ -88,18 +84,6 @@ func marketName(market string) string {
 		return "AMIRIS"
 	}
 	return "the market " + market
-}
-
-// distinct returns the keys of the items in the order of their first use.
-func distinct[T any, K comparable](items []T, key func(T) K) []K {
-	var keys []K
-	seen := map[K]bool{}
-	for _, item := range items {
-		if k := key(item); !seen[k] {
-			seen[k], keys = true, append(keys, k)
-		}
-	}
-	return keys
 }
 
 func positions[K comparable](keys []K) map[K]int {

@@ -16,10 +16,18 @@ func newRun(command string, c *system.Case, market string) *Run {
 
 // known returns nil in place of a number that is not finite.
 func known(x float64) *float64 {
-	if !isFinite(x) {
+	if !IsFinite(x) {
 		return nil
 	}
 	return &x
+}
+
+// OrNaN returns a number, or NaN for one that a run does not have.
+func OrNaN(x *float64) float64 {
+	if x == nil {
+		return math.NaN()
+	}
+	return *x
 }
 
 // share returns part / |whole|, or nil where that has no meaning.

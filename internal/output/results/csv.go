@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // A column is a field of a row type, named by its csv tag. A nil pointer is an
@@ -51,27 +53,17 @@ func WriteCSV[Row any](w io.Writer, rows []Row) error {
 		})
 	})
 	buffered := bufio.NewWriter(w)
-	var line []byte
-	for _, c := range columns {
-		line = append(appendText(line, c.name), ',')
-	}
-	_, _ = buffered.Write(endLine(line)) // Flush reports a failure
+	line := headerLine(lists.Map(columns, func(c column) string { return c.name }))
+	_, _ = buffered.Write(line) // Flush reports a failure
 	for i := range rows {
 		line = line[:0]
 		row := reflect.ValueOf(&rows[i]).Elem()
 		for _, c := range columns {
-			switch cell := reflect.Indirect(row.Field(c.field)); cell.Kind() {
-			case reflect.String:
-				line = appendText(line, cell.String())
-			case reflect.Int:
-				line = strconv.AppendInt(line, cell.Int(), 10)
-			case reflect.Float64:
-				if !isFinite(cell.Float()) {
-					return fmt.Errorf("line %d: %s is not a finite number", i+2, c.name)
-				}
-				line = appendNumber(line, cell.Float())
+			cell := reflect.Indirect(row.Field(c.field))
+			if cell.CanFloat() && !IsFinite(cell.Float()) {
+				return fmt.Errorf("line %d: %s is not a finite number", i+2, c.name)
 			}
-			line = append(line, ',')
+			line = append(appendCell(line, cell), ',')
 		}
 		if _, err := buffered.Write(endLine(line)); err != nil {
 			return err
@@ -80,19 +72,36 @@ func WriteCSV[Row any](w io.Writer, rows []Row) error {
 	return buffered.Flush()
 }
 
+// Cell returns text, a number or a bool, or a pointer to one, as WriteCSV would.
+// What is nil or not finite is an empty cell.
+func Cell(value any) string { return string(appendCell(nil, reflect.Indirect(reflect.ValueOf(value)))) }
+
+func appendCell(line []byte, cell reflect.Value) []byte {
+	switch kind := cell.Kind(); {
+	case kind == reflect.String:
+		return appendText(line, cell.String())
+	case kind == reflect.Int:
+		return strconv.AppendInt(line, cell.Int(), 10)
+	case kind == reflect.Bool:
+		return strconv.AppendBool(line, cell.Bool())
+	case kind == reflect.Float64 && IsFinite(cell.Float()):
+		return appendNumber(line, cell.Float())
+	}
+	return line
+}
+
+func headerLine(names []string) (line []byte) {
+	for _, name := range names {
+		line = append(appendText(line, name), ',')
+	}
+	return endLine(line)
+}
+
 // endLine replaces the comma after the last cell.
 func endLine(line []byte) []byte { return append(line[:len(line)-1], '\n') }
 
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
-func allFinite(values []float64) bool {
-	for _, x := range values {
-		if !isFinite(x) {
-			return false
-		}
-	}
-	return true
-}
+// IsFinite reports whether a number is neither NaN nor Inf.
+func IsFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 func appendNumber(line []byte, x float64) []byte {
 	size := math.Abs(x)
@@ -190,7 +199,7 @@ func setCell(field reflect.Value, cell string) error {
 
 func parseNumber(cell string) (float64, error) {
 	x, err := strconv.ParseFloat(cell, 64)
-	if err != nil || !isFinite(x) {
+	if err != nil || !IsFinite(x) {
 		return 0, fmt.Errorf("got %q, want a number", cell)
 	}
 	return x, nil

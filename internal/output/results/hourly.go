@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/pgep-model/pgep/system"
 )
@@ -64,7 +65,7 @@ type hourlyTable struct {
 	years    []HourlyYear
 	labelled bool
 	// technologies names the columns after numberColumns, while reading.
-	technologies []string
+	technologies []system.TechnologyOutput
 }
 
 func (t *hourlyTable) header() []string {
@@ -95,7 +96,7 @@ func (t *hourlyTable) check() error {
 			return fmt.Errorf("market %s gave other technologies for %d", y.Market, y.Year)
 		}
 		for _, column := range y.numbers() {
-			if len(column) != len(y.DemandMW) || !allFinite(column) {
+			if len(column) != len(y.DemandMW) || slices.ContainsFunc(column, func(x float64) bool { return !IsFinite(x) }) {
 				return fmt.Errorf("market %s did not give a finite number for each hour of %d", y.Market, y.Year)
 			}
 		}
@@ -150,10 +151,10 @@ func (t *hourlyTable) readHeader(names []string) (int, error) {
 		return 0, errors.New("these are not the columns of hourly results")
 	}
 	for _, name := range names[len(fixed):] {
-		if stem := name[:max(0, len(name)-len(clashSuffix))]; stem+clashSuffix == name && isReserved(stem) {
+		if stem := strings.TrimSuffix(name, clashSuffix); isReserved(stem) {
 			name = stem
 		}
-		t.technologies = append(t.technologies, name)
+		t.technologies = append(t.technologies, system.TechnologyOutput{Name: name})
 	}
 	return len(fixed) - len(numberColumns), nil
 }
@@ -170,9 +171,7 @@ func (t *hourlyTable) startYear(market string, year int, outcome string) {
 func (t *hourlyTable) addHour(numbers []float64) {
 	y := &t.years[len(t.years)-1]
 	if y.Technologies == nil {
-		for _, name := range t.technologies {
-			y.Technologies = append(y.Technologies, system.TechnologyOutput{Name: name})
-		}
+		y.Technologies = slices.Clone(t.technologies)
 	}
 	y.DemandMW = append(y.DemandMW, numbers[0])
 	y.PriceEURPerMWh = append(y.PriceEURPerMWh, numbers[priceColumn])

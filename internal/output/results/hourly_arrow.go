@@ -11,6 +11,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
+
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 func (t *hourlyTable) schema(names []string) *arrow.Schema {
@@ -124,10 +126,7 @@ func (t *hourlyTable) readColumnar(file *os.File, format HourlyFormat) (err erro
 
 // addRecord adds rows of a labelled table.
 func (t *hourlyTable) addRecord(record arrow.Record) error {
-	names := make([]string, record.NumCols())
-	for i := range names {
-		names[i] = record.ColumnName(i)
-	}
+	names := lists.Map(record.Schema().Fields(), func(field arrow.Field) string { return field.Name })
 	t.technologies = nil
 	first, err := t.readHeader(names)
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"github.com/pgep-model/pgep/internal/output/legible"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // Rounding makes the dispatch of many years less than half as large, and
@@ -21,11 +22,8 @@ const (
 )
 
 func (t *hourlyTable) writeCSV(w io.Writer) error {
-	var text []byte
-	for _, name := range t.header() {
-		text = append(appendText(text, name), ',')
-	}
-	if _, err := w.Write(endLine(text)); err != nil {
+	text := headerLine(t.header())
+	if _, err := w.Write(text); err != nil {
 		return err
 	}
 	for i := range t.years {
@@ -44,7 +42,8 @@ func (t *hourlyTable) appendYear(text []byte, y *HourlyYear) []byte {
 		labels = append(appendText(labels, y.Outcome), ',')
 	}
 	columns := y.numbers()
-	decimals := slices.Repeat([]int{powerDecimals(y.DemandMW)}, len(columns))
+	peakMW := slices.Max(append([]float64{1e-9}, y.DemandMW...))
+	decimals := slices.Repeat([]int{legible.Decimals(peakMW, powerDigits)}, len(columns))
 	decimals[priceColumn] = PriceDecimals(y.PriceEURPerMWh)
 	for h := range y.DemandMW {
 		text = strconv.AppendInt(append(text, labels...), int64(h), 10)
@@ -73,14 +72,6 @@ func PriceDecimals(prices []float64) int {
 	}
 	// The highest price may be that of lost load, so a geometric mean is typical.
 	return max(3, min(legible.Decimals(math.Exp2(exponents/count), 4), legible.Decimals(highest, maxDecimals)))
-}
-
-func powerDecimals(demandMW []float64) int {
-	peakMW := 1e-9
-	for _, mw := range demandMW {
-		peakMW = max(peakMW, mw)
-	}
-	return min(max(powerDigits-1-int(math.Floor(math.Log10(peakMW))), 0), maxDecimals)
 }
 
 // appendRounded is strconv's format 'f' without trailing zeros, and quicker.
@@ -118,10 +109,7 @@ func (t *hourlyTable) readCSV(file *os.File) error {
 	if err != nil {
 		return fmt.Errorf("header: %w", err)
 	}
-	for i := range header {
-		header[i] = unguard(header[i])
-	}
-	first, err := t.readHeader(header)
+	first, err := t.readHeader(lists.Map(header, unguard))
 	if err != nil {
 		return err
 	}

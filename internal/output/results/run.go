@@ -5,7 +5,6 @@ package results
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"math"
@@ -13,6 +12,7 @@ import (
 	"path/filepath"
 
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/internal/platform/machine"
 	"github.com/pgep-model/pgep/system"
 )
@@ -98,23 +98,21 @@ func (r *Run) tables(layout Layout) []table {
 
 // Names lists the files of a run with this layout.
 func (l Layout) Names() []string {
-	var names []string
-	for _, file := range (&Run{}).files(l) {
-		names = append(names, file.Name)
-	}
-	return names
+	return lists.Map((&Run{}).files(l), func(file File) string { return file.Name })
 }
 
 // Files returns the files of the run, result.json last.
 func (r *Run) Files() []File { return r.files(r.Summary.layout()) }
 
 func (r *Run) files(layout Layout) []File {
-	var files []File
-	for _, t := range r.tables(layout) {
-		files = append(files, t.File)
-	}
+	files := lists.Map(r.tables(layout), func(t table) File { return t.File })
 	files = append(files, r.hourlyFiles(layout)...)
-	return append(files, File{Name: SummaryFile, Write: func(w io.Writer) error { return WriteJSON(w, r.Summary) }})
+	return append(files, JSONFile(SummaryFile, &r.Summary))
+}
+
+// JSONFile returns a file that WriteJSON fills.
+func JSONFile(name string, value any) File {
+	return File{Name: name, Write: func(w io.Writer) error { return WriteJSON(w, value) }}
 }
 
 // WriteJSON writes a value for people and programs to read. It refuses NaN and Inf.
@@ -193,7 +191,7 @@ func readFile(dir, name string, read func(*os.File) error) error {
 		}
 	}
 	if err := read(file); err != nil {
-		return system.BadInputf("%w; %s", fmt.Errorf("%s: %w", file.Name(), err), remedy)
+		return system.BadInputf("%s: %w; %s", file.Name(), err, remedy)
 	}
 	return nil
 }

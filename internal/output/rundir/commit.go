@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"runtime"
 	"slices"
@@ -106,7 +105,7 @@ func (f *Folder) Commit(files []results.File, finished bool) error {
 func (f *Folder) recordFile(names []string) results.File {
 	record := f.Record
 	record.Format, record.Files = recordFormat, append([]string{}, names...)
-	return results.File{Name: RecordFile, Write: func(w io.Writer) error { return results.WriteJSON(w, record) }}
+	return results.JSONFile(RecordFile, record)
 }
 
 // stageAndSync takes all files at once, so that the file system can merge the syncs.

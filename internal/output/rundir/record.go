@@ -3,6 +3,7 @@ package rundir
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -49,6 +50,20 @@ type Input struct {
 	SHA256 string `json:"sha256"`
 	// Bundled is true if Path names a part of pgep itself.
 	Bundled bool `json:"bundled,omitempty"`
+}
+
+// CaseAndPlan tells apart the inputs of evaluations: caseID is equal for the
+// same files and settings, whatever the plan.
+func (r *Record) CaseAndPlan() (caseID, planSHA256 string) {
+	caseID = fmt.Sprintf("%q", r.Settings)
+	for _, input := range r.Inputs {
+		if input.Path == r.OtherFlags["plan"] {
+			planSHA256 = input.SHA256
+		} else {
+			caseID += input.SHA256
+		}
+	}
+	return caseID, planSHA256
 }
 
 // ReadRecord reads the run.json of a folder. If there is none, the error

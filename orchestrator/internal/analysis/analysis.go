@@ -71,19 +71,6 @@ func differ(runs []*run, name string) bool {
 	return slices.ContainsFunc(runs, func(r *run) bool { return r.Parameters[name] != runs[0].Parameters[name] })
 }
 
-// groupBy keeps the order in which groups and their members first appear.
-func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
-	index := map[string]int{}
-	for _, item := range items {
-		k := key(item)
-		if _, known := index[k]; !known {
-			index[k], groups = len(groups), append(groups, nil)
-		}
-		groups[index[k]] = append(groups[index[k]], item)
-	}
-	return groups
-}
-
 // without returns a text that is equal for maps that differ only in some keys.
 func without[V any](m map[string]V, keys ...string) string {
 	m = maps.Clone(m)

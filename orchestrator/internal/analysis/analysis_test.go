@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pgep-model/pgep/orchestrator/internal/analysis"
 	"github.com/pgep-model/pgep/orchestrator/internal/study"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 )
@@ -238,6 +239,17 @@ func TestBacktestAgreesWithArithmetic(t *testing.T) {
 	generation := rowsOf(t, dir, "backtest/generation.csv")
 	find(t, generation, "technology", "gas").want(t, map[string]float64{"observed_mwh": 40, "central_mwh": 50, "central_error_mwh": 10, "central_correlation": 1})
 	find(t, generation, "technology", "wind", "central_correlation", "").want(t, map[string]float64{"central_error_mwh": -3})
+}
+
+func TestATableThatCannotBeWrittenWholeLeavesNoPart(t *testing.T) {
+	dir, out := mustRun(t, workflowOf(t, " [{name: plan, kind: solve}]", nil)), t.TempDir()
+	if err := os.Mkdir(filepath.Join(out, "table.md"), 0o777); err != nil {
+		t.Fatal(err)
+	}
+	err := analysis.Table(out, []analysis.Source{{Dir: filepath.Join(dir, "plan")}})
+	if left, _ := os.ReadDir(out); err == nil || len(left) != 1 {
+		t.Errorf("got error %v and the files %v, want an error and only the folder that is in the way", err, left)
+	}
 }
 
 func TestWhatCannotBeComparedIsRefused(t *testing.T) {

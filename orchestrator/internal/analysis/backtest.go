@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -24,9 +25,9 @@ func Backtest(out string, sources []Source) error {
 	}
 	prices, curves := comparePrices(observed, simulated), durationCurves(observed, simulated)
 	generation := compareGeneration(observed, simulated)
-	return writeFiles(out, map[string]string{
-		"prices.csv": prices.csv(), "duration.csv": curves.csv(), "generation.csv": generation.csv(),
-		"backtest.md": page(
+	return disk.WriteAll(out, []disk.File{
+		prices.csv("prices.csv"), curves.csv("duration.csv"), generation.csv("generation.csv"),
+		page("backtest.md",
 			fmt.Sprintf("# Back-test of %s in %d", plain(runs[0].Summary.Case), runs[0].Summary.Year),
 			"An error is the simulated value less the observed one.",
 			"## Prices, EUR/MWh", prices.markdown(),

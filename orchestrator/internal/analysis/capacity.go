@@ -2,6 +2,8 @@ package analysis
 
 import (
 	"slices"
+
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // A fleet holds a technology's capacity before the first year's decisions, and
@@ -55,11 +57,7 @@ func (l *layout) capacity() *sheet {
 		for i, f := range fleets[b.runs[0]] {
 			row := []any{b.title, f.technology, f.startMW}
 			for _, group := range l.groups {
-				var lastMW []float64
-				for _, r := range b.repeats[group] {
-					lastMW = append(lastMW, fleets[r][i].lastMW)
-				}
-				spread := SpreadOf(lastMW)
+				spread := SpreadOf(lists.Map(b.repeats[group], func(r *run) float64 { return fleets[r][i].lastMW }))
 				row = append(row, spread.Mean, spread.Least, spread.Most)
 			}
 			s.add(row...)

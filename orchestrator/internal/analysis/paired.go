@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -46,7 +47,7 @@ func PairedTest(out string, sources []Source) error {
 		paragraphs = append(paragraphs, "## "+plain(heading), s.markdown())
 		all.rows = append(all.rows, s.rows...)
 	}
-	return writeFiles(out, map[string]string{"paired-test.md": page(paragraphs...), "paired-test.csv": all.csv()})
+	return disk.WriteAll(out, []disk.File{all.csv("paired-test.csv"), page("paired-test.md", paragraphs...)})
 }
 
 const pairedLegend = `Costs are those of capacity and operation, discounted, in millions of EUR. A difference is a plan's cost less that of the first plan in its table.

@@ -3,7 +3,6 @@ package analysis
 import (
 	"fmt"
 	"math"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -15,13 +14,6 @@ import (
 
 // unknown is written as an empty cell.
 var unknown = math.NaN()
-
-func orUnknown(x *float64) float64 {
-	if x == nil {
-		return unknown
-	}
-	return *x
-}
 
 // A column has a name for CSV and a heading for Markdown, and is left out of
 // the one for which it has none.
@@ -62,33 +54,27 @@ func percent(decimals int) func(float64) string { return fixed(0.01, decimals) }
 
 func isKnown(cell any) bool {
 	if x, isNumber := cell.(float64); isNumber {
-		return !math.IsNaN(x) && !math.IsInf(x, 0)
+		return results.IsFinite(x)
 	}
 	return cell != ""
 }
 
-func (s *sheet) csv() string {
-	var text strings.Builder
+func (s *sheet) csv(name string) disk.File {
 	lines := make([][]string, 1+len(s.rows))
 	for i, c := range s.columns {
 		if c.name == "" {
 			continue
 		}
-		lines[0] = append(lines[0], results.TextCell(c.name))
+		lines[0] = append(lines[0], results.Cell(c.name))
 		for r, row := range s.rows {
-			cell := ""
-			if x, isNumber := row[i].(float64); isNumber && isKnown(x) {
-				cell = results.NumberCell(x)
-			} else if !isNumber {
-				cell = results.TextCell(fmt.Sprint(row[i]))
-			}
-			lines[1+r] = append(lines[1+r], cell)
+			lines[1+r] = append(lines[1+r], results.Cell(row[i]))
 		}
 	}
+	var text []byte
 	for _, cells := range lines {
-		fmt.Fprintln(&text, strings.Join(cells, ","))
+		text = fmt.Appendln(text, strings.Join(cells, ","))
 	}
-	return text.String()
+	return disk.FileOf(name, text)
 }
 
 // markdown leaves out the columns that are empty.
@@ -124,16 +110,7 @@ func plain(text string) string {
 	return markup.ReplaceAllString(strings.Join(strings.Fields(text), " "), `\$0`)
 }
 
-func page(paragraphs ...string) string {
+func page(name string, paragraphs ...string) disk.File {
 	paragraphs = slices.DeleteFunc(paragraphs, func(p string) bool { return p == "" })
-	return strings.Join(paragraphs, "\n\n") + "\n"
-}
-
-func writeFiles(dir string, files map[string]string) error {
-	for name, text := range files {
-		if err := disk.WriteFile(filepath.Join(dir, name), []byte(text)); err != nil {
-			return err
-		}
-	}
-	return nil
+	return disk.FileOf(name, []byte(strings.Join(paragraphs, "\n\n")+"\n"))
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )
@@ -43,10 +45,9 @@ func Table(out string, sources []Source) error {
 		first, second = []measure{seconds, iterations, objective}, []measure{estimate, gap, warmUp, marketRuns}
 	}
 	capacity := l.capacity()
-	return writeFiles(out, map[string]string{
-		"table.csv":    l.statistics(slices.Concat(first, second)).csv(),
-		"capacity.csv": capacity.csv(),
-		"table.md": page(
+	return disk.WriteAll(out, []disk.File{
+		l.statistics(slices.Concat(first, second)).csv("table.csv"), capacity.csv("capacity.csv"),
+		page("table.md",
 			"# Repeated solves", l.statistics(first).markdown(), l.statistics(second).markdown(), tableLegend,
 			"## Runs", l.inventory().markdown(),
 			"## Capacity", "At the start, and in the last year as the mean of the runs.", capacity.markdown(),
@@ -63,10 +64,8 @@ func arrange(runs []*run) (*layout, error) {
 	if slices.ContainsFunc(runs, func(r *run) bool { return r.Summary.Strategy != runs[0].Summary.Strategy }) {
 		l.across = "strategy"
 	}
-	for _, group := range groupBy(runs, l.groupOf) {
-		l.groups = append(l.groups, l.groupOf(group[0]))
-	}
-	for _, members := range groupBy(runs, l.blockOf) {
+	l.groups = lists.Distinct(runs, l.groupOf)
+	for _, members := range lists.GroupBy(runs, l.blockOf) {
 		b := block{title: l.titleOf(members[0]), runs: members, repeats: map[string][]*run{}}
 		for _, r := range members {
 			repeats := append(b.repeats[l.groupOf(r)], r)
@@ -118,8 +117,8 @@ var (
 		return r.Summary.Seconds
 	}}
 	iterations = measure{column{"iterations", "iterations", fixed(1, 1)}, func(r *run, _ block) float64 { return float64(len(r.Iterations)) }}
-	gap        = measure{column{"gap", "gap, %", percent(3)}, func(r *run, _ block) float64 { return orUnknown(r.Summary.Gap) }}
-	objective  = measure{column{"objective_eur", "Z, M EUR", millions(1)}, func(r *run, _ block) float64 { return orUnknown(r.Summary.ObjectiveEUR) }}
+	gap        = measure{column{"gap", "gap, %", percent(3)}, func(r *run, _ block) float64 { return results.OrNaN(r.Summary.Gap) }}
+	objective  = measure{column{"objective_eur", "Z, M EUR", millions(1)}, func(r *run, _ block) float64 { return results.OrNaN(r.Summary.ObjectiveEUR) }}
 	estimate   = measure{column{"estimate_eur", "estimated Z, M EUR", millions(1)}, func(r *run, _ block) float64 {
 		if r.Summary.Estimate == nil {
 			return unknown
@@ -146,18 +145,13 @@ var (
 				boundEUR = max(boundEUR, *s.LowerBoundEUR)
 			}
 		}
-		return 1 - boundEUR/orUnknown(r.Summary.ObjectiveEUR)
+		return 1 - boundEUR/results.OrNaN(r.Summary.ObjectiveEUR)
 	}}
 )
 
 func (m measure) spread(b block, group string) Spread {
-	var values []float64
-	for _, r := range b.repeats[group] {
-		if value := m.of(r, b); isKnown(value) {
-			values = append(values, value)
-		}
-	}
-	return SpreadOf(values)
+	values := lists.Map(b.repeats[group], func(r *run) float64 { return m.of(r, b) })
+	return SpreadOf(lists.Filter(values, results.IsFinite))
 }
 
 func (l *layout) statistics(measures []measure) *sheet {
@@ -215,7 +209,7 @@ func (l *layout) inventory() *sheet {
 				continue
 			}
 			resumed := unknown
-			if count := len(slices.DeleteFunc(slices.Clone(runs), func(r *run) bool { return !r.Summary.Resumed })); count > 0 {
+			if count := len(lists.Filter(runs, func(r *run) bool { return r.Summary.Resumed })); count > 0 {
 				resumed = float64(count)
 			}
 			s.add(b.title, group, tally(runs, func(r *run) string { return r.Summary.Market }),
@@ -227,9 +221,6 @@ func (l *layout) inventory() *sheet {
 }
 
 func tally(runs []*run, word func(*run) string) string {
-	var parts []string
-	for _, group := range groupBy(runs, word) {
-		parts = append(parts, fmt.Sprintf("%d %s", len(group), word(group[0])))
-	}
+	parts := lists.Map(lists.GroupBy(runs, word), func(group []*run) string { return fmt.Sprintf("%d %s", len(group), word(group[0])) })
 	return strings.Join(parts, ", ")
 }

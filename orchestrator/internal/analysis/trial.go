@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -31,19 +32,6 @@ type entry struct {
 	withRiskEUR float64
 }
 
-// inputs returns what identifies the case of an evaluation, and its plan.
-func (r *run) inputs() (caseID, planSHA256 string) {
-	caseID = fmt.Sprintf("%q", r.record.Settings)
-	for _, input := range r.record.Inputs {
-		if input.Path == r.record.OtherFlags["plan"] {
-			planSHA256 = input.SHA256
-		} else {
-			caseID += input.SHA256
-		}
-	}
-	return caseID, planSHA256
-}
-
 // sample is empty for an exact evaluation.
 func (r *run) sample() string {
 	if r.Summary.Estimate == nil {
@@ -54,12 +42,12 @@ func (r *run) sample() string {
 
 // trialsOf sorts evaluations by what they really ran, whatever their names are.
 func trialsOf(runs []*run) (all []trial, err error) {
-	for _, sameCase := range groupBy(runs, func(r *run) string { id, _ := r.inputs(); return id }) {
+	for _, sameCase := range lists.GroupBy(runs, func(r *run) string { id, _ := r.record.CaseAndPlan(); return id }) {
 		title := cmp.Or(sameCase[0].describe(func(name string) bool {
 			return name != "market" && name != "from" && !differ(sameCase, name)
 		}), sameCase[0].Summary.Case)
 		var trials []trial
-		for _, sameMarket := range groupBy(sameCase, func(r *run) string { return r.Summary.Market }) {
+		for _, sameMarket := range lists.GroupBy(sameCase, func(r *run) string { return r.Summary.Market }) {
 			some, err := trialsInMarket(title, sameMarket)
 			if err != nil {
 				return nil, err
@@ -67,7 +55,7 @@ func trialsOf(runs []*run) (all []trial, err error) {
 			trials = append(trials, some...)
 		}
 		all = append(all, trials...)
-		for _, alike := range groupBy(trials, trial.lineUp) {
+		for _, alike := range lists.GroupBy(trials, trial.lineUp) {
 			if len(alike) > 1 {
 				all = append(all, meanOf(alike))
 			}
@@ -83,7 +71,7 @@ func trialsInMarket(title string, runs []*run) (trials []trial, err error) {
 	})
 	exactEUR, objectiveEUR, sampled := map[string]*float64{}, map[string]*float64{}, map[string]bool{}
 	for _, r := range runs {
-		if _, plan := r.inputs(); r.sample() != "" {
+		if _, plan := r.record.CaseAndPlan(); r.sample() != "" {
 			sampled[plan], objectiveEUR[plan] = true, cmp.Or(objectiveEUR[plan], r.Summary.ExactObjectiveEUR)
 		} else if costs := r.Summary.Costs; len(costs) > 0 {
 			exactEUR[plan], objectiveEUR[plan] = new(costs[0].ObjectiveEUR-costs[0].RiskPremiumEUR), &costs[0].ObjectiveEUR
@@ -92,14 +80,14 @@ func trialsInMarket(title string, runs []*run) (trials []trial, err error) {
 	if !hasRisk {
 		exactEUR, objectiveEUR = objectiveEUR, nil
 	}
-	for _, group := range groupBy(runs, (*run).sample) {
+	for _, group := range lists.GroupBy(runs, (*run).sample) {
 		t := trial{title: title, market: group[0].Summary.Market, sample: group[0].sample(), hasRisk: hasRisk}
 		for _, r := range group {
 			e, err := entryOf(r, group)
 			if err != nil {
 				return nil, err
 			}
-			e.exactEUR, e.withRiskEUR = orUnknown(exactEUR[e.planSHA256]), orUnknown(objectiveEUR[e.planSHA256])
+			e.exactEUR, e.withRiskEUR = results.OrNaN(exactEUR[e.planSHA256]), results.OrNaN(objectiveEUR[e.planSHA256])
 			t.entries = append(t.entries, e)
 		}
 		if t.sample != "" || slices.ContainsFunc(t.entries, func(e entry) bool { return !sampled[e.planSHA256] }) {
@@ -111,7 +99,7 @@ func trialsInMarket(title string, runs []*run) (trials []trial, err error) {
 
 func entryOf(r *run, group []*run) (entry, error) {
 	e := entry{name: nameAmong(group, r)}
-	_, e.planSHA256 = r.inputs()
+	_, e.planSHA256 = r.record.CaseAndPlan()
 	if r.sample() == "" {
 		return e, nil
 	}
@@ -119,7 +107,7 @@ func entryOf(r *run, group []*run) (entry, error) {
 		return e, system.BadInputf("%s and %s met different scenarios, so they cannot be paired; run both again with --overwrite", group[0].Label, r.Label)
 	}
 	for _, scenario := range r.Scenarios {
-		e.costsEUR = append(e.costsEUR, orUnknown(scenario.ObjectiveEUR))
+		e.costsEUR = append(e.costsEUR, results.OrNaN(scenario.ObjectiveEUR))
 	}
 	return e, nil
 }
@@ -157,10 +145,6 @@ func meanOf(trials []trial) trial {
 		}
 		mean.entries = append(mean.entries, e)
 	}
-	var markets []string
-	for _, t := range trials {
-		markets = append(markets, t.market)
-	}
-	mean.market = "mean of " + strings.Join(markets, " and ")
+	mean.market = "mean of " + strings.Join(lists.Map(trials, func(t trial) string { return t.market }), " and ")
 	return mean
 }

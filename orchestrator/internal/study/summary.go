@@ -2,59 +2,46 @@ package study
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 )
 
 // A resultColumn of summary.csv shows the field of result.json of its name.
 type resultColumn struct {
 	name string
-	cell func(*results.Summary) string
+	cell func(*results.Summary) any
 }
 
 var resultColumns = []resultColumn{
-	{"market", func(r *results.Summary) string { return r.Market }},
-	{"status", func(r *results.Summary) string { return string(r.Status) }},
-	{"objective_eur", func(r *results.Summary) string { return number(r.ObjectiveEUR) }},
-	{"plan_cost_eur", func(r *results.Summary) string { return number(r.PlanCostEUR) }},
-	{"operating_cost_eur", func(r *results.Summary) string { return number(&r.OperatingCostEUR) }},
-	{"central_cost_eur", func(r *results.Summary) string { return number(r.CentralCostEUR) }},
-	{"market_cost_eur", func(r *results.Summary) string { return number(r.MarketCostEUR) }},
-	{"market_weight", func(r *results.Summary) string { return number(r.MarketWeight) }},
-	{"estimate_low_eur", func(r *results.Summary) string { return number(cmp.Or(r.Estimate, &results.Estimate{}).LowEUR) }},
-	{"estimate_high_eur", func(r *results.Summary) string { return number(cmp.Or(r.Estimate, &results.Estimate{}).HighEUR) }},
-	{"lower_bound_eur", func(r *results.Summary) string { return number(r.LowerBoundEUR) }},
-	{"bound_kind", func(r *results.Summary) string { return string(r.BoundKind) }},
-	{"gap", func(r *results.Summary) string { return number(r.Gap) }},
-	{"iterations", func(r *results.Summary) string {
-		if r.Iterations == nil {
-			return ""
-		}
-		return strconv.Itoa(*r.Iterations)
-	}},
-	{"warnings", func(r *results.Summary) string {
-		return strconv.Itoa(len(slices.DeleteFunc(r.Warnings, workflow.IsIdleFlag)))
-	}},
-	{"pgep", func(r *results.Summary) string { return r.Versions.PGEP }},
-	{"amiris", func(r *results.Summary) string { return r.Versions.AMIRIS }},
-	{"market_runs", func(r *results.Summary) string { return strconv.Itoa(r.MarketRuns) }},
-	{"resumed", func(r *results.Summary) string { return strconv.FormatBool(r.Resumed) }},
-	{"seconds", func(r *results.Summary) string { return number(&r.Seconds) }},
-}
-
-func number(x *float64) string {
-	if x == nil {
-		return ""
-	}
-	return results.NumberCell(*x)
+	{"market", func(r *results.Summary) any { return r.Market }},
+	{"status", func(r *results.Summary) any { return r.Status }},
+	{"objective_eur", func(r *results.Summary) any { return r.ObjectiveEUR }},
+	{"plan_cost_eur", func(r *results.Summary) any { return r.PlanCostEUR }},
+	{"operating_cost_eur", func(r *results.Summary) any { return r.OperatingCostEUR }},
+	{"central_cost_eur", func(r *results.Summary) any { return r.CentralCostEUR }},
+	{"market_cost_eur", func(r *results.Summary) any { return r.MarketCostEUR }},
+	{"market_weight", func(r *results.Summary) any { return r.MarketWeight }},
+	{"estimate_low_eur", func(r *results.Summary) any { return cmp.Or(r.Estimate, &results.Estimate{}).LowEUR }},
+	{"estimate_high_eur", func(r *results.Summary) any { return cmp.Or(r.Estimate, &results.Estimate{}).HighEUR }},
+	{"lower_bound_eur", func(r *results.Summary) any { return r.LowerBoundEUR }},
+	{"bound_kind", func(r *results.Summary) any { return r.BoundKind }},
+	{"gap", func(r *results.Summary) any { return r.Gap }},
+	{"iterations", func(r *results.Summary) any { return r.Iterations }},
+	{"warnings", func(r *results.Summary) any { return len(slices.DeleteFunc(r.Warnings, workflow.IsIdleFlag)) }},
+	{"pgep", func(r *results.Summary) any { return r.Versions.PGEP }},
+	{"amiris", func(r *results.Summary) any { return r.Versions.AMIRIS }},
+	{"market_runs", func(r *results.Summary) any { return r.MarketRuns }},
+	{"resumed", func(r *results.Summary) any { return r.Resumed }},
+	{"seconds", func(r *results.Summary) any { return r.Seconds }},
 }
 
 // placements are flags that say how a run is done, not what it computes.
@@ -77,7 +64,7 @@ func (s *study) parameterNames() (names []string) {
 // writeSummary holds one result at a time, however many runs there are.
 func (s *study) writeSummary(states []progress) error {
 	parameters := s.parameterNames()
-	header := []string{"step", "kind", "folder", "state"}
+	header := []any{"step", "kind", "folder", "state"}
 	for _, name := range parameters {
 		if slices.ContainsFunc(resultColumns, func(c resultColumn) bool { return c.name == name }) {
 			name = "given_" + name
@@ -98,7 +85,7 @@ func (s *study) writeSummary(states []progress) error {
 	})
 }
 
-func (s *study) summaryRow(index int, states []progress, parameters []string) []string {
+func (s *study) summaryRow(index int, states []progress, parameters []string) []any {
 	run, p := &s.Runs[index], states[index]
 	var result *results.Summary
 	if p.State.hasResults() {
@@ -113,7 +100,7 @@ func (s *study) summaryRow(index int, states []progress, parameters []string) []
 			p.Detail = "its plan is from a solve that stopped at a limit"
 		}
 	}
-	row := []string{s.Steps[run.Step].Name, s.Steps[run.Step].Kind, run.Folder, string(p.State)}
+	row := []any{s.Steps[run.Step].Name, s.Steps[run.Step].Kind, run.Folder, p.State}
 	values := map[string]string{}
 	if result != nil {
 		values["strategy"], values["method"], values["outcome"] = string(result.Strategy), string(result.Method), result.Outcome
@@ -136,12 +123,14 @@ func (s *study) summaryRow(index int, states []progress, parameters []string) []
 
 var numberPattern = regexp.MustCompile(`^-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?$`)
 
-func writeRow(w io.Writer, cells []string) error {
-	for i, cell := range cells {
-		if !numberPattern.MatchString(cell) {
-			cells[i] = results.TextCell(cell)
+// writeRow leaves a parameter such as -5 a number.
+func writeRow(w io.Writer, values []any) error {
+	cells := lists.Map(values, func(value any) string {
+		if text, _ := value.(string); numberPattern.MatchString(text) {
+			return text
 		}
-	}
-	_, err := io.WriteString(w, strings.Join(cells, ",")+"\n")
+		return results.Cell(value)
+	})
+	_, err := fmt.Fprintln(w, strings.Join(cells, ","))
 	return err
 }
