@@ -53,10 +53,33 @@ type Result struct {
 	// whose fixed costs are shifted so that central rents equal the margins.
 	RegretEUR *float64
 
+	// Limits are those of the case that bind if units may be split. They are
+	// not sought after a stop.
+	Limits []Limit
+	// LimitsGap is the relative gap of the problem with split units at which the
+	// shadow prices of Limits were read. They are exact if it is 0.
+	LimitsGap float64
+	// PricesSupportPlan is true if Central has the prices at which all that Plan
+	// builds within its limits just earns its costs.
+	PricesSupportPlan bool
+
 	Iterations   []Iteration // without the warm-up
 	MarketRuns   int         // years simulated by this call, cache hits apart
 	HiGHSVersion string
 	Warnings     []string
+}
+
+// A Limit is a limit of the case that binds.
+type Limit struct {
+	// Name is the case's key without its section. Subject is the technology or
+	// node that it belongs to, if any.
+	Name, Subject string
+	// Year is the calendar year, or 0 for a limit of the whole horizon.
+	Year int
+	// ShadowEUR is what one more MW or t of CO2 saves in expectation, or for a
+	// floor one MW less. It is in the money of Year, and for the whole horizon
+	// in that of the first year.
+	ShadowEUR float64
 }
 
 // A Planner is the plan of strategy DD, as it fares in the market of a solve.
@@ -154,7 +177,14 @@ type YearResult struct {
 	CO2ShadowEURPerT float64
 	// CO2ExcessT is by how much a market exceeded the cap.
 	CO2ExcessT float64
+	// OpenEURPerMW is, by plant, by how much the margin of one MW would differ if
+	// all open hours took the low or the high end of their range of prices. It
+	// is nil if no hour is open, or if the prices support the plan.
+	OpenEURPerMW []Range
 }
+
+// A Range is a change that lies between Low ≤ 0 and High ≥ 0.
+type Range struct{ Low, High float64 }
 
 // A Scenario is one sampled path through the years.
 type Scenario struct {
