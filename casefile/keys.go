@@ -79,7 +79,7 @@ var caseKeys = []key{
 	{name: "limits", kind: kindSection, keys: limitKeys, doc: "Limits on the whole system."},
 	{name: "uncertainty", kind: kindList, keys: entryKeys, doc: "Independent sources of uncertainty."},
 	{name: "risk", kind: kindSection, keys: riskKeys, doc: "Aversion to years of high operating cost."},
-	{name: "market", kind: kindSection, keys: marketKeys, doc: "How stores bid in the built-in market and in AMIRIS."},
+	{name: "market", kind: kindSection, keys: marketKeys, doc: "The rules of the built-in market and of AMIRIS. Central operation ignores them."},
 }
 
 var demandKeys = []key{
@@ -135,6 +135,7 @@ var plantKeys = []key{
 	{name: "discharge_efficiency", kind: kindNumber, span: positiveShare, fallback: "1", doc: "Share of withdrawn energy that reaches the grid."},
 	{name: "markup", kind: kindMarkup, span: anyNumber, fallback: "0", doc: "EUR/MWh on top of market bids. A pair rises from low to high across the technology's capacity."},
 	{name: "support_premium", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/MWh paid on output; market bids fall by as much."},
+	{name: "capacity_payment", kind: kindYearly, span: anyNumber, fallback: "0", doc: "EUR/MW a year paid on standing capacity; a negative one is a levy. It is income and no cost, and changes no bid."},
 }
 
 var nodeKeys = slices.Concat([]key{
@@ -176,6 +177,7 @@ var riskKeys = []key{
 }
 
 var marketKeys = []key{
+	{name: "price_cap", kind: kindNumber, span: positive, doc: "Highest price, EUR/MWh. Demand bids it, and a dearer offer is bid at it. Without it, demand bids value_of_lost_load."},
 	{name: "storage_strategy", kind: kindChoice, choices: []string{"min_system_cost", "max_profit"}, fallback: "min_system_cost", doc: "What a store aims for."},
 	{name: "foresight_hours", kind: kindWhole, span: between(1, 1_000_000), fallback: "168", doc: "How far a store looks ahead."},
 	{name: "schedule_hours", kind: kindWhole, span: between(1, 1_000_000), fallback: "24", doc: "How long it keeps a schedule; at most foresight_hours."},

@@ -185,6 +185,8 @@ func (l *loader) readScalars(root *field) {
 		StorageStrategy: system.StorageStrategy(market.get("storage_strategy").text),
 		ForesightHours:  market.get("foresight_hours").whole(),
 		ScheduleHours:   market.get("schedule_hours").whole(),
+
+		PriceCapEURPerMWh: market.get("price_cap").number,
 	}
 	if !market.failed && c.Market.ScheduleHours > c.Market.ForesightHours {
 		l.faults.Addf(market.get("schedule_hours").at, "market.schedule_hours: %d exceeds foresight_hours, %d; a store cannot plan further than it sees, so lower it",

@@ -115,6 +115,10 @@ func (l *loader) node(f *field) system.Node {
 		FirmShare:         availability.number,
 		PremiumEURPerMWh:  l.yearly(f.get("support_premium")),
 	}
+	// Without a payment the node stays as it is, and so does the identity of its runs.
+	if payment := l.yearly(f.get("capacity_payment")); slices.ContainsFunc(payment, func(eur float64) bool { return eur != 0 }) {
+		n.CapacityPaymentEURPerMW = payment
+	}
 	if n.IsClosed(n.Opens) {
 		l.faults.Addf(f.get("opens").at, "nodes.%s.opens: %d is not before closes, %d, so the capacity would never stand; change one", n.Name, n.Opens, n.Closes)
 	}

@@ -5,6 +5,7 @@ package bids
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
@@ -46,12 +47,20 @@ func New(y *system.Year) (*Book, error) {
 			return nil, err
 		}
 	}
-	offers := offersOf(compiled)
+	offers := Offers(y)
 	return &Book{Offers: offers, Stores: storesOf(compiled, rules, offers), Rules: rules, IdleEURPerMWh: idlePrice(y)}, nil
 }
 
+// DemandEURPerMWh returns what demand bids.
+func DemandEURPerMWh(y *system.Year) float64 {
+	return cmp.Or(y.Rules.PriceCapEURPerMWh, y.LostLoadEURPerMWh)
+}
+
+// offerCap returns the most that a generator may ask.
+func offerCap(y *system.Year) float64 { return cmp.Or(y.Rules.PriceCapEURPerMWh, math.Inf(1)) }
+
 func idlePrice(y *system.Year) float64 {
-	price := y.LostLoadEURPerMWh
+	price := DemandEURPerMWh(y)
 	for i := range y.Plants {
 		if p := &y.Plants[i]; !p.Storage.IsStore() {
 			price = min(price, y.CostEURPerMWh(i)+min(0, p.Markup.LowEURPerMWh-p.PremiumEURPerMWh))
@@ -63,6 +72,9 @@ func idlePrice(y *system.Year) float64 {
 // CheckLimits refuses a year in which demand or any plant, built or not, could
 // bid outside AMIRIS's price limits. The built-in market has no such limits.
 func CheckLimits(y *system.Year) error {
+	if y.Rules.PriceCapEURPerMWh != 0 {
+		return system.BadInputf("market.price_cap cannot be given to AMIRIS: use the builtin market")
+	}
 	if y.LostLoadEURPerMWh > MaxEURPerMWh {
 		return system.BadInputf("value_of_lost_load is %g EUR/MWh, but AMIRIS takes no bid above %g: lower it, or use the builtin market",
 			y.LostLoadEURPerMWh, MaxEURPerMWh)
@@ -91,6 +103,8 @@ func rulesOf(y *system.Year) (system.MarketRules, error) {
 	switch {
 	case r.StorageStrategy != system.MinSystemCost && r.StorageStrategy != system.MaxProfit:
 		return r, system.BadInputf("market.storage_strategy is %q, want %s or %s", r.StorageStrategy, system.MinSystemCost, system.MaxProfit)
+	case !(r.PriceCapEURPerMWh >= 0) || math.IsInf(r.PriceCapEURPerMWh, 1):
+		return r, system.BadInputf("market.price_cap is %g, want a finite number above 0", r.PriceCapEURPerMWh)
 	case r.ScheduleHours < 1 || r.ScheduleHours > r.ForesightHours:
 		return r, system.BadInputf("market.schedule_hours is %d, want 1 to market.foresight_hours (%d): a store cannot schedule further than it sees",
 			r.ScheduleHours, r.ForesightHours)

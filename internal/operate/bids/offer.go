@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -28,6 +27,9 @@ type Offer struct {
 	Blocks int
 	// Ladder is nil unless the offer is one rung of it.
 	Ladder *Ladder
+
+	terms        terms
+	capEURPerMWh float64 // +Inf if the market has no cap
 }
 
 // IsRenewable reports whether AMIRIS is given the offer as a renewable
@@ -52,6 +54,14 @@ func (o *Offer) NetMarkup() system.Markup {
 
 // BidsEURPerMWh returns the price that each block asks, in rising order.
 func (o *Offer) BidsEURPerMWh() []float64 {
+	bids := o.uncappedEURPerMWh()
+	for k := range bids {
+		bids[k] = min(bids[k], o.capEURPerMWh)
+	}
+	return bids
+}
+
+func (o *Offer) uncappedEURPerMWh() []float64 {
 	bids := steps(o.NetMarkup(), o.Blocks)
 	for k := range bids {
 		bids[k] += o.CostEURPerMWh
@@ -84,6 +94,15 @@ type spread struct {
 	technology string
 }
 
+func termsOf(y *system.Year, i int) terms {
+	p := &y.Plants[i]
+	t := terms{spread{markup: p.Markup}, y.CostEURPerMWh(i) + 0, p.PremiumEURPerMWh} // adding 0 turns -0 into 0
+	if p.Markup.LowEURPerMWh < p.Markup.HighEURPerMWh {
+		t.technology = p.Technology
+	}
+	return t
+}
+
 func compareTerms(a, b terms) int {
 	return cmp.Or(
 		cmp.Compare(a.costEURPerMWh, b.costEURPerMWh),
@@ -94,24 +113,20 @@ func compareTerms(a, b terms) int {
 	)
 }
 
-// offersOf parts the model's steps of supply by what only a market sees, and
-// joins those that differ only in emissions, which it does not see.
-func offersOf(compiled *model.Year) []Offer {
-	y, plantsOn := compiled.Year, map[terms][]int{}
-	for _, step := range compiled.Steps {
-		for _, i := range runnable(y, step.Generators()) {
-			p := &y.Plants[i]
-			t := terms{spread{markup: p.Markup}, step.CostEURPerMWh, p.PremiumEURPerMWh}
-			if p.Markup.LowEURPerMWh < p.Markup.HighEURPerMWh {
-				t.technology = p.Technology
-			}
+// Offers pools the generators of a year that have power to offer. The year's
+// series must be as long as its demand.
+func Offers(y *system.Year) []Offer {
+	plantsOn := map[terms][]int{}
+	for i := range y.Plants {
+		if !y.Plants[i].Storage.IsStore() && canRun(y, i) {
+			t := termsOf(y, i)
 			plantsOn[t] = append(plantsOn[t], i)
 		}
 	}
 	offers := make([]Offer, len(plantsOn))
 	rising := map[spread][]*Offer{}
 	for k, t := range slices.SortedFunc(maps.Keys(plantsOn), compareTerms) {
-		offers[k] = Offer{Pool: newPool(y, plantsOn[t]), PremiumEURPerMWh: t.premiumEURPerMWh, Markup: t.markup, Blocks: 1}
+		offers[k] = newOffer(y, t, newPool(y, plantsOn[t]))
 		if t.markup.LowEURPerMWh < t.markup.HighEURPerMWh {
 			rising[t.spread] = append(rising[t.spread], &offers[k])
 		}
@@ -121,6 +136,35 @@ func offersOf(compiled *model.Year) []Offer {
 	}
 	findLadders(y, offers)
 	return offers
+}
+
+func newOffer(y *system.Year, t terms, pool Pool) Offer {
+	return Offer{Pool: pool, PremiumEURPerMWh: t.premiumEURPerMWh, Markup: t.markup, Blocks: 1, terms: t, capEURPerMWh: offerCap(y)}
+}
+
+// FirstUnit returns the offer in which a first small unit of generator i would
+// be bid: the one of the year's offers that it would join, or one without plants.
+func FirstUnit(y *system.Year, offers []Offer, i int) *Offer {
+	t := termsOf(y, i)
+	at, joins := slices.BinarySearchFunc(offers, t, func(o Offer, t terms) int { return compareTerms(o.terms, t) })
+	if joins {
+		return &offers[at]
+	}
+	unit := newOffer(y, t, Pool{CostEURPerMWh: t.costEURPerMWh})
+	if t.markup.LowEURPerMWh >= t.markup.HighEURPerMWh {
+		return &unit
+	}
+	if !slices.ContainsFunc(offers, func(o Offer) bool { return o.terms.spread == t.spread }) {
+		unit.Blocks = blocksPerTechnology // alone, it has the whole range however small it is
+		return &unit
+	}
+	for k := range offers[:at] {
+		if offers[k].terms.spread == t.spread {
+			unit.Markup.LowEURPerMWh = offers[k].Markup.HighEURPerMWh
+		}
+	}
+	unit.Markup.HighEURPerMWh = unit.Markup.LowEURPerMWh
+	return &unit
 }
 
 // divide gives each offer, cheapest first, the part of a mark-up's range that

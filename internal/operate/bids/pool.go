@@ -73,13 +73,11 @@ func newPool(y *system.Year, plants []int) Pool {
 	return pool
 }
 
-// runnable returns those of the plants that have power to offer in any hour.
-func runnable(y *system.Year, plants []int) []int {
-	return slices.DeleteFunc(slices.Clone(plants), func(i int) bool {
-		p := &y.Plants[i]
-		if p.CapacityMW > 0 && p.Availability.Series != "" {
-			return !slices.ContainsFunc(y.Series[p.Availability.Series], func(share float64) bool { return share > 0 })
-		}
-		return p.CapacityMW <= 0 || p.Availability.Share <= 0
-	})
+// canRun reports whether a plant has power to offer in any hour.
+func canRun(y *system.Year, i int) bool {
+	p := &y.Plants[i]
+	if p.CapacityMW > 0 && p.Availability.Series != "" {
+		return slices.ContainsFunc(y.Series[p.Availability.Series], func(share float64) bool { return share > 0 })
+	}
+	return p.CapacityMW > 0 && p.Availability.Share > 0
 }

@@ -51,7 +51,7 @@ func storesOf(y *model.Year, rules system.MarketRules, offers []Offer) []Store {
 	paidToCharge := slices.ContainsFunc(offers, func(o Offer) bool { return o.BidsEURPerMWh()[0] < 0 })
 	var stores []Store
 	for _, storage := range y.Stores {
-		plants := runnable(y.Year, storage.Plants)
+		plants := slices.DeleteFunc(slices.Clone(storage.Plants), func(i int) bool { return !canRun(y.Year, i) })
 		if len(plants) == 0 {
 			continue
 		}

@@ -41,7 +41,7 @@ func (m *meritOrder) clear(h int, buyMW, sellMW float64) clearing {
 		c.share = (loadMW - belowMW) / (supply[c.rung] - belowMW)
 	}
 	if buyMW == 0 {
-		// Only a store pays more than lost load is worth.
+		// Only a store pays more than demand bids.
 		c.priceEURPerMWh = min(c.priceEURPerMWh, m.priceEURPerMWh[m.lostLoadRung])
 	}
 	if loadMW == belowMW {

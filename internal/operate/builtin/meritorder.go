@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/bids"
@@ -19,13 +20,13 @@ type meritOrder struct {
 	cumulativeMW   []float64 // by hour and rung: the supply up to and including the rung
 	idleEURPerMWh  float64
 	standing       []bool // by rung: whether it is bid even without power
-	// The stores' own bids, which lie outside all others.
+	// The stores' own bids, which no other bid lies beyond.
 	sellEURPerMWh, buyEURPerMWh float64
 }
 
 func newMeritOrder(year *system.Year, book *bids.Book) *meritOrder {
 	m := &meritOrder{demandMW: year.DemandMW, offers: book.Offers, rungsOf: make([][]int, len(book.Offers)), idleEURPerMWh: book.IdleEURPerMWh}
-	m.rank(year.LostLoadEURPerMWh)
+	m.rank(bids.DemandEURPerMWh(year))
 	m.standing = make([]bool, len(m.priceEURPerMWh))
 	for k := range m.offers {
 		if m.offers[k].IsRenewable(year) {
@@ -33,24 +34,24 @@ func newMeritOrder(year *system.Year, book *bids.Book) *meritOrder {
 		}
 	}
 	m.sellEURPerMWh = min(bids.MinEURPerMWh, slices.Min(m.priceEURPerMWh))
-	m.buyEURPerMWh = max(bids.MaxEURPerMWh, slices.Max(m.priceEURPerMWh))
+	m.buyEURPerMWh = cmp.Or(year.Rules.PriceCapEURPerMWh, max(bids.MaxEURPerMWh, slices.Max(m.priceEURPerMWh)))
 	m.stack()
 	return m
 }
 
 // rank finds the rungs.
-func (m *meritOrder) rank(lostLoadEURPerMWh float64) {
+func (m *meritOrder) rank(demandEURPerMWh float64) {
 	var prices []float64
 	for k := range m.offers {
 		prices = append(prices, m.offers[k].BidsEURPerMWh()...)
 	}
 	slices.Sort(prices)
 	prices = slices.Compact(prices)
-	at, tied := slices.BinarySearch(prices, lostLoadEURPerMWh)
+	at, tied := slices.BinarySearch(prices, demandEURPerMWh)
 	if tied {
 		at++
 	}
-	m.lostLoadRung, m.priceEURPerMWh = at, slices.Insert(prices, at, lostLoadEURPerMWh)
+	m.lostLoadRung, m.priceEURPerMWh = at, slices.Insert(prices, at, demandEURPerMWh)
 	for k := range m.offers {
 		for _, bid := range m.offers[k].BidsEURPerMWh() {
 			rung, _ := slices.BinarySearch(m.priceEURPerMWh, bid)

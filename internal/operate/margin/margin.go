@@ -1,0 +1,90 @@
+// Package margin says what an investor earns with one MW in one year and
+// outcome: revenue and premiums less fuel, CO2 and variable cost. Margins are in
+// EUR per MW and include the hour weight. They leave out capacity payments.
+package margin
+
+import (
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/system"
+)
+
+// Of returns each plant's margin in a market. For a plant with capacity that is
+// its average, and for an unbuilt one that of a first small unit at the
+// operation's prices. A store of a level that is not built earns its rent, as
+// does every unbuilt plant if the operation has no hourly prices.
+func Of(year *system.Year, operation *system.Operation) []float64 {
+	return margins(year, year, operation)
+}
+
+// Central is Of for central operation, in which every plant runs by its cost
+// alone. Premiums are paid all the same.
+func Central(year *system.Year, operation *system.Operation) []float64 {
+	atCost := *year
+	atCost.Rules, atCost.Plants = system.MarketRules{}, slices.Clone(year.Plants)
+	for i := range atCost.Plants {
+		atCost.Plants[i].Markup, atCost.Plants[i].PremiumEURPerMWh = system.Markup{}, 0
+	}
+	return margins(year, &atCost, operation)
+}
+
+// margins pays the plants of a year that bid as they do in another.
+func margins(year, bidding *system.Year, operation *system.Operation) []float64 {
+	results := make([]system.PlantOperation, len(year.Plants))
+	copy(results, operation.Plants)
+	var auction *auction
+	if hasHours(year, operation) && slices.ContainsFunc(year.Plants, isUnbuiltGenerator) {
+		auction = newAuction(bidding, operation)
+	}
+	marginEURPerMW := make([]float64, len(year.Plants))
+	for i := range year.Plants {
+		p := &year.Plants[i]
+		netCostEURPerMWh := year.CostEURPerMWh(i) - p.PremiumEURPerMWh
+		// like returns what plant i earns if it runs as the built plant k does.
+		like := func(k int) float64 {
+			return (results[k].RevenueEUR - results[k].EnergyMWh*netCostEURPerMWh) / year.Plants[k].CapacityMW
+		}
+		marginEURPerMW[i] = results[i].RentEURPerMW
+		switch {
+		case p.CapacityMW > 0:
+			r := &results[i]
+			marginEURPerMW[i] = (r.RevenueEUR + r.PremiumEUR - r.EnergyMWh*year.CostEURPerMWh(i)) / p.CapacityMW
+		case p.Storage.IsStore():
+			if k := builtOfLevel(year, p.Level); k >= 0 {
+				marginEURPerMW[i] = like(k)
+			}
+		case auction != nil:
+			offer := bids.FirstUnit(bidding, auction.offers, i)
+			if k := slices.IndexFunc(offer.Plants, func(k int) bool { return year.Plants[k].Availability == p.Availability }); k >= 0 {
+				marginEURPerMW[i] = like(offer.Plants[k])
+			} else {
+				marginEURPerMW[i] = auction.earn(offer, p.Availability, netCostEURPerMWh)
+			}
+		}
+	}
+	return marginEURPerMW
+}
+
+func isUnbuiltGenerator(p system.Plant) bool { return p.CapacityMW <= 0 && !p.Storage.IsStore() }
+
+// builtOfLevel returns a store of a level that has capacity, or -1.
+func builtOfLevel(year *system.Year, level string) int {
+	for k := range year.Plants {
+		if p := &year.Plants[k]; p.Storage.IsStore() && p.Level == level && p.CapacityMW > 0 {
+			return k
+		}
+	}
+	return -1
+}
+
+// hasHours reports whether the prices and all availabilities cover the year.
+func hasHours(year *system.Year, operation *system.Operation) bool {
+	hours := len(year.DemandMW)
+	for i := range year.Plants {
+		if name := year.Plants[i].Availability.Series; name != "" && len(year.Series[name]) != hours {
+			return false
+		}
+	}
+	return hours > 0 && len(operation.PriceEURPerMWh) == hours
+}
