@@ -179,8 +179,9 @@ type YearResult struct {
 	CO2ExcessT float64
 	// OpenEURPerMW is, by plant, by how much the margin of one MW would differ if
 	// all open hours took the low or the high end of their range of prices. It
-	// is nil if no hour is open, or if the prices support the plan.
-	OpenEURPerMW []Range
+	// is nil if no hour is open, or if the prices support the plan. It is a
+	// pointer so that programs can go on comparing a YearResult with ==.
+	OpenEURPerMW *[]Range
 }
 
 // A Range is a change that lies between Low ≤ 0 and High ≥ 0.
