@@ -9,7 +9,7 @@ import (
 func TestEachValueIsOneArgument(t *testing.T) {
 	job := Job{
 		Name: "n", Command: []string{"pgep", "$(x) 'y'"}, Dir: "/a 5%", Output: "%A.log", Tasks: 9,
-		After: []string{"3", "4"}, Account: "a b\n#SBATCH", Constraint: "x&y", Reservation: "r", Minutes: 90, MaxParallel: 2,
+		After: []string{"3", "4"}, Resources: Resources{Account: "a b\n#SBATCH", Constraint: "x&y", Reservation: "r", Minutes: 90, MaxParallel: 2},
 	}
 	want := []string{
 		"--parsable", "--hold", "--job-name=n", "--array=0-8%2", "--chdir=/a 5%", "--output=/a 5%%/%A.log", "--open-mode=append",

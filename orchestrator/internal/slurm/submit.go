@@ -19,6 +19,19 @@ const script = "#!/bin/sh\nexec \"$@\"\n"
 // WarningSeconds before its time limit, or up to 30 more, a job gets TimeWarning.
 const WarningSeconds = 30
 
+// Resources say what a job asks for. Zero values leave it to the site.
+type Resources struct {
+	Partition   string `json:"partition,omitempty"`
+	Account     string `json:"account,omitempty"`
+	QOS         string `json:"qos,omitempty"`
+	Constraint  string `json:"constraint,omitempty"`
+	Reservation string `json:"reservation,omitempty"`
+	Minutes     int    `json:"minutes,omitempty"`
+	Memory      string `json:"memory,omitempty"`
+	CPUs        int    `json:"cpus,omitempty"`
+	MaxParallel int    `json:"max_parallel,omitempty"`
+}
+
 // A Job is a job array of one process a task.
 type Job struct {
 	Name    string
@@ -32,10 +45,7 @@ type Job struct {
 	// After lists jobs that must have ended first, whether well or not: one that
 	// waits for the success of a failed job would be pending for ever.
 	After []string
-
-	// Zero values leave these to the site.
-	Partition, Account, QOS, Constraint, Reservation, Memory string
-	Minutes, CPUs, MaxParallel                               int
+	Resources
 }
 
 func (j Job) arguments() []string {

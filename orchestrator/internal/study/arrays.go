@@ -7,6 +7,8 @@ import (
 	"os"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/platform/lists"
+	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 )
 
@@ -21,7 +23,7 @@ type array struct {
 	Minutes int `json:"minutes,omitempty"`
 
 	step      int // the first of its steps
-	resources workflow.Resources
+	resources slurm.Resources
 	after     []int // indices of earlier arrays
 }
 
@@ -35,7 +37,7 @@ func countTasks(arrays []array) (count int) {
 // A stage is the due runs of a step, or of neighbours that share one task.
 type stage struct {
 	runs      []int
-	resources workflow.Resources
+	resources slurm.Resources
 	tasks     int
 }
 
@@ -90,22 +92,15 @@ func (s *study) arrange(room, arrayTasks int) []array {
 
 // stages returns one for each step with runs to do.
 func (s *study) stages() (stages []stage) {
-	due := make([][]int, len(s.Steps))
-	for index, run := range s.Runs {
-		if s.Initial[index] == Waiting {
-			due[run.Step] = append(due[run.Step], index)
-		}
-	}
-	for step, runs := range due {
+	for _, runs := range lists.GroupBy(s.due(), func(index int) int { return s.Runs[index].Step }) {
+		step := s.Runs[runs[0]].Step
 		resources := s.Steps[step].Slurm
 		if s.Steps[step].Alone {
 			resources.MaxParallel = 1
 		} else if s.MaxParallel > 0 && (resources.MaxParallel == 0 || resources.MaxParallel > s.MaxParallel) {
 			resources.MaxParallel = s.MaxParallel
 		}
-		if len(runs) > 0 {
-			stages = append(stages, stage{runs, resources, 1})
-		}
+		stages = append(stages, stage{runs, resources, 1})
 	}
 	return stages
 }
@@ -127,7 +122,7 @@ func merge(stages []stage, room int) []stage {
 		best, joined := -1, stage{}
 		for i := range len(stages) - 1 {
 			a, b := stages[i], stages[i+1]
-			if resources, can := a.resources.Covering(b.resources); can && (best < 0 || len(a.runs)+len(b.runs) < len(joined.runs)) {
+			if resources, can := workflow.Covering(a.resources, b.resources); can && (best < 0 || len(a.runs)+len(b.runs) < len(joined.runs)) {
 				best, joined = i, stage{slices.Concat(a.runs, b.runs), resources, 1}
 			}
 		}

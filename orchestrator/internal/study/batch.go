@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 )
@@ -45,19 +46,13 @@ func (b *batch) submit(ctx context.Context) (err error) {
 	if err := os.MkdirAll(filepath.Join(b.dir, workflow.LogFolder), 0o777); err != nil {
 		return err
 	}
-	arrays, err := b.fit(ctx)
-	if err != nil {
+	if b.Arrays, err = b.fit(ctx); err != nil {
 		return err
 	}
-	b.Arrays = arrays
 	if err := b.save(); err != nil {
 		return err
 	}
-	var jobs []string
-	for _, a := range arrays {
-		jobs = append(jobs, a.Job)
-	}
-	if err := b.SlurmCluster.Release(ctx, jobs); err != nil {
+	if err := b.SlurmCluster.Release(ctx, lists.Map(b.Arrays, func(a array) string { return a.Job })); err != nil {
 		return err
 	}
 	b.announce()
@@ -65,13 +60,13 @@ func (b *batch) submit(ctx context.Context) (err error) {
 }
 
 func (b *batch) announce() {
-	due, most := 0, 0
+	most := 0
 	for _, a := range b.Arrays {
 		for _, runs := range a.Tasks {
-			due, most = due+len(runs), max(most, len(runs))
+			most = max(most, len(runs))
 		}
 	}
-	line := fmt.Sprintf("submitted %d of %d runs to Slurm, as %d jobs named %s", due, len(b.Runs), countTasks(b.Arrays), b.JobName)
+	line := fmt.Sprintf("submitted %d of %d runs to Slurm, as %d jobs named %s", len(b.due()), len(b.Runs), countTasks(b.Arrays), b.JobName)
 	if b.SlurmCluster != slurm.Local {
 		line += " on cluster " + string(b.SlurmCluster)
 	}
@@ -189,15 +184,10 @@ func (b *batch) awaitRoom(ctx context.Context, refusal error) error {
 }
 
 func (b *batch) job(arrays []array, index int) slurm.Job {
-	a, r := arrays[index], arrays[index].resources
-	var after []string
-	for _, earlier := range slices.Compact(slices.Sorted(slices.Values(a.after))) {
-		after = append(after, arrays[earlier].Job)
-	}
+	a := arrays[index]
+	after := lists.Map(slices.Compact(slices.Sorted(slices.Values(a.after))), func(earlier int) string { return arrays[earlier].Job })
 	return slurm.Job{
-		Name: b.JobName, Command: []string{b.executable, TaskCommand, "--", b.dir, b.JobName},
+		Name: b.JobName, Command: []string{b.executable, TaskCommand, "--", b.dir, b.JobName}, Resources: a.resources,
 		Dir: filepath.Join(b.dir, workflow.LogFolder), Output: "%A_%a.log", Environment: b.environment, Tasks: len(a.Tasks), After: after,
-		Partition: r.Partition, Account: r.Account, QOS: r.QOS, Constraint: r.Constraint, Reservation: r.Reservation,
-		Memory: r.Memory, Minutes: r.Minutes, CPUs: r.CPUs, MaxParallel: r.MaxParallel,
 	}
 }

@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/output/rundir"
+	"github.com/pgep-model/pgep/internal/platform/lists"
+	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 )
@@ -81,7 +83,7 @@ func (j *job) findArray(ctx context.Context, dir, jobName string, notify func(st
 // work does the runs that an earlier start of the job has not ended.
 func (j *job) work(ctx context.Context, runs []int) error {
 	j.refresh(j.own(stateFolder))
-	runs = slices.DeleteFunc(slices.Clone(runs), func(index int) bool { return j.state(index).State.isFinal() })
+	runs = lists.Filter(runs, func(index int) bool { return isUnfinished(j.state(index)) })
 	var failures []error
 	for i, index := range runs {
 		if j.isShortOfTime() && ctx.Err() == nil && !j.requeue(ctx, "the next run might not end in time; requeueing") {
@@ -146,10 +148,9 @@ func (j *job) supervise(ctx context.Context, index int, othersWait bool) (isOver
 	if err != nil {
 		return false, err
 	}
-	living, stop := context.WithCancel(context.WithoutCancel(ctx))
-	defer stop()
 	// Slurm signals all of a job's processes, and a second signal would cut short the run's clean end.
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(10*time.Second, stop) })()
+	living, stop := parallel.Lingering(ctx, 10*time.Second)
+	defer stop()
 	process := exec.CommandContext(living, executable, TaskCommand, "--"+RunFlag+"="+strconv.Itoa(index), "--", j.dir, j.JobName)
 	process.Stdout, process.Stderr, process.WaitDelay = os.Stdout, os.Stderr, 5*time.Second
 	process.Cancel = func() error { return process.Process.Signal(syscall.SIGTERM) }
@@ -235,20 +236,10 @@ func (j *job) requeue(ctx context.Context, reason string) bool {
 
 // summarize is for the job that follows all others.
 func (j *job) summarize(ctx context.Context) error {
-	var due []int
-	for index, state := range j.Initial {
-		if state == Waiting {
-			due = append(due, index)
-		}
-	}
-	if j.awaitRuns(ctx, due, j.started); ctx.Err() != nil {
+	if j.awaitRuns(ctx, j.due(), j.started); ctx.Err() != nil {
 		return ctx.Err()
 	}
-	states := j.states()
-	for index, p := range states {
-		states[index] = explainEnd(p)
-	}
-	return j.writeSummaryIfOwn(states)
+	return j.writeSummaryIfOwn(lists.Map(j.states(), explainEnd))
 }
 
 // summarizeIfLast spares the summary the wait for the last job's turn.

@@ -42,7 +42,7 @@ func TaskRun(ctx context.Context, dir, jobName string, index int, notify func(st
 	}
 	noteCachedYears := sync.OnceFunc(func() { update(func() { current.HasCachedYears = true }) })
 	stateOf := func(source int) State { return s.state(source).State }
-	end := s.execute(ctx, index, stateOf, func(request *flags.Request) {
+	end := s.execute(ctx, index, slurm.CPUs(), stateOf, func(request *flags.Request) {
 		report := reporter(func(detail string) { update(func() { current.Detail = detail }) }, s.notify)
 		request.Common.Notify = s.notify
 		request.Progress = func(p optimizer.Progress) {
@@ -50,9 +50,6 @@ func TaskRun(ctx context.Context, dir, jobName string, index int, notify func(st
 				noteCachedYears()
 			}
 			report(p)
-		}
-		if !request.Changed("jobs") {
-			_ = request.Set("jobs", strconv.Itoa(slurm.CPUs())) // any whole number is taken
 		}
 	})
 	if end.State == Interrupted {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -64,7 +63,7 @@ type local struct {
 	running    int
 	syncing    map[int]bool // the running ones that have given up their cores
 	alone      bool         // whether the run that started last needs the machine to itself
-	due, past  int
+	toDo, past int
 }
 
 type ending struct {
@@ -75,7 +74,7 @@ type ending struct {
 
 func (l *local) run(ctx context.Context) {
 	l.link()
-	l.notify(fmt.Sprintf("%d of %d runs to do", l.due, len(l.Runs)))
+	l.notify(fmt.Sprintf("%d of %d runs to do", l.toDo, len(l.Runs)))
 	const summaryInterval = 5 * time.Second
 	refresh, stale := time.NewTimer(summaryInterval), false
 	defer refresh.Stop()
@@ -99,12 +98,9 @@ func (l *local) run(ctx context.Context) {
 
 func (l *local) link() {
 	l.blockers, l.dependants, l.syncing = make([]int, len(l.Runs)), map[int][]int{}, map[int]bool{}
-	for index, run := range l.Runs {
-		if l.Initial[index] != Waiting {
-			continue
-		}
-		l.due++
-		for _, source := range run.Sources {
+	for _, index := range l.due() {
+		l.toDo++
+		for _, source := range l.Runs[index].Sources {
 			if l.Initial[source] == Waiting {
 				l.blockers[index]++
 				l.dependants[source] = append(l.dependants[source], index)
@@ -153,14 +149,11 @@ func (l *local) work(ctx context.Context, index, cores int) ending {
 		ctx = rundir.OnDiskWait(ctx, func() { l.yielded <- index })
 	}
 	stateOf := func(source int) State { return l.progress[source].State }
-	end := l.execute(ctx, index, stateOf, func(request *flags.Request) {
+	end := l.execute(ctx, index, cores, stateOf, func(request *flags.Request) {
 		request.Common.Markets, request.Common.Notify = l.markets, l.relay(index)
 		request.Progress = reporter(
 			func(detail string) { l.record(index, progress{State: Running, Detail: detail}) },
 			func(detail string) { l.notify(l.Runs[index].Folder + ": " + detail) })
-		if !request.Changed("jobs") {
-			_ = request.Set("jobs", strconv.Itoa(cores)) // any whole number is taken
-		}
 	})
 	if !announce.Stop() {
 		<-recorded
@@ -185,7 +178,7 @@ func (l *local) finish(end ending) {
 	delete(l.syncing, end.index)
 	l.past++
 	l.progress[end.index] = end.progress
-	line := fmt.Sprintf("[%d/%d] %s: %s", l.past, l.due, l.Runs[end.index].Folder, end.State)
+	line := fmt.Sprintf("[%d/%d] %s: %s", l.past, l.toDo, l.Runs[end.index].Folder, end.State)
 	if end.State.hasResults() {
 		line += fmt.Sprintf(" in %.1f s", end.took.Seconds())
 	}

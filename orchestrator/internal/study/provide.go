@@ -11,6 +11,7 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge"
 	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/internal/platform/highs"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/orchestrator/internal/workflow"
 )
 
@@ -57,10 +58,7 @@ func (t tools) jobEnvironment(notify func(string)) ([]string, error) {
 		}
 	}
 	if folders := filepath.SplitList(os.Getenv("LD_LIBRARY_PATH")); len(folders) > 0 {
-		for i := range folders {
-			folders[i] = absolute(folders[i])
-		}
-		environment = append(environment, "LD_LIBRARY_PATH="+strings.Join(folders, string(filepath.ListSeparator)))
+		environment = append(environment, "LD_LIBRARY_PATH="+strings.Join(lists.Map(folders, absolute), string(filepath.ListSeparator)))
 	}
 	return environment, nil
 }
@@ -75,9 +73,6 @@ func absolute(path string) string {
 }
 
 func (s *study) needsJava(run workflow.Run) bool {
-	has := func(prefix string) bool {
-		return slices.ContainsFunc(run.Flags, func(flag string) bool { return strings.HasPrefix(flag, prefix) })
-	}
-	isCentralSolve := s.Steps[run.Step].Kind == "solve" && !has("strategy=cp")
-	return has("market=amiris") && !isCentralSolve && !has("runner=container") && !has("workers=")
+	isCentralSolve := s.Steps[run.Step].Kind == "solve" && !strings.HasPrefix(run.Flag("strategy"), "cp")
+	return run.Flag("market") == "amiris" && !isCentralSolve && run.Flag("runner") != "container" && run.Flag("workers") == ""
 }

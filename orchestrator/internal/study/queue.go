@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 )
 
@@ -104,7 +105,7 @@ func (s *study) lookAtSlurm(ctx context.Context, q *queue, submitting bool) (*St
 		status.Active = true
 		return status, nil
 	case s.Arrays == nil && s.Format > 1: // whatever Slurm has taken is held
-		return status.explainAll(), nil
+		return &Status{study: s, progress: lists.Map(status.progress, explainEnd)}, nil
 	}
 	err := q.read(ctx, s)
 	if err == nil {
@@ -127,7 +128,7 @@ func (s *Status) addQueue(ctx context.Context, q *queue) error {
 	for _, a := range s.study.Arrays {
 		for i, runs := range a.Tasks {
 			task := slurm.Task{Job: a.Job, Index: i}
-			runs = slices.DeleteFunc(slices.Clone(runs), func(index int) bool { return !isUnfinished(s.progress[index]) })
+			runs = lists.Filter(runs, func(index int) bool { return isUnfinished(s.progress[index]) })
 			if len(runs) == 0 || q.holds(task) {
 				s.explainQueued(q, task, runs)
 				continue
@@ -141,7 +142,7 @@ func (s *Status) addQueue(ctx context.Context, q *queue) error {
 		}
 	}
 	if s.study.Arrays == nil && !s.Active {
-		s.explainAll()
+		s.progress = lists.Map(s.progress, explainEnd)
 	}
 	s.Active, s.isOnlyInDoubt = s.Active || isInDoubt, isInDoubt && !s.Active
 	return nil
@@ -188,13 +189,6 @@ func (s *Status) explainLeft(task slurm.Task, runs []int, isKnown bool) {
 			p.State, p.Detail = Running, fmt.Sprintf("job %s has ended; waiting for the file system to show how", task)
 		}
 	}
-}
-
-func (s *Status) explainAll() *Status {
-	for index, p := range s.progress {
-		s.progress[index] = explainEnd(p)
-	}
-	return s
 }
 
 // explainEnd gives the state of a run whose job has recorded no more.

@@ -66,11 +66,7 @@ func (s *study) visibleState(index int) progress {
 
 func (s *study) visibleStates() []progress {
 	s.refresh(s.own(stateFolder))
-	all := make([]progress, len(s.Runs))
-	for i := range all {
-		all[i] = s.visibleState(i)
-	}
-	return all
+	return s.everyRun(s.visibleState)
 }
 
 // awaitRuns waits until this machine sees how runs have ended, whose jobs had

@@ -75,7 +75,7 @@ func TestAnEditAfterTheLastCheckFailsTheRun(t *testing.T) {
 	b := newBench(t, "screening", "steps: [{name: s, kind: solve}]")
 	s, err := newStudy(b.workflow(), b.options())
 	b.must(err)
-	end := s.execute(t.Context(), 0, nil, func(*flags.Request) { b.edit("a/case.yaml", "1012", "20") })
+	end := s.execute(t.Context(), 0, 1, nil, func(*flags.Request) { b.edit("a/case.yaml", "1012", "20") })
 	if end.State != Failed || end.Detail != errInputsChanged.Error() || disk.Exists(s.folder(0)) {
 		t.Errorf("got %+v", end)
 	}
@@ -85,7 +85,7 @@ func TestAPanicFailsOnlyItsRun(t *testing.T) {
 	b := newBench(t, "screening", "steps: [{name: s, kind: solve}]")
 	s, err := newStudy(b.workflow(), b.options())
 	b.must(err)
-	if end := s.execute(t.Context(), 0, nil, func(*flags.Request) { panic("slip") }); end.State != Failed || !strings.Contains(end.Detail, "slip") {
+	if end := s.execute(t.Context(), 0, 1, nil, func(*flags.Request) { panic("slip") }); end.State != Failed || !strings.Contains(end.Detail, "slip") {
 		t.Errorf("got %+v", end)
 	}
 }

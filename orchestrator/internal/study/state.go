@@ -81,12 +81,24 @@ func (s *study) state(index int) progress {
 	return p
 }
 
-func (s *study) states() []progress {
+func (s *study) states() []progress { return s.everyRun(s.state) }
+
+func (s *study) everyRun(stateOf func(index int) progress) []progress {
 	all := make([]progress, len(s.Runs))
 	for i := range all {
-		all[i] = s.state(i)
+		all[i] = stateOf(i)
 	}
 	return all
+}
+
+// due lists the runs that the command set out to do.
+func (s *study) due() (runs []int) {
+	for index, state := range s.Initial {
+		if state == Waiting {
+			runs = append(runs, index)
+		}
+	}
+	return runs
 }
 
 func serialize(notify func(string)) func(string) {

@@ -212,17 +212,14 @@ func Preview(w io.Writer, flow *workflow.Workflow, options Options) error {
 		s.survey()
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	due := 0
 	for i := range s.Runs {
 		run, word := &s.Runs[i], "to do"
-		if s.Initial[i] == Waiting {
-			due++
-		} else {
+		if s.Initial[i] != Waiting {
 			word = string(s.Initial[i])
 		}
 		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", word, s.Steps[run.Step].Kind, run.Folder, oneLine(s.arguments(run)))
 	}
-	fmt.Fprintf(table, "\n%d of %d runs to do\n", due, len(s.Runs))
+	fmt.Fprintf(table, "\n%d of %d runs to do\n", len(s.due()), len(s.Runs))
 	return table.Flush()
 }
 

@@ -79,8 +79,7 @@ func (s *study) folder(index int) string {
 
 // open reads the study in a folder. If there is none, the error matches fs.ErrNotExist.
 func open(dir string, notify func(string)) (*study, error) {
-	absolute := disk.Abs(dir)
-	s := &study{dir: absolute, notify: notify}
+	s := &study{dir: disk.Abs(dir), notify: notify}
 	data, err := os.ReadFile(s.own(manifestFile))
 	if err != nil {
 		return nil, system.BadInputf("%s holds no study; name the --out of pgep run (%w)", dir, err)
@@ -120,12 +119,11 @@ func take(ctx context.Context, w *workflow.Workflow, options Options) (s, old *s
 		return nil, nil, nil, err
 	}
 	lock.Sign()
-	release = lock.Release
 	if old, err = open(options.Dir, s.notify); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		release()
+		lock.Release()
 		return nil, nil, nil, err
 	}
-	return s, old, release, nil
+	return s, old, lock.Release, nil
 }
 
 // newStudy refuses a folder that is not the workflow's to write.

@@ -86,14 +86,11 @@ func (s *study) warnOfIdleTimeLimits() {
 	warned := map[int]bool{}
 	for _, run := range s.Runs {
 		step := s.Steps[run.Step]
-		for _, flag := range run.Flags {
-			text, isLimit := strings.CutPrefix(flag, "time-limit=")
-			limit, _ := time.ParseDuration(text) // the check has read it
-			if isLimit && step.Slurm.Minutes > 0 && limit.Minutes() >= float64(step.Slurm.Minutes) && !warned[run.Step] {
-				warned[run.Step] = true
-				s.notify(fmt.Sprintf("warning: step %s: time-limit %s stops no solve, as it starts anew in each job of %d minutes; raise time under slurm",
-					step.Name, text, step.Slurm.Minutes))
-			}
+		limit, _ := time.ParseDuration(run.Flag("time-limit")) // the check has read it
+		if step.Slurm.Minutes > 0 && limit.Minutes() >= float64(step.Slurm.Minutes) && !warned[run.Step] {
+			warned[run.Step] = true
+			s.notify(fmt.Sprintf("warning: step %s: time-limit %s stops no solve, as it starts anew in each job of %d minutes; raise time under slurm",
+				step.Name, run.Flag("time-limit"), step.Slurm.Minutes))
 		}
 	}
 }

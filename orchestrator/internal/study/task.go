@@ -11,11 +11,13 @@ import (
 	"path/filepath"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/internal/platform/version"
 	"github.com/pgep-model/pgep/internal/remote/markets"
@@ -189,7 +191,7 @@ func (t *task) hasFlags(record *rundir.Record, names ...string) bool {
 // obstacle says why a run cannot start, or is empty.
 func (s *study) obstacle(index int, stateOf func(int) State) string {
 	run := &s.Runs[index]
-	lacking := slices.DeleteFunc(slices.Clone(run.Sources), func(source int) bool { return stateOf(source).hasResults() })
+	lacking := lists.Filter(run.Sources, func(source int) bool { return !stateOf(source).hasResults() })
 	if len(lacking) == 0 || (s.Kind(run).Tolerant && len(lacking) < len(run.Sources)) {
 		return ""
 	}
@@ -197,11 +199,11 @@ func (s *study) obstacle(index int, stateOf func(int) State) string {
 }
 
 // execute runs a run whose sources have ended. adjust completes a command's request.
-func (s *study) execute(ctx context.Context, index int, stateOf func(int) State, adjust func(*flags.Request)) progress {
+func (s *study) execute(ctx context.Context, index, cores int, stateOf func(int) State, adjust func(*flags.Request)) progress {
 	if obstacle := s.obstacle(index, stateOf); obstacle != "" {
 		return progress{State: Skipped, Detail: obstacle}
 	}
-	end, err := s.perform(ctx, index, adjust)
+	end, err := s.perform(ctx, index, cores, adjust)
 	switch {
 	case err != nil && ctx.Err() != nil:
 		return progress{State: Interrupted}
@@ -211,7 +213,7 @@ func (s *study) execute(ctx context.Context, index int, stateOf func(int) State,
 	return end
 }
 
-func (s *study) perform(ctx context.Context, index int, adjust func(*flags.Request)) (_ progress, err error) {
+func (s *study) perform(ctx context.Context, index, cores int, adjust func(*flags.Request)) (_ progress, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // the other runs go on
 			s.notify(fmt.Sprintf("%s: %v\n%s", s.Runs[index].Folder, cause, debug.Stack()))
@@ -240,6 +242,9 @@ func (s *study) perform(ctx context.Context, index int, adjust func(*flags.Reque
 		})
 	}
 	t.request.Common.Out, t.request.Common.Overwrite = t.dir, s.Overwrite
+	if !t.request.Changed("jobs") {
+		_ = t.request.Set("jobs", strconv.Itoa(cores)) // any whole number is taken
+	}
 	adjust(t.request)
 	result, err := t.request.Run(ctx)
 	switch {
@@ -257,8 +262,8 @@ func (s *study) perform(ctx context.Context, index int, adjust func(*flags.Reque
 
 // checkUnchanged keeps an edit in mid-study from mixing two cases in one summary.
 func (s *study) checkUnchanged(run *workflow.Run) error {
-	id, err := s.Identify(run)
-	if err == nil && id != run.ID {
+	now, err := s.Describe(run)
+	if err == nil && now.ID != run.ID {
 		return errInputsChanged
 	}
 	return err

@@ -4,81 +4,64 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
+	"fmt"
 	"slices"
 	"strings"
-	"sync"
+	"sync/atomic"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/orchestrator"
 )
 
-// A finding is a message about one or more runs of a step.
+// A finding is a message about a run.
 type finding struct {
-	step    int
+	run     *Run
 	text    string
 	isFault bool
 }
-
-// A tally counts the runs that a finding is about.
-type tally struct{ first, runs int }
 
 var errEnough = errors.New("enough faults")
 
 // check reads the case of each run as the run will.
 func (w *Workflow) check(ctx context.Context) error {
 	const maxFaultyRuns = 200
-	var (
-		mu       sync.Mutex
-		faulty   int
-		findings = map[finding]tally{}
-		inputs   = map[string]bool{}
-		outlines outlines
-	)
-	note := func(index int, text string, isFault bool) {
-		f := finding{w.Runs[index].Step, strings.TrimSpace(text), isFault}
-		t, known := findings[f]
-		if !known || index < t.first {
-			t.first = index
-		}
-		t.runs++
-		findings[f] = t
-	}
+	var faulty atomic.Int64
+	var cases outlines
+	findings, inputs := make([][]finding, len(w.Runs)), make([][]string, len(w.Runs))
 	err := parallel.Each(ctx, 0, len(w.Runs), func(_ context.Context, _, index int) error {
-		description, err := w.describe(&w.Runs[index])
+		run := &w.Runs[index]
+		description, err := w.Describe(run)
 		if err == nil {
-			err = w.checkPlanFits(&w.Runs[index], &outlines)
+			err = w.checkPlanFits(run, &cases)
 		}
-		mu.Lock()
-		defer mu.Unlock()
 		if err != nil {
-			for line := range strings.Lines(err.Error()) {
-				note(index, line, true)
-			}
-			if faulty++; faulty >= maxFaultyRuns {
+			findings[index] = findingsOf(run, slices.Collect(strings.Lines(err.Error())), true)
+			if faulty.Add(1) >= maxFaultyRuns {
 				return errEnough
 			}
 			return nil
 		}
-		w.Runs[index].ID, w.Runs[index].FirstID = description.ID, cmp.Or(description.FirstID, description.ID)
-		for _, warning := range description.Warnings {
-			note(index, warning, false)
-		}
-		for _, input := range description.Inputs {
-			if !inputs[input] {
-				inputs[input], w.Inputs = true, append(w.Inputs, input)
-			}
-		}
+		run.ID, run.FirstID = description.ID, cmp.Or(description.FirstID, description.ID)
+		findings[index], inputs[index] = findingsOf(run, description.Warnings, false), description.Inputs
 		return nil
 	})
 	if err != nil && !errors.Is(err, errEnough) {
 		return err
 	}
-	return w.report(findings)
+	w.Inputs = append(w.Inputs, slices.Compact(slices.Sorted(slices.Values(slices.Concat(inputs...))))...)
+	return w.report(slices.Concat(findings...))
 }
 
-func (w *Workflow) describe(run *Run) (*orchestrator.Description, error) {
+func findingsOf(run *Run, texts []string, isFault bool) []finding {
+	texts = lists.Map(texts, strings.TrimSpace)
+	slices.Sort(texts)
+	return lists.Map(texts, func(text string) finding { return finding{run, text, isFault} })
+}
+
+// Describe reads the inputs of a run as they are now.
+func (w *Workflow) Describe(run *Run) (*orchestrator.Description, error) {
 	if w.Kind(run).Command == nil {
 		return w.describeCaseFiles(run)
 	}
@@ -89,26 +72,25 @@ func (w *Workflow) describe(run *Run) (*orchestrator.Description, error) {
 	return request.Check()
 }
 
-func (w *Workflow) report(findings map[finding]tally) error {
+// report tells once what several runs of a step have in common.
+func (w *Workflow) report(findings []finding) error {
 	runs := make([]int, len(w.Steps))
 	for _, run := range w.Runs {
 		runs[run.Step]++
 	}
-	sorted := slices.SortedFunc(maps.Keys(findings), func(a, b finding) int {
-		return cmp.Or(findings[a].first-findings[b].first, strings.Compare(a.text, b.text))
-	})
 	var faults fault.List
 	warned := map[string]bool{}
-	for _, f := range sorted {
-		step, t := w.Steps[f.step], findings[f]
+	for _, same := range lists.GroupBy(findings, func(f finding) string { return fmt.Sprint(f.run.Step, f.isFault, f.text) }) {
+		f := same[0]
+		step, isOfSome := w.Steps[f.run.Step], len(same) < runs[f.run.Step]
 		where := "step " + step.Name
-		if t.runs < runs[f.step] {
-			where += ", run " + w.Runs[t.first].Name()
+		if isOfSome {
+			where += ", run " + f.run.Name()
 		}
 		switch {
 		case f.isFault:
 			faults.Addf(step.at, "%s: %s", where, f.text)
-		case t.runs < runs[f.step] && IsIdleFlag(f.text):
+		case isOfSome && IsIdleFlag(f.text):
 			// A flag is there for the runs to which it applies.
 		case !warned[f.text]:
 			warned[f.text], w.Warnings = true, append(w.Warnings, where+": "+f.text)

@@ -164,7 +164,7 @@ func replace(pairs []string, key, text string) []string {
 
 func (r *reader) checkCommand(run *Run) {
 	step := r.w.Steps[len(r.w.Steps)-1]
-	hasPlan := slices.ContainsFunc(run.Flags, func(flag string) bool { return strings.HasPrefix(flag, "plan=") })
+	hasPlan := run.Flag("plan") != ""
 	switch {
 	case run.Case == "" && run.Sources == nil:
 		r.faults.Addf(step.at, "case is missing; give it in the step, or at the top for all steps")
@@ -188,6 +188,16 @@ func (r *reader) add(run Run) {
 		r.folders[strings.ToLower(run.Folder)] = true
 	}
 	r.w.Runs = append(r.w.Runs, run)
+}
+
+// Flag returns the value that the workflow gives a flag, or "".
+func (run *Run) Flag(name string) string {
+	for _, flag := range run.Flags {
+		if value, found := strings.CutPrefix(flag, name+"="); found {
+			return value
+		}
+	}
+	return ""
 }
 
 // Name tells a run from the others of its step. It is empty if there are none.

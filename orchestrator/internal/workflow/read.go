@@ -3,11 +3,12 @@ package workflow
 import (
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/yamltree"
+	"github.com/pgep-model/pgep/internal/platform/lists"
+	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 )
 
 // A reader holds the state of one Load.
@@ -21,7 +22,7 @@ type reader struct {
 
 	w         *Workflow
 	root      *value
-	resources Resources
+	resources slurm.Resources
 	// folders holds those taken, in lower case as some file systems see them.
 	folders map[string]bool
 }
@@ -42,7 +43,7 @@ func (r *reader) readWorkflow(root *value) {
 		return
 	}
 	r.allow(root, workflowKeys)
-	r.resources = r.readResources(root.Child("slurm"), Resources{})
+	r.resources = r.readResources(root.Child("slurm"), slurm.Resources{})
 	r.w.MaxParallel = r.resources.MaxParallel
 	for _, v := range r.entries(root.Child("flags")) {
 		if known := allFlagNames(); !slices.Contains(known, v.Key) {
@@ -108,10 +109,7 @@ func (r *reader) readSources(v *value, step Step, kind Kind) (sources []int) {
 		}
 		return nil
 	}
-	var names []string
-	for _, earlier := range r.w.Steps {
-		names = append(names, earlier.Name)
-	}
+	names := lists.Map(r.w.Steps, func(earlier Step) string { return earlier.Name })
 	for n, item := range from.Items() {
 		switch index := slices.Index(names, r.text(item)); {
 		case slices.ContainsFunc(from.Items()[:n], func(earlier *value) bool { return earlier.Text == item.Text }):
@@ -159,7 +157,7 @@ func (r *reader) filter(runs []int, condition *value) (kept []int) {
 	}
 	for _, v := range condition.Items() {
 		if _, found := offered[Meaning(condition.Key, v.String())]; !found {
-			r.faults.Addf(condition.At, "where: no run has %s %s; %s", condition.Key, strconv.Quote(v.String()),
+			r.faults.Addf(condition.At, "where: no run has %s %q; %s", condition.Key, v.String(),
 				r.faults.Suggest(v.String(), slices.Sorted(maps.Values(offered))))
 		}
 	}

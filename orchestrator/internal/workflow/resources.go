@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 )
 
 var (
@@ -14,7 +16,7 @@ var (
 )
 
 // readResources changes the resources by the keys of a slurm section.
-func (r *reader) readResources(section *value, resources Resources) Resources {
+func (r *reader) readResources(section *value, resources slurm.Resources) slurm.Resources {
 	r.allow(section, slurmKeys)
 	for _, v := range r.entries(section) {
 		switch v.Key {
@@ -77,7 +79,7 @@ func (r *reader) memory(v *value) string {
 
 // Covering returns the resources of one job for the runs of two steps, if there
 // are any. The site's default is unknown, so it covers nothing but itself.
-func (r Resources) Covering(other Resources) (Resources, bool) {
+func Covering(r, other slurm.Resources) (slurm.Resources, bool) {
 	if (r.Minutes == 0) != (other.Minutes == 0) || (r.Memory == "") != (other.Memory == "") || (r.CPUs == 0) != (other.CPUs == 0) {
 		return r, false
 	}

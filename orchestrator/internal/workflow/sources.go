@@ -11,7 +11,9 @@ import (
 	"sync"
 
 	"github.com/pgep-model/pgep/casefile"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/orchestrator"
+	"github.com/pgep-model/pgep/system"
 )
 
 // An outline is what a plan names of its case.
@@ -31,11 +33,7 @@ func (o *outlines) of(run *Run) *outline {
 			return nil
 		}
 		c := file.Case
-		shape := &outline{firstYear: c.FirstYear, lastYear: c.FirstYear + c.Years - 1}
-		for i := range c.Nodes {
-			shape.nodes = append(shape.nodes, c.Nodes[i].Name)
-		}
-		return shape
+		return &outline{c.FirstYear, c.FirstYear + c.Years - 1, lists.Map(c.Nodes, func(n system.Node) string { return n.Name })}
 	}))
 	return read.(func() *outline)()
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/yamltree"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // A target is the part of a run that a parameter changes.
@@ -48,10 +49,8 @@ func flagNames(kind Kind) (names []string) {
 }
 
 func allFlagNames() (names []string) {
-	for _, kind := range kinds {
-		if kind.Command != nil {
-			names = append(names, flagNames(kind)...)
-		}
+	for _, name := range commandKinds {
+		names = append(names, flagNames(kinds[name])...)
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
@@ -89,11 +88,7 @@ func (s *scope) assignCase(v *value) assignment {
 }
 
 func (s *scope) assignFlag(name string, v *value) assignment {
-	var texts []string
-	for _, item := range v.Items() {
-		texts = append(texts, s.text(item))
-	}
-	text := strings.Join(texts, ",")
+	text := strings.Join(lists.Map(v.Items(), s.text), ",")
 	a := assignment{Parameter{Name: name, Value: text, target: toFlag}, text}
 	if !slices.Contains(s.names, name) {
 		s.faults.Addf(v.At, "flags: %s has no flag %q here; %s", s.flags.Name(), name, s.faults.Suggest(name, s.names))
@@ -259,15 +254,11 @@ func (s *scope) gridAxis(values *value) (axis []point) {
 }
 
 func (s *scope) seedAxis(seeds *value) (axis []point) {
-	list := &value{At: seeds.At, Key: "seed", Kind: yamltree.List, Children: seeds.Children}
-	if seeds.Kind != yamltree.List {
-		list.Children = nil
-		for i := range min(s.positive(seeds), maxRuns+1) {
-			list.Children = append(list.Children, &value{At: seeds.At, Kind: yamltree.Scalar, Text: strconv.Itoa(i + 1)})
-		}
-		if list.Children == nil {
-			return nil
-		}
+	if seeds.Kind == yamltree.List {
+		return s.gridAxis(&value{At: seeds.At, Key: "seed", Kind: yamltree.List, Children: seeds.Children})
 	}
-	return s.gridAxis(list)
+	for i := range min(s.positive(seeds), maxRuns+1) {
+		axis = append(axis, point{s.assign("seed", &value{At: seeds.At, Kind: yamltree.Scalar, Text: strconv.Itoa(i + 1)})})
+	}
+	return axis
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
+	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 )
 
 // A Workflow is a checked file, with its steps expanded into runs.
@@ -39,23 +40,10 @@ type Step struct {
 	Name string `json:"name"`
 	Kind string `json:"kind"`
 	// Alone keeps all other runs waiting while one of this step's is running.
-	Alone bool      `json:"alone,omitempty"`
-	Slurm Resources `json:"slurm"`
+	Alone bool            `json:"alone,omitempty"`
+	Slurm slurm.Resources `json:"slurm"`
 
 	at fault.Place
-}
-
-// Resources say what a step asks of Slurm. Zero values leave it to the site.
-type Resources struct {
-	Partition   string `json:"partition,omitempty"`
-	Account     string `json:"account,omitempty"`
-	QOS         string `json:"qos,omitempty"`
-	Constraint  string `json:"constraint,omitempty"`
-	Reservation string `json:"reservation,omitempty"`
-	Minutes     int    `json:"minutes,omitempty"`
-	Memory      string `json:"memory,omitempty"`
-	CPUs        int    `json:"cpus,omitempty"`
-	MaxParallel int    `json:"max_parallel,omitempty"`
 }
 
 // A Run is one combination of a step's parameters.
@@ -146,15 +134,6 @@ func (w *Workflow) IsSound() bool {
 		}
 	}
 	return true
-}
-
-// Identify returns the ID that a run has now.
-func (w *Workflow) Identify(run *Run) (string, error) {
-	description, err := w.describe(run)
-	if err != nil {
-		return "", err
-	}
-	return description.ID, nil
 }
 
 // Request returns the command of a run, without the plan of its source.

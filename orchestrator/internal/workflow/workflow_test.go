@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pgep-model/pgep/orchestrator/internal/slurm"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -195,11 +196,11 @@ steps:
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := []Resources{
+	want := []slurm.Resources{
 		{Partition: "p", Account: "a", Constraint: "x&y", Minutes: 90, Memory: "8G", MaxParallel: 3},
 		{Partition: "p", QOS: "q", Constraint: "x&y", Reservation: "r", Minutes: 26*60 + 1, Memory: "8G", CPUs: 4, MaxParallel: 3},
 	}
-	if got := []Resources{w.Steps[0].Slurm, w.Steps[1].Slurm}; !slices.Equal(got, want) || w.Cluster != "c" {
+	if got := []slurm.Resources{w.Steps[0].Slurm, w.Steps[1].Slurm}; !slices.Equal(got, want) || w.Cluster != "c" {
 		t.Errorf("got %+v on cluster %q, want %+v", got, w.Cluster, want)
 	}
 }
@@ -217,13 +218,13 @@ func TestFolderNamesAreSafeAndDistinct(t *testing.T) {
 }
 
 func TestAJobForTwoStepsGetsTheLargerOfEachResource(t *testing.T) {
-	r := Resources{Partition: "p", Minutes: 10, Memory: "2G", CPUs: 4}
-	got, can := r.Covering(Resources{Partition: "p", Minutes: 60, Memory: "900M", CPUs: 1})
-	if want := (Resources{Partition: "p", Minutes: 60, Memory: "2G", CPUs: 4}); !can || got != want {
+	r := slurm.Resources{Partition: "p", Minutes: 10, Memory: "2G", CPUs: 4}
+	got, can := Covering(r, slurm.Resources{Partition: "p", Minutes: 60, Memory: "900M", CPUs: 1})
+	if want := (slurm.Resources{Partition: "p", Minutes: 60, Memory: "2G", CPUs: 4}); !can || got != want {
 		t.Errorf("got %+v, %v", got, can)
 	}
-	for _, other := range []Resources{{Partition: "q", Minutes: 10, Memory: "2G", CPUs: 4}, {Partition: "p", Memory: "2G", CPUs: 4}} {
-		if _, can := r.Covering(other); can {
+	for _, other := range []slurm.Resources{{Partition: "q", Minutes: 10, Memory: "2G", CPUs: 4}, {Partition: "p", Memory: "2G", CPUs: 4}} {
+		if _, can := Covering(r, other); can {
 			t.Errorf("one job covers %+v and %+v", r, other)
 		}
 	}
