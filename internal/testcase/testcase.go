@@ -3,14 +3,15 @@
 package testcase
 
 import (
+	"bytes"
 	"encoding/csv"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 
+	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -28,10 +29,7 @@ func Optima(t testing.TB) []Known {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for {
-		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil || dir == filepath.Dir(dir) {
-			break
-		}
+	for !disk.Exists(dir, "go.mod") && dir != filepath.Dir(dir) {
 		dir = filepath.Dir(dir)
 	}
 	dir = filepath.Join(dir, "testdata", "cases")
@@ -39,7 +37,7 @@ func Optima(t testing.TB) []Known {
 	if err != nil {
 		t.Fatal(err)
 	}
-	rows, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
+	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
 	if err != nil || len(rows) < 2 {
 		t.Fatalf("optima.csv: %d rows, error %v", len(rows), err)
 	}

@@ -11,6 +11,8 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/internal/operate/settle"
+	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -53,7 +55,7 @@ func (v *valuer) valueAll() (skipped []string) {
 		case slices.Contains(unvalued, class):
 			a.fail("pgep does not know this type")
 		}
-		if slices.ContainsFunc(v.rows[before:], func(r Row) bool { return math.IsNaN(r.RentEURPerMW) || math.IsInf(r.RentEURPerMW, 0) }) {
+		if slices.ContainsFunc(v.rows[before:], func(r Row) bool { return !results.IsFinite(r.RentEURPerMW) }) {
 			a.fail("its marginal cost or availability is not a number")
 		}
 		if err != nil {
@@ -83,7 +85,7 @@ func (v *valuer) rent(availability, costEURPerMWh curve) float64 {
 
 // sole returns the attributes of the only agent of a class.
 func (v *valuer) sole(class string, asker attributes) attributes {
-	agents := slices.DeleteFunc(slices.Clone(v.input.Agents), func(a fame.Agent) bool { return a.Class != class })
+	agents := lists.Filter(v.input.Agents, func(a fame.Agent) bool { return a.Class == class })
 	if len(agents) != 1 {
 		asker.fail("the scenario has %d agents of type %s, not one", len(agents), class)
 		return attributes{err: asker.err}
@@ -191,11 +193,10 @@ func (v *valuer) store(name string, agent attributes) {
 	if ok := min(capacityMW, sizeMWh, chargeMW, in, out) > 0 && in*out <= 1; !ok {
 		device.fail("its powers, size and efficiencies are not all positive, or it gains energy")
 	}
-	if *device.err != nil {
-		return
-	}
 	if chargeMW != capacityMW {
 		device.fail("it charges and discharges at different powers")
+	}
+	if *device.err != nil {
 		return
 	}
 	// AMIRIS levies the variable cost on charge too, which is 1 / (in × out) of discharge.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // attributes reads a block, and notes the first attribute that is missing.
@@ -42,11 +43,7 @@ func (a attributes) group(name string) attributes {
 }
 
 func (a attributes) list(name string) []attributes {
-	var entries []attributes
-	for _, block := range need[fame.List](a, name) {
-		entries = append(entries, attributes{block, a.err})
-	}
-	return entries
+	return lists.Map(need[fame.List](a, name), func(block fame.Block) attributes { return attributes{block, a.err} })
 }
 
 // A curve gives a value for any time.

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -15,6 +14,7 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
 	"github.com/pgep-model/pgep/internal/operate/settle"
+	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
@@ -92,7 +92,7 @@ func (r *Result) prices(start int64, hours int) ([]float64, error) {
 }
 
 func (r *Result) checkFinite(prices []float64, year int) error {
-	if h := slices.IndexFunc(prices, func(price float64) bool { return math.IsNaN(price) || math.IsInf(price, 0) }); h >= 0 {
+	if h := slices.IndexFunc(prices, func(price float64) bool { return !results.IsFinite(price) }); h >= 0 {
 		return system.BadInputf("%s has no price in hour %d of %d, as happens when nothing is offered or nothing demanded", r.path, h, year)
 	}
 	return nil

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -71,16 +72,13 @@ func (f *Folder) abandon() {
 // are on the disk before the first old one goes, and if one cannot go, both
 // sets are kept. A finished run needs its checkpoint no more.
 func (f *Folder) Commit(files []results.File, finished bool) error {
-	var names []string
-	for _, file := range files {
-		names = append(names, file.Name)
-	}
+	names := lists.Map(files, func(file results.File) string { return file.Name })
 	if !f.Overwrite {
 		if err := f.findConflict(names); err != nil {
 			return err
 		}
 	}
-	placed := slices.DeleteFunc(slices.Clone(f.placed), func(name string) bool { return !disk.Exists(f.Place(name)) })
+	placed := lists.Filter(f.placed, func(name string) bool { return disk.Exists(f.Place(name)) })
 	kept := slices.Concat(names, placed)
 	if err := f.stageAndSync(append(slices.Clone(files), f.recordFile(kept))); err != nil {
 		return f.explain(err)

@@ -19,6 +19,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -71,11 +72,13 @@ func Open(claim Claim) (*Folder, error) {
 	if err := os.MkdirAll(f.Dir, 0o777); err != nil {
 		return nil, f.refuseOrFail(err)
 	}
-	if err := f.takeLock(); err != nil {
+	var err error
+	if f.lock, err = TakeLock(context.Background(), f.path(lockFile), f.Dir, 0, f.Notify); errors.Is(err, system.ErrBadInput) {
 		return nil, err
+	} else if err != nil {
+		return nil, f.refuseOrFail(err)
 	}
-	err := f.undoBrokenSwap()
-	if err == nil {
+	if err = f.undoBrokenSwap(); err == nil {
 		err = f.inspect()
 	}
 	if err != nil {
@@ -83,14 +86,6 @@ func Open(claim Claim) (*Folder, error) {
 		return nil, err
 	}
 	return f, nil
-}
-
-func (f *Folder) takeLock() (err error) {
-	f.lock, err = TakeLock(context.Background(), f.path(lockFile), f.Dir, 0, f.Notify)
-	if err == nil || errors.Is(err, system.ErrBadInput) {
-		return err
-	}
-	return f.refuseOrFail(err)
 }
 
 func (f *Folder) refuseOrFail(err error) error {
@@ -155,7 +150,7 @@ func (f *Folder) findConflict(names []string) error {
 	if f.old != nil && f.old.ID != f.Record.ID && (slices.ContainsFunc(owned, f.has) || len(f.journals()) > 0) {
 		return system.BadInputf("%s holds results of another run (%s); %s", f.Dir, difference(f.old, &f.Record), remedy)
 	}
-	strangers := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !f.has(name) || slices.Contains(owned, name) })
+	strangers := lists.Filter(names, func(name string) bool { return f.has(name) && !slices.Contains(owned, name) })
 	if len(strangers) > 0 {
 		return system.BadInputf("%s holds files that this run did not write (%s); %s", f.Dir, strings.Join(strangers, ", "), remedy)
 	}
@@ -172,9 +167,7 @@ func (f *Folder) owned() []string {
 
 // plainNames keeps a record from claiming files outside its folder.
 func plainNames(names []string) []string {
-	return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
-		return name == "." || !filepath.IsLocal(name) || name != filepath.Base(name)
-	})
+	return lists.Filter(names, func(name string) bool { return name != "." && filepath.IsLocal(name) && name == filepath.Base(name) })
 }
 
 // protectInputs refuses, even with Overwrite, to replace what the run reads.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // asidePrefix marks an earlier result that waits until all new ones are in place.
@@ -46,7 +47,7 @@ func (f *Folder) swap(staged, kept []string) error {
 
 // inOrder puts result.json last, since it vouches for the others.
 func inOrder(names []string) []string {
-	others := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == results.SummaryFile })
+	others := lists.Filter(names, func(name string) bool { return name != results.SummaryFile })
 	return append(others, results.SummaryFile)
 }
 
@@ -85,10 +86,7 @@ func (f *Folder) undoBrokenSwap() error {
 			}
 		}
 	}
-	var names []string
-	for _, name := range f.matching(asidePrefix + "*") {
-		names = append(names, strings.TrimPrefix(name, asidePrefix))
-	}
+	names := lists.Map(f.matching(asidePrefix+"*"), func(name string) string { return strings.TrimPrefix(name, asidePrefix) })
 	for _, name := range inOrder(names) {
 		if err := disk.Rename(f.path(asidePrefix+name), f.path(name)); err != nil {
 			return err
