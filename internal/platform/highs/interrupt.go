@@ -53,7 +53,7 @@ func (m *Model) watch(ctx context.Context) *watch {
 // until it next calls back, and interim holds what it had found.
 func (m *Model) run(ctx context.Context) (interim Solution, ended bool) {
 	if ctx.Done() == nil {
-		m.api.run(m.handle)
+		m.api.Run(m.handle)
 		return Solution{}, true
 	}
 	w := m.watch(ctx)
@@ -89,18 +89,18 @@ func (w *watch) run(ctx context.Context) {
 	watches.Store(w.handle, w)
 	defer watches.Delete(w.handle)
 	if w.isMIP {
-		w.toggle(w.api.startCallback, callbackMIPInterrupt, callbackMIPImprovingSolution)
-		defer w.toggle(w.api.stopCallback, callbackMIPInterrupt, callbackMIPImprovingSolution)
+		w.toggle(w.api.StartCallback, callbackMIPInterrupt, callbackMIPImprovingSolution)
+		defer w.toggle(w.api.StopCallback, callbackMIPInterrupt, callbackMIPImprovingSolution)
 	}
 	armed := make(chan struct{})
 	forget := context.AfterFunc(ctx, func() {
 		defer close(armed)
-		w.toggle(w.api.startCallback, callbackSimplexInterrupt, callbackIPMInterrupt)
+		w.toggle(w.api.StartCallback, callbackSimplexInterrupt, callbackIPMInterrupt)
 	})
-	w.api.run(w.handle)
+	w.api.Run(w.handle)
 	if !forget() {
 		<-armed
-		w.toggle(w.api.stopCallback, callbackSimplexInterrupt, callbackIPMInterrupt)
+		w.toggle(w.api.StopCallback, callbackSimplexInterrupt, callbackIPMInterrupt)
 	}
 }
 
@@ -118,11 +118,11 @@ func (w *watch) limitTime(ctx context.Context) (undo func()) {
 		return func() {}
 	}
 	seconds := math.Inf(1)
-	w.api.getDoubleOption(w.handle, "time_limit", &seconds)
+	w.api.GetDoubleOptionValue(w.handle, "time_limit", &seconds)
 	// The margin lets the context end first, so callers can tell why it stopped.
 	left := max(time.Until(deadline), 0).Seconds() + 0.05
-	w.api.setDoubleOption(w.handle, "time_limit", min(seconds, left))
-	return func() { w.api.setDoubleOption(w.handle, "time_limit", seconds) }
+	w.api.SetDoubleOptionValue(w.handle, "time_limit", min(seconds, left))
+	return func() { w.api.SetDoubleOptionValue(w.handle, "time_limit", seconds) }
 }
 
 func (w *watch) onCallback(kind int32, out unsafe.Pointer, interrupt *int32) {
@@ -144,10 +144,10 @@ func (w *watch) record(kind int32, out unsafe.Pointer) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if kind == callbackMIPInterrupt {
-		w.interim.Bound = *w.api.callbackItem(out, "mip_dual_bound")
-	} else if values := w.api.callbackItem(out, "mip_solution"); values != nil {
+		w.interim.Bound = *w.api.GetCallbackDataOutItem(out, "mip_dual_bound")
+	} else if values := w.api.GetCallbackDataOutItem(out, "mip_solution"); values != nil {
 		w.interim.HasValues = true
-		w.interim.Objective = *w.api.callbackItem(out, "objective_function_value")
+		w.interim.Objective = *w.api.GetCallbackDataOutItem(out, "objective_function_value")
 		w.interim.Values = slices.Clone(unsafe.Slice(values, w.columns))
 	}
 }

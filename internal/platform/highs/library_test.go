@@ -54,7 +54,7 @@ func TestAMissingOrDamagedLibraryComesWithARemedy(t *testing.T) {
 func TestAnUnfitLibraryIsRefusedWithItsFault(t *testing.T) {
 	library, err := Load(t.Context(), nil)
 	must(t, err)
-	claim := func(version string) func(*api) { return func(a *api) { a.version = func() string { return version } } }
+	claim := func(version string) func(*api) { return func(a *api) { a.Version = func() string { return version } } }
 	tests := []struct {
 		want    string
 		spoil   func(*api)
@@ -63,9 +63,9 @@ func TestAnUnfitLibraryIsRefusedWithItsFault(t *testing.T) {
 		{"is HiGHS 1.9.0, and pgep needs 1.10", claim("1.9.0"), nil},
 		{"is HiGHS 2.10.0", claim("2.10.0"), nil},
 		{"is HiGHS unknown", claim("unknown"), nil},
-		{"too old", func(a *api) { a.version = nil }, []string{"Highs_version"}},
-		{"lacks Highs_create", func(a *api) { a.create = nil }, []string{"Highs_create"}},
-		{"64-bit integers", func(a *api) { a.sizeofInt = func(uintptr) int32 { return 8 } }, nil},
+		{"too old", func(a *api) { a.Version = nil }, []string{"Highs_version"}},
+		{"lacks Highs_create", func(a *api) { a.Create = nil }, []string{"Highs_create"}},
+		{"64-bit integers", func(a *api) { a.GetSizeofHighsInt = func(uintptr) int32 { return 8 } }, nil},
 		{"lacks the option mip_abs_gap", func(a *api) { hideOption(a, "mip_abs_gap") }, nil},
 	}
 	for _, test := range tests {
@@ -81,8 +81,10 @@ func TestAnUnfitLibraryIsRefusedWithItsFault(t *testing.T) {
 func hideOption(a *api, hidden string) {
 	whole := *a
 	rename := func(name string) string { return strings.Replace(name, hidden, "no_such_option", 1) }
-	a.getOptionType = func(h uintptr, name string, kind *int32) int32 { return whole.getOptionType(h, rename(name), kind) }
-	a.setBoolOption = func(h uintptr, name string, value int32) int32 { return whole.setBoolOption(h, rename(name), value) }
+	a.GetOptionType = func(h uintptr, name string, kind *int32) int32 { return whole.GetOptionType(h, rename(name), kind) }
+	a.SetBoolOptionValue = func(h uintptr, name string, value int32) int32 {
+		return whole.SetBoolOptionValue(h, rename(name), value)
+	}
 }
 
 func TestOnlyAnOptionOfSpeedMayBeLacking(t *testing.T) {

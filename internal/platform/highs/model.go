@@ -34,10 +34,10 @@ type Model struct {
 // NewModel returns an empty model that prints nothing, uses one thread and is
 // deterministic. Close frees it.
 func (l *Library) NewModel() *Model {
-	m := &Model{api: &l.api, handle: l.api.create()}
-	m.api.setBoolOption(m.handle, "output_flag", 0)
-	m.api.setIntOption(m.handle, "threads", 1)
-	m.api.setCallback(m.handle, callbackAddress(), m.handle)
+	m := &Model{api: &l.api, handle: l.api.Create()}
+	m.api.SetBoolOptionValue(m.handle, "output_flag", 0)
+	m.api.SetIntOptionValue(m.handle, "threads", 1)
+	m.api.SetCallback(m.handle, callbackAddress(), m.handle)
 	return m
 }
 
@@ -49,10 +49,10 @@ func (m *Model) Close() {
 	case straggler != nil:
 		go func() {
 			<-straggler
-			m.api.destroy(handle)
+			m.api.Destroy(handle)
 		}()
 	case handle != 0:
-		m.api.destroy(handle)
+		m.api.Destroy(handle)
 	}
 }
 
@@ -85,7 +85,7 @@ func (m *Model) AddColumns(columns []Column) error {
 		}
 	}
 	err := m.call("add columns", areNumbers(costs, lower, upper), func() int32 {
-		return m.api.addCols(m.handle, int32(n), costs, lower, upper, 0, nil, nil, nil)
+		return m.api.AddCols(m.handle, int32(n), costs, lower, upper, 0, nil, nil, nil)
 	})
 	if err != nil {
 		return err
@@ -96,7 +96,7 @@ func (m *Model) AddColumns(columns []Column) error {
 	}
 	m.isMIP = true
 	return m.call("mark integer columns", true, func() int32 {
-		return m.api.changeIntegrality(m.handle, int32(m.columns-n), int32(m.columns-1), integrality)
+		return m.api.ChangeColsIntegralityByRange(m.handle, int32(m.columns-n), int32(m.columns-1), integrality)
 	})
 }
 
@@ -115,7 +115,7 @@ func (m *Model) AddRows(rows []Row) error {
 		columns, values = append(columns, row.Columns...), append(values, row.Values...)
 	}
 	err := m.call("add rows", fit && entries <= math.MaxInt32 && areNumbers(lower, upper, values), func() int32 {
-		return m.api.addRows(m.handle, int32(n), lower, upper, int32(entries), starts, columns, values)
+		return m.api.AddRows(m.handle, int32(n), lower, upper, int32(entries), starts, columns, values)
 	})
 	if err == nil {
 		m.rows += n
@@ -134,7 +134,7 @@ func (m *Model) DeleteRows(sorted []int32) error {
 	if len(sorted) == 0 {
 		return nil
 	}
-	err := m.call("delete rows", true, func() int32 { return m.api.deleteRows(m.handle, int32(len(sorted)), sorted) })
+	err := m.call("delete rows", true, func() int32 { return m.api.DeleteRowsBySet(m.handle, int32(len(sorted)), sorted) })
 	if err == nil {
 		m.rows -= len(sorted)
 	}
@@ -145,14 +145,14 @@ func (m *Model) DeleteRows(sorted []int32) error {
 func (m *Model) SetColumnBounds(columns []int32, lower, upper []float64) error {
 	fit := len(lower) == len(columns) && len(upper) == len(columns) && areNumbers(lower, upper)
 	return m.call("set column bounds", fit, func() int32 {
-		return m.api.changeColBounds(m.handle, int32(len(columns)), columns, lower, upper)
+		return m.api.ChangeColsBoundsBySet(m.handle, int32(len(columns)), columns, lower, upper)
 	})
 }
 
 // SetCosts changes the costs of some variables.
 func (m *Model) SetCosts(columns []int32, costs []float64) error {
 	return m.call("set costs", len(costs) == len(columns) && areNumbers(costs), func() int32 {
-		return m.api.changeCosts(m.handle, int32(len(columns)), columns, costs)
+		return m.api.ChangeColsCostBySet(m.handle, int32(len(columns)), columns, costs)
 	})
 }
 
@@ -160,14 +160,14 @@ func (m *Model) SetCosts(columns []int32, costs []float64) error {
 // Changing the model discards it, so call it just before Solve.
 func (m *Model) SetStart(values []float64) error {
 	return m.call("set start", len(values) == m.columns && areNumbers(values), func() int32 {
-		return m.api.setSolution(m.handle, values, nil, nil, nil)
+		return m.api.SetSolution(m.handle, values, nil, nil, nil)
 	})
 }
 
 // ClearSolver forgets the basis and the solution, so the next Solve is cold.
 func (m *Model) ClearSolver() {
 	// It fails only on a closed model, which the next call reports.
-	_ = m.call("clear solver", true, func() int32 { return m.api.clearSolver(m.handle) })
+	_ = m.call("clear solver", true, func() int32 { return m.api.ClearSolver(m.handle) })
 }
 
 // areNumbers reports that no value is NaN, which HiGHS would accept.

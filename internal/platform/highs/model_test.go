@@ -81,7 +81,6 @@ func TestLPFollowsEveryChange(t *testing.T) {
 	wantClose(t, "values", s.Values, 5, 2.5)
 	wantClose(t, "row values", s.RowValues, 7.5)
 	wantClose(t, "duals", s.RowDuals, 3)
-	wantClose(t, "reduced costs", s.ReducedCosts, -1, 0)
 
 	must(t, m.SetColumnBounds([]int32{1, 0}, []float64{0, 0}, []float64{9, 6}))
 	wantClose(t, "new column bounds", solve(t, m, Optimal).Values, 6, 1.5)
@@ -126,10 +125,15 @@ func TestUnbounded(t *testing.T) {
 
 func TestASolveIsWarmUntilTheSolverIsCleared(t *testing.T) {
 	m := marketSplit(t, 20, 40, false)
-	cold := solve(t, m, Optimal).SimplexIterations
+	iterations := func() (count int32) {
+		solve(t, m, Optimal)
+		m.api.GetIntInfoValue(m.handle, "simplex_iteration_count", &count)
+		return count
+	}
+	cold := iterations()
 	m.ClearSolver()
-	again := solve(t, m, Optimal).SimplexIterations
-	if warm := solve(t, m, Optimal).SimplexIterations; cold == 0 || again != cold || warm != 0 {
+	again := iterations()
+	if warm := iterations(); cold <= 0 || again != cold || warm != 0 {
 		t.Errorf("iterations: %d cold, %d cold again, %d warm", cold, again, warm)
 	}
 }
@@ -234,8 +238,8 @@ func BenchmarkInterruptCheck(b *testing.B) {
 func TestSolveDoesNotWaitForARunThatIgnoresTheInterrupt(t *testing.T) {
 	m := twoPlants(t, true)
 	ctx, cancel := context.WithCancel(t.Context())
-	release, slow, run := make(chan struct{}), *m.api, m.api.run
-	slow.run = func(h uintptr) int32 {
+	release, slow, run := make(chan struct{}), *m.api, m.api.Run
+	slow.Run = func(h uintptr) int32 {
 		status := run(h)
 		cancel()
 		<-release

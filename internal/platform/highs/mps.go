@@ -17,10 +17,10 @@ func (m *Model) SetNames(columns, rows []string) error {
 	return m.call("set names", len(columns) == m.columns && len(rows) == m.rows, func() int32 {
 		var status int32
 		for j, name := range columns {
-			status = min(status, m.api.passColName(m.handle, int32(j), name))
+			status = min(status, m.api.PassColName(m.handle, int32(j), name))
 		}
 		for i, name := range rows {
-			status = min(status, m.api.passRowName(m.handle, int32(i), name))
+			status = min(status, m.api.PassRowName(m.handle, int32(i), name))
 		}
 		return status
 	})
@@ -35,7 +35,7 @@ func (m *Model) WriteMPS(path string) error {
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
 	draft := filepath.Join(scratch, "model.mps")
-	if err := m.call("write "+path, true, func() int32 { return m.api.writeModel(m.handle, draft) }); err != nil {
+	if err := m.call("write "+path, true, func() int32 { return m.api.WriteModel(m.handle, draft) }); err != nil {
 		return err
 	}
 	return disk.Write(path, func(w io.Writer) error { return copyWholeMPS(w, draft) })

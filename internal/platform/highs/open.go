@@ -3,8 +3,8 @@ package highs
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -42,24 +42,25 @@ func (l *Library) bind(shared uintptr) error {
 			l.path = path
 		}
 	}
-	symbols := l.api.symbols()
 	var missing []string
-	for _, name := range slices.Sorted(maps.Keys(symbols)) {
-		if address, err := findSymbol(shared, "Highs_"+name); err != nil {
-			missing = append(missing, "Highs_"+name)
+	for field, function := range reflect.ValueOf(&l.api).Elem().Fields() {
+		name := "Highs_" + strings.ToLower(field.Name[:1]) + field.Name[1:]
+		if address, err := findSymbol(shared, name); err != nil {
+			missing = append(missing, name)
 		} else {
-			purego.RegisterFunc(symbols[name], address)
+			purego.RegisterFunc(function.Addr().Interface(), address)
 		}
 	}
+	slices.Sort(missing)
 	return l.check(missing)
 }
 
 // check returns what speaks against a library, as the rest of a sentence.
 func (l *Library) check(missingFunctions []string) error {
-	if l.api.version == nil {
+	if l.api.Version == nil {
 		return fmt.Errorf("is too old a HiGHS: pgep needs 1.%d or a later 1.x", oldestMinor)
 	}
-	l.version = strings.TrimPrefix(l.api.version(), "v")
+	l.version = strings.TrimPrefix(l.api.Version(), "v")
 	var major, minor int
 	if _, err := fmt.Sscanf(l.version, "%d.%d", &major, &minor); err != nil || major != 1 || minor < oldestMinor {
 		return fmt.Errorf("is HiGHS %s, and pgep needs 1.%d or a later 1.x", l.version, oldestMinor)
@@ -67,13 +68,13 @@ func (l *Library) check(missingFunctions []string) error {
 	if len(missingFunctions) > 0 {
 		return fmt.Errorf("is a HiGHS %s that lacks %s", l.version, strings.Join(missingFunctions, ", "))
 	}
-	handle := l.api.create()
-	defer l.api.destroy(handle)
+	handle := l.api.Create()
+	defer l.api.Destroy(handle)
 	// This comes before any call that would write a HighsInt into an int32.
-	if size := l.api.sizeofInt(handle); size != 4 {
+	if size := l.api.GetSizeofHighsInt(handle); size != 4 {
 		return fmt.Errorf("is a HiGHS %s built with %d-bit integers (HIGHSINT64), and pgep needs 32", l.version, 8*size)
 	}
-	l.api.setBoolOption(handle, "output_flag", 0)
+	l.api.SetBoolOptionValue(handle, "output_flag", 0)
 	if lacking := l.api.lacking(handle, neededOptions...); len(lacking) > 0 {
 		return fmt.Errorf("is a HiGHS %s that lacks the option %s", l.version, strings.Join(lacking, ", "))
 	}

@@ -24,7 +24,7 @@ var speedOptions = []string{
 func (a *api) lacking(handle uintptr, options ...string) []string {
 	return slices.DeleteFunc(slices.Clone(options), func(name string) bool {
 		var kind int32
-		return a.getOptionType(handle, name, &kind) != statusError
+		return a.GetOptionType(handle, name, &kind) != statusError
 	})
 }
 
@@ -38,15 +38,15 @@ func (m *Model) SetOption(name string, value any) error {
 		switch value := value.(type) {
 		case bool:
 			if value {
-				return m.api.setBoolOption(m.handle, name, 1)
+				return m.api.SetBoolOptionValue(m.handle, name, 1)
 			}
-			return m.api.setBoolOption(m.handle, name, 0)
+			return m.api.SetBoolOptionValue(m.handle, name, 0)
 		case int:
-			return m.api.setIntOption(m.handle, name, int32(max(min(value, math.MaxInt32), math.MinInt32)))
+			return m.api.SetIntOptionValue(m.handle, name, int32(max(min(value, math.MaxInt32), math.MinInt32)))
 		case float64:
-			return m.api.setDoubleOption(m.handle, name, value)
+			return m.api.SetDoubleOptionValue(m.handle, name, value)
 		case string:
-			return m.api.setStringOption(m.handle, name, value)
+			return m.api.SetStringOptionValue(m.handle, name, value)
 		}
 		return statusError
 	})

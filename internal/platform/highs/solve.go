@@ -28,10 +28,9 @@ type Solution struct {
 	// HasValues reports that Values holds a feasible point.
 	HasValues         bool
 	Values, RowValues []float64
-	// RowDuals and ReducedCosts are the slopes of the objective in the active
-	// bounds. Only an optimal LP has them.
-	RowDuals, ReducedCosts []float64
-	SimplexIterations      int
+	// RowDuals are the slopes of the objective in the active bounds. Only an
+	// optimal LP has them.
+	RowDuals []float64
 }
 
 func withoutValues(status Status) Solution {
@@ -46,13 +45,13 @@ func (m *Model) Solve(ctx context.Context) (Solution, error) {
 		return withoutValues(Stopped), nil
 	}
 	// HiGHS counts all of a model's runs towards its time limit.
-	if err := m.call("solve", true, func() int32 { return m.api.zeroAllClocks(m.handle) }); err != nil {
+	if err := m.call("solve", true, func() int32 { return m.api.ZeroAllClocks(m.handle) }); err != nil {
 		return withoutValues(Failed), err
 	}
 	if interim, ended := m.run(ctx); !ended {
 		return interim, nil
 	}
-	code := m.api.getModelStatus(m.handle)
+	code := m.api.GetModelStatus(m.handle)
 	if code == modelUnboundedOrInfeasible && m.isMIP {
 		return m.tellUnboundedFromInfeasible(ctx), nil
 	}
@@ -61,10 +60,10 @@ func (m *Model) Solve(ctx context.Context) (Solution, error) {
 
 // tellUnboundedFromInfeasible asks the relaxation, as MIP presolve cannot say.
 func (m *Model) tellUnboundedFromInfeasible(ctx context.Context) Solution {
-	m.api.setBoolOption(m.handle, "solve_relaxation", 1)
-	defer m.api.setBoolOption(m.handle, "solve_relaxation", 0)
+	m.api.SetBoolOptionValue(m.handle, "solve_relaxation", 1)
+	defer m.api.SetBoolOptionValue(m.handle, "solve_relaxation", 0)
 	m.watch(ctx).run(ctx)
-	status := statusOf(m.api.getModelStatus(m.handle))
+	status := statusOf(m.api.GetModelStatus(m.handle))
 	if status == Optimal {
 		status = Infeasible
 	}
@@ -87,23 +86,20 @@ func statusOf(code int32) Status {
 
 func (m *Model) solution(status Status) Solution {
 	s := withoutValues(status)
-	var iterations, primalStatus int32
-	m.api.getIntInfo(m.handle, "simplex_iteration_count", &iterations)
-	s.SimplexIterations = int(max(iterations, 0))
+	var primalStatus int32
 	if status == Stopped {
-		m.api.getIntInfo(m.handle, "primal_solution_status", &primalStatus)
+		m.api.GetIntInfoValue(m.handle, "primal_solution_status", &primalStatus)
 	}
 	if s.HasValues = status == Optimal || primalStatus == solutionFeasible; s.HasValues {
-		s.Objective = m.api.getObjective(m.handle)
+		s.Objective = m.api.GetObjectiveValue(m.handle)
 		s.Values, s.RowValues = make([]float64, m.columns), make([]float64, m.rows)
 		if status == Optimal && !m.isMIP {
-			s.Bound = s.Objective
-			s.ReducedCosts, s.RowDuals = make([]float64, m.columns), make([]float64, m.rows)
+			s.Bound, s.RowDuals = s.Objective, make([]float64, m.rows)
 		}
-		m.api.getSolution(m.handle, s.Values, s.ReducedCosts, s.RowValues, s.RowDuals)
+		m.api.GetSolution(m.handle, s.Values, nil, s.RowValues, s.RowDuals)
 	}
 	if m.isMIP && (status == Optimal || status == Stopped) {
-		m.api.getDoubleInfo(m.handle, "mip_dual_bound", &s.Bound)
+		m.api.GetDoubleInfoValue(m.handle, "mip_dual_bound", &s.Bound)
 		s.Bound = min(s.Bound, s.Objective)
 	}
 	return s
