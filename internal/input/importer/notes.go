@@ -20,12 +20,11 @@ var headings = [...]string{LeftOut: "Left out", Approximated: "Approximated", Re
 
 // Notes lists where a case departs from its model. Its zero value is empty.
 type Notes struct {
-	notes  []*note
+	byKind [len(headings)][]*note
 	byText map[string]*note
 }
 
 type note struct {
-	kind     Kind
 	text     string
 	subjects []string
 	has      map[string]bool
@@ -40,39 +39,26 @@ func (n *Notes) Addf(kind Kind, subject, format string, args ...any) {
 		if n.byText == nil {
 			n.byText = map[string]*note{}
 		}
-		entry = &note{kind: kind, text: text, has: map[string]bool{"": true}}
-		n.byText[text], n.notes = entry, append(n.notes, entry)
+		entry = &note{text: text, has: map[string]bool{"": true}}
+		n.byText[text], n.byKind[kind] = entry, append(n.byKind[kind], entry)
 	}
 	if !entry.has[subject] {
 		entry.has[subject], entry.subjects = true, append(entry.subjects, oneLine(subject))
 	}
 }
 
-// Count counts the notes of a kind.
-func (n *Notes) Count(kind Kind) int {
-	count := 0
-	for _, entry := range n.notes {
-		if entry.kind == kind {
-			count++
-		}
-	}
-	return count
-}
-
 // Text words all notes, and names at most maxSubjects subjects in each.
 func (n *Notes) Text(maxSubjects int) string {
 	var text strings.Builder
-	if n.Count(LeftOut)+n.Count(Approximated) == 0 {
+	if len(n.byKind[LeftOut])+len(n.byKind[Approximated]) == 0 {
 		text.WriteString("Nothing was left out or approximated.\n")
 	}
-	for kind, heading := range headings {
-		if n.Count(Kind(kind)) > 0 {
-			fmt.Fprintf(&text, "%s:\n", heading)
+	for kind, notes := range n.byKind {
+		if len(notes) > 0 {
+			fmt.Fprintf(&text, "%s:\n", headings[kind])
 		}
-		for _, entry := range n.notes {
-			if entry.kind == Kind(kind) {
-				fmt.Fprintf(&text, "  - %s%s\n", entry.text, entry.list(maxSubjects))
-			}
+		for _, entry := range notes {
+			fmt.Fprintf(&text, "  - %s%s\n", entry.text, entry.list(maxSubjects))
 		}
 	}
 	return text.String()

@@ -48,7 +48,7 @@ func TestOptimumEqualsPyPSAs(t *testing.T) {
 			noError(t, err)
 			c, notes := load(t, filepath.Join("testdata", cells[0]), 0)
 			text := notes.Text(9)
-			if notes.Count(importer.LeftOut)+notes.Count(importer.Approximated) > 0 {
+			if !strings.HasPrefix(notes.Text(0), "Nothing was left out or approximated.") {
 				t.Errorf("the import is exact, but says\n%s", text)
 			}
 			if offset := regexp.MustCompile(`n\.objective \+ (\S+) EUR`).FindStringSubmatch(text); offset != nil {
