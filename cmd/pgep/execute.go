@@ -92,13 +92,9 @@ func addCompletion(root *cobra.Command) {
 		"fish":       "  pgep completion fish | source",
 		"powershell": "  pgep completion powershell | Out-String | Invoke-Expression",
 	}
-	for _, command := range root.Commands() {
-		if command.Name() != "completion" {
-			continue
-		}
-		command.Example = examples["bash"]
-		for _, shell := range command.Commands() {
-			shell.Example = examples[shell.Name()]
-		}
+	completion, _, _ := root.Find([]string{"completion"}) // just added
+	completion.Example = examples["bash"]
+	for _, shell := range completion.Commands() {
+		shell.Example = examples[shell.Name()]
 	}
 }

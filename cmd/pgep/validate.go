@@ -34,9 +34,7 @@ Faults end with exit code 2. Warnings of likely slips do not.`,
 			if err := overview.Write(command.OutOrStdout(), file.Case, file.Readings); err != nil {
 				return err
 			}
-			for _, warning := range file.Warnings {
-				cmdline.Notifier(command)("warning: " + warning)
-			}
+			cmdline.Warn(cmdline.Notifier(command), file.Warnings)
 			if plan == "" {
 				return nil
 			}
@@ -44,9 +42,7 @@ Faults end with exit code 2. Warnings of likely slips do not.`,
 			if err != nil {
 				return err
 			}
-			for _, warning := range planFile.Warnings {
-				cmdline.Notifier(command)("warning: " + warning)
-			}
+			cmdline.Warn(cmdline.Notifier(command), planFile.Warnings)
 			fmt.Fprintf(command.OutOrStdout(), "The plan %s keeps to the case's units and capacity limits.\n", plan)
 			return nil
 		},

@@ -23,6 +23,13 @@ func (e Exit) Error() string { return fmt.Sprintf("exit code %d", int(e)) }
 // CaseHelp explains the argument CASE.
 const CaseHelp = "For CASE, give a case's folder or YAML file, or a bundled case by name."
 
+// Warn passes on each warning as a notice.
+func Warn(notify func(string), warnings []string) {
+	for _, warning := range warnings {
+		notify("warning: " + warning)
+	}
+}
+
 // Notifier returns a function that prints notices, such as of downloads.
 func Notifier(command interface{ ErrOrStderr() io.Writer }) func(string) {
 	return func(notice string) { fmt.Fprintln(command.ErrOrStderr(), notice) }

@@ -22,9 +22,7 @@ func (choice YearChoice) Load(warn func(string)) (*system.Year, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, warning := range file.Warnings {
-		warn("warning: " + warning)
-	}
+	Warn(warn, file.Warnings)
 	c := file.Case
 	t, outcome, err := FindYear(c, choice.Year, choice.Outcome)
 	if err != nil {
@@ -36,9 +34,7 @@ func (choice YearChoice) Load(warn func(string)) (*system.Year, error) {
 		if err != nil {
 			return nil, err
 		}
-		for _, warning := range planFile.Warnings {
-			warn("warning: " + warning)
-		}
+		Warn(warn, planFile.Warnings)
 		plan = planFile.Plan
 	}
 	return c.Year(t, outcome, c.CapacityMW(plan, t)), nil

@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 
 	"github.com/spf13/cobra"
+
+	"github.com/pgep-model/pgep/internal/input/cmdline"
 )
 
 // Bind has a command write the case that read makes of its argument.
@@ -23,9 +25,7 @@ func Bind(command *cobra.Command, read func(path string) (*Case, error)) {
 		if err != nil {
 			return err
 		}
-		for _, warning := range warnings {
-			fmt.Fprintln(command.ErrOrStderr(), "warning:", warning)
-		}
+		cmdline.Warn(cmdline.Notifier(command), warnings)
 		fmt.Fprintf(command.OutOrStdout(), "Wrote a case with %d nodes and %d hours into %s.\n\n%s\nThis list is in %s, with all names. Check the case with \"pgep validate\".\n",
 			len(c.Nodes), len(c.DemandMW), *out, c.Notes.Text(namesShown), filepath.Join(*out, NotesFile))
 		return nil
