@@ -149,7 +149,7 @@ func TestOldScenarioOfTwoYears(t *testing.T) {
 	c, notes := load(t, dir, 0)
 	oil, store := c.Nodes[0], c.Nodes[3]
 	got := fmt.Sprint(c.Years, c.DemandScale, c.Fuels["OIL"], oil.ExistingMW, oil.Availability.Share, store.ExistingMW, store.Storage, c.Market)
-	if want := "2 [1 1.5] {[40 60] 0.3} 20 0.45 8 {5 0.9 0.8} {max_profit 48 12}"; got != want {
+	if want := "2 [1 1.5] {[40 60] 0.3} 20 0.45 8 {5 0.9 0.8} {max_profit 48 12 0}"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 	for _, want := range []string{
