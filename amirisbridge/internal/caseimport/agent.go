@@ -7,6 +7,7 @@ import (
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/importer"
 	"github.com/pgep-model/pgep/internal/input/yamltree"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -58,11 +59,7 @@ func (v value) child(name string, n *node) value {
 func (v value) isGiven() bool { return v.node != nil }
 
 func (v value) list() []value {
-	var items []value
-	for _, n := range v.node.Items() {
-		items = append(items, v.child(v.name, n))
-	}
-	return items
+	return lists.Map(v.node.Items(), func(n *node) value { return v.child(v.name, n) })
 }
 
 // or returns the value if it is given, and else the other.

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 const (
@@ -128,7 +129,7 @@ func (a *agent) to(product string) *agent {
 }
 
 func (s *scenario) all(classes ...string) []*agent {
-	return slices.DeleteFunc(slices.Clone(s.agents), func(a *agent) bool { return !slices.Contains(classes, a.class) })
+	return lists.Filter(s.agents, func(a *agent) bool { return slices.Contains(classes, a.class) })
 }
 
 // add adds a node for an agent, whose bids the trader makes.

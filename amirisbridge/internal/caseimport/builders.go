@@ -8,6 +8,7 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 func (a *agent) builder() *builder {
@@ -73,10 +74,8 @@ func (p *portfolio) enter(efficiency float64) (place int) {
 // last. All are built anew when a year begins.
 func (a *agent) predefined(base importer.Node, shares [][]float64) func(t int) []block {
 	atStarts := func(names ...string) []float64 {
-		s, values := a.get(names...).need().series(0), make([]float64, len(a.years))
-		for t, year := range a.years {
-			values[t] = s.at(year.start, linear)
-		}
+		s := a.get(names...).need().series(0)
+		values := lists.Map(a.years, func(year span) float64 { return s.at(year.start, linear) })
 		if !importer.IsConstant(values) && !a.buildsAtYearStarts() {
 			a.notef(importer.Approximated, "the fleet changes when each of the case's years begins, whatever the timing of its contract")
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 const negligibleMW = 1e-6
@@ -149,9 +150,5 @@ func isTrend(values []float64) bool {
 }
 
 func scaled(values []float64, factor float64) []float64 {
-	products := make([]float64, len(values))
-	for i, x := range values {
-		products[i] = x * factor
-	}
-	return products
+	return lists.Map(values, func(x float64) float64 { return x * factor })
 }

@@ -6,10 +6,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -40,8 +40,8 @@ func unwrapJar(content []byte, limitBytes int64) (Jar, []byte, error) {
 	if err != nil {
 		return Jar{}, nil, errors.New("neither a jar nor a zip, or a damaged one")
 	}
-	jars := slices.DeleteFunc(archive.File, func(file *zip.File) bool {
-		return !strings.HasSuffix(file.Name, "with-dependencies.jar") || !file.Mode().IsRegular()
+	jars := lists.Filter(archive.File, func(file *zip.File) bool {
+		return strings.HasSuffix(file.Name, "with-dependencies.jar") && file.Mode().IsRegular()
 	})
 	if len(jars) != 1 {
 		return Jar{}, nil, fmt.Errorf("not AMIRIS's jar with dependencies, and it holds %d files named *with-dependencies.jar, not one", len(jars))

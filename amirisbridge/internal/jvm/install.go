@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -81,11 +82,7 @@ func sourcesOf(source string) []string {
 	if !isAddress(source) || !strings.Contains(source, jobMark) {
 		return []string{source}
 	}
-	var sources []string
-	for _, job := range officialJobs {
-		sources = append(sources, strings.ReplaceAll(source, jobMark, job))
-	}
-	return sources
+	return lists.Map(officialJobs, func(job string) string { return strings.ReplaceAll(source, jobMark, job) })
 }
 
 // installJar keeps the first jar that has the hash and passes the trial.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/schemas"
 	"github.com/pgep-model/pgep/system"
 )
@@ -63,8 +64,5 @@ func try(files []disk.File) (warnings []string, err error) {
 	if err != nil {
 		return nil, system.BadInputf("the model has values that a case cannot hold, so nothing was written; mend them in the model:\n%s", shorten(err.Error()))
 	}
-	for _, warning := range loaded.Warnings {
-		warnings = append(warnings, shorten(warning))
-	}
-	return warnings, nil
+	return lists.Map(loaded.Warnings, shorten), nil
 }

@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -121,12 +122,7 @@ func technologies(c *system.Case) [][]string {
 		nodesOf[c.Nodes[i].Technology] = append(nodesOf[c.Nodes[i].Technology], i)
 	}
 	for _, technology := range c.Technologies {
-		each := func(of func(i int) float64) (values []float64) {
-			for _, i := range nodesOf[technology.Name] {
-				values = append(values, of(i))
-			}
-			return values
-		}
+		each := func(of func(i int) float64) []float64 { return lists.Map(nodesOf[technology.Name], of) }
 		rows = append(rows, []string{
 			technology.Name, strconv.Itoa(len(nodesOf[technology.Name])),
 			number(floats.Sum(each(func(i int) float64 { return startMW[i] }))),

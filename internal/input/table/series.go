@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // maxShown faults of one column leave room for those of the others.
@@ -101,10 +102,7 @@ func (s *Series) keepRows(column int, text string) error {
 // orderByTime takes the reading with the fewest faults: of day first and month
 // first, only the right one gives even steps.
 func (s *Series) orderByTime(readings []timeColumn, faults *fault.List) {
-	var lines []*timeline
-	for _, times := range readings {
-		lines = append(lines, s.checkTimes(times))
-	}
+	lines := lists.Map(readings, s.checkTimes)
 	best := slices.MinFunc(lines, func(a, b *timeline) int { return cmp.Or(a.unread-b.unread, a.flaws-b.flaws) })
 	column := best.times.column
 	first := s.Text(0, column)
@@ -126,20 +124,13 @@ func (s *Series) orderByTime(readings []timeColumn, faults *fault.List) {
 	s.Notes = append(s.Notes, best.notes...)
 	s.rowsPerHour, s.isMixed = int(time.Hour/best.step), best.isMixed
 	s.span = fmt.Sprintf("from %v to %v by %s", best.moments[0].stamp, best.moments[len(best.moments)-1].stamp, s.quoted(column, best.times.clock))
-	order := make([]int, len(best.moments))
-	for i, m := range best.moments {
-		order[i] = m.row
-	}
-	s.arrange(order)
+	s.arrange(lists.Map(best.moments, func(m moment) int { return m.row }))
 }
 
 // arrange keeps the rows listed, in that order.
 func (s *Series) arrange(order []int) {
-	rows := make([]row, len(order))
-	for i, from := range order {
-		rows[i] = s.rows[from]
-	}
-	s.rows, s.isOrdered, s.wasMoved = rows, true, !slices.IsSorted(order)
+	s.rows = lists.Map(order, func(from int) row { return s.rows[from] })
+	s.isOrdered, s.wasMoved = true, !slices.IsSorted(order)
 }
 
 func (s *Series) label(column int) string {

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/internal/platform/machine"
 )
 
@@ -201,12 +202,7 @@ func (t *Table) Column(name string) (int, error) {
 	}
 	switch len(columns) {
 	case 0:
-		var names []string
-		for _, name := range t.Header {
-			if name != "" {
-				names = append(names, name)
-			}
-		}
+		names := lists.Filter(t.Header, func(name string) bool { return name != "" })
 		return -1, fmt.Errorf("%s has no column %q; %s", t.Name, name, fault.Suggest(name, names))
 	case 1:
 		return columns[0], nil

@@ -1,16 +1,14 @@
 package pypsa
 
-import "github.com/pgep-model/pgep/internal/input/importer"
+import (
+	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
+)
 
 // chooseCycle makes the case cyclic if all its stores are. Otherwise all begin
 // empty, which a cyclic store could choose too.
 func (n *network) chooseCycle() {
-	stores := 0
-	for _, node := range n.c.Nodes {
-		if node.Storage.IsStore() {
-			stores++
-		}
-	}
+	stores := len(lists.Filter(n.c.Nodes, func(node importer.Node) bool { return node.Storage.IsStore() }))
 	switch {
 	case stores == 0:
 	case stores == len(n.cyclic):

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -57,7 +58,7 @@ func (n *network) readLinks(elsewhere map[string][]*component) {
 
 // supply returns the only generator of a fuel bus that feeds plants, or nil.
 func (s *side) supply() *component {
-	generators := slices.DeleteFunc(slices.Clone(s.components), func(c *component) bool { return c.kind != "generators" })
+	generators := lists.Filter(s.components, func(c *component) bool { return c.kind == "generators" })
 	if len(generators) != 1 || len(s.dischargers) == 0 {
 		return nil
 	}
