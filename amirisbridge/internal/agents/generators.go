@@ -24,7 +24,13 @@ type fleet struct {
 	fuel   fuel
 	markup system.Markup
 	ladder *bids.Ladder
-	offers []*bids.Offer
+	parts  []part
+}
+
+// A part of an offer holds those of its blocks that one trader bids.
+type part struct {
+	*bids.Offer
+	first, blocks int
 }
 
 func (s *Scenario) addGenerators() {
@@ -34,7 +40,13 @@ func (s *Scenario) addGenerators() {
 		o := &s.Book.Offers[k]
 		switch {
 		case !o.IsRenewable(s.Year):
-			fleets = s.enlist(fleets, o)
+			underCap, markup := o.UnderCap()
+			if underCap > 0 {
+				fleets = s.enlist(fleets, part{o, 0, underCap}, markup)
+			}
+			if underCap < o.Blocks {
+				fleets = s.enlist(fleets, part{o, underCap, o.Blocks - underCap}, o.MarkupToCap())
+			}
 		case o.PremiumEURPerMWh > 0:
 			supported = append(supported, o)
 		default:
@@ -49,23 +61,23 @@ func (s *Scenario) addGenerators() {
 // firstPlant stands for all plants of an offer, since they cost the same.
 func (s *Scenario) firstPlant(o *bids.Offer) *system.Plant { return &s.Year.Plants[o.Plants[0]] }
 
-// enlist puts an offer into a fleet. A trader spreads a rising mark-up over
-// all of its plants, so a ladder, or an offer that has one, needs its own.
-func (s *Scenario) enlist(fleets []fleet, o *bids.Offer) []fleet {
-	f := fleet{fuel: fuel{name: noFuel}, markup: o.NetMarkup(), ladder: o.Ladder}
+// enlist puts a part into a fleet. A trader spreads a rising mark-up over
+// all of its plants, so a ladder, or a part that has one, needs its own.
+func (s *Scenario) enlist(fleets []fleet, o part, markup system.Markup) []fleet {
+	f := fleet{fuel: fuel{name: noFuel}, markup: markup, ladder: o.Ladder}
 	if o.Ladder != nil {
 		f.markup = o.Ladder.Markup
 	}
-	if p := s.firstPlant(o); s.readable {
+	if p := s.firstPlant(o.Offer); s.readable {
 		f.fuel = fuel{cmp.Or(p.Fuel, noFuel), p.FuelEURPerMWh, p.FuelCO2TPerMWh}
 	}
 	at := slices.IndexFunc(fleets, func(other fleet) bool {
-		return other.fuel == f.fuel && other.markup == f.markup && other.ladder == f.ladder && o.Blocks == 1 && other.offers[0].Blocks == 1
+		return other.fuel == f.fuel && other.markup == f.markup && other.ladder == f.ladder && o.blocks == 1 && other.parts[0].blocks == 1
 	})
 	if at < 0 {
 		at, fleets = len(fleets), append(fleets, f)
 	}
-	fleets[at].offers = append(fleets[at].offers, o)
+	fleets[at].parts = append(fleets[at].parts, o)
 	return fleets
 }
 
@@ -91,10 +103,10 @@ func (s *Scenario) addFleet(f fleet) {
 	var plants fame.List
 	var nodes []string
 	name := f.fuel.name
-	for _, o := range f.offers {
+	for _, o := range f.parts {
 		l := s.labelOf(&o.Pool)
 		plants, nodes = append(plants, s.plants(o, l.name)...), append(nodes, l.nodes...)
-		if len(f.offers) == 1 {
+		if len(f.parts) == 1 {
 			name = l.name
 		}
 	}
@@ -127,10 +139,10 @@ func (s *Scenario) addFleet(f fleet) {
 	}
 }
 
-// plants returns one plant for each block of an offer.
-func (s *Scenario) plants(o *bids.Offer, name string) fame.List {
+// plants returns one plant for each block of a part.
+func (s *Scenario) plants(o part, name string) fame.List {
 	efficiency, variableEURPerMWh := 1.0, o.CostEURPerMWh
-	if p := s.firstPlant(o); s.readable {
+	if p := s.firstPlant(o.Offer); s.readable {
 		efficiency, variableEURPerMWh = p.Efficiency, p.VariableEURPerMWh
 	}
 	capacityMW, outage := o.CapacityMW, (*fame.Series)(nil)
@@ -142,11 +154,11 @@ func (s *Scenario) plants(o *bids.Offer, name string) fame.List {
 		// A rounding error would move the price where demand meets this power exactly.
 		capacityMW, outage = o.ConstantMW, s.constant(0)
 	}
-	plants := make(fame.List, o.Blocks)
+	plants := make(fame.List, o.blocks)
 	for k := range plants {
 		id := name
 		if o.Blocks > 1 {
-			id = fmt.Sprintf("%s block %d", name, k+1)
+			id = fmt.Sprintf("%s block %d", name, o.first+k+1)
 		}
 		plants[k] = block(
 			"Id", id,

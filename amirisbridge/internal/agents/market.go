@@ -94,7 +94,7 @@ func (s *Scenario) addMarket() {
 	}
 	s.add(DemandID, DemandClass, label{name: "demand"}, block("Loads", fame.List{block(
 		"DemandSeries", s.hourly("demand", func(h int) float64 { return s.Year.DemandMW[h] }),
-		"ValueOfLostLoad", s.constant(s.Year.LostLoadEURPerMWh))}))
+		"ValueOfLostLoad", s.constant(bids.DemandEURPerMWh(s.Year)))}))
 	s.trade(DemandID, true)
 	if s.hasHourWithoutSupply() {
 		s.addBackstop()
@@ -116,12 +116,12 @@ func (s *Scenario) hasHourWithoutSupply() bool {
 	return false
 }
 
-// addBackstop offers a milliwatt at the value of lost load, because AMIRIS
+// addBackstop offers a milliwatt at the price that demand bids, because AMIRIS
 // stops with an error in an hour in which nothing is offered.
 func (s *Scenario) addBackstop() {
 	s.add(backstopID, "ImportTrader", label{name: "token offer for hours without supply"}, block("Imports", fame.List{block(
 		"AvailableEnergyForImport", s.constant(1e-9),
-		"ImportCostInEURperMWH", s.constant(s.Year.LostLoadEURPerMWh))}))
+		"ImportCostInEURperMWH", s.constant(bids.DemandEURPerMWh(s.Year)))}))
 	s.trade(backstopID, s.readable)
 }
 

@@ -10,6 +10,12 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 )
 
+// The keys in the Metadata of an export that has a price cap.
+const (
+	PriceCapKey = "priceCap"
+	LostLoadKey = "valueOfLostLoad"
+)
+
 // A yamlWriter collects the files of the series that it meets.
 type yamlWriter struct{ files map[string][]byte }
 
@@ -42,17 +48,22 @@ func (w yamlWriter) scenario(s *Scenario, in *fame.Input, d Dialect) *yaml.Node 
 	if d.Format == fame.V2 {
 		general = block("RunId", 1, "Simulation", general)
 	}
+	about := block("writtenBy", "pgep", "year", s.Year.CalendarYear, "outcome", s.Year.Outcome, "hours", s.hours(), "hourWeight", s.Year.HourWeight)
+	if priceCap := s.Year.Rules.PriceCapEURPerMWh; priceCap != 0 {
+		// AMIRIS knows only what demand bids. An import needs both numbers.
+		about = append(about, block(PriceCapKey, priceCap, LostLoadKey, s.Year.LostLoadEURPerMWh)...)
+	}
 	top := block(
 		"Schema", &yaml.Node{Kind: yaml.ScalarNode, Tag: "!include", Value: "schema.yaml"},
-		"Metadata", block("writtenBy", "pgep", "year", s.Year.CalendarYear, "outcome", s.Year.Outcome,
-			"hours", s.hours(), "hourWeight", s.Year.HourWeight),
+		"Metadata", about,
 		"GeneralProperties", general)
 	if len(sets) > 0 {
 		top = append(top, block("StringSets", sets)...)
 	}
 	root := w.node(append(top, block("Agents", agents, "Contracts", contracts)...))
 	root.HeadComment = fmt.Sprintf("A scenario for AMIRIS %d and amirispy %s. Run it with: amiris run -s %s -j JAR -o result\n"+
-		"Times are seconds from the start of 2000, in years of 365 days. The first hour is at %d.", d.Names, Amirispy(d.Format), ScenarioFile, s.Start())
+		"Times are seconds from the start of 2000, in years of 365 days. The first hour is at %d.\n"+
+		"Capacity payments, if the case has any, are left out: they change no bid.", d.Names, Amirispy(d.Format), ScenarioFile, s.Start())
 	return root
 }
 

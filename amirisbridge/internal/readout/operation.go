@@ -154,7 +154,7 @@ func (d *dispatch) settleHour(h int) error {
 	if d.tradedMW[h] == 0 && d.requestedMW[h] == 0 {
 		// AMIRIS has no price for an hour in which nobody buys.
 		d.priceEURPerMWh[h] = d.book.IdleEURPerMWh
-	} else if err := d.checkPrice(h); err != nil {
+	} else if err := d.settlePrice(h); err != nil {
 		return err
 	}
 	return d.generate(h, d.tradedMW[h]-dischargeMW)
@@ -162,16 +162,23 @@ func (d *dispatch) settleHour(h int) error {
 
 const noiseEURPerMWh = 1e-9
 
-// checkPrice holds the price against the buyers. The generators' bids do not
+// settlePrice holds the price against the buyers. The generators' bids do not
 // bound it in an hour in which all of them run, or none.
-func (d *dispatch) checkPrice(h int) error {
-	switch price, worth := d.priceEURPerMWh[h], d.year.LostLoadEURPerMWh; {
+//
+// It then applies the price cap. AMIRIS is given offers at the cap a hair below
+// it, and its stores bid above it when they take all that is on offer.
+func (d *dispatch) settlePrice(h int) error {
+	price, worth := d.priceEURPerMWh[h], bids.DemandEURPerMWh(d.year)
+	switch {
 	case !near(price, min(max(price, bids.MinEURPerMWh), bids.MaxEURPerMWh), noiseEURPerMWh):
 		return fmt.Errorf("the price is %g", price)
 	case d.lostLoadMW[h] > 0 && price < worth:
 		return fmt.Errorf("load was lost at a price of only %g EUR/MWh", price)
 	case d.servedMW[h] > d.noiseMW && price > worth+noiseEURPerMWh:
 		return fmt.Errorf("demand bought at %g EUR/MWh, but bids only %g", price, worth)
+	}
+	if priceCap := bids.CapEURPerMWh(d.year); price > priceCap-noiseEURPerMWh {
+		d.priceEURPerMWh[h] = priceCap
 	}
 	return nil
 }

@@ -11,13 +11,6 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// AMIRIS accepts bids between these prices. Stores sell at the lower one and
-// buy at the higher one, so that their schedules are carried out.
-const (
-	MinEURPerMWh = -500.0
-	MaxEURPerMWh = 4000.0
-)
-
 // A Book holds all that bids in a year, apart from demand. Plants that are
 // unbuilt or never available appear nowhere in it.
 type Book struct {
@@ -51,14 +44,6 @@ func New(y *system.Year) (*Book, error) {
 	return &Book{Offers: offers, Stores: storesOf(compiled, rules, offers), Rules: rules, IdleEURPerMWh: idlePrice(y)}, nil
 }
 
-// DemandEURPerMWh returns what demand bids.
-func DemandEURPerMWh(y *system.Year) float64 {
-	return cmp.Or(y.Rules.PriceCapEURPerMWh, y.LostLoadEURPerMWh)
-}
-
-// offerCap returns the most that a generator may ask.
-func offerCap(y *system.Year) float64 { return cmp.Or(y.Rules.PriceCapEURPerMWh, math.Inf(1)) }
-
 func idlePrice(y *system.Year) float64 {
 	price := DemandEURPerMWh(y)
 	for i := range y.Plants {
@@ -67,31 +52,6 @@ func idlePrice(y *system.Year) float64 {
 		}
 	}
 	return price
-}
-
-// CheckLimits refuses a year in which demand or any plant, built or not, could
-// bid outside AMIRIS's price limits. The built-in market has no such limits.
-func CheckLimits(y *system.Year) error {
-	if y.Rules.PriceCapEURPerMWh != 0 {
-		return system.BadInputf("market.price_cap cannot be given to AMIRIS: use the builtin market")
-	}
-	if y.LostLoadEURPerMWh > MaxEURPerMWh {
-		return system.BadInputf("value_of_lost_load is %g EUR/MWh, but AMIRIS takes no bid above %g: lower it, or use the builtin market",
-			y.LostLoadEURPerMWh, MaxEURPerMWh)
-	}
-	for i := range y.Plants {
-		p := &y.Plants[i]
-		if p.Storage.IsStore() {
-			continue
-		}
-		for _, markup := range []float64{p.Markup.LowEURPerMWh, p.Markup.HighEURPerMWh} {
-			if bid := y.CostEURPerMWh(i) + markup - p.PremiumEURPerMWh; bid < MinEURPerMWh || bid > MaxEURPerMWh {
-				return system.BadInputf("node %q would bid %g EUR/MWh in %d, but AMIRIS takes bids from %g to %g only: change its cost, markup or support_premium, or use the builtin market",
-					p.Name, bid, y.CalendarYear, MinEURPerMWh, MaxEURPerMWh)
-			}
-		}
-	}
-	return nil
 }
 
 func rulesOf(y *system.Year) (system.MarketRules, error) {

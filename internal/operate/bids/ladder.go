@@ -54,7 +54,8 @@ func findLadders(y *system.Year, offers []Offer) {
 func kinOf(y *system.Year, o *Offer) (key kin, fits bool) {
 	const faintShare = 1e-9 // power that a series may round away
 	bid := o.CostEURPerMWh + o.markup()
-	if o.Blocks > 1 || o.PremiumEURPerMWh != 0 || min(bid-MinEURPerMWh, MaxEURPerMWh-bid) <= 2*rungNoiseEURPerMWh {
+	if o.Blocks > 1 || o.PremiumEURPerMWh != 0 || min(bid-MinEURPerMWh, MaxEURPerMWh-bid) <= 2*rungNoiseEURPerMWh ||
+		bid > o.capEURPerMWh-2*capNoiseEURPerMWh {
 		return kin{}, false
 	}
 	var offHours []byte

@@ -35,16 +35,13 @@ type Offer struct {
 // IsRenewable reports whether AMIRIS is given the offer as a renewable
 // operator. Unlike a conventional plant, that bids even when it has no power.
 func (o *Offer) IsRenewable(y *system.Year) bool {
-	if o.Ladder != nil || o.Markup != (system.Markup{}) || o.PremiumEURPerMWh < 0 {
+	if underCap, _ := o.UnderCap(); underCap == 0 || o.Ladder != nil || o.Markup != (system.Markup{}) || o.PremiumEURPerMWh < 0 {
 		return false
 	}
 	return o.PremiumEURPerMWh > 0 || o.HourlyMW != nil && y.Plants[o.Plants[0]].Fuel == ""
 }
 
-// NetMarkup returns the mark-up less the premium. An AMIRIS ConventionalTrader
-// that has it as minMarkup and maxMarkup, and this offer's blocks as its only
-// plants, makes the bids of BidsEURPerMWh. If low equals high, it may have the
-// plants of other such offers too.
+// NetMarkup returns the mark-up less the premium.
 func (o *Offer) NetMarkup() system.Markup {
 	return system.Markup{
 		LowEURPerMWh:  o.Markup.LowEURPerMWh - o.PremiumEURPerMWh,
@@ -52,19 +49,30 @@ func (o *Offer) NetMarkup() system.Markup {
 	}
 }
 
-// BidsEURPerMWh returns the price that each block asks, in rising order.
-func (o *Offer) BidsEURPerMWh() []float64 {
-	bids := o.uncappedEURPerMWh()
-	for k := range bids {
-		bids[k] = min(bids[k], o.capEURPerMWh)
+// UnderCap returns how many blocks ask less than the price cap, and their part
+// of NetMarkup. An AMIRIS ConventionalTrader that has it as minMarkup and
+// maxMarkup, and these blocks as its only plants, makes their bids. If low
+// equals high, it may have the plants of other such offers too.
+func (o *Offer) UnderCap() (blocks int, net system.Markup) {
+	net = o.NetMarkup()
+	markups := steps(net, o.Blocks)
+	blocks = slices.IndexFunc(markups, func(markup float64) bool { return o.CostEURPerMWh+markup > o.capEURPerMWh-capNoiseEURPerMWh })
+	if blocks < 0 {
+		return o.Blocks, net
 	}
-	return bids
+	net.HighEURPerMWh = markups[max(0, blocks-1)]
+	return blocks, net
 }
 
-func (o *Offer) uncappedEURPerMWh() []float64 {
-	bids := steps(o.NetMarkup(), o.Blocks)
+// BidsEURPerMWh returns the price that each block asks, in rising order.
+func (o *Offer) BidsEURPerMWh() []float64 {
+	blocks, net := o.UnderCap()
+	bids := steps(net, blocks)
 	for k := range bids {
 		bids[k] += o.CostEURPerMWh
+	}
+	for len(bids) < o.Blocks {
+		bids = append(bids, o.capEURPerMWh)
 	}
 	return bids
 }
@@ -139,7 +147,7 @@ func Offers(y *system.Year) []Offer {
 }
 
 func newOffer(y *system.Year, t terms, pool Pool) Offer {
-	return Offer{Pool: pool, PremiumEURPerMWh: t.premiumEURPerMWh, Markup: t.markup, Blocks: 1, terms: t, capEURPerMWh: offerCap(y)}
+	return Offer{Pool: pool, PremiumEURPerMWh: t.premiumEURPerMWh, Markup: t.markup, Blocks: 1, terms: t, capEURPerMWh: CapEURPerMWh(y)}
 }
 
 // FirstUnit returns the offer in which a first small unit of generator i would

@@ -40,7 +40,7 @@ func Operate(ctx context.Context, year *system.Year, book *bids.Book) (*system.O
 
 	priceEURPerMWh, lostLoadMW := make([]float64, hours), make([]float64, hours)
 	for h := range results {
-		priceEURPerMWh[h] = results[h].priceEURPerMWh
+		priceEURPerMWh[h] = min(results[h].priceEURPerMWh, bids.CapEURPerMWh(year))
 		lostLoadMW[h] = order.lostLoadMW(h, &results[h])
 	}
 	var groups []settle.Group

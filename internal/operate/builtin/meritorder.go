@@ -1,7 +1,6 @@
 package builtin
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/bids"
@@ -20,7 +19,8 @@ type meritOrder struct {
 	cumulativeMW   []float64 // by hour and rung: the supply up to and including the rung
 	idleEURPerMWh  float64
 	standing       []bool // by rung: whether it is bid even without power
-	// The stores' own bids, which no other bid lies beyond.
+	// The stores' own bids, which lie outside all others. A price cap limits what
+	// stores pay, but as in AMIRIS it leaves them their place ahead of demand.
 	sellEURPerMWh, buyEURPerMWh float64
 }
 
@@ -34,7 +34,7 @@ func newMeritOrder(year *system.Year, book *bids.Book) *meritOrder {
 		}
 	}
 	m.sellEURPerMWh = min(bids.MinEURPerMWh, slices.Min(m.priceEURPerMWh))
-	m.buyEURPerMWh = cmp.Or(year.Rules.PriceCapEURPerMWh, max(bids.MaxEURPerMWh, slices.Max(m.priceEURPerMWh)))
+	m.buyEURPerMWh = max(bids.MaxEURPerMWh, slices.Max(m.priceEURPerMWh))
 	m.stack()
 	return m
 }

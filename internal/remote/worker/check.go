@@ -44,6 +44,7 @@ func CheckYear(y *system.Year) error {
 	if y.CO2CapT != nil {
 		c.number("CO2CapT", *y.CO2CapT, 0, math.MaxFloat64)
 	}
+	c.number("PriceCapEURPerMWh", y.Rules.PriceCapEURPerMWh, 0, maxMagnitude)
 	c.text("StorageStrategy", string(y.Rules.StorageStrategy), maxNameBytes)
 	c.series("DemandMW", y.DemandMW, hours, maxMagnitude)
 	for name, values := range y.Series {

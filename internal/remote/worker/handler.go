@@ -50,6 +50,7 @@ func newHandler(market system.Market, info Info, token string, queue int, notify
 	}
 	h.routes.HandleFunc("GET "+healthRoute, h.serveHealth)
 	h.routes.HandleFunc("POST "+yearRoute, h.serveYear)
+	h.routes.HandleFunc("POST "+cappedYearRoute, h.serveYear)
 	return h
 }
 
@@ -125,7 +126,7 @@ func (h *handler) answer(w http.ResponseWriter, r *http.Request) ([]byte, *refus
 	_ = http.NewResponseController(w).SetReadDeadline(time.Time{})
 	ctx, cancel := context.WithTimeout(r.Context(), maxYearTime)
 	defer cancel()
-	answer, err := h.operate(ctx, body, r.RemoteAddr)
+	answer, err := h.operate(ctx, body, r.URL.Path, r.RemoteAddr)
 	var refused *refusal
 	switch {
 	case err == nil:
@@ -142,7 +143,7 @@ func (h *handler) answer(w http.ResponseWriter, r *http.Request) ([]byte, *refus
 	return nil, refusef(http.StatusInternalServerError, "%v", err)
 }
 
-func (h *handler) operate(ctx context.Context, body []byte, client string) (answer []byte, err error) {
+func (h *handler) operate(ctx context.Context, body []byte, route, client string) (answer []byte, err error) {
 	select {
 	case h.running <- struct{}{}:
 		defer func() { <-h.running }()
@@ -158,6 +159,9 @@ func (h *handler) operate(ctx context.Context, body []byte, client string) (answ
 	year, err := decodeYear(body)
 	if err != nil {
 		return nil, refusef(http.StatusBadRequest, "the request is not a year: %v", err)
+	}
+	if route == yearRoute && routeOf(year) != yearRoute {
+		return nil, refusef(http.StatusBadRequest, "a year with a price cap needs the route %s", routeOf(year))
 	}
 	if err := CheckYear(year); err != nil {
 		return nil, err

@@ -146,7 +146,9 @@ func (p *Pool) choose(t *task) (best *member) {
 // down for too long.
 func (p *Pool) hopeless(t *task) error {
 	var reasons []string
+	allTooOld := true
 	for _, m := range p.members {
+		allTooOld = allTooOld && errors.Is(t.failed[m], errTooOld)
 		switch {
 		case t.failed[m] != nil:
 			reasons = append(reasons, fmt.Sprintf("%s: %v", m.address, t.failed[m]))
@@ -155,6 +157,9 @@ func (p *Pool) hopeless(t *task) error {
 		default:
 			return nil
 		}
+	}
+	if allTooOld {
+		return system.BadInputf("no worker can operate %s; update pgep there, or run without --workers\n%s", describe(t.year), strings.Join(reasons, "\n"))
 	}
 	return fmt.Errorf("no worker can operate %s; finished years are kept, so the same command goes on from here\n%s",
 		describe(t.year), strings.Join(reasons, "\n"))
@@ -168,7 +173,7 @@ func (p *Pool) attempt(ctx, up context.Context, m *member, t *task) {
 
 	// The worker's state must be right before its place is free for another year.
 	switch status := statusOf(err); {
-	case err == nil || status == http.StatusUnprocessableEntity || status == http.StatusInternalServerError:
+	case err == nil || errors.Is(err, errTooOld) || status == http.StatusUnprocessableEntity || status == http.StatusInternalServerError:
 	case up.Err() != nil:
 		err = context.Cause(up)
 	case errors.Is(ctx.Err(), context.Canceled):
@@ -210,6 +215,11 @@ func (p *Pool) noteSuccess(t *task, r reply) {
 // noteFailure returns an error if there is no point in asking another worker.
 func (p *Pool) noteFailure(t *task, r reply) error {
 	delete(t.running, r.from)
+	if errors.Is(r.err, errTooOld) {
+		t.failed[r.from] = r.err
+		r.from.toldTooOld.Do(func() { p.notify(fmt.Sprintf("warning: worker %s is passed over: %v", r.from.address, r.err)) })
+		return nil
+	}
 	switch statusOf(r.err) {
 	case http.StatusUnprocessableEntity:
 		return system.BadInputf("worker %s refuses %s: %w", r.from.address, describe(t.year), r.err)

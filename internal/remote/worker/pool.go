@@ -58,6 +58,8 @@ type member struct {
 	goDown context.CancelCauseFunc
 
 	downSince, fullUntil, slowUntil time.Time
+
+	toldTooOld sync.Once
 }
 
 // Dial reaches the workers at the addresses that ParseAddresses returned. Some

@@ -21,11 +21,13 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// The routes carry the protocol's version. It must rise when a field of
-// system.Year or system.Operation changes; a test sees to that.
+// The routes carry the protocol's version. A new field of system.Year or
+// system.Operation needs a new route; a test sees to that. A year takes the
+// oldest route that can describe it, so that older workers stay of use.
 const (
-	healthRoute = "/v1/health"
-	yearRoute   = "/v1/year"
+	healthRoute     = "/v1/health"
+	yearRoute       = "/v1/year"
+	cappedYearRoute = "/v2/year" // adds Rules.PriceCapEURPerMWh
 	// fingerprintHeader names the market that a request is meant for.
 	fingerprintHeader = "Pgep-Fingerprint"
 	jsonType          = "application/json"
@@ -67,13 +69,18 @@ type failure struct {
 	Error string `json:"error"`
 }
 
-// In the two messages, the outer fields hide the embedded ones of their name.
+// In the messages, the outer fields hide the embedded ones of their name.
 type (
 	yearMessage struct {
 		system.Year
 		DemandMW hourly
 		Series   list[column]
 		Plants   list[system.Plant]
+		Rules    rulesMessage
+	}
+	rulesMessage struct {
+		system.MarketRules
+		PriceCapEURPerMWh float64 `json:",omitempty"`
 	}
 	operationMessage struct {
 		system.Operation
@@ -87,8 +94,15 @@ type (
 	}
 )
 
+func routeOf(year *system.Year) string {
+	if year.Rules.PriceCapEURPerMWh != 0 {
+		return cappedYearRoute
+	}
+	return yearRoute
+}
+
 func encodeYear(year *system.Year) ([]byte, error) {
-	message := yearMessage{Year: *year, DemandMW: year.DemandMW, Plants: year.Plants}
+	message := yearMessage{Year: *year, DemandMW: year.DemandMW, Plants: year.Plants, Rules: rulesMessage{year.Rules, year.Rules.PriceCapEURPerMWh}}
 	for _, name := range slices.Sorted(maps.Keys(year.Series)) {
 		message.Series = append(message.Series, column{name, year.Series[name]})
 	}
@@ -102,6 +116,8 @@ func decodeYear(data []byte) (*system.Year, error) {
 	}
 	year := &message.Year
 	year.DemandMW, year.Plants, year.Series = message.DemandMW, message.Plants, map[string][]float64{}
+	year.Rules = message.Rules.MarketRules
+	year.Rules.PriceCapEURPerMWh = message.Rules.PriceCapEURPerMWh
 	for _, series := range message.Series {
 		if _, twice := year.Series[series.Name]; twice {
 			return nil, fmt.Errorf("there are two series named %.200q", series.Name)

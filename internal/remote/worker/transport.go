@@ -96,8 +96,10 @@ func withRemedy(err error) error {
 	return err
 }
 
+var errTooOld = errors.New("its pgep is too old for market.price_cap")
+
 func (t *transport) operate(ctx context.Context, address, fingerprint string, year *system.Year, body []byte) (*system.Operation, error) {
-	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodPost, address+yearRoute, body)
+	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodPost, address+routeOf(year), body)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +107,9 @@ func (t *transport) operate(ctx context.Context, address, fingerprint string, ye
 	request.Header.Set(fingerprintHeader, fingerprint)
 	request.Header.Set("Expect", "100-continue") // spares sending a year to a full queue
 	answer, err := t.call(request, maxAnswerBytes)
-	if err != nil {
+	if statusOf(err) == http.StatusNotFound && routeOf(year) == cappedYearRoute {
+		return nil, errTooOld
+	} else if err != nil {
 		return nil, err
 	}
 	operation, err := decodeOperation(answer)

@@ -32,6 +32,10 @@ func keyOf(marketName, fingerprint string, year *system.Year) (string, error) {
 	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
+// laterFields were added to a year after entries had been stored. They count
+// only where they are not zero, so that those entries keep their keys.
+var laterFields = map[string]bool{"PriceCapEURPerMWh": true}
+
 // A hasher writes every length, so that no two values give the same bytes.
 type hasher struct{ *bufio.Writer }
 
@@ -50,10 +54,11 @@ func (h hasher) shape(t reflect.Type) {
 	case reflect.Pointer, reflect.Slice, reflect.Map:
 		h.shape(t.Elem())
 	case reflect.Struct:
-		h.number(uint64(t.NumField()))
-		for i := range t.NumField() {
-			h.text(t.Field(i).Name)
-			h.shape(t.Field(i).Type)
+		fields := slices.DeleteFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool { return laterFields[f.Name] })
+		h.number(uint64(len(fields)))
+		for _, f := range fields {
+			h.text(f.Name)
+			h.shape(f.Type)
 		}
 	}
 }
@@ -76,7 +81,15 @@ func (h hasher) value(v reflect.Value) error {
 	case kind == reflect.Slice:
 		return h.values(v.Len(), v.Index)
 	case kind == reflect.Struct:
-		return h.values(v.NumField(), v.Field)
+		fields := slices.DeleteFunc(reflect.VisibleFields(v.Type()), func(f reflect.StructField) bool {
+			return laterFields[f.Name] && v.FieldByIndex(f.Index).IsZero()
+		})
+		return h.values(len(fields), func(i int) reflect.Value {
+			if laterFields[fields[i].Name] {
+				h.text(fields[i].Name)
+			}
+			return v.FieldByIndex(fields[i].Index)
+		})
 	case kind == reflect.Map && v.Type().Key().Kind() == reflect.String:
 		keys := v.MapKeys()
 		slices.SortFunc(keys, func(a, b reflect.Value) int { return strings.Compare(a.String(), b.String()) })

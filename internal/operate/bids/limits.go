@@ -1,0 +1,81 @@
+package bids
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// AMIRIS accepts bids between these prices. Stores sell at the lower one and
+// buy at the higher one, so that their schedules are carried out.
+const (
+	MinEURPerMWh = -500.0
+	MaxEURPerMWh = 4000.0
+)
+
+const (
+	// capNoiseEURPerMWh is how far below the price cap a bid counts as at it.
+	capNoiseEURPerMWh = 1e-9
+	// Any cost up to mostCappedEURPerMWh can be marked down to a multiple of
+	// capStepEURPerMWh without a rounding error.
+	capStepEURPerMWh    = 1.0 / (1 << 32)
+	mostCappedEURPerMWh = 2e6
+)
+
+// DemandEURPerMWh returns what demand bids.
+func DemandEURPerMWh(y *system.Year) float64 {
+	return cmp.Or(y.Rules.PriceCapEURPerMWh, y.LostLoadEURPerMWh)
+}
+
+// CapEURPerMWh returns the price cap, or +Inf if the year has none.
+func CapEURPerMWh(y *system.Year) float64 { return cmp.Or(y.Rules.PriceCapEURPerMWh, math.Inf(1)) }
+
+// MarkupToCap returns the net mark-up with which AMIRIS is given an offer's
+// blocks at the cap. They all come to one bid a hair below it: of several offers
+// at just the price of demand, AMIRIS would take one and shed the rest of the load.
+func (o *Offer) MarkupToCap() system.Markup {
+	markup := capStepEURPerMWh*(math.Ceil(o.capEURPerMWh/capStepEURPerMWh)-1) - o.CostEURPerMWh
+	return system.Markup{LowEURPerMWh: markup, HighEURPerMWh: markup}
+}
+
+// CheckLimits refuses a year in which demand or any plant, built or not, could
+// bid outside AMIRIS's price limits. The built-in market has no such limits.
+func CheckLimits(y *system.Year) error {
+	switch {
+	case y.Rules.PriceCapEURPerMWh > MaxEURPerMWh:
+		return system.BadInputf("market.price_cap is %g EUR/MWh, but AMIRIS takes no bid above %g: lower it, or use the builtin market",
+			y.Rules.PriceCapEURPerMWh, MaxEURPerMWh)
+	case DemandEURPerMWh(y) > MaxEURPerMWh:
+		return system.BadInputf("value_of_lost_load is %g EUR/MWh, but AMIRIS takes no bid above %g: set market.price_cap to at most that, lower the value, or use the builtin market",
+			y.LostLoadEURPerMWh, MaxEURPerMWh)
+	}
+	for i := range y.Plants {
+		if y.Plants[i].Storage.IsStore() {
+			continue
+		}
+		if err := checkBids(y, i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkBids(y *system.Year, i int) error {
+	p, cost := &y.Plants[i], y.CostEURPerMWh(i)
+	for _, markup := range []float64{p.Markup.LowEURPerMWh, p.Markup.HighEURPerMWh} {
+		bid, remedy := min(cost+markup-p.PremiumEURPerMWh, CapEURPerMWh(y)), "change its cost, markup or support_premium"
+		if bid > MaxEURPerMWh {
+			remedy = "set market.price_cap, " + remedy
+		}
+		if bid < MinEURPerMWh || bid > MaxEURPerMWh {
+			return system.BadInputf("node %q would bid %g EUR/MWh in %d, but AMIRIS takes bids from %g to %g only: %s, or use the builtin market",
+				p.Name, bid, y.CalendarYear, MinEURPerMWh, MaxEURPerMWh, remedy)
+		}
+		if bid == CapEURPerMWh(y) && cost > mostCappedEURPerMWh {
+			return system.BadInputf("node %q costs %g EUR/MWh in %d, but AMIRIS can bid at market.price_cap only what costs at most %.0f: lower its cost, or use the builtin market",
+				p.Name, cost, y.CalendarYear, mostCappedEURPerMWh)
+		}
+	}
+	return nil
+}
