@@ -52,8 +52,7 @@ func realMarket(t testing.TB) *Market {
 	return shared.market
 }
 
-func randomYear(seed uint64) *system.Year {
-	c := testcase.Random(seed)
+func randomYear(c *system.Case, seed uint64) *system.Year {
 	capacityMW := c.CapacityMW(c.NewPlan(), 0)
 	for i := range capacityMW {
 		if (seed+uint64(i))%3 != 0 {
@@ -92,13 +91,15 @@ func TestRealExamples(t *testing.T) {
 func TestRealRandomYears(t *testing.T) {
 	market := realMarket(t)
 	for seed := range *seeds {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			year := randomYear(seed)
-			operation := operate(t, market, year)
-			wantFeasible(t, year, operation)
-			wantReadableSame(t, market, year, operation)
-			wantBuiltin(t, withoutStores(year), operate(t, market, year))
-		})
+		for name, draw := range map[string]func(uint64) *system.Case{"plain": testcase.Random, "capped": testcase.RandomWithLevers} {
+			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
+				year := randomYear(draw(seed), seed)
+				operation := operate(t, market, year)
+				wantFeasible(t, year, operation)
+				wantReadableSame(t, market, year, operation)
+				wantBuiltin(t, withoutStores(year), operate(t, market, year))
+			})
+		}
 	}
 }
 
@@ -169,6 +170,9 @@ func TestRealYearsOfOddShape(t *testing.T) {
 		"bids at the limits": func(y *system.Year) {
 			y.LostLoadEURPerMWh, y.Plants[0].PremiumEURPerMWh, y.Plants[3].VariableEURPerMWh = 4000, 500, 3995
 		},
+		"a cap under every bid":         func(y *system.Year) { y.Rules.PriceCapEURPerMWh, y.Plants[1].VariableEURPerMWh = 0.1, 7 },
+		"a cap above lost load":         func(y *system.Year) { y.Rules.PriceCapEURPerMWh, y.Plants[3].VariableEURPerMWh = 3000, 2000 },
+		"a cap and no supply":           func(y *system.Year) { y.Rules.PriceCapEURPerMWh, y.Plants = 300, y.Plants[store:] },
 		"a plant dearer than lost load": func(y *system.Year) { y.Plants[3].VariableEURPerMWh = 2000 },
 	} {
 		t.Run(name, func(t *testing.T) {

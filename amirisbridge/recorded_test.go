@@ -270,8 +270,12 @@ func FuzzOutput(f *testing.F) {
 func TestCheckRefusesWhatAMIRISCannotExpress(t *testing.T) {
 	const source = "../testdata/cases/two-stores"
 	noError(t, Check(loadCase(t, source, behaviour...)))
+	noError(t, Check(loadCase(t, source, "value_of_lost_load=12000", "market.price_cap=4000", "fuels.gas.price=5000")))
 	for want, change := range map[string]func(*system.Case){
 		"value_of_lost_load":         func(c *system.Case) { c.LostLoadEURPerMWh = 4001 },
+		"set market.price_cap to":    func(c *system.Case) { c.LostLoadEURPerMWh = 12_000 },
+		"market.price_cap is 4001":   func(c *system.Case) { c.Market.PriceCapEURPerMWh = 4001 },
+		"what costs at most":         func(c *system.Case) { c.Market.PriceCapEURPerMWh, c.Fuels["gas"].PriceEURPerMWh[2] = 4000, 1e10 },
 		"year 2032, outcome dear":    func(c *system.Case) { c.Fuels["gas"].PriceEURPerMWh[2] = 1000 },
 		`"wind_south" would bid -50`: func(c *system.Case) { c.Nodes[6].PremiumEURPerMWh = system.Yearly{0, 501, 0} },
 		`"battery" has a markup`:     func(c *system.Case) { c.Nodes[9].Markup.HighEURPerMWh = 1 },

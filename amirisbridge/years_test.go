@@ -72,6 +72,20 @@ var examples = []example{
 		}
 	}},
 	{"ties", ties, wantBuiltin},
+	{"cap", capped, func(t *testing.T, year *system.Year, got *system.Operation) {
+		wantBuiltin(t, year, got)
+		// Gas bids 3,950, 3,960 … 4,040, so half of it is at the cap, with oil and diesel.
+		if want := []float64{3960, 3995, 4000, 4000, 4000}; !slices.Equal(got.PriceEURPerMWh, want) {
+			t.Errorf("prices are %v, want %v", got.PriceEURPerMWh, want)
+		}
+		const gasMWh, dearMWh = 15 + 50 + 75 + 100 + 100, 12.5 + 25 + 25
+		wantNear(t, "cost", got.CostEUR, gasMWh*3950+dearMWh*(5000.1+90_000)+10*12_000, 1e-3)
+	}},
+	{"cap-stores", cappedRivals, func(t *testing.T, year *system.Year, got *system.Operation) {
+		wantBuiltin(t, year, got)
+		wantNear(t, "the highest price", slices.Max(got.PriceEURPerMWh), 90, 0)
+		wantNear(t, "lost load while the stores take all", got.LostLoadMW[1], year.DemandMW[1], 0)
+	}},
 	{"empty-hours", emptyHours, func(t *testing.T, year *system.Year, got *system.Operation) {
 		wantBuiltin(t, year, got)
 		if want := []float64{5, 1000, 5, 5, 1000}; !slices.Equal(got.PriceEURPerMWh, want) {
@@ -88,6 +102,38 @@ func ties(testing.TB) *system.Year {
 	year.DemandMW = quarters(100, 80, 100, 200)
 	year.Plants[3].VariableEURPerMWh = 15
 	year.Plants[1].VariableEURPerMWh = 10
+	return year
+}
+
+// capped has lost load that is worth more than AMIRIS's highest price, and
+// three traders at the cap. Demand ends below, at, within and beyond their offers.
+func capped(testing.TB) *system.Year {
+	plant := func(name string, capacityMW, costEURPerMWh, markupEURPerMWh float64) system.Plant {
+		return system.Plant{
+			Name: name, Technology: name, CapacityMW: capacityMW, Efficiency: 1, VariableEURPerMWh: costEURPerMWh,
+			Availability: system.Availability{Share: 1}, Markup: system.Markup{HighEURPerMWh: markupEURPerMWh},
+		}
+	}
+	return &system.Year{
+		CalendarYear: 2030, HourWeight: 1, LostLoadEURPerMWh: 12_000, Rules: system.MarketRules{PriceCapEURPerMWh: 4000},
+		DemandMW: []float64{15, 50, 100, 150, 160},
+		Plants:   []system.Plant{plant("gas", 100, 3950, 90), plant("oil", 25, 5000.1, 0), plant("diesel", 25, 90_000, 0)},
+	}
+}
+
+// cappedRivals has two stores that do not know of each other, since neither has
+// power in the first hour. In the second they bid for more than is on offer.
+func cappedRivals(testing.TB) *system.Year {
+	year := trialDay()
+	year.DemandMW, year.Rules.PriceCapEURPerMWh = []float64{5, 5, 190, 170}, 90
+	year.Series = map[string][]float64{"wind": {0.1, 0.4, 0, 0}, "sun": {0, 0, 0, 0}, "evening": {0, 0, 1, 1}, "store": {0, 1, 1, 1}}
+	coal, gas, store := &year.Plants[2], &year.Plants[3], &year.Plants[4]
+	coal.Availability, gas.Availability, gas.VariableEURPerMWh = system.Availability{Series: "evening"}, system.Availability{Series: "evening"}, 120
+	store.CapacityMW, store.Availability = 30, system.Availability{Series: "store"}
+	store.VariableEURPerMWh, year.Series["store"][3] = 1, 0
+	rival := *store
+	rival.Name, rival.Level = "rival", "rival"
+	year.Plants = append(year.Plants, rival)
 	return year
 }
 

@@ -26,6 +26,11 @@ func (l *loader) warnOfSlips(root *field) {
 	if lost := root.get("value_of_lost_load"); lost.number < 100 {
 		l.warn(lost, "%s EUR/MWh is very low; if it is per kWh, multiply it by 1000", plain(lost.number))
 	}
+	if f := root.get("market").get("price_cap"); f.number > l.c.LostLoadEURPerMWh {
+		l.warn(f, "exceeds value_of_lost_load, %s, so demand bids more than it is worth; if that is not meant, raise the value or lower the cap", plain(l.c.LostLoadEURPerMWh))
+	} else if f.number > 0 && f.number < 20 {
+		l.warn(f, "%s EUR/MWh is very low; if it is per kWh, multiply it by 1000", plain(f.number))
+	}
 	for _, fuel := range root.get("fuels").children {
 		if f := fuel.get("co2_t_per_mwh"); f.number > 1 {
 			l.warn(f, "no fuel emits %s t per MWh of heat; if it is in kg, divide it by 1000", plain(f.number))
@@ -67,7 +72,7 @@ func (l *loader) warnOfCosts(f *field, n *system.Node) {
 	for _, usual := range []struct {
 		key           string
 		leastEURPerMW float64
-	}{{"build_cost", 20_000}, {"annuity", 1500}, {"fixed_cost", 400}} {
+	}{{"build_cost", 20_000}, {"annuity", 1500}, {"fixed_cost", 400}, {"capacity_payment", 400}} {
 		if cost := f.get(usual.key); isBelow(cost.numbers, usual.leastEURPerMW*yearShare) {
 			l.warn(cost, "%s EUR/MW is very low; if it is per kW, multiply it by 1000", plain(slices.Max(cost.numbers)))
 		}
@@ -76,7 +81,11 @@ func (l *loader) warnOfCosts(f *field, n *system.Node) {
 		l.warn(f.get("max_build_mw"), "building %s costs nothing; add build_cost or annuity", n.Technology)
 	}
 	if cost := f.get("variable_cost"); slices.Min(n.VariableEURPerMWh) > l.c.LostLoadEURPerMWh {
-		l.warn(cost, "exceeds value_of_lost_load, so %s never runs; check both units", n.Technology)
+		if l.c.Market.PriceCapEURPerMWh == 0 {
+			l.warn(cost, "exceeds value_of_lost_load, so %s never runs; check both units", n.Technology)
+		} else {
+			l.warn(cost, "exceeds value_of_lost_load, so %s runs only in a market, under market.price_cap; check both units", n.Technology)
+		}
 	}
 	if n.Fuel != "" && f.given("efficiency") == nil {
 		l.warn(f.get("fuel"), "%s turns it into power without loss; add efficiency", n.Technology)

@@ -40,6 +40,9 @@ func recordedYears() []*system.Year {
 		rivals.Plants = append(rivals.Plants, bidder("peaker", 500, 150))
 		years = append(years, randomMarketYear(11, 72, yearKind{true, 1, strategy}), rivals)
 	}
+	for seed := range uint64(4) {
+		years = append(years, withCap(randomMarketYear(seed, 48, yearKind{true, int(seed % 2), system.MinSystemCost}), 2*seed))
+	}
 	return years
 }
 
@@ -105,8 +108,11 @@ func TestBuiltinMatchesRecordedAMIRIS(t *testing.T) {
 
 func TestBuiltinMatchesAMIRISHourForHourWithoutStores(t *testing.T) {
 	amiris := realAMIRIS(t)
-	for seed := uint64(100); seed < 120; seed++ {
+	for seed := uint64(100); seed < 132; seed++ {
 		y := randomMarketYear(seed, 48, yearKind{bidding: true})
+		if seed >= 120 {
+			withCap(y, seed)
+		}
 		got, want := operateIn(t, dispatch.Builtin{}, y), operateIn(t, amiris, y)
 		what := fmt.Sprint("year ", seed, ": ")
 		wantValues(t, what+"prices", got.PriceEURPerMWh, want.PriceEURPerMWh...)

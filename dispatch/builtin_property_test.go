@@ -75,6 +75,12 @@ func variedYear(seed uint64) *system.Year {
 	return randomMarketYear(seed, 1+int(seed*13%90), yearKind{seed%2 == 1, int(seed / 2 % 4), strategy})
 }
 
+// withCap gives a year a cap that binds on some of its offers, or on none.
+func withCap(y *system.Year, seed uint64) *system.Year {
+	y.Rules.PriceCapEURPerMWh = []float64{12.3, 25, 40, 61.7, 500, 4000}[seed/2%6]
+	return y
+}
+
 func rentsOf(op *system.Operation) []float64 {
 	var rents []float64
 	for _, p := range op.Plants {
@@ -108,6 +114,9 @@ func TestBuiltinNeverCostsLessThanCentral(t *testing.T) {
 func TestBuiltinDispatchIsFeasible(t *testing.T) {
 	for seed := range uint64(96) {
 		y := variedYear(seed)
+		if seed%5 < 2 {
+			withCap(y, seed)
+		}
 		if seed%3 == 0 {
 			// Stores far larger than the market get only part of what they bid for.
 			for _, plants := range y.Stores() {
@@ -123,6 +132,9 @@ func TestBuiltinDispatchIsFeasible(t *testing.T) {
 			}
 			if !agree(suppliedMW, demandMW) || op.LostLoadMW[h] < 0 || op.LostLoadMW[h] > demandMW {
 				t.Fatalf("year %d, hour %d: %g MW with %g lost for a demand of %g", seed, h, suppliedMW, op.LostLoadMW[h], demandMW)
+			}
+			if priceCap := y.Rules.PriceCapEURPerMWh; priceCap != 0 && op.PriceEURPerMWh[h] > priceCap {
+				t.Fatalf("year %d, hour %d: the price is %g under a cap of %g", seed, h, op.PriceEURPerMWh[h], priceCap)
 			}
 		}
 		for k, plants := range y.Stores() {

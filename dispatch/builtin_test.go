@@ -60,6 +60,32 @@ func TestBuiltinClearsByAMIRISRules(t *testing.T) {
 	wantValues(t, "unbuilt rent", []float64{op.Plants[2].RentEURPerMW}, 10+30+1500+2970)
 }
 
+func TestBuiltinUnderAPriceCap(t *testing.T) {
+	y := marketYear([]float64{40, 100, 130, 200}, bidder("coal", 100, 20), bidder("gas", 40, 600), bidder("too dear", 20, 3500))
+	uncapped := operateIn(t, dispatch.Central{}, y)
+	for priceCap, want := range map[float64]struct {
+		prices  []float64
+		costEUR float64
+	}{
+		// At the cap, gas and the plant that is dearer than lost load share the third hour.
+		500:  {[]float64{20, 260, 500, 500}, 340*20 + 60*600 + 30*3500 + 40*3000},
+		5000: {[]float64{20, 310, 600, 5000}, 340*20 + 70*600 + 20*3500 + 40*3000},
+	} {
+		y.Rules.PriceCapEURPerMWh = priceCap
+		op, central := operateIn(t, dispatch.Builtin{}, y), operateIn(t, dispatch.Central{}, y)
+		wantValues(t, "prices", op.PriceEURPerMWh, want.prices...)
+		wantValues(t, "lost load", op.LostLoadMW, 0, 0, 0, 40)
+		wantValues(t, "cost", []float64{op.CostEUR}, want.costEUR)
+		wantValues(t, "central prices", central.PriceEURPerMWh, uncapped.PriceEURPerMWh...)
+	}
+	for _, priceCap := range []float64{-1, math.NaN(), math.Inf(1)} {
+		y.Rules.PriceCapEURPerMWh = priceCap
+		if _, err := (dispatch.Builtin{}).Operate(t.Context(), y); !errors.Is(err, system.ErrBadInput) {
+			t.Errorf("a cap of %g gives %v, want bad input", priceCap, err)
+		}
+	}
+}
+
 func TestBuiltinWithoutSupply(t *testing.T) {
 	for _, plant := range []system.Plant{bidder("unbuilt", 0, 30), bidder("too dear", 5, 3500), marketStore("store", 5, lossless(2))} {
 		op := operateIn(t, dispatch.Builtin{}, marketYear([]float64{10, 20}, plant))

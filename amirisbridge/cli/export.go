@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -36,13 +37,16 @@ as input.pb, for the jar. Both give the prices of "pgep simulate --market amiris
 				return err
 			}
 			choice.Case = args[0]
-			year, err := choice.Load(cmdline.Notifier(command))
+			c, year, err := choice.LoadWithCase(cmdline.Notifier(command))
 			if err != nil {
 				return err
 			}
 			dir := cmp.Or(out, fmt.Sprintf("amiris-%d", year.CalendarYear))
 			if err := agents.Export(year, dir, dialect, overwrite); err != nil {
 				return err
+			}
+			if slices.ContainsFunc(c.Nodes, func(n system.Node) bool { return n.CapacityPaymentEURPerMW.At(year.CalendarYear-c.FirstYear) != 0 }) {
+				cmdline.Notifier(command)("warning: the scenario leaves out capacity_payment; it changes no bid, but is missing from AMIRIS's accounts")
 			}
 			fmt.Fprintf(command.OutOrStdout(), "Wrote %d, outcome %s, %d hours:\n  %s  for amirispy %s\n  %s       for the jar (%s)\n",
 				year.CalendarYear, year.Outcome, len(year.DemandMW),

@@ -18,7 +18,8 @@ const (
 
 // Random returns a small, feasible case that depends on the seed alone. It has
 // 2 to 4 years of 6 to 24 hours, at most 27 scenarios and 0 to 3 different
-// stores. Some dozens of seeds use every field of a case.
+// stores. Some dozens of seeds use every field of a case but those that
+// RandomWithLevers adds.
 func Random(seed uint64) *system.Case {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0x70676570))}
 	g.c = &system.Case{
@@ -55,6 +56,23 @@ func Random(seed uint64) *system.Case {
 	}
 	c.CyclicStores = g.chance(0.35)
 	return c
+}
+
+// RandomWithLevers is Random with a price cap that often binds on offers,
+// capacity payments, and premiums that change from year to year.
+func RandomWithLevers(seed uint64) *system.Case {
+	g := &generator{rand.New(rand.NewPCG(seed, 0x6c65766572)), Random(seed)}
+	g.c.Market.PriceCapEURPerMWh = pick(g, g.between(40, 110), g.between(40, 110), 150, 400, 4000)
+	for i := range g.c.Nodes {
+		n := &g.c.Nodes[i]
+		if g.chance(0.4) {
+			n.CapacityPaymentEURPerMW = g.perMW(pick(g, 0.5, 1, -1))
+		}
+		if !n.Storage.IsStore() && g.chance(0.25) {
+			n.PremiumEURPerMWh = g.trend(pick(g, 5.0, 30), pick(g, -0.3, 0.5))
+		}
+	}
+	return g.c
 }
 
 type generator struct {

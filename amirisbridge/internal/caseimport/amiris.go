@@ -64,6 +64,7 @@ func Read(path string, year int) (*importer.Case, error) {
 	s.readRenewables()
 	s.readStores()
 	s.readDemand()
+	s.readPriceCap(get(root, "Metadata"))
 	if s.faults.Len() == 0 && (len(s.c.Nodes) == 0 || s.c.DemandMW == nil) {
 		s.faults.Addf(fault.Place{File: path}, "the scenario has no plant or no DemandTrader with a load; check its Agents and their !include")
 	}

@@ -81,6 +81,7 @@ func TestExportedYearComesBack(t *testing.T) {
 	}{
 		"stores":                      {dispatch.Central{}, agents.AMIRIS4, []string{"technologies.gas.availability=south"}},
 		"bids":                        {dispatch.Builtin{}, agents.AMIRIS4, bidding},
+		"price cap":                   {dispatch.Builtin{}, agents.AMIRIS4, append([]string{"market.price_cap=70.1", "value_of_lost_load=12000"}, bidding...)},
 		"AMIRIS 5":                    {dispatch.Builtin{}, agents.AMIRIS5, bidding},
 		"new names in the old format": {dispatch.Builtin{}, agents.Dialect{Format: agents.AMIRIS4.Format, Names: agents.Names5}, bidding},
 	} {

@@ -3,7 +3,9 @@ package caseimport
 import (
 	"math"
 	"slices"
+	"strconv"
 
+	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/internal/input/importer"
 	"github.com/pgep-model/pgep/system"
 )
@@ -80,5 +82,15 @@ func (s *scenario) readDemand() {
 	}
 	for t := 0; t < len(meanMW) && meanMW[0] > 0; t++ {
 		s.c.DemandScale = append(s.c.DemandScale, meanMW[t]/meanMW[0])
+	}
+}
+
+// readPriceCap tells the cap of pgep's own export from its value of lost load,
+// unless the demand's bid has been changed since.
+func (s *scenario) readPriceCap(metadata *node) {
+	priceCap, capErr := strconv.ParseFloat(textOf(get(metadata, agents.PriceCapKey)), 64)
+	lostLoad, lostErr := strconv.ParseFloat(textOf(get(metadata, agents.LostLoadKey)), 64)
+	if capErr == nil && lostErr == nil && lostLoad > 0 && math.Abs(s.c.LostLoadEURPerMWh-priceCap) <= 1e-9*s.c.LostLoadEURPerMWh {
+		s.c.Market.PriceCapEURPerMWh, s.c.LostLoadEURPerMWh = priceCap, lostLoad
 	}
 }

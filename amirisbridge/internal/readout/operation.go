@@ -154,22 +154,21 @@ func (d *dispatch) settleHour(h int) error {
 	if d.tradedMW[h] == 0 && d.requestedMW[h] == 0 {
 		// AMIRIS has no price for an hour in which nobody buys.
 		d.priceEURPerMWh[h] = d.book.IdleEURPerMWh
-	} else if err := d.settlePrice(h); err != nil {
+		return d.generate(h, -dischargeMW)
+	}
+	if err := d.checkPrice(h); err != nil {
 		return err
 	}
+	d.priceEURPerMWh[h] = d.capped(d.priceEURPerMWh[h])
 	return d.generate(h, d.tradedMW[h]-dischargeMW)
 }
 
 const noiseEURPerMWh = 1e-9
 
-// settlePrice holds the price against the buyers. The generators' bids do not
+// checkPrice holds the price against the buyers. The generators' bids do not
 // bound it in an hour in which all of them run, or none.
-//
-// It then applies the price cap. AMIRIS is given offers at the cap a hair below
-// it, and its stores bid above it when they take all that is on offer.
-func (d *dispatch) settlePrice(h int) error {
-	price, worth := d.priceEURPerMWh[h], bids.DemandEURPerMWh(d.year)
-	switch {
+func (d *dispatch) checkPrice(h int) error {
+	switch price, worth := d.priceEURPerMWh[h], bids.DemandEURPerMWh(d.year); {
 	case !near(price, min(max(price, bids.MinEURPerMWh), bids.MaxEURPerMWh), noiseEURPerMWh):
 		return fmt.Errorf("the price is %g", price)
 	case d.lostLoadMW[h] > 0 && price < worth:
@@ -177,10 +176,25 @@ func (d *dispatch) settlePrice(h int) error {
 	case d.servedMW[h] > d.noiseMW && price > worth+noiseEURPerMWh:
 		return fmt.Errorf("demand bought at %g EUR/MWh, but bids only %g", price, worth)
 	}
-	if priceCap := bids.CapEURPerMWh(d.year); price > priceCap-noiseEURPerMWh {
-		d.priceEURPerMWh[h] = priceCap
-	}
 	return nil
+}
+
+// capped turns AMIRIS's price into that of a market with the year's cap. AMIRIS
+// has the offers at the cap just under it, and its stores bid above it.
+func (d *dispatch) capped(priceEURPerMWh float64) float64 {
+	priceCap := d.year.Rules.PriceCapEURPerMWh
+	if priceCap == 0 {
+		return priceEURPerMWh
+	}
+	under := bids.JustUnder(priceCap)
+	if priceEURPerMWh > under-noiseEURPerMWh {
+		return priceCap
+	}
+	isHalfwayFrom := func(s step) bool { return near(priceEURPerMWh, (s.bidEURPerMWh+under)/2, noiseEURPerMWh) }
+	if slices.ContainsFunc(d.steps, isHalfwayFrom) || isHalfwayFrom(step{bidEURPerMWh: bids.MinEURPerMWh}) {
+		return priceEURPerMWh + (priceCap-under)/2
+	}
+	return priceEURPerMWh
 }
 
 func (d *dispatch) blockMW(offer, h int) float64 {

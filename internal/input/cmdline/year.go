@@ -18,26 +18,32 @@ type YearChoice struct {
 
 // Load reads the case and the plan, and passes on the case's warnings.
 func (choice YearChoice) Load(warn func(string)) (*system.Year, error) {
+	_, year, err := choice.LoadWithCase(warn)
+	return year, err
+}
+
+// LoadWithCase is Load, and returns the year's case too.
+func (choice YearChoice) LoadWithCase(warn func(string)) (*system.Case, *system.Year, error) {
 	file, err := casefile.Load(choice.Case, choice.Settings...)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	Warn(warn, file.Warnings)
 	c := file.Case
 	t, outcome, err := FindYear(c, choice.Year, choice.Outcome)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	plan := c.NewPlan()
 	if choice.Plan != "" {
 		planFile, err := casefile.ReadPlan(choice.Plan, c)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		Warn(warn, planFile.Warnings)
 		plan = planFile.Plan
 	}
-	return c.Year(t, outcome, c.CapacityMW(plan, t)), nil
+	return c, c.Year(t, outcome, c.CapacityMW(plan, t)), nil
 }
 
 // FindYear returns the indices of a calendar year and of its outcome of a name, or

@@ -43,8 +43,13 @@ func (c *Case) yaml(series *columns) []byte {
 		p.linef("  co2_cap_t: %s", p.yearly(c.CO2CapT))
 	}
 	if m := c.Market; m != (system.MarketRules{}) {
-		p.linef("\n# How stores bid in the built-in market and in AMIRIS.\nmarket:")
-		p.linef("  storage_strategy: %s\n  foresight_hours: %d\n  schedule_hours: %d", m.StorageStrategy, m.ForesightHours, m.ScheduleHours)
+		p.linef("\n# The rules of the built-in market and of AMIRIS.\nmarket:")
+		if m.PriceCapEURPerMWh != 0 {
+			p.linef("  price_cap: %s  # EUR/MWh", number(m.PriceCapEURPerMWh))
+		}
+		if m.StorageStrategy != "" {
+			p.linef("  storage_strategy: %s\n  foresight_hours: %d\n  schedule_hours: %d", m.StorageStrategy, m.ForesightHours, m.ScheduleHours)
+		}
 	}
 	p.fleet(series)
 	return p.Bytes()

@@ -37,6 +37,7 @@ func Write(w io.Writer, c *system.Case, readings []string) error {
 	} else if c.HasStores() {
 		fmt.Fprintln(&page, "Stores between years: carry; the first year begins empty, and each hands on its last level")
 	}
+	writePolicy(&page, c)
 	if c.Risk.CVaRWeight > 0 {
 		fmt.Fprintf(&page, "Risk: weight %s on the dearest %s %% of each year's outcomes\n", number(c.Risk.CVaRWeight), number(100*c.Risk.CVaRTail))
 	}

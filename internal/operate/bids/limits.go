@@ -15,12 +15,12 @@ const (
 )
 
 const (
-	// capNoiseEURPerMWh is how far below the price cap a bid counts as at it.
-	capNoiseEURPerMWh = 1e-9
 	// Any cost up to mostCappedEURPerMWh can be marked down to a multiple of
 	// capStepEURPerMWh without a rounding error.
-	capStepEURPerMWh    = 1.0 / (1 << 32)
-	mostCappedEURPerMWh = 2e6
+	capStepEURPerMWh    = 1.0 / (1 << 20)
+	mostCappedEURPerMWh = 1e9
+	// capNoiseEURPerMWh is how far below the price cap a bid counts as at it.
+	capNoiseEURPerMWh = 3 * capStepEURPerMWh
 )
 
 // DemandEURPerMWh returns what demand bids.
@@ -31,11 +31,15 @@ func DemandEURPerMWh(y *system.Year) float64 {
 // CapEURPerMWh returns the price cap, or +Inf if the year has none.
 func CapEURPerMWh(y *system.Year) float64 { return cmp.Or(y.Rules.PriceCapEURPerMWh, math.Inf(1)) }
 
-// MarkupToCap returns the net mark-up with which AMIRIS is given an offer's
-// blocks at the cap. They all come to one bid a hair below it: of several offers
-// at just the price of demand, AMIRIS would take one and shed the rest of the load.
+// JustUnder returns the bid at which AMIRIS is given all offers at a price cap.
+// Of several at the very price of demand, it would take one and shed the rest of the load.
+func JustUnder(capEURPerMWh float64) float64 {
+	return capStepEURPerMWh * (math.Floor(capEURPerMWh/capStepEURPerMWh) - 1)
+}
+
+// MarkupToCap returns the net mark-up that takes an offer just under the cap.
 func (o *Offer) MarkupToCap() system.Markup {
-	markup := capStepEURPerMWh*(math.Ceil(o.capEURPerMWh/capStepEURPerMWh)-1) - o.CostEURPerMWh
+	markup := JustUnder(o.capEURPerMWh) - o.CostEURPerMWh
 	return system.Markup{LowEURPerMWh: markup, HighEURPerMWh: markup}
 }
 
@@ -73,7 +77,7 @@ func checkBids(y *system.Year, i int) error {
 				p.Name, bid, y.CalendarYear, MinEURPerMWh, MaxEURPerMWh, remedy)
 		}
 		if bid == CapEURPerMWh(y) && cost > mostCappedEURPerMWh {
-			return system.BadInputf("node %q costs %g EUR/MWh in %d, but AMIRIS can bid at market.price_cap only what costs at most %.0f: lower its cost, or use the builtin market",
+			return system.BadInputf("node %q costs %g EUR/MWh in %d, but AMIRIS can bid at market.price_cap only what costs at most %g: lower its cost, or use the builtin market",
 				p.Name, cost, y.CalendarYear, mostCappedEURPerMWh)
 		}
 	}

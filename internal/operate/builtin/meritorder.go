@@ -14,11 +14,13 @@ type meritOrder struct {
 	demandMW       []float64
 	offers         []bids.Offer
 	priceEURPerMWh []float64 // by rung
-	lostLoadRung   int
-	rungsOf        [][]int   // by offer and block
-	cumulativeMW   []float64 // by hour and rung: the supply up to and including the rung
-	idleEURPerMWh  float64
-	standing       []bool // by rung: whether it is bid even without power
+	// forecastEURPerMWh is what stores take the rungs to cost.
+	forecastEURPerMWh []float64
+	lostLoadRung      int
+	rungsOf           [][]int   // by offer and block
+	cumulativeMW      []float64 // by hour and rung: the supply up to and including the rung
+	idleEURPerMWh     float64
+	standing          []bool // by rung: whether it is bid even without power
 	// The stores' own bids, which lie outside all others. A price cap limits what
 	// stores pay, but as in AMIRIS it leaves them their place ahead of demand.
 	sellEURPerMWh, buyEURPerMWh float64
@@ -35,6 +37,11 @@ func newMeritOrder(year *system.Year, book *bids.Book) *meritOrder {
 	}
 	m.sellEURPerMWh = min(bids.MinEURPerMWh, slices.Min(m.priceEURPerMWh))
 	m.buyEURPerMWh = max(bids.MaxEURPerMWh, slices.Max(m.priceEURPerMWh))
+	m.forecastEURPerMWh = slices.Clone(m.priceEURPerMWh)
+	if r := m.lostLoadRung - 1; r >= 0 && m.priceEURPerMWh[r] == bids.CapEURPerMWh(year) {
+		// As in AMIRIS, a store would rather serve lost load than displace offers at the cap.
+		m.forecastEURPerMWh[r] -= 10 * equalShare * max(m.buyEURPerMWh, -m.sellEURPerMWh)
+	}
 	m.stack()
 	return m
 }

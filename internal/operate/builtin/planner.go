@@ -12,6 +12,9 @@ import (
 // ignores. AMIRIS ignores none, but every change voids the previous plan.
 const multiplierDrift = 0.01
 
+// equalShare is the share of the dearest bid within which costs are equal to a store.
+const equalShare = 1e-10
+
 // A planner finds a store's best moves by dynamic programming over its levels.
 // Its costs are those of one step of the level, divided by the step's energy.
 //
@@ -40,7 +43,7 @@ func newPlanner(store *bids.Store, rules system.MarketRules, order *meritOrder) 
 		store:              store,
 		forecast:           forecast{order: order, strategy: rules.StorageStrategy},
 		hours:              len(order.demandMW),
-		toleranceEURPerMWh: 1e-10 * dearest,
+		toleranceEURPerMWh: equalShare * dearest,
 		moves:              make([]moves, rules.ForesightHours),
 		ahead:              make([]costToGo, rules.ForesightHours+1),
 		spare:              costToGo{slopes: make([]float64, steps)},

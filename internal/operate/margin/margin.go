@@ -19,7 +19,8 @@ func Of(year *system.Year, operation *system.Operation) []float64 {
 }
 
 // Central is Of for central operation, in which every plant runs by its cost
-// alone. Premiums are paid all the same.
+// alone. Premiums are paid all the same. An unbuilt plant is taken to share
+// marginal hours with all plants of its cost, whatever they emit.
 func Central(year *system.Year, operation *system.Operation) []float64 {
 	atCost := *year
 	atCost.Rules, atCost.Plants = system.MarketRules{}, slices.Clone(year.Plants)

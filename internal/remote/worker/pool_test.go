@@ -270,3 +270,38 @@ func TestCancellingAYearFreesItsWorker(t *testing.T) {
 		t.Errorf("the worker was blamed: %s", said)
 	}
 }
+
+func TestAYearWithACapPassesOverOldWorkers(t *testing.T) {
+	current := newHandler(dispatch.Builtin{}, testInfo, "", 1, func(string) {})
+	old := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.HasPrefix(r.URL.Path, "/v1/") {
+			current.ServeHTTP(w, r)
+		} else {
+			http.NotFound(w, r)
+		}
+	}))
+	defer old.Close()
+	capped := testcase.SmallYear()
+	capped.Rules.PriceCapEURPerMWh = 54
+
+	pool, said := mustDial(t, quick, old.URL, startBuiltin(t).url)
+	wantLocalAnswer(t, pool, capped)
+	wantLocalAnswer(t, pool, capped)
+	if strings.Count(said.String(), "warning") != 1 || !strings.Contains(said.String(), "too old for market.price_cap") {
+		t.Errorf("want one warning of the old worker, got %q", said)
+	}
+
+	pool, _ = mustDial(t, quick, old.URL)
+	_, err := pool.Operate(t.Context(), capped)
+	if wantError(t, err, "update pgep there"); !errors.Is(err, system.ErrBadInput) {
+		t.Errorf("%v is not bad input", err)
+	}
+	wantLocalAnswer(t, pool, testcase.SmallYear())
+
+	body, err := encodeYear(capped)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = current.operate(t.Context(), body, yearRoute, "client")
+	wantError(t, err, "needs the route /v2/year")
+}

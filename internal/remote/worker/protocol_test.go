@@ -51,13 +51,17 @@ func wantSameBits[T any](t *testing.T, value *T, encode func(*T) ([]byte, error)
 		for _, number := range numbersOf(value) {
 			*number = x
 		}
+		if year, isYear := any(value).(*system.Year); isYear && x == 0 {
+			year.Rules.PriceCapEURPerMWh = 0 // no cap, which is not sent
+		}
+		want := numbersOf(value)
 		data, encodeErr := encode(value)
 		got, err := decode(data)
 		if err != nil || !reflect.DeepEqual(got, value) {
 			t.Fatalf("got %+v, %v, %v\nwant %+v", got, encodeErr, err, value)
 		}
 		for i, number := range numbersOf(got) {
-			if math.Float64bits(*number) != math.Float64bits(x) {
+			if math.Float64bits(*number) != math.Float64bits(*want[i]) {
 				t.Errorf("number %d: got %g, want %g", i, *number, x)
 			}
 		}
@@ -90,8 +94,16 @@ func shapeOf(t reflect.Type) string {
 
 func TestTheProtocolsVersionFollowsItsMessages(t *testing.T) {
 	shape := shapeOf(reflect.TypeFor[yearMessage]()) + shapeOf(reflect.TypeFor[operationMessage]())
-	if got := fmt.Sprintf("%s %.4x", yearRoute, sha256.Sum256([]byte(shape))); got != "/v1/year 1bcb6918" {
-		t.Errorf("the messages changed to %q: check new fields in CheckYear, raise the version in the routes, and update this test", got)
+	if got := fmt.Sprintf("%s %.4x", cappedYearRoute, sha256.Sum256([]byte(shape))); got != "/v2/year 5eff29aa" {
+		t.Errorf("the messages changed to %q: check new fields in CheckYear, give them a new route, and update this test", got)
+	}
+}
+
+func TestAYearWithoutACapIsSentAsInVersion1(t *testing.T) {
+	year := testcase.SmallYear()
+	body, err := encodeYear(year)
+	if want := `"Rules":{"StorageStrategy":"","ForesightHours":0,"ScheduleHours":0}`; err != nil || routeOf(year) != "/v1/year" || !strings.Contains(string(body), want) {
+		t.Errorf("got %s with %s, %v; want %s in it", routeOf(year), body, err, want)
 	}
 }
 

@@ -94,6 +94,15 @@ func TestEveryFieldOfAYearChangesItsKey(t *testing.T) {
 	}
 }
 
+// The key is the one that the first release gave this year.
+func TestAYearWithoutACapKeepsItsKey(t *testing.T) {
+	year, _ := filled[system.Year](t)
+	year.Rules.PriceCapEURPerMWh = 0
+	if got := mustKey(t, "m", "f", year); got != "e9fa285536bb1e479cf85ce77ddbbc861bab3f8ea53b280656033a856ed74c9e" {
+		t.Errorf("the key is now %s, so stored years are lost: add new fields to laterFields", got)
+	}
+}
+
 func TestKeyIgnoresTheOrderOfAMap(t *testing.T) {
 	year := &system.Year{Series: map[string][]float64{"a": {1}, "b": {2}, "c": {3}, "d": {4}}}
 	first := mustKey(t, "m", "f", year)

@@ -1,0 +1,136 @@
+package margin_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/operate/margin"
+	"github.com/pgep-model/pgep/internal/testcase"
+	"github.com/pgep-model/pgep/system"
+)
+
+func operate(t *testing.T, market system.Market, year *system.Year) *system.Operation {
+	t.Helper()
+	operation, err := market.Operate(t.Context(), year)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return operation
+}
+
+// randomYear has unbuilt plants that would join a pool, with its availability
+// or another, and some that would lie below, within or above a rising mark-up.
+// No demand ends just where a bid does, where the smallest unit moves the price.
+func randomYear(seed uint64) *system.Year {
+	c := testcase.RandomWithLevers(seed)
+	capacityMW := c.CapacityMW(c.NewPlan(), 0)
+	for i := range capacityMW {
+		capacityMW[i] = (capacityMW[i] + math.Pi*float64(17+i)) * float64(min(1, (seed+uint64(i))%4))
+	}
+	year := c.Year(0, 0, capacityMW)
+	if year.CO2CapT = nil; seed%3 == 0 {
+		year.Rules.PriceCapEURPerMWh = 0
+	}
+	for i, p := range year.Plants {
+		if p.Technology == "coal" && seed%2 == 0 {
+			p.Markup = system.Markup{LowEURPerMWh: -7, HighEURPerMWh: 31}
+			year.Plants[i] = p
+		}
+		p.CapacityMW = 0
+		twin, windy, cheaper, dearer := p, p, p, p
+		windy.Availability = system.Availability{Series: "wind"}
+		cheaper.VariableEURPerMWh -= 0.37
+		dearer.VariableEURPerMWh += 3.71
+		if year.Plants = append(year.Plants, twin); !p.Storage.IsStore() {
+			year.Plants = append(year.Plants, windy, cheaper, dearer)
+		}
+	}
+	return year
+}
+
+func TestAnUnbuiltPlantEarnsWhatATinyOneDoes(t *testing.T) {
+	const tinyMW = 1e-6
+	for market, of := range map[system.Market]func(*system.Year, *system.Operation) []float64{dispatch.Builtin{}: margin.Of, dispatch.Central{}: margin.Central} {
+		compared, belowZero, beyondRent := 0, 0, 0
+		for seed := range uint64(400) {
+			year := randomYear(seed)
+			if market.Name() != "builtin" && year.CostEURPerMWh(0) == 0 {
+				continue // all costs tie, and the cleaner plant runs first
+			}
+			if seed%4 != 1 || market.Name() != "builtin" {
+				year.Plants = slices.DeleteFunc(year.Plants, func(p system.Plant) bool { return p.Storage.IsStore() })
+			}
+			before := operate(t, market, year)
+			for i, got := range of(year, before) {
+				if year.Plants[i].CapacityMW > 0 {
+					continue
+				}
+				year.Plants[i].CapacityMW = tinyMW
+				after := operate(t, market, year)
+				year.Plants[i].CapacityMW = 0
+				if len(year.Stores()) > 0 && (math.Abs(after.CostEUR-before.CostEUR) > 1e-6*before.CostEUR || !joinsOrGenerates(year, i)) {
+					continue // the stores have chosen another of their equally good plans
+				}
+				r := after.Plants[i]
+				want := (r.RevenueEUR + r.PremiumEUR - r.EnergyMWh*year.CostEURPerMWh(i)) / tinyMW
+				if math.Abs(got-want) > 1+1e-5*math.Abs(want) {
+					t.Errorf("%s, seed %d, plant %d (%s): got %.9g EUR/MW, want %.9g", market.Name(), seed, i, year.Plants[i].Name, got, want)
+				}
+				compared++
+				if want < -1 {
+					belowZero++
+				} else if want > r.RentEURPerMW+1 {
+					beyondRent++
+				}
+			}
+		}
+		if compared < 1000 || beyondRent < 100 || market.Name() == "builtin" && belowZero < 100 {
+			t.Errorf("%s: only %d plants were compared, %d with a loss and %d with more than their rent", market.Name(), compared, belowZero, beyondRent)
+		}
+	}
+}
+
+func joinsOrGenerates(year *system.Year, i int) bool {
+	level := year.Plants[i].Level
+	return level == "" || slices.ContainsFunc(year.Plants, func(p system.Plant) bool { return p.Level == level && p.CapacityMW > 0 })
+}
+
+func TestMarginsByHand(t *testing.T) {
+	plant := func(name string, capacityMW, costEURPerMWh, markupEURPerMWh, premiumEURPerMWh float64) system.Plant {
+		return system.Plant{
+			Name: name, Technology: name, CapacityMW: capacityMW, Efficiency: 1, Availability: system.Availability{Share: 1}, VariableEURPerMWh: costEURPerMWh,
+			Markup: system.Markup{LowEURPerMWh: markupEURPerMWh, HighEURPerMWh: markupEURPerMWh}, PremiumEURPerMWh: premiumEURPerMWh,
+		}
+	}
+	store := plant("store", 0, 0, 0, 0)
+	store.Level, store.Storage = "store", system.Storage{Hours: 1, ChargeEfficiency: 1, DischargeEfficiency: 1}
+	year := &system.Year{
+		HourWeight: 10, LostLoadEURPerMWh: 1000, DemandMW: []float64{50, 120}, Rules: system.MarketRules{PriceCapEURPerMWh: 200},
+		Plants: []system.Plant{plant("coal", 100, 20, 4, 0), plant("gas", 0, 22, 5, 0), plant("biogas", 0, 50, 0, 40), plant("oil", 0, 300, 0, 0), store},
+	}
+	// The prices are 24 and 200 in the market, and 20 and 1,000 centrally.
+	for _, c := range []struct{ got, want []float64 }{
+		{margin.Of(year, operate(t, dispatch.Builtin{}, year)), []float64{20 + 1800, 1780, 140 + 1900, -1000, 1760}},
+		{margin.Central(year, operate(t, dispatch.Central{}, year)), []float64{9800, 9780, 9900, 7000, 9800}},
+	} {
+		if !slices.EqualFunc(c.got, c.want, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
+			t.Errorf("got %v, want %v", c.got, c.want)
+		}
+	}
+}
+
+func TestAMarketMayReportLittle(t *testing.T) {
+	year := randomYear(1)
+	full := operate(t, dispatch.Builtin{}, year)
+	for k, operation := range []*system.Operation{
+		{}, {Plants: full.Plants}, {PriceEURPerMWh: full.PriceEURPerMWh}, {Plants: full.Plants[:1], PriceEURPerMWh: full.PriceEURPerMWh[:1]},
+		{Plants: full.Plants, PriceEURPerMWh: full.PriceEURPerMWh, Technologies: []system.TechnologyOutput{{Name: "gas"}}},
+	} {
+		margins := slices.Concat(margin.Of(year, operation), margin.Central(year, operation))
+		if len(margins) != 2*len(year.Plants) || slices.ContainsFunc(margins, math.IsNaN) {
+			t.Errorf("operation %d: got %v", k, margins)
+		}
+	}
+}
