@@ -166,6 +166,22 @@ func TestOtherFormsGiveTheSameCase(t *testing.T) {
 	}
 }
 
+func TestPolicyLevers(t *testing.T) {
+	dir := writeCase(t, withNodeTable(`name,technology,existing_mw,capacity_payment,support_premium
+gas,gas,1000,,
+old,gas,200,"[-1e4, 0, 0]",
+wind,wind,100,0,"{2030: 20, 2032: 10}"
+`))
+	c := mustLoad(t, dir, "technologies.gas.capacity_payment={2030: 0, 2032: 4e4}", "market.price_cap=500").Case
+	wantSame(t, "the technology's payment", c.Nodes[0].CapacityPaymentEURPerMW, []float64{0, 2e4, 4e4})
+	wantSame(t, "a node's own", c.Nodes[1].CapacityPaymentEURPerMW, []float64{-1e4, 0, 0})
+	if payment := c.Nodes[2].CapacityPaymentEURPerMW; payment != nil {
+		t.Errorf("no payment is %v, which would change the identity of stored runs", payment)
+	}
+	year := c.Year(1, 0, nil)
+	wantSame(t, "premium and cap in 2031", []float64{year.Plants[2].PremiumEURPerMWh, year.Rules.PriceCapEURPerMWh}, []float64{15, 500})
+}
+
 func TestSettings(t *testing.T) {
 	for _, changed := range []files{nil, withNodeTable(nodeTable)} {
 		dir := writeCase(t, changed)

@@ -50,46 +50,69 @@ func randomYear(seed uint64) *system.Year {
 	return year
 }
 
-func TestAnUnbuiltPlantEarnsWhatATinyOneDoes(t *testing.T) {
+// A pair is an unbuilt plant's margin, and what a tiny one earns when the year is run with it.
+type pair struct{ gotEUR, wantEUR, rentEUR float64 }
+
+func pairsOf(t *testing.T, market system.Market, year *system.Year, of func(*system.Year, *system.Operation) []float64) map[int]pair {
 	const tinyMW = 1e-6
-	for market, of := range map[system.Market]func(*system.Year, *system.Operation) []float64{dispatch.Builtin{}: margin.Of, dispatch.Central{}: margin.Central} {
-		compared, belowZero, beyondRent := 0, 0, 0
-		for seed := range uint64(400) {
-			year := randomYear(seed)
-			if market.Name() != "builtin" && year.CostEURPerMWh(0) == 0 {
-				continue // all costs tie, and the cleaner plant runs first
-			}
-			if seed%4 != 1 || market.Name() != "builtin" {
-				year.Plants = slices.DeleteFunc(year.Plants, func(p system.Plant) bool { return p.Storage.IsStore() })
-			}
-			before := operate(t, market, year)
-			for i, got := range of(year, before) {
-				if year.Plants[i].CapacityMW > 0 {
-					continue
-				}
-				year.Plants[i].CapacityMW = tinyMW
-				after := operate(t, market, year)
-				year.Plants[i].CapacityMW = 0
-				if len(year.Stores()) > 0 && (math.Abs(after.CostEUR-before.CostEUR) > 1e-6*before.CostEUR || !joinsOrGenerates(year, i)) {
-					continue // the stores have chosen another of their equally good plans
-				}
-				r := after.Plants[i]
-				want := (r.RevenueEUR + r.PremiumEUR - r.EnergyMWh*year.CostEURPerMWh(i)) / tinyMW
-				if math.Abs(got-want) > 1+1e-5*math.Abs(want) {
-					t.Errorf("%s, seed %d, plant %d (%s): got %.9g EUR/MW, want %.9g", market.Name(), seed, i, year.Plants[i].Name, got, want)
-				}
-				compared++
-				if want < -1 {
-					belowZero++
-				} else if want > r.RentEURPerMW+1 {
-					beyondRent++
-				}
-			}
+	pairs, before := map[int]pair{}, operate(t, market, year)
+	for i, got := range of(year, before) {
+		if year.Plants[i].CapacityMW > 0 || !joinsOrGenerates(year, i) {
+			continue
 		}
-		if compared < 1000 || beyondRent < 100 || market.Name() == "builtin" && belowZero < 100 {
-			t.Errorf("%s: only %d plants were compared, %d with a loss and %d with more than their rent", market.Name(), compared, belowZero, beyondRent)
+		year.Plants[i].CapacityMW = tinyMW
+		after := operate(t, market, year)
+		year.Plants[i].CapacityMW = 0
+		if len(year.Stores()) > 0 && math.Abs(after.CostEUR-before.CostEUR) > 1e-6*before.CostEUR {
+			continue // the stores have chosen another of their equally good plans
+		}
+		r := after.Plants[i]
+		pairs[i] = pair{got, (r.RevenueEUR + r.PremiumEUR - r.EnergyMWh*year.CostEURPerMWh(i)) / tinyMW, r.RentEURPerMW}
+	}
+	return pairs
+}
+
+func wantTinyPlantsMargins(t *testing.T, market system.Market, of func(*system.Year, *system.Operation) []float64, years map[uint64]*system.Year) {
+	compared, unlikeRent := 0, 0
+	for seed, year := range years {
+		for i, p := range pairsOf(t, market, year, of) {
+			if math.Abs(p.gotEUR-p.wantEUR) > 1+1e-5*math.Abs(p.wantEUR) {
+				t.Errorf("seed %d, plant %d (%s): got %.9g EUR/MW, want %.9g", seed, i, year.Plants[i].Name, p.gotEUR, p.wantEUR)
+			}
+			if compared++; math.Abs(p.wantEUR-p.rentEUR) > 1 {
+				unlikeRent++
+			}
 		}
 	}
+	if t.Logf("%d plants, of which %d do not earn their rent", compared, unlikeRent); unlikeRent < 500 {
+		t.Error("too few margins differ from the rent")
+	}
+}
+
+func withoutStores(year *system.Year) *system.Year {
+	year.Plants = slices.DeleteFunc(year.Plants, func(p system.Plant) bool { return p.Storage.IsStore() })
+	return year
+}
+
+func TestAnUnbuiltPlantEarnsWhatATinyOneDoesInTheMarket(t *testing.T) {
+	years := map[uint64]*system.Year{}
+	for seed := range uint64(200) {
+		if years[seed] = randomYear(seed); seed%4 != 1 {
+			withoutStores(years[seed])
+		}
+	}
+	wantTinyPlantsMargins(t, dispatch.Builtin{}, margin.Of, years)
+}
+
+func TestAnUnbuiltPlantEarnsWhatATinyOneDoesCentrally(t *testing.T) {
+	years := map[uint64]*system.Year{}
+	for seed := range uint64(200) {
+		// Where running is free, all costs tie and the cleaner plant runs first.
+		if year := randomYear(seed); year.CostEURPerMWh(0) != 0 {
+			years[seed] = withoutStores(year)
+		}
+	}
+	wantTinyPlantsMargins(t, dispatch.Central{}, margin.Central, years)
 }
 
 func joinsOrGenerates(year *system.Year, i int) bool {

@@ -169,7 +169,7 @@ func (n *network) explainObjective() {
 	}
 	n.c.LostLoadEURPerMWh = math.Pow(10, math.Ceil(math.Log10(max(leastEURPerMWh, margin*dearestEURPerMWh))))
 	n.notes.Addf(importer.Remark, "", "PyPSA must serve all load, so value_of_lost_load is set to %.0f EUR/MWh: raise it if a result "+
-		"still has lost load, and lower it to at most 4000 for AMIRIS", n.c.LostLoadEURPerMWh)
+		"still has lost load, and set market.price_cap to at most 4000 for AMIRIS", n.c.LostLoadEURPerMWh)
 	if hasStore && isPaidToRun {
 		n.notes.Addf(importer.Approximated, "", "stores may spill, which PyPSA's may not; this pays where a marginal cost is negative")
 	}
