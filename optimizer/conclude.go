@@ -42,6 +42,9 @@ func (s *solver) report(ctx context.Context, r *Result) error {
 	if err := s.priceCentrally(ctx, r); err != nil {
 		return err
 	}
+	if err := s.explain(ctx, r); err != nil {
+		return err
+	}
 	e := s.dd.evidence(r.ObjectiveEUR)
 	if s.market != nil {
 		if err := s.priceInMarket(ctx, r); err != nil {

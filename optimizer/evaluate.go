@@ -58,6 +58,7 @@ func (e *evaluator) central(ctx context.Context, hurried bool) (*Evaluation, *sd
 	if err != nil {
 		return nil, nil, err
 	}
+	policy.SeeksOpenPrices = !hurried
 	return e.follow(ctx, policy)
 }
 
@@ -83,7 +84,8 @@ func (e *evaluator) follow(ctx context.Context, policy *sddp.Policy) (_ *Evaluat
 		return nil, nil, err
 	}
 	evaluation := e.summarise("central", policy.CostEUR, pathEUR, func(t, o int) YearResult {
-		return YearResult{Operation: details[t][o].Operation, CO2ShadowEURPerT: details[t][o].CO2ShadowEURPerT}
+		detail := details[t][o]
+		return YearResult{Operation: detail.Operation, CO2ShadowEURPerT: detail.CO2ShadowEURPerT, OpenEURPerMW: rangesOf(detail.OpenEURPerMW)}
 	})
 	if e.paths != nil {
 		evaluation.ExactObjectiveEUR = new(e.planCostEUR + policy.CostEUR)
@@ -105,7 +107,9 @@ func (e *evaluator) market(ctx context.Context, m *marketModel) (*Evaluation, er
 		pathEUR = m.pathCostsEUR(runs)
 	}
 	yearEUR := func(t, o int) float64 { return runs[t][o].summary.CostEUR }
-	evaluation := e.summarise(m.market.Name(), e.measure.OfYears(yearEUR), pathEUR, func(t, o int) YearResult { return runs[t][o].result })
+	evaluation := e.summarise(m.market.Name(), e.measure.OfYears(yearEUR), pathEUR, func(t, o int) YearResult {
+		return runs[t][o].result.withOpenPrices(*e.operator.Case.Year(t, o).With(e.capacityMW[t]))
+	})
 	if all := e.operator.Measure; e.paths != nil && len(weighed(runs, all)) == len(weighed(runs, e.measure)) {
 		evaluation.ExactObjectiveEUR = new(e.planCostEUR + all.OfYears(yearEUR))
 	}

@@ -182,6 +182,9 @@ type YearResult struct {
 	// is nil if no hour is open, or if the prices support the plan. It is a
 	// pointer so that programs can go on comparing a YearResult with ==.
 	OpenEURPerMW *[]Range
+
+	// storeFlows outlast a market's Technologies until the open hours are known.
+	storeFlows *[]system.TechnologyOutput
 }
 
 // A Range is a change that lies between Low ≤ 0 and High ≥ 0.

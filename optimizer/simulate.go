@@ -9,6 +9,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/operate/central"
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/operate/openprice"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -29,14 +30,39 @@ func simulate(ctx context.Context, year *system.Year, market system.Market, cycl
 	var solution model.Solution
 	if market == nil || year.CO2CapT != nil {
 		compiled, solver := model.Compile(year), central.NewSolver()
-		if err := solver.Solve(ctx, compiled, model.Input{CapacityMW: compiled.Capacities(), Cyclic: cyclic}, &solution); err != nil {
+		input := model.Input{CapacityMW: compiled.Capacities(), Cyclic: cyclic}
+		if err := solver.Solve(ctx, compiled, input, &solution); err != nil {
 			return YearResult{}, err
 		}
 		if market == nil {
-			return YearResult{Probability: 1, Operation: solver.Operation(), CO2ShadowEURPerT: solution.CO2ShadowEURPerT}, nil
+			operation := solver.Operation()
+			open, err := openprice.Central(ctx, solver, compiled, input, &solution)
+			return YearResult{Probability: 1, Operation: operation, CO2ShadowEURPerT: solution.CO2ShadowEURPerT, OpenEURPerMW: rangesOf(open)}, err
 		}
 	}
-	return simulateMarket(ctx, *year, market, solution.CO2ShadowEURPerT)
+	result, err := simulateMarket(ctx, *year, market, solution.CO2ShadowEURPerT)
+	if err != nil {
+		return YearResult{}, err
+	}
+	return result.withOpenPrices(*year), nil
+}
+
+// withOpenPrices finishes the result of simulateMarket for handing it out.
+func (r YearResult) withOpenPrices(year system.Year) YearResult {
+	year.CO2EURPerT += r.CO2ShadowEURPerT
+	r.OpenEURPerMW, r.storeFlows = rangesOf(openprice.Market(&year, r.Operation.PriceEURPerMWh, *r.storeFlows)), nil
+	return r
+}
+
+func rangesOf(open []openprice.Range) *[]Range {
+	if open == nil {
+		return nil
+	}
+	ranges := make([]Range, len(open))
+	for i := range open {
+		ranges[i] = Range(open[i])
+	}
+	return &ranges
 }
 
 // simulateMarket runs a year with the CO2 price raised by a shadow price, which
@@ -52,7 +78,7 @@ func simulateMarket(ctx context.Context, year system.Year, market system.Market,
 	}
 	operation := *answer
 	operation.CostEUR -= shadowEURPerT * operation.EmissionsT
-	result := YearResult{Probability: 1, Operation: &operation, CO2ShadowEURPerT: shadowEURPerT}
+	result := YearResult{Probability: 1, Operation: &operation, CO2ShadowEURPerT: shadowEURPerT, storeFlows: new(openprice.StoreFlows(&year, answer))}
 	if year.CO2CapT != nil && operation.EmissionsT > *year.CO2CapT*(1+1e-9) {
 		result.CO2ExcessT = operation.EmissionsT - *year.CO2CapT
 	}

@@ -169,8 +169,14 @@ func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float6
 
 // Operation returns the hours of the last Solve, or nil if that failed.
 func (s *Solver) Operation() *system.Operation {
+	return s.OperationAt(s.prices.EURPerMWh, s.prices.CO2ShadowEURPerT)
+}
+
+// OperationAt is Operation at other optimal prices.
+func (s *Solver) OperationAt(priceEURPerMWh []float64, shadowEURPerT float64) *system.Operation {
 	if s.year == nil {
 		return nil
 	}
-	return settle.Central(s.year, s.capacityMW, s.prices, s.flows)
+	prices := model.Prices{EURPerMWh: priceEURPerMWh, CO2ShadowEURPerT: shadowEURPerT, Cyclic: s.prices.Cyclic}
+	return settle.Central(s.year, s.capacityMW, prices, s.flows)
 }

@@ -18,6 +18,8 @@ type Solver interface {
 	// and rents include the shadow price of CO2. A store's rent is its best profit
 	// from empty or in a cycle, whatever the start levels and the future were.
 	Operation() *system.Operation
+	// OperationAt is Operation at other optimal prices, which it keeps.
+	OperationAt(priceEURPerMWh []float64, shadowEURPerT float64) *system.Operation
 }
 
 // Features is a set of what a year holds beyond generators and demand. A solver

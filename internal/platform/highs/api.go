@@ -54,6 +54,7 @@ type api struct {
 	DeleteRowsBySet              func(h uintptr, count int32, rows []int32) int32
 	ChangeColsIntegralityByRange func(h uintptr, from, to int32, integrality []int32) int32
 	ChangeColsCostBySet          func(h uintptr, count int32, columns []int32, costs []float64) int32
+	ChangeRowsBoundsBySet        func(h uintptr, count int32, rows []int32, lower, upper []float64) int32
 	ChangeColsBoundsBySet        func(h uintptr, count int32, columns []int32, lower, upper []float64) int32
 
 	GetModelStatus    func(h uintptr) int32

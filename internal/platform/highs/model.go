@@ -149,6 +149,14 @@ func (m *Model) SetColumnBounds(columns []int32, lower, upper []float64) error {
 	})
 }
 
+// SetRowBounds changes the bounds of some constraints.
+func (m *Model) SetRowBounds(rows []int32, lower, upper []float64) error {
+	fit := len(lower) == len(rows) && len(upper) == len(rows) && areNumbers(lower, upper)
+	return m.call("set row bounds", fit, func() int32 {
+		return m.api.ChangeRowsBoundsBySet(m.handle, int32(len(rows)), rows, lower, upper)
+	})
+}
+
 // SetCosts changes the costs of some variables.
 func (m *Model) SetCosts(columns []int32, costs []float64) error {
 	return m.call("set costs", len(costs) == len(columns) && areNumbers(costs), func() int32 {

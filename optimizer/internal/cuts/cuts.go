@@ -15,6 +15,8 @@ type Year struct {
 	RentEURPerMW        []float64
 	StartValueEURPerMWh []float64 // may be empty
 	EndValueEURPerMWh   []float64 // may be empty
+	// CO2ShadowEURPerT is by how much the constant falls as the CO2 cap rises.
+	CO2ShadowEURPerT float64
 }
 
 // At returns the bound for a year that starts and ends with empty stores.
@@ -28,6 +30,8 @@ func (c *Year) At(capacityMW []float64) float64 {
 type Horizon struct {
 	ConstantEUR  float64
 	RentEURPerMW [][]float64
+	// CO2ShadowEURPerT is as in Year, by year. It may be empty.
+	CO2ShadowEURPerT []float64
 }
 
 // HorizonThrough returns the cut with the given rents that equals costEUR at
@@ -49,6 +53,8 @@ type Pricing struct {
 	Horizon    *Horizon // may be nil
 	// Heuristic is true if a cut may overstate the cost of another plan.
 	Heuristic bool
+	// Trial is what the model was asked. It may be nil.
+	Trial *Trial
 }
 
 // Dot returns the scalar product over the length of a.

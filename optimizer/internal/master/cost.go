@@ -94,7 +94,8 @@ func (c *Cost) addLevel(t, node int) int32 {
 func (c *Cost) Add(pricing *cuts.Pricing, pinned bool) {
 	for k := range pricing.Years {
 		if year := &pricing.Years[k]; c.year[year.Year][year.Outcome] != absent {
-			c.keep(c.yearRow(year), pinned)
+			source := cuts.Source{Year: year.Year, Outcome: year.Outcome, Trial: pricing.Trial, Index: k}
+			c.keep(c.yearRow(year), pinned).trace(source, inYear(year.Year, year.CO2ShadowEURPerT))
 		}
 	}
 	if horizon := pricing.Horizon; horizon != nil {
@@ -103,7 +104,7 @@ func (c *Cost) Add(pricing *cuts.Pricing, pinned bool) {
 		for t, rents := range horizon.RentEURPerMW {
 			c.addRents(&row, t, rents)
 		}
-		c.keep(row, pinned)
+		c.keep(row, pinned).trace(cuts.Source{Trial: pricing.Trial, Index: cuts.OfHorizon}, horizon.CO2ShadowEURPerT)
 	}
 }
 

@@ -2,7 +2,6 @@ package master
 
 import (
 	"github.com/pgep-model/pgep/internal/operate/model"
-	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 
@@ -13,11 +12,11 @@ const mostDemandPrices = 32
 // total energy by merit order, with what is missing counted as lost load.
 // By duality that is one cut for each price that could clear such a market.
 func (c *Cost) AddDemandInequality() {
-	c.eachYear(func(_ int32, year *model.Year, rowAt func(float64) highs.Row) {
+	c.eachYear(func(_ int32, year *model.Year, cutAt func(float64) *cut) {
 		prices := year.ClearingPrices()
 		stride := (len(prices) + mostDemandPrices - 1) / mostDemandPrices
 		for k := len(prices) - 1; k >= 0; k -= stride {
-			c.keep(rowAt(prices[k]), false)
+			cutAt(prices[k])
 		}
 	})
 }
@@ -27,7 +26,7 @@ func (c *Cost) AddDemandInequality() {
 func (c *Cost) addFloor() {
 	m := c.m
 	m.nonNegative[c.total] = true
-	c.eachYear(func(column int32, year *model.Year, rowAt func(float64) highs.Row) {
+	c.eachYear(func(column int32, year *model.Year, cutAt func(float64) *cut) {
 		lowest := 0.0
 		for i := range year.Plants {
 			lowest = min(lowest, year.CostEURPerMWh(i))
@@ -40,7 +39,7 @@ func (c *Cost) addFloor() {
 		// At the lowest price, stores without a limit seem to earn without end;
 		// at 0, the plants that are paid do.
 		for _, price := range []float64{lowest, 0} {
-			if floor := c.keep(rowAt(price), false); !floor.loaded {
+			if floor := cutAt(price); !floor.loaded {
 				floor.permanent, floor.loaded = true, true
 				m.condition(floor)
 				m.loaded = append(m.loaded, floor)
@@ -49,9 +48,9 @@ func (c *Cost) addFloor() {
 	})
 }
 
-// eachYear visits the years that have a cost, each with a function that gives
-// the row of its Lagrangian bound at one price for all hours.
-func (c *Cost) eachYear(visit func(column int32, year *model.Year, rowAt func(priceEURPerMWh float64) highs.Row)) {
+// eachYear visits the years that have a cost, each with a function that keeps
+// its Lagrangian bound at one price for all hours as a cut.
+func (c *Cost) eachYear(visit func(column int32, year *model.Year, cutAt func(priceEURPerMWh float64) *cut)) {
 	var appraiser model.Appraiser
 	var b model.Bound
 	for t := range c.year {
@@ -60,9 +59,10 @@ func (c *Cost) eachYear(visit func(column int32, year *model.Year, rowAt func(pr
 				continue
 			}
 			year := c.m.model.Year(t, o)
-			visit(column, year, func(priceEURPerMWh float64) highs.Row {
+			visit(column, year, func(priceEURPerMWh float64) *cut {
 				appraiser.Bound(year, model.Prices{EURPerMWh: []float64{priceEURPerMWh}}, &b)
-				return c.yearRow(&cuts.Year{Year: t, Outcome: o, ConstantEUR: b.ConstantEUR, RentEURPerMW: b.RentEURPerMW, StartValueEURPerMWh: b.StartValueEURPerMWh})
+				row := c.yearRow(&cuts.Year{Year: t, Outcome: o, ConstantEUR: b.ConstantEUR, RentEURPerMW: b.RentEURPerMW, StartValueEURPerMWh: b.StartValueEURPerMWh})
+				return c.keep(row, false).trace(cuts.Source{Year: t, Outcome: o, FlatEURPerMWh: priceEURPerMWh}, nil)
 			})
 		}
 	}

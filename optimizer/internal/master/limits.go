@@ -1,6 +1,7 @@
 package master
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -14,6 +15,9 @@ type limit struct {
 	// key is the limit's name in the case. It is empty for what no key can
 	// lift: a node cannot retire more than it has.
 	key string
+	// name is the key without its section, and subject its technology or node.
+	name, subject string
+	unitMW        float64 // of the row
 	// year is the year in which it binds, or wholeHorizon.
 	year int
 	row  highs.Row
@@ -21,21 +25,29 @@ type limit struct {
 
 const wholeHorizon = -1
 
+const maxBuild = "max_build_mw"
+
 func (s *Space) addLimits() {
 	s.addNodeTotals()
 	for t := range s.c.Years {
 		if len(s.c.Limits.MaxBuildMW) > 0 {
-			s.addYearlyLimit("limits.max_build_mw_per_year", t, s.c.Limits.MaxBuildMW[t],
+			s.addYearlyLimit(systemLimit("max_build_mw_per_year", t), s.c.Limits.MaxBuildMW[t],
 				func(d *decision) bool { return !d.retires })
 		}
 		if len(s.c.Limits.FirmMargin) > 0 {
-			s.addCapacityLimit("limits.firm_margin", t, (1+s.c.Limits.FirmMargin[t])*s.c.PeakDemandMW(t), infinity,
+			s.addCapacityLimit(systemLimit("firm_margin", t), (1+s.c.Limits.FirmMargin[t])*s.c.PeakDemandMW(t), infinity,
 				func(node *system.Node) float64 { return node.FirmShare })
 		}
 		for _, technology := range s.c.Technologies {
 			s.addTechnologyLimits(technology, t)
 		}
 	}
+}
+
+func systemLimit(name string, t int) limit { return limit{key: "limits." + name, name: name, year: t} }
+
+func technologyLimit(name, technology string, t int) limit {
+	return limit{key: "technologies." + technology + "." + name, name: name, subject: technology, year: t}
 }
 
 func (s *Space) addNodeTotals() {
@@ -56,7 +68,11 @@ func (s *Space) addNodeTotals() {
 		}
 	}
 	for i := range s.c.Nodes {
-		s.addLimit(limit{key: "max_build_mw of node " + s.c.Nodes[i].Name, year: wholeHorizon, row: built[i]})
+		node := &s.c.Nodes[i]
+		s.addLimit(limit{
+			key: "max_build_mw of node " + node.Name, name: maxBuild, subject: node.Name,
+			year: wholeHorizon, unitMW: cmp.Or(node.UnitMW, s.unitMW), row: built[i],
+		})
 		s.addLimit(limit{year: wholeHorizon, row: retired[i]})
 	}
 }
@@ -69,31 +85,34 @@ func (s *Space) addTechnologyLimits(technology system.Technology, t int) {
 		return 0
 	}
 	if technology.MaxRetireShare < 1 {
-		s.addYearlyLimit("max_retire_share_per_year of "+technology.Name, t, s.c.MayRetireMW(&technology, t),
+		pace := technologyLimit("max_retire_share_per_year", technology.Name, t)
+		pace.key = pace.name + " of " + technology.Name
+		s.addYearlyLimit(pace, s.c.MayRetireMW(&technology, t),
 			func(d *decision) bool { return d.retires && s.c.Nodes[d.node].Technology == technology.Name })
 	}
 	if leastMW := technology.MinCapacityMW.At(t); leastMW > 0 {
-		s.addCapacityLimit("technologies."+technology.Name+".min_capacity_mw", t, leastMW, infinity, member)
+		s.addCapacityLimit(technologyLimit("min_capacity_mw", technology.Name, t), leastMW, infinity, member)
 	}
 	if len(technology.MaxCapacityMW) > 0 {
-		s.addCapacityLimit("technologies."+technology.Name+".max_capacity_mw", t, -infinity, technology.MaxCapacityMW[t], member)
+		s.addCapacityLimit(technologyLimit("max_capacity_mw", technology.Name, t), -infinity, technology.MaxCapacityMW[t], member)
 	}
 }
 
-// addYearlyLimit bounds the MW of the decisions of year t that count.
-func (s *Space) addYearlyLimit(key string, t int, mostMW float64, counts func(*decision) bool) {
+// addYearlyLimit bounds the MW of the decisions of its year that count.
+func (s *Space) addYearlyLimit(l limit, mostMW float64, counts func(*decision) bool) {
 	row := highs.Row{Lower: -infinity, Upper: mostMW / s.unitMW}
 	for j := range s.decisions {
-		if d := &s.decisions[j]; d.year == t && counts(d) {
+		if d := &s.decisions[j]; d.year == l.year && counts(d) {
 			addTerm(&row, int32(j), d.stepMW/s.unitMW)
 		}
 	}
-	s.addLimit(limit{key: key, year: t, row: row})
+	l.row, l.unitMW = row, s.unitMW
+	s.addLimit(l)
 }
 
-// addCapacityLimit bounds a weighted sum of the capacities of year t.
-func (s *Space) addCapacityLimit(key string, t int, leastMW, mostMW float64, weight func(*system.Node) float64) {
-	standingMW := 0.0
+// addCapacityLimit bounds a weighted sum of the capacities of its year.
+func (s *Space) addCapacityLimit(l limit, leastMW, mostMW float64, weight func(*system.Node) float64) {
+	t, standingMW := l.year, 0.0
 	for i := range s.c.Nodes {
 		standingMW += weight(&s.c.Nodes[i]) * s.standingMW(i, t)
 	}
@@ -102,7 +121,8 @@ func (s *Space) addCapacityLimit(key string, t int, leastMW, mostMW float64, wei
 		d := &s.decisions[j]
 		addTerm(&row, int32(j), weight(&s.c.Nodes[d.node])*s.changeMW(d, t)/s.unitMW)
 	}
-	s.addLimit(limit{key: key, year: t, row: row})
+	l.row, l.unitMW = row, s.unitMW
+	s.addLimit(l)
 }
 
 func (s *Space) addLimit(l limit) {

@@ -39,6 +39,7 @@ type Master struct {
 	loadedColumns int
 	loaded        []*cut    // the cuts in relaxation, in the order of its rows
 	last          []float64 // the latest solution of relaxation
+	duals         duals     // of the latest Relax
 	distrust      int       // see DistrustBranchAndBound
 }
 

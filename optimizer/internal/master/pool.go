@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/platform/highs"
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 
 // A cut stays in its Cost's pool for good, but is a row of the relaxation only
@@ -17,6 +18,10 @@ type cut struct {
 	permanent  bool // always loaded
 	loaded     bool
 	idle       int // solves since it last had a dual value
+
+	source *cuts.Source
+	// co2EURPerT holds, by year, how far the cut falls as the CO2 cap rises. It may be empty.
+	co2EURPerT []float64
 }
 
 const mostIdleSolves = 6

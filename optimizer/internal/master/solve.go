@@ -67,7 +67,7 @@ func (m *Master) separate(ctx context.Context) (solution highs.Solution, bound f
 		}
 		m.last = solution.Values
 		if violated = m.violated(); len(violated) == 0 {
-			bound = m.certify(&solution)
+			bound, m.duals = m.certify(&solution), m.dualsOf(&solution)
 		}
 		if err = m.unloadIdle(&solution); err != nil || len(violated) == 0 {
 			return solution, bound, err

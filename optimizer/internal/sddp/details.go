@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/operate/openprice"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/system"
 )
@@ -15,6 +16,8 @@ import (
 type Detail struct {
 	Operation        *system.Operation // nil for an outcome that was not visited
 	CO2ShadowEURPerT float64
+	// OpenEURPerMW is nil unless the policy seeks open prices and finds any.
+	OpenEURPerMW []openprice.Range
 }
 
 // A visit is a branch with its probability.
@@ -34,7 +37,7 @@ func (p *Policy) Details(ctx context.Context, trim func(t, outcome int, operatio
 			}
 		}
 	}
-	return p.lattice.details(ctx, visits, trim)
+	return p.details(ctx, visits, trim)
 }
 
 // PathCostsEUR returns the discounted costs of sampled paths.
@@ -62,11 +65,11 @@ func (p *Policy) Follow(ctx context.Context, paths [][]int, trim func(t, outcome
 	for _, b := range distinct(all) {
 		visits = append(visits, visit{b, count[b]})
 	}
-	details, err := p.lattice.details(ctx, visits, trim)
+	details, err := p.details(ctx, visits, trim)
 	return p.lattice.pathCostsEUR(walked), details, err
 }
 
-func (l *lattice) details(ctx context.Context, visits []visit, trim func(int, int, *system.Operation)) ([][]Detail, error) {
+func (p *Policy) details(ctx context.Context, visits []visit, trim func(int, int, *system.Operation)) ([][]Detail, error) {
 	type yearOutcome struct{ year, outcome int }
 	var order []yearOutcome
 	visitsOf := map[yearOutcome][]visit{}
@@ -77,13 +80,14 @@ func (l *lattice) details(ctx context.Context, visits []visit, trim func(int, in
 	}
 	order = distinct(order)
 
+	l := p.lattice
 	details := make([][]Detail, l.Case.Years)
 	for t := range details {
 		details[t] = make([]Detail, len(l.Case.Outcomes[t]))
 	}
 	err := parallel.Each(ctx, l.jobs, len(order), func(ctx context.Context, worker, k int) (err error) {
 		t, o := order[k].year, order[k].outcome
-		if details[t][o], err = l.detail(ctx, worker, visitsOf[order[k]]); err == nil {
+		if details[t][o], err = p.detail(ctx, worker, visitsOf[order[k]]); err == nil {
 			trim(t, o, details[t][o].Operation)
 		}
 		return err
@@ -91,30 +95,56 @@ func (l *lattice) details(ctx context.Context, visits []visit, trim func(int, in
 	return details, err
 }
 
-func (l *lattice) detail(ctx context.Context, worker int, visits []visit) (Detail, error) {
+func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail, error) {
 	slices.SortStableFunc(visits, func(a, b visit) int { return cmp.Compare(b.probability, a.probability) })
 	var detail Detail
 	var solution model.Solution
-	total := 0.0
+	l, total := p.lattice, 0.0
 	for _, v := range visits {
 		if err := l.solveBranch(ctx, worker, l.capacityMW, v.branch, &solution); err != nil {
 			return Detail{}, err
 		}
-		operation := l.solvers[worker].Operation()
+		next := p.settle(l.solvers[worker], v.branch, &solution)
+		if p.SeeksOpenPrices {
+			var err error
+			if next.OpenEURPerMW, err = openprice.Central(ctx, l.solvers[worker], l.yearOf(v.branch), v.input(l.capacityMW), &solution); err != nil {
+				return Detail{}, err
+			}
+		}
 		total += v.probability
 		if detail.Operation == nil {
-			detail = Detail{Operation: operation, CO2ShadowEURPerT: solution.CO2ShadowEURPerT}
+			detail = next
 		} else if v.probability > 0 {
-			detail.blend(operation, solution.CO2ShadowEURPerT, v.probability/total)
+			detail.blend(next, v.probability/total)
 		}
 	}
 	return detail, nil
 }
 
-// blend moves the totals a share of the way to those of another operation.
-func (d *Detail) blend(other *system.Operation, shadowEURPerT, share float64) {
+// settle returns the detail of a branch that has just been solved.
+func (p *Policy) settle(solver model.Solver, b branch, solution *model.Solution) Detail {
+	if prices := p.supporting[b]; prices != nil {
+		return Detail{Operation: solver.OperationAt(slices.Clone(prices.eurPerMWh), prices.co2EURPerT), CO2ShadowEURPerT: prices.co2EURPerT}
+	}
+	return Detail{Operation: solver.Operation(), CO2ShadowEURPerT: solution.CO2ShadowEURPerT}
+}
+
+// blend moves the totals a share of the way to those of another detail.
+func (d *Detail) blend(next Detail, share float64) {
+	other := next.Operation
 	move := func(mean *float64, value float64) { *mean += share * (value - *mean) }
-	move(&d.CO2ShadowEURPerT, shadowEURPerT)
+	move(&d.CO2ShadowEURPerT, next.CO2ShadowEURPerT)
+	if d.OpenEURPerMW == nil && next.OpenEURPerMW != nil {
+		d.OpenEURPerMW = make([]openprice.Range, len(other.Plants))
+	}
+	for i := range d.OpenEURPerMW {
+		var open openprice.Range
+		if next.OpenEURPerMW != nil {
+			open = next.OpenEURPerMW[i]
+		}
+		move(&d.OpenEURPerMW[i].Low, open.Low)
+		move(&d.OpenEURPerMW[i].High, open.High)
+	}
 	move(&d.Operation.CostEUR, other.CostEUR)
 	move(&d.Operation.LostLoadMWh, other.LostLoadMWh)
 	move(&d.Operation.EmissionsT, other.EmissionsT)

@@ -22,6 +22,9 @@ type value struct {
 	constantEUR         float64 // without capacity or stored energy
 	startValueEURPerMWh []float64
 	rentEURPerMW        []float64 // of this year's nodes, then of all later years'
+	co2EURPerT          []float64 // of this year's cap, then of all later years'
+	// dual tells from which prices the value was made.
+	dual *dual
 }
 
 // valueOf combines the outcomes of a state that is solved. It takes their
@@ -37,8 +40,12 @@ func (op *Operator) valueOf(s *state, capacityMW cuts.Capacities) value {
 	}
 	nodes := len(s.solutions[0].RentEURPerMW)
 	v := value{startValueEURPerMWh: op.empty(), rentEURPerMW: make([]float64, nodes*(op.Case.Years-s.year))}
+	v.co2EURPerT, v.dual = make([]float64, op.Case.Years-s.year), &dual{make([]dualOutcome, len(costEUR))}
+	asSolved := s.asSolved()
 	for o, weight := range op.Measure.Weights(s.year, costEUR) {
-		solution := &s.solutions[o]
+		solution, outcome := &s.solutions[o], &v.dual.outcomes[o]
+		*outcome = dualOutcome{weight: weight, capacityMW: capacityMW, branch: branch{asSolved, o}}
+		v.co2EURPerT[0] += weight * solution.CO2ShadowEURPerT
 		v.costEUR += weight * costEUR[o]
 		v.constantEUR += weight * solution.ConstantEUR
 		addScaled(v.startValueEURPerMWh, weight, solution.StartValueEURPerMWh)
@@ -48,6 +55,8 @@ func (op *Operator) valueOf(s *state, capacityMW cuts.Capacities) value {
 				later := &s.futures[o].values[k]
 				v.constantEUR += weight * share * later.constantEUR
 				addScaled(v.rentEURPerMW[nodes:], weight*share, later.rentEURPerMW)
+				addScaled(v.co2EURPerT[1:], weight*share, later.co2EURPerT)
+				outcome.later = append(outcome.later, dualShare{later.dual, share})
 			}
 		}
 	}
@@ -71,6 +80,9 @@ func (op *Operator) learn(before *future, s *state, capacityMW cuts.Capacities) 
 	for i := range v.rentEURPerMW {
 		v.rentEURPerMW[i] *= discount
 	}
+	for t := range v.co2EURPerT {
+		v.co2EURPerT[t] *= discount
+	}
 	before.cuts = append(before.cuts, model.Cut{ValueEUR: costEUR - cuts.Dot(slope, s.startMWh), SlopeEURPerMWh: slope})
 	before.values = append(before.values, v)
 	return true
@@ -78,7 +90,8 @@ func (op *Operator) learn(before *future, s *state, capacityMW cuts.Capacities) 
 
 // horizonCut returns the Benders cut of the first year's value.
 func (v value) horizonCut(capacityMW cuts.Capacities) *cuts.Horizon {
-	return &cuts.Horizon{ConstantEUR: v.constantEUR, RentEURPerMW: slices.Collect(slices.Chunk(v.rentEURPerMW, len(capacityMW[0])))}
+	rents := slices.Collect(slices.Chunk(v.rentEURPerMW, len(capacityMW[0])))
+	return &cuts.Horizon{ConstantEUR: v.constantEUR, RentEURPerMW: rents, CO2ShadowEURPerT: v.co2EURPerT}
 }
 
 // costEUR returns what it costs to follow the states from the first year on.

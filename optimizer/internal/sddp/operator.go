@@ -27,6 +27,10 @@ type Operator struct {
 	// The latest detached years are kept, as two models may ask for them in turn.
 	detachedMW cuts.Capacities
 	detached   []*state
+
+	// One year's CO2 cap may be raised; see RaiseCO2Cap.
+	raisedYear int
+	raisedT    float64
 }
 
 // New returns the operator of a case.
@@ -123,16 +127,52 @@ func (op *Operator) solve(ctx context.Context, capacityMW cuts.Capacities, branc
 	})
 }
 
-func (op *Operator) solveBranch(ctx context.Context, worker int, capacityMW cuts.Capacities, b branch, into *model.Solution) error {
+func (b branch) input(capacityMW cuts.Capacities) model.Input {
 	t, known := b.state.year, b.state.solvedWith[b.outcome]
 	input := model.Input{CapacityMW: capacityMW[t], StartMWh: b.state.startMWh, Future: b.state.futures[b.outcome].cuts[:known]}
 	input.Cyclic, input.Rough = b.state.isCyclic, b.state.isRough
-	return op.solvers[worker].Solve(ctx, op.Case.Year(t, b.outcome), input, into)
+	return input
+}
+
+func (op *Operator) solveBranch(ctx context.Context, worker int, capacityMW cuts.Capacities, b branch, into *model.Solution) error {
+	return op.solvers[worker].Solve(ctx, op.yearOf(b), b.input(capacityMW), into)
+}
+
+func (op *Operator) yearOf(b branch) *model.Year {
+	year := op.Case.Year(b.state.year, b.outcome)
+	if op.raisedT == 0 || b.state.year != op.raisedYear {
+		return year
+	}
+	raised, plain := *year, *year.Year
+	raised.Year, plain.CO2CapT = &plain, new(*year.CO2CapT+op.raisedT)
+	return &raised
+}
+
+// RaiseCO2Cap operates year t with a cap that lies above the case's, until the next call.
+func (op *Operator) RaiseCO2Cap(t int, byT float64) {
+	op.raisedYear, op.raisedT, op.detachedMW = t, byT, nil
+}
+
+// Work counts the effort so far, as hours solved with at most one store. A year
+// that was looked up counts too, so that no count depends on earlier calls.
+func (op *Operator) Work() int { return op.solves * op.workOfYear() }
+
+// LeastWork returns the Work of operating each year and outcome once.
+func (op *Operator) LeastWork() int { return op.branches() * op.workOfYear() }
+
+func (op *Operator) workOfYear() int {
+	const overhead = 100
+	hours := op.Case.Year(0, 0).Hours
+	if len(op.Case.Stores) > 1 {
+		hours *= severalStoresFactor
+	}
+	return hours + overhead
 }
 
 // detach operates every year by itself: from empty stores, or in a cycle.
 func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities, how manner) ([]*state, error) {
 	if slices.EqualFunc(op.detachedMW, capacityMW, slices.Equal) && op.detached[0].manner == how {
+		op.solves += op.branches()
 		return op.detached, nil
 	}
 	states := make([]*state, op.Case.Years)
@@ -173,6 +213,7 @@ func yearCuts(states []*state) []cuts.Year {
 			RentEURPerMW:        slices.Clone(s.RentEURPerMW),
 			StartValueEURPerMWh: slices.Clone(s.StartValueEURPerMWh),
 			EndValueEURPerMWh:   slices.Clone(s.EndValueEURPerMWh),
+			CO2ShadowEURPerT:    s.CO2ShadowEURPerT,
 		})
 	}
 	return all

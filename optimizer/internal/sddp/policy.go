@@ -14,11 +14,17 @@ type Policy struct {
 	// CostEUR is what the policy costs; no policy costs less than BoundEUR.
 	// Neither is sampled.
 	CostEUR, BoundEUR float64
+	// SeeksOpenPrices adds their ranges to the details.
+	SeeksOpenPrices bool
 
 	lattice *lattice
 	layers  [][]*state
-	cuts    []cuts.Year
+	// The year cuts come from the states in cutFrom, and the horizon's from dual.
+	cutFrom []*state
 	horizon *cuts.Horizon
+	dual    *dual
+	// supporting replaces the prices of some branches; see Support.
+	supporting map[branch]*blend
 }
 
 // An Effort says how hard Optimise tries.
@@ -74,7 +80,7 @@ func (op *Operator) yearByYear(ctx context.Context, capacityMW cuts.Capacities, 
 	if err != nil {
 		return nil, err
 	}
-	p := &Policy{lattice: op.newLattice(capacityMW, how), cuts: yearCuts(detached)}
+	p := &Policy{lattice: op.newLattice(capacityMW, how), cutFrom: slices.Clone(detached)}
 	for _, s := range detached {
 		p.layers = append(p.layers, []*state{s})
 	}
@@ -111,7 +117,7 @@ func (p *Policy) improve(ctx context.Context, effort Effort) error {
 		}
 		first := l.valueOf(layers[0][0], l.capacityMW)
 		gainEUR := first.costEUR - p.BoundEUR
-		p.BoundEUR, p.horizon = max(p.BoundEUR, first.costEUR), first.horizonCut(l.capacityMW)
+		p.BoundEUR, p.horizon, p.dual = max(p.BoundEUR, first.costEUR), first.horizonCut(l.capacityMW), first.dual
 
 		var thinned bool
 		if layers, thinned, err = l.forward(ctx, states); err != nil {
@@ -128,7 +134,7 @@ func (p *Policy) improve(ctx context.Context, effort Effort) error {
 			states *= 2
 		}
 	}
-	p.cuts = append(p.cuts, yearCuts(likeliest(layers))...)
+	p.cutFrom = append(p.cutFrom, likeliest(layers)...)
 	return nil
 }
 
@@ -158,16 +164,25 @@ func (l *lattice) hasSeveralStores() bool {
 
 // snapshot keeps what is needed to solve the layers again as they are now.
 func snapshot(layers [][]*state) [][]*state {
-	copies := make([][]*state, len(layers))
-	for t, layer := range layers {
+	copies, copyOf := make([][]*state, len(layers)), map[*state]*state{}
+	for t, layer := range slices.Backward(layers) {
 		for _, s := range layer {
-			copies[t] = append(copies[t], &state{
-				manner: s.manner, year: t, startMWh: s.startMWh, futures: s.futures,
-				solvedWith: slices.Clone(s.solvedWith), probability: s.probability,
-			})
+			kept := s.asSolved()
+			for _, next := range s.next {
+				kept.next = append(kept.next, onward{copyOf[next.lower], copyOf[next.upper], next.upperShare})
+			}
+			copies[t], copyOf[s] = append(copies[t], kept), kept
 		}
 	}
 	return copies
+}
+
+// asSolved keeps what is needed to solve a state again as it is now.
+func (s *state) asSolved() *state {
+	return &state{
+		manner: s.manner, year: s.year, startMWh: s.startMWh, futures: s.futures,
+		solvedWith: slices.Clone(s.solvedWith), probability: s.probability,
+	}
 }
 
 // likeliest returns the few states of each year whose cuts the master gets.
@@ -184,5 +199,5 @@ func likeliest(layers [][]*state) []*state {
 
 // Pricing returns the policy's cost with valid cuts.
 func (p *Policy) Pricing() cuts.Pricing {
-	return cuts.Pricing{CostEUR: p.CostEUR, Years: p.cuts, Horizon: p.horizon}
+	return cuts.Pricing{CostEUR: p.CostEUR, Years: yearCuts(p.cutFrom), Horizon: p.horizon}
 }

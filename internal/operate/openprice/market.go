@@ -1,0 +1,143 @@
+package openprice
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/system"
+)
+
+// StoreFlows returns the part of an operation's Technologies that Market needs.
+func StoreFlows(y *system.Year, operation *system.Operation) []system.TechnologyOutput {
+	return slices.DeleteFunc(slices.Clone(operation.Technologies), func(t system.TechnologyOutput) bool {
+		return storageMW(y, t.Name) == 0 || len(t.OutputMW) != len(y.DemandMW)
+	})
+}
+
+func storageMW(y *system.Year, technology string) (totalMW float64) {
+	for i := range y.Plants {
+		if p := &y.Plants[i]; p.Storage.IsStore() && p.Technology == technology {
+			totalMW += p.CapacityMW
+		}
+	}
+	return totalMW
+}
+
+// Market returns each plant's range around a market's prices, or nil if no hour
+// is open. Stores trade at any price, so their flows count as demand. They are
+// known by technology only, whose stores therefore share one range.
+func Market(y *system.Year, priceEURPerMWh []float64, stores []system.TechnologyOutput) []Range {
+	offers := bids.Offers(y)
+	blocks := blocksOf(offers)
+	lowest, highest := slices.Clone(priceEURPerMWh), slices.Clone(priceEURPerMWh)
+	var open []int
+	for h, loadMW := range y.DemandMW {
+		for _, store := range stores {
+			loadMW -= store.OutputMW[h]
+		}
+		// A price outside the range comes from rules other than these bids.
+		low, high := clearing(blocks, h, loadMW, bids.DemandEURPerMWh(y))
+		if price, noise := priceEURPerMWh[h], 1e-9*(math.Abs(low)+1); low < high-noise && price >= low-noise && price <= high+noise {
+			lowest[h], highest[h], open = low, high, append(open, h)
+		}
+	}
+	if open == nil {
+		return nil
+	}
+	ranges, compiled := make([]Range, len(y.Plants)), model.Compile(y)
+	rents := compiled.Bound(priceEURPerMWh).RentEURPerMW
+	for _, end := range [][]float64{lowest, highest} {
+		change := shift{year: y, hours: open, from: priceEURPerMWh, to: end, lowest: lowest}
+		endRents := compiled.Bound(end).RentEURPerMW
+		for i := range y.Plants {
+			p := &y.Plants[i]
+			changeEUR := endRents[i] - rents[i]
+			if !p.Storage.IsStore() {
+				changeEUR = change.ofGenerator(i, bids.FirstUnit(y, offers, i).BidsEURPerMWh())
+			} else if k := slices.IndexFunc(stores, func(t system.TechnologyOutput) bool { return t.Name == p.Technology }); k >= 0 {
+				changeEUR = change.ofFlow(stores[k].OutputMW) / storageMW(y, p.Technology)
+			}
+			ranges[i].widen(changeEUR, math.Abs(rents[i])+y.HourWeight)
+		}
+	}
+	return nilIfClosed(ranges)
+}
+
+// A block is an equal part of an offer.
+type block struct {
+	offer        *bids.Offer
+	bidEURPerMWh float64
+}
+
+func blocksOf(offers []bids.Offer) []block {
+	var blocks []block
+	for k := range offers {
+		for _, bid := range offers[k].BidsEURPerMWh() {
+			blocks = append(blocks, block{&offers[k], bid})
+		}
+	}
+	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(a.bidEURPerMWh, b.bidEURPerMWh) })
+	return blocks
+}
+
+// clearing returns the range of prices if a load ends just as a block does, and otherwise two equal numbers.
+func clearing(blocks []block, h int, loadMW, demandEURPerMWh float64) (low, high float64) {
+	supplyMW, isMet := 0.0, false
+	for _, b := range blocks {
+		blockMW := b.offer.AvailableMW(h) / float64(b.offer.Blocks)
+		switch supplyMW += blockMW; {
+		case blockMW == 0:
+		case supplyMW > loadMW*(1+rounding) || b.bidEURPerMWh > demandEURPerMWh:
+			if !isMet {
+				return 0, 0
+			}
+			return low, min(b.bidEURPerMWh, demandEURPerMWh)
+		case !isMet && supplyMW >= loadMW*(1-rounding):
+			low, isMet = b.bidEURPerMWh, true
+		}
+	}
+	if !isMet {
+		return 0, 0
+	}
+	return low, demandEURPerMWh
+}
+
+// A shift moves the prices of the open hours.
+type shift struct {
+	year             *system.Year
+	hours            []int
+	from, to, lowest []float64
+}
+
+// ofGenerator returns the change in the margin of one MW that is bid in equal blocks.
+func (s *shift) ofGenerator(i int, bidsEURPerMWh []float64) float64 {
+	p := &s.year.Plants[i]
+	netCostEURPerMWh, totalEUR := s.year.CostEURPerMWh(i)-p.PremiumEURPerMWh, 0.0
+	for _, h := range s.hours {
+		available := p.Availability.Share
+		if p.Availability.Series != "" {
+			available = s.year.Series[p.Availability.Series][h]
+		}
+		for _, bid := range bidsEURPerMWh {
+			earned := func(price float64) float64 {
+				// Only an unbuilt plant bids within the range.
+				if bid <= s.lowest[h] || p.CapacityMW <= 0 && bid < price {
+					return price - netCostEURPerMWh
+				}
+				return 0
+			}
+			totalEUR += available * (earned(s.to[h]) - earned(s.from[h]))
+		}
+	}
+	return s.year.HourWeight * totalEUR / float64(len(bidsEURPerMWh))
+}
+
+func (s *shift) ofFlow(outputMW []float64) (totalEUR float64) {
+	for _, h := range s.hours {
+		totalEUR += s.year.HourWeight * outputMW[h] * (s.to[h] - s.from[h])
+	}
+	return totalEUR
+}

@@ -1,0 +1,149 @@
+package optimizer_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/platform/highs"
+	"github.com/pgep-model/pgep/optimizer"
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+	"github.com/pgep-model/pgep/optimizer/internal/master"
+	"github.com/pgep-model/pgep/system"
+)
+
+var exactMethods = []optimizer.Method{optimizer.SDDP, optimizer.NBD, optimizer.Extensive}
+
+func TestThePeakPriceLetsBothTechnologiesEarnTheirCosts(t *testing.T) {
+	c, _ := known(t, "open-peak-price")
+	for _, method := range exactMethods {
+		result := solve(t, c, func(o *optimizer.Options) { o.Method = method })
+		year := result.Central.Years[0][0]
+		if !result.PricesSupportPlan || year.OpenEURPerMW != nil || result.Warnings != nil {
+			t.Fatalf("%s: support %v, open %v, warnings %q", method, result.PricesSupportPlan, year.OpenEURPerMW, result.Warnings)
+		}
+		near(t, "the peak price", slices.Max(year.Operation.PriceEURPerMWh), 80+50000.0/365, 1e-9)
+		for i, plant := range year.Operation.Plants {
+			n := &c.Nodes[i]
+			near(t, "the revenue", plant.RevenueEUR, plant.EnergyMWh*n.VariableEURPerMWh.At(0)+result.Plan.BuiltMW[0][i]*n.AnnuityEURPerMW.At(0), 1e-9)
+		}
+	}
+}
+
+func supported(t *testing.T, c *system.Case, seed uint64) *optimizer.Result {
+	t.Helper()
+	result := solve(t, c, func(o *optimizer.Options) { o.Method = exactMethods[max(0, int(seed%6)-3)] })
+	if !result.PricesSupportPlan {
+		t.Fatalf("the prices do not support the plan: %q", result.Warnings)
+	}
+	near(t, "the objective", result.ObjectiveEUR, undecomposed(t, c, nil), 2e-8)
+	return result
+}
+
+// Without limits on the plan, what is built earns its costs and nobody could earn more.
+func TestAtSupportingPricesBuildersBreakEven(t *testing.T) {
+	for seed := range seeds() {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			c := splitRandom(seed)
+			c.Risk, c.Limits.MaxBuildMW, c.Limits.FirmMargin = system.Risk{}, nil, nil
+			for k := range c.Technologies {
+				c.Technologies[k].MinCapacityMW, c.Technologies[k].MaxCapacityMW = nil, nil
+			}
+			for i := range c.Nodes {
+				if n := &c.Nodes[i]; n.MaxBuildMW > 0 {
+					n.MaxBuildMW, n.ExistingMW = math.Inf(1), 0
+				}
+			}
+			result := supported(t, c, seed)
+			for i := range c.Nodes {
+				if c.Nodes[i].MaxBuildMW > 0 {
+					breaksEven(t, c, result, i)
+				}
+			}
+		})
+	}
+}
+
+func breaksEven(t *testing.T, c *system.Case, result *optimizer.Result, i int) {
+	t.Helper()
+	n, profitEUR, rentEURPerMW := &c.Nodes[i], 0.0, make([]float64, c.Years)
+	for year, outcomes := range result.Central.Years {
+		cost := c.NodeCosts(result.Plan, year)[i]
+		profitEUR -= c.Discount(year) * (cost.AnnuityEUR + cost.FixedEUR)
+		for o, r := range outcomes {
+			y, plant := c.Year(year, o, nil), r.Operation.Plants[i]
+			runningEUR := plant.EnergyMWh * (y.CostEURPerMWh(i) + r.CO2ShadowEURPerT*y.Plants[i].CO2TPerMWh())
+			profitEUR += c.Discount(year) * r.Probability * (plant.RevenueEUR - runningEUR)
+			rentEURPerMW[year] += r.Probability * plant.RentEURPerMW
+		}
+	}
+	// Carried energy makes prices depend on the path. The mean of a shadow price times
+	// emissions is then not the product of their means, and a store's rent is not its profit.
+	carries := !c.CyclicStores && len(c.Year(0, 0, nil).Stores()) > 0
+	if !(carries && len(c.Limits.CO2CapT) > 0 && n.Fuel != "") && math.Abs(profitEUR) > 1e-7*result.ObjectiveEUR {
+		t.Errorf("%s makes a profit of %g EUR in a system that costs %g", n.Name, profitEUR, result.ObjectiveEUR)
+	}
+	for v := n.LeadYears; v < c.Years && !(carries && n.Storage.IsStore()); v++ {
+		gainEUR, costEUR := 0.0, 0.0
+		for year := v; year < c.Years && n.Serves(v, year); year++ {
+			gainEUR += c.Discount(year) * rentEURPerMW[year]
+			costEUR += c.Discount(year) * (n.AnnuityEURPerMW.At(v) + n.FixedEURPerMW.At(year))
+		}
+		if gainEUR > costEUR*(1+1e-5) || result.Plan.BuiltMW[v][i] > 1e-3 && gainEUR < costEUR*(1-1e-5) {
+			t.Errorf("%s builds %g MW in year %d, each of which earns %g and costs %g", n.Name, result.Plan.BuiltMW[v][i], v, gainEUR, costEUR)
+		}
+	}
+}
+
+// With limits and risk too, no plan can cost less than the optimum if operation
+// is valued by the Lagrangian bound of the reported prices.
+func TestSupportingPricesAreOptimalDuals(t *testing.T) {
+	for seed := range seeds() {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			c := splitRandom(seed)
+			if !c.CyclicStores {
+				supported(t, c, seed)
+				c.CyclicStores = true // so that the prices of all paths are reported
+			}
+			result := supported(t, c, seed)
+			near(t, "the bound of the prices", boundOfYears(t, c, func(year, o int) (bound model.Bound) {
+				r := result.Central.Years[year][o]
+				prices := model.Prices{EURPerMWh: r.Operation.PriceEURPerMWh, CO2ShadowEURPerT: r.CO2ShadowEURPerT, Cyclic: true}
+				new(model.Appraiser).Bound(model.Compile(c.Year(year, o, nil)), prices, &bound)
+				return bound
+			}), result.ObjectiveEUR, 1e-7)
+		})
+	}
+}
+
+// boundOfYears returns the least cost of a plan if each year and outcome costs what one bound says.
+func boundOfYears(t *testing.T, c *system.Case, boundOf func(year, outcome int) model.Bound) float64 {
+	t.Helper()
+	library, err := highs.Load(t.Context(), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := master.New(library, master.NewSpace(c), model.NewCase(c), master.Objective{Central: new(cuts.MeasureOf(c))})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer m.Close()
+	for year := range c.Years {
+		for o := range c.Outcomes[year] {
+			// A master knows that no year costs less than 0, which must not help the prices.
+			bound := boundOf(year, o)
+			m.Central.Add(&cuts.Pricing{Years: []cuts.Year{{Year: year, Outcome: o, ConstantEUR: bound.ConstantEUR + liftEUR, RentEURPerMW: bound.RentEURPerMW}}}, false)
+		}
+	}
+	relaxed, err := m.Relax(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return relaxed.BoundEUR - cuts.MeasureOf(c).OfYears(func(int, int) float64 { return liftEUR })
+}
+
+const liftEUR = 1e9
