@@ -102,6 +102,7 @@ func never() bool { return false }
 // is priced again with a little room, in which its dual is what more room saves.
 func (f *refinement) limits(ctx context.Context) (limits []Limit, gap float64, err error) {
 	centre, gap := f.centre, f.gapLeft()
+	wasExact := gap == 0
 	leastEUR := max(1e-11*math.Abs(f.valueEUR(centre)), f.master.NoiseEUR())
 	isSlack := func(l master.Limit) bool { return f.master.SavingEUR(l)*l.Nudge <= leastEUR }
 	for _, l := range slices.DeleteFunc(f.master.Limits(), isSlack) {
@@ -114,7 +115,9 @@ func (f *refinement) limits(ctx context.Context) (limits []Limit, gap float64, e
 			if l.Year >= 0 {
 				limit.Year = f.c.FirstYear + l.Year
 			}
-			limits, gap = append(limits, limit), max(gap, f.gapLeft())
+			if limits = append(limits, limit); wasExact {
+				gap = max(gap, f.gapLeft())
+			}
 		}
 		if err = errors.Join(err, f.loosen(l, -l.Nudge)); err != nil {
 			return nil, 0, err
