@@ -17,7 +17,7 @@ func (s *solver) explain(ctx context.Context, r *Result) error {
 	}
 	search, err := s.exactSearch()
 	if err == nil {
-		err = s.explainBy(ctx, r, search, s.options.Strategy == DD && s.options.Method != Sampled && !s.space.HasUnits())
+		s.explainBy(ctx, r, search, s.options.Strategy == DD && s.options.Method != Sampled && !s.space.HasUnits())
 	}
 	return err
 }
@@ -34,12 +34,12 @@ func (s *solver) exactSearch() (*benders, error) {
 
 // explainBy reads the limits from any search, as newRefinement takes it. The
 // plan is good without them, so a failure is only a warning.
-func (s *solver) explainBy(ctx context.Context, r *Result, search *benders, seeksSupport bool) error {
+func (s *solver) explainBy(ctx context.Context, r *Result, search *benders, seeksSupport bool) {
 	work := limitsWork
 	if seeksSupport {
 		work = supportWork
 	} else if len(search.master.Limits()) == 0 {
-		return nil
+		return
 	}
 	f, err := s.newRefinement(search, work)
 	if err == nil {
@@ -56,7 +56,6 @@ func (s *solver) explainBy(ctx context.Context, r *Result, search *benders, seek
 	} else if err != nil {
 		r.warnf("The limits that bind could not be found: %v.", err)
 	}
-	return nil
 }
 
 // support replaces the plan by the exact optimum, and its prices by those that support it.

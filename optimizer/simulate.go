@@ -49,6 +49,9 @@ func simulate(ctx context.Context, year *system.Year, market system.Market, cycl
 
 // withOpenPrices finishes the result of simulateMarket for handing it out.
 func (r YearResult) withOpenPrices(year system.Year) YearResult {
+	if r.storeFlows == nil {
+		return r
+	}
 	year.CO2EURPerT += r.CO2ShadowEURPerT
 	r.OpenEURPerMW, r.storeFlows = rangesOf(openprice.Market(&year, r.Operation.PriceEURPerMWh, *r.storeFlows)), nil
 	return r

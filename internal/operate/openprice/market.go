@@ -30,6 +30,10 @@ func storageMW(y *system.Year, technology string) (totalMW float64) {
 // is open. Stores trade at any price, so their flows count as demand. They are
 // known by technology only, whose stores therefore share one range.
 func Market(y *system.Year, priceEURPerMWh []float64, stores []system.TechnologyOutput) []Range {
+	compiled := model.Compile(y)
+	if compiled.Err != nil {
+		return nil
+	}
 	offers := bids.Offers(y)
 	blocks := blocksOf(offers)
 	lowest, highest := slices.Clone(priceEURPerMWh), slices.Clone(priceEURPerMWh)
@@ -47,7 +51,7 @@ func Market(y *system.Year, priceEURPerMWh []float64, stores []system.Technology
 	if open == nil {
 		return nil
 	}
-	ranges, compiled := make([]Range, len(y.Plants)), model.Compile(y)
+	ranges := make([]Range, len(y.Plants))
 	rents := compiled.Bound(priceEURPerMWh).RentEURPerMW
 	for _, end := range [][]float64{lowest, highest} {
 		change := shift{year: y, hours: open, from: priceEURPerMWh, to: end, lowest: lowest}
