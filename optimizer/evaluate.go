@@ -122,13 +122,16 @@ func (e *evaluator) summarise(market string, costEUR float64, pathEUR []float64,
 	evaluation := &Evaluation{Market: market, PlanCostEUR: e.planCostEUR, OperatingCostEUR: costEUR}
 	expectedEUR := 0.0
 	for t, probabilities := range e.measure.Probability {
-		results := make([]YearResult, len(probabilities))
+		results, yearEUR := make([]YearResult, len(probabilities)), make([]float64, len(probabilities))
 		for o, probability := range probabilities {
 			if probability > 0 {
 				results[o] = year(t, o)
-				results[o].Probability = probability
-				expectedEUR += e.measure.Discount[t] * probability * results[o].Operation.CostEUR
+				results[o].Probability, yearEUR[o] = probability, results[o].Operation.CostEUR
+				expectedEUR += e.measure.Discount[t] * probability * yearEUR[o]
 			}
+		}
+		for o, weight := range e.measure.Weights(t, yearEUR) {
+			results[o].RiskWeight = weight
 		}
 		evaluation.Years = append(evaluation.Years, results)
 	}

@@ -168,6 +168,8 @@ type Evaluation struct {
 type YearResult struct {
 	// Probability is the outcome's, or its share of the sampled scenarios.
 	Probability float64
+	// RiskWeight is Probability, adjusted for the risk in the year's cost.
+	RiskWeight float64
 	// Operation's totals are expected over the storage levels that the year
 	// may start from, and its hours are those of the likeliest. Technologies
 	// is kept only for the first of a year's likeliest outcomes.

@@ -2,6 +2,7 @@
 package legible
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -29,6 +30,17 @@ func Count(n int, noun string) string {
 		noun += "s"
 	}
 	return Grouped(float64(n), 0, "-") + " " + noun
+}
+
+// List joins at most limit items as a sentence does.
+func List(items []string, limit int) string {
+	if len(items) > limit {
+		items = append(slices.Clone(items[:limit]), fmt.Sprintf("%d more", len(items)-limit))
+	}
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
 }
 
 // Printable keeps text from elsewhere from steering a terminal. It blanks all

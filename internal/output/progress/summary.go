@@ -34,12 +34,14 @@ func WriteSummary(w io.Writer, dir string, run *results.Run) {
 		line("Cost", "%s of operation, not discounted", money(s.OperatingCostEUR))
 	}
 	describeOperation(line, run)
+	describeLimits(line, run)
 	line("Results", "%s", dir)
 	if s.Command != results.Simulate {
 		writeTable(w, capacityTable(run))
 		return
 	}
 	writeTable(w, yearTable(run))
+	fmt.Fprintln(w, "The margin is what a MW earned; the rent is the most that it could at these prices, without support.")
 	if len(run.DualChecks) > 0 {
 		writeTable(w, dualCheckTable(run.DualChecks))
 		fmt.Fprintf(w, "The step is %.4g MW. An exact rent lies between the two slopes; where nothing\n"+
@@ -61,6 +63,7 @@ func marketName(s *results.Summary) string {
 }
 
 var statusNotes = map[optimizer.Status]string{
+	optimizer.LocalOptimum:   "no cheaper plan was found nearby; the bound is central operation's",
 	optimizer.BoundsCrossed:  "a cut overstated a cost; this is the best plan that was evaluated",
 	optimizer.Stalled:        "the cuts lead to no new plan; this is the best that was evaluated",
 	optimizer.IterationLimit: "the best plan so far; run again with a higher limit to go on",
@@ -75,7 +78,11 @@ var boundNotes = map[optimizer.BoundKind]string{
 }
 
 func describeSolve(line lineFunc, s *results.Summary) {
-	line("Case", "%s, strategy %s, method %s", s.Case, s.Strategy, s.Method)
+	slopes, isInvestors := "", s.Strategy == optimizer.Investors
+	if s.Slopes != "" {
+		slopes = ", slopes " + string(s.Slopes)
+	}
+	line("Case", "%s, strategy %s, method %s%s", s.Case, s.Strategy, s.Method, slopes)
 	iterations := legible.Count(valueOf(s.Iterations), "iteration")
 	if warmUps := valueOf(s.Coupling).WarmUpIterations; warmUps > 0 {
 		iterations += fmt.Sprintf(" and %d of warm-up", warmUps)
@@ -83,8 +90,15 @@ func describeSolve(line lineFunc, s *results.Summary) {
 	line("Status", "%s after %s, %.1f s", s.Status, iterations, s.Seconds)
 	if s.Method == optimizer.Extensive && s.Stopped() {
 		line("", "the best plan so far; this method cannot resume, and starts again")
+	} else if isInvestors && s.Status == optimizer.Stalled {
+		line("", "the regret stays above --gap; this is the plan with the least")
 	} else if note := statusNotes[s.Status]; note != "" {
 		line("", "%s", note)
+	}
+	if s.RegretEUR != nil {
+		line("Regret", "%s, %s of the objective; 0 at an equilibrium", money(*s.RegretEUR), percent(valueOf(s.Regret)))
+	} else if isInvestors {
+		line("Regret", "not yet known")
 	}
 	if s.MarketWeight != nil {
 		line("Market", "%s, weight %.3g", marketName(s), *s.MarketWeight)
@@ -92,7 +106,12 @@ func describeSolve(line lineFunc, s *results.Summary) {
 		line("Market", "%s", marketName(s))
 	}
 	describeObjective(line, s)
-	line("Lower bound", "%s", bound(s.LowerBoundEUR, s.Gap, boundNotes[s.BoundKind]))
+	if s.AbovePlannerEUR != nil {
+		line("Planner", "its plan costs %s in this market, and this one %s", money(s.Planner.ObjectiveEUR), moreOrLess(*s.AbovePlannerEUR, valueOf(s.AbovePlanner)))
+	}
+	if !isInvestors || s.MarketCostEUR == nil {
+		line("Lower bound", "%s", bound(s.LowerBoundEUR, s.Gap, boundNotes[s.BoundKind]))
+	}
 	describeEstimate(line, s.Estimate)
 	c := s.Coupling
 	if c == nil || s.MarketCostEUR == nil {
@@ -102,17 +121,44 @@ func describeSolve(line lineFunc, s *results.Summary) {
 	if !c.CentralBoundIsProven {
 		worth = "no proof for this market"
 	}
-	line("Central", "bound %s", bound(c.CentralBoundEUR, c.CentralBoundGap, worth))
+	if s.Slopes != optimizer.MeasuredSlopes { // whose lower bound it is
+		line("Central", "bound %s", bound(c.CentralBoundEUR, c.CentralBoundGap, worth))
+	}
 	if c.MarketAboveCentral != nil {
-		line("Coupling", "the market's operation costs %s (%s) more than central", money(valueOf(c.MarketAboveCentralEUR)), percent(*c.MarketAboveCentral))
+		line("Coupling", "the market's operation costs %s than central", moreOrLess(valueOf(c.MarketAboveCentralEUR), *c.MarketAboveCentral))
 	}
 	switch {
+	case isInvestors || s.Slopes == optimizer.MeasuredSlopes:
+	case s.OverstatedEarlierRun():
+		line("Market cuts", "a cut overstated the cost of a plan that had been run before it")
 	case c.CutsChecked == 0:
 		line("Market cuts", "none was checked by a later run")
 	case c.CutsOverstated == 0:
 		line("Market cuts", "none of %d overstated a later run", c.CutsChecked)
 	default:
 		line("Market cuts", "%d of %d overstated a later run, by up to %s", c.CutsOverstated, c.CutsChecked, percent(c.WorstOverstatement))
+	}
+}
+
+func moreOrLess(eur, share float64) string {
+	if eur < 0 {
+		return fmt.Sprintf("%s (%s) less", money(-eur), percent(-share))
+	}
+	return fmt.Sprintf("%s (%s) more", money(eur), percent(share))
+}
+
+// describeLimits gives each limit that binds with what easing it would save.
+func describeLimits(line lineFunc, run *results.Run) {
+	if len(run.Limits) == 0 {
+		return
+	}
+	about := ""
+	if valueOf(run.Summary.LimitsGap) > 0 {
+		about = " about"
+	}
+	line("Limits", "these bind for the planner, and easing them would save%s:", about)
+	for _, limit := range results.DescribeLimits(run.Limits) {
+		line("", "%s", limit)
 	}
 }
 
@@ -249,13 +295,31 @@ func thinned(years []int) []int {
 }
 
 func yearTable(run *results.Run) [][]string {
-	rows := [][]string{{"Technology", "Capacity, MW", "Energy, MWh", "Curtailed, MWh"}}
+	rows := [][]string{{"Technology", "Capacity, MW", "Energy, MWh", "Curtailed, MWh", "Margin, EUR/MW", "Rent, EUR/MW"}}
 	for _, nodes := range byTechnology(run) {
 		var capacityMW, energyMWh, curtailedMWh float64
 		for _, n := range nodes {
 			capacityMW, energyMWh, curtailedMWh = capacityMW+n.CapacityMW, energyMWh+n.EnergyMWh, curtailedMWh+n.CurtailedMWh
 		}
-		rows = append(rows, []string{nodes[0].Technology, grouped(capacityMW, 1), grouped(energyMWh, 0), grouped(curtailedMWh, 0)})
+		// The mean is by capacity, or even if nothing is built.
+		mean := func(perMW func(results.NodeRow) float64) string {
+			eur := 0.0
+			for _, n := range nodes {
+				if capacityMW > 0 {
+					eur += perMW(n) * n.CapacityMW / capacityMW
+				} else {
+					eur += perMW(n) / float64(len(nodes))
+				}
+			}
+			if !results.IsFinite(eur) {
+				return "not recorded"
+			}
+			return grouped(eur, decimalsFor(eur))
+		}
+		rows = append(rows, []string{
+			nodes[0].Technology, grouped(capacityMW, 1), grouped(energyMWh, 0), grouped(curtailedMWh, 0),
+			mean(func(n results.NodeRow) float64 { return results.OrNaN(n.MarginEURPerMW) }), mean(func(n results.NodeRow) float64 { return n.RentEURPerMW }),
+		})
 	}
 	return rows
 }

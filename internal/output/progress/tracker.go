@@ -47,6 +47,9 @@ func (t *tracker) update(p optimizer.Progress, now time.Duration) {
 }
 
 func gapOf(i optimizer.Iteration) float64 {
+	if i.RegretEUR != nil { // which is what investors close
+		return *i.RegretEUR / math.Abs(i.UpperBoundEUR)
+	}
 	if i.UpperBoundEUR == i.LowerBoundEUR {
 		return 0
 	}
@@ -56,7 +59,7 @@ func gapOf(i optimizer.Iteration) float64 {
 // movingGap returns the gap that shows the pace. While the search splits
 // units, the best plan of whole ones stays far off, and the relaxed gap moves.
 func (t *tracker) movingGap(i optimizer.Iteration) (gap float64, isRelaxed bool) {
-	if i.LowerBoundEUR < i.RelaxedEUR && i.RelaxedEUR < i.UpperBoundEUR {
+	if i.RegretEUR == nil && i.LowerBoundEUR < i.RelaxedEUR && i.RelaxedEUR < i.UpperBoundEUR {
 		if gap := (i.RelaxedEUR - i.LowerBoundEUR) / math.Abs(i.RelaxedEUR); results.IsFinite(gap) && gap > t.goal.Gap {
 			return gap, true
 		}
@@ -82,7 +85,9 @@ func (t *tracker) fields(now time.Duration, running bool) []field {
 	case p.YearsDue == 0:
 		fields = append(fields, field{"working", 4})
 	}
-	if p.Last.Number > 0 {
+	if p.Last.RegretEUR != nil {
+		fields = append(fields, field{"regret " + percent(gapOf(p.Last)), 6})
+	} else if p.Last.Number > 0 {
 		fields = append(fields, boundFields(p.Last)...)
 		if gap, isRelaxed := t.movingGap(p.Last); isRelaxed {
 			fields = append(fields, field{percent(gap) + " with split units", 5})

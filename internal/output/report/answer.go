@@ -10,7 +10,7 @@ import (
 )
 
 // negligibleMW and negligibleMWh are what rounding in a solver may leave.
-const negligibleMW, negligibleMWh = 1e-6, 1e-3
+const negligibleMW, negligibleMWh = results.NegligibleMW, 1e-3
 
 // answer says in a few sentences what the run found.
 func (s *sortedRun) answer() []string {
@@ -28,17 +28,23 @@ func (s *sortedRun) answer() []string {
 	plan := "The plan"
 	if sum.Stopped() {
 		plan = "The best plan so far"
+	} else if sum.Strategy == optimizer.Investors {
+		plan = role(sum)
 	}
-	return []string{
+	return slices.DeleteFunc([]string{
 		fmt.Sprintf("%s costs %s over %s, discounted, %s.", plan, euros(*sum.ObjectiveEUR), s.span(), pricedBy(sum)),
+		plannerSentence(sum),
 		fmt.Sprintf("It builds %s. It retires %s.", largest(s.byTechnology(m, s.sized(builtMW))), largest(s.byTechnology(m, s.sized(retiredMW)))) + s.backstopNote(),
 		s.operationSentence(),
 		s.earningsSentence(),
-	}
+		limitsSentence(sum, s.Limits),
+	}, func(sentence string) bool { return sentence == "" })
 }
 
 // isMixed reports whether the objective draws on a market and on central operation.
-func isMixed(s *results.Summary) bool { return s.MarketCostEUR != nil && s.Strategy != optimizer.CP1 }
+func isMixed(s *results.Summary) bool {
+	return s.MarketCostEUR != nil && (s.Strategy == optimizer.CP2 || s.Strategy == optimizer.CP3)
+}
 
 // marketsOf is a short form of pricedBy.
 func marketsOf(s *results.Summary) string {
@@ -130,6 +136,9 @@ func (s *sortedRun) tiles() []tile {
 	if exactEUR := sum.ExactObjectiveEUR; exactEUR != nil {
 		tiles = append(tiles, numberTile("Exact objective", euros(*exactEUR), "over all scenarios"+premium, "exact_objective_eur", *exactEUR))
 	}
+	if sum.RegretEUR != nil {
+		tiles = append(tiles, numberTile("Regret", euros(*sum.RegretEUR), percent(results.OrNaN(sum.Regret))+" of the objective", "regret_eur", *sum.RegretEUR))
+	}
 	if sum.LowerBoundEUR != nil {
 		detail := fmt.Sprintf("%s, gap %s", sum.BoundKind, percent(results.OrNaN(sum.Gap)))
 		tiles = append(tiles, numberTile("Lower bound", euros(*sum.LowerBoundEUR), detail, "lower_bound_eur", *sum.LowerBoundEUR))
@@ -140,6 +149,9 @@ func (s *sortedRun) tiles() []tile {
 // trust says what the bound, or an evaluation's cost, is worth.
 func (s *sortedRun) trust() (title string, text []string) {
 	sum := &s.Summary
+	if sum.Strategy == optimizer.Investors {
+		return "What the equilibrium is worth", slices.Concat(regretWorth(sum), statusWorth(sum), couplingWorth(sum), marketWorth(sum.Market))
+	}
 	if sum.Command == results.Solve {
 		return "What the bound is worth", slices.Concat(boundWorth(sum), statusWorth(sum), couplingWorth(sum), marketWorth(sum.Market))
 	}
@@ -157,18 +169,31 @@ func (s *sortedRun) trust() (title string, text []string) {
 	return "What the cost is worth", append(text, marketWorth(sum.Market)...)
 }
 
+func regretWorth(s *results.Summary) []string {
+	if s.RegretEUR == nil {
+		return []string{"The regret is not known, so nothing says that investors would choose this plan."}
+	}
+	return []string{
+		fmt.Sprintf("The regret is %s, or %s of the cost. At an equilibrium it is 0: at the margins that the plan causes, no investor would build or retire anything else. "+
+			"There may be other equilibria.", euros(*s.RegretEUR), percent(results.OrNaN(s.Regret))),
+		"Investors minimise no cost, so the lower bound says only what a planner could save at most.",
+	}
+}
+
 func boundWorth(s *results.Summary) []string {
 	if s.LowerBoundEUR == nil {
 		return []string{"There is no lower bound yet, so nothing says how good this plan is."}
 	}
 	bound := euros(*s.LowerBoundEUR)
 	var text []string
-	switch s.BoundKind {
-	case optimizer.ProvenBound:
+	switch {
+	case s.BoundKind == optimizer.ProvenBound:
 		text = []string{fmt.Sprintf("The bound is proven: in this model no plan costs less than %s, so the best plan is at most %s cheaper than this one.",
 			bound, percent(max(0, results.OrNaN(s.Gap))))}
-	case optimizer.SampledBound:
+	case s.BoundKind == optimizer.SampledBound:
 		text = []string{fmt.Sprintf("The bound of %s is not proven: it rests on sampled scenarios, and another seed gives another.", bound)}
+	case s.Slopes == optimizer.MeasuredSlopes:
+		text = []string{fmt.Sprintf("The bound of %s is that of central operation, and is not proven for this market. A cheaper plan may exist.", bound)}
 	default:
 		text = []string{fmt.Sprintf("The bound of %s is heuristic, not proven: it rests on cuts from the market, which may overstate a cost. A cheaper plan may exist.", bound)}
 	}
@@ -183,7 +208,12 @@ func statusWorth(s *results.Summary) []string {
 	switch s.Status {
 	case optimizer.BoundsCrossed:
 		return []string{"The bounds crossed: a cut overstated the cost of the best plan, so the gap says nothing."}
+	case optimizer.LocalOptimum:
+		return []string{"The plan is a local optimum: the search found no cheaper one nearby. The bound is central operation's, which a market need not reach."}
 	case optimizer.Stalled:
+		if s.Strategy == optimizer.Investors {
+			return []string{"The search stalled above the regret that was asked for. This is the plan of least regret that it found."}
+		}
 		return []string{"The search stalled before the gap closed: the cuts led to no new plan."}
 	case optimizer.IterationLimit:
 		return []string{"The solve did not converge: it reached its iteration limit. " + resume}
@@ -202,7 +232,7 @@ func couplingWorth(s *results.Summary) []string {
 	}
 	var text []string
 	switch {
-	case c.CentralBoundEUR == nil || s.BoundKind == optimizer.ProvenBound:
+	case c.CentralBoundEUR == nil || s.BoundKind == optimizer.ProvenBound || s.Slopes == optimizer.MeasuredSlopes:
 	case c.CentralBoundIsProven:
 		text = append(text, fmt.Sprintf("Central operation proves that no plan costs less than %s, which is %s below the objective.",
 			euros(*c.CentralBoundEUR), percent(max(0, results.OrNaN(c.CentralBoundGap)))))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/lists"
+	"github.com/pgep-model/pgep/optimizer"
 )
 
 // maxIterations is how many iterations of a run are drawn.
@@ -77,10 +78,10 @@ func (s *sortedRun) convergenceSection() section {
 		bounds.Note += fmt.Sprintf(" %d of the iterations are drawn.", maxIterations)
 	}
 	text := fmt.Sprintf("The solve ended with status %s after %s.", sum.Status, count(len(s.Iterations), "iteration"))
-	text += couplingRecord(sum.Coupling)
+	text += couplingRecord(sum)
 	convergence := section{ID: "convergence", Name: "Bounds", Title: "How the search went", Text: []string{text}, Charts: []*chart{bounds}}
 	weights := lists.Map(spread(s.Iterations, maxIterations), func(r results.IterationRow) float64 { return results.OrNaN(r.MarketWeight) })
-	if slices.ContainsFunc(weights, results.IsFinite) {
+	if slices.ContainsFunc(weights, results.IsFinite) && sum.Slopes != optimizer.MeasuredSlopes {
 		rest := lists.Map(weights, func(w float64) float64 { return 1 - w })
 		bounds.Wide = false
 		convergence.Charts = append(convergence.Charts, &chart{
@@ -91,13 +92,23 @@ func (s *sortedRun) convergenceSection() section {
 			}}},
 		})
 	}
+	regrets := lists.Map(spread(s.Iterations, maxIterations), func(r results.IterationRow) float64 { return results.OrNaN(r.RegretEUR) })
+	if slices.ContainsFunc(regrets, results.IsFinite) {
+		convergence.Charts = []*chart{{ // investors close no gap between bounds
+			ID: "regret", Title: "Regret by iteration", File: "iterations.csv", Source: source, X: iterationAxis, Y: axis{Label: "Regret, discounted", Unit: "EUR"}, Wide: true,
+			Views: []view{{X: bounds.Views[0].X, Series: []series{{Name: "Latest regret", Colour: orange, Mark: line, Y: regrets}}}},
+		}}
+	}
 	return convergence
 }
 
-func couplingRecord(c *results.Coupling) string {
-	var text string
+func couplingRecord(s *results.Summary) string {
+	text, c := "", s.Coupling
 	if c != nil && c.WarmUpIterations > 0 {
 		text = fmt.Sprintf(" A warm-up of %s on central operation came first, and is not drawn.", count(c.WarmUpIterations, "iteration"))
+	}
+	if s.OverstatedEarlierRun() {
+		return text + " A market cut overstated the cost of a plan that had been run before it."
 	}
 	if c == nil || c.CutsChecked == 0 {
 		return text

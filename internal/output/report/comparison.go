@@ -66,6 +66,7 @@ func (c *comparison) page() *page {
 	p.Answer, p.Warnings = c.answer(), c.warnings()
 	p.TrustTitle, p.Trust = "What the comparison is worth", c.trust()
 	if len(c.finished) > 0 {
+		p.add(c.plansSection())
 		p.add(section{ID: "scenarios", Name: "Scenarios", Title: "What the scenarios cost", Charts: []*chart{c.scenarioChart()}})
 		p.add(c.sweepSection())
 		p.add(section{ID: "costs", Name: "Costs", Title: "What the runs cost", Charts: []*chart{c.objectiveChart(), c.costChart()}})
@@ -238,7 +239,7 @@ func (c *comparison) boundPanels() *chart {
 func (c *comparison) runTable() *table {
 	t := &table{
 		ID: "run-table", Title: count(len(c.all), "run"), TextColumns: 6, Folded: len(c.all) > maxBars,
-		Header: []string{"Run", "Case", "Strategy", "Market", "Status", "Bound", "Objective (EUR)", "Lower bound (EUR)", "Gap", "Iterations", "CO₂", "Lost load"},
+		Header: []string{"Run", "Case", "Strategy", "Market", "Status", "Bound", "Objective (EUR)", "Lower bound (EUR)", "Gap", "Regret", "Iterations", "CO₂", "Lost load"},
 		Note:   "Emissions and lost load are expected sums over all years, in the run's market. comparison.csv has every run at full precision.",
 	}
 	for _, d := range c.all[:min(len(c.all), maxRunRows)] {
@@ -248,7 +249,8 @@ func (c *comparison) runTable() *table {
 		}
 		t.Rows = append(t.Rows, []string{
 			row.Run, row.Case, cmp.Or(row.Strategy, row.Command), row.Market, row.Status, row.BoundKind, significant(results.OrNaN(row.ObjectiveEUR), moneyDigits),
-			significant(results.OrNaN(row.LowerBoundEUR), moneyDigits), percent(results.OrNaN(row.Gap)), iterations, mass(results.OrNaN(row.EmissionsT)), energy(results.OrNaN(row.LostLoadMWh)),
+			significant(results.OrNaN(row.LowerBoundEUR), moneyDigits), percent(results.OrNaN(row.Gap)), percent(results.OrNaN(row.Regret)), iterations,
+			mass(results.OrNaN(row.EmissionsT)), energy(results.OrNaN(row.LostLoadMWh)),
 		})
 	}
 	t.Note += shownOf(len(t.Rows), len(c.all))

@@ -25,10 +25,14 @@ func (c *comparison) answer() []string {
 		text = []string{fmt.Sprintf("The objective runs from %s (%s; %s) to %s (%s; %s), a difference of %s or %s.",
 			euros(low.costEUR()), low.Label, marketsOf(&low.summary), euros(high.costEUR()), high.Label, marketsOf(&high.summary),
 			euros(difference), percent(difference/math.Abs(low.costEUR())))}
+		if paidEUR := results.OrNaN(high.figures.CO2PaymentsEUR) - results.OrNaN(low.figures.CO2PaymentsEUR); paidEUR > 0.01*difference {
+			text[0] += fmt.Sprintf(" The dearer run pays %s more for CO₂, which is part of its cost.", euros(paidEUR))
+		}
 	}
 	if len(c.finished) > 1 {
 		text = append(text, c.capacitySentence())
 	}
+	text = append(text, c.limitsSentence()...)
 	if i := slices.IndexFunc(c.finished, func(d *digest) bool { return d.backstopNote != "" }); i >= 0 {
 		text = append(text, "Capacities are summed by technology."+c.finished[i].backstopNote)
 	}
@@ -51,6 +55,23 @@ func (c *comparison) capacitySentence() string {
 		return "In " + c.lastYear() + ", all plans hold the same capacity of each technology."
 	}
 	return fmt.Sprintf("In %s the plans differ most in %s: by %s, from %s to %s.", c.lastYear(), name, power(mostMW-leastMW), power(roundOff(leastMW)), power(mostMW))
+}
+
+// limitsSentence pools the limits of all solves.
+func (c *comparison) limitsSentence() []string {
+	solves := c.countIf(func(s *results.Summary) bool { return s.Command == results.Solve })
+	sought := c.countIf(func(s *results.Summary) bool { return s.LimitsGap != nil })
+	limits := slices.Concat(lists.Map(c.finished, func(d *digest) []results.LimitRow { return d.limits })...)
+	var text []string
+	if sought > 0 {
+		bound := lists.Filter(c.finished, func(d *digest) bool { return len(d.limits) > 0 })
+		gap := slices.Max(lists.Map(c.finished, func(d *digest) float64 { return results.OrZero(d.summary.LimitsGap) }))
+		text = append(text, wordLimits(limits, fmt.Sprintf(" in %d of %s", cmp.Or(len(bound), sought), count(solves, "solve")), gap))
+	}
+	if sought < solves {
+		text = append(text, fmt.Sprintf("Which limits bind is %s for %s.", notRecorded, count(solves-sought, "solve")))
+	}
+	return text
 }
 
 func (c *comparison) countIf(holds func(*results.Summary) bool) int {
@@ -117,11 +138,13 @@ func (c *comparison) precision() []string {
 
 // gaps leaves out crossed and missing bounds, which would pass for a gap of 0.
 func (c *comparison) gaps() string {
-	var gaps numbers
+	var gaps, regrets numbers
 	without := 0
 	for _, d := range c.finished {
 		switch s := &d.summary; {
 		case s.Command != results.Solve:
+		case s.Regret != nil:
+			regrets = append(regrets, *s.Regret)
 		case s.Gap == nil || s.Status == optimizer.BoundsCrossed:
 			without++
 		default:
@@ -131,6 +154,9 @@ func (c *comparison) gaps() string {
 	var text string
 	if len(gaps) > 0 {
 		text = fmt.Sprintf(" The widest gap is %s; a smaller difference may come from where a search stopped.", percent(slices.Max(gaps)))
+	}
+	if len(regrets) > 0 {
+		text += fmt.Sprintf(" Investors minimise no cost; their largest regret is %s, and there may be other equilibria.", percent(slices.Max(regrets)))
 	}
 	if without > 0 {
 		text += fmt.Sprintf(" In %s the bounds crossed or one is missing, so no gap says how good the plan is.", count(without, "solve"))

@@ -31,6 +31,8 @@ type digest struct {
 	lastMW                  map[string]float64 // by technology
 	emissionsT, lostLoadMWh float64            // over all years
 	costsEUR                numbers            // by costKinds
+	figures                 *results.Figures
+	limits                  []results.LimitRow
 	box                     numbers
 	backstopNote            string
 	settings                map[string]string // of the case, by key
@@ -98,7 +100,7 @@ func (d *digest) fill(s *sortedRun, detailed bool) {
 	d.summary, d.lastYear, d.box, d.backstopNote = s.Summary, s.lastYear(), boxOf(s.Scenarios), s.backstopNote()
 	d.readCase()
 	d.emissionsT, d.lostLoadMWh = s.expected(m, emissionsT).sum(), s.expected(m, lostLoadMWh).sum()
-	d.costsEUR = s.costsByKind(m)
+	d.costsEUR, d.figures, d.limits = s.costsByKind(m), s.Figures(), s.Limits
 	capacity := withData(s.byTechnology(m, s.sized(capacityMW)))
 	d.lastMW = make(map[string]float64, len(capacity))
 	for _, technology := range capacity {
@@ -147,6 +149,13 @@ type runRow struct {
 	Seconds          *float64 `csv:"seconds"`
 	EmissionsT       *float64 `csv:"emissions_t"`
 	LostLoadMWh      *float64 `csv:"lost_load_mwh"`
+	Regret           *float64 `csv:"regret"`
+	AbovePlannerEUR  *float64 `csv:"above_planner_eur"`
+	CO2PaymentsEUR   *float64 `csv:"co2_payments_eur"`
+	ConsumerCostEUR  *float64 `csv:"consumer_cost_eur"`
+	SupportEUR       *float64 `csv:"support_eur"`
+	LostLoadHours    *float64 `csv:"lost_load_hours_per_year"`
+	FirmMW           *float64 `csv:"firm_capacity_mw"`
 }
 
 func (d *digest) row() runRow {
@@ -155,11 +164,13 @@ func (d *digest) row() runRow {
 		Run: d.Label, Parameters: describe(d.Parameters, func(string) bool { return true }), Status: "failed",
 		Command: s.Command, Case: s.Case, Strategy: string(s.Strategy), Method: string(s.Method), Market: s.Market,
 		ObjectiveEUR: s.ObjectiveEUR, PlanCostEUR: s.PlanCostEUR, LowerBoundEUR: s.LowerBoundEUR,
-		BoundKind: string(s.BoundKind), Gap: s.Gap, Iterations: s.Iterations,
+		BoundKind: string(s.BoundKind), Gap: s.Gap, Iterations: s.Iterations, Regret: s.Regret, AbovePlannerEUR: s.AbovePlannerEUR,
 	}
 	if d.failure == "" {
 		row.Status = cmp.Or(string(s.Status), "done")
 		row.OperatingCostEUR, row.Seconds, row.EmissionsT, row.LostLoadMWh = &s.OperatingCostEUR, &s.Seconds, &d.emissionsT, &d.lostLoadMWh
+		f := d.figures
+		row.CO2PaymentsEUR, row.ConsumerCostEUR, row.SupportEUR, row.LostLoadHours, row.FirmMW = f.CO2PaymentsEUR, f.ConsumerCostEUR, f.SupportEUR, f.LostLoadHours, f.FirmMW
 	}
 	return row
 }

@@ -18,7 +18,14 @@ const breakEven = 0.005
 var plantCosts = append(slices.Clone(costKinds),
 	costKind{"Shadow price of the CO₂ cap", violet, func(n *results.NodeRow) float64 { return n.CO2ShadowCostEUR }})
 
-func incomeEUR(n *results.NodeRow) float64 { return n.RevenueEUR + n.PremiumEUR }
+// incomeEUR is sales less purchases, plus support. Taken from the margin, it is
+// adjusted for risk as that is.
+func incomeEUR(n *results.NodeRow) float64 {
+	if n.MarginEURPerMW == nil {
+		return n.RevenueEUR + n.PremiumEUR
+	}
+	return *n.MarginEURPerMW*n.CapacityMW + n.OperatingCostEUR + n.CO2ShadowCostEUR
+}
 
 func ownerCostEUR(n *results.NodeRow) float64 {
 	total := 0.0
@@ -35,8 +42,6 @@ func newShare(n *results.NodeRow) float64 {
 	}
 	return n.NewMW / n.CapacityMW
 }
-
-func newIncomeEUR(n *results.NodeRow) float64 { return newShare(n) * incomeEUR(n) }
 
 func newCostEUR(n *results.NodeRow) float64 {
 	return n.AnnuityEUR + newShare(n)*(n.FixedEUR+n.OperatingCostEUR+n.CO2ShadowCostEUR)
@@ -75,7 +80,13 @@ func (s *sortedRun) earningsSection() section {
 		c.Source = "Existing plants carry no annuity" // a saved chart has no other text
 	}
 	if s.expected(s.markets[0], lostLoadMWh).sum() >= negligibleMWh {
-		earnings.Text = append(earnings.Text, "Income includes hours of shortage, which are priced at the value of lost load. For plants that seldom run, a few such hours can decide the answer.")
+		earnings.Text = append(earnings.Text, "Income includes hours of shortage, which are priced at the value of lost load or at a market's price cap. For plants that seldom run, a few such hours can decide the answer.")
+	}
+	if s.costIn(s.Summary.Market).RiskPremiumEUR != 0 && len(s.Nodes) > 0 && s.Nodes[0].MarginEURPerMW != nil {
+		earnings.Text = append(earnings.Text, "The case is averse to risk, so income is adjusted until income less running costs is the margin at risk-adjusted probabilities.")
+	}
+	if s.Summary.PricesSupportPlan {
+		earnings.Text = append(earnings.Text, "Where a price is open, it is the one at which all that is built within its limits just earns its costs.")
 	}
 	if s.Summary.Market == central {
 		earnings.Text = append(earnings.Text, "These earnings are at central operation's marginal costs, not at a market's prices. "+
@@ -95,22 +106,49 @@ func (s *sortedRun) earningsChart() *chart {
 		perMW := func(value nodeValue) numbers { return ratio(s.totals(m.nodes, discounted(value)), standingMW) }
 		return append(withData(costBars(plantCosts, perMW)), series{Name: "Income", Colour: ink, Mark: point, Y: perMW(incomeEUR)})
 	})
-	c.Note = "A technology covers its costs if its diamond lies beyond its bar. Income is sales less purchases, plus premiums."
+	c.Note = "A technology covers its costs if its diamond lies beyond its bar. Income is sales less purchases, plus premiums and capacity payments."
 	return c
+}
+
+// An earning is an income against its cost. Open prices could add from lowEUR ≤ 0 to highEUR ≥ 0.
+type earning struct{ incomeEUR, lowEUR, highEUR, costEUR float64 }
+
+func (e *earning) add(n *results.NodeRow, share, costEUR float64) {
+	e.incomeEUR += n.Discount * share * incomeEUR(n)
+	e.lowEUR += n.Discount * share * n.CapacityMW * results.OrZero(n.OpenLowEURPerMW)
+	e.highEUR += n.Discount * share * n.CapacityMW * results.OrZero(n.OpenHighEURPerMW)
+	e.costEUR += n.Discount * costEUR
+}
+
+func (e earning) covers(addedEUR float64) bool {
+	return e.incomeEUR+addedEUR >= e.costEUR-breakEven*math.Abs(e.costEUR)
+}
+
+func (e earning) isShort() bool { return !e.covers(e.highEUR) }
+func (e earning) isOpen() bool  { return e.covers(e.highEUR) && !e.covers(e.lowEUR) }
+
+// word gives the income, or its range if open prices decide the verdict.
+func (e earning) word(number func(eur float64) string) string {
+	if e.isOpen() {
+		return number(e.incomeEUR+e.lowEUR) + " to " + number(e.incomeEUR+e.highEUR)
+	}
+	return number(e.incomeEUR)
+}
+
+func (e earning) share() string {
+	if e.costEUR <= 0 {
+		return notKnown
+	}
+	return e.word(func(eur float64) string { return grouped(100*eur/e.costEUR, 1) + "\u00a0%" })
 }
 
 // An account is a technology's discounted money over the horizon.
 type account struct {
-	name                           string
-	incomeEUR, premiumEUR, costEUR float64
-	newIncomeEUR, newCostEUR       float64
+	name       string
+	supportEUR float64
+	earning
+	built earning // of its new capacity alone
 }
-
-func covers(incomeEUR, costEUR float64) bool { return incomeEUR >= costEUR-breakEven*math.Abs(costEUR) }
-
-func (a account) isNew() bool      { return a.newCostEUR != 0 || a.newIncomeEUR != 0 }
-func (a account) isShort() bool    { return !covers(a.incomeEUR, a.costEUR) }
-func (a account) isNewShort() bool { return !covers(a.newIncomeEUR, a.newCostEUR) }
 
 // accounts leaves out technologies that neither earn nor cost.
 func (s *sortedRun) accounts(m marketRows) []account {
@@ -118,53 +156,71 @@ func (s *sortedRun) accounts(m marketRows) []account {
 	for _, n := range m.nodes {
 		a := &accounts[s.layerOf[n.Technology]]
 		a.name = n.Technology
-		a.incomeEUR += n.Discount * incomeEUR(n)
-		a.premiumEUR += n.Discount * n.PremiumEUR
-		a.costEUR += n.Discount * ownerCostEUR(n)
-		a.newIncomeEUR += n.Discount * newIncomeEUR(n)
-		a.newCostEUR += n.Discount * newCostEUR(n)
+		a.supportEUR += n.Discount * (n.PremiumEUR + results.OrZero(n.CapacityPaymentEUR))
+		a.add(n, 1, ownerCostEUR(n))
+		a.built.add(n, newShare(n), newCostEUR(n))
 	}
 	return slices.DeleteFunc(accounts, func(a account) bool { return a.incomeEUR == 0 && a.costEUR == 0 })
+}
+
+// namedAccounts is how many technologies a sentence lists.
+const namedAccounts = 12
+
+// openSentence follows a verdict, and gives the range of those that have none.
+func openSentence(opening string, accounts []account, of func(account) earning) string {
+	open := lists.Filter(accounts, func(a account) bool { return of(a).isOpen() })
+	if len(open) == 0 {
+		return ""
+	}
+	return " " + opening + " " + list(lists.Map(open, func(a account) string { return a.name + " (" + of(a).share() + " of its costs)" }), namedAccounts) + "."
+}
+
+func (s *sortedRun) openVerdict(accounts []account) string {
+	return openSentence("Hours whose price is open within a range decide it for", accounts, func(a account) earning { return a.earning })
 }
 
 // earningsSentence is the verdict in brief, for the top of the page.
 func (s *sortedRun) earningsSentence() string {
 	accounts := s.accounts(s.markets[0])
-	return fmt.Sprintf("Income in %s covers the costs of %d of %d technologies; existing plants carry no annuity.",
-		marketName(s.Summary.Market), len(accounts)-len(lists.Filter(accounts, account.isShort)), len(accounts))
+	covered, open, certainly := lists.Filter(accounts, func(a account) bool { return a.covers(a.lowEUR) }), s.openVerdict(accounts), ""
+	if open != "" {
+		certainly = "at least "
+	}
+	if open != "" && len(covered) == 0 {
+		return fmt.Sprintf("In %s, no technology is sure to cover its costs.%s", marketName(s.Summary.Market), open)
+	}
+	return fmt.Sprintf("Income in %s covers the costs of %s%d of %d technologies; existing plants carry no annuity.%s",
+		marketName(s.Summary.Market), certainly, len(covered), len(accounts), open)
 }
 
 func (s *sortedRun) verdict() string {
-	accounts := s.accounts(s.markets[0])
-	short, builtShort := lists.Filter(accounts, account.isShort), lists.Filter(accounts, account.isNewShort)
-	const named = 12
-	name := func(a account) string { return a.name }
-	text := fmt.Sprintf("In %s, every technology covers its costs over %s.", marketName(s.Summary.Market), s.span())
+	accounts, market := s.accounts(s.markets[0]), marketName(s.Summary.Market)
+	short, builtShort := lists.Filter(accounts, account.isShort), lists.Filter(accounts, func(a account) bool { return a.built.isShort() })
+	names := func(accounts []account) string {
+		return list(lists.Map(accounts, func(a account) string { return a.name }), namedAccounts)
+	}
+	text, open := fmt.Sprintf("In %s, every technology covers its costs over %s.", market, s.span()), s.openVerdict(accounts)
 	if len(short) > 0 {
-		text = fmt.Sprintf("In %s, income over %s falls short of the costs for %d of %d technologies: %s.",
-			marketName(s.Summary.Market), s.span(), len(short), len(accounts), list(lists.Map(short, name), named))
+		text = fmt.Sprintf("In %s, income over %s falls short of the costs for %d of %d technologies: %s.", market, s.span(), len(short), len(accounts), names(short))
+	} else if open != "" {
+		text = fmt.Sprintf("In %s, every technology may cover its costs over %s.", market, s.span())
 	}
-	switch {
+	builtOpen := openSentence("For new capacity alone, open prices decide it for", accounts, func(a account) earning { return a.built })
+	switch text += open; {
 	case len(builtShort) > 0:
-		return text + " Taken alone, new capacity falls short for " + list(lists.Map(builtShort, name), named) + "."
-	case slices.ContainsFunc(accounts, account.isNew):
-		return text + " Each technology's new capacity covers its costs, annuity included."
+		text += " Taken alone, new capacity falls short for " + names(builtShort) + "."
+	case builtOpen == "" && slices.ContainsFunc(accounts, func(a account) bool { return a.built != earning{} }):
+		text += " Each technology's new capacity covers its costs, annuity included."
 	}
-	return text
+	return text + builtOpen
 }
 
 func (s *sortedRun) earningsTable(m marketRows) *table {
 	t := &table{
 		ID: "earnings-" + m.name, Title: "Discounted earnings in " + marketName(m.name) + ", " + s.span(), TextColumns: 2,
-		Header: []string{"Technology", "Covers its costs", "Income", "Of it premiums", "Costs", "Profit", "Income ÷ costs", "New capacity alone"},
+		Header: []string{"Technology", "Covers its costs", "Income", "Of it support", "Costs", "Profit", "Income ÷ costs", "New capacity alone"},
 		Note: fmt.Sprintf("Falling short by up to %g %% counts as covering the costs. ", 100*breakEven) +
 			"The last column is income ÷ costs, annuity included, of what the plan builds.",
-	}
-	share := func(incomeEUR, costEUR float64) string {
-		if costEUR <= 0 {
-			return notKnown
-		}
-		return grouped(100*incomeEUR/costEUR, 1) + "\u00a0%"
 	}
 	accounts := s.accounts(m)
 	if len(accounts) > maxTechnologyRows {
@@ -174,20 +230,18 @@ func (s *sortedRun) earningsTable(m marketRows) *table {
 	for _, a := range accounts {
 		largestEUR = max(largestEUR, math.Abs(a.costEUR))
 	}
-	unitEUR, decimals, unit := 1.0, decimalsFor(largestEUR), " (EUR)"
-	if largestEUR >= 1e8 {
-		unitEUR, decimals, unit = 1e6, 1, " (million EUR)"
-	}
-	t.Title += unit
-	money := func(eur float64) string { return grouped(eur/unitEUR, decimals) }
+	money, unit := moneyColumn(largestEUR)
+	t.Title += " (" + unit + ")"
 	for _, a := range accounts {
 		answer := "yes"
 		if a.isShort() {
 			answer = "no"
+		} else if a.isOpen() {
+			answer = "open"
 		}
 		t.Rows = append(t.Rows, []string{
-			a.name, answer, money(a.incomeEUR), money(a.premiumEUR), money(a.costEUR), money(a.incomeEUR - a.costEUR),
-			share(a.incomeEUR, a.costEUR), share(a.newIncomeEUR, a.newCostEUR),
+			a.name, answer, a.word(money), money(a.supportEUR), money(a.costEUR), a.word(func(eur float64) string { return money(eur - a.costEUR) }),
+			a.share(), a.built.share(),
 		})
 	}
 	return t

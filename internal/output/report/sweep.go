@@ -162,6 +162,21 @@ func (c *comparison) sweptCapacityChart(id string, s *sweep) *chart {
 	return figure
 }
 
+var sumAxis = axis{Label: "Sum of all years, discounted", Unit: "EUR"}
+
+// sweptFigures are drawn unless they are 0 or unknown in all runs.
+var sweptFigures = []struct {
+	id, name string
+	y        axis
+	of       func(*results.Figures) *float64
+}{
+	{"co2-payments", "CO₂ payments", sumAxis, func(f *results.Figures) *float64 { return f.CO2PaymentsEUR }},
+	{"consumer-cost", "Consumer cost", sumAxis, func(f *results.Figures) *float64 { return f.ConsumerCostEUR }},
+	{"support", "Support", sumAxis, func(f *results.Figures) *float64 { return f.SupportEUR }},
+	{"lost-load-hours", "Hours with lost load", axis{Label: "Mean of the years", Unit: "h"}, func(f *results.Figures) *float64 { return f.LostLoadHours }},
+	{"firm", "Firm capacity", axis{Label: "Capacity in the last year", Unit: "MW", Free: true}, func(f *results.Figures) *float64 { return f.FirmMW }},
+}
+
 func (c *comparison) sweepSection() section {
 	swept := section{ID: "sweep", Name: "Sweep", Title: "What the parameters change"}
 	if len(c.swept) > maxSwept {
@@ -173,6 +188,12 @@ func (c *comparison) sweepSection() section {
 			s.lineChart(id+"objective", "Objective", boundAxis, (*digest).costEUR),
 			s.lineChart(id+"emissions", "CO₂ emissions", axis{Label: "Emissions of all years", Unit: "t"}, func(d *digest) float64 { return d.emissionsT }),
 			c.sweptCapacityChart(id+"capacity", s))
+		for _, f := range sweptFigures {
+			value := func(d *digest) float64 { return results.OrNaN(f.of(d.figures)) }
+			if len(withData([]series{{Y: lists.Map(c.finished, value)}})) > 0 {
+				swept.Charts = append(swept.Charts, s.lineChart(id+f.id, f.name, f.y, value))
+			}
+		}
 	}
 	for _, figure := range swept.Charts {
 		figure.Source = c.source()

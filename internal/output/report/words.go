@@ -1,10 +1,7 @@
 package report
 
 import (
-	"fmt"
 	"math"
-	"slices"
-	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/internal/output/results"
@@ -30,6 +27,14 @@ func significant(x float64, digits int) string { return grouped(x, legible.Decim
 const moneyDigits = 4
 
 func decimalsFor(largestEUR float64) int { return legible.Decimals(largestEUR, moneyDigits) }
+
+// moneyColumn words sums in one unit, which suits the largest.
+func moneyColumn(largestEUR float64) (word func(eur float64) string, unit string) {
+	if largestEUR >= 1e8 {
+		return func(eur float64) string { return grouped(eur/1e6, 1) }, "million EUR"
+	}
+	return func(eur float64) string { return grouped(eur, decimalsFor(largestEUR)) }, "EUR"
+}
 
 // scaled picks among units that are each a thousand times the one before.
 func scaled(x float64, digits int, units ...string) string {
@@ -62,16 +67,7 @@ func percent(share float64) string {
 
 func count(n int, noun string) string { return legible.Count(n, noun) }
 
-// list joins at most limit items as a sentence does.
-func list(items []string, limit int) string {
-	if len(items) > limit {
-		items = append(slices.Clone(items[:limit]), fmt.Sprintf("%d more", len(items)-limit))
-	}
-	if len(items) < 2 {
-		return strings.Join(items, "")
-	}
-	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
-}
+func list(items []string, limit int) string { return legible.List(items, limit) }
 
 // marketName fits after "in".
 func marketName(market string) string {

@@ -42,7 +42,7 @@ func share(part, whole float64) *float64 {
 func FromSolve(c *system.Case, options optimizer.Options, result *optimizer.Result) *Run {
 	r := newRun(Solve, c, "central")
 	s := &r.Summary
-	s.Strategy, s.Method, s.Status = options.Strategy, options.Method, result.Status
+	s.Strategy, s.Method, s.Slopes, s.Status = options.Strategy, options.Method, options.SlopesInUse(), result.Status
 	s.ObjectiveEUR, s.PlanCostEUR = new(result.ObjectiveEUR), new(result.PlanCostEUR)
 	s.OperatingCostEUR = result.ObjectiveEUR - result.PlanCostEUR
 	upperEUR := result.ObjectiveEUR
@@ -65,6 +65,21 @@ func FromSolve(c *system.Case, options optimizer.Options, result *optimizer.Resu
 		s.CentralCostEUR = new(result.Central.OperatingCostEUR)
 		r.addEvaluation(c, result.Plan, result.Central)
 	}
+	if s.RegretEUR = known(OrNaN(result.RegretEUR)); s.RegretEUR != nil {
+		s.Regret = share(*s.RegretEUR, result.ObjectiveEUR)
+	}
+	if planner := result.Planner; planner != nil && result.Market != nil {
+		s.Planner = FromEvaluation(c, planner.Plan, planner.Market).Figures()
+		aboveEUR := result.Market.ObjectiveEUR - planner.Market.ObjectiveEUR
+		s.AbovePlannerEUR, s.AbovePlanner = &aboveEUR, share(aboveEUR, planner.Market.ObjectiveEUR)
+	}
+	if s.PricesSupportPlan = result.PricesSupportPlan; !s.Stopped() {
+		s.LimitsGap = known(result.LimitsGap)
+	}
+	for _, limit := range result.Limits {
+		r.Limits = append(r.Limits, limitRow(limit))
+	}
+	r.warnOfLostLoad(c)
 	r.Plan = planRows(c, result.Plan)
 	for _, iteration := range result.Iterations {
 		r.Iterations = append(r.Iterations, iterationRow(iteration, options.Strategy))
@@ -114,7 +129,7 @@ func planRows(c *system.Case, plan *system.Plan) []PlanRow {
 func iterationRow(i optimizer.Iteration, strategy optimizer.Strategy) IterationRow {
 	row := IterationRow{
 		Iteration: i.Number, LowerBoundEUR: known(i.LowerBoundEUR), UpperBoundEUR: known(i.UpperBoundEUR),
-		Seconds: i.Seconds, BoundKind: string(i.BoundKind), RelaxedEUR: known(i.RelaxedEUR),
+		Seconds: i.Seconds, BoundKind: string(i.BoundKind), RelaxedEUR: known(i.RelaxedEUR), RegretEUR: known(OrNaN(i.RegretEUR)),
 	}
 	if strategy != optimizer.DD {
 		row.MarketRuns, row.Models = &i.MarketRuns, &i.Models
@@ -132,10 +147,11 @@ func FromEvaluation(c *system.Case, plan *system.Plan, e *optimizer.Evaluation) 
 	s.ObjectiveEUR, s.PlanCostEUR, s.OperatingCostEUR = new(e.ObjectiveEUR), new(e.PlanCostEUR), e.OperatingCostEUR
 	s.Estimate, s.MarketRuns = estimateOf(e.Estimate), e.MarketRuns
 	r.addEvaluation(c, plan, e)
+	r.warnOfLostLoad(c)
 	if len(e.Scenarios) > 0 {
 		r.Scenarios = sampledScenarios(c, e)
 		s.ExactObjectiveEUR, s.WithoutRiskPremium = e.ExactObjectiveEUR, c.Risk.CVaRWeight > 0
-		s.Warnings = sampleWarnings(s, e.Estimate)
+		s.Warnings = append(s.Warnings, sampleWarnings(s, e.Estimate)...)
 		return r
 	}
 	for i, o := range r.Outcomes {
@@ -185,11 +201,12 @@ func FromSimulation(c *system.Case, plan *system.Plan, t, outcome int, market st
 	s := &r.Summary
 	s.Year, s.Outcome, s.OperatingCostEUR = c.FirstYear+t, c.Outcomes[t][outcome].Name, result.Operation.CostEUR
 	outcomes := make([]optimizer.YearResult, len(c.Outcomes[t]))
-	result.Probability = 1
+	result.Probability, result.RiskWeight = 1, 1
 	outcomes[outcome] = result
 	r.addYear(c, plan, t, market, 1, outcomes)
+	r.warnOfLostLoad(c)
 	for _, n := range r.Nodes {
-		r.Duals = append(r.Duals, DualRow{n.Node, n.CapacityMW, n.EnergyMWh, n.RentEURPerMW, n.Technology, market})
+		r.Duals = append(r.Duals, DualRow{n.Node, n.CapacityMW, n.EnergyMWh, n.RentEURPerMW, n.Technology, market, n.MarginEURPerMW})
 	}
 	r.DualChecks = checks
 	for _, check := range checks {

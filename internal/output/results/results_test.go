@@ -40,7 +40,7 @@ func evaluate(t testing.TB, c *system.Case) *optimizer.Evaluation {
 			if err != nil {
 				t.Fatal(err)
 			}
-			e.Years[year] = append(e.Years[year], optimizer.YearResult{Probability: outcome.Probability, Operation: operation})
+			e.Years[year] = append(e.Years[year], optimizer.YearResult{Probability: outcome.Probability, RiskWeight: outcome.Probability, Operation: operation})
 			e.OperatingCostEUR += c.Discount(year) * outcome.Probability * operation.CostEUR
 		}
 	}
@@ -82,7 +82,9 @@ func TestRunsReadBackAsWritten(t *testing.T) {
 	solved := &optimizer.Result{
 		Status: optimizer.Stalled, Plan: c.NewPlan(), Market: e, Central: &central, ObjectiveEUR: e.ObjectiveEUR,
 		LowerBoundEUR: math.Inf(-1), Coupling: &optimizer.Coupling{CentralBoundEUR: math.Inf(-1)},
-		Iterations: []optimizer.Iteration{{Number: 1, LowerBoundEUR: 1e-7, UpperBoundEUR: math.Inf(1), RelaxedEUR: math.NaN(), Models: "market"}},
+		Iterations: []optimizer.Iteration{{Number: 1, LowerBoundEUR: 1e-7, UpperBoundEUR: math.Inf(1), RelaxedEUR: math.NaN(), Models: "market", RegretEUR: new(2.0)}},
+		Limits:     []optimizer.Limit{{Name: "max_build_mw", Subject: "=1+1", ShadowEUR: 3}, {Name: co2Cap, Year: 2030, ShadowEUR: 4}},
+		RegretEUR:  new(2.0), Planner: &optimizer.Planner{Plan: c.NewPlan(), Market: e},
 	}
 	for _, format := range []HourlyFormat{Parquet, Arrow} {
 		for _, run := range []*Run{

@@ -20,6 +20,16 @@ type IterationRow struct {
 	MarketRuns    *int     `csv:"market_runs,optional"`
 	Models        *string  `csv:"models,optional"`
 	MarketWeight  *float64 `csv:"market_weight,optional"`
+	RegretEUR     *float64 `csv:"regret_eur,optional"`
+}
+
+// A LimitRow is a limit that binds; see optimizer.Limit. Year is nil for a
+// limit of the whole horizon.
+type LimitRow struct {
+	Limit     string  `csv:"limit"`
+	Subject   string  `csv:"subject"`
+	Year      *int    `csv:"year"`
+	ShadowEUR float64 `csv:"shadow_eur"`
 }
 
 // A ScenarioRow is a sampled path through all years or, in an exact
@@ -41,7 +51,7 @@ type ScenarioRow struct {
 const NoZone = "(no zone)"
 
 // A NodeRow holds a node's year in one market, expected over the outcomes and
-// not discounted.
+// not discounted. Here and in an OutcomeRow, the first release lacks the pointers.
 type NodeRow struct {
 	Market           string  `csv:"market"`
 	Node             string  `csv:"node"`
@@ -69,24 +79,37 @@ type NodeRow struct {
 	RentEURPerMW     float64 `csv:"rent_eur_per_mw"`
 	// NewMW is the part of CapacityMW that the plan built, which alone pays an annuity.
 	NewMW float64 `csv:"new_capacity_mw"`
+	// MarginEURPerMW weighs the outcomes by their risk weights. MissingEURPerMW
+	// is the annuities and fixed cost of a MW less that margin.
+	MarginEURPerMW  *float64 `csv:"margin_eur_per_mw,optional"`
+	MissingEURPerMW *float64 `csv:"missing_eur_per_mw,optional"`
+	// OpenLowEURPerMW ≤ 0 ≤ OpenHighEURPerMW are what open prices could add to the margin.
+	OpenLowEURPerMW    *float64 `csv:"open_low_eur_per_mw,optional"`
+	OpenHighEURPerMW   *float64 `csv:"open_high_eur_per_mw,optional"`
+	CapacityPaymentEUR *float64 `csv:"capacity_payment_eur,optional"`
+	FirmMW             *float64 `csv:"firm_capacity_mw,optional"`
 }
 
 // An OutcomeRow holds one outcome of one year in one market, not discounted.
 type OutcomeRow struct {
-	Market             string  `csv:"market"`
-	Year               int     `csv:"year"`
-	Outcome            string  `csv:"outcome"`
-	Probability        float64 `csv:"probability"`
-	Discount           float64 `csv:"discount_factor"`
-	OperatingCostEUR   float64 `csv:"operating_cost_eur"` // with lost load
-	DemandMWh          float64 `csv:"demand_mwh"`
-	MeanPriceEURPerMWh float64 `csv:"mean_price_eur_per_mwh"`
-	LostLoadMWh        float64 `csv:"lost_load_mwh"`
-	LostLoadCostEUR    float64 `csv:"lost_load_cost_eur"`
-	EmissionsT         float64 `csv:"emissions_t"`
-	CO2EURPerT         float64 `csv:"co2_price_eur_per_t"`
-	CO2ShadowEURPerT   float64 `csv:"co2_shadow_eur_per_t"`
-	CO2ExcessT         float64 `csv:"co2_excess_t"`
+	Market             string   `csv:"market"`
+	Year               int      `csv:"year"`
+	Outcome            string   `csv:"outcome"`
+	Probability        float64  `csv:"probability"`
+	Discount           float64  `csv:"discount_factor"`
+	OperatingCostEUR   float64  `csv:"operating_cost_eur"` // with lost load
+	DemandMWh          float64  `csv:"demand_mwh"`
+	MeanPriceEURPerMWh float64  `csv:"mean_price_eur_per_mwh"`
+	LostLoadMWh        float64  `csv:"lost_load_mwh"`
+	LostLoadCostEUR    float64  `csv:"lost_load_cost_eur"`
+	EmissionsT         float64  `csv:"emissions_t"`
+	CO2EURPerT         float64  `csv:"co2_price_eur_per_t"`
+	CO2ShadowEURPerT   float64  `csv:"co2_shadow_eur_per_t"`
+	CO2ExcessT         float64  `csv:"co2_excess_t"`
+	LostLoadHours      *float64 `csv:"lost_load_hours,optional"`
+	CO2PaymentsEUR     *float64 `csv:"co2_payments_eur,optional"`
+	ConsumerCostEUR    *float64 `csv:"consumer_cost_eur,optional"`
+	SupportEUR         *float64 `csv:"support_eur,optional"`
 }
 
 // A DurationRow is a point of a price duration curve: the price is at least
@@ -101,12 +124,13 @@ type DurationRow struct {
 
 // A DualRow is a row of duals.csv.
 type DualRow struct {
-	Node         string  `csv:"node"`
-	CapacityMW   float64 `csv:"capacity_mw"`
-	EnergyMWh    float64 `csv:"energy_mwh"`
-	RentEURPerMW float64 `csv:"rent_eur_per_mw"`
-	Technology   string  `csv:"technology"`
-	Market       string  `csv:"market"`
+	Node           string   `csv:"node"`
+	CapacityMW     float64  `csv:"capacity_mw"`
+	EnergyMWh      float64  `csv:"energy_mwh"`
+	RentEURPerMW   float64  `csv:"rent_eur_per_mw"`
+	Technology     string   `csv:"technology"`
+	Market         string   `csv:"market"`
+	MarginEURPerMW *float64 `csv:"margin_eur_per_mw,optional"`
 }
 
 // A DualCheckRow compares the rent of a technology with what a step in its

@@ -32,6 +32,7 @@ const (
 	SummaryFile    = "result.json"
 	PlanFile       = "plan.csv"
 	MPSFile        = "problem.mps"
+	LimitsFile     = "limits.csv" // which the first release did not write
 	iterationsFile = "iterations.csv"
 	scenariosFile  = "scenarios.csv"
 	nodesFile      = "node_years.csv"
@@ -51,6 +52,7 @@ type Run struct {
 
 	Plan       []PlanRow      // solve
 	Iterations []IterationRow // solve
+	Limits     []LimitRow     // solve
 	Scenarios  []ScenarioRow  // evaluate
 	Duals      []DualRow      // simulate
 	DualChecks []DualCheckRow // simulate --check-duals
@@ -84,7 +86,7 @@ func (r *Run) tables(layout Layout) []table {
 	}
 	switch layout.Command {
 	case Solve:
-		tables = append(tables, tableOf(PlanFile, &r.Plan), tableOf(iterationsFile, &r.Iterations))
+		tables = append(tables, tableOf(PlanFile, &r.Plan), tableOf(iterationsFile, &r.Iterations), tableOf(LimitsFile, &r.Limits))
 	case Evaluate:
 		tables = append(tables, tableOf(scenariosFile, &r.Scenarios))
 	case Simulate:
@@ -158,6 +160,9 @@ func ReadTables(dir string) (*Run, error) {
 	}
 	run := &Run{Summary: *summary}
 	for _, t := range run.tables(summary.layout()) {
+		if t.Name == LimitsFile && summary.LimitsGap == nil {
+			continue
+		}
 		if err := readFile(dir, t.Name, func(f *os.File) error { return t.read(f) }); err != nil {
 			return nil, err
 		}

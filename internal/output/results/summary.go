@@ -15,6 +15,7 @@ type Summary struct {
 
 	Strategy optimizer.Strategy `json:"strategy,omitempty"`
 	Method   optimizer.Method   `json:"method,omitempty"`
+	Slopes   optimizer.Slopes   `json:"slopes,omitempty"`
 	Status   optimizer.Status   `json:"status,omitempty"`
 	Year     int                `json:"year,omitempty"`
 	Outcome  string             `json:"outcome,omitempty"`
@@ -41,6 +42,17 @@ type Summary struct {
 	Iterations *int      `json:"iterations,omitempty"`
 	Estimate   *Estimate `json:"estimate,omitempty"`
 	Coupling   *Coupling `json:"coupling,omitempty"`
+	// Regret is RegretEUR as a share of the objective; see optimizer.Result.
+	RegretEUR *float64 `json:"regret_eur,omitempty"`
+	Regret    *float64 `json:"regret,omitempty"`
+	// Planner is the plan of strategy dd in Market. This plan costs AbovePlannerEUR
+	// more there, which is the share AbovePlanner of the planner's cost.
+	Planner         *Figures `json:"planner,omitempty"`
+	AbovePlannerEUR *float64 `json:"above_planner_eur,omitempty"`
+	AbovePlanner    *float64 `json:"above_planner,omitempty"`
+	// LimitsGap is set if the limits that bind were sought; see optimizer.Result.
+	LimitsGap         *float64 `json:"limits_gap,omitempty"`
+	PricesSupportPlan bool     `json:"prices_support_plan,omitempty"`
 	// Costs prices the plan in each market of the tables.
 	Costs []Cost `json:"costs,omitempty"`
 	// WorstDualDeviation is the largest deviation_share of the dual check.
@@ -104,6 +116,12 @@ type Versions struct {
 // that running it again may get further.
 func (s *Summary) Stopped() bool {
 	return s.Status == optimizer.IterationLimit || s.Status == optimizer.TimeLimit || s.Status == optimizer.Interrupted
+}
+
+// OverstatedEarlierRun reports whether the bounds crossed although no cut overstated
+// a later run, which is all that Coupling counts.
+func (s *Summary) OverstatedEarlierRun() bool {
+	return s.Status == optimizer.BoundsCrossed && s.Coupling != nil && s.Coupling.CutsChecked > 0 && s.Coupling.CutsOverstated == 0
 }
 
 func (s *Summary) layout() Layout {

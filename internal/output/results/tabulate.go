@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/margin"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )
@@ -27,17 +29,19 @@ func (r *Run) addEvaluation(c *system.Case, plan *system.Plan, e *optimizer.Eval
 // addYear adds the rows of year t. It skips outcomes without an Operation.
 func (r *Run) addYear(c *system.Case, plan *system.Plan, t int, market string, discount float64, outcomes []optimizer.YearResult) {
 	nodes := nodeRows(c, plan, t, market, discount)
+	capacityMW := lists.Map(nodes, func(n NodeRow) float64 { return n.CapacityMW })
+	paymentsEUR := total(nodes, func(n NodeRow) float64 { return *n.CapacityPaymentEUR })
 	hasHours := false
 	for k, result := range outcomes {
 		operation := result.Operation
 		if operation == nil {
 			continue
 		}
-		year := c.Year(t, k, nil)
-		for i := range nodes {
-			nodes[i].addOutcome(year, i, result)
+		year := c.Year(t, k, capacityMW)
+		for i, marginEURPerMW := range margins(*year, market, result) {
+			nodes[i].addOutcome(year, i, result, marginEURPerMW)
 		}
-		r.Outcomes = append(r.Outcomes, outcomeRow(year, market, discount, result))
+		r.Outcomes = append(r.Outcomes, outcomeRow(year, market, discount, result, paymentsEUR))
 		r.Durations = appendDurations(r.Durations, year, market, operation.PriceEURPerMWh)
 		if !hasHours && len(operation.Technologies) > 0 {
 			hasHours = true
@@ -50,6 +54,15 @@ func (r *Run) addYear(c *system.Case, plan *system.Plan, t int, market string, d
 	r.Nodes = append(r.Nodes, nodes...)
 }
 
+// margins charges the shadow price of a CO2 cap, which investors pay.
+func margins(year system.Year, market string, result optimizer.YearResult) []float64 {
+	year.CO2EURPerT += result.CO2ShadowEURPerT
+	if market == "central" {
+		return margin.Central(&year, result.Operation)
+	}
+	return margin.Of(&year, result.Operation)
+}
+
 // nodeRows returns what the plan alone decides.
 func nodeRows(c *system.Case, plan *system.Plan, t int, market string, discount float64) []NodeRow {
 	capacityMW, costs := c.CapacityMW(plan, t), c.NodeCosts(plan, t)
@@ -57,18 +70,24 @@ func nodeRows(c *system.Case, plan *system.Plan, t int, market string, discount 
 	rows := make([]NodeRow, len(c.Nodes))
 	for i := range rows {
 		n := &c.Nodes[i]
+		paymentEURPerMW, costEURPerMW := n.CapacityPaymentEURPerMW.At(t), n.AnnuityEURPerMW.At(t)+n.FixedEURPerMW.At(t)
+		if capacityMW[i] > 0 {
+			costEURPerMW = (costs[i].AnnuityEUR + costs[i].FixedEUR) / capacityMW[i]
+		}
 		rows[i] = NodeRow{
 			Market: market, Node: n.Name, Technology: n.Technology, Zone: cmp.Or(n.Zone, NoZone), Year: c.FirstYear + t, Discount: discount,
 			CapacityMW: capacityMW[i], BuiltMW: plan.BuiltMW[t][i], RetiredMW: plan.RetiredMW[t][i],
 			StorageMWh: capacityMW[i] * n.Storage.Hours, NewMW: max(0, capacityMW[i]-existingMW[i]),
 			AnnuityEUR: costs[i].AnnuityEUR, FixedEUR: costs[i].FixedEUR, RetireEUR: costs[i].RetireEUR,
+			MarginEURPerMW: &paymentEURPerMW, MissingEURPerMW: new(costEURPerMW - paymentEURPerMW), OpenLowEURPerMW: new(0.0), OpenHighEURPerMW: new(0.0),
+			CapacityPaymentEUR: new(paymentEURPerMW * capacityMW[i]), FirmMW: new(n.FirmShare * capacityMW[i]),
 		}
 	}
 	return rows
 }
 
 // addOutcome adds what plant i did in one outcome, by its probability.
-func (row *NodeRow) addOutcome(year *system.Year, i int, result optimizer.YearResult) {
+func (row *NodeRow) addOutcome(year *system.Year, i int, result optimizer.YearResult, marginEURPerMW float64) {
 	p, plant := result.Probability, &result.Operation.Plants[i]
 	emissionsT := plant.EnergyMWh * year.Plants[i].CO2TPerMWh()
 	row.OperatingCostEUR += p * plant.EnergyMWh * year.CostEURPerMWh(i)
@@ -80,10 +99,21 @@ func (row *NodeRow) addOutcome(year *system.Year, i int, result optimizer.YearRe
 	row.PremiumEUR += p * plant.PremiumEUR
 	row.CO2ShadowCostEUR += p * emissionsT * result.CO2ShadowEURPerT
 	row.RentEURPerMW += p * plant.RentEURPerMW
+	*row.MarginEURPerMW += result.RiskWeight * marginEURPerMW
+	*row.MissingEURPerMW -= result.RiskWeight * marginEURPerMW
+	if open := result.OpenEURPerMW; open != nil {
+		*row.OpenLowEURPerMW += result.RiskWeight * (*open)[i].Low
+		*row.OpenHighEURPerMW += result.RiskWeight * (*open)[i].High
+	}
 }
 
-func outcomeRow(year *system.Year, market string, discount float64, result optimizer.YearResult) OutcomeRow {
-	operation := result.Operation
+func outcomeRow(year *system.Year, market string, discount float64, result optimizer.YearResult, capacityPaymentsEUR float64) OutcomeRow {
+	operation, lostHours := result.Operation, 0.0
+	for h, lostMW := range operation.LostLoadMW {
+		if lostMW > max(NegligibleMW, 1e-7*year.DemandMW[h]) {
+			lostHours += year.HourWeight
+		}
+	}
 	return OutcomeRow{
 		Market: market, Year: year.CalendarYear, Outcome: year.Outcome, Probability: result.Probability, Discount: discount,
 		OperatingCostEUR:   operation.CostEUR,
@@ -95,6 +125,11 @@ func outcomeRow(year *system.Year, market string, discount float64, result optim
 		CO2EURPerT:         year.CO2EURPerT,
 		CO2ShadowEURPerT:   result.CO2ShadowEURPerT,
 		CO2ExcessT:         result.CO2ExcessT,
+		LostLoadHours:      &lostHours,
+		CO2PaymentsEUR:     new(operation.EmissionsT * year.CO2EURPerT),
+		// Revenues are expected over the levels that stores may start from, and the hours are not.
+		ConsumerCostEUR: new(total(operation.Plants, func(p system.PlantOperation) float64 { return p.RevenueEUR })),
+		SupportEUR:      new(capacityPaymentsEUR + total(operation.Plants, func(p system.PlantOperation) float64 { return p.PremiumEUR })),
 	}
 }
 

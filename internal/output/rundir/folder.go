@@ -116,7 +116,10 @@ func (f *Folder) inspect() error {
 	}
 	f.replacing = conflict != nil || f.has(results.SummaryFile)
 	f.Earlier = nil
-	if !f.Overwrite && f.old != nil && !slices.ContainsFunc(f.Names, func(name string) bool { return !f.has(name) }) {
+	isLost := func(name string) bool {
+		return !f.has(name) && (name != results.LimitsFile || summary != nil && summary.LimitsGap != nil)
+	}
+	if !f.Overwrite && f.old != nil && !slices.ContainsFunc(f.Names, isLost) {
 		f.Earlier = summary
 	}
 	return nil

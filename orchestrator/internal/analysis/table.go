@@ -44,11 +44,15 @@ func Table(out string, sources []Source) error {
 	if l.across == "strategy" {
 		first, second = []measure{seconds, iterations, objective}, []measure{estimate, gap, warmUp, marketRuns}
 	}
+	legend := tableLegend
+	if slices.ContainsFunc(runs, func(r *run) bool { return r.Summary.Strategy == optimizer.Investors }) {
+		second, legend = append(second, regret), legend+"\nInvestors stop by their regret; their gap is only that to the central bound."
+	}
 	capacity := l.capacity()
 	return disk.WriteAll(out, []disk.File{
 		l.statistics(slices.Concat(first, second)).csv("table.csv"), capacity.csv("capacity.csv"),
 		page("table.md",
-			"# Repeated solves", l.statistics(first).markdown(), l.statistics(second).markdown(), tableLegend,
+			"# Repeated solves", l.statistics(first).markdown(), l.statistics(second).markdown(), legend,
 			"## Runs", l.inventory().markdown(),
 			"## Capacity", "At the start, and in the last year as the mean of the runs.", capacity.markdown(),
 		),
@@ -118,6 +122,7 @@ var (
 	}}
 	iterations = measure{column{"iterations", "iterations", fixed(1, 1)}, func(r *run, _ block) float64 { return float64(len(r.Iterations)) }}
 	gap        = measure{column{"gap", "gap, %", percent(3)}, func(r *run, _ block) float64 { return results.OrNaN(r.Summary.Gap) }}
+	regret     = measure{column{"regret", "regret, %", percent(3)}, func(r *run, _ block) float64 { return results.OrNaN(r.Summary.Regret) }}
 	objective  = measure{column{"objective_eur", "Z, M EUR", millions(1)}, func(r *run, _ block) float64 { return results.OrNaN(r.Summary.ObjectiveEUR) }}
 	estimate   = measure{column{"estimate_eur", "estimated Z, M EUR", millions(1)}, func(r *run, _ block) float64 {
 		if r.Summary.Estimate == nil {

@@ -44,6 +44,21 @@ var resultColumns = []resultColumn{
 	{"seconds", func(r *results.Summary) any { return r.Seconds }},
 }
 
+// laterColumns follow the column cause, with which the first release ended.
+var laterColumns = []resultColumn{
+	{"slopes", func(r *results.Summary) any { return r.Slopes }},
+	{"regret_eur", func(r *results.Summary) any { return r.RegretEUR }},
+	{"regret", func(r *results.Summary) any { return r.Regret }},
+	{"planner_objective_eur", func(r *results.Summary) any {
+		if r.Planner == nil {
+			return nil
+		}
+		return r.Planner.ObjectiveEUR
+	}},
+	{"above_planner_eur", func(r *results.Summary) any { return r.AbovePlannerEUR }},
+	{"above_planner", func(r *results.Summary) any { return r.AbovePlanner }},
+}
+
 // placements are flags that say how a run is done, not what it computes.
 var placements = regexp.MustCompile(`^(jobs|hourly|runner|image|worker.*)$`)
 
@@ -66,16 +81,15 @@ func (s *study) writeSummary(states []progress) error {
 	parameters := s.parameterNames()
 	header := []any{"step", "kind", "folder", "state"}
 	for _, name := range parameters {
-		if slices.ContainsFunc(resultColumns, func(c resultColumn) bool { return c.name == name }) {
+		if slices.ContainsFunc(slices.Concat(resultColumns, laterColumns), func(c resultColumn) bool { return c.name == name }) {
 			name = "given_" + name
 		}
 		header = append(header, name)
 	}
-	for _, column := range resultColumns {
-		header = append(header, column.name)
-	}
+	name := func(c resultColumn) any { return c.name }
+	header = slices.Concat(header, lists.Map(resultColumns, name), []any{"cause"}, lists.Map(laterColumns, name))
 	return disk.Write(filepath.Join(s.dir, workflow.SummaryFile), func(w io.Writer) error {
-		err := writeRow(w, append(header, "cause"))
+		err := writeRow(w, header)
 		for index := 0; index < len(s.Runs) && err == nil; index++ {
 			if s.Kind(&s.Runs[index]).Command != nil {
 				err = writeRow(w, s.summaryRow(index, states, parameters))
@@ -111,14 +125,13 @@ func (s *study) summaryRow(index int, states []progress, parameters []string) []
 	for _, name := range parameters {
 		row = append(row, values[name])
 	}
-	for _, column := range resultColumns {
+	cell := func(c resultColumn) any {
 		if result == nil {
-			row = append(row, "")
-		} else {
-			row = append(row, column.cell(result))
+			return ""
 		}
+		return c.cell(result)
 	}
-	return append(row, p.Detail)
+	return slices.Concat(row, lists.Map(resultColumns, cell), []any{p.Detail}, lists.Map(laterColumns, cell))
 }
 
 var numberPattern = regexp.MustCompile(`^-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?$`)
