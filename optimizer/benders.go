@@ -19,6 +19,10 @@ type stage struct {
 	// whole units are then priced.
 	runsMarket bool
 	warmUp     bool
+	// splitsUnits takes every point for a plan.
+	splitsUnits bool
+	// unproven, if set, is the status of a search that ends by itself without a proof.
+	unproven Status
 	// alternates puts a turn of the central subproblem alone before each full one.
 	alternates bool
 	weighing   *weighing // nil unless CP3's weight moves
@@ -100,7 +104,7 @@ func (b *benders) try(ctx context.Context, c candidate, effort sddp.Effort) erro
 		return err
 	}
 	b.weighing.observe(b.master, p)
-	pinned := c.whole && b.master.HasUnits()
+	pinned := c.whole && b.hasUnits()
 	if asked.central != nil {
 		b.master.Central.Add(&p.central, pinned)
 	}
@@ -126,6 +130,8 @@ func (b *benders) try(ctx context.Context, c candidate, effort sddp.Effort) erro
 	}
 	return nil
 }
+
+func (b *benders) hasUnits() bool { return b.master.HasUnits() && !b.splitsUnits }
 
 func (b *benders) asked(c candidate) objective {
 	if c.centralOnly {
@@ -159,7 +165,7 @@ const pricingShare = 0.2
 // pricingGap lets a subproblem be sloppy while the bounds are far apart.
 func (b *benders) pricingGap(c candidate) float64 {
 	gap := b.gap
-	if !b.runsMarket && b.centre.trial != nil && (!c.whole || !b.master.HasUnits()) {
+	if !b.runsMarket && b.centre.trial != nil && (!c.whole || !b.hasUnits()) {
 		gap = max(gap, min(0.05, b.gapOf(b.centre, b.proposer.relaxedEUR)))
 	}
 	return gap * pricingShare
@@ -191,7 +197,7 @@ func (b *benders) predictEUR(point master.Point) float64 {
 
 // evidence holds the bounds against an objective of the incumbent.
 func (b *benders) evidence(objectiveEUR float64) evidence {
-	e := evidence{objectiveEUR: objectiveEUR, lower: *b.lower, noiseEUR: b.master.NoiseEUR()}
+	e := evidence{objectiveEUR: objectiveEUR, lower: *b.lower, noiseEUR: b.master.NoiseEUR(), unproven: b.unproven}
 	// A bound with split units must hold for the centre too, or a cut is wrong.
 	e.refuted = b.centre.trial != nil && !e.lower.sampled && b.gapOf(b.centre, e.lower.certifiedEUR) < -crossingTolerance
 	return e

@@ -19,7 +19,7 @@ const (
 // anything. It does not look at Market.
 func (o Options) Check(c *system.Case) error {
 	faults := []error{
-		oneOf("strategy", o.Strategy, DD, CP1, CP2, CP3),
+		oneOf("strategy", o.Strategy, DD, CP1, CP2, CP3, Investors),
 		oneOf("method", o.Method, SDDP, Sampled, NBD, Extensive),
 		oneOf("order", o.Order, CentralFirst, MarketFirst, Alternate),
 		oneOf("weight rule", o.WeightRule, FavourSmallerGap, FavourLargerGap),
@@ -30,6 +30,9 @@ func (o Options) Check(c *system.Case) error {
 		within("iteration limit", o.MaxIterations, 0, math.MaxInt32),
 		within("number of jobs", o.Jobs, 0, 1<<16),
 		o.checkMethod(c),
+	}
+	if o.Slopes != "" {
+		faults = append(faults, oneOf("slopes", o.Slopes, MeasuredSlopes, RentSlopes))
 	}
 	if o.MarketWeight != nil {
 		faults = append(faults, within("market weight", *o.MarketWeight, 0, 1))
@@ -44,6 +47,10 @@ func (o Options) checkMethod(c *system.Case) error {
 	switch {
 	case o.Method == Extensive && o.Strategy != DD:
 		return system.BadInputf("method extensive holds no market, so it cannot solve strategy %s; use method sddp", o.Strategy)
+	case o.SlopesInUse() == MeasuredSlopes && (o.ColdStart || o.Method == Sampled):
+		return system.BadInputf("a cold start and method sampled belong to the paper's cuts, which measured slopes do not use; leave the slopes out, or use rents")
+	case o.Strategy == Investors && o.Method == Sampled:
+		return system.BadInputf("method sampled proves no bound, so it cannot give the regret of strategy investors; use method sddp")
 	case o.Method == Extensive:
 		return extensive.CheckSize(c)
 	case o.Method == Sampled && c.Risk.CVaRWeight > 0:

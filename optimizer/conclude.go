@@ -15,12 +15,12 @@ import (
 // conclude reports the best plan of the searches, which a stop may have ended.
 func (s *solver) conclude(ctx context.Context, stop Status) (*Result, error) {
 	last, grace := s.last, s.history.grace
-	if stop != "" {
+	if stop != "" && !last.runsMarket {
 		if err := last.proposer.roundCentre(grace); err != nil && !wasStopped(grace, err) {
 			return nil, err
 		}
 	}
-	r := &Result{Status: stop, Plan: s.space.Plan(s.first), Iterations: s.history.iterations}
+	r := &Result{Status: stop, Plan: s.space.Plan(s.first), Iterations: s.history.iterations, Warnings: s.notes}
 	if best := last.incumbent; best.trial != nil {
 		r.Plan, r.Estimate = s.space.Plan(best.point), last.objective.estimate(best.trial)
 	}
@@ -58,12 +58,17 @@ func (s *solver) report(ctx context.Context, r *Result) error {
 		e.objectiveEUR = r.Estimate.MeanEUR // the bound is one of the sample's cost
 		s.warnOfSample(r)
 	}
-	e.stop = r.Status
+	if s.investors != nil && r.Market != nil {
+		r.RegretEUR = s.investors.regretEUR
+	}
+	e.stop, e.regretEUR = r.Status, r.RegretEUR
 	r.Status, r.LowerBoundEUR, r.BoundKind = e.verdict(s.options.Gap)
 
 	switch {
 	case r.Status == BoundsCrossed:
 		r.warnf("The cuts overstate the cost of a plan that was run, so the bound is no proof. The best plan that was evaluated is reported.")
+	case r.Status == Stalled && r.RegretEUR != nil:
+		s.investors.warn(r)
 	case r.Status == Stalled:
 		r.warnf("The cuts lead to no better plan, although the gap is still open. The best plan that was evaluated is reported.")
 	case e.refuted && s.market == nil:
@@ -168,6 +173,22 @@ func (s *solver) priceInMarket(ctx context.Context, r *Result) (err error) {
 		r.ObjectiveEUR = r.MarketWeight*r.Market.ObjectiveEUR + (1-r.MarketWeight)*r.Central.ObjectiveEUR
 	}
 	s.warnOfMarket(r)
+	return s.pricePlanner(runCtx, r)
+}
+
+// pricePlanner puts the plan of DD beside the result, if the market has run it.
+func (s *solver) pricePlanner(ctx context.Context, r *Result) error {
+	if !s.marketRanPlanner {
+		return nil
+	}
+	plan := s.space.Plan(s.dd.incumbent.point)
+	evaluation, err := newEvaluator(s.c, plan, s.operator).market(ctx, s.market)
+	r.MarketRuns = s.history.reporter.marketRuns()
+	if err == nil {
+		r.Planner = &Planner{Plan: plan, Market: evaluation}
+	} else if !wasStopped(ctx, err) {
+		return err
+	}
 	return nil
 }
 
@@ -175,11 +196,13 @@ func (s *solver) marketEvidence(r *Result) evidence {
 	last := s.last
 	e := last.evidence(r.ObjectiveEUR)
 	// Valid bounds take for granted that no market beats central operation.
-	e.refuted = e.refuted || !r.Coupling.CentralBoundIsProven
+	// CP2 takes the larger cost, so it needs that only for an ideal market's cuts.
+	isOwnBound := last.unproven != "" && last.objective.larger && s.market.capped()
+	e.refuted = e.refuted || !r.Coupling.CentralBoundIsProven && !isOwnBound
 	if e.lower.bestEUR == unknownEUR || !e.refuted && !e.lower.sampled && !e.lower.hasHeuristicCuts {
 		e.lower.raise(master.Proposal{BoundEUR: r.Coupling.CentralBoundEUR})
 	}
-	if last.runsMarket {
+	if last.runsMarket && last.unproven == "" {
 		predicted := *last.incumbent.trial
 		predicted.market.CostEUR = max(last.master.Market.PredictEUR(predicted.capacityMW),
 			predicted.market.CostEUR+s.market.audit.overstatedEUR(s.market.measure))

@@ -33,6 +33,9 @@ func (s *solver) searchCoupled(ctx context.Context) (stop Status, err error) {
 		if err != nil || stop != "" {
 			break
 		}
+		if s.options.SlopesInUse() == MeasuredSlopes {
+			return s.searchLocally(ctx, goal, search)
+		}
 		if st.warmUp && s.market.capped() {
 			// A market may break the cap, and so cost less than the ideal one.
 			lower.reset(unknownEUR, unknownEUR)

@@ -1,6 +1,7 @@
 package optimizer
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"time"
@@ -43,6 +44,13 @@ type history struct {
 	warmUps    int
 	// path is a digest of the states that all iterations so far began in.
 	path string
+	// isInner marks the history of a search within an iteration, which records nothing.
+	isInner bool
+}
+
+// within returns the history of a search that is part of the current iteration.
+func (h *history) within(inputs [][]float64) *history {
+	return &history{journal: h.journal, path: h.key(inputs...), isInner: true}
 }
 
 // key names a step of the current iteration.
@@ -52,6 +60,10 @@ func (h *history) key(inputs ...[]float64) string { return digest(h.path, inputs
 // the status of the limit that prevents it.
 func (h *history) iterate(ctx context.Context, warmUp bool, state [][]float64, run func(context.Context) (Iteration, error)) (Status, error) {
 	h.path = h.key(state...)
+	if h.isInner {
+		_, err := run(ctx)
+		return "", cmp.Or(err, ctx.Err())
+	}
 	var seconds float64
 	replays, runCtx := h.journal.load(h.path, &seconds), ctx
 	if replays {

@@ -13,7 +13,13 @@ import (
 
 // A journal keeps steps in a Checkpoint, if there is one. Keys are digests of
 // all that a step depends on, so a step is never replayed in the wrong place.
-type journal struct{ checkpoint Checkpoint }
+type journal struct {
+	checkpoint Checkpoint
+	prefix     string
+}
+
+// under returns a journal for the steps of another model.
+func (j journal) under(name string) journal { return journal{j.checkpoint, j.prefix + name + "/"} }
 
 // journalVersion changes with the meaning of a key or the form of a value. The
 // steps of another version are then not found, and are computed again.
@@ -26,7 +32,7 @@ func (j journal) load(key string, into any) bool {
 	if j.checkpoint == nil {
 		return false
 	}
-	saved, found := j.checkpoint.Load(key)
+	saved, found := j.checkpoint.Load(j.prefix + key)
 	return found && gob.NewDecoder(bytes.NewReader(saved)).Decode(into) == nil
 }
 
@@ -38,7 +44,7 @@ func (j journal) save(key string, value any) error {
 	if err := gob.NewEncoder(&encoded).Encode(value); err != nil {
 		return fmt.Errorf("encode a checkpoint: %w", err)
 	}
-	return j.checkpoint.Save(key, encoded.Bytes())
+	return j.checkpoint.Save(j.prefix+key, encoded.Bytes())
 }
 
 // recall returns the saved step of a key, or computes it and saves it if it was slow.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/margin"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
@@ -26,7 +27,11 @@ type marketModel struct {
 	// shown weighs the outcomes for the Evaluation that is handed out.
 	shown cuts.Measure
 
+	// wantsMargins has each run note what investors earn.
+	wantsMargins bool
+
 	runs  map[string]*marketRun
+	held  []*marketRun              // those that may have a result
 	plans map[string][][]*marketRun // by year and outcome
 	audit audit
 }
@@ -49,6 +54,8 @@ type marketRun struct {
 type runSummary struct {
 	CostEUR      float64
 	RentEURPerMW []float64
+	// MarginEURPerMW, if wanted, is what investors earn, capacity payments apart.
+	MarginEURPerMW []float64
 	// Exact is true if the cut is known to overstate no cost.
 	Exact bool
 }
@@ -68,27 +75,41 @@ func (m *marketModel) capped() bool {
 	return slices.ContainsFunc(m.operator.Case.Limits.CO2CapT, func(capT float64) bool { return !math.IsInf(capT, 1) })
 }
 
-// price is the market's model. Its cuts pass through the market's cost with the
-// slope −μ: the paper's (51)-(53), with the sign put right.
-func (m *marketModel) price(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
-	runs, err := m.runsOf(ctx, capacityMW, effort.PlanCostEUR)
+// operate returns the finished runs of a plan, by year and outcome.
+func (m *marketModel) operate(ctx context.Context, t *trial) ([][]*marketRun, error) {
+	runs, err := m.runsOf(ctx, t.capacityMW, t.planCostEUR)
 	if err != nil {
-		return cuts.Pricing{}, err
+		return nil, err
 	}
-	due := weighed(runs, m.measure)
-	if err := m.complete(ctx, due, func(run *marketRun) bool { return !run.finished }); err != nil {
+	return runs, m.complete(ctx, weighed(runs, m.measure), func(run *marketRun) bool { return !run.finished })
+}
+
+// cost is the market's model without cuts.
+func (m *marketModel) cost(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
+	runs, err := m.operate(ctx, &trial{capacityMW: capacityMW, planCostEUR: effort.PlanCostEUR})
+	if err != nil {
 		return cuts.Pricing{}, err
 	}
 	ideal, err := m.operator.Detached(ctx, capacityMW, m.measure)
 	if err != nil {
 		return cuts.Pricing{}, err
 	}
-
 	pricing := cuts.Pricing{CostEUR: m.measure.OfYears(func(t, o int) float64 { return runs[t][o].summary.CostEUR })}
 	pricing.SamplesEUR = m.pathCostsEUR(runs)
 	// The ideal market's cuts no longer bound a market that is cheaper than it.
 	pricing.Heuristic = pricing.CostEUR < ideal.CostEUR-1e-7*math.Abs(ideal.CostEUR)
 	m.audit.undercut = m.audit.undercut || pricing.Heuristic
+	return pricing, nil
+}
+
+// price is the market's model with the paper's cuts (51)-(53). They pass through
+// the market's cost with the slope −μ, whose sign is put right.
+func (m *marketModel) price(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
+	pricing, err := m.cost(ctx, capacityMW, effort)
+	if err != nil {
+		return cuts.Pricing{}, err
+	}
+	due := weighed(m.plans[digest("", capacityMW...)], m.measure)
 	for _, run := range due {
 		cut := cuts.Year{
 			Year: run.year, Outcome: run.outcome, RentEURPerMW: run.summary.RentEURPerMW,
@@ -161,6 +182,7 @@ func weighed(runs [][]*marketRun, measure cuts.Measure) []*marketRun {
 // complete asks the market for the runs that lack something.
 func (m *marketModel) complete(ctx context.Context, runs []*marketRun, lacks func(*marketRun) bool) error {
 	due := slices.DeleteFunc(slices.Clone(runs), func(run *marketRun) bool { return !lacks(run) })
+	m.held = append(m.held, due...)
 	m.reporter.update(func(p *Progress) { p.WarmUp, p.YearsDone, p.YearsDue = false, len(runs)-len(due), len(runs) })
 	return parallel.Each(ctx, m.jobs, len(due), func(ctx context.Context, _, k int) error { return m.run(ctx, due[k]) })
 }
@@ -171,7 +193,7 @@ func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 	if err != nil {
 		return err
 	}
-	operation := result.Operation
+	operation, whole := result.Operation, *result.Operation
 	trimHours(m.shown, run.year, run.outcome, operation)
 	run.result = result
 	m.reporter.update(func(p *Progress) {
@@ -185,14 +207,21 @@ func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 	}
 	run.finished = true
 	run.summary = runSummary{CostEUR: operation.CostEUR, RentEURPerMW: rentsOf(operation), Exact: cutIsExact(year, run.capacityMW, operation)}
+	if m.wantsMargins {
+		paid := year.With(run.capacityMW)
+		paid.CO2EURPerT += run.shadowEURPerT // investors pay for the cap
+		run.summary.MarginEURPerMW = margin.Of(paid, &whole)
+	}
 	return m.journal.save(run.key, run.summary)
 }
 
-// keepOnly frees the results of all plans but one.
-func (m *marketModel) keepOnly(capacityMW cuts.Capacities) {
-	for _, run := range m.runs {
-		if !slices.Equal(run.capacityMW, capacityMW[run.year]) {
+// keepOnly frees the results of all plans but some.
+func (m *marketModel) keepOnly(plans ...cuts.Capacities) {
+	m.held = slices.DeleteFunc(m.held, func(run *marketRun) bool {
+		isKept := slices.ContainsFunc(plans, func(plan cuts.Capacities) bool { return slices.Equal(run.capacityMW, plan[run.year]) })
+		if !isKept {
 			run.result = YearResult{}
 		}
-	}
+		return !isKept
+	})
 }

@@ -16,6 +16,9 @@ type objective struct {
 	// larger takes the dearer of the two, as CP2 does. Otherwise they are weighed.
 	larger       bool
 	marketWeight float64
+	// tilt may be nil. It counts from what it comes to at one plan, so that gaps stay shares of a real cost.
+	tilt          tilt
+	tiltOriginEUR float64
 }
 
 // A trial is a plan with its price.
@@ -58,7 +61,7 @@ func (o objective) marketShare(t *trial) float64 {
 
 func (o objective) valueEUR(t *trial) float64 {
 	share := o.marketShare(t)
-	return t.planCostEUR + share*t.market.CostEUR + (1-share)*t.central.CostEUR
+	return t.planCostEUR + share*t.market.CostEUR + (1-share)*t.central.CostEUR + (o.tilt.costEUR(t.capacityMW) - o.tiltOriginEUR)
 }
 
 // models names the subproblems for Iteration.Models.

@@ -73,7 +73,7 @@ func (p *proposer) openGap() float64 { return p.b.gapOf(p.b.incumbent, p.b.lower
 func (p *proposer) next(ctx context.Context, latest candidate, relaxed master.Proposal) (*candidate, error) {
 	b := p.b
 	p.relaxedEUR = relaxed.BoundEUR
-	if !b.runsMarket && b.master.HasUnits() {
+	if !b.runsMarket && b.hasUnits() {
 		if next, err := p.splitUnits(ctx, relaxed); next != nil || err != nil {
 			return next, err
 		}
@@ -134,7 +134,7 @@ func (p *proposer) promises(point master.Point, gain float64) bool {
 func (p *proposer) wholePoint(ctx context.Context, latest candidate, relaxed master.Proposal) (master.Point, error) {
 	b := p.b
 	between := b.centre.point.Towards(relaxed.Point, p.step)
-	if !b.master.HasUnits() {
+	if !b.hasUnits() {
 		if p.tried[keyOf(between)] {
 			return relaxed.Point, nil
 		}

@@ -28,6 +28,10 @@ type solver struct {
 	// dd is the search of strategy DD, with which a coupled solve begins too.
 	// last is the latest search that has priced a plan, or else dd.
 	dd, last *benders
+	// marketRanPlanner is true once the market has run the plan of dd.
+	marketRanPlanner bool
+	investors        *investors // nil unless that search has begun
+	notes            []string   // the searches' warnings
 }
 
 // Solve finds the plan of least cost. Cancelling ctx is no error once a first
@@ -56,7 +60,7 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 	defer cancel()
 
 	s := &solver{c: c, options: options, library: library, history: history{
-		journal: journal{options.Checkpoint}, reporter: &reporter{listener: options.Progress},
+		journal: journal{checkpoint: options.Checkpoint}, reporter: &reporter{listener: options.Progress},
 		began: began, maxIterations: options.MaxIterations, grace: grace,
 	}}
 	_, err = parallel.Await(grace, "setting up the master problem", options.Notify, func() (any, error) { return nil, s.prepare(grace) })
@@ -74,6 +78,8 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 		return s.solveExtensive(ctx)
 	case options.Strategy == DD:
 		stop, err = s.dd.run(ctx, s.first)
+	case options.Strategy == Investors:
+		stop, err = s.searchInvestors(ctx)
 	default:
 		stop, err = s.searchCoupled(ctx)
 	}

@@ -15,6 +15,7 @@ const (
 	evaluationStream = iota
 	marketStream
 	firstPassStream
+	restartStream = 1 << 32 // beyond the passes
 )
 
 // central returns a method's subproblem of central operation, with the measure

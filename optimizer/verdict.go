@@ -29,6 +29,10 @@ type evidence struct {
 	overstatedEUR float64
 	// stop is empty if the search ended by itself.
 	stop Status
+	// unproven, if set, is the status of a search that only a proof lets converge.
+	unproven Status
+	// regretEUR, if set, decides the status in place of the bound.
+	regretEUR *float64
 }
 
 // verdict alone decides a status and what a bound is worth.
@@ -58,6 +62,10 @@ func (e evidence) verdict(wantedGap float64) (status Status, boundEUR float64, k
 	switch {
 	case e.stop != "":
 		status = e.stop
+	case e.regretEUR != nil && *e.regretEUR <= wantedGap*math.Abs(e.objectiveEUR):
+		status = Converged
+	case e.regretEUR != nil, e.unproven != "" && (kind != ProvenBound || gap > wantedGap):
+		status = e.unproven
 	case crossed, hides && gap <= wantedGap:
 		status = BoundsCrossed
 	case gap <= wantedGap:

@@ -49,8 +49,10 @@ type Pricing struct {
 	CostEUR float64
 	// SamplesEUR holds the costs of the paths whose mean is CostEUR, if any.
 	SamplesEUR []float64
-	Years      []Year
-	Horizon    *Horizon // may be nil
+	// YearsEUR holds the cost of each year and outcome, if they were operated apart.
+	YearsEUR [][]float64
+	Years    []Year
+	Horizon  *Horizon // may be nil
 	// Heuristic is true if a cut may overstate the cost of another plan.
 	Heuristic bool
 	// Trial is what the model was asked. It may be nil.

@@ -27,6 +27,7 @@ type Master struct {
 	nonNegative []bool         // by column, even if it has no such bound
 	shortfall   int32          // the column of soften, or absent
 	rows        []highs.Row    // without the cuts
+	regionRows  int            // the last of rows; see Tilt
 	definitions []int          // the rows that fix or bound their first column
 	// classes groups the nodes that operate alike, so that a cut needs one
 	// coefficient for each class instead of one for each node.

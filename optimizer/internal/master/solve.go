@@ -96,7 +96,7 @@ func (m *Master) DistrustBranchAndBound() { m.distrust++ }
 // search starts from a known plan. Branch and bound leaves no duals to check.
 func (m *Master) Whole(ctx context.Context, gap float64, known Point) (Proposal, error) {
 	for attempt := 0; ; attempt++ {
-		solution, err := m.branchAndBound(ctx, gap, known)
+		solution, err := m.branchAndBound(ctx, gap, known, math.MaxInt32)
 		if ctx.Err() == nil && (err != nil || m.distrust > 0 || m.shortfall != absent) {
 			solution, err = m.secondOpinion(ctx, gap, solution, err)
 		}
@@ -119,7 +119,7 @@ func (m *Master) Whole(ctx context.Context, gap float64, known Point) (Proposal,
 // secondOpinion searches again without a start and without presolve, and keeps
 // the lower of both bounds. Beside steep cuts, either search may prune the optimum.
 func (m *Master) secondOpinion(ctx context.Context, gap float64, first highs.Solution, firstErr error) (highs.Solution, error) {
-	second, err := m.branchAndBound(ctx, gap, nil)
+	second, err := m.branchAndBound(ctx, gap, nil, math.MaxInt32)
 	switch {
 	case firstErr != nil || ctx.Err() != nil:
 		return second, cmp.Or(err, ctx.Err())
@@ -133,7 +133,20 @@ func (m *Master) secondOpinion(ctx context.Context, gap float64, first highs.Sol
 	return second, nil
 }
 
-func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point) (highs.Solution, error) {
+// Improve searches for a better plan of whole units than a known one, after
+// Relax. It takes no branch, so it proves nothing and may return nil.
+func (m *Master) Improve(ctx context.Context, gap float64, known Point) (Point, error) {
+	solution, _ := m.branchAndBound(ctx, gap, known, 1) // it is bound to end short of the optimum
+	if ctx.Err() != nil || !solution.HasValues {
+		return nil, ctx.Err()
+	}
+	if p := m.point(solution.Values, true); m.Allows(p) {
+		return p, nil
+	}
+	return nil, nil
+}
+
+func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point, mostNodes int) (highs.Solution, error) {
 	columns, rows, trusted := m.solverColumns(0), slices.Concat(m.rows, m.cutsForUnits()), m.distrust < 2
 	for j, d := range m.decisions {
 		columns[j].Integer = d.whole
@@ -148,6 +161,7 @@ func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point) (
 	err := errors.Join(
 		model.SetOption("mip_rel_gap", gap),
 		model.SetOption("mip_abs_gap", 0.0),
+		model.SetOption("mip_max_nodes", mostNodes),
 		model.SetOption("mip_feasibility_tolerance", wholeFeasibilityTolerance),
 		m.tuneForSize(model),
 		model.AddColumns(columns),

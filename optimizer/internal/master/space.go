@@ -161,7 +161,7 @@ func (s *Space) HasUnits() bool { return len(s.batches) > 0 }
 
 // IsMixed reports whether some decisions are whole and others continuous.
 func (s *Space) IsMixed() bool {
-	return s.HasUnits() && slices.ContainsFunc(s.decisions, func(d decision) bool { return !d.whole })
+	return s.HasUnits() && s.IsContinuous()
 }
 
 // Idle returns the point that builds nothing, and retires only backstops that

@@ -197,9 +197,12 @@ func (op *Operator) Detached(ctx context.Context, capacityMW cuts.Capacities, me
 	if err != nil {
 		return cuts.Pricing{}, err
 	}
+	yearsEUR := make([][]float64, len(states))
+	for _, b := range branchesOf(states) {
+		yearsEUR[b.state.year] = append(yearsEUR[b.state.year], b.solution().CostEUR)
+	}
 	return cuts.Pricing{
-		CostEUR: measure.OfYears(func(t, o int) float64 { return states[t].solutions[o].CostEUR }),
-		Years:   yearCuts(states),
+		CostEUR: measure.OfYears(func(t, o int) float64 { return yearsEUR[t][o] }), YearsEUR: yearsEUR, Years: yearCuts(states),
 	}, nil
 }
 

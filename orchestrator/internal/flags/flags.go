@@ -76,12 +76,13 @@ func (r *Request) addShared(jobs *int, seed *uint64) {
 func Solve() *Request {
 	q := &orchestrator.SolveRequest{Options: optimizer.DefaultOptions()}
 	r, o := newRequest("solve", &q.Common), &q.Options
-	choice(r, &o.Strategy, "strategy", "whose operating cost counts", optimizer.DD, optimizer.CP1, optimizer.CP2, optimizer.CP3)
-	choice(r, &q.Market.Name, "market", "the market of cp1, cp2 and cp3, by default the first", markets.Builtin, markets.AMIRIS)
+	choice(r, &o.Strategy, "strategy", "whose operating cost counts", optimizer.DD, optimizer.CP1, optimizer.CP2, optimizer.CP3, optimizer.Investors)
+	choice(r, &q.Market.Name, "market", "the market of every strategy but dd, by default the first", markets.Builtin, markets.AMIRIS)
 	choice(r, &o.Method, "method", "how central operation is solved", optimizer.SDDP, optimizer.Sampled, optimizer.NBD, optimizer.Extensive)
 	r.Float64Var(&o.Gap, "gap", o.Gap, "stop when the bounds are within this `SHARE` of the objective")
 	r.IntVar(&o.MaxIterations, "max-iterations", 0, "stop after `N` iterations, the warm-up apart")
 	r.DurationVar(&o.TimeLimit, "time-limit", 0, "stop after this `TIME`, such as 90s or 2h")
+	choice(r, &o.Slopes, "slopes", "cp1 to cp3: follow the market's cost, as by default, or the paper's rents", optimizer.MeasuredSlopes, optimizer.RentSlopes)
 	r.BoolVar(&o.ColdStart, "cold-start", false, "cp1 to cp3: ask the market from the first iteration, as the paper does")
 	choice(r, &o.Order, "order", "cp2: who gives cuts first", optimizer.CentralFirst, optimizer.MarketFirst, optimizer.Alternate)
 	r.Var(optionalNumber{&o.MarketWeight}, "market-weight", "cp3: fix the market's weight at `W`, from 0 to 1 (default: it moves from 0.5)")

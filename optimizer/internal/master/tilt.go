@@ -1,0 +1,81 @@
+package master
+
+import (
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/platform/highs"
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
+)
+
+// A Range confines the total capacity of some nodes in one year.
+type Range struct {
+	Nodes           []int
+	Year            int
+	LeastMW, MostMW float64
+}
+
+// Tilt adds to the objective a constant and a discounted cost of each standing MW,
+// by year and node, and confines the plans to a region. All replace those of an
+// earlier call. The cuts describe operation alone, so they stay valid. Round and
+// Allows know nothing of the region.
+func (m *Master) Tilt(constantEUR float64, tiltEURPerMW [][]float64, region []Range) error {
+	constantEUR += m.idleEUR
+	for t := range tiltEURPerMW {
+		for i, tilt := range tiltEURPerMW[t] {
+			constantEUR += tilt * m.standingMW(i, t)
+		}
+	}
+	m.columns[len(m.decisions)].Cost = constantEUR / m.unitEUR
+	for j := range m.decisions {
+		m.columns[j].Cost = m.tiltedEUR(&m.decisions[j], tiltEURPerMW) / m.unitEUR
+	}
+	m.rows, m.regionRows = m.rows[:len(m.rows)-m.regionRows], len(region)
+	for _, r := range region {
+		m.rows = append(m.rows, m.rangeRow(r))
+	}
+	m.Close()
+	return m.open()
+}
+
+// tiltedEUR returns the cost of one step of a decision under a tilt.
+func (s *Space) tiltedEUR(d *decision, tiltEURPerMW [][]float64) float64 {
+	costEUR := d.costEUR
+	for t := range tiltEURPerMW {
+		costEUR += tiltEURPerMW[t][d.node] * s.changeMW(d, t)
+	}
+	return costEUR
+}
+
+func (s *Space) rangeRow(r Range) highs.Row {
+	standingMW := 0.0
+	for _, i := range r.Nodes {
+		standingMW += s.standingMW(i, r.Year)
+	}
+	row := highs.Row{Lower: (r.LeastMW - standingMW) / s.unitMW, Upper: (r.MostMW - standingMW) / s.unitMW}
+	for j := range s.decisions {
+		if d := &s.decisions[j]; slices.Contains(r.Nodes, d.node) {
+			addTerm(&row, int32(j), s.changeMW(d, r.Year)/s.unitMW)
+		}
+	}
+	return row
+}
+
+// Movable tells, by year and node, whether any decision changes that capacity.
+func (s *Space) Movable() [][]bool {
+	movable := make([][]bool, s.c.Years)
+	for t := range movable {
+		movable[t] = make([]bool, len(s.c.Nodes))
+		for j := range s.decisions {
+			if d := &s.decisions[j]; s.changeMW(d, t) != 0 {
+				movable[t][d.node] = true
+			}
+		}
+	}
+	return movable
+}
+
+// PeakMW returns the highest demand of any year, or 100 if there is none.
+func (s *Space) PeakMW() float64 { return 100 * s.unitMW }
+
+// Capacities returns the capacities that stand at a point.
+func (s *Space) Capacities(p Point) cuts.Capacities { return CapacitiesOf(s.c, s.Plan(p)) }

@@ -1,0 +1,188 @@
+package optimizer
+
+import (
+	"context"
+
+	"github.com/pgep-model/pgep/optimizer/internal/master"
+)
+
+// investors searches for the plan at which no price-taking investor would build
+// or retire anything else. Its incumbent is a plan that the market itself has
+// run: the planner's at first, and then the one of least regret.
+type investors struct {
+	*marketSearch
+	// dd is the problem in which regret is measured. model is the same with lost
+	// load at the price cap, so that its rents fall as the margins do.
+	dd, model *benders
+	shift     tilt     // of model, at the latest plan with split units
+	samples   []sample // near that plan
+
+	// best has the least regret by the survey, and kept is the incumbent.
+	best, kept judged
+}
+
+// mostJudged bounds the plans of whole units that are tried around an equilibrium.
+const mostJudged = 40
+
+func (s *solver) searchInvestors(ctx context.Context) (Status, error) {
+	if stop, err := s.dd.run(ctx, s.first); err != nil || stop != "" {
+		return stop, err
+	}
+	s.market.wantsMargins = true
+	v := &investors{marketSearch: s.newMarketSearch(objective{}, s.dd), dd: s.dd}
+	v.unproven, s.investors = Stalled, v
+	v.iteration(ctx, func(ctx context.Context) error { return v.confirm(ctx, v.planner.point, true) })
+	if !v.goesOn() || v.kept.isUntilted && v.isContent(v.kept) {
+		return v.stop, v.err
+	}
+	var err error
+	if v.model, err = s.atPriceCap(ctx); err != nil {
+		return "", err
+	}
+	point, tried := v.planner.point, map[string]bool{}
+	for v.goesOn() {
+		e := &equilibrium{investors: v, point: point, share: 0.5, reach: master.Reach{RadiusMW: firstReach * s.space.PeakMW()}}
+		v.repeat(ctx, e.approach)
+		if e.canSettle() {
+			v.repeat(ctx, e.settle)
+		}
+		v.repeat(ctx, func(ctx context.Context) (bool, error) {
+			if err := v.round(ctx, e.point); err != nil {
+				return false, err
+			}
+			return true, v.confirm(ctx, v.best.point, len(tried) == 0)
+		})
+		// What AMIRIS makes of the plan corrects the survey, which may then find another.
+		if !v.goesOn() || v.isContent(v.kept) || !v.survey.hasStandIn() || tried[keyOf(v.best.point)] || len(tried)+2 >= mostConfirmations {
+			break
+		}
+		point, tried[keyOf(v.best.point)], v.samples, v.survey.rowsDone = e.point, true, nil, 0
+	}
+	return v.stop, v.err
+}
+
+// atPriceCap returns the problem of DD with lost load at the market's price cap.
+func (s *solver) atPriceCap(ctx context.Context) (*benders, error) {
+	if s.c.Market.PriceCapEURPerMWh == 0 {
+		return s.dd, nil
+	}
+	c := *s.c
+	c.LostLoadEURPerMWh = c.Market.PriceCapEURPerMWh
+	capped := &solver{c: &c, options: s.options, library: s.library, history: history{journal: s.history.journal.under("cap")}}
+	capped.options.Strategy = DD
+	if err := capped.prepare(context.WithoutCancel(ctx)); err != nil {
+		return nil, err
+	}
+	s.masters, capped.dd.history = append(s.masters, capped.masters...), &s.history
+	return capped.dd, nil
+}
+
+// confirm has the market itself run a plan, and measures its regret at the margins
+// that the market gave. The plan is kept if that is the least, or if it replaces any other.
+func (v *investors) confirm(ctx context.Context, point master.Point, replaces bool) error {
+	p, err := v.runInMarket(ctx, point)
+	if err != nil {
+		return err
+	}
+	if err := v.survey.calibrate(ctx, p.trial); err != nil {
+		return err
+	}
+	j := v.best
+	if j.trial == nil || v.survey.hasStandIn() {
+		v.best.priced = p // its results must outlast the probes
+		if j, err = v.judge(ctx, p, v.kept.trial == nil); err == nil && j.isUntilted && !v.isContent(j) {
+			j, err = v.judge(ctx, p, false)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if j.priced = p; replaces || j.regretEUR < v.kept.regretEUR {
+		v.kept, v.incumbent, v.centre, v.regretEUR = j, p, p, &j.regretEUR
+	}
+	return nil
+}
+
+// round sets best to a plan of whole units near an equilibrium. Such plans may
+// have no exact one, so it goes on to replies and neighbours while regret remains.
+func (v *investors) round(ctx context.Context, split master.Point) error {
+	v.best = judged{}
+	queue := []master.Point{split}
+	if v.master.HasUnits() {
+		capacityMW := v.master.Capacities(split)
+		search, err := v.model.tilted(v.shift, capacityMW, around(v.fleets, capacityMW, v.master.LargestUnitMW()), v.gap*modelShare)
+		if err == nil {
+			queue, err = search.roundings(ctx, split)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if len(queue) == 0 {
+		queue = append(queue, v.planner.point)
+	}
+	tried, roundings := map[string]bool{}, len(queue)
+	for k := 0; len(queue) > 0 && len(tried) < mostJudged && (k < roundings || !v.isContent(v.best) && v.survey.shareDone() < 1); k++ {
+		point := queue[0]
+		if queue = queue[1:]; tried[keyOf(point)] {
+			continue
+		}
+		tried[keyOf(point)] = true
+		j, err := v.assess(ctx, point)
+		if err != nil {
+			return err
+		}
+		if v.best.trial == nil || j.regretEUR < v.best.regretEUR {
+			v.best, queue = j, append(queue[:max(0, roundings-k-1)], v.neighbours(j)...)
+		}
+	}
+	return nil
+}
+
+// assess settles the continuous decisions beside a plan's whole units, and judges it by the survey.
+func (v *investors) assess(ctx context.Context, point master.Point) (_ judged, err error) {
+	e := &equilibrium{investors: v, point: point, reach: master.Reach{RadiusMW: firstReach * v.master.PeakMW(), HoldsUnits: true}}
+	for done := !v.master.IsMixed() || !e.canSettle(); !done; {
+		if done, err = e.settle(ctx); err != nil {
+			return judged{}, err
+		}
+	}
+	p := priced{candidate{point: e.point, whole: true}, newTrial(v.c, v.master.Plan(e.point))}
+	if err := v.survey.price(ctx, p.trial); err != nil {
+		return judged{}, err
+	}
+	return v.judge(ctx, p, false)
+}
+
+// neighbours returns the plans that go one unit, half or all of the way to a plan's reply.
+func (v *investors) neighbours(j judged) []master.Point {
+	if !v.master.HasUnits() || v.endless(j) != "" {
+		return nil
+	}
+	var points []master.Point
+	for _, share := range []float64{0.5, 1} {
+		if point, allowed := v.master.Round(j.point.Towards(j.reply.point, share)); allowed {
+			points = append(points, point)
+		}
+	}
+	for _, move := range v.master.Moves(0) {
+		if point, allowed := v.master.Moved(j.point, move); allowed && move.Heads(j.point, j.reply.point) {
+			points = append(points, point)
+		}
+	}
+	return points
+}
+
+// warn explains a regret that remains.
+func (v *investors) warn(r *Result) {
+	if node := v.endless(v.kept); node != "" {
+		r.warnf("Node %s earns more than it costs however much is built, so there is no equilibrium, and the regret is only that of building %g times the peak demand. "+
+			"Give it a max_build_mw, or lower its capacity_payment or support_premium.", node, farthest)
+		return
+	}
+	why := "The search came no nearer to an equilibrium."
+	if v.master.HasUnits() {
+		why = "Whole units may have no exact equilibrium; try smaller ones."
+	}
+	r.warnf("Investors could still gain up to %.4g EUR on this plan, which is more than --gap allows. %s", *r.RegretEUR, why)
+}

@@ -1,0 +1,284 @@
+package optimizer
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/pgep-model/pgep/optimizer/internal/master"
+	"github.com/pgep-model/pgep/optimizer/internal/sddp"
+)
+
+// A localSearch minimises the cost in a market, which with mark-ups is not
+// convex: by measured slopes, then by moves of single units, then by restarts.
+// Its incumbent is the best plan that the market itself has run.
+type localSearch struct {
+	*marketSearch
+	// convex is the same problem with an ideal market, and holds its cuts.
+	convex *benders
+	tilt   tilt
+	// best is the best plan of whole units by the survey.
+	best      priced
+	confirmed map[string]bool
+	central   map[string]float64 // the central cost of the plans surveyed
+	random    *rand.Rand
+	// idleRestarts counts the restarts since one found a better plan.
+	idleRestarts int
+	// isCutShort is true if the survey ended before the best plan's moves did.
+	isCutShort bool
+}
+
+const (
+	mostIdleRestarts = 16
+	// patience is the share of the survey that moves may use without a gain worth naming.
+	patience = 0.25
+	// mostConfirmations bounds the plans that a market with a stand-in runs.
+	mostConfirmations = 5
+	// The steps of a continuous decision begin and end at these shares of the peak demand.
+	firstMesh, leastMesh = 0.05, 1e-5
+)
+
+// searchLocally goes on from the warm-up of a coupled solve.
+func (s *solver) searchLocally(ctx context.Context, goal objective, warmUp *benders) (Status, error) {
+	l := &localSearch{
+		marketSearch: s.newMarketSearch(goal, warmUp), convex: warmUp, tilt: newTilt(s.c),
+		confirmed: map[string]bool{}, central: map[string]float64{}, random: rand.New(rand.NewPCG(s.options.Seed, restartStream)), //nolint:gosec // it must repeat
+	}
+	l.unproven = LocalOptimum
+	l.repeat(ctx, l.begin)
+	region := &trustRegion{localSearch: l, centre: l.best, radiusMW: firstRadius * s.space.PeakMW()}
+	l.repeat(ctx, region.step)
+	l.repeat(ctx, func(ctx context.Context) (bool, error) { return true, l.round(ctx, region) })
+	for hasNews := true; hasNews && l.goesOn(); {
+		l.repeat(ctx, func(ctx context.Context) (bool, error) { return true, l.descend(ctx, l.best) })
+		l.idleRestarts = 0
+		if l.survey.shareDone() < 1 {
+			l.repeat(ctx, l.restart)
+		}
+		// What AMIRIS makes of the best plan corrects the survey, which may then favour another.
+		if hasNews = !l.confirmed[keyOf(l.best.point)] && len(l.confirmed) < mostConfirmations; hasNews {
+			l.repeat(ctx, func(ctx context.Context) (bool, error) { return true, l.confirm(ctx, l.best.point) })
+			hasNews = l.survey.shareDone() < 1
+		}
+	}
+	if l.isCutShort && l.goesOn() {
+		s.notes = append(s.notes, "The case is too large to try every move of one unit in the market, so only the most promising were tried.")
+	}
+	return l.stop, l.err
+}
+
+// repeat runs a phase unless the gap is closed. A market that is its own guide
+// has run the best plan already, so that becomes the incumbent at once.
+func (l *localSearch) repeat(ctx context.Context, phase phase) {
+	if !l.goesOn() {
+		return
+	}
+	l.marketSearch.repeat(ctx, func(ctx context.Context) (done bool, err error) {
+		if done, err = phase(ctx); err == nil && !l.survey.hasStandIn() {
+			err = l.confirm(ctx, l.best.point)
+		}
+		return done || !l.goesOn(), err
+	})
+}
+
+func (l *localSearch) goesOn() bool {
+	return l.marketSearch.goesOn() && (l.incumbent.trial == nil || !l.isProven(l.incumbent))
+}
+
+// isProven reports whether the central bound holds for the market and closes a plan's gap.
+func (l *localSearch) isProven(p priced) bool {
+	return !l.isRefuted() && l.gapOf(p, l.lower.validEUR) <= l.gap
+}
+
+// begin runs the market on the warm-up's plan and on the planner's, which the
+// result must not be worse than, but on neither if the other shows it to be useless.
+func (l *localSearch) begin(ctx context.Context) (done bool, err error) {
+	warm := l.convex.incumbent
+	if l.survey.hasStandIn() {
+		if warm, err = l.estimate(ctx, warm.candidate); err != nil {
+			return false, err
+		}
+	}
+	if !l.survey.hasStandIn() || l.isProven(warm) {
+		if err := l.confirm(ctx, warm.point); err != nil {
+			return false, err
+		}
+		floor := newTrial(l.c, l.master.Plan(l.planner.point))
+		if err := l.convex.objective.price(ctx, floor, sddp.Effort{Gap: exactGap}); err != nil {
+			return false, err
+		}
+		if l.isProven(l.incumbent) && l.valueEUR(l.incumbent) <= l.objective.valueEUR(floor)*(1+math.Copysign(exactGap, l.valueEUR(l.incumbent))) {
+			return true, nil
+		}
+	}
+	if err := l.confirm(ctx, l.planner.point); err != nil {
+		return false, err
+	}
+	_, err = l.estimate(ctx, warm.candidate)
+	return true, err
+}
+
+// confirm has the market itself run a plan of whole units, and keeps it if it is the best.
+func (l *localSearch) confirm(ctx context.Context, point master.Point) error {
+	if l.confirmed[keyOf(point)] && l.best.trial == l.incumbent.trial {
+		return nil
+	}
+	p, err := l.runInMarket(ctx, point)
+	if err != nil {
+		return err
+	}
+	if l.confirmed[keyOf(point)] = true; l.beats(p, l.incumbent) {
+		l.incumbent, l.centre = p, p
+	}
+	l.best = l.incumbent
+	l.release()
+	return l.survey.calibrate(ctx, l.incumbent.trial)
+}
+
+// release frees the market's results of all plans that cannot be reported.
+func (l *localSearch) release() { l.keepOnly(l.best.trial) }
+
+// estimate prices a plan by the survey, and notes it if it is the best.
+func (l *localSearch) estimate(ctx context.Context, c candidate) (priced, error) {
+	p := priced{c, newTrial(l.c, l.master.Plan(c.point))}
+	if err := l.survey.price(ctx, p.trial); err != nil {
+		return p, err
+	}
+	if l.objective.central != nil {
+		key := keyOf(c.point)
+		if _, known := l.central[key]; !known {
+			pricing, err := l.objective.central(ctx, p.capacityMW, sddp.Effort{Gap: l.gap * pricingShare, PlanCostEUR: p.planCostEUR})
+			if err != nil {
+				return p, err
+			}
+			l.central[key] = pricing.CostEUR
+			l.survey.countCentral()
+		}
+		p.central.CostEUR = l.central[key]
+	}
+	if c.whole && l.gains(p, l.best) {
+		l.best = p
+	}
+	l.release()
+	return p, nil
+}
+
+// gains reports whether a plan beats another by more than rounding.
+func (l *localSearch) gains(p, rival priced) bool {
+	return rival.trial == nil || l.gapOf(rival, l.valueEUR(p)) > exactGap
+}
+
+// model returns the convex problem with the measured slopes, within a radius of a plan.
+func (l *localSearch) model(centre priced, radiusMW float64) (*benders, error) {
+	return l.convex.tilted(l.tilt, centre.capacityMW, around(l.fleets, centre.capacityMW, radiusMW), l.gap*modelShare)
+}
+
+// round brings the trust region's plan to whole units.
+func (l *localSearch) round(ctx context.Context, region *trustRegion) error {
+	if region.centre.whole {
+		return nil
+	}
+	model, err := l.model(region.centre, max(region.radiusMW/3, l.master.LargestUnitMW()))
+	if err != nil {
+		return err
+	}
+	points, err := model.roundings(ctx, region.centre.point)
+	for _, point := range points {
+		if err == nil {
+			var p priced
+			p, err = l.estimate(ctx, candidate{point: point, whole: true})
+			debugf("round %.6g", l.valueEUR(p))
+		}
+	}
+	return err
+}
+
+// descend makes moves of single units for as long as one gains. Continuous
+// decisions move on an ever finer mesh while their plan is the best.
+func (l *localSearch) descend(ctx context.Context, p priced) error {
+	giveUpAt := min(1, l.survey.shareDone()+patience)
+	for mesh := firstMesh; mesh >= leastMesh; {
+		before := p
+		for _, move := range l.rankedMoves(p, mesh*l.master.PeakMW()) {
+			// A move that gains is made again.
+			for gained := true; gained; {
+				if l.survey.shareDone() >= giveUpAt {
+					l.isCutShort = l.isCutShort || p.trial == l.best.trial
+					l.survey.rowsDone = l.survey.rowsAllowed
+					return nil
+				}
+				point, allowed := l.master.Moved(p.point, move)
+				if !allowed {
+					break
+				}
+				next, err := l.estimate(ctx, candidate{point: point, whole: true})
+				if err != nil {
+					return err
+				}
+				if gained = l.gains(next, p); gained {
+					debugf("move %v %.6g done %.2f", move, l.valueEUR(next), l.survey.shareDone())
+					if l.gapOf(p, l.valueEUR(next)) > modelShare*l.gap {
+						giveUpAt = min(1, l.survey.shareDone()+patience)
+					}
+					p = next
+				}
+			}
+		}
+		switch {
+		case p.trial != before.trial:
+		case !l.master.IsContinuous() || l.gapOf(p, l.valueEUR(l.best)) > mesh:
+			return nil
+		default:
+			mesh /= 4
+		}
+	}
+	return nil
+}
+
+// rankedMoves returns the moves that a plan allows, first those that the tilted
+// cuts expect most of. The survey of a large case ends before the list does.
+func (l *localSearch) rankedMoves(p priced, meshMW float64) []master.Move {
+	type ranked struct {
+		move      master.Move
+		expectEUR float64
+	}
+	model := *l.convex
+	model.objective.tilt = l.tilt
+	var all []ranked
+	for _, move := range l.master.Moves(meshMW) {
+		if point, allowed := l.master.Moved(p.point, move); allowed {
+			all = append(all, ranked{move, model.predictEUR(point)})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b ranked) int { return cmp.Compare(a.expectEUR, b.expectEUR) })
+	moves := make([]master.Move, len(all))
+	for k := range all {
+		moves[k] = all[k].move
+	}
+	return moves
+}
+
+// restart descends from plans at some distance from the best, until one ends
+// better. It reports whether restarts have stopped paying.
+func (l *localSearch) restart(ctx context.Context) (done bool, err error) {
+	for before := l.best; l.best.trial == before.trial; l.idleRestarts++ {
+		if l.idleRestarts >= mostIdleRestarts || l.survey.shareDone() >= 1 {
+			return true, nil
+		}
+		point, allowed := l.master.Scatter(l.best.point, l.random)
+		if !allowed {
+			continue
+		}
+		p, err := l.estimate(ctx, candidate{point: point, whole: true})
+		if err == nil {
+			err = l.descend(ctx, p)
+		}
+		if err != nil {
+			return false, err
+		}
+	}
+	l.idleRestarts = 0
+	return false, nil
+}
