@@ -39,8 +39,8 @@ type Common struct {
 	// Overwrite allows replacing other results, and repeats a finished run.
 	Overwrite bool
 	// FirstDefaults applies the defaults of the first release, in which stores
-	// carry their level even on a sample. A run whose folder began under them
-	// keeps them without this.
+	// carry their level even on a sample, and slopes are rents. A run whose
+	// folder began under them keeps them without this.
 	FirstDefaults bool
 	// Hourly is "csv" (also if empty), "parquet", "arrow" or "none".
 	Hourly string

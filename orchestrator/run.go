@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -18,6 +19,7 @@ import (
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/internal/platform/version"
 	"github.com/pgep-model/pgep/internal/remote/markets"
+	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -35,7 +37,11 @@ type run struct {
 	warnings []string
 	start    time.Time
 
+	options optimizer.Options // of a solve
+
 	isCyclicByDefault bool
+	// withRents is the same solve with the paper's slopes, if its own are measured by default.
+	withRents *run
 
 	needs   func() []need
 	compute func(context.Context, *rundir.Folder, *markets.Opened) (tabulation, error)
@@ -139,11 +145,14 @@ func (r *run) readPlan(path string) error {
 	return nil
 }
 
-func (r *run) identify() { r.record.InputsID, r.record.ID = r.identityOf(r.c) }
-
-func (r *run) identityOf(c *system.Case) (inputsID, id string) {
-	inputsID = hashValues(c, r.plan)
-	return inputsID, hashValues(r.record.Command, inputsID, r.record.Flags)
+func (r *run) identify() {
+	// Runs with the paper's slopes keep the identity that they had before there were others.
+	flags := maps.Clone(r.record.Flags)
+	if flags["slopes"] == optimizer.RentSlopes {
+		delete(flags, "slopes")
+	}
+	r.record.InputsID = hashValues(r.c, r.plan)
+	r.record.ID = hashValues(r.record.Command, r.record.InputsID, flags)
 }
 
 // describe completes a Check.

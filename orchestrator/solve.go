@@ -3,6 +3,7 @@ package orchestrator
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -51,14 +52,18 @@ func (q SolveRequest) prepare() (*run, error) {
 	if options.Gap >= 0.1 {
 		r.warnf("--gap %g accepts a gap of %.4g %%; for %g %% write %.4g", options.Gap, 100*options.Gap, options.Gap, options.Gap/100)
 	}
-	r.recordOptions(&options)
+	r.options = options
+	if options.Slopes == "" && options.SlopesInUse() == optimizer.MeasuredSlopes {
+		r.withRents = new(*r)
+		r.withRents.options.Slopes, r.withRents.record.Flags, r.withRents.warnings = optimizer.RentSlopes, maps.Clone(r.record.Flags), slices.Clone(r.warnings)
+		r.withRents.recordOptions()
+	}
+	r.recordOptions()
 	if options.Method == optimizer.Extensive {
 		r.early = []string{results.MPSFile}
 	}
-	r.needs = func() []need { return solveNeeds(r.c, options) }
-	r.compute = func(ctx context.Context, folder *rundir.Folder, market *markets.Opened) (tabulation, error) {
-		return r.solve(ctx, folder, market, options)
-	}
+	r.needs = func() []need { return solveNeeds(r.c, r.options) }
+	r.compute = r.solve
 	return r, nil
 }
 
@@ -73,7 +78,7 @@ func (r *run) chooseSolveMarket(strategy optimizer.Strategy) error {
 		return err
 	}
 	if name := r.Market.Name; name != "" && name != markets.Central {
-		r.warnf("--market %s has no effect: strategy dd plans with central operation alone; use --strategy cp1, cp2 or cp3, "+
+		r.warnf("--market %s has no effect: strategy dd plans with central operation alone; use --strategy cp1 or investors, "+
 			"or pgep evaluate --market %[1]s on the plan", name)
 	}
 	r.Market.Name = markets.Central
@@ -82,17 +87,23 @@ func (r *run) chooseSolveMarket(strategy optimizer.Strategy) error {
 
 // recordOptions notes the options that apply. It warns of the others and
 // resets them, so that they can change neither the result nor the identity.
-func (r *run) recordOptions(o *optimizer.Options) {
+func (r *run) recordOptions() {
+	o := &r.options
 	r.record.Flags["strategy"], r.record.Flags["method"] = o.Strategy, o.Method
 	r.record.Flags["gap"], r.record.Flags["seed"] = o.Gap, o.Seed
 	r.record.OtherFlags["time-limit"] = o.TimeLimit.String()
 
 	defaults := optimizer.DefaultOptions()
-	coupled, sampled := o.Strategy != optimizer.DD, o.Method == optimizer.Sampled
-	moving := o.Strategy == optimizer.CP3 && o.MarketWeight == nil
-	const needsMoving = "--strategy cp3 without --market-weight"
-	keepIf(r, coupled, "cold-start", &o.ColdStart, false, "--strategy cp1, cp2 or cp3")
-	keepIf(r, o.Strategy == optimizer.CP2, "order", &o.Order, defaults.Order, "--strategy cp2")
+	slopes := o.SlopesInUse()
+	coupled, rents, sampled := slopes != "", slopes == optimizer.RentSlopes, o.Method == optimizer.Sampled
+	moving := rents && o.Strategy == optimizer.CP3 && o.MarketWeight == nil
+	const needsCoupled, needsMoving = "--strategy cp1, cp2 or cp3", "--strategy cp3 with --slopes rents and without --market-weight"
+	if coupled {
+		o.Slopes = slopes
+	}
+	keepIf(r, coupled, "slopes", &o.Slopes, "", needsCoupled)
+	keepIf(r, coupled, "cold-start", &o.ColdStart, false, needsCoupled)
+	keepIf(r, rents && o.Strategy == optimizer.CP2, "order", &o.Order, defaults.Order, "--strategy cp2 with --slopes rents")
 	keepIf(r, moving, "psi", &o.Psi, defaults.Psi, needsMoving)
 	keepIf(r, moving, "weight-rule", &o.WeightRule, defaults.WeightRule, needsMoving)
 	keepIf(r, sampled, "paths", &o.Paths, defaults.Paths, "--method sampled")
@@ -120,7 +131,8 @@ func keepIf[T comparable](r *run, applies bool, flag string, value *T, fallback 
 	*value = fallback
 }
 
-func (r *run) solve(ctx context.Context, folder *rundir.Folder, market *markets.Opened, options optimizer.Options) (tabulation, error) {
+func (r *run) solve(ctx context.Context, folder *rundir.Folder, market *markets.Opened) (tabulation, error) {
+	options := r.options
 	journal, err := folder.Journal(strings.TrimSpace("pgep " + version.String() + " " + market.Fingerprint))
 	if err != nil {
 		return nil, err

@@ -33,7 +33,7 @@ flags: {hourly: none}
 steps:
 - name: plans
   kind: solve
-  flags: {market: $market, method: $method, cold-start: $cold-start}
+  flags: {market: $market, method: $method, slopes: rents, cold-start: $cold-start}
   sweep:
     list:
     - {strategy: dd} # the baseline of the tests

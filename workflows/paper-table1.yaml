@@ -19,7 +19,7 @@ variables:
   - {label: 5, years: 5} # 243
 
 case: germany
-flags: {strategy: $strategy, market: $market, hourly: none}
+flags: {strategy: $strategy, market: $market, slopes: rents, hourly: none}
 
 steps:
 - name: solve

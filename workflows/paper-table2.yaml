@@ -11,7 +11,7 @@ variables:
 
 case: germany
 set: {years: $years}
-flags: {market: $market, cold-start: $cold-start, hourly: none}
+flags: {market: $market, slopes: rents, cold-start: $cold-start, hourly: none}
 
 steps:
 - name: default

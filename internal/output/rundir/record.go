@@ -87,3 +87,9 @@ func ReadRecord(dir string) (*Record, error) {
 	}
 	return &record, nil
 }
+
+// HasFirstDefaults reports whether the record names none of the settings whose
+// default has changed since the first release.
+func (r *Record) HasFirstDefaults() bool {
+	return r.StoresBetweenYears == "" && r.Flags["slopes"] == nil
+}

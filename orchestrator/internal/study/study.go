@@ -156,7 +156,7 @@ func (s *study) keepFirstDefaults() {
 			return false
 		}
 		record, err := rundir.ReadRecord(filepath.Join(s.dir, filepath.FromSlash(run.Folder)))
-		return began[run.FirstID] || err == nil && record.ID == run.FirstID && record.StoresBetweenYears == ""
+		return began[run.FirstID] || err == nil && record.ID == run.FirstID && record.HasFirstDefaults()
 	}
 	if s.Overwrite || !slices.ContainsFunc(s.Runs, isOlder) {
 		return
