@@ -42,7 +42,7 @@ func (c coupling) String() string { return fmt.Sprintf("%s %s cold=%t", c.strate
 
 func (c coupling) with(market system.Market, gap float64) func(*optimizer.Options) {
 	return func(o *optimizer.Options) {
-		o.Strategy, o.Order, o.ColdStart, o.Market, o.Gap = c.strategy, c.order, c.cold, market, gap
+		o.Strategy, o.Order, o.ColdStart, o.Market, o.Gap, o.Slopes = c.strategy, c.order, c.cold, market, gap, optimizer.RentSlopes
 	}
 }
 

@@ -70,7 +70,6 @@ func (e *equilibrium) approach(ctx context.Context) (done bool, err error) {
 	}
 	e.heading, e.point = heading, e.point.Towards(search.incumbent.point, e.share)
 	e.rounds++
-	debugf("approach share %.2f gain %.3g", e.share, (ownEUR-search.incumbentEUR())/ownEUR)
 	return e.rounds >= mostRounds || ownEUR-search.incumbentEUR() <= 2*search.gap*math.Abs(ownEUR), nil
 }
 
@@ -88,9 +87,7 @@ func (e *equilibrium) settle(ctx context.Context) (done bool, err error) {
 	if err := e.sample(ctx, e.point); err != nil {
 		return false, err
 	}
-	n := 0
 	for range mostResponses {
-		n++
 		e.samples = slices.DeleteFunc(e.samples, func(s sample) bool { return e.master.DistanceMW(s.point, e.point) > 1.01*e.reach.RadiusMW })
 		var margins [][][]float64
 		for _, s := range e.samples {
@@ -114,7 +111,6 @@ func (e *equilibrium) settle(ctx context.Context) (done bool, err error) {
 			e.reach.RadiusMW = min(2*e.reach.RadiusMW, replyRadius*peakMW)
 		}
 	}
-	debugf("settle radius %.3g responses %d samples %d done %.2f", e.reach.RadiusMW, n, len(e.samples), e.survey.shareDone())
 	leastMW := leastReach * peakMW
 	if !e.reach.HoldsUnits && e.master.HasUnits() {
 		leastMW = min(e.master.LargestUnitMW()/100, firstReach*peakMW/100) // they are rounded anyway

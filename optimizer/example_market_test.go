@@ -74,8 +74,8 @@ func availability(year *system.Year, plant *system.Plant, hour int) float64 {
 	return year.Series[plant.Availability.Series][hour]
 }
 
-// book adds plant i to the accounts. The optimiser steers by the cost and the
-// rents, so an unbuilt plant gets its rent too.
+// book adds plant i to the accounts. RentSlopes steer by the rents, so an unbuilt
+// plant gets its rent too.
 func book(o *system.Operation, year *system.Year, i int, outputMW []float64) {
 	plant, totals, costEURPerMWh := &year.Plants[i], &o.Plants[i], year.CostEURPerMWh(i)
 	k := slices.IndexFunc(o.Technologies, func(t system.TechnologyOutput) bool { return t.Name == plant.Technology })
@@ -125,14 +125,12 @@ func Example_ownMarket() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	const coal = 0
-	fmt.Println("the coupled plan has less coal:", coupled.Plan.BuiltMW[0][coal] < central.Plan.BuiltMW[0][coal])
-	fmt.Println("and costs less in the market:", coupled.ObjectiveEUR < tested.ObjectiveEUR)
-	// This market's rents are not the slopes of its cost, so a better plan may exist.
-	fmt.Println("its bound is", coupled.BoundKind)
+	const gas = 1
+	fmt.Printf("the coupled plan has %.0f MW of gas and costs %.1f kEUR there\n", coupled.Plan.BuiltMW[0][gas], coupled.ObjectiveEUR/1000)
+	// The only proven bound is the central cost, so a better plan may exist.
+	fmt.Println("status:", coupled.Status)
 	// Output:
 	// the central plan costs 14.7 kEUR, but 17.2 kEUR in the market
-	// the coupled plan has less coal: true
-	// and costs less in the market: true
-	// its bound is heuristic
+	// the coupled plan has 0 MW of gas and costs 15.9 kEUR there
+	// status: local_optimum
 }

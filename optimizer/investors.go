@@ -2,8 +2,10 @@ package optimizer
 
 import (
 	"context"
+	"slices"
 
 	"github.com/pgep-model/pgep/optimizer/internal/master"
+	"github.com/pgep-model/pgep/system"
 )
 
 // investors searches for the plan at which no price-taking investor would build
@@ -32,7 +34,7 @@ func (s *solver) searchInvestors(ctx context.Context) (Status, error) {
 	v := &investors{marketSearch: s.newMarketSearch(objective{}, s.dd), dd: s.dd}
 	v.unproven, s.investors = Stalled, v
 	v.iteration(ctx, func(ctx context.Context) error { return v.confirm(ctx, v.planner.point, true) })
-	if !v.goesOn() || v.kept.isUntilted && v.isContent(v.kept) {
+	if !v.goesOn() || !hasLevers(s.c) && v.kept.isUntilted && v.isContent(v.kept) {
 		return v.stop, v.err
 	}
 	var err error
@@ -61,6 +63,14 @@ func (s *solver) searchInvestors(ctx context.Context) (Status, error) {
 	return v.stop, v.err
 }
 
+// hasLevers reports whether a case can make investors earn other than central rents, stores apart.
+func hasLevers(c *system.Case) bool {
+	isSet := func(value float64) bool { return value != 0 }
+	return c.Market.PriceCapEURPerMWh != 0 || slices.ContainsFunc(c.Nodes, func(n system.Node) bool {
+		return n.Markup != system.Markup{} || slices.ContainsFunc(n.PremiumEURPerMWh, isSet) || slices.ContainsFunc(n.CapacityPaymentEURPerMW, isSet)
+	})
+}
+
 // atPriceCap returns the problem of DD with lost load at the market's price cap.
 func (s *solver) atPriceCap(ctx context.Context) (*benders, error) {
 	if s.c.Market.PriceCapEURPerMWh == 0 {
@@ -78,7 +88,8 @@ func (s *solver) atPriceCap(ctx context.Context) (*benders, error) {
 }
 
 // confirm has the market itself run a plan, and measures its regret at the margins
-// that the market gave. The plan is kept if that is the least, or if it replaces any other.
+// that the market gave. The plan is kept if that is the least. The first that the
+// search finds may replace the planner's even so, as it lies nearer an equilibrium.
 func (v *investors) confirm(ctx context.Context, point master.Point, replaces bool) error {
 	p, err := v.runInMarket(ctx, point)
 	if err != nil {
@@ -97,6 +108,8 @@ func (v *investors) confirm(ctx context.Context, point master.Point, replaces bo
 			return err
 		}
 	}
+	// Under a price cap the planner's regret says little: in central operation a retirement would lose load at its full value.
+	replaces = replaces && (v.kept.trial == nil || v.isContent(j) || v.c.Market.PriceCapEURPerMWh != 0 && v.isContent(v.kept))
 	if j.priced = p; replaces || j.regretEUR < v.kept.regretEUR {
 		v.kept, v.incumbent, v.centre, v.regretEUR = j, p, p, &j.regretEUR
 	}

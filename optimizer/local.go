@@ -25,15 +25,17 @@ type localSearch struct {
 	central   map[string]float64 // the central cost of the plans surveyed
 	random    *rand.Rand
 	// idleRestarts counts the restarts since one found a better plan.
-	idleRestarts int
-	// isCutShort is true if the survey ended before the best plan's moves did.
-	isCutShort bool
+	idleRestarts  int
+	restartsEnd   float64 // a share of the survey
+	triedAllMoves bool
 }
 
 const (
-	mostIdleRestarts = 16
+	mostIdleRestarts = 24
 	// patience is the share of the survey that moves may use without a gain worth naming.
-	patience = 0.25
+	patience = 0.2
+	// restartsShare is the part of the survey that restarts may use.
+	restartsShare = 0.1
 	// mostConfirmations bounds the plans that a market with a stand-in runs.
 	mostConfirmations = 5
 	// The steps of a continuous decision begin and end at these shares of the peak demand.
@@ -51,19 +53,21 @@ func (s *solver) searchLocally(ctx context.Context, goal objective, warmUp *bend
 	region := &trustRegion{localSearch: l, centre: l.best, radiusMW: firstRadius * s.space.PeakMW()}
 	l.repeat(ctx, region.step)
 	l.repeat(ctx, func(ctx context.Context) (bool, error) { return true, l.round(ctx, region) })
-	for hasNews := true; hasNews && l.goesOn(); {
-		l.repeat(ctx, func(ctx context.Context) (bool, error) { return true, l.descend(ctx, l.best) })
-		l.idleRestarts = 0
-		if l.survey.shareDone() < 1 {
+	for isNew := true; isNew && l.goesOn(); {
+		l.repeat(ctx, func(ctx context.Context) (_ bool, err error) {
+			l.triedAllMoves, err = l.descend(ctx, l.best, 1)
+			return true, err
+		})
+		if l.idleRestarts, l.restartsEnd = 0, min(1, l.survey.shareDone()+restartsShare); l.triedAllMoves {
 			l.repeat(ctx, l.restart)
 		}
 		// What AMIRIS makes of the best plan corrects the survey, which may then favour another.
-		if hasNews = !l.confirmed[keyOf(l.best.point)] && len(l.confirmed) < mostConfirmations; hasNews {
+		if isNew = !l.confirmed[keyOf(l.best.point)] && len(l.confirmed) < mostConfirmations; isNew {
 			l.repeat(ctx, func(ctx context.Context) (bool, error) { return true, l.confirm(ctx, l.best.point) })
-			hasNews = l.survey.shareDone() < 1
+			isNew = l.triedAllMoves
 		}
 	}
-	if l.isCutShort && l.goesOn() {
+	if !l.triedAllMoves && l.goesOn() {
 		s.notes = append(s.notes, "The case is too large to try every move of one unit in the market, so only the most promising were tried.")
 	}
 	return l.stop, l.err
@@ -158,16 +162,16 @@ func (l *localSearch) estimate(ctx context.Context, c candidate) (priced, error)
 		}
 		p.central.CostEUR = l.central[key]
 	}
-	if c.whole && l.gains(p, l.best) {
+	if c.whole && l.gains(p, l.best, exactGap) {
 		l.best = p
 	}
 	l.release()
 	return p, nil
 }
 
-// gains reports whether a plan beats another by more than rounding.
-func (l *localSearch) gains(p, rival priced) bool {
-	return rival.trial == nil || l.gapOf(rival, l.valueEUR(p)) > exactGap
+// gains reports whether a plan beats another by more than a share.
+func (l *localSearch) gains(p, rival priced, share float64) bool {
+	return rival.trial == nil || l.gapOf(rival, l.valueEUR(p)) > share
 }
 
 // model returns the convex problem with the measured slopes, within a radius of a plan.
@@ -187,54 +191,49 @@ func (l *localSearch) round(ctx context.Context, region *trustRegion) error {
 	points, err := model.roundings(ctx, region.centre.point)
 	for _, point := range points {
 		if err == nil {
-			var p priced
-			p, err = l.estimate(ctx, candidate{point: point, whole: true})
-			debugf("round %.6g", l.valueEUR(p))
+			_, err = l.estimate(ctx, candidate{point: point, whole: true})
 		}
 	}
 	return err
 }
 
-// descend makes moves of single units for as long as one gains. Continuous
-// decisions move on an ever finer mesh while their plan is the best.
-func (l *localSearch) descend(ctx context.Context, p priced) error {
-	giveUpAt := min(1, l.survey.shareDone()+patience)
+// descend makes moves of single units for as long as one gains, and the survey
+// has not reached a share. Continuous decisions move on an ever finer mesh while
+// their plan is the best. It reports whether it came to an end.
+func (l *localSearch) descend(ctx context.Context, p priced, untilShare float64) (ended bool, err error) {
+	giveUpAt := min(untilShare, l.survey.shareDone()+patience)
 	for mesh := firstMesh; mesh >= leastMesh; {
 		before := p
 		for _, move := range l.rankedMoves(p, mesh*l.master.PeakMW()) {
 			// A move that gains is made again.
-			for gained := true; gained; {
+			for point, allowed := l.master.Moved(p.point, move); allowed; point, allowed = l.master.Moved(point, move) {
 				if l.survey.shareDone() >= giveUpAt {
-					l.isCutShort = l.isCutShort || p.trial == l.best.trial
-					l.survey.rowsDone = l.survey.rowsAllowed
-					return nil
-				}
-				point, allowed := l.master.Moved(p.point, move)
-				if !allowed {
-					break
+					return false, nil
 				}
 				next, err := l.estimate(ctx, candidate{point: point, whole: true})
 				if err != nil {
-					return err
+					return false, err
 				}
-				if gained = l.gains(next, p); gained {
-					debugf("move %v %.6g done %.2f", move, l.valueEUR(next), l.survey.shareDone())
-					if l.gapOf(p, l.valueEUR(next)) > modelShare*l.gap {
-						giveUpAt = min(1, l.survey.shareDone()+patience)
-					}
-					p = next
+				if !l.gains(next, p, exactGap) {
+					break
 				}
+				if l.gains(next, p, modelShare*l.gap) {
+					giveUpAt = min(untilShare, l.survey.shareDone()+patience)
+				}
+				p = next
 			}
 		}
 		switch {
-		case p.trial != before.trial:
-		case !l.master.IsContinuous() || l.gapOf(p, l.valueEUR(l.best)) > mesh:
-			return nil
+		case !l.master.IsContinuous() && p.trial == before.trial:
+			return true, nil
+		case !l.master.IsContinuous() || l.gains(p, before, max(mesh*mesh, modelShare*l.gap)):
+		case l.gains(l.best, p, mesh/10) || mesh*mesh < modelShare*l.gap/10:
+			return true, nil
 		default:
 			mesh /= 4
 		}
 	}
-	return nil
+	return true, nil
 }
 
 // rankedMoves returns the moves that a plan allows, first those that the tilted
@@ -263,8 +262,8 @@ func (l *localSearch) rankedMoves(p priced, meshMW float64) []master.Move {
 // restart descends from plans at some distance from the best, until one ends
 // better. It reports whether restarts have stopped paying.
 func (l *localSearch) restart(ctx context.Context) (done bool, err error) {
-	for before := l.best; l.best.trial == before.trial; l.idleRestarts++ {
-		if l.idleRestarts >= mostIdleRestarts || l.survey.shareDone() >= 1 {
+	for before := l.best; !l.gains(l.best, before, modelShare*l.gap); l.idleRestarts++ {
+		if l.idleRestarts >= mostIdleRestarts || l.survey.shareDone() >= l.restartsEnd {
 			return true, nil
 		}
 		point, allowed := l.master.Scatter(l.best.point, l.random)
@@ -273,12 +272,14 @@ func (l *localSearch) restart(ctx context.Context) (done bool, err error) {
 		}
 		p, err := l.estimate(ctx, candidate{point: point, whole: true})
 		if err == nil {
-			err = l.descend(ctx, p)
+			_, err = l.descend(ctx, p, l.restartsEnd)
 		}
 		if err != nil {
 			return false, err
 		}
 	}
+	// The end of the restarts may have cut the last descent short.
 	l.idleRestarts = 0
-	return false, nil
+	l.triedAllMoves, err = l.descend(ctx, l.best, 1)
+	return false, err
 }

@@ -136,7 +136,7 @@ type judged struct {
 
 // farthest is how far a reply may go, in peak demands. Without that, a node that
 // earns its costs whatever is built would leave the tilted problem no optimum.
-const farthest = 1e3
+const farthest = 100.0
 
 // judge proves the regret of a plan. Roughly means without branch and bound.
 func (v *investors) judge(ctx context.Context, p priced, roughly bool) (judged, error) {
@@ -170,7 +170,6 @@ func (v *investors) judge(ctx context.Context, p priced, roughly bool) (judged, 
 	if relativeGap(v.valueEUR(p), v.valueEUR(p)-j.regretEUR, v.master.NoiseEUR()) <= leastGap {
 		j.regretEUR = 0
 	}
-	debugf("judge shifts %d value %.8g regret %.4g", len(shifts), v.valueEUR(p), j.regretEUR/v.valueEUR(p))
 	return j, nil
 }
 

@@ -57,7 +57,6 @@ func (r *trustRegion) step(ctx context.Context) (done bool, err error) {
 		}
 	}
 	kept := (r.valueEUR(r.centre) - r.valueEUR(next)) / promisedEUR
-	debugf("TR radius %.0f promised %.4g kept %.2f value %.6g done %.2f", r.radiusMW, promisedEUR, kept, r.valueEUR(next), r.survey.shareDone())
 	if kept > 0 {
 		r.centre = next
 	}

@@ -25,13 +25,16 @@ type survey struct {
 const (
 	// A survey may operate this many rows or this many plans, whichever is more.
 	surveyRows, surveyPlans = 25_000_000, 95
-	// leastYearRows stands for what a year takes however short it is.
-	leastYearRows = 500
+	// However short a year is, it takes as long as this many rows, and more with a store to plan.
+	leastYearRows, leastStoreRows = 100, 1000
 )
 
 func newSurvey(market *marketModel, jobs int) *survey {
 	c := market.operator.Case
 	s := &survey{market: market, guide: market, seen: map[*marketRun]bool{}, yearRows: max(c.Year(0, 0).Hours, leastYearRows)}
+	if c.HasStores() {
+		s.yearRows = max(s.yearRows, leastStoreRows)
+	}
 	if market.market.Name() == "amiris" {
 		s.guide = newMarketModel(dispatch.Builtin{}, market.operator, jobs, 0, &reporter{})
 		s.guide.journal, s.guide.wantsMargins = market.journal.under("guide"), market.wantsMargins
@@ -49,7 +52,7 @@ func (s *survey) hasStandIn() bool { return s.guide != s.market }
 func (s *survey) shareDone() float64 { return float64(s.rowsDone) / float64(s.rowsAllowed) }
 
 // countCentral counts a central operation of all years.
-func (s *survey) countCentral() { s.rowsDone += s.planRows / 10 }
+func (s *survey) countCentral() { s.rowsDone += s.planRows / 2 }
 
 // calibrate takes the market's difference from the guide at a plan that the market has run.
 func (s *survey) calibrate(ctx context.Context, t *trial) (err error) {
@@ -69,7 +72,7 @@ func (s *survey) years(ctx context.Context, plan *trial) ([][]runSummary, error)
 	if err != nil {
 		return nil, err
 	}
-	if s.rowsDone += leastYearRows / 10; s.guide.capped() {
+	if s.rowsDone += leastYearRows / 2; s.guide.capped() {
 		s.countCentral() // for the cap's shadow price
 	}
 	if s.hasStandIn() {

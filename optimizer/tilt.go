@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
@@ -87,7 +86,6 @@ func (b *benders) roundings(ctx context.Context, near master.Point) (points []ma
 		if err := b.try(ctx, candidate{point: point, whole: true}, sddp.Effort{Gap: b.gap * pricingShare}); err != nil {
 			return nil, err
 		}
-		debugf("%v rounding %.6g expected %.6g bound %.6g", time.Now(), b.valueEUR(b.incumbent), expectedEUR, b.lower.bestEUR)
 		if b.closes(b.lower.bestEUR) || attempt > 0 && b.gapOf(b.incumbent, expectedEUR) <= 5*b.gap {
 			break // another search would see much the same cuts
 		}

@@ -27,7 +27,12 @@ func (m *Master) Tilt(constantEUR float64, tiltEURPerMW [][]float64, region []Ra
 	}
 	m.columns[len(m.decisions)].Cost = constantEUR / m.unitEUR
 	for j := range m.decisions {
-		m.columns[j].Cost = m.tiltedEUR(&m.decisions[j], tiltEURPerMW) / m.unitEUR
+		d, column := &m.decisions[j], &m.columns[j]
+		column.Cost, column.Upper = m.tiltedEUR(d, tiltEURPerMW)/m.unitEUR, d.most
+		// A tilt can cancel a cost, and a bound from duals then needs to know how much may be built.
+		if k := slices.IndexFunc(region, func(r Range) bool { return r.Year == d.year && slices.Contains(r.Nodes, d.node) }); k >= 0 && !d.retires {
+			column.Upper = min(d.most, region[k].MostMW/d.stepMW)
+		}
 	}
 	m.rows, m.regionRows = m.rows[:len(m.rows)-m.regionRows], len(region)
 	for _, r := range region {

@@ -31,6 +31,7 @@ func TestFlagsWithoutEffectAreWarnedOf(t *testing.T) {
 	for _, line := range []string{
 		"solve --market=builtin", "solve --cold-start", "solve --order=central-first", "solve --paths=5", "solve --runner=local",
 		"solve --strategy=cp2 --market-weight=0.5", "solve --strategy=cp3 --market-weight=0 --psi=0.5",
+		"solve --slopes=rents", "solve --strategy=investors --slopes=measured", "solve --strategy=cp2 --order=alternate", "solve --strategy=cp3 --psi=0.2",
 		"solve --strategy=cp1 --weight-rule=larger-gap", "solve --method=sampled --market-samples=2",
 		"solve --method=extensive --max-iterations=3", "evaluate --seed=4", "evaluate --market=builtin --runner=container",
 		"simulate --year=2030 --step-mw=2", "simulate --year=2030 --seed=1", "simulate --year=2030 --hourly=none",
@@ -52,8 +53,8 @@ func TestFlagsWithEffectMakeAnotherRun(t *testing.T) {
 	for _, line := range []string{
 		"solve", "solve --gap=0.002", "solve --seed=2", "solve --method=nbd", "solve --set=co2_price=1",
 		"solve --strategy=cp1", "solve --strategy=cp1 --market=amiris", "solve --strategy=cp1 --cold-start",
-		"solve --strategy=cp2", "solve --strategy=cp2 --order=alternate",
-		"solve --strategy=cp3", "solve --strategy=cp3 --psi=0", "solve --strategy=cp3 --weight-rule=larger-gap",
+		"solve --strategy=cp2", "solve --strategy=cp2 --slopes=rents", "solve --strategy=cp2 --slopes=rents --order=alternate", "solve --strategy=investors",
+		"solve --strategy=cp3", "solve --strategy=cp3 --slopes=rents --psi=0", "solve --strategy=cp3 --slopes=rents --weight-rule=larger-gap",
 		"solve --strategy=cp3 --market-weight=0", "solve --strategy=cp3 --market-weight=1",
 		"solve --method=sampled", "solve --method=sampled --paths=2",
 		"solve --method=sampled --strategy=cp1", "solve --method=sampled --strategy=cp1 --market-samples=2",
@@ -76,6 +77,7 @@ func TestBadValuesAreRefused(t *testing.T) {
 	for _, line := range []string{
 		"solve --strategy=cp4", "solve --market=amirs", "solve --method=fast", "solve --gap=-1", "solve --gap=NaN", "solve --jobs=-1",
 		"solve --strategy=cp1 --market=central", "solve --strategy=cp1 --method=extensive", "solve --strategy=cp3 --market-weight=2",
+		"solve --strategy=cp1 --slopes=true", "solve --strategy=cp1 --slopes=measured --cold-start", "solve --strategy=investors --method=sampled",
 		"solve --strategy=cp2 --order=last", "solve --time-limit=-1s", "solve --hourly=xlsx", "solve --set=co2=1",
 		"evaluate --scenarios=-1", "evaluate --plan=missing.csv", "evaluate --market=amiris --runner=cloud", "evaluate --market=amiris --image=x",
 		"simulate", "simulate --year=2033", "simulate --year=2030 --outcome=cold", "simulate --year=2030 --check-duals --step-mw=-1",

@@ -165,8 +165,8 @@ func (s *study) keepFirstDefaults() {
 	for i := range s.Runs {
 		s.Runs[i].ID = s.Runs[i].FirstID
 	}
-	s.notify("warning: this study began when stores always carried their level between the years, and goes on as it began (stores_between_years: carry). " +
-		"On a sample of the year that can be far off; --overwrite or another --out uses cyclic, the default now")
+	s.notify("warning: this study began under the defaults of the first release, and goes on as it began (stores_between_years: carry, --slopes rents). " +
+		"With stores on a sample of the year, or with mark-ups, that can be far off; --overwrite or another --out uses today's defaults")
 }
 
 func (s *study) lock(ctx context.Context) (*rundir.Lock, error) {

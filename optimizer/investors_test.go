@@ -1,0 +1,129 @@
+package optimizer_test
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/testcase"
+	"github.com/pgep-model/pgep/optimizer"
+	"github.com/pgep-model/pgep/system"
+)
+
+// straight returns a year whose load falls evenly from 200 to 100 MW, with a
+// base and a peak plant to build.
+func straight(rows int) *system.Case {
+	c := &system.Case{
+		Name: "straight", FirstYear: 2030, Years: 1, LostLoadEURPerMWh: 10000, HoursPerYear: 8760, DemandSeries: "load",
+		Series: map[string][]float64{}, DemandScale: system.Yearly{1},
+		Outcomes: [][]system.Outcome{{{Name: "only", Probability: 1, CO2PriceFactor: 1, DemandFactor: 1}}},
+	}
+	for h := range rows {
+		c.Series["load"] = append(c.Series["load"], 200-100*(float64(h)+0.5)/float64(rows))
+	}
+	for _, n := range []system.Node{
+		{Name: "base", AnnuityEURPerMW: system.Yearly{200000}, VariableEURPerMWh: system.Yearly{20}},
+		{Name: "peak", AnnuityEURPerMW: system.Yearly{50000}, VariableEURPerMWh: system.Yearly{80}},
+	} {
+		n.Technology, n.MaxBuildMW, n.Efficiency, n.Availability = n.Name, math.Inf(1), 1, system.Availability{Share: 1}
+		c.Nodes, c.Technologies = append(c.Nodes, n), append(c.Technologies, system.Technology{Name: n.Name, MaxRetireShare: 1})
+	}
+	return c
+}
+
+// exceededMW returns the load of straight that is exceeded for some hours.
+func exceededMW(hours float64) float64 { return 200 - 100*hours/8760 }
+
+// markedUp works out the hours s of shortage and p in which the peak plant runs,
+// if it bids 80 + m. It runs (s + p) / 2 hours on average, so both just earn their
+// annuities if
+//
+//	(cap − 80 − m)·s + m·(s + p)/2 = 50,000
+//	(cap − 80 − m)·s + (60 + m)·p  = 200,000.
+func markedUp(capEURPerMWh, m float64) (s, p float64) {
+	a, b, c, d := capEURPerMWh-80-m/2, m/2, capEURPerMWh-80-m, 60+m
+	return (50000*d - 200000*b) / (a*d - b*c), (200000*a - 50000*c) / (a*d - b*c)
+}
+
+func TestInvestorsReachEquilibriaWorkedOutByHand(t *testing.T) {
+	type levers struct{ capEURPerMWh, markupEURPerMWh, paymentEURPerMW float64 }
+	for _, l := range []levers{{}, {500, 0, 0}, {0, 20, 0}, {300, 30, 0}, {0, -25, 0}, {500, 0, 30000}} {
+		t.Run(fmt.Sprint(l), func(t *testing.T) {
+			t.Parallel()
+			const rows = 876
+			c := straight(rows)
+			c.Market.PriceCapEURPerMWh = l.capEURPerMWh
+			c.Nodes[1].Markup = system.Markup{LowEURPerMWh: l.markupEURPerMWh, HighEURPerMWh: l.markupEURPerMWh}
+			for i := range c.Nodes {
+				c.Nodes[i].CapacityPaymentEURPerMW = system.Yearly{l.paymentEURPerMW}
+			}
+			highest := l.capEURPerMWh
+			if highest == 0 {
+				highest = c.LostLoadEURPerMWh
+			}
+			short, peaking := markedUp(highest, l.markupEURPerMWh)
+			short -= l.paymentEURPerMW / (highest - 80)
+
+			result := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, 1e-6))
+			builtMW := result.Plan.BuiltMW[0]
+			const rowMW = 100.0 / rows
+			if math.Abs(builtMW[0]-exceededMW(peaking)) > rowMW || math.Abs(builtMW[0]+builtMW[1]-exceededMW(short)) > rowMW {
+				t.Errorf("built %v, want %g MW of base and %g in all", builtMW, exceededMW(peaking), exceededMW(short))
+			}
+			if result.Status != optimizer.Converged || *result.RegretEUR > 1e-6*result.ObjectiveEUR {
+				t.Errorf("%s with a regret of %g EUR", result.Status, *result.RegretEUR)
+			}
+			if excess := result.ObjectiveEUR/result.Planner.Market.ObjectiveEUR - 1; excess < -1e-6 || l.capEURPerMWh > 0 && excess < 1e-3 {
+				t.Errorf("the plan costs %g more than the planner's", excess)
+			}
+		})
+	}
+}
+
+// With few rows the planner covers the peak exactly. Its open price could then pay
+// for the peak plant in central operation, but not under the cap.
+func TestAnOpenPriceCannotFakeAnEquilibrium(t *testing.T) {
+	c := straight(24)
+	c.Market.PriceCapEURPerMWh = 130 // 50,000 EUR take 2.7 rows of 365 hours
+	for _, gap := range []float64{1e-3, 1e-7} {
+		result := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, gap))
+		builtMW := result.Plan.BuiltMW[0]
+		near(t, "the capacity", builtMW[0]+builtMW[1], c.Series["load"][2], 1e-9)
+		near(t, "the base capacity", builtMW[0], c.Series["load"][6], 1e-9) // 2,500 hours
+		if first := result.Iterations[0].RegretEUR; result.Status != optimizer.Converged || gap < 1e-6 && *first < 1e-3*result.ObjectiveEUR {
+			t.Errorf("%s; the planner's plan had a regret of %g EUR", result.Status, *first)
+		}
+	}
+}
+
+func TestWithoutLeversInvestorsBuildWhatThePlannerWould(t *testing.T) {
+	for seed := range seeds() {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			c := testcase.Random(seed)
+			for i := range c.Nodes {
+				n := &c.Nodes[i]
+				n.Markup, n.PremiumEURPerMWh, n.Storage = system.Markup{}, nil, system.Storage{}
+			}
+			if len(c.Limits.CO2CapT) > 0 {
+				c.Risk = system.Risk{} // a market that misses the cap may rank the outcomes otherwise
+			}
+			result := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, 1e-6))
+			near(t, "the central cost", result.Central.ObjectiveEUR, undecomposed(t, c, nil), 2e-6)
+			if result.Status != optimizer.Converged {
+				t.Errorf("%s with a regret of %g EUR", result.Status, *result.RegretEUR)
+			}
+		})
+	}
+}
+
+func TestAPlantThatAlwaysPaysHasNoEquilibrium(t *testing.T) {
+	c := straight(24)
+	c.Nodes[1].CapacityPaymentEURPerMW = system.Yearly{60000}
+	result := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, 1e-3))
+	if result.Status != optimizer.Stalled || !strings.Contains(strings.Join(result.Warnings, ""), "Node peak earns more than it costs") {
+		t.Errorf("%s, %q", result.Status, result.Warnings)
+	}
+}
