@@ -25,10 +25,11 @@ func simulated(t *testing.T, year *system.Year, market system.Market) optimizer.
 
 func hasRanges(t *testing.T, result optimizer.YearResult, want ...optimizer.Range) {
 	t.Helper()
-	if result.OpenEURPerMW == nil {
-		t.Fatalf("no hour is open, want %v", want)
+	ranges := make([]optimizer.Range, len(want))
+	if result.OpenEURPerMW != nil {
+		ranges = *result.OpenEURPerMW
 	}
-	for i, got := range *result.OpenEURPerMW {
+	for i, got := range ranges {
 		if math.Abs(got.Low-want[i].Low)+math.Abs(got.High-want[i].High) > 1e-3 {
 			t.Errorf("plant %d has the range %v, want %v", i, got, want[i])
 		}

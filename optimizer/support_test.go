@@ -52,6 +52,8 @@ func TestAtSupportingPricesBuildersBreakEven(t *testing.T) {
 			for k := range c.Technologies {
 				c.Technologies[k].MinCapacityMW, c.Technologies[k].MaxCapacityMW = nil, nil
 			}
+			// Of twin stores, one may sell what the other bought the year before.
+			c.Nodes = slices.DeleteFunc(c.Nodes, func(n system.Node) bool { return n.Storage.IsStore() && n.Name != n.Technology })
 			for i := range c.Nodes {
 				if n := &c.Nodes[i]; n.MaxBuildMW > 0 {
 					n.MaxBuildMW, n.ExistingMW = math.Inf(1), 0
@@ -83,10 +85,11 @@ func breaksEven(t *testing.T, c *system.Case, result *optimizer.Result, i int) {
 	// Carried energy makes prices depend on the path. The mean of a shadow price times
 	// emissions is then not the product of their means, and a store's rent is not its profit.
 	carries := !c.CyclicStores && len(c.Year(0, 0, nil).Stores()) > 0
-	if !(carries && len(c.Limits.CO2CapT) > 0 && n.Fuel != "") && math.Abs(profitEUR) > 1e-7*result.ObjectiveEUR {
+	paysShadow, isRentProfit := len(c.Limits.CO2CapT) > 0 && n.Fuel != "", !carries || !n.Storage.IsStore()
+	if (!carries || !paysShadow) && math.Abs(profitEUR) > 1e-7*result.ObjectiveEUR {
 		t.Errorf("%s makes a profit of %g EUR in a system that costs %g", n.Name, profitEUR, result.ObjectiveEUR)
 	}
-	for v := n.LeadYears; v < c.Years && !(carries && n.Storage.IsStore()); v++ {
+	for v := n.LeadYears; v < c.Years && isRentProfit; v++ {
 		gainEUR, costEUR := 0.0, 0.0
 		for year := v; year < c.Years && n.Serves(v, year); year++ {
 			gainEUR += c.Discount(year) * rentEURPerMW[year]
