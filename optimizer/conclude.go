@@ -178,14 +178,13 @@ func (s *solver) priceInMarket(ctx context.Context, r *Result) (err error) {
 
 // pricePlanner puts the plan of DD beside the result, if the market has run it.
 func (s *solver) pricePlanner(ctx context.Context, r *Result) error {
-	if !s.marketRanPlanner {
+	if s.planner == nil {
 		return nil
 	}
-	plan := s.space.Plan(s.dd.incumbent.point)
-	evaluation, err := newEvaluator(s.c, plan, s.operator).market(ctx, s.market)
+	evaluation, err := newEvaluator(s.c, s.planner, s.operator).market(ctx, s.market)
 	r.MarketRuns = s.history.reporter.marketRuns()
 	if err == nil {
-		r.Planner = &Planner{Plan: plan, Market: evaluation}
+		r.Planner = &Planner{Plan: s.planner, Market: evaluation}
 	} else if !wasStopped(ctx, err) {
 		return err
 	}

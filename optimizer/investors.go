@@ -31,9 +31,9 @@ func (s *solver) searchInvestors(ctx context.Context) (Status, error) {
 		return stop, err
 	}
 	s.market.wantsMargins = true
-	v := &investors{marketSearch: s.newMarketSearch(objective{}, s.dd), dd: s.dd}
+	v := &investors{marketSearch: s.newMarketSearch(ctx, objective{}, s.dd), dd: s.dd}
 	v.unproven, s.investors = Stalled, v
-	v.iteration(ctx, func(ctx context.Context) error { return v.confirm(ctx, v.planner.point, true) })
+	v.repeat(ctx, func(ctx context.Context) (bool, error) { return true, v.confirm(ctx, v.planner.point, true) })
 	if !v.goesOn() || !hasLevers(s.c) && v.kept.isUntilted && v.isContent(v.kept) {
 		return v.stop, v.err
 	}

@@ -127,3 +127,54 @@ func TestAPlantThatAlwaysPaysHasNoEquilibrium(t *testing.T) {
 		t.Errorf("%s, %q", result.Status, result.Warnings)
 	}
 }
+
+func TestAFirmMarginHasTheCapacityPriceThatInvestorsNeed(t *testing.T) {
+	c := straight(876)
+	c.Limits.FirmMargin, c.Market.PriceCapEURPerMWh = system.Yearly{0.1}, 500
+	c.Nodes[0].FirmShare, c.Nodes[1].FirmShare, c.Nodes[1].CapacityPaymentEURPerMW = 1, 1, system.Yearly{20000}
+	result := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, 1e-6))
+	if len(result.Limits) != 1 || result.Limits[0].Name != "firm_margin" {
+		t.Fatalf("the limits are %+v", result.Limits)
+	}
+	// With capacity to spare the peak plant earns nothing but its payment.
+	near(t, "the capacity price", result.Limits[0].ShadowEUR, 50000-20000, 1e-6)
+	near(t, "the base capacity", result.Plan.BuiltMW[0][0], exceededMW((200000-30000)/60.0), 1e-3)
+}
+
+// Where no price is open, the regret can be worked out from all plans.
+func TestTheRegretIsTheGapOfTheShiftedProblem(t *testing.T) {
+	c := straight(876)
+	c.Nodes[1].Markup = system.Markup{LowEURPerMWh: 20, HighEURPerMWh: 20}
+	c.Nodes[0].UnitMW, c.Nodes[1].UnitMW, c.Nodes[0].MaxBuildMW, c.Nodes[1].MaxBuildMW = 7, 11, 280, 220
+	result := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, 1e-8))
+	builtMW, shiftEURPerMW := result.Plan.BuiltMW[0], [2]float64{}
+	for i, plant := range result.Market.Years[0][0].Operation.Plants {
+		marginEURPerMW := (plant.RevenueEUR - plant.EnergyMWh*c.Nodes[i].VariableEURPerMWh[0]) / builtMW[i]
+		shiftEURPerMW[i] = result.Central.Years[0][0].Operation.Plants[i].RentEURPerMW - marginEURPerMW
+	}
+	shiftedEUR := func(baseMW, peakMW float64) float64 {
+		costEUR := baseMW*(200000+shiftEURPerMW[0]) + peakMW*(50000+shiftEURPerMW[1])
+		for _, loadMW := range c.Series["load"] {
+			costEUR += 10 * (20*loadMW + 60*max(0, loadMW-baseMW) + (10000-80)*max(0, loadMW-baseMW-peakMW))
+		}
+		return costEUR
+	}
+	leastEUR := math.Inf(1)
+	for baseMW := 0.0; baseMW <= 280; baseMW += 7 {
+		for peakMW := 0.0; peakMW <= 220; peakMW += 11 {
+			leastEUR = min(leastEUR, shiftedEUR(baseMW, peakMW))
+		}
+	}
+	wantEUR := shiftedEUR(builtMW[0], builtMW[1]) - leastEUR
+	if near(t, "the regret", *result.RegretEUR, wantEUR, 1e-3); wantEUR < 1000 {
+		t.Errorf("a regret of %g EUR shows nothing", wantEUR)
+	}
+}
+
+func TestInvestorsNeedAMarketThatBooksItsPlants(t *testing.T) {
+	options := optimizer.DefaultOptions()
+	measured(optimizer.Investors, &tampered{change: func(_ *system.Year, o *system.Operation) { clear(o.Plants); o.LostLoadMWh = 0 }}, 1e-3)(&options)
+	if _, err := optimizer.Solve(t.Context(), straight(24), options); err == nil || !strings.Contains(err.Error(), "RevenueEUR") {
+		t.Errorf("got %v", err)
+	}
+}

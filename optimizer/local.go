@@ -3,7 +3,6 @@ package optimizer
 import (
 	"cmp"
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -45,7 +44,7 @@ const (
 // searchLocally goes on from the warm-up of a coupled solve.
 func (s *solver) searchLocally(ctx context.Context, goal objective, warmUp *benders) (Status, error) {
 	l := &localSearch{
-		marketSearch: s.newMarketSearch(goal, warmUp), convex: warmUp, tilt: newTilt(s.c),
+		marketSearch: s.newMarketSearch(ctx, goal, warmUp), convex: warmUp, tilt: newTilt(s.c),
 		confirmed: map[string]bool{}, central: map[string]float64{}, random: rand.New(rand.NewPCG(s.options.Seed, restartStream)), //nolint:gosec // it must repeat
 	}
 	l.unproven = LocalOptimum
@@ -97,28 +96,28 @@ func (l *localSearch) isProven(p priced) bool {
 }
 
 // begin runs the market on the warm-up's plan and on the planner's, which the
-// result must not be worse than, but on neither if the other shows it to be useless.
+// result must not be worse than. It leaves out one that cannot be kept.
 func (l *localSearch) begin(ctx context.Context) (done bool, err error) {
-	warm := l.convex.incumbent
-	if l.survey.hasStandIn() {
+	// No market operates the planner's plan more cheaply than the ideal one.
+	ideal, warm := newTrial(l.c, l.master.Plan(l.planner.point)), l.convex.incumbent
+	if err := l.convex.objective.price(ctx, ideal, sddp.Effort{Gap: exactGap}); err != nil {
+		return false, err
+	}
+	floorEUR := l.objective.valueEUR(ideal)
+	isWorthARun := l.valueEUR(warm) < floorEUR
+	if isWorthARun && l.survey.hasStandIn() {
 		if warm, err = l.estimate(ctx, warm.candidate); err != nil {
 			return false, err
 		}
+		isWorthARun = l.isProven(warm) && l.valueEUR(warm) <= floorEUR
 	}
-	if !l.survey.hasStandIn() || l.isProven(warm) {
-		if err := l.confirm(ctx, warm.point); err != nil {
-			return false, err
-		}
-		floor := newTrial(l.c, l.master.Plan(l.planner.point))
-		if err := l.convex.objective.price(ctx, floor, sddp.Effort{Gap: exactGap}); err != nil {
-			return false, err
-		}
-		if l.isProven(l.incumbent) && l.valueEUR(l.incumbent) <= l.objective.valueEUR(floor)*(1+math.Copysign(exactGap, l.valueEUR(l.incumbent))) {
-			return true, nil
+	if isWorthARun {
+		if err := l.confirm(ctx, warm.point); err != nil || l.isProven(l.incumbent) && l.valueEUR(l.incumbent) <= floorEUR {
+			return true, err
 		}
 	}
-	if err := l.confirm(ctx, l.planner.point); err != nil {
-		return false, err
+	if err := l.confirm(ctx, l.planner.point); err != nil || l.isProven(l.incumbent) {
+		return true, err
 	}
 	_, err = l.estimate(ctx, warm.candidate)
 	return true, err

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )
@@ -126,5 +127,133 @@ func TestMeasuredSlopesFindTheCheapestOfAllPlans(t *testing.T) {
 	t.Logf("of %d cases, cp1 finds the cheapest plan in %d and dd in %d", count, found.Load(), plannerFound.Load())
 	if 100*found.Load() < 95*count || 100*plannerFound.Load() > 70*count {
 		t.Error("want cp1 to find it in 95 %, and cases hard enough that dd does in no more than 70 %")
+	}
+}
+
+var coupled = []optimizer.Strategy{optimizer.CP1, optimizer.CP2, optimizer.CP3}
+
+// objectiveOf prices a plan as a coupled strategy with the default weight does.
+func objectiveOf(t *testing.T, c *system.Case, plan *system.Plan, strategy optimizer.Strategy, market system.Market) float64 {
+	centralEUR := evaluate(t, c, plan, optimizer.EvaluateOptions{}).ObjectiveEUR
+	marketEUR := evaluate(t, c, plan, optimizer.EvaluateOptions{Market: market}).ObjectiveEUR
+	return map[optimizer.Strategy]float64{optimizer.CP1: marketEUR, optimizer.CP2: max(marketEUR, centralEUR), optimizer.CP3: (marketEUR + centralEUR) / 2}[strategy]
+}
+
+func TestMeasuredSlopesNeverLoseToThePlanner(t *testing.T) {
+	for seed := range seeds() / 2 {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			c, strategy := testcase.RandomWithLevers(seed), coupled[seed%3]
+			result := solve(t, c, measured(strategy, dispatch.Builtin{}, 1e-3))
+			near(t, "the objective", result.ObjectiveEUR, objectiveOf(t, c, result.Plan, strategy, dispatch.Builtin{}), 1e-9)
+			plannerEUR := objectiveOf(t, c, solve(t, c, defaults).Plan, strategy, dispatch.Builtin{})
+			if result.ObjectiveEUR > plannerEUR+1e-8*math.Abs(plannerEUR) {
+				t.Errorf("%s costs %.10g, and the planner's plan %.10g", strategy, result.ObjectiveEUR, plannerEUR)
+			}
+			isProof := result.BoundKind == optimizer.ProvenBound && result.ObjectiveEUR-result.LowerBoundEUR <= 1e-3*math.Abs(result.ObjectiveEUR)
+			if want := map[bool]optimizer.Status{true: optimizer.Converged, false: optimizer.LocalOptimum}[isProof]; result.Status != want {
+				t.Errorf("%s with a %s bound of %g for %g", result.Status, result.BoundKind, result.LowerBoundEUR, result.ObjectiveEUR)
+			}
+			if result.BoundKind == optimizer.ProvenBound && result.LowerBoundEUR > result.ObjectiveEUR {
+				t.Errorf("the proven bound %g lies above %g", result.LowerBoundEUR, result.ObjectiveEUR)
+			}
+		})
+	}
+}
+
+func TestMeasuredSlopesProveAnIdealMarketInOneRound(t *testing.T) {
+	c, optimumEUR := known(t, "no-storage")
+	for _, strategy := range coupled {
+		market := &tampered{}
+		result := solve(t, c, measured(strategy, market, 5e-7))
+		if proves(t, result, optimumEUR); result.MarketRuns != 8 || market.runs.Load() != 8 {
+			t.Errorf("%s made %d market runs, want one for each of the 8 years and outcomes", strategy, market.runs.Load())
+		}
+	}
+}
+
+// dearerAMIRIS goes by that name, and costs a little more than the built-in market.
+type dearerAMIRIS struct{ *tampered }
+
+func (dearerAMIRIS) Name() string { return "amiris" }
+
+func newDearerAMIRIS() dearerAMIRIS {
+	return dearerAMIRIS{&tampered{change: func(_ *system.Year, operation *system.Operation) { operation.CostEUR *= 1.001 }}}
+}
+
+func TestAMIRISRunsOnlyPlansThatMayBeKept(t *testing.T) {
+	gains := 0
+	for seed := range uint64(20) {
+		c, market := enumerable(seed), newDearerAMIRIS()
+		result := solve(t, c, measured(optimizer.CP1, market, 1e-6))
+		if runs := int(market.runs.Load()); runs != result.MarketRuns || runs > 5*c.Years {
+			t.Errorf("seed %d: %d years were run and %d reported", seed, runs, result.MarketRuns)
+		}
+		near(t, "the objective", result.ObjectiveEUR, objectiveOf(t, c, result.Plan, optimizer.CP1, market), 1e-12)
+		near(t, "the cost beside a search of the built-in market", result.ObjectiveEUR, solve(t, c, measured(optimizer.CP1, dispatch.Builtin{}, 1e-6)).ObjectiveEUR, 2e-3)
+		if result.ObjectiveEUR < 0.999*result.Planner.Market.ObjectiveEUR {
+			gains++
+		}
+	}
+	if gains == 0 {
+		t.Error("no case gained on the planner's plan")
+	}
+}
+
+func TestMeasuredSlopesFollowAMarketOfOnesOwn(t *testing.T) {
+	// The market levies 30,000 EUR on each MW of base plant, which then pays from 3,000 hours on instead of 2,500.
+	market := &tampered{change: func(year *system.Year, operation *system.Operation) {
+		operation.CostEUR += 30000 * year.Plants[0].CapacityMW
+	}}
+	result := solve(t, straight(876), measured(optimizer.CP1, market, 1e-6))
+	near(t, "the base capacity", result.Plan.BuiltMW[0][0], exceededMW(3000), 1e-3)
+}
+
+func TestSearchesOfAMarketResumeAndIgnoreJobs(t *testing.T) {
+	c := load(t, "../testdata/cases/no-storage", "technologies.gas.markup=[-60, 40]", "market.price_cap=400")
+	for _, strategy := range []optimizer.Strategy{optimizer.CP3, optimizer.Investors} {
+		for _, market := range []system.Market{dispatch.Builtin{}, newDearerAMIRIS()} {
+			t.Run(fmt.Sprint(strategy, market.Name()), func(t *testing.T) {
+				t.Parallel()
+				reports := 0
+				want := solve(t, c, func(o *optimizer.Options) {
+					measured(strategy, market, 1e-3)(o)
+					o.Jobs, o.Progress = 1, func(optimizer.Progress) { reports++ }
+				})
+				options := optimizer.DefaultOptions()
+				measured(strategy, market, 1e-3)(&options)
+				options.Jobs, options.Checkpoint = 3, &memoryCheckpoint{}
+				for stops := 0; ; stops++ {
+					result := solveUntil(t, c, options, 1+stops*stops*max(1, reports/50))
+					if result.Status != optimizer.Interrupted {
+						if sameAnswer(t, result, want); stops < 3 || len(want.Iterations) < 3 {
+							t.Errorf("only %d stops in %d iterations", stops, len(want.Iterations))
+						}
+						return
+					}
+					if err := c.CheckPlan(result.Plan); err != nil {
+						t.Fatal(err)
+					}
+				}
+			})
+		}
+	}
+}
+
+func TestACaseWithoutDecisionsHasOnePlanForEveryStrategy(t *testing.T) {
+	c := straight(24)
+	for i := range c.Nodes {
+		n := &c.Nodes[i]
+		n.ExistingMW, n.MaxBuildMW, n.Markup = 120, 0, system.Markup{LowEURPerMWh: float64(100 - 100*i), HighEURPerMWh: 100}
+		c.Technologies[i].MaxRetireShare = 0
+	}
+	for _, fixed := range []bool{true, false} {
+		if !fixed {
+			c.Nodes[0].Opens, c.Nodes[1].Opens = 2040, 2040
+		}
+		for _, strategy := range []optimizer.Strategy{optimizer.CP1, optimizer.Investors} {
+			result := solve(t, c, measured(strategy, dispatch.Builtin{}, 1e-6))
+			near(t, "the objective", result.ObjectiveEUR, objectiveOf(t, c, c.NewPlan(), optimizer.CP1, dispatch.Builtin{}), 1e-12)
+		}
 	}
 }

@@ -3,6 +3,7 @@ package optimizer
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -208,6 +209,9 @@ func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 	run.finished = true
 	run.summary = runSummary{CostEUR: operation.CostEUR, RentEURPerMW: rentsOf(operation), Exact: cutIsExact(year, run.capacityMW, operation)}
 	if m.wantsMargins {
+		if !slices.ContainsFunc(whole.Plants, func(p system.PlantOperation) bool { return p.EnergyMWh != 0 }) && whole.LostLoadMWh == 0 && year.DemandMWh > 0 {
+			return fmt.Errorf("market %s gives no plant's EnergyMWh and RevenueEUR, from which investors' margins follow", m.market.Name())
+		}
 		paid := year.With(run.capacityMW)
 		paid.CO2EURPerT += run.shadowEURPerT // investors pay for the cap
 		run.summary.MarginEURPerMW = margin.Of(paid, &whole)

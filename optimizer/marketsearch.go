@@ -1,6 +1,7 @@
 package optimizer
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
@@ -24,17 +25,42 @@ type marketSearch struct {
 	err  error
 }
 
-// newMarketSearch begins with the bound of a search that ran before.
-func (s *solver) newMarketSearch(goal objective, before *benders) *marketSearch {
+// newMarketSearch begins with the bound of a search that ran before. It may be stopped already.
+func (s *solver) newMarketSearch(ctx context.Context, goal objective, before *benders) *marketSearch {
 	lower := *before.lower
 	if s.market.capped() {
 		lower = *s.dd.lower // a market may break the cap, and so cost less than the ideal one
 	}
 	goal.market = s.market.cost
-	return &marketSearch{
+	m := &marketSearch{
 		benders: s.newBenders(stage{objective: goal, gap: s.options.Gap, runsMarket: true}, before.master, &lower),
 		solver:  s, survey: newSurvey(s.market, s.options.Jobs), fleets: fleetsOf(s.c, s.space), planner: s.dd.incumbent,
 	}
+	if !s.space.HasUnits() {
+		m.err = m.polishPlanner(ctx)
+	}
+	if wasStopped(ctx, m.err) {
+		m.stop, m.err = stopStatus(ctx), nil
+	}
+	return m
+}
+
+// polishPlanner takes the very plan that DD reports, which without whole units
+// goes on from its search to the exact optimum.
+func (m *marketSearch) polishPlanner(ctx context.Context) error {
+	options := m.solver.options
+	options.Strategy, options.Progress, options.MaxIterations, options.TimeLimit = DD, nil, 0, 0
+	point, err := recall(m.history.journal, "planner", func() (master.Point, error) {
+		planner, err := Solve(ctx, m.c, options)
+		if err != nil || ctx.Err() != nil {
+			return nil, cmp.Or(err, ctx.Err())
+		}
+		return m.master.PointOf(planner.Plan), nil
+	})
+	if err == nil {
+		m.planner = priced{candidate{point: point, whole: true}, newTrial(m.c, m.master.Plan(point))}
+	}
+	return err
 }
 
 // A phase takes one step of a search.
@@ -80,7 +106,7 @@ func (m *marketSearch) runInMarket(ctx context.Context, point master.Point) (pri
 	p := priced{candidate{point: point, whole: true}, newTrial(m.c, m.master.Plan(point))}
 	err := m.objective.price(ctx, p.trial, sddp.Effort{Gap: exactGap})
 	if err == nil && keyOf(point) == keyOf(m.planner.point) {
-		m.solver.marketRanPlanner = true
+		m.solver.planner = m.master.Plan(point)
 	}
 	return p, err
 }

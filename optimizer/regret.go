@@ -130,13 +130,19 @@ type judged struct {
 	regretEUR float64
 	// reply is the best plan that was found at this plan's margins.
 	reply priced
-	// isUntilted is true if the margins are the central rents.
+	// shift is the mean of the plan's shifts, and isUntilted true if its margins are the central rents.
+	shift      tilt
 	isUntilted bool
 }
 
 // farthest is how far a reply may go, in peak demands. Without that, a node that
 // earns its costs whatever is built would leave the tilted problem no optimum.
 const farthest = 100.0
+
+// atMargins returns the problem of DD under a shift of a plan.
+func (v *investors) atMargins(shift tilt, p priced) (*benders, error) {
+	return v.dd.tilted(shift, p.capacityMW, around(v.fleets, p.capacityMW, farthest*v.master.PeakMW()), v.gap)
+}
 
 // judge proves the regret of a plan. Roughly means without branch and bound.
 func (v *investors) judge(ctx context.Context, p priced, roughly bool) (judged, error) {
@@ -145,9 +151,10 @@ func (v *investors) judge(ctx context.Context, p priced, roughly bool) (judged, 
 		return judged{}, err
 	}
 	j := judged{priced: p, reply: p, isUntilted: len(shifts) == 1 && v.isNil(shifts[0], p)}
+	j.shift = shifts[0].plus(0.5, shifts[len(shifts)-1].plus(-1, shifts[0]))
 	allowedEUR := v.gap * math.Abs(v.valueEUR(p))
 	for _, shift := range shifts {
-		search, err := v.dd.tilted(shift, p.capacityMW, around(v.fleets, p.capacityMW, farthest*v.master.PeakMW()), v.gap)
+		search, err := v.atMargins(shift, p)
 		if err != nil {
 			return judged{}, err
 		}

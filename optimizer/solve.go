@@ -28,10 +28,10 @@ type solver struct {
 	// dd is the search of strategy DD, with which a coupled solve begins too.
 	// last is the latest search that has priced a plan, or else dd.
 	dd, last *benders
-	// marketRanPlanner is true once the market has run the plan of dd.
-	marketRanPlanner bool
-	investors        *investors // nil unless that search has begun
-	notes            []string   // the searches' warnings
+	// planner is the plan of DD, once the market has run it.
+	planner   *system.Plan
+	investors *investors // nil unless that search has begun
+	notes     []string   // the searches' warnings
 }
 
 // Solve finds the plan of least cost. Cancelling ctx is no error once a first

@@ -188,6 +188,22 @@ func (s *Space) Plan(p Point) *system.Plan {
 	return plan
 }
 
+// PointOf returns the point of a plan that came from this space.
+func (s *Space) PointOf(plan *system.Plan) Point {
+	p := s.Idle()
+	for j, d := range s.decisions {
+		switch {
+		case d.keeps:
+			p[j] = (s.c.Nodes[d.node].ExistingMW - plan.RetiredMW[d.year][d.node]) / d.stepMW
+		case d.retires:
+			p[j] = plan.RetiredMW[d.year][d.node] / d.stepMW
+		default:
+			p[j] = plan.BuiltMW[d.year][d.node] / d.stepMW
+		}
+	}
+	return p
+}
+
 // CapacitiesOf returns the capacities that stand under a plan.
 func CapacitiesOf(c *system.Case, plan *system.Plan) cuts.Capacities {
 	capacityMW := make(cuts.Capacities, c.Years)
