@@ -58,6 +58,7 @@ func (s *solver) explainBy(ctx context.Context, r *Result, search *benders, seek
 	if wasStopped(ctx, err) {
 		r.Status = stopStatus(ctx) // a resumed solve will have them
 	} else if err != nil {
+		r.LimitsGap = math.Inf(1)
 		r.warnf("The limits that bind could not be found: %v.", err)
 	}
 }

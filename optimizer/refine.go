@@ -33,7 +33,7 @@ const (
 	limitsWork, supportWork = 5_000_000, 20_000_000
 	masterWork              = 5_000
 	// A large case gets a share of the trials that its search took, or enough to fill an empty master.
-	trialsShare, fillingTrials = 0.25, 20
+	trialsShare, fillingTrials = 0.2, 20
 )
 
 // newRefinement takes over a search whose subproblems are the operator's own

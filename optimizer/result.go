@@ -57,7 +57,8 @@ type Result struct {
 	// not sought after a stop.
 	Limits []Limit
 	// LimitsGap is the relative gap of the problem with split units at which the
-	// shadow prices of Limits were read. They are exact if it is 0.
+	// shadow prices of Limits were read. They are exact if it is 0, and it is
+	// +Inf if they could not be found.
 	LimitsGap float64
 	// PricesSupportPlan is true if Central has the prices at which all that Plan
 	// builds within its limits just earns its costs.

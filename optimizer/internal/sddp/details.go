@@ -105,7 +105,11 @@ func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail
 			return Detail{}, err
 		}
 		next := p.settle(l.solvers[worker], v.branch, &solution)
-		if p.SeeksOpenPrices {
+		// The start of a long year touches few of its hours, so the likeliest stands for all.
+		const longYearHours = 1000
+		if detail.Operation != nil && len(detail.Operation.PriceEURPerMWh) > longYearHours {
+			next.OpenEURPerMW = detail.OpenEURPerMW
+		} else if p.SeeksOpenPrices {
 			var err error
 			if next.OpenEURPerMW, err = openprice.Central(ctx, l.solvers[worker], l.yearOf(v.branch), v.input(l.capacityMW), &solution); err != nil {
 				return Detail{}, err
