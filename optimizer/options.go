@@ -1,5 +1,6 @@
 // Package optimizer finds the plan of least cost for a case by Benders
-// decomposition, and prices given plans. It knows a market only as a
+// decomposition, searches a market for its best plan or its investors', and
+// prices given plans. It knows a market only as a
 // system.Market.
 package optimizer
 
@@ -67,7 +68,9 @@ const (
 type Options struct {
 	Strategy Strategy
 	Method   Method
-	// Market is needed by every strategy but DD.
+	// Market is needed by every strategy but DD. MeasuredSlopes and Investors ask
+	// it for thousands of years, unless its name is "amiris": they then search
+	// the built-in market, and ask it only about plans that may be kept.
 	Market system.Market
 	// Slopes, if empty, are RentSlopes with ColdStart or method Sampled, and
 	// otherwise MeasuredSlopes.
@@ -81,8 +84,8 @@ type Options struct {
 	TimeLimit     time.Duration
 
 	Order Order
-	// MarketWeight fixes CP3's weight. If it is nil the weight moves from 0.5
-	// and keeps the share Psi of its value in each iteration.
+	// MarketWeight fixes CP3's weight. If it is nil the weight is 0.5, and with
+	// RentSlopes it moves and keeps the share Psi of its value in each iteration.
 	MarketWeight *float64
 	Psi          float64
 	WeightRule   WeightRule

@@ -33,7 +33,7 @@ func readPage(t *testing.T, path string) string {
 	return string(page)
 }
 
-func TestTheCommandsOfTheReadmeAndTheTutorialWork(t *testing.T) {
+func TestTheCommandsOfTheReadmeAndTheGuidesWork(t *testing.T) {
 	// This test binary is pgep. Installing has a test of its own, and testing would never end.
 	const prelude = `pgep() { PGEP_TEST_CHILD=plain "$PGEP_BINARY" "$@"; }
 go() { if [ "$1 $2" = "run ./cmd/pgep" ]; then shift 2; pgep "$@"; fi; }
@@ -42,11 +42,14 @@ go() { if [ "$1 $2" = "run ./cmd/pgep" ]; then shift 2; pgep "$@"; fi; }
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, page := range []string{"README.md", "docs/tutorial.md"} {
+	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/strategies.md"} {
 		folder := t.TempDir()
+		if err := os.CopyFS(filepath.Join(folder, "testdata/cases"), os.DirFS(filepath.Join(repository, "testdata/cases"))); err != nil {
+			t.Fatal(err)
+		}
 		blocks := shellBlock.FindAllStringSubmatch(readPage(t, filepath.Join(repository, page)), -1)
-		if len(blocks) < 3 {
-			t.Fatalf("%s has only %d blocks of commands", page, len(blocks))
+		if len(blocks) == 0 {
+			t.Fatalf("%s has no commands", page)
 		}
 		for _, block := range blocks {
 			t.Run(page, func(t *testing.T) {
