@@ -81,6 +81,7 @@ func TestRealBidsAwayFromCostEndEveryStrategyHonestly(t *testing.T) {
 			t.Run(fmt.Sprint(way, " cold ", cold), func(t *testing.T) {
 				options := optimizer.DefaultOptions()
 				options.Market, options.Strategy, options.Order, options.ColdStart = market, way.strategy, way.order, cold
+				options.Slopes = optimizer.RentSlopes
 				result := solve(t, c, options)
 
 				weight := 1.0 // for cp2 too, since no market is cheaper than central operation
@@ -94,6 +95,25 @@ func TestRealBidsAwayFromCostEndEveryStrategyHonestly(t *testing.T) {
 				}
 				wantHonest(t, result, options.Gap, rivalEUR)
 			})
+		}
+	}
+}
+
+func TestRealMarketConfirmsWhatTheBuiltInOneFinds(t *testing.T) {
+	market := remembering(t, realMarket(t))
+	c := loadCase(t, "../testdata/cases/open-peak-price", "nodes.peak.support_premium=70", "value_of_lost_load=12000", "market.price_cap=4000")
+	const demandMWh = 157.5 * 8760
+	for strategy, wantEUR := range map[optimizer.Strategy]float64{
+		optimizer.CP1:       215*200000 + 20*demandMWh, // base plant alone
+		optimizer.Investors: 215*50000 + 80*demandMWh,  // peak plant alone
+	} {
+		options := optimizer.DefaultOptions()
+		options.Market, options.Strategy = market, strategy
+		result := solve(t, c, options)
+		wantNear(t, "the objective", result.ObjectiveEUR, wantEUR, 1e-3*wantEUR)
+		wantNear(t, "the plan's cost in AMIRIS", objectiveEUR(t, c, result.Plan, market), result.ObjectiveEUR, 1e-9*wantEUR)
+		if result.MarketRuns > 3 || strategy == optimizer.Investors && result.Status != optimizer.Converged {
+			t.Errorf("%s is %s after %d AMIRIS years", strategy, result.Status, result.MarketRuns)
 		}
 	}
 }
