@@ -22,7 +22,7 @@ const (
 	rentBytes         = 16  // of a node in a pair, with its copy in a cut
 	keptPlantBytes    = 400 // of a compiled year, up to mostKeptBytes in all
 	mostKeptBytes     = 256 << 20
-	nodeYearBytes     = 600
+	nodeYearBytes     = 700
 	dispatchBytes     = 10  // a technology's hour in a year
 	scenarioBytes     = 100 // for each year of a sampled path
 	masterColumnBytes = 3500

@@ -236,3 +236,30 @@ nodes: [{name: gas, technology: gas, existing_mw: 50, variable_cost: 0.00003, fi
 	wantParts(t, textOf(t, "study/b/table.md"), "| 1.4e-09 |")
 	wantParts(t, textOf(t, "study/c/report.html"), ">0.001400<")
 }
+
+func TestMuchLostLoadWarnsAndNamesWhatBinds(t *testing.T) {
+	t.Chdir(t.TempDir())
+	do(t, "init case")
+	if said := do(t, "solve case --out free"); strings.Contains(said, "not served") {
+		t.Errorf("a warning for a little lost load:\n%s", said)
+	}
+	const capped = " case --set limits.co2_cap_t=1e5"
+	wantParts(t, do(t, "solve"+capped+" --out capped"), "35.1 % over all years. What binds: co2_cap_t in 2030 (", "co2_cap_t in 2030–2034 (up to")
+	wantParts(t, textOf(t, "capped", "limits.csv"), "limit,subject,year,shadow_eur\nco2_cap_t,,2030,", "\nmax_build_mw,wind,,")
+	wantParts(t, do(t, "evaluate"+capped+" --plan capped/plan.csv"), "35.1 % over all years. What binds: co2_cap_t")
+	wantParts(t, do(t, "simulate"+capped+" --plan capped/plan.csv --year 2031"), "is not served in 2031. What binds: co2_cap_t")
+	wantParts(t, do(t, "simulate case --set demand.scale=3 --year 2031"), "is not served in 2031. The plan has too little")
+}
+
+func TestASweepOfTheCO2PriceShowsPaymentsAndLimits(t *testing.T) {
+	t.Chdir(t.TempDir())
+	do(t, "init case")
+	put(t, "sweep.yaml", "format: 1\ncase: case\nsteps:\n- {name: plans, kind: solve, set: {years: 1}, sweep: {grid: {co2_price: [50, 250]}}}\n")
+	do(t, "run sweep.yaml --out study")
+	emitted := columnOf(t, "study/plans/report/comparison.csv", "emissions_t")
+	for i, paid := range columnOf(t, "study/plans/report/chart-sweep1-co2-payments.csv", "value") {
+		tonnes, _ := strconv.ParseFloat(emitted[i], 64)
+		wantMillions(t, paid, tonnes*[]float64{50, 250}[i]/1e6)
+	}
+	wantParts(t, textOf(t, "study/plans/report/report.html"), "more for CO₂, which is part of its cost", "max_build_mw_per_year in 2030")
+}

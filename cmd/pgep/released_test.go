@@ -55,7 +55,10 @@ func TestReleasedRunsAreReportedOnAndCompared(t *testing.T) {
 	wantExit(t, exitDone, "solve", "case", "--out", "new")
 	wantExit(t, exitDone, "compare", "solve", "evaluate", "simulate", "stopped", "killed", "new", "--out", "comparison")
 	wantParts(t, textOf(t, "comparison", "comparison.csv"), "solve,,converged,", "evaluate,,done,", "simulate,,done,", "stopped,,iteration_limit,", "killed,,failed,", "new,,converged,")
-	wantParts(t, textOf(t, "comparison", "report.html"), "killed has no results")
+	wantParts(t, textOf(t, "comparison", "report.html"), "killed has no results", "Which limits bind is not recorded in 2 of 3 solves", "<td>not recorded</td>")
+	if paid := columnOf(t, "comparison/comparison.csv", "consumer_cost_eur"); strings.Join(paid[:5], "") != "" || paid[5] == "" {
+		t.Errorf("only the new run has a consumer cost, got %q", paid)
+	}
 }
 
 func TestReleasedRunsAreNotRepeated(t *testing.T) {

@@ -13,6 +13,7 @@ import (
 	"github.com/pgep-model/pgep/internal/output/progress"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
+	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/orchestrator/internal/flags"
 )
 
@@ -53,11 +54,10 @@ func completeCase(_ *cobra.Command, args []string, begun string) ([]cobra.Comple
 }
 
 func runRequest(command *cobra.Command, request *flags.Request) error {
-	// Only solve has these flags; the others get zeros.
 	var goal progress.Goal
-	goal.Gap, _ = request.GetFloat64("gap")
-	goal.MaxIterations, _ = request.GetInt("max-iterations")
-	goal.TimeLimit, _ = request.GetDuration("time-limit")
+	if o := request.Options; o != nil {
+		goal = progress.Goal{Gap: o.Gap, MaxIterations: o.MaxIterations, TimeLimit: o.TimeLimit, IsLocal: o.SlopesInUse() == optimizer.MeasuredSlopes}
+	}
 	display := progress.Start(command.ErrOrStderr(), goal)
 	request.Progress, request.Common.Notify = display.Update, display.Notify
 	result, err := request.Run(command.Context())

@@ -46,6 +46,8 @@ type Goal struct {
 	Gap           float64
 	MaxIterations int
 	TimeLimit     time.Duration
+	// IsLocal is true if the solve may end with its gap open, which then tells no time.
+	IsLocal bool
 }
 
 // Start starts a display, which must be stopped.

@@ -20,6 +20,7 @@ func TestTimeLeftFollowsTheGap(t *testing.T) {
 		"about 0:18 left":   {Gap: 0.0002},
 		"about 0:08 left":   {Gap: 0.0002, MaxIterations: 3},
 		"at most 0:03 left": {Gap: 0.0002, TimeLimit: 25 * time.Second},
+		"at most 0:38 left": {Gap: 0.0002, TimeLimit: time.Minute, IsLocal: true},
 		"":                  {Gap: 0},
 	} {
 		tracker := tracker{goal: goal}
@@ -40,6 +41,15 @@ func TestTheGapWithSplitUnitsSetsThePace(t *testing.T) {
 	}
 	const want = "gap 67.0 % (heuristic)  1.0 % with split units  about 0:18 left"
 	if got := fit(tracker.fields(22*time.Second, true), 0); !strings.HasSuffix(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestInvestorsShowTheirRegretInPlaceOfAGap(t *testing.T) {
+	p := iteration(3, 0.2)
+	p.Last.RegretEUR = new(1e9)
+	tracker := tracker{state: p}
+	if got, want := fit(tracker.fields(time.Second, true), 0), "0:01  iteration 3  regret 0.500 %"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

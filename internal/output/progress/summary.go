@@ -147,16 +147,17 @@ func moreOrLess(eur, share float64) string {
 	return fmt.Sprintf("%s (%s) more", money(eur), percent(share))
 }
 
-// describeLimits gives each limit that binds with what easing it would save.
+// describeLimits gives each limit that binds with its shadow price.
 func describeLimits(line lineFunc, run *results.Run) {
 	if len(run.Limits) == 0 {
 		return
 	}
 	about := ""
-	if valueOf(run.Summary.LimitsGap) > 0 {
-		about = " about"
+	if gap := valueOf(run.Summary.LimitsGap); gap > 0 {
+		about = ", as estimated at a gap of " + percent(gap)
 	}
-	line("Limits", "these bind for the planner, and easing them would save%s:", about)
+	whom, worth := run.Summary.LimitsMeaning()
+	line("Limits", "these bind for %s, and %s%s:", whom, worth, about)
 	for _, limit := range results.DescribeLimits(run.Limits) {
 		line("", "%s", limit)
 	}

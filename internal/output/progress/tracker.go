@@ -141,7 +141,7 @@ func (t *tracker) timeLeft(now time.Duration) string {
 
 // solveLeft assumes that the gap goes on shrinking by the same factor an iteration.
 func (t *tracker) solveLeft(now time.Duration) (time.Duration, bool) {
-	if len(t.trend) < 2 || t.state.WarmUp {
+	if len(t.trend) < 2 || t.state.WarmUp || t.goal.IsLocal {
 		return 0, false
 	}
 	first, last, steps := t.trend[0], t.trend[len(t.trend)-1], float64(len(t.trend)-1)

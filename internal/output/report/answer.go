@@ -26,18 +26,16 @@ func (s *sortedRun) answer() []string {
 		}
 	}
 	plan := "The plan"
-	if sum.Stopped() {
-		plan = "The best plan so far"
-	} else if sum.Strategy == optimizer.Investors {
+	if sum.Stopped() || sum.Strategy == optimizer.Investors {
 		plan = role(sum)
 	}
 	return slices.DeleteFunc([]string{
 		fmt.Sprintf("%s costs %s over %s, discounted, %s.", plan, euros(*sum.ObjectiveEUR), s.span(), pricedBy(sum)),
-		plannerSentence(sum),
+		plannerSentence(sum, "this one"),
 		fmt.Sprintf("It builds %s. It retires %s.", largest(s.byTechnology(m, s.sized(builtMW))), largest(s.byTechnology(m, s.sized(retiredMW)))) + s.backstopNote(),
 		s.operationSentence(),
 		s.earningsSentence(),
-		limitsSentence(sum, s.Limits),
+		limitsSentence(sum, s.Limits, ""),
 	}, func(sentence string) bool { return sentence == "" })
 }
 
@@ -138,8 +136,7 @@ func (s *sortedRun) tiles() []tile {
 	}
 	if sum.RegretEUR != nil {
 		tiles = append(tiles, numberTile("Regret", euros(*sum.RegretEUR), percent(results.OrNaN(sum.Regret))+" of the objective", "regret_eur", *sum.RegretEUR))
-	}
-	if sum.LowerBoundEUR != nil {
+	} else if sum.LowerBoundEUR != nil {
 		detail := fmt.Sprintf("%s, gap %s", sum.BoundKind, percent(results.OrNaN(sum.Gap)))
 		tiles = append(tiles, numberTile("Lower bound", euros(*sum.LowerBoundEUR), detail, "lower_bound_eur", *sum.LowerBoundEUR))
 	}
@@ -176,7 +173,6 @@ func regretWorth(s *results.Summary) []string {
 	return []string{
 		fmt.Sprintf("The regret is %s, or %s of the cost. At an equilibrium it is 0: at the margins that the plan causes, no investor would build or retire anything else. "+
 			"There may be other equilibria.", euros(*s.RegretEUR), percent(results.OrNaN(s.Regret))),
-		"Investors minimise no cost, so the lower bound says only what a planner could save at most.",
 	}
 }
 
@@ -232,7 +228,7 @@ func couplingWorth(s *results.Summary) []string {
 	}
 	var text []string
 	switch {
-	case c.CentralBoundEUR == nil || s.BoundKind == optimizer.ProvenBound || s.Slopes == optimizer.MeasuredSlopes:
+	case c.CentralBoundEUR == nil || s.BoundKind == optimizer.ProvenBound && s.RegretEUR == nil || s.Slopes == optimizer.MeasuredSlopes:
 	case c.CentralBoundIsProven:
 		text = append(text, fmt.Sprintf("Central operation proves that no plan costs less than %s, which is %s below the objective.",
 			euros(*c.CentralBoundEUR), percent(max(0, results.OrNaN(c.CentralBoundGap)))))

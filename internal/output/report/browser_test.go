@@ -19,6 +19,8 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/report"
 	"github.com/pgep-model/pgep/internal/output/results"
+	"github.com/pgep-model/pgep/optimizer"
+	"github.com/pgep-model/pgep/orchestrator"
 )
 
 // seenPage is what testdata/inspect.html finds in a report.
@@ -118,6 +120,9 @@ func TestEveryKindOfReportInABrowser(t *testing.T) {
 	dir := func(name string) string { return filepath.Join(root, name) }
 	solve(t, dir("dd"), "dd")
 	solve(t, dir("solve"), "cp3")
+	request := orchestrator.SolveRequest{Common: orchestrator.Common{Case: names, Out: dir("investors"), Settings: []string{"market.price_cap=300"}}, Options: optimizer.DefaultOptions()}
+	request.Options.Strategy = optimizer.Investors
+	must(orchestrator.Solve(t.Context(), request))(t)
 	solve(t, dir("dear"), "dd", "co2_price=120")
 	evaluate(t, dir("evaluation"), names, filepath.Join(dir("dd"), results.PlanFile), 20)
 	check(t, report.Compare(dir("comparison"), []report.Named{
@@ -128,16 +133,16 @@ func TestEveryKindOfReportInABrowser(t *testing.T) {
 		{Label: "b", Dir: dir("dd"), Parameters: map[string]string{image: "40"}},
 		{Label: "<script>", Dir: dir("failed"), Parameters: map[string]string{image: "80"}},
 	}))
-	pages := inspect(t, chromium, root, "solve=1280&evaluation=380&comparison=1280&sweep=380")
+	pages := inspect(t, chromium, root, "solve=1280&investors=380&evaluation=380&comparison=1280&sweep=380")
 
 	run := []string{"capacity", "decisions", "zones", "generation", "emissions", "curtailment", "lost-load", "costs", "price-duration", "dispatch", "earnings"}
 	for name, charts := range map[string][]string{
-		"solve": append(run, "bounds", "weights"), "evaluation": append(run, "scenario-costs"),
-		"comparison": {"objective", "capacity", "bounds", "scenario-costs"}, "sweep": {"sweep1-objective", "sweep1-capacity"},
+		"solve": append(run, "bounds", "weights"), "investors": append(run, "regret"), "evaluation": append(run, "scenario-costs"),
+		"comparison": {"objective", "capacity", "bounds", "scenario-costs"}, "sweep": {"sweep1-objective", "sweep1-capacity", "sweep1-consumer-cost"},
 	} {
 		t.Run(name, func(t *testing.T) { checkPage(t, pages[name], charts) })
 	}
-	for _, name := range []string{"solve", "evaluation"} {
+	for _, name := range []string{"solve", "investors", "evaluation"} {
 		t.Run(name+" numbers", func(t *testing.T) { checkRunNumbers(t, pages[name], dir(name)) })
 	}
 	for name, runs := range map[string][]string{"comparison": {"dd", "solve", "evaluation"}, "sweep": {"dd", "dear"}} {
@@ -185,8 +190,9 @@ func hasCell(cells []string, eur float64) bool {
 func checkRunNumbers(t *testing.T, page seenPage, dir string) {
 	var fields map[string]any
 	check(t, json.Unmarshal([]byte(read(t, dir, results.SummaryFile)), &fields))
-	for _, name := range []string{"objective_eur", "plan_cost_eur", "operating_cost_eur", "lower_bound_eur"} {
-		if want, _ := fields[name].(float64); page.Fields[name] != want {
+	for _, name := range []string{"objective_eur", "plan_cost_eur", "operating_cost_eur", "lower_bound_eur", "regret_eur"} {
+		isReplaced := name == "lower_bound_eur" && fields["regret_eur"] != nil
+		if want, _ := fields[name].(float64); page.Fields[name] != want && !isReplaced {
 			t.Errorf("%s: the page has %v, result.json %v", name, page.Fields[name], want)
 		}
 	}

@@ -108,6 +108,18 @@ func TestASweepAveragesSeedsAndNothingElse(t *testing.T) {
 	}
 }
 
+func TestParametersThatGoTogetherAreDrawnOnce(t *testing.T) {
+	out, runs := t.TempDir(), []report.Named{}
+	for _, x := range []string{"1", "2"} {
+		runs = append(runs, report.Named{Dir: writeRun(t, "central", 5), Parameters: map[string]string{"label": "l" + x, "x": x, "y": x}})
+	}
+	check(t, report.Compare(out, runs))
+	if text := prose(t, read(t, out, report.PageFile)); strings.Count(text, "Objective against") != 1 || !strings.Contains(text, "Objective against y") {
+		t.Errorf("want only the charts of y: %s", text)
+	}
+	wantValues(t, out, "chart-sweep2-objective.csv", []string{"x", "value"}, "1 5", "2 5")
+}
+
 func TestASweepOfAThousandRunsStaysUnder5MB(t *testing.T) {
 	dir, out := solve(t, t.TempDir(), optimizer.DD), t.TempDir()
 	runs := make([]report.Named, 1000)

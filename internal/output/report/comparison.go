@@ -25,6 +25,8 @@ type comparison struct {
 	technologies  []technology
 	// swept names the parameters that vary, the seed apart.
 	swept []string
+	// undrawn are charts that get a file, but would repeat others on the page.
+	undrawn []*chart
 }
 
 func newComparison(runs []Named) *comparison {
@@ -48,7 +50,7 @@ func keysOf[V any](runs []*digest, of func(*digest) map[string]V) []string {
 func (c *comparison) files() []results.File {
 	p := c.page()
 	files := []results.File{{Name: runsFile, Write: func(w io.Writer) error { return results.WriteCSV(w, lists.Map(c.all, (*digest).row)) }}}
-	for _, figure := range p.charts() {
+	for _, figure := range append(p.charts(), c.undrawn...) {
 		figure.File = chartPrefix + figure.ID + ".csv"
 		files = append(files, results.File{Name: figure.File, Write: func(w io.Writer) error { return writeCharts(w, figure) }})
 	}

@@ -14,6 +14,9 @@ import (
 // maxWarnings is how many runs' faults a comparison spells out.
 const maxWarnings = 10
 
+// maxPlannerSentences is how many runs the opening sets against the planner's plan.
+const maxPlannerSentences = 3
+
 func (c *comparison) answer() []string {
 	if len(c.finished) == 0 {
 		return []string{"No run has results."}
@@ -25,14 +28,18 @@ func (c *comparison) answer() []string {
 		text = []string{fmt.Sprintf("The objective runs from %s (%s; %s) to %s (%s; %s), a difference of %s or %s.",
 			euros(low.costEUR()), low.Label, marketsOf(&low.summary), euros(high.costEUR()), high.Label, marketsOf(&high.summary),
 			euros(difference), percent(difference/math.Abs(low.costEUR())))}
-		if paidEUR := results.OrNaN(high.figures.CO2PaymentsEUR) - results.OrNaN(low.figures.CO2PaymentsEUR); paidEUR > 0.01*difference {
+		paidEUR := results.OrNaN(high.figures.CO2PaymentsEUR) - results.OrNaN(low.figures.CO2PaymentsEUR)
+		if paidEUR > 0.01*difference && high.summary.Market == low.summary.Market {
 			text[0] += fmt.Sprintf(" The dearer run pays %s more for CO₂, which is part of its cost.", euros(paidEUR))
 		}
+	}
+	if beside := lists.Filter(c.finished, func(d *digest) bool { return d.summary.Planner != nil }); len(beside) <= maxPlannerSentences {
+		text = append(text, lists.Map(beside, func(d *digest) string { return plannerSentence(&d.summary, d.Label) })...)
 	}
 	if len(c.finished) > 1 {
 		text = append(text, c.capacitySentence())
 	}
-	text = append(text, c.limitsSentence()...)
+	text = append(text, c.limitsSentences()...)
 	if i := slices.IndexFunc(c.finished, func(d *digest) bool { return d.backstopNote != "" }); i >= 0 {
 		text = append(text, "Capacities are summed by technology."+c.finished[i].backstopNote)
 	}
@@ -57,21 +64,23 @@ func (c *comparison) capacitySentence() string {
 	return fmt.Sprintf("In %s the plans differ most in %s: by %s, from %s to %s.", c.lastYear(), name, power(mostMW-leastMW), power(roundOff(leastMW)), power(mostMW))
 }
 
-// limitsSentence pools the limits of all solves.
-func (c *comparison) limitsSentence() []string {
-	solves := c.countIf(func(s *results.Summary) bool { return s.Command == results.Solve })
-	sought := c.countIf(func(s *results.Summary) bool { return s.LimitsGap != nil })
-	limits := slices.Concat(lists.Map(c.finished, func(d *digest) []results.LimitRow { return d.limits })...)
-	var text []string
-	if sought > 0 {
-		bound := lists.Filter(c.finished, func(d *digest) bool { return len(d.limits) > 0 })
-		gap := slices.Max(lists.Map(c.finished, func(d *digest) float64 { return results.OrZero(d.summary.LimitsGap) }))
-		text = append(text, wordLimits(limits, fmt.Sprintf(" in %d of %s", cmp.Or(len(bound), sought), count(solves, "solve")), gap))
+// limitsSentences pools the limits of the solves in which they mean the same.
+func (c *comparison) limitsSentences() []string {
+	solves := lists.Filter(c.finished, func(d *digest) bool { return d.summary.Command == results.Solve })
+	kind := func(d *digest) string {
+		if d.summary.LimitsGap == nil {
+			return ""
+		}
+		whom, _ := d.summary.LimitsMeaning()
+		return fmt.Sprint(whom, len(d.limits) > 0)
 	}
-	if sought < solves {
-		text = append(text, fmt.Sprintf("Which limits bind is %s for %s.", notRecorded, count(solves-sought, "solve")))
-	}
-	return text
+	return lists.Map(lists.GroupBy(solves, kind), func(runs []*digest) string {
+		widest := slices.MaxFunc(runs, func(a, b *digest) int {
+			return cmp.Compare(results.OrZero(a.summary.LimitsGap), results.OrZero(b.summary.LimitsGap))
+		})
+		limits := slices.Concat(lists.Map(runs, func(d *digest) []results.LimitRow { return d.limits })...)
+		return limitsSentence(&widest.summary, limits, fmt.Sprintf(" in %d of %s", len(runs), count(len(solves), "solve")))
+	})
 }
 
 func (c *comparison) countIf(holds func(*results.Summary) bool) int {

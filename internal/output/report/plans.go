@@ -16,6 +16,9 @@ const (
 	notRecorded  = "not recorded"
 )
 
+// breakable lets the long name of a sweep's run wrap.
+var breakable = strings.NewReplacer(", ", ", ", ",", ", ")
+
 // A plan is one of those that stand side by side.
 type plan struct {
 	name string
@@ -25,6 +28,9 @@ type plan struct {
 
 // role says which question a run's plan answers.
 func role(s *results.Summary) string {
+	if s.Stopped() {
+		return "The best plan so far"
+	}
 	switch s.Strategy {
 	case "":
 		return "The given plan"
@@ -53,10 +59,10 @@ func (s *sortedRun) plansSection() section {
 // plansSection shows the planner's plan in the market of a run that carries it,
 // in place of the same plan's central figures. A sweep of cases gets no such rows.
 func (c *comparison) plansSection() section {
-	var planners, plans []plan
+	var plans []plan
 	runs := lists.Filter(c.finished, func(d *digest) bool { return d.summary.ObjectiveEUR != nil })
 	for _, ofCase := range lists.GroupBy(runs, func(d *digest) string { return d.caseID }) {
-		planners = nil
+		var planners, others []plan
 		hasDD := slices.ContainsFunc(ofCase, func(d *digest) bool { return d.summary.Strategy == optimizer.DD })
 		for _, d := range ofCase {
 			p := d.summary.Planner
@@ -65,7 +71,6 @@ func (c *comparison) plansSection() section {
 				planners = append(planners, plan{name: plannersPlan + ", from " + d.Label, Figures: p})
 			}
 		}
-		var others []plan
 		for _, d := range ofCase {
 			i := slices.IndexFunc(planners, func(p plan) bool { return isSamePlan(p.Figures, d.figures) })
 			if d.summary.Strategy == optimizer.DD && i >= 0 {
@@ -89,6 +94,9 @@ func isSamePlan(a, b *results.Figures) bool {
 }
 
 func plansSection(plans []plan, lastYear string) section {
+	for i, p := range plans {
+		plans[i].name = breakable.Replace(p.name)
+	}
 	s := section{ID: "plans", Name: "Plans", Title: "Who pays, and who earns"}
 	if len(lists.Distinct(plans, func(p plan) string { return p.Market })) > 1 {
 		s.Text = append(s.Text, "The figures come from different markets, and only those of one market compare. pgep evaluate prices a plan in another.")
@@ -172,11 +180,11 @@ func marginAgainstCost(t results.TechnologyFigures) string {
 }
 
 // plannerSentence is empty unless the market has run the planner's plan.
-func plannerSentence(s *results.Summary) string {
+func plannerSentence(s *results.Summary, plan string) string {
 	if s.AbovePlannerEUR == nil {
 		return ""
 	}
-	text := fmt.Sprintf("In %s, the planner's plan (strategy dd) costs %s, and this one ", marketName(s.Planner.Market), euros(s.Planner.ObjectiveEUR))
+	text := fmt.Sprintf("In %s, the planner's plan (strategy dd) costs %s, and %s ", marketName(s.Planner.Market), euros(s.Planner.ObjectiveEUR), plan)
 	side := "more"
 	switch aboveEUR := *s.AbovePlannerEUR; {
 	case aboveEUR == 0:
@@ -188,23 +196,19 @@ func plannerSentence(s *results.Summary) string {
 }
 
 // limitsSentence is empty for runs that are no solves.
-func limitsSentence(s *results.Summary, limits []results.LimitRow) string {
+func limitsSentence(s *results.Summary, limits []results.LimitRow, scope string) string {
+	whom, worth := s.LimitsMeaning()
 	switch {
 	case s.Command != results.Solve:
 		return ""
 	case s.LimitsGap == nil:
-		return "Which limits bind is " + notRecorded + "."
+		return "Which limits bind is " + notRecorded + scope + "."
+	case len(limits) == 0:
+		return "No limit was found to bind for " + whom + scope + "."
 	}
-	return wordLimits(limits, "", *s.LimitsGap)
-}
-
-func wordLimits(limits []results.LimitRow, scope string, gap float64) string {
-	if len(limits) == 0 {
-		return "No limit was found to bind for the planner" + scope + "."
-	}
-	text := "These limits bind for the planner" + scope + ", each with what easing it would save: " + strings.Join(results.DescribeLimits(limits), "; ") + "."
-	if gap > 0 {
-		text += " The savings are estimates, read at a gap of " + percent(gap) + "."
+	text := fmt.Sprintf("These limits bind for %s%s, each with what %s: %s.", whom, scope, worth, strings.Join(results.DescribeLimits(limits), "; "))
+	if *s.LimitsGap > 0 {
+		text += " The amounts are estimates, read at a gap of " + percent(*s.LimitsGap) + "."
 	}
 	return text
 }

@@ -177,23 +177,42 @@ var sweptFigures = []struct {
 	{"firm", "Firm capacity", axis{Label: "Capacity in the last year", Unit: "MW", Free: true}, func(f *results.Figures) *float64 { return f.FirmMW }},
 }
 
+// repeats reports whether a parameter's charts would repeat another's: if it has
+// the same values, or is only their label.
+func (c *comparison) repeats(parameter, other string) bool {
+	pairs := lists.Distinct(c.all, func(d *digest) [2]string { return [2]string{d.Parameters[parameter], d.Parameters[other]} })
+	if parameter == "label" {
+		return len(pairs) == len(lists.Distinct(pairs, func(p [2]string) string { return p[0] })) &&
+			len(pairs) == len(lists.Distinct(pairs, func(p [2]string) string { return p[1] }))
+	}
+	return !slices.ContainsFunc(pairs, func(p [2]string) bool { return p[0] != p[1] })
+}
+
 func (c *comparison) sweepSection() section {
 	swept := section{ID: "sweep", Name: "Sweep", Title: "What the parameters change"}
 	if len(c.swept) > maxSwept {
 		swept.Text = []string{fmt.Sprintf("Only the first %d of the %d parameters are drawn.", maxSwept, len(c.swept))}
 	}
-	for i, parameter := range c.swept[:min(len(c.swept), maxSwept)] {
+	drawn := c.swept[:min(len(c.swept), maxSwept)]
+	for i, parameter := range drawn {
 		s, id := c.sweepAlong(parameter), fmt.Sprintf("sweep%d-", i+1)
-		swept.Charts = append(swept.Charts,
+		charts := []*chart{
 			s.lineChart(id+"objective", "Objective", boundAxis, (*digest).costEUR),
 			s.lineChart(id+"emissions", "CO₂ emissions", axis{Label: "Emissions of all years", Unit: "t"}, func(d *digest) float64 { return d.emissionsT }),
-			c.sweptCapacityChart(id+"capacity", s))
+			c.sweptCapacityChart(id+"capacity", s),
+		}
+		if k := slices.IndexFunc(drawn[i+1:], func(other string) bool { return c.repeats(parameter, other) }); k >= 0 {
+			swept.Text = append(swept.Text, parameter+" goes with "+drawn[i+1+k]+", so they share their charts.")
+			c.undrawn = append(c.undrawn, charts...)
+			continue
+		}
 		for _, f := range sweptFigures {
 			value := func(d *digest) float64 { return results.OrNaN(f.of(d.figures)) }
 			if len(withData([]series{{Y: lists.Map(c.finished, value)}})) > 0 {
-				swept.Charts = append(swept.Charts, s.lineChart(id+f.id, f.name, f.y, value))
+				charts = append(charts, s.lineChart(id+f.id, f.name, f.y, value))
 			}
 		}
+		swept.Charts = append(swept.Charts, charts...)
 	}
 	for _, figure := range swept.Charts {
 		figure.Source = c.source()

@@ -22,6 +22,14 @@ func limitRow(limit optimizer.Limit) LimitRow {
 	return row
 }
 
+// LimitsMeaning says for whom a solve's limits bind, and what their shadow prices are.
+func (s *Summary) LimitsMeaning() (whom, worth string) {
+	if s.Strategy == optimizer.Investors {
+		return "investors", "more room would earn"
+	}
+	return "the planner", "more room would save"
+}
+
 // DescribeLimits has a phrase for each kind of limit, such as
 // "co2_cap_t in 2030–2032 (up to 120 EUR/t)".
 func DescribeLimits(limits []LimitRow) []string {

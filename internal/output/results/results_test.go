@@ -158,6 +158,19 @@ func TestDurationCurveSpansTheYear(t *testing.T) {
 	}
 }
 
+func TestLimitsAreDescribedByKind(t *testing.T) {
+	var rows []LimitRow
+	for i, year := range []int{2030, 2031, 2032, 2035, 2031} {
+		rows = append(rows, LimitRow{"max_capacity_mw", []string{"pv", "wind"}[i/4], &year, 1000 * float64(i+1)})
+	}
+	got := DescribeLimits(append(rows, LimitRow{co2Cap, "", new(2031), 0.25}, LimitRow{"max_build_mw", "gas", nil, 7}))
+	if want := []string{
+		"max_capacity_mw of wind and pv in 2030–2032, 2035 (up to 5,000 EUR/MW)", "co2_cap_t in 2031 (0.250 EUR/t)", "max_build_mw of gas (7.00 EUR/MW)",
+	}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestNumbersThatAreNotFiniteAreRefused(t *testing.T) {
 	c := awkwardCase(t)
 	e := evaluate(t, c)

@@ -1,6 +1,7 @@
 package analysis_test
 
 import (
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -91,6 +92,23 @@ func TestCouplingGain(t *testing.T) {
 		find(t, rows, "case", name, "market", "builtin", "plan", "cp1", "baseline", "dd").want(t, map[string]float64{"exact_eur": objectives.number(t, "cp1_objective_eur")})
 		find(t, rows, "case", name, "market", "central", "plan", "dd").want(t, map[string]float64{"exact_eur": objectives.number(t, "dd_objective_eur")})
 	}
+}
+
+// The case is worked out by hand in the tests of package report: a new MW costs
+// 3,100 and earns 3,075 at a cap of 500, so 10 MW come with a payment or a higher cap.
+func TestMarketDesign(t *testing.T) {
+	source, _ := filepath.Abs("../../../internal/output/report/testdata/policy")
+	dir := mustRun(t, shipped("market-design"), "case="+source, "gap=1e-8", "caps=[500, 1000]", "payments=[{nodes.new.capacity_payment: 0}, {nodes.new.capacity_payment: 100}]")
+	rows := rowsOf(t, dir, "plans/report/comparison.csv")
+	find(t, rows, "parameters", "market.price_cap=500, nodes.new.capacity_payment=0").want(t, map[string]float64{
+		"firm_capacity_mw": 145, "objective_eur": 203750, "consumer_cost_eur": 265900, "support_eur": 18100, "lost_load_hours_per_year": 2.5,
+	})
+	find(t, rows, "parameters", "market.price_cap=500, nodes.new.capacity_payment=100").want(t, map[string]float64{
+		"firm_capacity_mw": 155, "objective_eur": 172750, "support_eur": 19100, "lost_load_hours_per_year": 0,
+	})
+	find(t, rowsOf(t, dir, "summary.csv"), "market.price_cap", "500", "nodes.new.capacity_payment", "0", "state", "done", "slopes", "").want(t, map[string]float64{
+		"regret_eur": 0, "regret": 0, "planner_objective_eur": 172750, "above_planner_eur": 31000, "above_planner": 31000.0 / 172750,
+	})
 }
 
 func TestBacktestOf2018(t *testing.T) {

@@ -23,6 +23,8 @@ type Request struct {
 	Common *orchestrator.Common
 	// Progress may be set before Run.
 	Progress func(optimizer.Progress)
+	// Options is nil unless the request is a solve.
+	Options *optimizer.Options
 
 	check func() (*orchestrator.Description, error)
 	run   func(context.Context) (*orchestrator.Result, error)
@@ -76,6 +78,7 @@ func (r *Request) addShared(jobs *int, seed *uint64) {
 func Solve() *Request {
 	q := &orchestrator.SolveRequest{Options: optimizer.DefaultOptions()}
 	r, o := newRequest("solve", &q.Common), &q.Options
+	r.Options = o
 	choice(r, &o.Strategy, "strategy", "whose operating cost counts", optimizer.DD, optimizer.CP1, optimizer.CP2, optimizer.CP3, optimizer.Investors)
 	choice(r, &q.Market.Name, "market", "the market of every strategy but dd, by default the first", markets.Builtin, markets.AMIRIS)
 	choice(r, &o.Method, "method", "how central operation is solved", optimizer.SDDP, optimizer.Sampled, optimizer.NBD, optimizer.Extensive)
