@@ -5,7 +5,9 @@ package settle
 import (
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/dense"
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -55,7 +57,7 @@ type ledger struct {
 	ones         []float64
 	technologyMW map[string][]float64
 
-	availableMW, outputShare, chargeShare []float64 // of the group in hand
+	availableMW, outputShare, chargeShare, worthEURPerMW []float64 // of the group in hand
 }
 
 // A block is the capacity of one technology with one hourly profile.
@@ -76,11 +78,12 @@ func newLedger(year *system.Year, priceEURPerMWh, lostLoadMW []float64) *ledger 
 			PriceEURPerMWh: priceEURPerMWh,
 			LostLoadMW:     lostLoadMW,
 		},
-		ones:         slices.Repeat([]float64{1}, hours),
-		technologyMW: map[string][]float64{},
-		availableMW:  make([]float64, hours),
-		outputShare:  make([]float64, hours),
-		chargeShare:  make([]float64, hours),
+		ones:          slices.Repeat([]float64{1}, hours),
+		technologyMW:  map[string][]float64{},
+		availableMW:   make([]float64, hours),
+		outputShare:   make([]float64, hours),
+		chargeShare:   make([]float64, hours),
+		worthEURPerMW: make([]float64, hours),
 	}
 	for i := range year.Plants {
 		if name := year.Plants[i].Technology; l.technologyMW[name] == nil {
@@ -136,19 +139,23 @@ func (l *ledger) book(g *Group) {
 	if len(blocks) == 0 {
 		return
 	}
-	clear(l.availableMW)
-	for _, b := range blocks {
-		for h, share := range l.profile(b.series) {
-			l.availableMW[h] += b.capacityMW * share
-		}
-	}
+	l.setAvailable(blocks)
 	divide(l.outputShare, g.OutputMW, l.availableMW)
 	divide(l.chargeShare, g.ChargeMW, l.availableMW)
-
+	for h, price := range l.op.PriceEURPerMWh {
+		l.worthEURPerMW[h] = (l.outputShare[h] - l.chargeShare[h]) * price
+	}
 	yields := map[string]yield{}
 	for _, b := range blocks {
-		yields[b.series] = l.run(b)
+		// No share of a profile is negative, so its margin over 0 is a plain product.
+		profile := l.profile(b.series)
+		y := yield{outputMWh: dense.Margin(l.outputShare, profile, 0), revenueEUR: dense.Margin(l.worthEURPerMW, profile, 0)}
+		if g.ChargeMW != nil {
+			y.chargeMWh = dense.Margin(l.chargeShare, profile, 0)
+		}
+		yields[b.series] = y
 	}
+	l.run(blocks)
 	for k, i := range g.Plants {
 		y := yields[l.year.Plants[i].Availability.Series]
 		weight := l.memberMW(g, k) * l.year.HourWeight
@@ -159,18 +166,25 @@ func (l *ledger) book(g *Group) {
 	}
 }
 
-// run adds a block to the hourly output of its technology.
-func (l *ledger) run(b block) yield {
-	var y yield
-	technologyMW := l.technologyMW[b.technology]
-	for h, share := range l.profile(b.series) {
-		output, charge := share*l.outputShare[h], share*l.chargeShare[h]
-		y.outputMWh += output
-		y.chargeMWh += charge
-		y.revenueEUR += (output - charge) * l.op.PriceEURPerMWh[h]
-		technologyMW[h] += b.capacityMW * (output - charge)
+// setAvailable sets availableMW to what some blocks can give.
+func (l *ledger) setAvailable(blocks []block) {
+	clear(l.availableMW)
+	dense.Accumulate(l.availableMW, l.availableMW, lists.Map(blocks, func(b block) dense.Term {
+		return dense.Term{Series: l.profile(b.series), Factor: b.capacityMW}
+	}))
+}
+
+// run adds the blocks of the group in hand to the hourly output of their technologies.
+func (l *ledger) run(blocks []block) {
+	for _, technology := range lists.Distinct(blocks, func(b block) string { return b.technology }) {
+		if own := lists.Filter(blocks, func(b block) bool { return b.technology == technology }); len(own) < len(blocks) {
+			l.setAvailable(own)
+		}
+		technologyMW := l.technologyMW[technology]
+		for h, availableMW := range l.availableMW {
+			technologyMW[h] += availableMW * (l.outputShare[h] - l.chargeShare[h])
+		}
 	}
-	return y
 }
 
 func (l *ledger) total() {
@@ -179,7 +193,7 @@ func (l *ledger) total() {
 	op.CostEUR = op.LostLoadMWh * year.LostLoadEURPerMWh
 	fullLoadHours := map[string]float64{}
 	for name, series := range year.Series {
-		fullLoadHours[name] = year.HourWeight * sum(series)
+		fullLoadHours[name] = year.HourWeight * dense.Margin(l.ones, series, 0)
 	}
 	for i := range year.Plants {
 		p, result := &year.Plants[i], &op.Plants[i]

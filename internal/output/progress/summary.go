@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -141,6 +142,9 @@ func describeSolve(line lineFunc, s *results.Summary) {
 }
 
 func moreOrLess(eur, share float64) string {
+	if math.Abs(share) < 1e-9 { // rounding
+		return "no more"
+	}
 	if eur < 0 {
 		return fmt.Sprintf("%s (%s) less", money(-eur), percent(-share))
 	}

@@ -187,7 +187,7 @@ func plannerSentence(s *results.Summary, plan string) string {
 	text := fmt.Sprintf("In %s, the planner's plan (strategy dd) costs %s, and %s ", marketName(s.Planner.Market), euros(s.Planner.ObjectiveEUR), plan)
 	side := "more"
 	switch aboveEUR := *s.AbovePlannerEUR; {
-	case aboveEUR == 0:
+	case math.Abs(aboveEUR) <= 1e-9*math.Abs(s.Planner.ObjectiveEUR): // rounding
 		return text + "the same."
 	case aboveEUR < 0:
 		side = "less"

@@ -101,6 +101,9 @@ func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail
 	var solution model.Solution
 	l, total := p.lattice, 0.0
 	for _, v := range visits {
+		if v.probability == 0 && detail.Operation != nil {
+			break
+		}
 		if err := l.solveBranch(ctx, worker, l.capacityMW, v.branch, &solution); err != nil {
 			return Detail{}, err
 		}
@@ -118,7 +121,7 @@ func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail
 		total += v.probability
 		if detail.Operation == nil {
 			detail = next
-		} else if v.probability > 0 {
+		} else {
 			detail.blend(next, v.probability/total)
 		}
 	}
