@@ -102,7 +102,7 @@ func (r *Run) warnOfLostLoad(c *system.Case) {
 	}
 	causes := DescribeLimits(limits)
 	if capEUR := c.Market.PriceCapEURPerMWh; s.Strategy == optimizer.Investors && capEUR > 0 && capEUR < c.LostLoadEURPerMWh {
-		causes = append(causes, fmt.Sprintf("market.price_cap (%g EUR/MWh)", capEUR))
+		causes = slices.Insert(causes, 0, fmt.Sprintf("market.price_cap (%g EUR/MWh)", capEUR))
 	}
 	switch {
 	case len(causes) > 0:
