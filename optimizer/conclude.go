@@ -67,7 +67,7 @@ func (s *solver) report(ctx context.Context, r *Result) error {
 	switch {
 	case r.Status == BoundsCrossed:
 		r.warnf("The cuts overstate the cost of a plan that was run, so the bound is no proof. The best plan that was evaluated is reported.")
-	case r.Status == Stalled && r.RegretEUR != nil:
+	case r.RegretEUR != nil:
 		s.investors.warn(r)
 	case r.Status == Stalled:
 		r.warnf("The cuts lead to no better plan, although the gap is still open. The best plan that was evaluated is reported.")

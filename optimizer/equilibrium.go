@@ -20,6 +20,8 @@ type equilibrium struct {
 	heading tilt
 
 	reach master.Reach
+	// narrowings counts how often the radius was narrowed, and with it the gain that is worth a response.
+	narrowings int
 }
 
 // A sample holds the margins at one point.
@@ -36,6 +38,8 @@ const (
 	firstReach, leastReach = 0.01, 1e-12
 	// mostResponses bounds those at one radius.
 	mostResponses = 200
+	// The radius narrows by this factor. After so many times it no longer widens, so the search ends.
+	narrowing, mostWidened = 5, 60
 )
 
 // approach moves part of the way to the plan that investors would choose if
@@ -43,17 +47,10 @@ const (
 // swing to and fro, so the part shrinks whenever the replies turn round.
 func (e *equilibrium) approach(ctx context.Context) (done bool, err error) {
 	capacityMW := e.master.Capacities(e.point)
-	probeMW := e.beside(capacityMW, hair)
-	margins, err := e.margins(ctx, probeMW)
-	if err != nil {
+	if e.shift, err = e.modelShift(ctx, capacityMW); err != nil {
 		return false, err
 	}
-	rents, err := e.rents(ctx, e.model, probeMW)
-	if err != nil {
-		return false, err
-	}
-	e.shift = rents.plus(-1, margins)
-	search, err := e.model.tilted(e.shift, capacityMW, around(e.fleets, capacityMW, replyRadius*e.master.PeakMW()), e.gap*modelShare)
+	search, err := e.model.dd.tilted(e.shift, capacityMW, around(e.fleets, capacityMW, replyRadius*e.master.PeakMW()), e.gap*modelShare)
 	if err != nil {
 		return false, err
 	}
@@ -75,7 +72,7 @@ func (e *equilibrium) approach(ctx context.Context) (done bool, err error) {
 
 // canSettle reports whether the survey has room for the many responses that it takes.
 func (e *equilibrium) canSettle() bool {
-	return 10*len(e.point)*e.survey.planRows < e.survey.rowsAllowed-e.survey.rowsDone
+	return 3*len(e.point)*e.survey.planRows < e.survey.rowsAllowed-e.survey.rowsDone
 }
 
 // settle follows the responses within one radius until none is worth while, and
@@ -97,7 +94,7 @@ func (e *equilibrium) settle(ctx context.Context) (done bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		if response.Eagerness <= max(1e-6, 0.1*e.reach.RadiusMW/peakMW) || e.survey.shareDone() >= 1 {
+		if response.Eagerness <= max(1e-6, 1e-3*math.Pow(narrowing, -float64(e.narrowings))) || e.isSpent() {
 			break
 		}
 		if err := e.sample(ctx, response.Point); err != nil {
@@ -107,17 +104,22 @@ func (e *equilibrium) settle(ctx context.Context) (done bool, err error) {
 		if kept > 0.1 {
 			e.point = response.Point
 		}
-		if kept > 0.75 {
-			e.reach.RadiusMW = min(2*e.reach.RadiusMW, replyRadius*peakMW)
+		if kept > 0.75 && e.narrowings < mostWidened {
+			e.reach.RadiusMW = min(2*e.reach.RadiusMW, farthest*peakMW)
 		}
 	}
 	leastMW := leastReach * peakMW
 	if !e.reach.HoldsUnits && e.master.HasUnits() {
 		leastMW = min(e.master.LargestUnitMW()/100, firstReach*peakMW/100) // they are rounded anyway
 	}
-	e.reach.RadiusMW /= 5
-	e.rounds++
-	return e.reach.RadiusMW < leastMW || e.survey.shareDone() >= 1 || e.rounds >= 3*mostRounds, nil
+	e.reach.RadiusMW /= narrowing
+	e.narrowings++
+	return e.reach.RadiusMW < leastMW || e.isSpent(), nil
+}
+
+// isSpent reports whether the survey is used up, or the plan grows without end.
+func (e *equilibrium) isSpent() bool {
+	return e.survey.shareDone() >= 1 || e.master.DistanceMW(e.point, e.planner.point) > 10*farthest*e.master.PeakMW()
 }
 
 func (e *equilibrium) sample(ctx context.Context, point master.Point) error {

@@ -15,6 +15,9 @@ func (s *solver) explain(ctx context.Context, r *Result) error {
 	if r.Status != "" {
 		return nil
 	}
+	if s.investors != nil {
+		return s.investors.explain(ctx, r)
+	}
 	search, err := s.exactSearch()
 	if err == nil {
 		s.explainBy(ctx, r, search, s.options.Strategy == DD && s.options.Method != Sampled && !s.space.HasUnits())
@@ -23,11 +26,7 @@ func (s *solver) explain(ctx context.Context, r *Result) error {
 }
 
 // exactSearch returns the search of strategy DD, or a new one if its cuts are not those of SDDP.
-// For investors it is tilted to their margins, so that a shadow price is what they would bid for room.
 func (s *solver) exactSearch() (*benders, error) {
-	if v := s.investors; v != nil {
-		return v.atMargins(v.kept.shift, v.kept.priced)
-	}
 	if s.options.Strategy != DD || s.options.Method == SDDP {
 		return s.dd, nil
 	}

@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/pgep-model/pgep/optimizer/internal/master"
@@ -15,23 +16,29 @@ type investors struct {
 	*marketSearch
 	// dd is the problem in which regret is measured. model is the same with lost
 	// load at the price cap, so that its rents fall as the margins do.
-	dd, model *benders
-	shift     tilt     // of model, at the latest plan with split units
-	samples   []sample // near that plan
+	dd      *benders
+	model   *solver
+	shift   tilt     // of model, at the latest plan with split units
+	samples []sample // near that plan
 
 	// best has the least regret by the survey, and kept is the incumbent.
 	best, kept judged
 }
 
 // mostJudged bounds the plans of whole units that are tried around an equilibrium.
-const mostJudged = 40
+func (v *investors) mostJudged() int {
+	if v.master.IsLarge() {
+		return 8
+	}
+	return 40
+}
 
 func (s *solver) searchInvestors(ctx context.Context) (Status, error) {
 	if stop, err := s.dd.run(ctx, s.first); err != nil || stop != "" {
 		return stop, err
 	}
 	s.market.wantsMargins = true
-	v := &investors{marketSearch: s.newMarketSearch(ctx, objective{}, s.dd), dd: s.dd}
+	v := &investors{marketSearch: s.newMarketSearch(ctx, objective{}, s.dd), dd: s.dd, model: s}
 	v.unproven, s.investors = Stalled, v
 	v.repeat(ctx, func(ctx context.Context) (bool, error) { return true, v.confirm(ctx, v.planner.point, true) })
 	if !v.goesOn() || !hasLevers(s.c) && v.kept.isUntilted && v.isContent(v.kept) {
@@ -71,10 +78,10 @@ func hasLevers(c *system.Case) bool {
 	})
 }
 
-// atPriceCap returns the problem of DD with lost load at the market's price cap.
-func (s *solver) atPriceCap(ctx context.Context) (*benders, error) {
+// atPriceCap returns a solver of DD with lost load at the market's price cap.
+func (s *solver) atPriceCap(ctx context.Context) (*solver, error) {
 	if s.c.Market.PriceCapEURPerMWh == 0 {
-		return s.dd, nil
+		return s, nil
 	}
 	c := *s.c
 	c.LostLoadEURPerMWh = c.Market.PriceCapEURPerMWh
@@ -84,7 +91,7 @@ func (s *solver) atPriceCap(ctx context.Context) (*benders, error) {
 		return nil, err
 	}
 	s.masters, capped.dd.history = append(s.masters, capped.masters...), &s.history
-	return capped.dd, nil
+	return capped, nil
 }
 
 // confirm has the market itself run a plan, and measures its regret at the margins
@@ -123,7 +130,7 @@ func (v *investors) round(ctx context.Context, split master.Point) error {
 	queue := []master.Point{split}
 	if v.master.HasUnits() {
 		capacityMW := v.master.Capacities(split)
-		search, err := v.model.tilted(v.shift, capacityMW, around(v.fleets, capacityMW, v.master.LargestUnitMW()), v.gap*modelShare)
+		search, err := v.model.dd.tilted(v.shift, capacityMW, around(v.fleets, capacityMW, v.master.LargestUnitMW()), v.gap*modelShare)
 		if err == nil {
 			queue, err = search.roundings(ctx, split)
 		}
@@ -135,7 +142,7 @@ func (v *investors) round(ctx context.Context, split master.Point) error {
 		queue = append(queue, v.planner.point)
 	}
 	tried, roundings := map[string]bool{}, len(queue)
-	for k := 0; len(queue) > 0 && len(tried) < mostJudged && (k < roundings || !v.isContent(v.best) && v.survey.shareDone() < 1); k++ {
+	for k := 0; len(queue) > 0 && len(tried) < v.mostJudged() && (k < roundings || !v.isContent(v.best) && v.survey.shareDone() < 1); k++ {
 		point := queue[0]
 		if queue = queue[1:]; tried[keyOf(point)] {
 			continue
@@ -186,16 +193,44 @@ func (v *investors) neighbours(j judged) []master.Point {
 	return points
 }
 
-// warn explains a regret that remains.
+// explain finds the limits that bind. They are those of the model at the plan's
+// margins, so that a shadow price is what investors would bid for more room.
+func (v *investors) explain(ctx context.Context, r *Result) error {
+	shift, err := v.modelShift(ctx, v.kept.capacityMW)
+	if wasStopped(ctx, err) {
+		r.Status = stopStatus(ctx)
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	search, err := v.atMargins(v.model.dd, shift, v.kept.priced)
+	if err == nil {
+		v.model.explainBy(ctx, r, search, false)
+	}
+	return err
+}
+
+// warn says what the regret does not.
 func (v *investors) warn(r *Result) {
-	if node := v.endless(v.kept); node != "" {
-		r.warnf("Node %s earns more than it costs however much is built, so there is no equilibrium, and the regret is only that of building %g times the peak demand. "+
-			"Give it a max_build_mw, or lower its capacity_payment or support_premium.", node, farthest)
-		return
+	const remains = "Investors could still gain up to %.4g EUR on this plan, which is more than --gap allows. %s"
+	switch node := v.endless(v.kept); {
+	case r.Status != Converged && r.Status != Stalled:
+		if keyOf(v.kept.point) == keyOf(v.planner.point) {
+			r.warnf("The search was stopped before it had a plan of its own, so this is still the planner's.")
+		}
+	case r.Status == Stalled && node != "":
+		r.warnf("Node %s earns more than it costs even with %g times the peak demand more of it, which is all that the regret counts. "+
+			"Give it a lower max_build_mw, capacity_payment or support_premium.", node, farthest)
+	case r.Status == Stalled && v.master.HasUnits():
+		r.warnf(remains, *r.RegretEUR, "Whole units may have no exact equilibrium; try smaller ones.")
+	case r.Status == Stalled:
+		r.warnf(remains, *r.RegretEUR, "The search came no nearer to an equilibrium.")
+	default:
+		// Regret allows for the prices that a unit would change; a price taker does not.
+		if node, year, gainEUR := v.master.BestUnit(v.kept.point, v.kept.margins); gainEUR > v.gap*math.Abs(r.ObjectiveEUR) {
+			r.warnf("Whole units leave this plan short of an exact equilibrium: at its prices, changing node %s by one unit in %d would gain %.4g EUR. "+
+				"The regret is smaller because that unit would move the prices.", v.c.Nodes[node].Name, v.c.FirstYear+year, gainEUR)
+		}
 	}
-	why := "The search came no nearer to an equilibrium."
-	if v.master.HasUnits() {
-		why = "Whole units may have no exact equilibrium; try smaller ones."
-	}
-	r.warnf("Investors could still gain up to %.4g EUR on this plan, which is more than --gap allows. %s", *r.RegretEUR, why)
 }

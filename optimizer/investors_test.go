@@ -178,3 +178,39 @@ func TestInvestorsNeedAMarketThatBooksItsPlants(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestInvestorsBuildAllThatPaysHoweverSlightly(t *testing.T) {
+	for _, mostMW := range []float64{1000, 20000} {
+		c := straight(24)
+		c.Nodes[1].CapacityPaymentEURPerMW, c.Nodes[1].MaxBuildMW = system.Yearly{50050}, mostMW
+		result := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, 1e-3))
+		near(t, "the peak capacity", result.Plan.BuiltMW[0][1], mostMW, 1e-9)
+	}
+}
+
+func TestALimitOnAnOpenPriceBindsForInvestors(t *testing.T) {
+	c := straight(24)
+	c.Limits.FirmMargin, c.Market.PriceCapEURPerMWh, c.Nodes[0].FirmShare, c.Nodes[1].FirmShare = system.Yearly{0}, 150, 1, 1
+	result := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, 1e-3))
+	if len(result.Limits) != 1 {
+		t.Fatalf("the limits are %+v", result.Limits)
+	}
+	near(t, "what a MW less saves", result.Limits[0].ShadowEUR, 50000-(150-80)*365, 1e-6)
+}
+
+func TestInvestorsSayWhatTheRegretDoesNot(t *testing.T) {
+	// The block earns nothing while it stands, and more than it costs once it is gone.
+	c := straight(24)
+	c.Market.PriceCapEURPerMWh, c.Nodes[0].MaxBuildMW, c.Nodes[0].ExistingMW = 150, 0, 170
+	block := &c.Nodes[1]
+	block.MaxBuildMW, block.ExistingMW, block.UnitMW, block.FixedEURPerMW = 0, 40, 40, system.Yearly{60000}
+	for want, iterations := range map[string]int{"changing node peak by one unit in 2030": 0, "still the planner's": 1} {
+		result := solve(t, c, func(o *optimizer.Options) {
+			measured(optimizer.Investors, dispatch.Builtin{}, 1e-3)(o)
+			o.MaxIterations = iterations
+		})
+		if !strings.Contains(strings.Join(result.Warnings, ""), want) {
+			t.Errorf("%s, %q; want %q", result.Status, result.Warnings, want)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package optimizer
 import (
 	"cmp"
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -19,10 +20,12 @@ type localSearch struct {
 	convex *benders
 	tilt   tilt
 	// best is the best plan of whole units by the survey.
-	best      priced
-	confirmed map[string]bool
-	central   map[string]float64 // the central cost of the plans surveyed
-	random    *rand.Rand
+	best priced
+	// plannerEUR is the objective of the planner's plan, which no result may exceed.
+	plannerEUR float64
+	confirmed  map[string]bool
+	central    map[string]float64 // the central cost of the plans surveyed
+	random     *rand.Rand
 	// idleRestarts counts the restarts since one found a better plan.
 	idleRestarts  int
 	restartsEnd   float64 // a share of the survey
@@ -44,7 +47,7 @@ const (
 // searchLocally goes on from the warm-up of a coupled solve.
 func (s *solver) searchLocally(ctx context.Context, goal objective, warmUp *benders) (Status, error) {
 	l := &localSearch{
-		marketSearch: s.newMarketSearch(ctx, goal, warmUp), convex: warmUp, tilt: newTilt(s.c),
+		marketSearch: s.newMarketSearch(ctx, goal, warmUp), convex: warmUp, tilt: newTilt(s.c), plannerEUR: math.Inf(1),
 		confirmed: map[string]bool{}, central: map[string]float64{}, random: rand.New(rand.NewPCG(s.options.Seed, restartStream)), //nolint:gosec // it must repeat
 	}
 	l.unproven = LocalOptimum
@@ -132,7 +135,10 @@ func (l *localSearch) confirm(ctx context.Context, point master.Point) error {
 	if err != nil {
 		return err
 	}
-	if l.confirmed[keyOf(point)] = true; l.beats(p, l.incumbent) {
+	if keyOf(point) == keyOf(l.planner.point) {
+		l.plannerEUR = l.valueEUR(p)
+	}
+	if l.confirmed[keyOf(point)] = true; l.replaces(p, l.incumbent, 0) {
 		l.incumbent, l.centre = p, p
 	}
 	l.best = l.incumbent
@@ -161,16 +167,32 @@ func (l *localSearch) estimate(ctx context.Context, c candidate) (priced, error)
 		}
 		p.central.CostEUR = l.central[key]
 	}
-	if c.whole && l.gains(p, l.best, exactGap) {
+	if c.whole && l.replaces(p, l.best, exactGap) {
 		l.best = p
 	}
 	l.release()
 	return p, nil
 }
 
-// gains reports whether a plan beats another by more than a share.
+// scoreEUR is what the search minimises: the objective, with emissions above a CO2
+// cap at its shadow price. Otherwise it would seek the plans that break the cap most.
+func (l *localSearch) scoreEUR(p priced) float64 {
+	charged := *p.trial
+	charged.market.CostEUR += charged.market.ExcessEUR
+	return l.objective.valueEUR(&charged)
+}
+
+// gains reports whether a plan scores better than another by more than a share.
 func (l *localSearch) gains(p, rival priced, share float64) bool {
-	return rival.trial == nil || l.gapOf(rival, l.valueEUR(p)) > share
+	return rival.trial == nil || relativeGap(l.scoreEUR(rival), l.scoreEUR(p), l.master.NoiseEUR()) > share
+}
+
+// replaces reports whether a plan should be reported in place of another.
+func (l *localSearch) replaces(p, rival priced, share float64) bool {
+	if rival.trial != nil && l.valueEUR(rival) > l.plannerEUR {
+		return l.valueEUR(p) <= l.plannerEUR
+	}
+	return l.gains(p, rival, share) && l.valueEUR(p) <= l.plannerEUR
 }
 
 // model returns the convex problem with the measured slopes, within a radius of a plan.

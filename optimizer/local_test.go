@@ -257,3 +257,16 @@ func TestACaseWithoutDecisionsHasOnePlanForEveryStrategy(t *testing.T) {
 		}
 	}
 }
+
+func TestMeasuredSlopesDoNotSeekToBreakACO2Cap(t *testing.T) {
+	// With coal alone, the cap's shadow price would lift its bid to the value of lost load, and the market would run it all.
+	c := straight(24)
+	c.Fuels, c.Limits.CO2CapT = map[string]system.Fuel{"coal": {CO2TPerMWh: 1}}, system.Yearly{3e5}
+	c.Nodes[0].Fuel = "coal"
+	for _, strategy := range coupled {
+		result := solve(t, c, measured(strategy, dispatch.Builtin{}, 1e-3))
+		if excessT, plannerT := result.Market.Years[0][0].CO2ExcessT, result.Planner.Market.Years[0][0].CO2ExcessT; excessT > plannerT+1 {
+			t.Errorf("%s exceeds the cap by %g t, and the planner's plan by %g t", strategy, excessT, plannerT)
+		}
+	}
+}

@@ -54,12 +54,15 @@ type marketRun struct {
 // A runSummary is what the search needs of a run, and what the journal keeps.
 type runSummary struct {
 	CostEUR      float64
+	ExcessEUR    float64 // as in cuts.Pricing
 	RentEURPerMW []float64
 	// MarginEURPerMW, if wanted, is what investors earn, capacity payments apart.
 	MarginEURPerMW []float64
 	// Exact is true if the cut is known to overstate no cost.
 	Exact bool
 }
+
+func (r runSummary) chargedEUR() float64 { return r.CostEUR + r.ExcessEUR }
 
 func newMarketModel(market system.Market, operator *sddp.Operator, jobs, marketJobs int, reporter *reporter) *marketModel {
 	return &marketModel{
@@ -95,12 +98,19 @@ func (m *marketModel) cost(ctx context.Context, capacityMW cuts.Capacities, effo
 	if err != nil {
 		return cuts.Pricing{}, err
 	}
-	pricing := cuts.Pricing{CostEUR: m.measure.OfYears(func(t, o int) float64 { return runs[t][o].summary.CostEUR })}
+	pricing := m.total(func(t, o int) runSummary { return runs[t][o].summary })
 	pricing.SamplesEUR = m.pathCostsEUR(runs)
 	// The ideal market's cuts no longer bound a market that is cheaper than it.
 	pricing.Heuristic = pricing.CostEUR < ideal.CostEUR-1e-7*math.Abs(ideal.CostEUR)
 	m.audit.undercut = m.audit.undercut || pricing.Heuristic
 	return pricing, nil
+}
+
+// total returns the cost of all years.
+func (m *marketModel) total(year func(t, outcome int) runSummary) cuts.Pricing {
+	costEUR := m.measure.OfYears(func(t, o int) float64 { return year(t, o).CostEUR })
+	chargedEUR := m.measure.OfYears(func(t, o int) float64 { return year(t, o).chargedEUR() })
+	return cuts.Pricing{CostEUR: costEUR, ExcessEUR: chargedEUR - costEUR}
 }
 
 // price is the market's model with the paper's cuts (51)-(53). They pass through
@@ -207,7 +217,10 @@ func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 		return nil
 	}
 	run.finished = true
-	run.summary = runSummary{CostEUR: operation.CostEUR, RentEURPerMW: rentsOf(operation), Exact: cutIsExact(year, run.capacityMW, operation)}
+	run.summary = runSummary{
+		CostEUR: operation.CostEUR, ExcessEUR: run.shadowEURPerT * result.CO2ExcessT,
+		RentEURPerMW: rentsOf(operation), Exact: cutIsExact(year, run.capacityMW, operation),
+	}
 	if m.wantsMargins {
 		if !slices.ContainsFunc(whole.Plants, func(p system.PlantOperation) bool { return p.EnergyMWh != 0 }) && whole.LostLoadMWh == 0 && year.DemandMWh > 0 {
 			return fmt.Errorf("market %s gives no plant's EnergyMWh and RevenueEUR, from which investors' margins follow", m.market.Name())

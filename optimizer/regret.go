@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
@@ -23,7 +24,7 @@ func (v *investors) margins(ctx context.Context, capacityMW cuts.Capacities) (ti
 		for i := range v.c.Nodes {
 			margins[t][i] = measure.Discount[t] * v.c.Nodes[i].CapacityPaymentEURPerMW.At(t)
 		}
-		for o, weight := range measure.Weights(t, costsEUR(years[t])) {
+		for o, weight := range measure.Weights(t, lists.Map(years[t], func(r runSummary) float64 { return r.CostEUR })) {
 			for i, margin := range years[t][o].MarginEURPerMW {
 				margins[t][i] += measure.Discount[t] * weight * margin
 			}
@@ -74,27 +75,41 @@ func (v *investors) beside(capacityMW cuts.Capacities, share float64) cuts.Capac
 	return scaled
 }
 
-// shifts returns the tilts under which central rents equal the margins of a plan.
+// modelShift returns the tilt that gives the model the margins just above some capacities.
+func (v *investors) modelShift(ctx context.Context, capacityMW cuts.Capacities) (tilt, error) {
+	capacityMW = v.beside(capacityMW, hair)
+	margins, err := v.margins(ctx, capacityMW)
+	if err != nil {
+		return nil, err
+	}
+	rents, err := v.rents(ctx, v.model.dd, capacityMW)
+	if err != nil {
+		return nil, err
+	}
+	return rents.plus(-1, margins), nil
+}
+
+// shifts returns the margins of a plan, and the tilts under which central rents equal them.
 // There is one, unless prices are open. The margins are then the blend of those
 // around the plan that suits it best. Central rents are open too, and either end
 // of their range could hide a gain on the other side, so there is a tilt for each.
-func (v *investors) shifts(ctx context.Context, p priced) ([]tilt, error) {
+func (v *investors) shifts(ctx context.Context, p priced) (tilt, []tilt, error) {
 	var rents []tilt
 	var samples [][][]float64
 	for _, share := range []float64{-hair, hair} {
 		capacityMW := v.beside(p.capacityMW, share)
 		margins, err := v.margins(ctx, capacityMW)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		side, err := v.rents(ctx, v.dd, capacityMW)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		rents, samples = append(rents, side), append(samples, margins)
 	}
 	if below := rents[0].plus(-1, samples[0]); v.isNil(below.plus(-1, rents[1]).plus(1, samples[1]), p) {
-		return []tilt{below}, nil
+		return samples[0], []tilt{below}, nil
 	}
 	for _, sample := range v.samples {
 		if v.master.DistanceMW(sample.point, p.point) <= hair*v.master.PeakMW() {
@@ -103,9 +118,9 @@ func (v *investors) shifts(ctx context.Context, p priced) ([]tilt, error) {
 	}
 	response, err := v.master.Respond(ctx, v.solver.library, p.point, master.Reach{RadiusMW: 1e3 * hair * v.master.PeakMW()}, samples)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return []tilt{rents[0].plus(-1, response.MarginEURPerMW), rents[1].plus(-1, response.MarginEURPerMW)}, nil
+	return response.MarginEURPerMW, []tilt{rents[0].plus(-1, response.MarginEURPerMW), rents[1].plus(-1, response.MarginEURPerMW)}, nil
 }
 
 // isNil reports whether a tilt is too slight to matter even if every fleet changed by the peak demand.
@@ -129,9 +144,9 @@ type judged struct {
 	// regretEUR is proven, up to the reach of farthest.
 	regretEUR float64
 	// reply is the best plan that was found at this plan's margins.
-	reply priced
-	// shift is the mean of the plan's shifts, and isUntilted true if its margins are the central rents.
-	shift      tilt
+	reply   priced
+	margins tilt
+	// isUntilted is true if the margins are the central rents.
 	isUntilted bool
 }
 
@@ -139,34 +154,20 @@ type judged struct {
 // earns its costs whatever is built would leave the tilted problem no optimum.
 const farthest = 100.0
 
-// atMargins returns the problem of DD under a shift of a plan.
-func (v *investors) atMargins(shift tilt, p priced) (*benders, error) {
-	return v.dd.tilted(shift, p.capacityMW, around(v.fleets, p.capacityMW, farthest*v.master.PeakMW()), v.gap)
+// atMargins returns a problem under the shift of a plan.
+func (v *investors) atMargins(problem *benders, shift tilt, p priced) (*benders, error) {
+	return problem.tilted(shift, p.capacityMW, around(v.fleets, p.capacityMW, farthest*v.master.PeakMW()), v.gap)
 }
 
 // judge proves the regret of a plan. Roughly means without branch and bound.
 func (v *investors) judge(ctx context.Context, p priced, roughly bool) (judged, error) {
-	shifts, err := v.shifts(ctx, p)
+	margins, shifts, err := v.shifts(ctx, p)
 	if err != nil {
 		return judged{}, err
 	}
-	j := judged{priced: p, reply: p, isUntilted: len(shifts) == 1 && v.isNil(shifts[0], p)}
-	j.shift = shifts[0].plus(0.5, shifts[len(shifts)-1].plus(-1, shifts[0]))
-	allowedEUR := v.gap * math.Abs(v.valueEUR(p))
+	j := judged{priced: p, margins: margins, reply: p, isUntilted: len(shifts) == 1 && v.isNil(shifts[0], p)}
 	for _, shift := range shifts {
-		search, err := v.atMargins(shift, p)
-		if err != nil {
-			return judged{}, err
-		}
-		if roughly {
-			search.gapWithoutMIP = math.Inf(1)
-		}
-		ownEUR, err := search.from(ctx, p.point)
-		// Narrow the gap if only that can tell whether the regret is within the allowed.
-		if spareEUR := allowedEUR - (ownEUR - search.incumbentEUR()); err == nil && !roughly && spareEUR > 0 && ownEUR-search.lower.validEUR > allowedEUR {
-			search.gap = max(max(spareEUR, allowedEUR/4)/math.Abs(ownEUR), leastGap)
-			_, err = search.run(ctx, search.incumbent.point)
-		}
+		search, ownEUR, err := v.solveShifted(ctx, shift, p, roughly)
 		if err != nil {
 			return judged{}, err
 		}
@@ -178,6 +179,39 @@ func (v *investors) judge(ctx context.Context, p priced, roughly bool) (judged, 
 		j.regretEUR = 0
 	}
 	return j, nil
+}
+
+// solveShifted solves the problem of DD under a shift, and returns what the plan costs in it.
+func (v *investors) solveShifted(ctx context.Context, shift tilt, p priced, roughly bool) (search *benders, ownEUR float64, err error) {
+	if search, err = v.atMargins(v.dd, shift, p); err != nil {
+		return nil, 0, err
+	}
+	if !v.master.HasUnits() {
+		search.gap = max(modelShare*v.gap, leastGap)
+	}
+	if roughly || v.master.IsLarge() {
+		search.gapWithoutMIP = math.Inf(1)
+	}
+	ownEUR, err = search.from(ctx, p.point)
+	// Narrow the gap only if that can tell whether the regret is within the allowed.
+	allowedEUR := v.gap * math.Abs(v.valueEUR(p))
+	spareEUR := allowedEUR - (ownEUR - search.incumbentEUR())
+	if err != nil || roughly || spareEUR <= 0 || ownEUR-search.lower.validEUR <= allowedEUR {
+		return search, ownEUR, err
+	}
+	search.gap = max(max(spareEUR, allowedEUR/4)/math.Abs(ownEUR), leastGap)
+	if !v.master.IsLarge() {
+		_, err = search.run(ctx, search.incumbent.point)
+		return search, ownEUR, err
+	}
+	if _, err := search.relax(ctx); err != nil {
+		return nil, 0, err
+	}
+	proposal, err := search.improve(ctx, wholeShare*search.gap, 0)
+	if search.lower.raise(proposal); err == nil && len(proposal.Point) > 0 {
+		err = search.try(ctx, candidate{point: proposal.Point, whole: true}, sddp.Effort{Gap: search.gap * pricingShare})
+	}
+	return search, ownEUR, err
 }
 
 func (v *investors) isContent(j judged) bool {

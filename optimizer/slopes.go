@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 
@@ -56,7 +57,7 @@ func (r *trustRegion) step(ctx context.Context) (done bool, err error) {
 			r.heading[k] += f.totalMW(next.capacityMW, t) - f.totalMW(r.centre.capacityMW, t)
 		}
 	}
-	kept := (r.valueEUR(r.centre) - r.valueEUR(next)) / promisedEUR
+	kept := (r.scoreEUR(r.centre) - r.scoreEUR(next)) / promisedEUR
 	if kept > 0 {
 		r.centre = next
 	}
@@ -93,11 +94,11 @@ func (r *trustRegion) measureSlopes(ctx context.Context) error {
 			upMW[t] = max(moreMW, stepMW-f.totalMW(r.centre.capacityMW, t))
 		}
 		more := f.shifted(r.centre.capacityMW, upMW)
-		lessEUR, err := r.excessEUR(ctx, less)
+		lessEUR, err := r.surchargeEUR(ctx, less)
 		if err != nil {
 			return err
 		}
-		moreEUR, err := r.excessEUR(ctx, more)
+		moreEUR, err := r.surchargeEUR(ctx, more)
 		if err != nil {
 			return err
 		}
@@ -117,8 +118,8 @@ func (r *trustRegion) canBuild(f fleet) bool {
 	return slices.ContainsFunc(slices.Concat(f...), func(i int) bool { return r.c.Nodes[i].MaxBuildMW > 0 })
 }
 
-// excessEUR returns what the market costs more than an ideal one, by year and discounted.
-func (r *trustRegion) excessEUR(ctx context.Context, capacityMW cuts.Capacities) ([]float64, error) {
+// surchargeEUR returns what the market costs more than an ideal one, by year and discounted.
+func (r *trustRegion) surchargeEUR(ctx context.Context, capacityMW cuts.Capacities) ([]float64, error) {
 	years, err := r.survey.years(ctx, &trial{capacityMW: capacityMW, planCostEUR: r.centre.planCostEUR})
 	if err != nil {
 		return nil, err
@@ -129,11 +130,11 @@ func (r *trustRegion) excessEUR(ctx context.Context, capacityMW cuts.Capacities)
 	if err != nil {
 		return nil, err
 	}
-	excessEUR := make([]float64, len(years))
+	surchargeEUR := make([]float64, len(years))
 	for t, idealEUR := range ideal.YearsEUR {
-		excessEUR[t] = market.measure.Discount[t] * (market.measure.OfYear(t, costsEUR(years[t])) - market.measure.OfYear(t, idealEUR))
+		surchargeEUR[t] = market.measure.Discount[t] * (market.measure.OfYear(t, lists.Map(years[t], runSummary.chargedEUR)) - market.measure.OfYear(t, idealEUR))
 	}
-	return excessEUR, nil
+	return surchargeEUR, nil
 }
 
 // shifted returns capacities in which the fleet has changed by some MW in each

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/dispatch"
-	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 
 // A survey tells a search how the market would operate a plan, and counts the
@@ -99,6 +98,7 @@ func (s *survey) corrected(run *marketRun, t, outcome int) runSummary {
 	}
 	year, market, guide := run.summary, s.marketRuns[t][outcome].summary, s.guideRuns[t][outcome].summary
 	year.CostEUR += market.CostEUR - guide.CostEUR
+	year.ExcessEUR = max(0, year.ExcessEUR+market.ExcessEUR-guide.ExcessEUR)
 	year.MarginEURPerMW = slices.Clone(year.MarginEURPerMW)
 	for i := range year.MarginEURPerMW {
 		year.MarginEURPerMW[i] += market.MarginEURPerMW[i] - guide.MarginEURPerMW[i]
@@ -106,20 +106,11 @@ func (s *survey) corrected(run *marketRun, t, outcome int) runSummary {
 	return year
 }
 
-// costsEUR returns the costs of one year's outcomes.
-func costsEUR(outcomes []runSummary) []float64 {
-	costEUR := make([]float64, len(outcomes))
-	for o := range outcomes {
-		costEUR[o] = outcomes[o].CostEUR
-	}
-	return costEUR
-}
-
 // price sets the market's cost of a trial.
 func (s *survey) price(ctx context.Context, t *trial) error {
 	years, err := s.years(ctx, t)
 	if err == nil {
-		t.market = cuts.Pricing{CostEUR: s.market.measure.OfYears(func(t, o int) float64 { return years[t][o].CostEUR })}
+		t.market = s.market.total(func(t, o int) runSummary { return years[t][o] })
 	}
 	return err
 }

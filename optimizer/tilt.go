@@ -109,8 +109,14 @@ func (b *benders) rounding(ctx context.Context, attempt int) (master.Point, erro
 			return point, err
 		}
 	}
-	return recall(b.history.journal, b.history.key([]float64{float64(attempt)}),
-		func() (master.Point, error) { return b.master.Improve(ctx, b.gap, b.incumbent.point) })
+	proposal, err := b.improve(ctx, b.gap, attempt)
+	return proposal.Point, err
+}
+
+// improve searches for a better plan than the incumbent without branching.
+func (b *benders) improve(ctx context.Context, gap float64, attempt int) (master.Proposal, error) {
+	return recall(b.history.journal, b.history.key([]float64{gap, float64(attempt)}),
+		func() (master.Proposal, error) { return b.master.Improve(ctx, gap, b.incumbent.point) })
 }
 
 // A fleet is a set of nodes that a trust region and a measured slope take as

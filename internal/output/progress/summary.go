@@ -97,7 +97,7 @@ func describeSolve(line lineFunc, s *results.Summary) {
 		line("", "%s", note)
 	}
 	if s.RegretEUR != nil {
-		line("Regret", "%s, %s of the objective; 0 at an equilibrium", money(*s.RegretEUR), percent(valueOf(s.Regret)))
+		line("Regret", "at most %s, %s of the objective", money(*s.RegretEUR), percent(valueOf(s.Regret)))
 	} else if isInvestors {
 		line("Regret", "not yet known")
 	}

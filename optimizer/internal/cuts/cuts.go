@@ -47,6 +47,8 @@ func HorizonThrough(costEUR float64, rentEURPerMW [][]float64, capacityMW Capaci
 type Pricing struct {
 	// CostEUR is the discounted cost of a way to operate the plan.
 	CostEUR float64
+	// ExcessEUR is what it would add to pay a CO2 cap's shadow price for the emissions above it.
+	ExcessEUR float64
 	// SamplesEUR holds the costs of the paths whose mean is CostEUR, if any.
 	SamplesEUR []float64
 	// YearsEUR holds the cost of each year and outcome, if they were operated apart.

@@ -14,8 +14,8 @@ type change struct {
 	steps    float64
 }
 
-// mostPaired is the number of decisions up to which every pair of them is a move.
-const mostPaired = 40
+// Up to these numbers of decisions, any two of them make a move, or any two of one year.
+const mostPaired, mostPairedInYear = 40, 200
 
 // Moves lists the smallest changes of a plan: one unit more or less, a unit in
 // the next or previous year instead, and, if the decisions are few, any two such
@@ -38,10 +38,11 @@ func (s *Space) Moves(meshMW float64) []Move {
 			moves = append(moves, Move{step(j, j, sign)})
 			for k, earlier := range s.decisions[:j] {
 				isShift := earlier.node == d.node && earlier.retires == d.retires && earlier.year == d.year-1
-				if isShift || len(s.decisions) <= mostPaired {
+				isPair := len(s.decisions) <= mostPaired || len(s.decisions) <= mostPairedInYear && earlier.year == d.year
+				if isShift || isPair {
 					moves = append(moves, Move{step(j, k, sign), step(k, j, -sign)})
 				}
-				if len(s.decisions) <= mostPaired {
+				if isPair {
 					moves = append(moves, Move{step(j, k, sign), step(k, j, sign)})
 				}
 			}

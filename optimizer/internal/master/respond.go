@@ -114,11 +114,28 @@ func blend(samples [][][]float64, duals []float64) [][]float64 {
 func (s *Space) Eagerness(from, to Point, radiusMW float64, marginEURPerMW [][]float64) float64 {
 	gainEUR := 0.0
 	for j := range s.decisions {
-		d := &s.decisions[j]
-		incomeEUR := s.tiltedEUR(d, marginEURPerMW) - d.costEUR
-		gainEUR += (to[j] - from[j]) * (incomeEUR - d.costEUR)
+		gainEUR += (to[j] - from[j]) * s.profitEUR(&s.decisions[j], marginEURPerMW)
 	}
 	return gainEUR / radiusMW / s.typicalEURPerMW()
+}
+
+// profitEUR returns what one step of a decision earns at some margins, after its cost.
+func (s *Space) profitEUR(d *decision, marginEURPerMW [][]float64) float64 {
+	return s.worthEUR(d, marginEURPerMW) - d.costEUR
+}
+
+// BestUnit returns the node and year in which one whole unit more or less earns
+// most at some margins, within the limits.
+func (s *Space) BestUnit(p Point, marginEURPerMW [][]float64) (node, year int, gainEUR float64) {
+	for j := range s.decisions {
+		d := &s.decisions[j]
+		if profitEUR := s.profitEUR(d, marginEURPerMW); d.whole && math.Abs(profitEUR) > gainEUR {
+			if _, allowed := s.Moved(p, Move{{j, math.Copysign(1, profitEUR)}}); allowed {
+				node, year, gainEUR = d.node, d.year, math.Abs(profitEUR)
+			}
+		}
+	}
+	return node, year, gainEUR
 }
 
 // DistanceMW returns the largest difference between the decisions of two points.

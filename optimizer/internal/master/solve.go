@@ -133,18 +133,21 @@ func (m *Master) secondOpinion(ctx context.Context, gap float64, first highs.Sol
 	return second, nil
 }
 
-// Improve searches for a better plan of whole units than a known one, after
-// Relax. It takes no branch, so it proves nothing and may return nil.
-func (m *Master) Improve(ctx context.Context, gap float64, known Point) (Point, error) {
+// Improve is Whole without a single branch, so its time is bounded and its gap is
+// not. The proposal may have no point, and then no bound.
+func (m *Master) Improve(ctx context.Context, gap float64, known Point) (Proposal, error) {
 	solution, _ := m.branchAndBound(ctx, gap, known, 1) // it is bound to end short of the optimum
-	if ctx.Err() != nil || !solution.HasValues {
-		return nil, ctx.Err()
+	if ctx.Err() != nil || !solution.HasValues || !m.Allows(m.point(solution.Values, true)) {
+		return Proposal{BoundEUR: -infinity}, ctx.Err()
 	}
-	if p := m.point(solution.Values, true); m.Allows(p) {
-		return p, nil
+	if m.distrust > 0 || m.shortfall != absent { // Whole would want a second opinion
+		solution.Bound = -infinity
 	}
-	return nil, nil
+	return Proposal{Point: m.point(solution.Values, true), BoundEUR: solution.Bound * m.unitEUR}, nil
 }
+
+// IsLarge reports whether so many decisions are whole that branch and bound may take minutes.
+func (s *Space) IsLarge() bool { return len(slices.Concat(s.batches...)) >= 200 }
 
 func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point, mostNodes int) (highs.Solution, error) {
 	columns, rows, trusted := m.solverColumns(0), slices.Concat(m.rows, m.cutsForUnits()), m.distrust < 2
@@ -191,8 +194,7 @@ func (m *Master) branchAndBound(ctx context.Context, gap float64, known Point, m
 // tuneForSize turns off what only pays on large problems; on small ones it
 // takes most of the time.
 func (m *Master) tuneForSize(model *highs.Model) error {
-	const large = 200
-	if len(slices.Concat(m.batches...)) >= large {
+	if m.IsLarge() {
 		return nil
 	}
 	err := model.SetOption("mip_pscost_minreliable", 0)

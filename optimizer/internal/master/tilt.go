@@ -28,7 +28,7 @@ func (m *Master) Tilt(constantEUR float64, tiltEURPerMW [][]float64, region []Ra
 	m.columns[len(m.decisions)].Cost = constantEUR / m.unitEUR
 	for j := range m.decisions {
 		d, column := &m.decisions[j], &m.columns[j]
-		column.Cost, column.Upper = m.tiltedEUR(d, tiltEURPerMW)/m.unitEUR, d.most
+		column.Cost, column.Upper = (d.costEUR+m.worthEUR(d, tiltEURPerMW))/m.unitEUR, d.most
 		// A tilt can cancel a cost, and a bound from duals then needs to know how much may be built.
 		if k := slices.IndexFunc(region, func(r Range) bool { return r.Year == d.year && slices.Contains(r.Nodes, d.node) }); k >= 0 && !d.retires {
 			column.Upper = min(d.most, region[k].MostMW/d.stepMW)
@@ -42,13 +42,13 @@ func (m *Master) Tilt(constantEUR float64, tiltEURPerMW [][]float64, region []Ra
 	return m.open()
 }
 
-// tiltedEUR returns the cost of one step of a decision under a tilt.
-func (s *Space) tiltedEUR(d *decision, tiltEURPerMW [][]float64) float64 {
-	costEUR := d.costEUR
-	for t := range tiltEURPerMW {
-		costEUR += tiltEURPerMW[t][d.node] * s.changeMW(d, t)
+// worthEUR values the capacity of one step of a decision, at prices by year and node.
+func (s *Space) worthEUR(d *decision, eurPerMW [][]float64) float64 {
+	worthEUR := 0.0
+	for t := range eurPerMW {
+		worthEUR += eurPerMW[t][d.node] * s.changeMW(d, t)
 	}
-	return costEUR
+	return worthEUR
 }
 
 func (s *Space) rangeRow(r Range) highs.Row {
