@@ -7,8 +7,8 @@ variables:
   market: builtin # or amiris
   cases: [germany-market, germany-weather]
   strategies: [cp1, cp2, cp3]
-  cold-start: false # true asks the market from the first iteration
-  rounds: 30 # a coupled solve stops after so many; each may run every year and outcome in the market
+  cold-start: false # true takes the paper's cuts, and asks the market from the first iteration
+  rounds: 30 # a coupled solve stops after so many iterations
   years: 10
 
 set: {years: $years}
