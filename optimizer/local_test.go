@@ -1,6 +1,7 @@
 package optimizer_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -268,5 +269,21 @@ func TestMeasuredSlopesDoNotSeekToBreakACO2Cap(t *testing.T) {
 		if excessT, plannerT := result.Market.Years[0][0].CO2ExcessT, result.Planner.Market.Years[0][0].CO2ExcessT; excessT > plannerT+1 {
 			t.Errorf("%s exceeds the cap by %g t, and the planner's plan by %g t", strategy, excessT, plannerT)
 		}
+	}
+}
+
+var german = flag.Bool("german", false, "also search the market of germany-market, which takes minutes")
+
+func TestTheGermanMarketHasACheaperPlanAndAnEquilibrium(t *testing.T) {
+	if !*german {
+		t.Skip("SKIPPED: add -german")
+	}
+	c := load(t, "germany-market")
+	// Finite differences in steps of 1 GW, without a trust region or moves, reach 253,110 M EUR.
+	if best := solve(t, c, measured(optimizer.CP1, dispatch.Builtin{}, 1e-3)); best.ObjectiveEUR > 253100e6 {
+		t.Errorf("cp1 costs %.6g EUR", best.ObjectiveEUR)
+	}
+	if investors := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, 1e-3)); investors.Status != optimizer.Converged {
+		t.Errorf("investors are %s at a regret of %.4g EUR", investors.Status, *investors.RegretEUR)
 	}
 }

@@ -138,8 +138,8 @@ func runPage(run *results.Run) *page {
 	p := &page{Kind: s.kind(), Title: s.Summary.Case + ", " + s.span(), Warnings: s.Summary.Warnings, Footer: footer(&s.Summary)}
 	p.Answer, p.Tiles = s.answer(), s.tiles()
 	p.TrustTitle, p.Trust = s.trust()
-	p.add(s.plansSection())
 	p.add(s.fleetSection())
+	p.add(s.plansSection())
 	p.add(s.operationSection())
 	p.add(s.costSection())
 	p.add(s.convergenceSection())
