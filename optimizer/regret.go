@@ -75,14 +75,18 @@ func (v *investors) beside(capacityMW cuts.Capacities, share float64) cuts.Capac
 	return scaled
 }
 
+// probe returns a problem's rents and the market's margins a share beside some capacities.
+func (v *investors) probe(ctx context.Context, problem *benders, capacityMW cuts.Capacities, share float64) (rents, margins tilt, err error) {
+	capacityMW = v.beside(capacityMW, share)
+	if margins, err = v.margins(ctx, capacityMW); err == nil {
+		rents, err = v.rents(ctx, problem, capacityMW)
+	}
+	return rents, margins, err
+}
+
 // modelShift returns the tilt that gives the model the margins just above some capacities.
 func (v *investors) modelShift(ctx context.Context, capacityMW cuts.Capacities) (tilt, error) {
-	capacityMW = v.beside(capacityMW, hair)
-	margins, err := v.margins(ctx, capacityMW)
-	if err != nil {
-		return nil, err
-	}
-	rents, err := v.rents(ctx, v.model.dd, capacityMW)
+	rents, margins, err := v.probe(ctx, v.model.dd, capacityMW, hair)
 	if err != nil {
 		return nil, err
 	}
@@ -97,12 +101,7 @@ func (v *investors) shifts(ctx context.Context, p priced) (tilt, []tilt, error) 
 	var rents []tilt
 	var samples [][][]float64
 	for _, share := range []float64{-hair, hair} {
-		capacityMW := v.beside(p.capacityMW, share)
-		margins, err := v.margins(ctx, capacityMW)
-		if err != nil {
-			return nil, nil, err
-		}
-		side, err := v.rents(ctx, v.dd, capacityMW)
+		side, margins, err := v.probe(ctx, v.dd, p.capacityMW, share)
 		if err != nil {
 			return nil, nil, err
 		}

@@ -136,21 +136,3 @@ func (r *trustRegion) surchargeEUR(ctx context.Context, capacityMW cuts.Capaciti
 	}
 	return surchargeEUR, nil
 }
-
-// shifted returns capacities in which the fleet has changed by some MW in each
-// year, as far as it has them. Its nodes change in proportion to their size.
-func (f fleet) shifted(capacityMW cuts.Capacities, changeMW []float64) cuts.Capacities {
-	shifted := make(cuts.Capacities, len(f))
-	for t, nodes := range f {
-		shifted[t] = slices.Clone(capacityMW[t])
-		totalMW := f.totalMW(capacityMW, t)
-		for _, i := range nodes {
-			share := 1 / float64(len(nodes))
-			if totalMW > 0 {
-				share = capacityMW[t][i] / totalMW
-			}
-			shifted[t][i] = max(0, capacityMW[t][i]+share*changeMW[t])
-		}
-	}
-	return shifted
-}

@@ -2,7 +2,6 @@ package optimizer
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
@@ -61,13 +60,7 @@ func (b *benders) from(ctx context.Context, first master.Point) (firstEUR float6
 	return firstEUR, err
 }
 
-// incumbentEUR returns the value of the best plan, or +Inf if there is none.
-func (b *benders) incumbentEUR() float64 {
-	if b.incumbent.trial == nil {
-		return math.Inf(1)
-	}
-	return b.valueEUR(b.incumbent)
-}
+func (b *benders) incumbentEUR() float64 { return b.valueEUR(b.incumbent) }
 
 // roundings returns plans of whole units near a point: the best that a dive and
 // some short searches from it find, and the point itself rounded.
@@ -117,61 +110,4 @@ func (b *benders) rounding(ctx context.Context, attempt int) (master.Point, erro
 func (b *benders) improve(ctx context.Context, gap float64, attempt int) (master.Proposal, error) {
 	return recall(b.history.journal, b.history.key([]float64{gap, float64(attempt)}),
 		func() (master.Proposal, error) { return b.master.Improve(ctx, gap, b.incumbent.point) })
-}
-
-// A fleet is a set of nodes that a trust region and a measured slope take as
-// one, in one year. It holds only nodes whose capacity can change then.
-type fleet [][]int // by year
-
-// mostSingles is the number of movable nodes up to which each is a fleet of its
-// own. Beyond it, a fleet is a technology.
-const mostSingles = 16
-
-func fleetsOf(c *system.Case, space *master.Space) []fleet {
-	movable, count := space.Movable(), 0
-	for i := range c.Nodes {
-		if slices.ContainsFunc(movable, func(nodes []bool) bool { return nodes[i] }) {
-			count++
-		}
-	}
-	var fleets []fleet
-	named := map[string]fleet{}
-	for t := range movable {
-		for i, isMovable := range movable[t] {
-			name := c.Nodes[i].Name
-			if count > mostSingles {
-				name = c.Nodes[i].Technology
-			}
-			if !isMovable {
-				continue
-			}
-			if named[name] == nil {
-				named[name] = make(fleet, c.Years)
-				fleets = append(fleets, named[name])
-			}
-			named[name][t] = append(named[name][t], i)
-		}
-	}
-	return fleets
-}
-
-func (f fleet) totalMW(capacityMW cuts.Capacities, t int) float64 {
-	totalMW := 0.0
-	for _, i := range f[t] {
-		totalMW += capacityMW[t][i]
-	}
-	return totalMW
-}
-
-// around returns the region in which no fleet is further than a radius from its capacity.
-func around(fleets []fleet, capacityMW cuts.Capacities, radiusMW float64) []master.Range {
-	var region []master.Range
-	for _, f := range fleets {
-		for t, nodes := range f {
-			if totalMW := f.totalMW(capacityMW, t); len(nodes) > 0 {
-				region = append(region, master.Range{Nodes: nodes, Year: t, LeastMW: totalMW - radiusMW, MostMW: totalMW + radiusMW})
-			}
-		}
-	}
-	return region
 }

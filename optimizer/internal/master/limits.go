@@ -112,17 +112,22 @@ func (s *Space) addYearlyLimit(l limit, mostMW float64, counts func(*decision) b
 
 // addCapacityLimit bounds a weighted sum of the capacities of its year.
 func (s *Space) addCapacityLimit(l limit, leastMW, mostMW float64, weight func(*system.Node) float64) {
-	t, standingMW := l.year, 0.0
+	l.row, l.unitMW = s.capacityRow(l.year, leastMW, mostMW, func(i int) float64 { return weight(&s.c.Nodes[i]) }), s.unitMW
+	s.addLimit(l)
+}
+
+// capacityRow bounds a weighted sum of the capacities of year t.
+func (s *Space) capacityRow(t int, leastMW, mostMW float64, weight func(node int) float64) highs.Row {
+	standingMW := 0.0
 	for i := range s.c.Nodes {
-		standingMW += weight(&s.c.Nodes[i]) * s.standingMW(i, t)
+		standingMW += weight(i) * s.standingMW(i, t)
 	}
 	row := highs.Row{Lower: (leastMW - standingMW) / s.unitMW, Upper: (mostMW - standingMW) / s.unitMW}
 	for j := range s.decisions {
 		d := &s.decisions[j]
-		addTerm(&row, int32(j), weight(&s.c.Nodes[d.node])*s.changeMW(d, t)/s.unitMW)
+		addTerm(&row, int32(j), weight(d.node)*s.changeMW(d, t)/s.unitMW)
 	}
-	l.row, l.unitMW = row, s.unitMW
-	s.addLimit(l)
+	return row
 }
 
 func (s *Space) addLimit(l limit) {

@@ -3,7 +3,6 @@ package master
 import (
 	"slices"
 
-	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
 
@@ -12,6 +11,13 @@ type Range struct {
 	Nodes           []int
 	Year            int
 	LeastMW, MostMW float64
+}
+
+func (r Range) weight(node int) float64 {
+	if slices.Contains(r.Nodes, node) {
+		return 1
+	}
+	return 0
 }
 
 // Tilt adds to the objective a constant and a discounted cost of each standing MW,
@@ -36,7 +42,7 @@ func (m *Master) Tilt(constantEUR float64, tiltEURPerMW [][]float64, region []Ra
 	}
 	m.rows, m.regionRows = m.rows[:len(m.rows)-m.regionRows], len(region)
 	for _, r := range region {
-		m.rows = append(m.rows, m.rangeRow(r))
+		m.rows = append(m.rows, m.capacityRow(r.Year, r.LeastMW, r.MostMW, r.weight))
 	}
 	m.Close()
 	return m.open()
@@ -49,20 +55,6 @@ func (s *Space) worthEUR(d *decision, eurPerMW [][]float64) float64 {
 		worthEUR += eurPerMW[t][d.node] * s.changeMW(d, t)
 	}
 	return worthEUR
-}
-
-func (s *Space) rangeRow(r Range) highs.Row {
-	standingMW := 0.0
-	for _, i := range r.Nodes {
-		standingMW += s.standingMW(i, r.Year)
-	}
-	row := highs.Row{Lower: (r.LeastMW - standingMW) / s.unitMW, Upper: (r.MostMW - standingMW) / s.unitMW}
-	for j := range s.decisions {
-		if d := &s.decisions[j]; slices.Contains(r.Nodes, d.node) {
-			addTerm(&row, int32(j), s.changeMW(d, r.Year)/s.unitMW)
-		}
-	}
-	return row
 }
 
 // Movable tells, by year and node, whether any decision changes that capacity.
