@@ -72,12 +72,12 @@ type Result struct {
 
 // A Limit is a limit of the case that binds.
 type Limit struct {
-	// Name is the case's key without its section. Subject is the technology or
-	// node that it belongs to, if any.
+	// Name is the case's key without its section. Subject is the technology, node
+	// or energy limit that it belongs to, if any.
 	Name, Subject string
 	// Year is the calendar year, or 0 for a limit of the whole horizon.
 	Year int
-	// ShadowEUR is what one more MW or t of CO2 saves in expectation, or for a
+	// ShadowEUR is what one more MW, MWh or t of CO2 saves in expectation, or for a
 	// floor one MW less. It is in the money of Year, and for the whole horizon
 	// in that of the first year.
 	ShadowEUR float64
@@ -180,6 +180,8 @@ type YearResult struct {
 	CO2ShadowEURPerT float64
 	// CO2ExcessT is by how much a market exceeded the cap.
 	CO2ExcessT float64
+	// EnergyLimits has an entry for each energy limit of the case, or is nil.
+	EnergyLimits *[]EnergyUse
 	// OpenEURPerMW is, by plant, by how much the margin of one MW would differ if
 	// all open hours took the low or the high end of their range of prices. It
 	// is nil if no hour is open, or if the prices support the plan. It is a
@@ -188,6 +190,15 @@ type YearResult struct {
 
 	// storeFlows outlast a market's Technologies until the open hours are known.
 	storeFlows *[]system.TechnologyOutput
+}
+
+// An EnergyUse is how a year fared under an energy limit. A market may exceed it.
+type EnergyUse struct {
+	Name              string
+	OutputMWh, MaxMWh float64 // MaxMWh may be +Inf
+	// ShadowEURPerMWh is the limit's expected shadow price in central operation. A
+	// market sees it on top of the generators' variable cost, as a transfer.
+	ShadowEURPerMWh float64
 }
 
 // A Range is a change that lies between Low ≤ 0 and High ≥ 0.

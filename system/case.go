@@ -33,12 +33,16 @@ type Case struct {
 	LostLoadEURPerMWh float64
 	// HoursPerYear is the time that the rows of Series stand for.
 	HoursPerYear float64
-	// Series holds the hourly columns in use, all of one length.
+	// Series holds the hourly columns in use, all of one length. A list of months
+	// and a sum of demand columns are columns too.
 	Series       map[string][]float64
 	DemandSeries string
 	DemandScale  Yearly
 
-	CO2EURPerT   Yearly
+	CO2EURPerT Yearly
+	// CO2Profile, like every profile, names a column of factors on the yearly
+	// value, or is empty for none.
+	CO2Profile   string
 	Fuels        map[string]Fuel
 	Technologies []Technology // those with a node, in the order of their first node
 	Nodes        []Node
@@ -52,13 +56,14 @@ type Case struct {
 
 	// CyclicStores makes each year of central operation end at the levels at
 	// which it began, which are chosen freely. Otherwise the first year begins
-	// empty and each hands its levels on to the next.
+	// at the start levels, and each hands its levels on to the next.
 	CyclicStores bool
 }
 
 // A Fuel is priced and counted per MWh of heat.
 type Fuel struct {
 	PriceEURPerMWh Yearly
+	PriceProfile   string
 	CO2TPerMWh     float64
 }
 
@@ -88,11 +93,18 @@ type Node struct {
 	FixedEURPerMW   Yearly
 	RetireEURPerMW  float64
 
-	Fuel              string // empty for none
-	Efficiency        float64
+	Fuel       string // empty for none
+	Efficiency float64
+	// EfficiencySpread is the width of a range of efficiencies around Efficiency.
+	// Above 0, a generator runs as EfficiencyParts equal parts.
+	EfficiencySpread  float64
 	VariableEURPerMWh Yearly
+	VariableProfile   string
 	Availability      Availability
-	Storage           Storage
+	// MinOutput is the share of its capacity that a generator gives at least, as
+	// far as it is available. That is always paid for, and may be dumped.
+	MinOutput Hourly
+	Storage   Storage
 	// FirmShare is the share of capacity that counts towards Limits.FirmMargin.
 	FirmShare float64
 
@@ -110,12 +122,36 @@ type Availability struct {
 	Series string
 }
 
+// EfficiencyParts is the number of parts of a node with a range of efficiencies.
+const EfficiencyParts = 10
+
+// Hourly is the column named by Series or, if that is empty, the constant Value.
+type Hourly struct {
+	Value  float64
+	Series string
+}
+
 // Storage describes a store. Its zero value describes a generator.
 type Storage struct {
 	Hours               float64 // MWh of size per MW
 	ChargeEfficiency    float64
 	DischargeEfficiency float64
+	// ExtraChargeShare is ChargeShare less 1, so that 0 stands for equal powers.
+	ExtraChargeShare float64
+	// StandingLoss is the share of the level that is lost before each row's flows.
+	StandingLoss float64
+	// InflowMW adds to the level whatever the capacity, and may be spilled.
+	InflowMW Hourly
+	// StartLevel is the share of its size with which the store begins a horizon or a
+	// market's year. Each MWh by which it ends that lower costs as much as lost load.
+	StartLevel float64
 }
+
+// ChargeShare returns the power that the store can draw, as a share of what it can give.
+func (s Storage) ChargeShare() float64 { return 1 + s.ExtraChargeShare }
+
+// HasInflow reports whether the store fills by itself.
+func (s Storage) HasInflow() bool { return s.InflowMW != Hourly{} }
 
 // IsStore reports whether s describes a store.
 func (s Storage) IsStore() bool { return s.Hours > 0 }
@@ -145,6 +181,20 @@ type Limits struct {
 	// FirmMargin is the share by which firm capacity must exceed the highest
 	// demand of any of the year's outcomes.
 	FirmMargin Yearly
+	// Energy has at most MaxEnergyLimits entries.
+	Energy []EnergyLimit
+}
+
+// MaxEnergyLimits is the most energy limits that a case may have.
+const MaxEnergyLimits = 32
+
+// An EnergyLimit caps the output of the generators of some technologies in every
+// outcome of central operation. Either cap may be empty, and an entry +Inf.
+type EnergyLimit struct {
+	Name         string
+	Technologies []string
+	MaxMWh       Yearly
+	MaxShare     Yearly // of the outcome's demand
 }
 
 // Risk mixes the expectation of operating cost with its conditional value at

@@ -2,11 +2,12 @@ package system
 
 import "context"
 
-// A Market operates one year from empty stores.
+// A Market operates one year, with each store from its StartLevel. It returns an
+// error that matches ErrBadInput for a year that it cannot represent.
 //
 // Operate leaves the year unchanged, gives the same answer for the same year,
 // and may be called from several goroutines. Its dispatch must be one that
-// central operation could choose too, a CO2 cap apart: the optimiser relies on
+// central operation could choose too, the caps apart: the optimiser relies on
 // that when it calls the central cost a lower bound of the market's.
 type Market interface {
 	// Name labels every result that comes from this market.
@@ -17,12 +18,16 @@ type Market interface {
 // An Operation is what a Market made of a Year. Totals include the year's
 // HourWeight and are not discounted; hourly values do not include it.
 type Operation struct {
-	// CostEUR is marginal cost times output, plus lost load at its value.
+	// CostEUR is marginal cost times output, plus lost load and shortfall at the
+	// value of lost load.
 	// Mark-ups and premiums are transfers and are left out.
 	CostEUR     float64
 	LostLoadMWh float64
 	EmissionsT  float64
-	Plants      []PlantOperation // in the order of Year.Plants
+	// DumpedMWh and ShortfallMWh are the sums over the plants.
+	DumpedMWh, ShortfallMWh float64
+
+	Plants []PlantOperation // in the order of Year.Plants
 
 	PriceEURPerMWh []float64
 	LostLoadMW     []float64
@@ -34,18 +39,30 @@ type Operation struct {
 
 // A PlantOperation holds the totals of one plant.
 type PlantOperation struct {
-	EnergyMWh    float64 // output, or a store's discharge
+	EnergyMWh    float64 // output, dumped or not, or a store's discharge
 	ChargedMWh   float64
 	CurtailedMWh float64 // available but unused, for a generator with an hourly availability
 	RevenueEUR   float64 // sales less purchases at the hourly prices
-	PremiumEUR   float64
+	PremiumEUR   float64 // on what is sold
+	DumpedMWh    float64 // minimum output that nobody took
+	ShortfallMWh float64 // by which a store ended below its StartLevel
+	// Outlay is set only for a plant without one rate. Read it with Year.Outlay.
+	Outlay Outlay
 	// RentEURPerMW is the dual μ: availability × max(0, price − marginal cost)
 	// summed over the year, or a store's best arbitrage profit at those prices.
-	// It is set for unbuilt plants too.
+	// It is set for unbuilt plants too. Minimum output can make it negative.
 	RentEURPerMW float64
 }
 
-// A TechnologyOutput is the hourly output of a technology, less its charging.
+// An Outlay is what a plant's output cost and emitted.
+type Outlay struct {
+	CostEUR        float64 // fuel, CO2 and variable cost
+	CO2PaymentsEUR float64 // the part of CostEUR that is for CO2
+	EmissionsT     float64
+}
+
+// A TechnologyOutput is the hourly output of a technology, less what it
+// charges or dumps.
 type TechnologyOutput struct {
 	Name     string
 	OutputMW []float64

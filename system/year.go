@@ -12,18 +12,28 @@ type Year struct {
 	Outcome      string
 
 	DemandMW []float64
-	// Series holds the hourly availabilities that the plants name.
+	// Series holds the hourly columns that the year and its plants name.
 	Series map[string][]float64
 	// HourWeight multiplies the cost and energy of each row. Stores still
 	// move one hour a row.
 	HourWeight        float64
 	LostLoadEURPerMWh float64
 	CO2EURPerT        float64
+	CO2Profile        string
 	// CO2CapT binds central operation if it is not nil. Markets ignore it.
 	CO2CapT *float64
+	// EnergyCaps has an entry for each energy limit of the case. Markets ignore them too.
+	EnergyCaps []EnergyCap
 
 	Plants []Plant // one for each node, built or not, in the case's order
 	Rules  MarketRules
+}
+
+// An EnergyCap is an EnergyLimit in one year and outcome.
+type EnergyCap struct {
+	Name         string
+	Technologies []string
+	MaxMWh       float64 // may be +Inf
 }
 
 // A Plant is a node as it stands in one year and outcome.
@@ -31,6 +41,7 @@ type Plant struct {
 	Name, Technology string
 	CapacityMW       float64
 	Availability     Availability
+	MinOutput        Hourly
 	Storage          Storage
 	// Level is the same for stores that share one level, and empty for generators.
 	Level string
@@ -39,20 +50,39 @@ type Plant struct {
 	FuelEURPerMWh     float64 // of heat
 	FuelCO2TPerMWh    float64 // of heat
 	Efficiency        float64
+	EfficiencySpread  float64
 	VariableEURPerMWh float64
+
+	FuelProfile, VariableProfile string
 
 	Markup           Markup
 	PremiumEURPerMWh float64
 }
 
-// CO2TPerMWh returns the emissions of one MWh of output.
+// CO2TPerMWh returns the emissions of one MWh of output, at the middle efficiency.
 func (p *Plant) CO2TPerMWh() float64 { return p.FuelCO2TPerMWh / p.Efficiency }
 
-// CostEURPerMWh returns the marginal cost G of plant i.
+// CostEURPerMWh returns the marginal cost G of plant i, at the middle efficiency
+// and without profiles.
 func (y *Year) CostEURPerMWh(i int) float64 {
 	p := &y.Plants[i]
 	// The conversion forbids a fused multiply-add, so AMIRIS computes the same bits.
 	return p.VariableEURPerMWh + (p.FuelEURPerMWh+float64(y.CO2EURPerT*p.FuelCO2TPerMWh))/p.Efficiency
+}
+
+// HasOneRate reports whether every MWh of plant i costs CostEURPerMWh.
+func (y *Year) HasOneRate(i int) bool {
+	p := &y.Plants[i]
+	return p.EfficiencySpread == 0 && p.FuelProfile == "" && p.VariableProfile == "" && (y.CO2Profile == "" || p.FuelCO2TPerMWh == 0)
+}
+
+// Outlay returns what the output of plant i cost and emitted.
+func (y *Year) Outlay(i int, o *PlantOperation) Outlay {
+	if !y.HasOneRate(i) {
+		return o.Outlay
+	}
+	emissionsT := o.EnergyMWh * y.Plants[i].CO2TPerMWh()
+	return Outlay{CostEUR: o.EnergyMWh * y.CostEURPerMWh(i), CO2PaymentsEUR: emissionsT * y.CO2EURPerT, EmissionsT: emissionsT}
 }
 
 // Stores returns the plants of each storage level, in the order of their
@@ -94,24 +124,50 @@ func (c *Case) Year(t, outcome int, capacityMW []float64) *Year {
 		HourWeight:        c.HoursPerYear / float64(len(demandMW)),
 		LostLoadEURPerMWh: c.LostLoadEURPerMWh,
 		CO2EURPerT:        c.CO2EURPerT.At(t) * o.CO2PriceFactor,
+		CO2Profile:        c.CO2Profile,
 		Plants:            make([]Plant, len(c.Nodes)),
 		Rules:             c.Market,
 	}
 	if capT := c.Limits.CO2CapT.At(t); len(c.Limits.CO2CapT) > 0 && !math.IsInf(capT, 1) {
 		y.CO2CapT = &capT
 	}
-	levels := levels{}
-	for i := range c.Nodes {
-		y.Plants[i] = c.plant(i, t, o)
-		y.Plants[i].Level = levels.of(c, &c.Nodes[i])
-		if capacityMW != nil {
-			y.Plants[i].CapacityMW = capacityMW[i]
-		}
-		if name := c.Nodes[i].Availability.Series; name != "" {
-			y.Series[name] = c.column(o, name)
+	for _, limit := range c.Limits.Energy {
+		y.EnergyCaps = append(y.EnergyCaps, limit.in(t, y))
+	}
+	use := func(columns ...string) {
+		for _, name := range columns {
+			if name != "" {
+				y.Series[name] = c.column(o, name)
+			}
 		}
 	}
+	use(c.CO2Profile)
+	levels := levels{}
+	for i := range c.Nodes {
+		p := &y.Plants[i]
+		*p = c.plant(i, t, o)
+		p.Level = levels.of(c, &c.Nodes[i])
+		if capacityMW != nil {
+			p.CapacityMW = capacityMW[i]
+		}
+		use(p.Availability.Series, p.MinOutput.Series, p.Storage.InflowMW.Series, p.FuelProfile, p.VariableProfile)
+	}
 	return y
+}
+
+func (l *EnergyLimit) in(t int, y *Year) EnergyCap {
+	limit := EnergyCap{l.Name, l.Technologies, math.Inf(1)}
+	if len(l.MaxShare) > 0 && !math.IsInf(l.MaxShare[t], 1) {
+		demandMWh := 0.0
+		for _, demandMW := range y.DemandMW {
+			demandMWh += demandMW
+		}
+		limit.MaxMWh = l.MaxShare[t] * y.HourWeight * demandMWh
+	}
+	if len(l.MaxMWh) > 0 {
+		limit.MaxMWh = min(limit.MaxMWh, l.MaxMWh[t])
+	}
+	return limit
 }
 
 // PeakDemandMW returns the highest demand in any outcome of year t.
@@ -146,12 +202,16 @@ func (c *Case) plant(i, t int, o *Outcome) Plant {
 		Name:              n.Name,
 		Technology:        n.Technology,
 		Availability:      n.Availability,
+		MinOutput:         n.MinOutput,
 		Storage:           n.Storage,
 		Fuel:              n.Fuel,
 		FuelEURPerMWh:     fuel.PriceEURPerMWh.At(t) * priceFactor,
 		FuelCO2TPerMWh:    fuel.CO2TPerMWh,
 		Efficiency:        n.Efficiency,
+		EfficiencySpread:  n.EfficiencySpread,
 		VariableEURPerMWh: n.VariableEURPerMWh.At(t),
+		FuelProfile:       fuel.PriceProfile,
+		VariableProfile:   n.VariableProfile,
 		Markup:            n.Markup,
 		PremiumEURPerMWh:  n.PremiumEURPerMWh.At(t),
 	}
@@ -161,10 +221,10 @@ func (c *Case) plant(i, t int, o *Outcome) Plant {
 type levels map[storeKind][]*Node
 
 type storeKind struct {
-	technology, fuel         string
-	storage                  Storage
-	availability             Availability
-	efficiency, costChecksum float64
+	technology, fuel, profile string
+	storage                   Storage
+	availability              Availability
+	efficiency, costChecksum  float64
 }
 
 // of names a store's level after the first store of its technology that is the
@@ -173,7 +233,10 @@ func (l levels) of(c *Case, n *Node) string {
 	if !n.Storage.IsStore() {
 		return ""
 	}
-	kind := storeKind{n.Technology, n.Fuel, n.Storage, n.Availability, n.Efficiency, 0}
+	if n.Storage.HasInflow() {
+		return n.Name
+	}
+	kind := storeKind{n.Technology, n.Fuel, n.VariableProfile, n.Storage, n.Availability, n.Efficiency, 0}
 	for t, cost := range n.VariableEURPerMWh {
 		kind.costChecksum += float64(t+1) * cost
 	}
