@@ -21,10 +21,10 @@ type field struct {
 	failed  bool
 	text    string
 	number  float64
-	numbers []float64 // yearly values, years, or the ends of a mark-up
+	numbers []float64 // yearly values, years, months, or the ends of a range
 
 	keys     []key
-	children []*field
+	children []*field // also the entries of a list of names or paths
 }
 
 // given returns what a section says for a key, or nil.
@@ -54,6 +54,20 @@ func (f *field) get(name string) *field {
 
 func (f *field) whole() int { return int(f.number) }
 
+// ends returns the ends of a range, which are equal for a single number.
+func (f *field) ends() (low, high float64) {
+	if len(f.numbers) == 0 {
+		return f.number, f.number
+	}
+	return f.numbers[0], f.numbers[len(f.numbers)-1]
+}
+
+// isSet reports whether an hourly value is anything but the number 0.
+func (f *field) isSet() bool { return f.varies() || f.number != 0 }
+
+// varies reports whether an hourly value or a profile is a column or a list of months.
+func (f *field) varies() bool { return f.text != "" || f.numbers != nil }
+
 // yearly returns a value for each year, also for a default.
 func (l *loader) yearly(f *field) system.Yearly {
 	if f.numbers != nil {
@@ -74,14 +88,14 @@ func (l *loader) decode(v *value, k *key, path string) *field {
 		f.number, err = decodeNumber(v, k.span, k.kind == kindWhole)
 	case kindYearly:
 		f.numbers, err = l.decodeYearly(v, k.span, path)
-	case kindYears, kindMarkup:
+	case kindYears, kindRange:
 		f.numbers = l.decodeNumbers(v, k, path)
-	case kindAvailability:
-		if namesColumn(v) {
-			f.text = norm.NFC.String(v.Text)
-		} else {
-			f.number, err = decodeNumber(v, k.span, false)
-		}
+	case kindHourly, kindProfile:
+		err = l.decodeHourly(f, v, k, path)
+	case kindNames:
+		err = l.decodeTexts(f, v, &key{kind: kindName}, path)
+	case kindPaths:
+		err = l.decodeTexts(f, v, &key{kind: kindText, required: true}, path)
 	case kindFactors:
 		err = l.decodeNamed(f, v, &key{kind: kindNumber, span: k.span}, path)
 	case kindNamed:
@@ -112,7 +126,7 @@ func (l *loader) decodeSection(f *field, v *value, path string) error {
 		case k == nil:
 			meant[fault.Nearest(c.Key, keyNames(f.keys))] = true
 			l.faults.Addf(c.At, "%s%s: unknown key; %s", path, c.Key, keyRemedy(c, f.keys))
-		case c.Kind == yamltree.Null && k.kind != kindText && k.keys == nil:
+		case c.Kind == yamltree.Null && k.kind != kindText && k.kind != kindPaths && k.keys == nil:
 			l.faults.Addf(c.At, "%s%s: has no value; give one, or remove the key", path, c.Key)
 			f.children = append(f.children, &field{at: c.At, name: c.Key, failed: true})
 		case c.Kind != yamltree.Null:
@@ -137,6 +151,29 @@ func keyRemedy(v *value, keys []key) string {
 		return "it binds all nodes of a technology, so move it under technologies"
 	}
 	return fault.Suggest(v.Key, keyNames(keys))
+}
+
+// decodeTexts reads one text, or a list of them.
+func (l *loader) decodeTexts(f *field, v *value, item *key, path string) error {
+	items := []*value{v}
+	if v.Kind == yamltree.List {
+		items = v.Children
+	}
+	if len(items) == 0 {
+		return errors.New("is empty; add at least one entry")
+	}
+	seen := map[string]bool{}
+	for _, c := range items {
+		entry := l.decode(c, item, path)
+		entry.name = f.name
+		if seen[entry.text] {
+			l.faults.Addf(c.At, "%s: lists %q twice; keep one", path, entry.text)
+		} else if entry.text != "" {
+			seen[entry.text], l.usersNames[entry.text] = true, true
+			f.children = append(f.children, entry)
+		}
+	}
+	return nil
 }
 
 func (l *loader) decodeNamed(f *field, v *value, item *key, path string) error {

@@ -19,6 +19,8 @@ func (c *seriesColumn) asDemand() error {
 	switch {
 	case c.installedMW() > 0:
 		return errors.New("is demand, but installed_mw makes an availability; remove that key")
+	case u.isPart && (isProfile || unit.Quantity == table.Price):
+		return fmt.Errorf("is in %s, but columns of demand are summed in MW; name another column%s", c.stated(), c.offer("to take the cells as MW", "unit: MW"))
 	case unit.Quantity == table.Price || isProfile && (!hasSize || u.base != nil && u.base.unit.Quantity == table.Power):
 		return fmt.Errorf("is in %s, which pgep cannot convert to MW; name another column, or size a profile with demand.annual_twh%s", c.stated(),
 			c.offer("to name its unit, with MW for the cells as they are or GW for thousands of MW", "unit: MW"))
@@ -97,7 +99,7 @@ func (c *seriesColumn) leaveToCase() error {
 	isGrowth, isClose, isBeyond := weighScale(scale, factor)
 	wasGrowth, wasClose, _ := weighScale(written, factor)
 	switch {
-	case factor == 1:
+	case factor == 1 || c.use.isPart: // no one scale can convert the parts of a sum
 		return nil
 	case c.use.demand.given("annual_twh") != nil:
 		c.account, c.warning = c.stated()+", sized by demand.annual_twh", ""
@@ -128,7 +130,7 @@ func (c *seriesColumn) followBase() error {
 	isGrowth, _, _ := weighScale(scale, factor)
 	switch {
 	case c.unit.Quantity == table.Unstated && base.unit.Factor() != 1:
-		return fmt.Errorf("states no unit, but the column that it replaces is in %s%s", base.unit.Name, c.offer("if this one is too", "unit: "+base.unit.Name))
+		return c.lacksUnit()
 	case c.use.isRescaled:
 		c.account, c.warning = c.stated()+", sized like the column that it replaces", ""
 		if factor != base.unit.Factor() && !c.unit.IsSet {

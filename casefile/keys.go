@@ -17,6 +17,7 @@ const (
 	maxOutcomesPerYear = 10_000
 	maxYearOutcomes    = 200_000 // summed over the years
 	maxEntries         = 100     // of uncertainty
+	maxTables          = 100     // of the case's own series
 	maxNameBytes       = 200
 )
 
@@ -33,14 +34,17 @@ const (
 	kindNumber
 	kindWhole
 	kindYearly
-	kindYears        // a list of calendar years
-	kindAvailability // a number or a column
-	kindMarkup       // a number or [low, high]
-	kindFactors      // a map from names to numbers
-	kindSection      // a map with fixed keys
-	kindNamed        // a map from names to sections
-	kindList         // a list of sections
-	kindNodes        // a list of sections, or a table
+	kindYears   // a list of calendar years
+	kindHourly  // a number, a column or 12 months
+	kindProfile // a column, 12 months, or 1 for none
+	kindNames   // a name or a list of them
+	kindPaths   // a path or a list of them
+	kindRange   // a number or [low, high]
+	kindFactors // a map from names to numbers
+	kindSection // a map with fixed keys
+	kindNamed   // a map from names to sections
+	kindList    // a list of sections
+	kindNodes   // a list of sections, or a table
 )
 
 // A key is one entry of the case format. The reader, the JSON Schema and the
@@ -67,12 +71,13 @@ var caseKeys = []key{
 	{name: "years", kind: kindWhole, span: between(1, maxYears), required: true, doc: "Length of the horizon."},
 	{name: "discount_rate", kind: kindNumber, span: share, fallback: "0", doc: "Rate r: costs t years after the first year count (1 + r)^-t."},
 	{name: "value_of_lost_load", kind: kindNumber, span: positive, fallback: "3000", doc: "Cost of unserved demand, EUR/MWh."},
-	{name: "series", required: true, doc: "Path of the table of hourly series, relative to the case."},
+	{name: "series", kind: kindPaths, required: true, doc: "Path of the table of hourly series, relative to the case. Several tables must have equally many hours."},
 	{name: "tables", kind: kindNamed, keys: tableKeys, isOpen: true, doc: "How to read tables that leave something open, by their paths."},
 	{name: "hours_per_year", kind: kindNumber, span: positive, fallback: "8760", doc: "Hours that the series stands for. Energy and operating cost are scaled from its length to this."},
 	{name: "stores_between_years", kind: kindChoice, choices: []string{"carry", "cyclic"}, doc: "Whether central operation hands each store's level on to the next year, or ends each year at the level at which it began. Without it, carry if hours_per_year is within 1 % of the number of rows, and else cyclic."},
 	{name: "demand", kind: kindSection, required: true, keys: demandKeys, doc: "Hourly demand and its growth."},
 	{name: "co2_price", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/t."},
+	{name: "co2_price_profile", kind: kindProfile, span: nonNegative, fallback: "1", doc: "Factor on co2_price within the year."},
 	{name: "fuels", kind: kindNamed, keys: fuelKeys, doc: "Fuels by name."},
 	{name: "technologies", kind: kindNamed, keys: technologyKeys, doc: "Technologies by name: defaults for their nodes, and limits on their sum."},
 	{name: "nodes", kind: kindNodes, required: true, keys: nodeKeys, doc: "Existing and candidate capacity: a list, or the path of a table with these keys as columns."},
@@ -83,9 +88,10 @@ var caseKeys = []key{
 }
 
 var demandKeys = []key{
-	{name: "series", kind: kindName, required: true, doc: "Column of the series that holds demand, in MW unless it states another unit."},
+	{name: "series", kind: kindNames, required: true, doc: "Column of the series that holds demand, in MW unless it states another unit. Several columns are summed."},
 	{name: "scale", kind: kindYearly, span: nonNegative, fallback: "1", doc: "Factor on that column."},
 	{name: "annual_twh", kind: kindYearly, span: nonNegative, doc: "Instead of scale: the energy to which the column is scaled, TWh. An outcome's column takes the same factor."},
+	{name: "growth", kind: kindNumber, span: span{low: -1, high: 1, aboveLow: true, isShare: true}, fallback: "0", doc: "Rate g: t years after the first year, demand is multiplied by (1 + g)^t, on top of scale or annual_twh."},
 }
 
 var tableKeys = []key{
@@ -107,6 +113,7 @@ var columnKeys = []key{
 
 var fuelKeys = []key{
 	{name: "price", kind: kindYearly, span: anyNumber, required: true, doc: "EUR per MWh of heat."},
+	{name: "price_profile", kind: kindProfile, span: anyNumber, fallback: "1", doc: "Factor on price within the year."},
 	{name: "co2_t_per_mwh", kind: kindNumber, span: nonNegative, fallback: "0", doc: "Tonnes of CO2 per MWh of heat."},
 }
 
@@ -122,18 +129,25 @@ var plantKeys = []key{
 	{name: "lead_years", kind: kindWhole, span: between(0, 1000), fallback: "0", doc: "Years at the start of the horizon in which nothing can be built."},
 	{name: "lifetime_years", kind: kindWhole, span: between(1, 1000), doc: "Years that new capacity stands, its build year included. Without it, for ever."},
 	{name: "build_cost", kind: kindYearly, span: nonNegative, doc: "Investment by build year, EUR/MW, paid as an annuity over lifetime_years."},
+	{name: "cost_of_capital", kind: kindNumber, span: share, doc: "The rate in that annuity. Without it, discount_rate."},
 	{name: "annuity", kind: kindYearly, span: nonNegative, fallback: "0", doc: "Instead of build_cost: the yearly payment by build year, EUR/MW."},
 	{name: "fixed_cost", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/MW a year, on existing and new capacity."},
 	{name: "retire_cost", kind: kindNumber, span: nonNegative, fallback: "0", doc: "EUR/MW, paid in the year of retirement."},
 	{name: "fuel", kind: kindName, doc: "One of the case's fuels. A store has none."},
-	{name: "efficiency", kind: kindNumber, span: positiveShare, fallback: "1", doc: "MWh of output per MWh of fuel."},
+	{name: "efficiency", kind: kindRange, span: positiveShare, fallback: "1", doc: "MWh of output per MWh of fuel. With a pair, the capacity runs as 10 equal parts whose efficiencies spread from low to high."},
 	{name: "variable_cost", kind: kindYearly, span: anyNumber, fallback: "0", doc: "EUR/MWh of output besides fuel and CO2. Not negative for a store."},
-	{name: "availability", kind: kindAvailability, span: share, fallback: "1", doc: "Share of capacity that can run: constant, or a column of the series."},
-	{name: "firm_share", kind: kindNumber, span: share, doc: "Share of capacity that counts towards limits.firm_margin. Without it, a constant availability, or 0 with an hourly one."},
+	{name: "variable_cost_profile", kind: kindProfile, span: anyNumber, fallback: "1", doc: "Factor on variable_cost within the year."},
+	{name: "availability", kind: kindHourly, span: share, fallback: "1", doc: "Share of capacity that can run."},
+	{name: "min_output", kind: kindHourly, span: share, fallback: "0", doc: "Share of capacity that a generator gives at least, as far as it is available. That output is always paid for, and may be dumped."},
+	{name: "firm_share", kind: kindNumber, span: share, doc: "Share of capacity that counts towards limits.firm_margin. Without it, a constant availability, that of the lowest month, or 0 with a column."},
 	{name: "storage_hours", kind: kindNumber, span: nonNegative, fallback: "0", doc: "MWh of storage per MW. Above 0, the node is a store."},
 	{name: "charge_efficiency", kind: kindNumber, span: positiveShare, fallback: "1", doc: "Share of charged energy that reaches the store."},
 	{name: "discharge_efficiency", kind: kindNumber, span: positiveShare, fallback: "1", doc: "Share of withdrawn energy that reaches the grid."},
-	{name: "markup", kind: kindMarkup, span: anyNumber, fallback: "0", doc: "EUR/MWh on top of market bids. A pair rises from low to high across the technology's capacity."},
+	{name: "charge_share", kind: kindNumber, span: span{high: huge, isShare: true}, fallback: "1", doc: "Power that a store can draw, as a share of what it can give. 0 for a reservoir."},
+	{name: "standing_loss", kind: kindNumber, span: span{high: 1, belowHigh: true, isShare: true}, fallback: "0", doc: "Share of a store's level that is lost in each hour."},
+	{name: "inflow_mw", kind: kindHourly, span: nonNegative, fallback: "0", doc: "Flows into a store's level, whatever its capacity. It may be spilled."},
+	{name: "start_level", kind: kindNumber, span: share, fallback: "0", doc: "Share of its size with which a store begins, and below which it ends only at the cost of lost load. Only for a node that cannot be built."},
+	{name: "markup", kind: kindRange, span: anyNumber, fallback: "0", doc: "EUR/MWh on top of market bids. A pair rises from low to high across the technology's capacity."},
 	{name: "support_premium", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/MWh paid on output; market bids fall by as much."},
 	{name: "capacity_payment", kind: kindYearly, span: anyNumber, fallback: "0", doc: "EUR/MW a year paid on standing capacity; a negative one is a levy. It is income and no cost, and changes no bid."},
 }
@@ -154,6 +168,14 @@ var limitKeys = []key{
 	{name: "max_retire_share_per_year", kind: kindNumber, span: share, fallback: "1", doc: "Share of a technology's initial capacity that may retire in a year. Where later openings exceed that capacity, the share applies to the year's existing capacity."},
 	{name: "co2_cap_t", kind: kindYearly, span: limit, doc: "Most tonnes of CO2 in a year, in every outcome of central operation."},
 	{name: "firm_margin", kind: kindYearly, span: span{low: -1, high: 1, isShare: true}, doc: "Share by which firm capacity must exceed the highest demand of the year's outcomes."},
+	{name: "energy", kind: kindList, keys: energyLimitKeys, doc: "Caps on the yearly output of some technologies, in every outcome of central operation."},
+}
+
+var energyLimitKeys = []key{
+	{name: "name", kind: kindName, required: true, doc: "Unique among the energy limits."},
+	{name: "technologies", kind: kindNames, required: true, doc: "Those whose generators count, with what they dump."},
+	{name: "max_twh", kind: kindYearly, span: limit, doc: "Most that they may give in a year, TWh."},
+	{name: "max_share", kind: kindYearly, span: span{high: limit.high, isShare: true}, doc: "Instead of max_twh: that as a share of the outcome's demand."},
 }
 
 var entryKeys = []key{

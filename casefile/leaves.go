@@ -36,7 +36,27 @@ func checkName(name string) error {
 	return nil
 }
 
-// namesColumn tells an availability that names a column from a number, and
+func (l *loader) decodeHourly(f *field, v *value, k *key, path string) (err error) {
+	switch {
+	case v.Kind == yamltree.List && len(v.Children) != len(daysOfMonths):
+		return fmt.Errorf("has %d entries, but a list gives the 12 months; for other steps, name a column of the series", len(v.Children))
+	case v.Kind == yamltree.List:
+		f.numbers = l.decodeNumbers(v, k, path)
+	case v.Kind == yamltree.Map:
+		return errors.New("got a map, want a column of the series or a list of 12 months; it cannot change from year to year")
+	case namesColumn(v):
+		f.text = norm.NFC.String(v.Text)
+		l.usersNames[f.text] = true
+	default:
+		if f.number, err = decodeNumber(v, k.span, false); err == nil && k.kind == kindProfile && f.number != 1 {
+			return fmt.Errorf("got %s, want a column of the series, in quotes if a number names it, or a list of 12 months; a constant belongs in %s",
+				v.Text, strings.TrimSuffix(k.name, "_profile"))
+		}
+	}
+	return err
+}
+
+// namesColumn tells a value that names a column from a number, and
 // from a mistyped number.
 func namesColumn(v *value) bool {
 	if v.Kind != yamltree.Scalar || v.Text == "" {
@@ -82,14 +102,15 @@ func (l *loader) decodeNumbers(v *value, k *key, path string) []float64 {
 	if v.Kind == yamltree.List {
 		items = v.Children
 	}
-	numbers := make([]float64, len(items))
+	numbers, isSound := make([]float64, len(items)), true
 	for i, item := range items {
 		var err error
 		if numbers[i], err = decodeNumber(item, k.span, k.kind == kindYears); err != nil {
 			l.faults.Addf(item.At, "%s: %v", path, err)
+			isSound = false
 		}
 	}
-	if k.kind == kindMarkup && v.Kind == yamltree.List && (len(numbers) != 2 || numbers[0] > numbers[1]) {
+	if k.kind == kindRange && v.Kind == yamltree.List && isSound && (len(numbers) != 2 || numbers[0] > numbers[1]) {
 		l.faults.Addf(v.At, "%s: got %v, want one number or [low, high]", path, numbers)
 	}
 	if k.kind == kindYears && len(numbers) == 0 {

@@ -28,6 +28,12 @@ type File struct {
 	// CyclicByDefault is true if Case.CyclicStores is set although the case does
 	// not say so, because its rows are a sample of the year.
 	CyclicByDefault bool
+	// Months holds the lists of 12 months, by the columns of Case.Series that were made of them.
+	Months map[string][]float64
+	// DemandGrowth is the yearly rate that Case.DemandScale includes.
+	DemandGrowth float64
+	// CostOfCapital holds the rate in the annuity of each node that has its own.
+	CostOfCapital map[string]float64
 }
 
 // An Input is a file that a case was read from.
@@ -48,6 +54,7 @@ func Load(source string, settings ...string) (*File, error) {
 	return &File{
 		Case: l.c, Inputs: l.folder.inputs, Bundled: l.folder.bundle != nil,
 		Warnings: l.warnings.Lines(), Readings: l.readings, CyclicByDefault: l.isCyclicByDefault,
+		Months: l.months, DemandGrowth: l.demandGrowth, CostOfCapital: l.costOfCapital,
 	}, nil
 }
 
@@ -76,10 +83,21 @@ type loader struct {
 	readings    []string
 	// writtenScale is demand.scale before the settings.
 	writtenScale float64
+
+	// usersNames holds what the case may call a column. Columns that are made get other names.
+	usersNames map[string]bool
+	months     map[string][]float64
+	// demandParts are the columns whose sum is demand, if there are several.
+	demandParts   []string
+	demandGrowth  float64
+	costOfCapital map[string]float64
 }
 
 func load(source string, settings []string) (*loader, error) {
-	l := &loader{c: &system.Case{}, usedEntries: map[*field]bool{}}
+	l := &loader{
+		c: &system.Case{}, usedEntries: map[*field]bool{},
+		usersNames: map[string]bool{}, months: map[string][]float64{}, costOfCapital: map[string]float64{},
+	}
 	l.yaml = newYAMLReader(&l.faults)
 	var err error
 	if l.folder, err = locate(source, &l.warnings); err != nil {
@@ -106,10 +124,15 @@ func load(source string, settings []string) (*loader, error) {
 	l.readScalars(root)
 	l.readFuels(root)
 	l.readNodes(root)
+	l.readEnergyLimits(root)
 	base := l.readSeries(root)
 	l.readDemand(root.get("demand"))
 	l.readUncertainty(root.get("uncertainty"), base)
 	l.checkTableEntries()
+	if l.faults.Len() == 0 {
+		l.sumDemandOfOutcomes(root.get("demand").get("series"))
+		l.checkStoreProfiles()
+	}
 	if err := l.faults.Err(); err != nil {
 		return nil, err
 	}
@@ -170,6 +193,7 @@ func (l *loader) readScalars(root *field) {
 	c.LostLoadEURPerMWh = root.get("value_of_lost_load").number
 	c.HoursPerYear = root.get("hours_per_year").number
 	c.CO2EURPerT = l.yearly(root.get("co2_price"))
+	c.CO2Profile = l.column(root.get("co2_price_profile"))
 
 	limits := root.get("limits")
 	c.Limits = system.Limits{
@@ -212,7 +236,9 @@ func (l *loader) readStoresBetweenYears(f *field) {
 func (l *loader) readFuels(root *field) {
 	l.c.Fuels = map[string]system.Fuel{}
 	for _, f := range root.get("fuels").children {
-		l.c.Fuels[f.name] = system.Fuel{PriceEURPerMWh: l.yearly(f.get("price")), CO2TPerMWh: f.get("co2_t_per_mwh").number}
+		l.c.Fuels[f.name] = system.Fuel{
+			PriceEURPerMWh: l.yearly(f.get("price")), PriceProfile: l.column(f.get("price_profile")), CO2TPerMWh: f.get("co2_t_per_mwh").number,
+		}
 		l.fuelNames = append(l.fuelNames, f.name)
 	}
 }

@@ -94,6 +94,7 @@ func inherit(own, technology *field) *field {
 
 func (l *loader) node(f *field) system.Node {
 	availability := f.get("availability")
+	worst, best := f.get("efficiency").ends()
 	n := system.Node{
 		Name:              f.name,
 		Technology:        f.get("technology").text,
@@ -109,9 +110,12 @@ func (l *loader) node(f *field) system.Node {
 		FixedEURPerMW:     l.yearly(f.get("fixed_cost")),
 		RetireEURPerMW:    f.get("retire_cost").number,
 		Fuel:              f.get("fuel").text,
-		Efficiency:        f.get("efficiency").number,
+		Efficiency:        (worst + best) / 2,
+		EfficiencySpread:  best - worst,
 		VariableEURPerMWh: l.yearly(f.get("variable_cost")),
-		Availability:      system.Availability{Share: availability.number, Series: availability.text},
+		VariableProfile:   l.column(f.get("variable_cost_profile")),
+		Availability:      system.Availability{Share: availability.number, Series: l.column(availability)},
+		MinOutput:         l.hourly(f.get("min_output")),
 		FirmShare:         availability.number,
 		PremiumEURPerMWh:  l.yearly(f.get("support_premium")),
 	}
@@ -124,17 +128,23 @@ func (l *loader) node(f *field) system.Node {
 	}
 	if firm := f.given("firm_share"); firm != nil {
 		n.FirmShare = firm.number
+	} else if availability.numbers != nil {
+		n.FirmShare = slices.Min(availability.numbers)
 	}
-	if ends := f.get("markup").numbers; len(ends) > 0 {
-		n.Markup = system.Markup{LowEURPerMWh: ends[0], HighEURPerMWh: ends[len(ends)-1]}
-	}
+	n.Markup.LowEURPerMWh, n.Markup.HighEURPerMWh = f.get("markup").ends()
 	if hours := f.get("storage_hours").number; hours > 0 {
 		n.Storage = system.Storage{
 			Hours:               hours,
 			ChargeEfficiency:    f.get("charge_efficiency").number,
 			DischargeEfficiency: f.get("discharge_efficiency").number,
+			ExtraChargeShare:    f.get("charge_share").number - 1,
+			StandingLoss:        f.get("standing_loss").number,
+			InflowMW:            l.hourly(f.get("inflow_mw")),
+			StartLevel:          f.get("start_level").number,
 		}
 		l.checkStore(f, &n)
+	} else if !f.get("storage_hours").failed {
+		l.checkGenerator(f, &n)
 	}
 	return n
 }
@@ -145,6 +155,42 @@ func (l *loader) checkStore(f *field, n *system.Node) {
 	}
 	if least := slices.Min(n.VariableEURPerMWh); least < 0 {
 		l.faults.Addf(f.get("variable_cost").at, "nodes.%s.variable_cost: got %s, want 0 or more for a store, which would otherwise earn by cycling", n.Name, plain(least))
+	}
+	if efficiency := f.get("efficiency"); n.EfficiencySpread > 0 && !efficiency.failed {
+		l.faults.Addf(efficiency.at, "nodes.%s.efficiency: a store has no range of efficiencies; remove it, and use charge_efficiency and discharge_efficiency", n.Name)
+	}
+	if least := f.get("min_output"); least.isSet() {
+		l.faults.Addf(least.at, "nodes.%s.min_output: a store has no minimum output; remove it, and give what must flow to a generator of its own", n.Name)
+	}
+	if n.Storage.StartLevel > 0 && n.MaxBuildMW > 0 {
+		l.faults.Addf(f.get("start_level").at, "nodes.%s.start_level: the node can be built, and new capacity would come with energy for free; move max_build_mw to a node without start_level", n.Name)
+	}
+}
+
+func (l *loader) checkGenerator(f *field, n *system.Node) {
+	for _, name := range []string{"charge_share", "standing_loss", "inflow_mw", "start_level"} {
+		usual := (&field{keys: plantKeys}).get(name)
+		if own := f.get(name); !own.failed && (own.varies() || own.number != usual.number) {
+			l.faults.Addf(own.at, "nodes.%s.%s: only a store has this key; add storage_hours, or remove it", n.Name, name)
+		}
+	}
+}
+
+// checkStoreProfiles keeps a profile from making a store's cost negative in any outcome.
+func (l *loader) checkStoreProfiles() {
+	least := map[string]float64{}
+	for i := range l.c.Nodes {
+		n := &l.c.Nodes[i]
+		if !n.Storage.IsStore() || n.VariableProfile == "" || slices.Max(n.VariableEURPerMWh) == 0 {
+			continue
+		}
+		if _, known := least[n.VariableProfile]; !known {
+			least[n.VariableProfile], _ = l.extremes(n.VariableProfile)
+		}
+		if factor := least[n.VariableProfile]; factor < 0 {
+			l.faults.Addf(l.nodes[i].get("variable_cost_profile").at,
+				"nodes.%s.variable_cost_profile: falls to %s, want 0 or more in every outcome for a store, which would otherwise earn by cycling", n.Name, plain(factor))
+		}
 	}
 }
 
@@ -160,8 +206,11 @@ func (l *loader) annuity(f *field) system.Yearly {
 		}
 		return nil
 	}
-	factor := 1 / life
-	if r := l.c.DiscountRate; r > 0 {
+	factor, r := 1/life, l.c.DiscountRate
+	if own := f.given("cost_of_capital"); own != nil {
+		r, l.costOfCapital[f.name] = own.number, own.number
+	}
+	if r > 0 {
 		factor = r / -math.Expm1(-life*math.Log1p(r)) // r / (1 − (1 + r)^−life), also for a tiny r
 	}
 	annuity := slices.Clone(l.yearly(cost))

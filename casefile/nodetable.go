@@ -100,7 +100,8 @@ func (l *loader) nodeColumns(t *table.Table) (keys []*key, complete bool) {
 
 func (l *loader) nodeCell(t *table.Table, row, column int, k *key) *value {
 	text := t.Text(row, column)
-	if (k.kind == kindYearly || k.kind == kindMarkup) && (text[0] == '[' || text[0] == '{') {
+	isList := text[0] == '[' && (k.kind == kindHourly || k.kind == kindProfile) && strings.HasSuffix(text, "]") && strings.ContainsAny(text, ",;")
+	if isList || (k.kind == kindYearly || k.kind == kindRange) && (text[0] == '[' || text[0] == '{') {
 		v, err := l.parse(text, t.Place(row))
 		l.faults.Add(err)
 		return v

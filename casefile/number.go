@@ -15,6 +15,7 @@ const huge = 1e15
 type span struct {
 	low, high float64
 	aboveLow  bool // low itself is not allowed
+	belowHigh bool // nor is high
 	isShare   bool // may be written as a percentage or a fraction
 }
 
@@ -32,7 +33,7 @@ func between(low, high float64) span { return span{low: low, high: high} }
 
 func (s span) check(x float64) error {
 	switch {
-	case x >= s.low && x <= s.high && (x != s.low || !s.aboveLow):
+	case x >= s.low && x <= s.high && (x != s.low || !s.aboveLow) && (x != s.high || !s.belowHigh):
 		return nil
 	case s.isShare && x >= 1.5 && x <= 100:
 		return fmt.Errorf("got %s, want %v; for %[1]s %% write %.10[3]g", plain(x), s, x/100)
@@ -52,6 +53,8 @@ func (s span) String() string {
 		return plain(s.low) + " or more"
 	case s.aboveLow:
 		return fmt.Sprintf("more than %s and at most %s", plain(s.low), plain(s.high))
+	case s.belowHigh:
+		return fmt.Sprintf("at least %s and less than %s", plain(s.low), plain(s.high))
 	case s.low == s.high:
 		return plain(s.low)
 	}

@@ -31,7 +31,9 @@ func numberSchema(s span, jsonType string) object {
 	} else if s.low > -huge {
 		number["minimum"] = s.low
 	}
-	if s.high < huge {
+	if s.belowHigh {
+		number["exclusiveMaximum"] = s.high
+	} else if s.high < huge {
 		number["maximum"] = s.high
 	}
 	// Some YAML parsers take 1e6 or 1_000 for text.
@@ -71,12 +73,13 @@ func keySchema(k key) object {
 	listOf := func(item object) object { return object{"type": "array", "items": item} }
 	mapOf := func(item object) object { return object{"type": "object", "additionalProperties": item} }
 	number, whole, text := numberSchema(k.span, "number"), numberSchema(k.span, "integer"), object{"type": "string"}
+	name, months := object{"type": []string{"string", "number", "boolean"}}, object{"type": "array", "items": number, "minItems": 12, "maxItems": 12}
 	var schema object
 	switch k.kind {
 	case kindText:
 		schema = text
 	case kindName:
-		schema = object{"type": []string{"string", "number", "boolean"}}
+		schema = name
 	case kindChoice:
 		schema = object{"enum": k.choices}
 	case kindNumber:
@@ -89,9 +92,15 @@ func keySchema(k key) object {
 		schema = anyOf(number, listOf(number), byYear)
 	case kindYears:
 		schema = anyOf(whole, listOf(whole))
-	case kindAvailability:
-		schema = anyOf(number, text)
-	case kindMarkup:
+	case kindHourly:
+		schema = anyOf(number, text, months)
+	case kindProfile:
+		schema = anyOf(object{"const": 1}, text, months)
+	case kindNames:
+		schema = anyOf(name, object{"type": "array", "items": name, "minItems": 1, "uniqueItems": true})
+	case kindPaths:
+		schema = anyOf(text, object{"type": "array", "items": text, "minItems": 1, "uniqueItems": true})
+	case kindRange:
 		schema = anyOf(number, object{"type": "array", "items": number, "minItems": 2, "maxItems": 2})
 	case kindFactors:
 		schema = mapOf(number)
@@ -193,7 +202,8 @@ func keyTable(keys []key) string {
 		form := map[kind]string{
 			kindText: "text", kindName: "name", kindChoice: "`" + strings.Join(k.choices, "` or `") + "`",
 			kindNumber: values, kindWhole: "whole, " + values, kindYearly: "yearly, " + values, kindYears: "list of years",
-			kindAvailability: values + ", or a column", kindMarkup: "number, or `[low, high]`", kindFactors: "map, " + values,
+			kindHourly: "hourly, " + values, kindProfile: "profile, " + values, kindNames: "name, or a list", kindPaths: "path, or a list",
+			kindRange: values + ", or `[low, high]`", kindFactors: "map, " + values,
 			kindSection: "map", kindNamed: "map", kindList: "list", kindNodes: "list or path",
 		}[k.kind]
 		if k.kind == kindWhole && k.span == calendarYear {
@@ -215,7 +225,7 @@ func TestReferenceFollowsTheKeys(t *testing.T) {
 		"case": keyTable(caseKeys), "demand": keyTable(demandKeys), "fuel": keyTable(fuelKeys), "node": keyTable(nodeKeys),
 		"technology": keyTable(technologyKeys[:len(technologyKeys)-len(plantKeys)]), "limits": keyTable(limitKeys),
 		"entry": keyTable(entryKeys), "outcome": keyTable(outcomeKeys), "risk": keyTable(riskKeys), "market": keyTable(marketKeys),
-		"table": keyTable(tableKeys), "column": keyTable(columnKeys),
+		"energy": keyTable(energyLimitKeys), "table": keyTable(tableKeys), "column": keyTable(columnKeys),
 		"sizes": fmt.Sprintf("| What | At most |\n|---|---|\n"+
 			"| Years | %d |\n| Nodes | %d |\n| Entries of `uncertainty` | %d |\n| Outcomes of a year | %d |\n| Outcomes of all years together | %d |\n"+
 			"| `case.yaml` | %d MiB; with aliases expanded, %d values and %d levels |\n| A name | %d bytes |\n"+

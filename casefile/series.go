@@ -1,53 +1,168 @@
 package casefile
 
 import (
+	"fmt"
 	"maps"
 	"slices"
+	"strings"
+
+	"github.com/pgep-model/pgep/internal/input/fault"
+	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
-// A baseSeries is the case's own table of series, and what is used of it.
+// A baseSeries is the case's own tables of series, and what is used of them.
 type baseSeries struct {
-	*seriesTable
-	uses map[string]*use // by the name that the case gives a column
+	tables []*seriesTable
+	uses   map[string]*use // by the name that the case gives a column
 	// replacements holds the outcomes' tables by path, each read once.
 	replacements map[string]map[string][]float64
 }
 
-// readSeries reads the columns in use. It returns nil if the table is at fault.
+// readSeries reads the columns in use. It returns nil if a table cannot be read.
 func (l *loader) readSeries(root *field) *baseSeries {
-	demand := root.get("demand").get("series")
-	l.c.DemandSeries, l.c.Series = demand.text, map[string][]float64{}
-	file := root.get("series")
-	if file.text == "" {
+	l.nameDemand(root.get("demand").get("series"))
+	l.c.Series = map[string][]float64{}
+	base := &baseSeries{uses: l.findUses(root), replacements: map[string]map[string][]float64{}}
+	names := slices.Sorted(maps.Keys(base.uses))
+	files := root.get("series").children
+	if len(files) > maxTables {
+		l.faults.Addf(root.get("series").at, "series: %d tables exceed the limit of %d; merge some", len(files), maxTables)
 		return nil
 	}
-	uses := map[string]*use{}
-	if demand.text != "" {
-		uses[demand.text] = &use{by: demand, demand: root.get("demand"), writtenScale: l.writtenScale}
-	}
-	for _, node := range slices.Backward(l.nodes) {
-		if f := node.get("availability"); f.text != "" {
-			uses[f.text] = &use{by: f}
+	for _, file := range files {
+		if t := l.readTable(file.at, "series", file.text, names...); t != nil {
+			base.tables = append(base.tables, l.openSeries(t, file.text, names))
 		}
 	}
-	names := slices.Sorted(maps.Keys(uses))
-	t := l.readTable(file.at, "series", file.text, names...)
-	if t == nil {
+	if len(files) == 0 || len(base.tables) < len(files) {
 		return nil
 	}
-	base := &baseSeries{seriesTable: l.openSeries(t, file.text, names), uses: uses, replacements: map[string]map[string][]float64{}}
+	l.checkSideBySide(base.tables)
+	type place struct {
+		table  *seriesTable
+		column int
+	}
+	partAt := map[place]string{}
 	for _, name := range names {
 		if l.faults.IsFull() {
 			break
 		}
-		if column, err := t.Column(name); err != nil {
-			l.faults.Addf(uses[name].by.at, "%s: %v", uses[name].by.name, err)
-		} else {
-			l.c.Series[name] = l.readColumn(base.seriesTable, column, uses[name])
+		u := base.uses[name]
+		s, column, err := base.find(name)
+		if other := partAt[place{s, column}]; err == nil && u.isPart && other != "" {
+			err = fmt.Errorf("%q and %q name the same column; keep one", other, name)
+		}
+		if err != nil {
+			l.faults.Addf(u.by.at, "%s: %v", u.by.name, err)
+			continue
+		}
+		if u.isPart {
+			partAt[place{s, column}] = name
+		}
+		l.c.Series[name] = l.readColumn(s, column, u)
+	}
+	for i, s := range base.tables {
+		if l.closeSeries(s); len(s.units) == 0 {
+			l.warnings.Addf(files[i].at, "series: the case uses no column of %s", s.path)
 		}
 	}
-	l.closeSeries(base.seriesTable)
+	l.addMonths(root.get("series"), base.tables[0].Hours())
 	return base
+}
+
+func (l *loader) addMonths(series *field, rows int) {
+	if len(l.months)*rows > table.MaxCells {
+		l.faults.Addf(series.at, "%d different lists of months are too many for %d hours; let more nodes share a list", len(l.months), rows)
+		return
+	}
+	for name, months := range l.months {
+		l.c.Series[name] = spreadMonths(months, rows)
+	}
+}
+
+// findUses gives each column one role, because the role decides how its unit is read.
+func (l *loader) findUses(root *field) map[string]*use {
+	uses := map[string]*use{}
+	add := func(f *field, u *use) {
+		switch first := uses[f.text]; {
+		case f.text == "":
+		case first == nil:
+			u.by, uses[f.text] = f, u
+		case first.role == u.role:
+			first.priced = append(first.priced, u.priced...)
+		case u.role == roleDemand && !u.isPart && first.by.name == "availability": // a shape that scale or annual_twh sizes
+		default:
+			l.faults.Addf(f.at, "%s: takes the column %q as %s, but %s at %v takes it as %s; name another column, or copy this one under a new name",
+				f.name, f.text, u.role, first.by.name, first.by.at, first.role)
+		}
+	}
+	addProfile := func(section *field, price string) {
+		add(section.get(price+"_profile"), &use{role: roleProfile, priced: []*field{section.get(price)}})
+	}
+	for _, node := range l.nodes {
+		add(node.get("availability"), &use{role: roleShare})
+	}
+	demand := root.get("demand")
+	for _, f := range demand.get("series").children {
+		add(f, &use{role: roleDemand, demand: demand, isPart: l.demandParts != nil, writtenScale: l.writtenScale})
+	}
+	for _, node := range l.nodes {
+		add(node.get("min_output"), &use{role: roleShare})
+		add(node.get("inflow_mw"), &use{role: roleInflow})
+		addProfile(node, "variable_cost")
+	}
+	for _, fuel := range root.get("fuels").children {
+		addProfile(fuel, "price")
+	}
+	addProfile(root, "co2_price")
+	return uses
+}
+
+// checkSideBySide checks that the rows of several tables can be matched one by one.
+func (l *loader) checkSideBySide(tables []*seriesTable) {
+	for i, s := range tables {
+		for _, other := range tables[:i] {
+			if !s.isSound || !other.isSound {
+				continue
+			}
+			before := l.faults.Len()
+			l.checkLength(s, other)
+			s.CheckOrderBeside(other.Series, &l.faults)
+			other.CheckOrderBeside(s.Series, &l.faults)
+			s.isSound = l.faults.Len() == before
+		}
+	}
+}
+
+func (l *loader) checkLength(s, other *seriesTable) {
+	if s.Hours() != other.Hours() {
+		l.faults.Addf(s.Place(s.Len()-1), "ends after %d hours, but %s has %d; make the tables equally long", s.Hours(), other.Name, other.Hours())
+	}
+}
+
+func (b *baseSeries) having(name string) []*seriesTable {
+	return slices.DeleteFunc(slices.Clone(b.tables), func(s *seriesTable) bool { return !s.Has(name) })
+}
+
+func (b *baseSeries) headers() []string {
+	return slices.Concat(lists.Map(b.tables, func(s *seriesTable) []string { return s.Header })...)
+}
+
+// find returns the one table that has a column, and its place there.
+func (b *baseSeries) find(name string) (*seriesTable, int, error) {
+	having := b.having(name)
+	switch {
+	case len(b.tables) == 1:
+		having = b.tables
+	case len(having) == 0:
+		paths := lists.Map(b.tables, func(s *seriesTable) string { return s.path })
+		return nil, 0, fmt.Errorf("none of %s has a column %q; %s", strings.Join(paths, ", "), name, fault.Suggest(name, b.headers()))
+	case len(having) > 1:
+		return nil, 0, fmt.Errorf("both %s and %s have a column %q; rename one", having[0].path, having[1].path, name)
+	}
+	column, err := having[0].Column(name)
+	return having[0], column, err
 }
 
 // readReplacement returns the columns in use that an outcome's table replaces.
@@ -60,7 +175,7 @@ func (l *loader) readReplacement(file *field, path string, base *baseSeries) map
 	}
 	columns := map[string][]float64{}
 	base.replacements[file.text] = columns
-	t := l.readTable(file.at, path, file.text, base.Header...)
+	t := l.readTable(file.at, path, file.text, base.headers()...)
 	if t == nil {
 		return nil
 	}
@@ -68,15 +183,17 @@ func (l *loader) readReplacement(file *field, path string, base *baseSeries) map
 	names := slices.Sorted(maps.Keys(base.uses))
 	series := l.openSeries(t, file.text, names)
 	series.outcome = path + ": "
-	if l.faults.Len() == before {
-		series.CheckOrderBeside(base.Series, &l.faults)
+	for _, own := range base.tables {
+		if l.faults.Len() == before {
+			series.CheckOrderBeside(own.Series, &l.faults)
+		}
 	}
-	if l.faults.Len() == before && base.isSound && series.Hours() != base.Hours() {
-		l.faults.Addf(t.Place(t.Len()-1), "ends after %d hours, but %s has %d; make the tables equally long", series.Hours(), base.Name, base.Hours())
+	if l.faults.Len() == before && base.tables[0].isSound {
+		l.checkLength(series, base.tables[0])
 	}
 	for column, name := range t.Header {
-		if !base.Has(name) && name != "" && !series.IsIndex(column) && !l.faults.IsFull() {
-			_, err := base.Column(name)
+		if len(base.having(name)) == 0 && name != "" && !series.IsIndex(column) && !l.faults.IsFull() {
+			_, _, err := base.find(name)
 			l.faults.Addf(t.Place(-1), "the column %q replaces nothing: %v", name, err)
 		}
 	}
@@ -97,39 +214,25 @@ func (l *loader) readReplacement(file *field, path string, base *baseSeries) map
 	return columns
 }
 
-// means reports whether two names stand for one column. Where the table has
+// means reports whether two names stand for one column. Where a table has
 // both Wind and wind, they do not.
 func (b *baseSeries) means(header, name string) bool {
-	replaced, err := b.Column(header)
-	used, _ := b.Column(name)
+	_, replaced, err := b.find(header)
+	_, used, _ := b.find(name)
 	return err != nil || replaced == used
 }
 
-func (l *loader) readDemand(demand *field) {
-	l.c.DemandScale = l.yearly(demand.get("scale"))
-	energy := demand.given("annual_twh")
-	if energy == nil {
-		return
-	}
-	if demand.given("scale") != nil {
-		l.faults.Addf(energy.at, "demand: has both scale and annual_twh; keep one")
-	}
-	if l.faults.Len() > 0 {
-		return
-	}
-	baseTWh := mean(l.c.Series[l.c.DemandSeries]) * l.c.HoursPerYear / 1e6
-	for t, twh := range energy.numbers {
-		l.c.DemandScale[t] = twh / baseTWh
-		if nonNegative.check(l.c.DemandScale[t]) != nil {
-			l.faults.Addf(energy.at, "demand.annual_twh: the column %q holds no demand to scale; check demand.series", l.c.DemandSeries)
+// extremes returns the lowest and the highest value of a column in any outcome.
+func (l *loader) extremes(name string) (least, most float64) {
+	least, most = slices.Min(l.c.Series[name]), slices.Max(l.c.Series[name])
+	seen := map[*float64]bool{} // outcomes share their columns
+	for _, outcomes := range l.c.Outcomes {
+		for k := range outcomes {
+			if column := outcomes[k].Series[name]; column != nil && !seen[&column[0]] {
+				seen[&column[0]] = true
+				least, most = min(least, slices.Min(column)), max(most, slices.Max(column))
+			}
 		}
 	}
-}
-
-func mean(values []float64) float64 {
-	sum := 0.0
-	for _, x := range values {
-		sum += x
-	}
-	return sum / float64(len(values))
+	return least, most
 }

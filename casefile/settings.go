@@ -19,6 +19,7 @@ const settingPrefix = "--set "
 var rivals = map[string]string{
 	"build_cost": "annuity", "annuity": "build_cost",
 	"scale": "annual_twh", "annual_twh": "scale",
+	"max_twh": "max_share", "max_share": "max_twh",
 }
 
 // Rival returns the key that a setting of a dotted key removes, since it says

@@ -47,6 +47,9 @@ func (l *loader) warnOfSlips(root *field) {
 	if f := root.get("limits").get("co2_cap_t"); len(f.numbers) > 0 && isBelow(f.numbers, l.c.PeakDemandMW(0)*l.c.HoursPerYear*1e-5) {
 		l.warn(f, "is tiny for this demand; if it is in Mt, multiply it by 1e6")
 	}
+	for _, limit := range root.get("limits").get("energy").children {
+		l.warnOfEnergyLimit(limit)
+	}
 	rows := len(l.c.Series[l.c.DemandSeries])
 	if slices.Contains([]int{2 * 8760, 2 * 8784, 4 * 8760, 4 * 8784}, rows) {
 		l.warn(root.get("series"), "its %d rows each count as an hour; if they are half or quarter hours, add a time column, or row_minutes under tables", rows)
@@ -125,9 +128,9 @@ func (l *loader) warnOfIdleKeys(f *field, n *system.Node) {
 		}
 	}
 	switch efficiency := f.get("efficiency"); {
-	case efficiency.number < 1 && n.Storage.IsStore():
+	case n.Efficiency < 1 && n.Storage.IsStore():
 		l.warn(efficiency, "has no effect on a store; use charge_efficiency and discharge_efficiency")
-	case efficiency.number < 1 && n.Fuel == "":
+	case n.Efficiency < 1 && n.Fuel == "":
 		l.warn(efficiency, "has no effect, because %s has no fuel; add one", n.Technology)
 	}
 	if n.MaxBuildMW > 0 && n.MaxBuildMW < n.UnitMW {

@@ -1,41 +1,66 @@
 package casefile
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/table"
 )
 
-// A use is what a case wants of a column: demand, or else an availability.
+// A role is what the cells of a column mean to a case.
+type role string
+
+const (
+	roleDemand  role = "demand"
+	roleShare   role = "a share"
+	roleInflow  role = "an inflow in MW"
+	roleProfile role = "a factor on a price"
+)
+
+// A use is what a case wants of a column.
 type use struct {
+	role   role
 	by     *field // the key that names the column
 	demand *field // the section of that name, if the column is demand
+	// isPart is true for one of several columns of demand.
+	isPart bool
+	// priced holds the yearly values on which the column is a profile.
+	priced []*field
 
 	// writtenScale is demand.scale before the settings.
 	writtenScale float64
 
-	// base is demand in the case's own table, in its stated unit, once it is read.
+	// base is the column in the case's own table, in its stated unit, once it is read.
 	base *seriesColumn
 	// isRescaled is true if the case itself turns that table's cells into MW.
 	// They then stay as they are, and outcomes' columns are brought to their unit.
 	isRescaled bool
 }
 
+func (u *use) shareName() string {
+	if u.by.name == "availability" {
+		return "an availability"
+	}
+	return u.by.name
+}
+
 // readColumn returns a column's hours in the unit that its use wants.
 func (l *loader) readColumn(s *seriesTable, column int, u *use) []float64 {
 	c := &seriesColumn{seriesTable: s, index: column, use: u}
 	var err error
-	if c.unit, err = s.Unit(column); err == nil && u.demand != nil {
-		err = c.asDemand()
-	} else if err == nil {
-		err = c.asAvailability()
+	if c.unit, err = s.Unit(column); err == nil {
+		err = map[role]func() error{roleDemand: c.asDemand, roleShare: c.asShare, roleInflow: c.asInflow, roleProfile: c.asProfile}[u.role]()
 	}
 	name := s.Header[column]
 	if err != nil {
 		l.faults.Addf(s.Place(-1), "%s: %v", name, err)
 		return nil
+	}
+	if u.base == nil {
+		u.base = c
 	}
 	if c.warning != "" {
 		l.warnings.Addf(fault.Place{File: s.Name}, "%s%s: %s", s.outcome, name, c.warning)
@@ -88,12 +113,63 @@ func (c *seriesColumn) conversion() string {
 	return fmt.Sprintf("%s, converted to MW by a factor of %s", c.stated(), plain(c.unit.Factor()))
 }
 
-func (c *seriesColumn) asAvailability() error {
+func (c *seriesColumn) asInflow() error {
+	inherited := c.inheritUnit()
+	c.check, c.account = nonNegative.check, c.conversion()
+	switch unit, base := c.unit, c.use.base; {
+	case c.installedMW() > 0:
+		return errors.New("is an inflow in MW, but installed_mw makes a share; remove that key")
+	case unit.Quantity != table.Power && unit.Quantity != table.Unstated:
+		return fmt.Errorf("is in %s, but an inflow is in MW; name another column%s", c.stated(), c.offer("to take the cells as MW", "unit: MW"))
+	case unit.Quantity == table.Unstated && base != nil && base.unit.Factor() != 1:
+		return c.lacksUnit()
+	case inherited != "":
+		c.warning = inherited
+	case unit.Factor() != 1 && !unit.IsSet:
+		c.warning = c.conversion() + c.offer("to take the cells as MW", "unit: MW")
+	case unit.Quantity == table.Unstated && c.RowMinutes() < 60:
+		c.warning = "states no unit, and is taken as MW" + c.offer("if it is the energy of each row", "unit: MWh")
+	}
+	return nil
+}
+
+// lacksUnit refuses an outcome's column that may or may not be in the unit of the one it replaces.
+func (c *seriesColumn) lacksUnit() error {
+	name := c.use.base.unit.Name
+	return fmt.Errorf("states no unit, but the column that it replaces is in %s%s", name, c.offer("if this one is too", "unit: "+name))
+}
+
+func (c *seriesColumn) asProfile() error {
+	c.inheritUnit()
+	c.check, c.account = anyNumber.check, "factors"
+	if slices.ContainsFunc(c.use.priced, func(f *field) bool { return f.name == "co2_price" }) {
+		c.check = nonNegative.check
+	}
+	asTheyAre := c.offer("to take the cells as they are", "unit: share")
+	switch unit, base := c.unit, c.use.base; {
+	case c.installedMW() > 0:
+		return errors.New("is a profile, but installed_mw makes a share; remove that key")
+	case unit.Quantity == table.Power || unit.Quantity == table.Unclear:
+		return fmt.Errorf("is in %s, but a profile holds factors or prices; name another column%s", c.stated(), asTheyAre)
+	case unit.Quantity == table.Unstated && base != nil && base.unit.Factor() != 1:
+		return fmt.Errorf("states no unit, but the column that it replaces is in %s; put the unit into its header%s", base.unit.Name, asTheyAre)
+	case unit.Factor() != 1:
+		c.account = fmt.Sprintf("%s, multiplied by %s", c.stated(), plain(unit.Factor()))
+		if !unit.IsSet {
+			c.warning = c.account + asTheyAre
+		}
+	case unit.Quantity == table.Price:
+		c.account = c.stated()
+	}
+	return nil
+}
+
+func (c *seriesColumn) asShare() error {
 	unit, installedMW := c.unit, c.installedMW()
 	c.check, c.account = c.checkShare, "shares"
 	switch {
 	case unit.Quantity == table.Price:
-		return fmt.Errorf("is in %s, but an availability is a share; name another column%s", c.stated(), c.offer("if it holds shares", "unit: share"))
+		return fmt.Errorf("is in %s, but %s is a share; name another column%s", c.stated(), c.use.shareName(), c.offer("if it holds shares", "unit: share"))
 	case installedMW > 0 && unit.Quantity != table.Power && unit.Quantity != table.Unstated:
 		return fmt.Errorf("is in %s, but installed_mw divides a power; remove that key%s", c.stated(), c.offer("if it is in MW", "unit: MW"))
 	case installedMW > 0:
@@ -125,7 +201,7 @@ func (c *seriesColumn) asOutputOfOne() error {
 	divide := c.offer("to divide it by the capacity that gave it", "installed_mw: ...")
 	for row := range c.Len() {
 		if x, _ := c.Number(row, c.index); x > 1 {
-			return fmt.Errorf("is in %s, but an availability is a share%s", c.stated(), divide)
+			return fmt.Errorf("is in %s, but %s is a share%s", c.stated(), c.use.shareName(), divide)
 		}
 	}
 	c.account = c.stated() + ", taken as shares since no cell exceeds 1"
