@@ -20,6 +20,8 @@ const (
 	maxNameBytes  = 200
 	// An outcome's name joins those of all sources of uncertainty.
 	maxOutcomeBytes = 101 * maxNameBytes
+	// The name of a series may spell out 12 months.
+	maxSeriesNameBytes = 2 * maxNameBytes
 	// maxMagnitude keeps every sum of products finite.
 	maxMagnitude  = 1e15
 	minEfficiency = 1e-6
@@ -46,11 +48,19 @@ func CheckYear(y *system.Year) error {
 	}
 	c.number("PriceCapEURPerMWh", y.Rules.PriceCapEURPerMWh, 0, maxMagnitude)
 	c.text("StorageStrategy", string(y.Rules.StorageStrategy), maxNameBytes)
-	c.series("DemandMW", y.DemandMW, hours, maxMagnitude)
+	c.series("DemandMW", y.DemandMW, hours, 0)
 	for name, values := range y.Series {
-		c.text("the name of a series", name, maxNameBytes)
-		c.series(fmt.Sprintf("series %.200q", name), values, hours, 1)
+		c.text("the name of a series", name, maxSeriesNameBytes)
+		c.series(fmt.Sprintf("series %.200q", name), values, hours, -maxMagnitude)
 	}
+	if c.err != nil {
+		return c.err
+	}
+	c.ranges = map[string][2]float64{}
+	for name, values := range y.Series {
+		c.ranges[name] = [2]float64{slices.Min(values), slices.Max(values)}
+	}
+	c.column("CO2Profile", y.CO2Profile, 0, maxMagnitude)
 	c.plants(y)
 	if c.err != nil {
 		return c.err
@@ -68,6 +78,8 @@ func CheckYear(y *system.Year) error {
 type checker struct {
 	subject string
 	err     error
+	// ranges holds the lowest and the highest value of each series.
+	ranges map[string][2]float64
 }
 
 func (c *checker) failf(format string, args ...any) {
@@ -88,13 +100,32 @@ func (c *checker) text(name, value string, maxBytes int) {
 	}
 }
 
-func (c *checker) series(name string, values []float64, hours int, high float64) {
+func (c *checker) series(name string, values []float64, hours int, low float64) {
 	if len(values) != hours {
 		c.failf("%s has %d hours, want %d", name, len(values), hours)
 	}
 	for _, value := range values {
-		c.number(name, value, 0, high)
+		c.number(name, value, low, maxMagnitude)
 	}
+}
+
+// column checks that a field names no series, or one whose values suit it.
+func (c *checker) column(field, name string, low, high float64) {
+	if name == "" {
+		return
+	}
+	ends, isThere := c.ranges[name]
+	if !isThere {
+		c.failf("%s names the series %.200q, which the year lacks", field, name)
+	}
+	for _, value := range ends {
+		c.number("the series of "+field, value, low, high)
+	}
+}
+
+func (c *checker) hourly(field string, h system.Hourly, high float64) {
+	c.number(field, h.Value, 0, high)
+	c.column(field, h.Series, 0, high)
 }
 
 func (c *checker) plants(y *system.Year) {
@@ -114,25 +145,43 @@ func (c *checker) plants(y *system.Year) {
 }
 
 func (c *checker) plant(p *system.Plant) {
-	for _, name := range []string{p.Name, p.Technology, p.Level, p.Fuel, p.Availability.Series} {
+	for _, name := range []string{p.Name, p.Technology, p.Level, p.Fuel} {
 		c.text("a name", name, maxNameBytes)
 	}
 	c.number("CapacityMW", p.CapacityMW, 0, maxMagnitude)
-	c.number("Availability.Share", p.Availability.Share, 0, 1)
+	c.hourly("Availability", system.Hourly{Value: p.Availability.Share, Series: p.Availability.Series}, 1)
+	c.hourly("MinOutput", p.MinOutput, 1)
+	c.column("FuelProfile", p.FuelProfile, -maxMagnitude, maxMagnitude)
+	c.column("VariableProfile", p.VariableProfile, -maxMagnitude, maxMagnitude)
 	c.number("FuelEURPerMWh", p.FuelEURPerMWh, -maxMagnitude, maxMagnitude)
 	c.number("FuelCO2TPerMWh", p.FuelCO2TPerMWh, 0, maxMagnitude)
 	c.number("Efficiency", p.Efficiency, minEfficiency, 1)
+	const rounding = 1e-12 // of a range that ends at 1
+	c.number("EfficiencySpread", p.EfficiencySpread, 0, 2*min(p.Efficiency, 1+rounding-p.Efficiency))
 	c.number("VariableEURPerMWh", p.VariableEURPerMWh, -maxMagnitude, maxMagnitude)
 	c.number("Markup.LowEURPerMWh", p.Markup.LowEURPerMWh, -maxMagnitude, maxMagnitude)
 	c.number("Markup.HighEURPerMWh", p.Markup.HighEURPerMWh, -maxMagnitude, maxMagnitude)
 	c.number("PremiumEURPerMWh", p.PremiumEURPerMWh, 0, maxMagnitude)
-	c.number("Storage.Hours", p.Storage.Hours, 0, maxMagnitude)
-	lowest := 0.0
-	if p.Storage.IsStore() {
-		lowest = minEfficiency
+	c.storage(p.Storage)
+	if p.Storage.IsStore() && (p.EfficiencySpread != 0 || p.MinOutput != system.Hourly{}) {
+		c.failf("a store has neither EfficiencySpread nor MinOutput")
 	}
-	c.number("Storage.ChargeEfficiency", p.Storage.ChargeEfficiency, lowest, 1)
-	c.number("Storage.DischargeEfficiency", p.Storage.DischargeEfficiency, lowest, 1)
+}
+
+func (c *checker) storage(s system.Storage) {
+	c.number("Storage.Hours", s.Hours, 0, maxMagnitude)
+	lowest := 0.0
+	if s.IsStore() {
+		lowest = minEfficiency
+	} else if s.ExtraChargeShare != 0 || s.StandingLoss != 0 || s.HasInflow() || s.StartLevel != 0 {
+		c.failf("a generator has no ExtraChargeShare, StandingLoss, InflowMW or StartLevel")
+	}
+	c.number("Storage.ChargeEfficiency", s.ChargeEfficiency, lowest, 1)
+	c.number("Storage.DischargeEfficiency", s.DischargeEfficiency, lowest, 1)
+	c.number("Storage.ExtraChargeShare", s.ExtraChargeShare, -1, maxMagnitude)
+	c.number("Storage.StandingLoss", s.StandingLoss, 0, math.Nextafter(1, 0))
+	c.hourly("Storage.InflowMW", s.InflowMW, maxMagnitude)
+	c.number("Storage.StartLevel", s.StartLevel, 0, 1)
 }
 
 // storeEffort bounds the stores' dynamic programmes, which a few bytes of a

@@ -11,6 +11,7 @@ import (
 	"mime"
 	"net/http"
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/pgep-model/pgep/internal/platform/version"
@@ -49,8 +50,9 @@ func newHandler(market system.Market, info Info, token string, queue int, notify
 		admitted: make(chan struct{}, info.Jobs+queue), running: make(chan struct{}, info.Jobs),
 	}
 	h.routes.HandleFunc("GET "+healthRoute, h.serveHealth)
-	h.routes.HandleFunc("POST "+yearRoute, h.serveYear)
-	h.routes.HandleFunc("POST "+cappedYearRoute, h.serveYear)
+	for _, route := range yearRoutes {
+		h.routes.HandleFunc("POST "+route, h.serveYear)
+	}
 	return h
 }
 
@@ -160,8 +162,8 @@ func (h *handler) operate(ctx context.Context, body []byte, route, client string
 	if err != nil {
 		return nil, refusef(http.StatusBadRequest, "the request is not a year: %v", err)
 	}
-	if route == yearRoute && routeOf(year) != yearRoute {
-		return nil, refusef(http.StatusBadRequest, "a year with a price cap needs the route %s", routeOf(year))
+	if needed, key := routeOf(year); slices.Index(yearRoutes, route) < slices.Index(yearRoutes, needed) {
+		return nil, refusef(http.StatusBadRequest, "a year with %s needs the route %s", key, needed)
 	}
 	if err := CheckYear(year); err != nil {
 		return nil, err

@@ -271,6 +271,31 @@ func TestCancellingAYearFreesItsWorker(t *testing.T) {
 	}
 }
 
+func TestEachKeyOfVersion3NeedsItsRoute(t *testing.T) {
+	current := newHandler(dispatch.Builtin{}, testInfo, "", 1, func(string) {})
+	old := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/v3/year" {
+			http.NotFound(w, r)
+		} else {
+			current.ServeHTTP(w, r)
+		}
+	}))
+	defer old.Close()
+	oldPool, _ := mustDial(t, quick, old.URL)
+	pool, _ := mustDial(t, quick, startBuiltin(t).url)
+	wantLocalAnswer(t, pool, fullYear())
+	for key, change := range ofVersion3 {
+		year := testcase.SmallYear()
+		change(year)
+		wantLocalAnswer(t, pool, year)
+		_, err := oldPool.Operate(t.Context(), year)
+		wantError(t, err, "too old for "+key)
+		body, _ := encodeYear(year)
+		_, err = current.operate(t.Context(), body, cappedYearRoute, "client")
+		wantError(t, err, key+" needs the route /v3/year")
+	}
+}
+
 func TestAYearWithACapPassesOverOldWorkers(t *testing.T) {
 	current := newHandler(dispatch.Builtin{}, testInfo, "", 1, func(string) {})
 	old := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -13,9 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/pgep-model/pgep/system"
@@ -28,10 +26,14 @@ const (
 	healthRoute     = "/v1/health"
 	yearRoute       = "/v1/year"
 	cappedYearRoute = "/v2/year" // adds Rules.PriceCapEURPerMWh
+	plantsYearRoute = "/v3/year" // adds profiles, and how plants and stores really run
 	// fingerprintHeader names the market that a request is meant for.
 	fingerprintHeader = "Pgep-Fingerprint"
 	jsonType          = "application/json"
 )
+
+// yearRoutes has the oldest first.
+var yearRoutes = []string{yearRoute, cappedYearRoute, plantsYearRoute}
 
 const (
 	maxRequestBytes = 64 << 20
@@ -69,83 +71,43 @@ type failure struct {
 	Error string `json:"error"`
 }
 
-// In the messages, the outer fields hide the embedded ones of their name.
-type (
-	yearMessage struct {
-		system.Year
-		DemandMW hourly
-		Series   list[column]
-		Plants   list[system.Plant]
-		Rules    rulesMessage
+// routeOf returns the oldest route that can describe a year, and a key of the
+// case that the routes before it cannot.
+func routeOf(year *system.Year) (route, key string) {
+	if year.CO2Profile != "" {
+		return plantsYearRoute, "co2_price_profile"
 	}
-	rulesMessage struct {
-		system.MarketRules
-		PriceCapEURPerMWh float64 `json:",omitempty"`
-	}
-	operationMessage struct {
-		system.Operation
-		PriceEURPerMWh, LostLoadMW hourly
-		Technologies               list[column]
-		Plants                     list[system.PlantOperation]
-	}
-	column struct {
-		Name   string
-		Values hourly
-	}
-)
-
-func routeOf(year *system.Year) string {
-	if year.Rules.PriceCapEURPerMWh != 0 {
-		return cappedYearRoute
-	}
-	return yearRoute
-}
-
-func encodeYear(year *system.Year) ([]byte, error) {
-	message := yearMessage{Year: *year, DemandMW: year.DemandMW, Plants: year.Plants, Rules: rulesMessage{year.Rules, year.Rules.PriceCapEURPerMWh}}
-	for _, name := range slices.Sorted(maps.Keys(year.Series)) {
-		message.Series = append(message.Series, column{name, year.Series[name]})
-	}
-	return json.Marshal(message)
-}
-
-func decodeYear(data []byte) (*system.Year, error) {
-	var message yearMessage
-	if err := decodeStrictly(data, &message); err != nil {
-		return nil, err
-	}
-	year := &message.Year
-	year.DemandMW, year.Plants, year.Series = message.DemandMW, message.Plants, map[string][]float64{}
-	year.Rules = message.Rules.MarketRules
-	year.Rules.PriceCapEURPerMWh = message.Rules.PriceCapEURPerMWh
-	for _, series := range message.Series {
-		if _, twice := year.Series[series.Name]; twice {
-			return nil, fmt.Errorf("there are two series named %.200q", series.Name)
+	for i := range year.Plants {
+		if key := keyOfVersion3(&year.Plants[i]); key != "" {
+			return plantsYearRoute, key
 		}
-		year.Series[series.Name] = series.Values
 	}
-	return year, nil
+	if year.Rules.PriceCapEURPerMWh != 0 {
+		return cappedYearRoute, "market.price_cap"
+	}
+	return yearRoute, ""
 }
 
-func encodeOperation(o *system.Operation) ([]byte, error) {
-	message := operationMessage{Operation: *o, PriceEURPerMWh: o.PriceEURPerMWh, LostLoadMW: o.LostLoadMW, Plants: o.Plants}
-	for _, technology := range o.Technologies {
-		message.Technologies = append(message.Technologies, column{technology.Name, technology.OutputMW})
+func keyOfVersion3(p *system.Plant) string {
+	switch {
+	case p.FuelProfile != "":
+		return "price_profile"
+	case p.VariableProfile != "":
+		return "variable_cost_profile"
+	case p.EfficiencySpread != 0:
+		return "a range of efficiencies"
+	case p.MinOutput != system.Hourly{}:
+		return "min_output"
+	case p.Storage.ExtraChargeShare != 0:
+		return "charge_share"
+	case p.Storage.StandingLoss != 0:
+		return "standing_loss"
+	case p.Storage.HasInflow():
+		return "inflow_mw"
+	case p.Storage.StartLevel != 0:
+		return "start_level"
 	}
-	return json.Marshal(message)
-}
-
-func decodeOperation(data []byte) (*system.Operation, error) {
-	var message operationMessage
-	if err := decodeStrictly(data, &message); err != nil {
-		return nil, err
-	}
-	o := &message.Operation
-	o.PriceEURPerMWh, o.LostLoadMW, o.Plants = message.PriceEURPerMWh, message.LostLoadMW, message.Plants
-	for _, technology := range message.Technologies {
-		o.Technologies = append(o.Technologies, system.TechnologyOutput{Name: technology.Name, OutputMW: technology.Values})
-	}
-	return o, nil
+	return ""
 }
 
 func strictDecoder(data []byte) *json.Decoder {

@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -17,8 +18,7 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// eachNumber visits every float64 of a year or an operation, in a fixed order
-// if its maps have one entry.
+// eachNumber visits every float64 of a year or an operation, in a fixed order.
 func eachNumber(v reflect.Value, visit func(*float64)) {
 	switch v.Kind() {
 	case reflect.Float64:
@@ -34,7 +34,7 @@ func eachNumber(v reflect.Value, visit func(*float64)) {
 			eachNumber(v.Index(i), visit)
 		}
 	case reflect.Map:
-		for _, key := range v.MapKeys() {
+		for _, key := range slices.SortedFunc(slices.Values(v.MapKeys()), func(a, b reflect.Value) int { return strings.Compare(a.String(), b.String()) }) {
 			eachNumber(v.MapIndex(key), visit)
 		}
 	}
@@ -51,19 +51,15 @@ func wantSameBits[T any](t *testing.T, value *T, encode func(*T) ([]byte, error)
 		for _, number := range numbersOf(value) {
 			*number = x
 		}
-		if year, isYear := any(value).(*system.Year); isYear && x == 0 {
-			year.Rules.PriceCapEURPerMWh = 0 // no cap, which is not sent
-		}
-		want := numbersOf(value)
 		data, encodeErr := encode(value)
 		got, err := decode(data)
 		if err != nil || !reflect.DeepEqual(got, value) {
 			t.Fatalf("got %+v, %v, %v\nwant %+v", got, encodeErr, err, value)
 		}
-		for i, number := range numbersOf(got) {
-			if math.Float64bits(*number) != math.Float64bits(*want[i]) {
-				t.Errorf("number %d: got %g, want %g", i, *number, x)
-			}
+		// A field that is not sent where it is 0 loses the sign of that 0.
+		again, _ := encode(got)
+		if !bytes.Equal(again, data) || math.Float64bits(*numbersOf(got)[0]) != math.Float64bits(x) {
+			t.Errorf("%s came back as %s", data, again)
 		}
 	}
 }
@@ -75,6 +71,7 @@ func TestNumbersSurviveBitForBit(t *testing.T) {
 		t.Fatal(err)
 	}
 	year.CO2CapT, operation.Cached = new(float64), true
+	wantSameBits(t, fullYear(), encodeYear, decodeYear)
 	wantSameBits(t, year, encodeYear, decodeYear)
 	wantSameBits(t, operation, encodeOperation, decodeOperation)
 }
@@ -94,17 +91,49 @@ func shapeOf(t reflect.Type) string {
 
 func TestTheProtocolsVersionFollowsItsMessages(t *testing.T) {
 	shape := shapeOf(reflect.TypeFor[yearMessage]()) + shapeOf(reflect.TypeFor[operationMessage]())
-	if got := fmt.Sprintf("%s %.4x", cappedYearRoute, sha256.Sum256([]byte(shape))); got != "/v2/year 5eff29aa" {
+	if got := fmt.Sprintf("%s %.4x", yearRoutes[len(yearRoutes)-1], sha256.Sum256([]byte(shape))); got != "/v3/year f20f630b" {
 		t.Errorf("the messages changed to %q: check new fields in CheckYear, give them a new route, and update this test", got)
 	}
 }
 
-func TestAYearWithoutACapIsSentAsInVersion1(t *testing.T) {
+// The hashes are those of what the first release sends.
+func TestVersion1KeepsItsBytes(t *testing.T) {
 	year := testcase.SmallYear()
-	body, err := encodeYear(year)
-	if want := `"Rules":{"StorageStrategy":"","ForesightHours":0,"ScheduleHours":0}`; err != nil || routeOf(year) != "/v1/year" || !strings.Contains(string(body), want) {
-		t.Errorf("got %s with %s, %v; want %s in it", routeOf(year), body, err, want)
+	year.EnergyCaps = []system.EnergyCap{{Name: "none", MaxMWh: math.Inf(1)}}
+	request, err := encodeYear(year)
+	if route, _ := routeOf(year); err != nil || route != "/v1/year" || fmt.Sprintf("%.4x", sha256.Sum256(request)) != "46ff01ed" {
+		t.Errorf("got %s with %s, %v", route, request, err)
 	}
+	answer, err := encodeOperation(&system.Operation{
+		CostEUR: 1, Plants: []system.PlantOperation{{EnergyMWh: 2}}, PriceEURPerMWh: []float64{3}, LostLoadMW: []float64{4},
+		Technologies: []system.TechnologyOutput{{Name: "gas", OutputMW: []float64{5}}},
+	})
+	if err != nil || fmt.Sprintf("%.4x", sha256.Sum256(answer)) != "46042db5" {
+		t.Errorf("got %s, %v", answer, err)
+	}
+}
+
+// ofVersion3 changes the small year by each key that needs that route.
+var ofVersion3 = map[string]func(*system.Year){
+	"co2_price_profile":       func(y *system.Year) { y.CO2Profile = "wind" },
+	"price_profile":           func(y *system.Year) { y.Plants[1].FuelProfile, y.Series["gas"] = "gas", []float64{-1, 2, 3, 40} },
+	"variable_cost_profile":   func(y *system.Year) { y.Plants[1].VariableProfile = "wind" },
+	"a range of efficiencies": func(y *system.Year) { y.Plants[1].EfficiencySpread = 0.2 },
+	"min_output":              func(y *system.Year) { y.Plants[1].MinOutput.Value = 0.9 },
+	"charge_share":            func(y *system.Year) { y.Plants[2].Storage.ExtraChargeShare = -1 },
+	"standing_loss":           func(y *system.Year) { y.Plants[2].Storage.StandingLoss = 0.1 },
+	"inflow_mw": func(y *system.Year) {
+		y.Plants[2].Storage.InflowMW.Series, y.Series["river"] = "river", []float64{0, 3, 0, 0}
+	},
+	"start_level": func(y *system.Year) { y.Plants[2].Storage.StartLevel = 1 },
+}
+
+func fullYear() *system.Year {
+	year := testcase.SmallYear()
+	for _, change := range ofVersion3 {
+		change(year)
+	}
+	return year
 }
 
 // operateAsAWorker fails the test if a year that passes the check cannot be
@@ -127,9 +156,9 @@ func operateAsAWorker(t *testing.T, year *system.Year) {
 }
 
 func TestEveryNumberIsChecked(t *testing.T) {
-	for i := range numbersOf(testcase.SmallYear()) {
+	for i := range numbersOf(fullYear()) {
 		for _, x := range []float64{math.NaN(), math.Inf(1), -1e300, 1e300, -1, 0, 5e-324, 1e-300, minEfficiency, maxMagnitude} {
-			year := testcase.SmallYear()
+			year := fullYear()
 			*numbersOf(year)[i] = x
 			if isSane := math.Abs(x) <= maxMagnitude; !isSane && CheckYear(year) == nil {
 				t.Errorf("number %d may be %g", i, x)
@@ -144,11 +173,19 @@ func TestYearsThatDoNotFitAreRefused(t *testing.T) {
 		y.DemandMW, y.Series["wind"] = make([]float64, hours), make([]float64, hours)
 	}
 	for part, change := range map[string]func(*system.Year){
-		"has 3 hours":   func(y *system.Year) { y.Series["wind"] = y.Series["wind"][:3] },
-		"has 0 hours":   func(y *system.Year) { y.Series = nil },
-		"taken":         func(y *system.Year) { y.Plants[1].Name = "wind" },
-		"UTF-8":         func(y *system.Year) { y.Plants[1].Fuel = strings.Repeat("x", 201) },
-		"needs a Level": func(y *system.Year) { y.Plants[2].Level = "" },
+		"has 3 hours":            func(y *system.Year) { y.Series["wind"] = y.Series["wind"][:3] },
+		"the year lacks":         func(y *system.Year) { y.Series = nil },
+		"FuelProfile names":      func(y *system.Year) { y.Plants[1].FuelProfile = "gas" },
+		"series of Availability": func(y *system.Year) { y.Series["wind"][0] = 2 },
+		"series of MinOutput":    func(y *system.Year) { y.Plants[1].MinOutput.Series, y.Series["MW"] = "MW", y.DemandMW },
+		"series of CO2Profile":   func(y *system.Year) { y.CO2Profile, y.Series["CO2"] = "CO2", []float64{1, 1, -1, 1} },
+		"EfficiencySpread is":    func(y *system.Year) { y.Plants[1].EfficiencySpread = 0.9 },
+		"a store has neither":    func(y *system.Year) { y.Plants[2].MinOutput.Value = 0.5 },
+		"a generator has no":     func(y *system.Year) { y.Plants[1].Storage.StartLevel = 0.5 },
+		"StandingLoss is":        func(y *system.Year) { y.Plants[2].Storage.StandingLoss = 1 },
+		"taken":                  func(y *system.Year) { y.Plants[1].Name = "wind" },
+		"UTF-8":                  func(y *system.Year) { y.Plants[1].Fuel = strings.Repeat("x", 201) },
+		"needs a Level":          func(y *system.Year) { y.Plants[2].Level = "" },
 		"of another kind": func(y *system.Year) {
 			y.Plants = append(y.Plants, y.Plants[2])
 			y.Plants[2].Name, y.Plants[2].FuelEURPerMWh = "burns fuel", 7

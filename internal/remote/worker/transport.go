@@ -96,10 +96,11 @@ func withRemedy(err error) error {
 	return err
 }
 
-var errTooOld = errors.New("its pgep is too old for market.price_cap")
+var errTooOld = errors.New("its pgep is too old")
 
 func (t *transport) operate(ctx context.Context, address, fingerprint string, year *system.Year, body []byte) (*system.Operation, error) {
-	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodPost, address+routeOf(year), body)
+	route, key := routeOf(year)
+	request, err := retryablehttp.NewRequestWithContext(ctx, http.MethodPost, address+route, body)
 	if err != nil {
 		return nil, err
 	}
@@ -107,8 +108,8 @@ func (t *transport) operate(ctx context.Context, address, fingerprint string, ye
 	request.Header.Set(fingerprintHeader, fingerprint)
 	request.Header.Set("Expect", "100-continue") // spares sending a year to a full queue
 	answer, err := t.call(request, maxAnswerBytes)
-	if statusOf(err) == http.StatusNotFound && routeOf(year) == cappedYearRoute {
-		return nil, errTooOld
+	if statusOf(err) == http.StatusNotFound && route != yearRoute {
+		return nil, fmt.Errorf("%w for %s", errTooOld, key)
 	} else if err != nil {
 		return nil, err
 	}

@@ -25,16 +25,24 @@ func keyOf(marketName, fingerprint string, year *system.Year) (string, error) {
 	h.text(fingerprint)
 	h.shape(reflect.TypeFor[system.Year]())
 	h.shape(reflect.TypeFor[system.Operation]())
-	if err := h.value(reflect.ValueOf(year)); err != nil {
+	inMarket := *year
+	inMarket.EnergyCaps = nil // markets ignore them
+	if err := h.value(reflect.ValueOf(&inMarket)); err != nil {
 		return "", err
 	}
 	_ = h.Flush() // a hash takes any write
 	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
-// laterFields were added to a year after entries had been stored. They count
-// only where they are not zero, so that those entries keep their keys.
-var laterFields = map[string]bool{"PriceCapEURPerMWh": true}
+// laterFields were added after entries had been stored. They count only where
+// they are not zero, so that those entries keep their keys. A field of an
+// Operation belongs here only if it is zero for every year without them.
+var laterFields = map[string]bool{
+	"PriceCapEURPerMWh": true, "CO2Profile": true, "EnergyCaps": true,
+	"MinOutput": true, "EfficiencySpread": true, "FuelProfile": true, "VariableProfile": true,
+	"ExtraChargeShare": true, "StandingLoss": true, "InflowMW": true, "StartLevel": true,
+	"DumpedMWh": true, "ShortfallMWh": true, "Outlay": true,
+}
 
 // A hasher writes every length, so that no two values give the same bytes.
 type hasher struct{ *bufio.Writer }

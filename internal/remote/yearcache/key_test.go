@@ -3,6 +3,7 @@ package yearcache
 import (
 	"math"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/pgep-model/pgep/system"
@@ -87,7 +88,14 @@ func TestEveryFieldOfAYearChangesItsKey(t *testing.T) {
 		year, changes := filled[system.Year](t)
 		changes[name]()
 		key := mustKey(t, "m", "f", year)
-		if other, clash := seen[key]; clash {
+		other, clash := seen[key]
+		if strings.HasPrefix(name, ".EnergyCaps") {
+			if other != "nothing" {
+				t.Errorf("changing %s, which markets ignore, changes the key", name)
+			}
+			continue
+		}
+		if clash {
 			t.Errorf("changing %s gives the key of changing %s", name, other)
 		}
 		seen[key] = name
@@ -95,9 +103,14 @@ func TestEveryFieldOfAYearChangesItsKey(t *testing.T) {
 }
 
 // The key is the one that the first release gave this year.
-func TestAYearWithoutACapKeepsItsKey(t *testing.T) {
+func TestAYearOfTheFirstReleaseKeepsItsKey(t *testing.T) {
 	year, _ := filled[system.Year](t)
-	year.Rules.PriceCapEURPerMWh = 0
+	year.Rules.PriceCapEURPerMWh, year.CO2Profile = 0, ""
+	for i := range year.Plants {
+		p := &year.Plants[i]
+		p.MinOutput, p.EfficiencySpread, p.FuelProfile, p.VariableProfile = system.Hourly{}, 0, "", ""
+		p.Storage = system.Storage{Hours: p.Storage.Hours, ChargeEfficiency: p.Storage.ChargeEfficiency, DischargeEfficiency: p.Storage.DischargeEfficiency}
+	}
 	if got := mustKey(t, "m", "f", year); got != "e9fa285536bb1e479cf85ce77ddbbc861bab3f8ea53b280656033a856ed74c9e" {
 		t.Errorf("the key is now %s, so stored years are lost: add new fields to laterFields", got)
 	}
