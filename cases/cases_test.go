@@ -74,7 +74,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 func TestEveryCaseLoadsAndBidsWithinTheMarketsLimits(t *testing.T) {
-	want := []string{"germany", "germany-2018", "germany-market", "germany-weather"}
+	want := []string{"germany", "germany-2018", "germany-fitted", "germany-market", "germany-weather"}
 	if got := cases.Names(); !slices.Equal(got, want) {
 		t.Fatalf("Names() = %q, want %q", got, want)
 	}
@@ -141,5 +141,56 @@ func TestVariantsDifferFromGermanyOnlyAsTheySay(t *testing.T) {
 	}
 	if !reflect.DeepEqual(market, germany) {
 		t.Error("germany-market differs from germany in more than bids and storage strategy")
+	}
+}
+
+func TestFittedIsGermanyWithThePlantsOf2018(t *testing.T) {
+	germany, fitted := load(t, "germany"), load(t, "germany-fitted")
+	past, plantsOf2018 := load(t, "germany-2018"), map[string]system.Node{}
+	for _, n := range past.Nodes {
+		plantsOf2018[n.Technology] = n
+	}
+	for i, want := range germany.Nodes {
+		n := fitted.Nodes[i]
+		old, ranIn2018 := plantsOf2018[n.Technology]
+		switch {
+		case ranIn2018 && n.Fuel != "" && n.ExistingMW > 0:
+			if n.Efficiency != old.Efficiency || n.EfficiencySpread != old.EfficiencySpread || n.Markup != old.Markup ||
+				n.Availability.Share != old.Availability.Share ||
+				!slices.Equal(fitted.Series[n.Availability.Series], past.Series[old.Availability.Series]) ||
+				!slices.Equal(fitted.Series[n.MinOutput.Series], past.Series[old.MinOutput.Series]) {
+				t.Errorf("%s is %+v, and its fleet in 2018 %+v", n.Name, n, old)
+			}
+			want.Efficiency, want.EfficiencySpread, want.MinOutput = n.Efficiency, n.EfficiencySpread, n.MinOutput
+			want.Availability, want.FirmShare, want.Markup = n.Availability, n.FirmShare, n.Markup
+		case n.Fuel != "":
+			want.Availability, want.FirmShare, want.Markup = n.Availability, n.FirmShare, n.Markup
+		}
+		if !reflect.DeepEqual(n, want) {
+			t.Errorf("%s is %+v, want %+v", n.Name, n, want)
+		}
+	}
+	for _, n := range fitted.Nodes[len(germany.Nodes):] {
+		if !n.Storage.IsStore() || n.ExistingMW > 0 || n.MaxBuildMW == 0 {
+			t.Errorf("%s is added, but is no candidate for a store", n.Name)
+		}
+	}
+
+	// A season must neither move the yearly prices nor repeat the trend of one year.
+	for name, fuel := range fitted.Fuels {
+		if factors := fitted.Series[fuel.PriceProfile]; fuel.PriceProfile != "" {
+			near(t, name+"'s mean factor", sum(factors)/8760, 1, 0.001)
+			near(t, name+"'s factor in December", factors[8759], factors[0], 0.02)
+		}
+		fuel.PriceProfile = ""
+		fitted.Fuels[name] = fuel
+	}
+	fitted.Technologies = fitted.Technologies[:len(germany.Technologies)]
+	gas := slices.IndexFunc(fitted.Technologies, func(t system.Technology) bool { return t.Name == "gas" })
+	near(t, "the share of old gas that may retire", fitted.Technologies[gas].MaxRetireShare, 0, 0)
+	fitted.Technologies[gas].MaxRetireShare = germany.Technologies[gas].MaxRetireShare
+	fitted.Name, fitted.Nodes, fitted.Series = germany.Name, germany.Nodes, germany.Series
+	if !reflect.DeepEqual(fitted, germany) {
+		t.Error("germany-fitted differs from germany in more than its plants and the fuels' seasons")
 	}
 }

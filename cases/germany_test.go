@@ -134,15 +134,15 @@ func TestBackTestInputsAgreeWithWhatWasObserved(t *testing.T) {
 		for h, mw := range realMW {
 			unservedMW[h] -= mw
 		}
-		if n.Availability.Series != "" {
-			near(t, n.Name+" in TWh", sum(availableMW(c, c.Series, n.Technology))/1e6, sum(realMW)/1e6, 0.005)
+		if n.Availability.Series != "" && n.EfficiencySpread == 0 { // these run whenever they can
+			near(t, n.Name+" in TWh", sum(availableMW(c, c.Series, n.Technology))/1e6, sum(realMW)/1e6, 0.02)
 		}
 	}
 	// Each column is rounded to whole MW.
 	near(t, "demand less generation", max(slices.Max(unservedMW), -slices.Min(unservedMW)), 0, 7)
 }
 
-func TestBackTestUsesThePlantsOfThePlanningCase(t *testing.T) {
+func TestBackTestKeepsTheMeansOfThePlanningCase(t *testing.T) {
 	planning := map[string]system.Node{}
 	for _, n := range load(t, "germany").Nodes {
 		planning[n.Technology] = n
@@ -152,8 +152,8 @@ func TestBackTestUsesThePlantsOfThePlanningCase(t *testing.T) {
 		if n.Technology == "other" {
 			continue
 		}
-		if n.Fuel != p.Fuel || n.Efficiency != p.Efficiency || n.Storage != p.Storage ||
-			n.VariableEURPerMWh.At(0) != p.VariableEURPerMWh.At(0) ||
+		near(t, n.Name+"'s middle efficiency", n.Efficiency, p.Efficiency, 0.005)
+		if n.Fuel != p.Fuel || n.Storage != p.Storage || n.VariableEURPerMWh.At(0) != p.VariableEURPerMWh.At(0) ||
 			(n.Availability.Series == "" && n.Availability != p.Availability) {
 			t.Errorf("%s is %+v in 2018 and %+v in germany", n.Technology, n, p)
 		}

@@ -1,4 +1,4 @@
-"""Rebuilds the tables of the bundled German cases from their pinned sources."""
+"""Rebuilds the tables and derived keys of the bundled German cases from their pinned sources."""
 
 import argparse
 import gzip
@@ -11,6 +11,8 @@ from pathlib import Path
 import numpy as np
 
 import backtest
+import casetext
+import fitted
 import fleet
 import weather
 from sources import HOURS, Hourly, Sources
@@ -21,7 +23,7 @@ DEFAULT_WEATHER_YEAR = 2019
 
 
 def tables(sources: Sources) -> Iterator[tuple[str, bytes]]:
-    """Yields the path and the uncompressed content of each table."""
+    """Yields the path and the uncompressed content of each file."""
     years = {year: weather.profiles(sources, year) for year in range(2017, 2021)}
     default = years[DEFAULT_WEATHER_YEAR]
     yield "germany/nodes.csv", node_table(fleet.nodes(sources))
@@ -32,13 +34,25 @@ def tables(sources: Sources) -> Iterator[tuple[str, bytes]]:
     mean = {name: np.mean([years[y][name] for y in (2018, 2019, 2020)], axis=0) for name in default}
     yield "germany-weather/weather-mean.csv.gz", hourly_table(mean)
 
-    yield "germany-2018/nodes.csv", node_table(backtest.nodes(sources))
-    yield "germany-2018/series.csv.gz", hourly_table(backtest.series(sources), share_decimals=4)
+    yield "germany-fitted/nodes.csv", node_table(fitted.nodes(sources))
+    yield case_file("germany-fitted", fitted.keys(sources))
+
+    year = backtest.YEAR
+    yield case_file("germany-2018", backtest.keys(sources, year))
+    yield "germany-2018/nodes.csv", node_table(backtest.nodes(sources, year))
+    series = backtest.series(sources, year)
+    yield "germany-2018/series.csv.gz", hourly_table(series, share_decimals=4)
     observed = {
         "hour": np.arange(HOURS, dtype=np.float64),
         "price_eur_per_mwh": sources.price_2018_eur_per_mwh(),
-    } | {f"{t}_mw": mw for t, mw in backtest.generation_mw(sources).items()}
+    } | {f"{t}_mw": mw for t, mw in backtest.generation_mw(sources, year).items()}
     yield "germany-2018/observed.csv.gz", hourly_table(observed)
+
+
+def case_file(case: str, keys: casetext.Keys) -> tuple[str, bytes]:
+    """Returns a bundled case.yaml with these keys derived anew, and all else as it is."""
+    name = f"{case}/case.yaml"
+    return name, casetext.with_values((CASES / name).read_text("utf-8"), keys).encode()
 
 
 def node_table(nodes: list[fleet.Node]) -> bytes:
@@ -99,11 +113,11 @@ def main() -> int:
         stale = [name for name, content in built.items() if stored(args.out / name) != content]
         for name in stale:
             print(f"{args.out / name} differs from its sources", file=sys.stderr)
-        print(f"{len(built) - len(stale)} of {len(built)} tables match their sources")
+        print(f"{len(built) - len(stale)} of {len(built)} files match their sources")
         return 1 if stale else 0
     for name, content in built.items():
         write(args.out / name, content)
-    print(f"wrote {len(built)} tables to {args.out}")
+    print(f"wrote {len(built)} files to {args.out}")
     return 0
 
 

@@ -51,6 +51,7 @@ class Node(NamedTuple):
     closes: int | None = None
     max_build_mw: int | None = None
     availability: str | None = None
+    efficiency: float | None = None
 
 
 def existing_mw(sources: Sources, technology: str) -> dict[str, int]:
