@@ -1,8 +1,11 @@
-"""Rows that set pgep on larger cases beside pgep on the German one."""
+"""Rows that set pgep on the German case beside larger cases, and beside its release."""
 
 from figures import Row, digits, duration
 from process import BenchmarkError
-from workbench import Solved, Workbench, read_rows
+from workbench import GAP, RELEASE, ROOT, Solved, Workbench, median_of, read_rows, require_close
+
+# The medians of so many solves count as equal within this share.
+NOISE, PAIRS = 0.03, 9
 
 
 def describe(solved: Solved) -> str:
@@ -41,6 +44,36 @@ def battery(bench: Workbench) -> Row:
     row = against_plain(bench, "With a battery candidate", solved, 10)
     row.note += f" It builds {digits(built_mw / 1000)} GW of batteries."
     return row
+
+
+def fitted(bench: Workbench) -> Row:
+    flags = ["--set", "years=2"] if bench.smoke else []
+    solved = bench.solve(ROOT / "cases/germany-fitted", *flags)
+    return against_plain(bench, "With real plants and batteries", solved, 5)
+
+
+def released(bench: Workbench) -> Row:
+    programs = [bench.released, bench.pgep]
+    # They take turns, so that a change in the machine's load meets both.
+    runs = [
+        bench.solve_once(bench.germany, "--gap", GAP, program=program)
+        for program in programs * PAIRS
+    ]
+    old, new = median_of(runs[::2]), median_of(runs[1::2])
+    require_close("The objectives", new.result["objective_eur"], old.result["objective_eur"], GAP)
+    return Row(
+        work="German case, against the release",
+        target=f"no slower, within {100 * NOISE:g} %",
+        met=new.converged and new.usage.seconds <= (1 + NOISE) * old.usage.seconds,
+        seconds=new.usage.seconds,
+        peak_mb=new.usage.peak_mb,
+        peer=f"pgep at {RELEASE}",
+        peer_seconds=old.usage.seconds,
+        peer_peak_mb=old.usage.peak_mb,
+        is_scaling=True,
+        note=describe(new),
+        details={"result": new.result, "released": old.result},
+    )
 
 
 def outcomes(bench: Workbench) -> Row:

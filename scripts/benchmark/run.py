@@ -27,6 +27,8 @@ ROWS: dict[str, Callable[[Workbench], Row]] = {
     "benders": rows_peers.benders,
     "pypsa": rows_peers.pypsa,
     "battery": rows_scaling.battery,
+    "fitted": rows_scaling.fitted,
+    "released": rows_scaling.released,
     "outcomes": rows_scaling.outcomes,
     "nodes": rows_scaling.nodes,
     "large": rows_scaling.large,

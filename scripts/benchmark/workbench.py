@@ -12,12 +12,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from figures import SkippedError
 from process import BenchmarkError, Usage, measure
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 SMOKE_DAYS = 14
 GAP = 0.001
+RELEASE = "a6163a1"
 TIMEOUT_SECONDS = 900
 EXIT_STOPPED = 3
 # Long solves are not repeated: their noise is small beside their time.
@@ -35,6 +37,13 @@ class Solved:
     @property
     def converged(self) -> bool:
         return bool(self.result["status"] == "converged")
+
+
+def median_of(runs: list[Solved]) -> Solved:
+    """Return the run of median time, with the highest peak of memory."""
+    median = sorted(runs, key=lambda run: run.usage.seconds)[len(runs) // 2]
+    median.usage.peak_mb = max(run.usage.peak_mb for run in runs)
+    return median
 
 
 def say(text: str) -> None:
@@ -85,6 +94,21 @@ class Workbench:
         return program
 
     @cached_property
+    def released(self) -> Path:
+        """Build the release from this clone's history."""
+        source = self.new_folder("released")
+        archive, program = source / "source.tar", source / "pgep"
+        try:
+            self.run("git", "-C", ROOT, "cat-file", "-e", f"{RELEASE}^{{commit}}")
+        except (BenchmarkError, FileNotFoundError):
+            raise SkippedError(f"it needs git, and a clone with commit {RELEASE}") from None
+        self.run("git", "-C", ROOT, "archive", "--output", archive, RELEASE)
+        self.run("tar", "-xf", archive, "-C", source)
+        self.run("go", "build", "-C", source, "-buildvcs=false", "-o", program, "./cmd/pgep")
+        self.run(program, "solve", ROOT / "testdata/cases/screening", "--out", source / "first")
+        return program
+
+    @cached_property
     def probe(self) -> Path:
         return self._build("./scripts/benchmark/probe")
 
@@ -117,20 +141,19 @@ class Workbench:
     def plain(self) -> Solved:
         return self.solve(self.germany)
 
-    def solve(self, case: Path, gap: float = GAP) -> Solved:
+    def solve(self, case: Path, *flags: object, gap: float = GAP) -> Solved:
         """Solve a case from nothing several times, and return the run of median time."""
         runs: list[Solved] = []
         while len(runs) < REPEATS and sum(run.usage.seconds for run in runs) < REPEAT_SECONDS:
-            runs.append(self.solve_once(case, "--gap", gap, "--time-limit", "90s"))
-        runs.sort(key=lambda run: run.usage.seconds)
-        median = runs[len(runs) // 2]
-        median.usage.peak_mb = max(run.usage.peak_mb for run in runs)
-        return median
+            runs.append(self.solve_once(case, *flags, "--gap", gap, "--time-limit", "90s"))
+        return median_of(runs)
 
-    def solve_once(self, case: Path, *flags: object, watch_jvms: bool = False) -> Solved:
+    def solve_once(
+        self, case: Path, *flags: object, watch_jvms: bool = False, program: Path | None = None
+    ) -> Solved:
         folder = self.new_folder("solve")
         usage = measure(
-            [self.pgep, "solve", case, *flags, "--out", folder / "run"],
+            [program or self.pgep, "solve", case, *flags, "--out", folder / "run"],
             folder / "output.txt",
             self.environment,
             TIMEOUT_SECONDS,

@@ -1,4 +1,4 @@
-"""Changes values in a case.yaml and keeps its layout and comments."""
+"""Reads and changes numbers in a case.yaml, and keeps its layout and comments."""
 
 import re
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ import numpy as np
 import numpy.typing as npt
 
 Keys = Mapping[str, npt.ArrayLike]
-LINE = re.compile(r"(?P<indent> *)(?P<key>\w+):(?P<value>[^#\n]*?)(?P<comment> +#.*)?")
+LINE = re.compile(r"^(?P<indent> *)(?P<key>\w+):(?P<value>[^#\n]*?)( +#.*)?$", re.MULTILINE)
 
 
 def written(value: npt.ArrayLike) -> str:
@@ -17,17 +17,22 @@ def written(value: npt.ArrayLike) -> str:
     return f"[{text}]" if np.ndim(value) else text
 
 
-def with_values(text: str, keys: Keys) -> str:
-    """Replaces the values of keys such as fuels.gas.price, each on a line of its own."""
-    lines, missing = text.split("\n"), set(keys)
+def line_of(text: str, key: str) -> re.Match[str]:
+    """Finds a key such as fuels.gas.price, which must have a line of its own."""
     path: list[str] = []
-    for i, line in enumerate(lines):
-        if found := LINE.fullmatch(line):
-            path = [*path[: len(found["indent"]) // 2], found["key"]]
-            if (name := ".".join(path)) in keys:
-                head = f"{found['indent']}{found['key']}"
-                lines[i] = f"{head}: {written(keys[name])}{found['comment'] or ''}"
-                missing.discard(name)
-    if missing:
-        raise KeyError(f"the case needs a line of its own for {', '.join(sorted(missing))}")
-    return "\n".join(lines)
+    for line in LINE.finditer(text):
+        path = [*path[: len(line["indent"]) // 2], line["key"]]
+        if ".".join(path) == key:
+            return line
+    raise KeyError(f"the case needs a line of its own for {key}")
+
+
+def numbers(text: str, key: str) -> list[float]:
+    return [float(number) for number in line_of(text, key)["value"].strip(" []").split(",")]
+
+
+def with_values(text: str, keys: Keys) -> str:
+    for key, value in keys.items():
+        start, end = line_of(text, key).span("value")
+        text = f"{text[:start]} {written(value)}{text[end:]}"
+    return text
