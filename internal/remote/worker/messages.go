@@ -18,10 +18,10 @@ type (
 		system.Year
 		CO2Profile string   `json:",omitzero"`
 		EnergyCaps struct{} `json:",omitzero"` // markets ignore them
+		Rules      rulesMessage
 		DemandMW   hourly
 		Series     list[column]
 		Plants     list[plantMessage]
-		Rules      rulesMessage
 	}
 	rulesMessage struct {
 		system.MarketRules
