@@ -11,10 +11,10 @@ import (
 // cutIsExact reports whether a market's cut is a proven bound. Any prices give
 // a Lagrangian bound on the market's cost, so the cut is proven if it is that bound.
 func cutIsExact(year *model.Year, capacityMW []float64, operation *system.Operation) bool {
-	if year.CO2CapT != nil {
+	if year.IsCapped() {
 		return false
 	}
-	bound := year.Bound(operation.PriceEURPerMWh)
+	bound := year.Bound(operation.PriceEURPerMWh, capacityMW)
 	noiseEUR := 1e-9*math.Abs(operation.CostEUR) + 1e-12*math.Abs(bound.ConstantEUR)
 	for i, rent := range bound.RentEURPerMW {
 		if (rent-operation.Plants[i].RentEURPerMW)*year.PeakMW > noiseEUR {

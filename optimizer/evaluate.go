@@ -85,7 +85,9 @@ func (e *evaluator) follow(ctx context.Context, policy *sddp.Policy) (_ *Evaluat
 	}
 	evaluation := e.summarise("central", policy.CostEUR, pathEUR, func(t, o int) YearResult {
 		detail := details[t][o]
-		return YearResult{Operation: detail.Operation, CO2ShadowEURPerT: detail.CO2ShadowEURPerT, OpenEURPerMW: rangesOf(detail.OpenEURPerMW)}
+		result := resultOf(e.operator.Case.Year(t, o).Year, detail.Operation, detail.Shadows)
+		result.OpenEURPerMW = rangesOf(detail.OpenEURPerMW)
+		return result
 	})
 	if e.paths != nil {
 		evaluation.ExactObjectiveEUR = new(e.planCostEUR + policy.CostEUR)
@@ -108,7 +110,7 @@ func (e *evaluator) market(ctx context.Context, m *marketModel) (*Evaluation, er
 	}
 	yearEUR := func(t, o int) float64 { return runs[t][o].summary.CostEUR }
 	evaluation := e.summarise(m.market.Name(), e.measure.OfYears(yearEUR), pathEUR, func(t, o int) YearResult {
-		return runs[t][o].result.withOpenPrices(*e.operator.Case.Year(t, o).With(e.capacityMW[t]))
+		return runs[t][o].result.withOpenPrices(e.operator.Case.Year(t, o).With(e.capacityMW[t]))
 	})
 	if all := e.operator.Measure; e.paths != nil && len(weighed(runs, all)) == len(weighed(runs, e.measure)) {
 		evaluation.ExactObjectiveEUR = new(e.planCostEUR + all.OfYears(yearEUR))

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/margin"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
@@ -41,7 +42,7 @@ type marketModel struct {
 type marketRun struct {
 	year, outcome int
 	capacityMW    []float64
-	shadowEURPerT float64
+	shadows       model.Shadows
 	key           string
 
 	finished bool
@@ -75,9 +76,7 @@ func (m *marketModel) sample(paths [][]int) {
 	m.paths, m.measure = paths, m.operator.Measure.OfPaths(paths)
 }
 
-func (m *marketModel) capped() bool {
-	return slices.ContainsFunc(m.operator.Case.Limits.CO2CapT, func(capT float64) bool { return !math.IsInf(capT, 1) })
-}
+func (m *marketModel) capped() bool { return m.operator.Case.IsCapped() }
 
 // operate returns the finished runs of a plan, by year and outcome.
 func (m *marketModel) operate(ctx context.Context, t *trial) ([][]*marketRun, error) {
@@ -169,9 +168,13 @@ func (m *marketModel) runsOf(ctx context.Context, capacityMW cuts.Capacities, pl
 		for o := range m.operator.Case.Outcomes[t] {
 			run := &marketRun{year: t, outcome: o, capacityMW: capacityMW[t]}
 			if central != nil {
-				run.shadowEURPerT = central[t][o].CO2ShadowEURPerT
+				run.shadows = central[t][o].Shadows
 			}
-			run.key = digest("market", []float64{float64(t), float64(o), run.shadowEURPerT}, capacityMW[t])
+			place := []float64{float64(t), float64(o)}
+			for limit := range 1 + len(m.operator.Case.Limits.Energy) {
+				place = append(place, run.shadows.Of(limit))
+			}
+			run.key = digest("market", place, capacityMW[t])
 			if m.runs[run.key] == nil {
 				run.finished = m.journal.load(run.key, &run.summary)
 				m.runs[run.key] = run
@@ -200,7 +203,7 @@ func (m *marketModel) complete(ctx context.Context, runs []*marketRun, lacks fun
 
 func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 	year := m.operator.Case.Year(run.year, run.outcome)
-	result, err := simulateMarket(ctx, *year.With(run.capacityMW), m.market, run.shadowEURPerT)
+	result, err := simulateMarket(ctx, year.With(run.capacityMW), m.market, run.shadows)
 	if err != nil {
 		return err
 	}
@@ -218,16 +221,20 @@ func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 	}
 	run.finished = true
 	run.summary = runSummary{
-		CostEUR: operation.CostEUR, ExcessEUR: run.shadowEURPerT * result.CO2ExcessT,
+		CostEUR: operation.CostEUR, ExcessEUR: result.excessEUR(),
 		RentEURPerMW: rentsOf(operation), Exact: cutIsExact(year, run.capacityMW, operation),
 	}
 	if m.wantsMargins {
 		if !slices.ContainsFunc(whole.Plants, func(p system.PlantOperation) bool { return p.EnergyMWh != 0 }) && whole.LostLoadMWh == 0 && year.DemandMWh > 0 {
 			return fmt.Errorf("market %s gives no plant's EnergyMWh and RevenueEUR, from which investors' margins follow", m.market.Name())
 		}
-		paid := year.With(run.capacityMW)
-		paid.CO2EURPerT += run.shadowEURPerT // investors pay for the cap
-		run.summary.MarginEURPerMW = margin.Of(paid, &whole)
+		run.summary.MarginEURPerMW = margin.Of(year.With(run.capacityMW), &whole, run.shadows)
+		for i := range year.Plants {
+			// More turbines bring no more water, so the average says nothing of one more MW.
+			if year.Plants[i].Storage.HasInflow() {
+				run.summary.MarginEURPerMW[i] = run.summary.RentEURPerMW[i]
+			}
+		}
 	}
 	return m.journal.save(run.key, run.summary)
 }

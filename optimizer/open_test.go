@@ -91,14 +91,14 @@ func TestAMarketsRangesAreWhatALittleDemandChanges(t *testing.T) {
 			}
 		}
 		result := simulated(t, year, dispatch.Builtin{})
-		now, want := margin.Of(year, result.Operation), make([]optimizer.Range, len(year.Plants))
+		now, want := margin.Of(year, result.Operation, nil), make([]optimizer.Range, len(year.Plants))
 		for _, factor := range []float64{1 - 1e-13, 1 + 1e-13} {
 			moved := *year
 			moved.DemandMW = slices.Clone(year.DemandMW)
 			for h := range moved.DemandMW {
 				moved.DemandMW[h] *= factor
 			}
-			for i, then := range margin.Of(&moved, simulated(t, &moved, dispatch.Builtin{}).Operation) {
+			for i, then := range margin.Of(&moved, simulated(t, &moved, dispatch.Builtin{}).Operation, nil) {
 				want[i] = optimizer.Range{Low: min(want[i].Low, then-now[i]), High: max(want[i].High, then-now[i])}
 			}
 		}

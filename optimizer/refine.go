@@ -129,8 +129,8 @@ func (f *refinement) limits(ctx context.Context) (limits []Limit, gap float64, e
 }
 
 func (f *refinement) loosen(l master.Limit, amount float64) error {
-	if l.IsCO2Cap() {
-		f.operator.RaiseCO2Cap(l.Year, max(0, amount))
+	if l.IsCap() {
+		f.operator.RaiseCap(l.Year, l.Cap, max(0, amount))
 	}
 	return f.master.Loosen(l, amount)
 }

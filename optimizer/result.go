@@ -192,6 +192,17 @@ type YearResult struct {
 	storeFlows *[]system.TechnologyOutput
 }
 
+// Shadows returns the shadow price of the CO2 cap, and then those of the energy limits.
+func (r YearResult) Shadows() []float64 {
+	shadows := []float64{r.CO2ShadowEURPerT}
+	if r.EnergyLimits != nil {
+		for _, use := range *r.EnergyLimits {
+			shadows = append(shadows, use.ShadowEURPerMWh)
+		}
+	}
+	return shadows
+}
+
 // An EnergyUse is how a year fared under an energy limit. A market may exceed it.
 type EnergyUse struct {
 	Name              string

@@ -13,47 +13,85 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// Simulate operates one year from empty stores, centrally if market is nil.
-// Under a CO2 cap, a market sees the cap's central shadow price.
+// Simulate operates one year by itself, centrally if market is nil. A market
+// sees the central shadow prices of the CO2 cap and the energy limits.
 func Simulate(ctx context.Context, year *system.Year, market system.Market) (YearResult, error) {
 	return simulate(ctx, year, market, false)
 }
 
 // SimulateCyclic is Simulate for a year of a case with CyclicStores: in central
 // operation each store ends at the level at which it began. A market still
-// starts from empty stores.
+// starts from the stores' start levels.
 func SimulateCyclic(ctx context.Context, year *system.Year, market system.Market) (YearResult, error) {
 	return simulate(ctx, year, market, true)
 }
 
 func simulate(ctx context.Context, year *system.Year, market system.Market, cyclic bool) (YearResult, error) {
 	var solution model.Solution
-	if market == nil || year.CO2CapT != nil {
+	if market == nil || year.CO2CapT != nil || len(year.EnergyCaps) > 0 {
 		compiled, solver := model.Compile(year), central.NewSolver()
-		input := model.Input{CapacityMW: compiled.Capacities(), Cyclic: cyclic}
+		if compiled.Err == nil {
+			if err := year.CheckMinimum(); err != nil {
+				return YearResult{}, err
+			}
+		}
+		input := model.Input{CapacityMW: compiled.Capacities(), Place: model.Place{Cyclic: cyclic}}
 		if err := solver.Solve(ctx, compiled, input, &solution); err != nil {
 			return YearResult{}, err
 		}
 		if market == nil {
-			operation := solver.Operation()
+			result := resultOf(year, solver.Operation(), solution.Shadows)
 			open, err := openprice.Central(ctx, solver, compiled, input, &solution)
-			return YearResult{Probability: 1, Operation: operation, CO2ShadowEURPerT: solution.CO2ShadowEURPerT, OpenEURPerMW: rangesOf(open)}, err
+			result.OpenEURPerMW = rangesOf(open)
+			return result, err
 		}
 	}
-	result, err := simulateMarket(ctx, *year, market, solution.CO2ShadowEURPerT)
+	result, err := simulateMarket(ctx, year, market, solution.Shadows)
 	if err != nil {
 		return YearResult{}, err
 	}
-	return result.withOpenPrices(*year), nil
+	return result.withOpenPrices(year), nil
+}
+
+// resultOf says how an operation fared under the caps of its year.
+func resultOf(year *system.Year, operation *system.Operation, shadows model.Shadows) YearResult {
+	result := YearResult{Probability: 1, Operation: operation, CO2ShadowEURPerT: shadows.CO2EURPerT()}
+	if operation == nil || len(year.EnergyCaps) == 0 {
+		return result
+	}
+	used, uses := model.Used(year, operation), make([]EnergyUse, len(year.EnergyCaps))
+	for k, limit := range year.EnergyCaps {
+		uses[k] = EnergyUse{Name: limit.Name, OutputMWh: used[1+k], MaxMWh: limit.MaxMWh, ShadowEURPerMWh: shadows.Of(1 + k)}
+	}
+	result.EnergyLimits = &uses
+	return result
+}
+
+// excessEUR returns what a market's excess over the caps costs at their shadow prices.
+func (r YearResult) excessEUR() float64 {
+	totalEUR := r.CO2ShadowEURPerT * r.CO2ExcessT
+	if r.EnergyLimits != nil {
+		for _, use := range *r.EnergyLimits {
+			totalEUR += use.ShadowEURPerMWh * excess(use.OutputMWh, use.MaxMWh)
+		}
+	}
+	return totalEUR
+}
+
+// excess leaves out what is only rounding.
+func excess(used, most float64) float64 {
+	if used > most*(1+1e-9) {
+		return used - most
+	}
+	return 0
 }
 
 // withOpenPrices finishes the result of simulateMarket for handing it out.
-func (r YearResult) withOpenPrices(year system.Year) YearResult {
+func (r YearResult) withOpenPrices(year *system.Year) YearResult {
 	if r.storeFlows == nil {
 		return r
 	}
-	year.CO2EURPerT += r.CO2ShadowEURPerT
-	r.OpenEURPerMW, r.storeFlows = rangesOf(openprice.Market(&year, r.Operation.PriceEURPerMWh, *r.storeFlows)), nil
+	r.OpenEURPerMW, r.storeFlows = rangesOf(openprice.Market(model.Levied(year, r.Shadows()), r.Operation.PriceEURPerMWh, *r.storeFlows)), nil
 	return r
 }
 
@@ -68,22 +106,19 @@ func rangesOf(open []openprice.Range) *[]Range {
 	return &ranges
 }
 
-// simulateMarket runs a year with the CO2 price raised by a shadow price, which
-// is a transfer and so is taken out of the cost again.
-func simulateMarket(ctx context.Context, year system.Year, market system.Market, shadowEURPerT float64) (YearResult, error) {
-	year.CO2EURPerT += shadowEURPerT
-	answer, err := market.Operate(ctx, &year)
+// simulateMarket runs a year with its costs raised by the shadow prices of the
+// caps, which are transfers and so are taken out of the cost again.
+func simulateMarket(ctx context.Context, year *system.Year, market system.Market, shadows model.Shadows) (YearResult, error) {
+	answer, err := market.Operate(ctx, model.Levied(year, shadows))
 	if err == nil {
-		err = checkAnswer(&year, answer)
+		err = checkAnswer(year, answer)
 	}
 	if err != nil {
 		return YearResult{}, fmt.Errorf("market %s, year %d, outcome %s: %w", market.Name(), year.CalendarYear, year.Outcome, err)
 	}
-	operation := *answer
-	operation.CostEUR -= shadowEURPerT * operation.EmissionsT
-	result := YearResult{Probability: 1, Operation: &operation, CO2ShadowEURPerT: shadowEURPerT, storeFlows: new(openprice.StoreFlows(&year, answer))}
-	if year.CO2CapT != nil && operation.EmissionsT > *year.CO2CapT*(1+1e-9) {
-		result.CO2ExcessT = operation.EmissionsT - *year.CO2CapT
+	result := resultOf(year, model.Unlevied(year, answer, shadows), shadows)
+	if result.storeFlows = new(openprice.StoreFlows(year, answer)); year.CO2CapT != nil {
+		result.CO2ExcessT = excess(answer.EmissionsT, *year.CO2CapT)
 	}
 	return result, nil
 }

@@ -48,8 +48,8 @@ func (s *solver) central(method Method) (subproblem, cuts.Measure) {
 			return price(ctx, capacityMW, effort)
 		}
 		key := digest(digest(string(method), capacityMW...), []float64{effort.Gap, effort.PlanCostEUR})
-		if len(s.c.Limits.CO2CapT) > 0 {
-			key = digest("with the slopes of the CO2 cap " + key) // which older checkpoints lack
+		if len(s.c.Limits.CO2CapT)+len(s.c.Limits.Energy) > 0 {
+			key = digest("with the slopes of the caps " + key) // which older checkpoints lack
 		}
 		pricing, err := recall(s.history.journal, key, func() (cuts.Pricing, error) { return price(ctx, capacityMW, effort) })
 		pricing.Trial = &cuts.Trial{CapacityMW: capacityMW, Gap: effort.Gap, PlanCostEUR: effort.PlanCostEUR}

@@ -115,7 +115,7 @@ func TestSupportingPricesAreOptimalDuals(t *testing.T) {
 			result := supported(t, c, seed)
 			near(t, "the bound of the prices", boundOfYears(t, c, func(year, o int) (bound model.Bound) {
 				r := result.Central.Years[year][o]
-				prices := model.Prices{EURPerMWh: r.Operation.PriceEURPerMWh, CO2ShadowEURPerT: r.CO2ShadowEURPerT, Cyclic: true}
+				prices := model.Prices{EURPerMWh: r.Operation.PriceEURPerMWh, Shadows: r.Shadows(), Place: model.Place{Cyclic: true}}
 				new(model.Appraiser).Bound(model.Compile(c.Year(year, o, nil)), prices, &bound)
 				return bound
 			}), result.ObjectiveEUR, 1e-7)

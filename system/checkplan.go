@@ -12,7 +12,7 @@ const planTolerance = 1e-6
 
 // CheckPlan reports every way in which p breaks the units, lead times,
 // closures and capacity limits of c, allowing a relative error of 1e-6. The
-// error matches ErrBadInput. A CO2 cap binds operation, not the plan.
+// error matches ErrBadInput. Caps bind operation, and of the plan only its minimum output.
 func (c *Case) CheckPlan(p *Plan) error {
 	wrongWidth := func(row []float64) bool { return len(row) != len(c.Nodes) }
 	if p == nil || len(p.BuiltMW) != c.Years || len(p.RetiredMW) != c.Years ||
@@ -128,6 +128,7 @@ func (k *planCheck) checkYear(t int) {
 	for i := range k.c.Technologies {
 		k.checkTechnology(t, &k.c.Technologies[i], capacityMW)
 	}
+	k.checkMinimum(t, capacityMW)
 	if len(limits.FirmMargin) == 0 {
 		return
 	}
@@ -137,6 +138,18 @@ func (k *planCheck) checkYear(t int) {
 	}
 	if neededMW := (1 + limits.FirmMargin[t]) * k.c.PeakDemandMW(t); k.exceeds(neededMW, firmMW) {
 		k.addf(t, -1, "all nodes", "have %.10g MW of firm capacity, but firm_margin asks for %.10g; build more or retire less", firmMW, neededMW)
+	}
+}
+
+func (k *planCheck) checkMinimum(t int, capacityMW []float64) {
+	if !k.c.CapsMinimum() {
+		return
+	}
+	for o := range k.c.Outcomes[t] {
+		if err := k.c.Year(t, o, capacityMW).CheckMinimum(); err != nil {
+			k.breaches = append(k.breaches, &breach{t, -1, err.Error()})
+			return
+		}
 	}
 }
 

@@ -36,6 +36,11 @@ type EnergyCap struct {
 	MaxMWh       float64 // may be +Inf
 }
 
+// Counts reports whether a plant's output counts towards the cap.
+func (c *EnergyCap) Counts(p *Plant) bool {
+	return !p.Storage.IsStore() && slices.Contains(c.Technologies, p.Technology)
+}
+
 // A Plant is a node as it stands in one year and outcome.
 type Plant struct {
 	Name, Technology string
@@ -57,6 +62,30 @@ type Plant struct {
 
 	Markup           Markup
 	PremiumEURPerMWh float64
+}
+
+// Efficiencies returns those of the equal parts that the plant runs as, in rising order.
+func (p *Plant) Efficiencies() []float64 {
+	if p.EfficiencySpread == 0 || p.Storage.IsStore() {
+		return []float64{p.Efficiency}
+	}
+	parts := make([]float64, EfficiencyParts)
+	for k := range parts {
+		parts[k] = p.Efficiency + float64(p.EfficiencySpread*((float64(k)+0.5)/EfficiencyParts-0.5))
+	}
+	return parts
+}
+
+// JointEfficiency returns the efficiency at which all parts run together.
+func (p *Plant) JointEfficiency() float64 {
+	parts, heatMWh := p.Efficiencies(), 0.0
+	if len(parts) == 1 {
+		return parts[0]
+	}
+	for _, efficiency := range parts {
+		heatMWh += 1 / efficiency
+	}
+	return float64(len(parts)) / heatMWh
 }
 
 // CO2TPerMWh returns the emissions of one MWh of output, at the middle efficiency.

@@ -19,8 +19,10 @@ const (
 // Random returns a small, feasible case that depends on the seed alone. It has
 // 2 to 4 years of 6 to 24 hours, at most 27 scenarios and 0 to 3 different
 // stores. Some dozens of seeds use every field of a case but those that
-// RandomWithLevers adds.
-func Random(seed uint64) *system.Case {
+// RandomWithLevers and RandomWithPlants add.
+func Random(seed uint64) *system.Case { return random(seed, func(*generator) {}) }
+
+func random(seed uint64, beforeLimits func(*generator)) *system.Case {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0x70676570))}
 	g.c = &system.Case{
 		Name:              fmt.Sprintf("random-%d", seed),
@@ -50,6 +52,7 @@ func Random(seed uint64) *system.Case {
 	if g.chance(0.07) {
 		g.makeRunningFree()
 	}
+	beforeLimits(g)
 	g.addLimits()
 	if g.chance(0.35) {
 		c.Risk = system.Risk{CVaRWeight: pick(g, 0.3, 0.7, 1), CVaRTail: pick(g, 0.05, 0.3, 0.6)}
@@ -169,8 +172,8 @@ func (g *generator) sun(hours int) []float64 {
 	return values
 }
 
-// addLimits draws limits around one plan, which therefore meets them all. The
-// CO2 cap can always be met, by losing load.
+// addLimits draws limits around one plan, which therefore meets them all. Beyond
+// minimum output, a cap can always be met by losing load.
 func (g *generator) addLimits() {
 	c := g.c
 	for i := range c.Nodes {
@@ -203,6 +206,7 @@ func (g *generator) addLimits() {
 	if g.chance(0.35) {
 		c.Limits.CO2CapT = capT
 	}
+	g.fitMinimum(witness)
 }
 
 // plan retires nothing and builds within each node's own limits.

@@ -5,6 +5,7 @@ package testcase
 import (
 	"bytes"
 	"encoding/csv"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -53,7 +54,7 @@ func Optima(t testing.TB) []Known {
 }
 
 // Scaled returns c with all MW and tonnes multiplied by factor, which
-// multiplies its best plan and its optimum too. The two share their series.
+// multiplies its best plan and its optimum too. The two share all series but inflows.
 func Scaled(c *system.Case, factor float64) *system.Case {
 	times := func(values system.Yearly) system.Yearly {
 		values = slices.Clone(values)
@@ -66,8 +67,29 @@ func Scaled(c *system.Case, factor float64) *system.Case {
 	scaled.DemandScale = times(c.DemandScale)
 	scaled.Limits.MaxBuildMW, scaled.Limits.CO2CapT = times(c.Limits.MaxBuildMW), times(c.Limits.CO2CapT)
 	scaled.Nodes, scaled.Technologies = slices.Clone(c.Nodes), slices.Clone(c.Technologies)
+	scaled.Limits.Energy, scaled.Series, scaled.Outcomes = slices.Clone(c.Limits.Energy), maps.Clone(c.Series), slices.Clone(c.Outcomes)
+	for k := range scaled.Limits.Energy {
+		scaled.Limits.Energy[k].MaxMWh = times(c.Limits.Energy[k].MaxMWh)
+	}
+	for t := range scaled.Outcomes {
+		scaled.Outcomes[t] = slices.Clone(c.Outcomes[t])
+		for k := range scaled.Outcomes[t] {
+			scaled.Outcomes[t][k].Series = maps.Clone(c.Outcomes[t][k].Series)
+		}
+	}
 	for i := range scaled.Nodes {
 		n := &scaled.Nodes[i]
+		if n.Storage.InflowMW.Value *= factor; n.Storage.InflowMW.Series != "" {
+			name := n.Storage.InflowMW.Series
+			scaled.Series[name] = times(c.Series[name])
+			for t := range c.Outcomes {
+				for k, outcome := range c.Outcomes[t] {
+					if column := outcome.Series[name]; column != nil {
+						scaled.Outcomes[t][k].Series[name] = times(column)
+					}
+				}
+			}
+		}
 		n.ExistingMW, n.MaxBuildMW, n.UnitMW = factor*n.ExistingMW, factor*n.MaxBuildMW, factor*n.UnitMW
 	}
 	for k := range scaled.Technologies {

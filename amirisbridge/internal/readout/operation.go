@@ -48,7 +48,7 @@ func (t Tables) Settle(s *agents.Scenario) (*system.Operation, error) {
 			return nil, fmt.Errorf("store %s: %w", s.Book.Stores[k].Name, err)
 		}
 	}
-	return settle.Operation(s.Year, r.priceEURPerMWh, d.lostLoadMW, append(d.offers, r.stores...)), nil
+	return settle.Operation(s.Book.Year, r.priceEURPerMWh, d.lostLoadMW, append(d.offers, r.stores...)), nil
 }
 
 // A report holds the hourly columns that describe a year.
@@ -78,7 +78,7 @@ func readReport(s *agents.Scenario, tables Tables) (*report, error) {
 	}
 	for k, id := range stores {
 		r.stores = append(r.stores, settle.Group{
-			Plants:   s.Book.Stores[k].Plants,
+			Parts:    s.Book.Stores[k].Plants,
 			OutputMW: read(id, "AwardedDischargeEnergyInMWH"),
 			ChargeMW: read(id, "AwardedChargeEnergyInMWH"),
 		})
@@ -122,7 +122,7 @@ func newDispatch(s *agents.Scenario, r *report) *dispatch {
 	d := &dispatch{report: r, year: s.Year, book: s.Book, steps: meritOrder(s.Book.Offers), lostLoadMW: make([]float64, hours)}
 	scaleMW := slices.Max(s.Year.DemandMW)
 	for k := range s.Book.Offers {
-		d.offers = append(d.offers, settle.Group{Plants: s.Book.Offers[k].Plants, OutputMW: make([]float64, hours)})
+		d.offers = append(d.offers, settle.Group{Parts: s.Book.Offers[k].Plants, OutputMW: make([]float64, hours)})
 		scaleMW += s.Book.Offers[k].CapacityMW
 	}
 	for k := range s.Book.Stores {

@@ -14,6 +14,7 @@ import (
 // A Book holds all that bids in a year, apart from demand. Plants that are
 // unbuilt or never available appear nowhere in it.
 type Book struct {
+	Year   *model.Year
 	Offers []Offer // by marginal cost, in whichever order the plants are listed
 	Stores []Store // in the order of Year.Stores
 	// Rules has its defaults applied and looks no further than the year is long.
@@ -31,6 +32,9 @@ func New(y *system.Year) (*Book, error) {
 	if compiled.Err != nil {
 		return nil, compiled.Err
 	}
+	if len(compiled.Parts) > len(y.Plants) || compiled.Features()&^(model.HasStores|model.HasCO2Cap|model.HasEnergyCaps) != 0 {
+		return nil, system.BadInputf("markets cannot represent profiles, ranges of efficiencies, minimum output or reservoirs")
+	}
 	rules, err := rulesOf(y)
 	if err != nil {
 		return nil, err
@@ -41,7 +45,7 @@ func New(y *system.Year) (*Book, error) {
 		}
 	}
 	offers := Offers(y)
-	return &Book{Offers: offers, Stores: storesOf(compiled, rules, offers), Rules: rules, IdleEURPerMWh: idlePrice(y)}, nil
+	return &Book{Year: compiled, Offers: offers, Stores: storesOf(compiled, rules, offers), Rules: rules, IdleEURPerMWh: idlePrice(y)}, nil
 }
 
 func idlePrice(y *system.Year) float64 {

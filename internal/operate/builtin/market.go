@@ -45,10 +45,10 @@ func Operate(ctx context.Context, year *system.Year, book *bids.Book) (*system.O
 	}
 	var groups []settle.Group
 	for k := range book.Offers {
-		groups = append(groups, settle.Group{Plants: book.Offers[k].Plants, OutputMW: order.outputMW(k, results)})
+		groups = append(groups, settle.Group{Parts: book.Offers[k].Plants, OutputMW: order.outputMW(k, results)})
 	}
 	for _, t := range traders {
-		groups = append(groups, settle.Group{Plants: t.store.Plants, OutputMW: t.dischargeMW, ChargeMW: t.chargeMW})
+		groups = append(groups, settle.Group{Parts: t.store.Plants, OutputMW: t.dischargeMW, ChargeMW: t.chargeMW})
 	}
-	return settle.Operation(year, priceEURPerMWh, lostLoadMW, groups), nil
+	return settle.Operation(book.Year, priceEURPerMWh, lostLoadMW, groups), nil
 }

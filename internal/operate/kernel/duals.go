@@ -11,7 +11,7 @@ import (
 // report fills a Solution from the last dispatch, or the blend under a cap.
 func (w *Workspace) report(future []model.Cut, out *model.Solution) {
 	out.CostEUR, out.EmissionsT = w.last.costEUR, w.last.emissionsT
-	out.CO2ShadowEURPerT = w.last.shadowEURPerT
+	out.Shadows = append(out.Shadows[:0], w.last.shadowEURPerT)
 	out.EndMWh = append(out.EndMWh[:0], w.last.endMWh...)
 	if w.isCapped {
 		out.CostEUR = w.blend(w.dirty.costEUR, w.clean.costEUR)
@@ -25,7 +25,7 @@ func (w *Workspace) report(future []model.Cut, out *model.Solution) {
 	out.FutureWeights = append(out.FutureWeights[:0], w.futureWeights...)
 
 	p := &w.prices
-	p.EURPerMWh, p.CO2ShadowEURPerT, p.Cyclic = w.priceEURPerMWh, w.last.shadowEURPerT, w.isCyclic
+	p.EURPerMWh, p.Shadows, p.Cyclic = w.priceEURPerMWh, out.Shadows, w.isCyclic
 	p.EndEURPerMWh = model.EndValues(p.EndEURPerMWh, len(w.units), future, w.futureWeights)
 	p.StoredEURPerMWh, p.IsOverfull = dense.Zeroed(p.StoredEURPerMWh, len(w.units)), dense.Zeroed(p.IsOverfull, len(w.units))
 	for k := range w.units {
@@ -67,5 +67,5 @@ func (w *Workspace) prove(future []model.Cut, out *model.Solution) error {
 	for j := range future {
 		cutsEUR = max(cutsEUR, math.Abs(future[j].ValueEUR))
 	}
-	return out.Prove(*in, 1e-9, float64(10*w.noiseMW*noiseEURPerMW)+float64(1e-10*cutsEUR))
+	return out.Prove(w.year, *in, 1e-9, float64(10*w.noiseMW*noiseEURPerMW)+float64(1e-10*cutsEUR))
 }

@@ -146,7 +146,7 @@ func TestUnusedLostLoadCostsNothingInALongYear(t *testing.T) {
 	for seed := range 12 * *effort {
 		d := newDice(seed)
 		y := germanHours(d, whole, int(d.magnitude(500, 8760)))
-		in := model.Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: []float64{0}, Cyclic: d.oneIn(2)}
+		in := model.Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: []float64{0}, Place: model.Place{Cyclic: d.oneIn(2)}}
 		for i := range in.CapacityMW {
 			in.CapacityMW[i] *= d.magnitude(0.4, 1)
 		}

@@ -38,7 +38,7 @@ func referenceEUR(t testing.TB, y *system.Year, in model.Input) float64 {
 }
 
 func sumOf(values []float64, indices []int) float64 {
-	return (&model.Source{Plants: indices}).CapacityMW(values)
+	return (&model.Store{Plants: indices}).CapacityMW(values)
 }
 
 func near(got, want, tolerance float64) bool {

@@ -80,7 +80,7 @@ func (m *merit) sort(supply []model.Step, shadowEURPerT float64) {
 	}
 	if shadowEURPerT > 0 {
 		slices.SortFunc(m.order, func(a, b int) int {
-			return cmp.Or(cmp.Compare(supply[a].At(shadowEURPerT), supply[b].At(shadowEURPerT)), a-b)
+			return cmp.Or(cmp.Compare(supply[a].At(model.Shadows{shadowEURPerT}), supply[b].At(model.Shadows{shadowEURPerT})), a-b)
 		})
 	}
 }
@@ -88,9 +88,9 @@ func (m *merit) sort(supply []model.Step, shadowEURPerT float64) {
 func (w *Workspace) buildMerit(shadowEURPerT float64) {
 	m, y := &w.merit, w.year
 	m.sort(y.Steps, shadowEURPerT)
-	floorEURPerMWh := y.Steps[m.order[0]].At(shadowEURPerT)
+	floorEURPerMWh := y.Steps[m.order[0]].At(model.Shadows{shadowEURPerT})
 	for _, u := range w.active {
-		floorEURPerMWh = min(floorEURPerMWh, u.At(shadowEURPerT))
+		floorEURPerMWh = min(floorEURPerMWh, u.At(model.Shadows{shadowEURPerT}))
 	}
 	r := reach{toTerm: 1}
 	m.hours, m.terms = y.Hours, append(m.terms[:0], dense.Term{Series: y.DemandMW, Factor: -1})
@@ -105,7 +105,7 @@ func (w *Workspace) buildMerit(shadowEURPerT float64) {
 			continue
 		}
 		r.toTerm, r.steadyMW = int32(len(m.terms)), r.steadyMW+steadyMW
-		m.steps = append(m.steps, step{c.Rate, r, c.At(shadowEURPerT)})
+		m.steps = append(m.steps, step{c.Rate, r, c.At(model.Shadows{shadowEURPerT})})
 	}
 	m.hasGaps = hourlySteps > mostRows
 	m.placeRows()

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
 // A network is a year as a flow with losses. Each hour has a node for each
@@ -142,7 +143,7 @@ func (w *Workspace) buildNetwork() {
 	g.nodes[g.ground-1] = g.nodes[g.ground] // the extra hour has no bus
 	g.stores = g.stores[:0]
 	for _, u := range w.active {
-		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.At(w.last.shadowEURPerT), 0})
+		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.At(model.Shadows{w.last.shadowEURPerT}), 0})
 	}
 	step := 0
 	for h, loadMW := range w.loadMW {

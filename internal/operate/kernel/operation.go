@@ -11,11 +11,11 @@ import (
 
 // Operation returns the hours of the last Solve, or nil if that failed.
 func (w *Workspace) Operation() *system.Operation {
-	return w.OperationAt(slices.Clone(w.priceEURPerMWh), w.last.shadowEURPerT)
+	return w.OperationAt(slices.Clone(w.priceEURPerMWh), model.Shadows{w.last.shadowEURPerT})
 }
 
 // OperationAt is Operation at other optimal prices.
-func (w *Workspace) OperationAt(priceEURPerMWh []float64, shadowEURPerT float64) *system.Operation {
+func (w *Workspace) OperationAt(priceEURPerMWh []float64, shadows model.Shadows) *system.Operation {
 	if !w.isSolved {
 		return nil
 	}
@@ -33,7 +33,7 @@ func (w *Workspace) OperationAt(priceEURPerMWh []float64, shadowEURPerT float64)
 	} else {
 		w.addDispatch(&w.last, 1, flows)
 	}
-	prices := model.Prices{EURPerMWh: priceEURPerMWh, CO2ShadowEURPerT: shadowEURPerT, Cyclic: w.isCyclic}
+	prices := model.Prices{EURPerMWh: priceEURPerMWh, Shadows: shadows, Place: model.Place{Cyclic: w.isCyclic}}
 	return settle.Central(y, w.capacityMW, prices, flows)
 }
 

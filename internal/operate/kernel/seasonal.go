@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"github.com/pgep-model/pgep/internal/operate/model"
+
 	"math"
 	"slices"
 )
@@ -83,14 +85,14 @@ func (w *Workspace) listValues() {
 	long := w.active[s.long]
 	s.values = append(s.values[:0], 0, w.endEURPerMWh[long.index])
 	add := func(price float64) {
-		s.values = append(s.values, max(0, price/long.ChargeEfficiency), max(0, (price-long.At(shadowEURPerT))*long.DischargeEfficiency))
+		s.values = append(s.values, max(0, price/long.ChargeEfficiency), max(0, (price-long.At(model.Shadows{shadowEURPerT}))*long.DischargeEfficiency))
 	}
 	for _, step := range w.merit.steps[1:] {
 		add(step.priceEURPerMWh)
 		for _, u := range w.active {
 			if roundTrip := u.ChargeEfficiency * u.DischargeEfficiency; u != long {
-				add(step.priceEURPerMWh/roundTrip + u.At(shadowEURPerT))
-				add(float64((step.priceEURPerMWh - u.At(shadowEURPerT)) * roundTrip))
+				add(step.priceEURPerMWh/roundTrip + u.At(model.Shadows{shadowEURPerT}))
+				add(float64((step.priceEURPerMWh - u.At(model.Shadows{shadowEURPerT})) * roundTrip))
 			}
 		}
 	}

@@ -53,7 +53,7 @@ func TestASeasonalStoreEqualsHiGHS(t *testing.T) {
 	for seed := range 6 * *effort {
 		d := newDice(2 * seed)
 		y := germanHours(d, whole, 240)
-		in := model.Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: []float64{0}, Cyclic: seed%2 == 1}
+		in := model.Input{CapacityMW: slices.Clone(base.CapacityMW), StartMWh: []float64{0}, Place: model.Place{Cyclic: seed%2 == 1}}
 		for i := range in.CapacityMW {
 			in.CapacityMW[i] *= d.magnitude(0.7, 3)
 		}

@@ -198,7 +198,7 @@ func (w *Workspace) operate(shadowEURPerT float64, future []model.Cut) error {
 		dense.Fill(w.priceEURPerMWh, w.merit.steps[0].priceEURPerMWh)
 		w.weighHighest(future)
 		w.serve(w.priceEURPerMWh)
-	case len(w.active) == 1 && !w.isCyclic && w.active[0].At(shadowEURPerT) >= 0:
+	case len(w.active) == 1 && !w.isCyclic && w.active[0].At(model.Shadows{shadowEURPerT}) >= 0:
 		w.operateOne(future)
 		w.serve(w.priceEURPerMWh)
 	default:

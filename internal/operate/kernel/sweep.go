@@ -84,7 +84,7 @@ func (w *Workspace) sweepStore(k int) (endMWh float64) {
 	s.chargeEfficiency, s.dischargeEfficiency = u.ChargeEfficiency, u.DischargeEfficiency
 	s.perCharged, s.perDischarged = 1/u.ChargeEfficiency, 1/u.DischargeEfficiency
 	// A store that is paid to discharge gets only a feasible dispatch here.
-	s.costEURPerMWh = max(0, u.At(w.last.shadowEURPerT))
+	s.costEURPerMWh = max(0, u.At(model.Shadows{w.last.shadowEURPerT}))
 	s.floorEURPerMWh = w.merit.steps[0].priceEURPerMWh
 	s.sizeMWh, s.noiseMW = u.sizeMWh, w.noiseMW
 	s.noiseMWh = float64(1e-13*min(u.sizeMWh, 100*w.scaleMW)) + float64(1e-14*w.scaleMW)

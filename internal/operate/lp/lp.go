@@ -51,7 +51,7 @@ func (s *Solver) Solve(ctx context.Context, y *model.Year, in model.Input, out *
 			continue
 		}
 		s.read(p, &solution, unit, out)
-		if err := out.Prove(in, 1e-7, tolerance*unit*p.unitMW*y.HourWeight*float64(y.Hours)); err != nil {
+		if err := out.Prove(y, in, 1e-7, tolerance*unit*p.unitMW*y.HourWeight*float64(y.Hours)); err != nil {
 			return y.Blame(err)
 		}
 		s.year, s.capacityMW = y, slices.Clone(in.CapacityMW)
@@ -124,7 +124,12 @@ func (p *program) solve(ctx context.Context, unitEURPerMWh float64) (highs.Solut
 // read takes flows and prices from a solution, and the bound from those prices.
 func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float64, out *model.Solution) {
 	y, duals := p.year, solution.RowDuals
-	*out = model.Solution{EndMWh: make([]float64, len(y.Stores)), CO2ShadowEURPerT: max(0, -duals[y.Hours]*unitEURPerMWh)}
+	*out = model.Solution{EndMWh: make([]float64, len(y.Stores))}
+	for limit := range y.Caps {
+		out.Shadows = append(out.Shadows, max(0, -duals[y.Hours+limit]*unitEURPerMWh))
+	}
+	committedEUR, committed := y.Committed(p.in.CapacityMW)
+	out.CostEUR, out.EmissionsT = committedEUR, committed[model.CO2Cap]
 	hourly := func(values []float64, unit, least float64) []float64 {
 		values = slices.Clone(values[:y.Hours])
 		for h := range values {
@@ -134,8 +139,8 @@ func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float6
 	}
 	flow := func(first int, rate model.Rate) []float64 {
 		flowMW := hourly(solution.Values[first:], p.unitMW, 0)
-		for _, powerMW := range flowMW {
-			out.CostEUR += y.HourWeight * powerMW * rate.CostEURPerMWh
+		for h, powerMW := range flowMW {
+			out.CostEUR += y.HourWeight * powerMW * rate.In(h).CostEURPerMWh
 			out.EmissionsT += y.HourWeight * powerMW * rate.CO2TPerMWh
 		}
 		return flowMW
@@ -144,7 +149,7 @@ func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float6
 	for i, first := range p.outputs {
 		s.flows.OutputMW = append(s.flows.OutputMW, flow(first, y.Steps[i].Rate))
 	}
-	s.prices = model.Prices{EURPerMWh: hourly(duals, unitEURPerMWh, -infinity), CO2ShadowEURPerT: out.CO2ShadowEURPerT, Cyclic: p.in.Cyclic}
+	s.prices = model.Prices{EURPerMWh: hourly(duals, unitEURPerMWh, -infinity), Shadows: out.Shadows, Place: p.in.Place, CapacityMW: p.in.CapacityMW}
 	out.FutureWeights = duals[len(p.rows):]
 	for j, weight := range out.FutureWeights {
 		out.FutureWeights[j] = max(0, weight)
@@ -158,9 +163,12 @@ func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float6
 		if !p.in.Cyclic {
 			out.EndMWh[k] = solution.Values[at.level+y.Hours-1] * p.unitMW
 		}
+		capacityMW := y.Stores[k].CapacityMW(p.in.CapacityMW)
+		s.flows.ShortfallMWh = append(s.flows.ShortfallMWh, p.in.ShortfallMWh(&y.Stores[k], capacityMW, out.EndMWh[k]))
+		out.CostEUR += y.HourWeight * y.LostLoadEURPerMWh * s.flows.ShortfallMWh[k]
 		// The LP's values for a store that cannot move say little about a first MW.
-		if !p.in.Rough && (y.Stores[k].CapacityMW(p.in.CapacityMW) > 0 || p.rows[at.firstRow].Lower < 0) {
-			prices.StoredEURPerMWh[k] = append(hourly(duals[at.firstRow:], unitEURPerMWh, 0), 0)
+		if !p.in.Rough && (capacityMW > 0 || p.startMWh(k) > 0) {
+			prices.StoredEURPerMWh[k] = hourly(duals[at.firstRow:], unitEURPerMWh, 0)
 		}
 	}
 	_, out.FutureEUR = model.HighestCut(p.in.Future, out.EndMWh)
@@ -169,14 +177,14 @@ func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float6
 
 // Operation returns the hours of the last Solve, or nil if that failed.
 func (s *Solver) Operation() *system.Operation {
-	return s.OperationAt(s.prices.EURPerMWh, s.prices.CO2ShadowEURPerT)
+	return s.OperationAt(s.prices.EURPerMWh, s.prices.Shadows)
 }
 
 // OperationAt is Operation at other optimal prices.
-func (s *Solver) OperationAt(priceEURPerMWh []float64, shadowEURPerT float64) *system.Operation {
+func (s *Solver) OperationAt(priceEURPerMWh []float64, shadows model.Shadows) *system.Operation {
 	if s.year == nil {
 		return nil
 	}
-	prices := model.Prices{EURPerMWh: priceEURPerMWh, CO2ShadowEURPerT: shadowEURPerT, Cyclic: s.prices.Cyclic}
+	prices := model.Prices{EURPerMWh: priceEURPerMWh, Shadows: shadows, Place: s.prices.Place}
 	return settle.Central(s.year, s.capacityMW, prices, s.flows)
 }

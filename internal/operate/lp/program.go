@@ -20,19 +20,23 @@ type program struct {
 	columns []highs.Column // their costs are in EUR/MWh
 	outputs []int          // by step of supply
 	stores  []store
-	// The rows are the balance of each hour, the CO2 cap, and the levels of each store.
+	// The rows are the balance of each hour, the caps, and the levels of each store.
 	rows []highs.Row
 }
 
 type store struct{ charge, discharge, level, firstRow int }
 
 func newProgram(y *model.Year, in model.Input) *program {
-	p := &program{year: y, in: in, unitMW: powerOfTwo(y.PeakMW), rows: make([]highs.Row, y.Hours+1)}
+	p := &program{year: y, in: in, unitMW: powerOfTwo(y.PeakMW), rows: make([]highs.Row, y.Hours+len(y.Caps))}
 	for h, demandMW := range y.DemandMW {
 		p.rows[h].Lower, p.rows[h].Upper = demandMW/p.unitMW, demandMW/p.unitMW
 	}
-	if p.rows[y.Hours] = (highs.Row{Lower: -infinity, Upper: infinity}); y.CO2CapT != nil {
-		p.rows[y.Hours].Upper = *y.CO2CapT / y.HourWeight / p.unitMW
+	_, committed := y.Committed(in.CapacityMW)
+	for limit, most := range y.Caps {
+		if committed[limit] > 0 {
+			most = max(0, most-committed[limit])
+		}
+		p.rows[y.Hours+limit] = highs.Row{Lower: -infinity, Upper: most / y.HourWeight / p.unitMW}
 	}
 	for i := range y.Steps {
 		availableMW := y.AvailableMW(&y.Steps[i], in.CapacityMW, make([]float64, y.Hours))
@@ -48,9 +52,11 @@ func newProgram(y *model.Year, in model.Input) *program {
 func (p *program) addFlow(rate model.Rate, sign float64, mostMW func(h int) float64) (first int) {
 	first = len(p.columns)
 	for h := range p.year.Hours {
-		p.columns = append(p.columns, highs.Column{Cost: rate.CostEURPerMWh, Upper: p.limit(mostMW(h))})
+		p.columns = append(p.columns, highs.Column{Cost: rate.In(h).CostEURPerMWh, Upper: p.limit(mostMW(h))})
 		enter(&p.rows[h], first+h, sign)
-		enter(&p.rows[p.year.Hours], first+h, rate.CO2TPerMWh)
+		for limit := range p.year.Caps {
+			enter(&p.rows[p.year.Hours+limit], first+h, rate.Use(limit))
+		}
 	}
 	return first
 }
@@ -64,25 +70,42 @@ func (p *program) addStore(k int) {
 		}
 		return capacityMW * s.Available.At(h)
 	}
-	at := store{charge: p.addFlow(model.Rate{}, -1, powerMW), discharge: p.addFlow(s.Rate, 1, powerMW)}
+	chargeMW := func(h int) float64 { return s.ChargeShare() * powerMW(h) }
+	at := store{charge: p.addFlow(model.Rate{}, -1, chargeMW), discharge: p.addFlow(s.Rate, 1, powerMW)}
 	at.level, at.firstRow = len(p.columns), len(p.rows)
 	for h := range hours {
 		p.columns = append(p.columns, highs.Column{Upper: p.limit(capacityMW * s.Hours)})
-		row := highs.Row{Upper: infinity} // the slack is spilled
+		row := highs.Row{Lower: -s.Inflow.At(h) / p.unitMW, Upper: infinity} // the slack is spilled
 		enter(&row, at.charge+h, s.ChargeEfficiency)
 		enter(&row, at.discharge+h, -1/s.DischargeEfficiency)
-		if before := at.level + (h+hours-1)%hours; h == 0 && !p.in.Cyclic {
+		switch {
+		case h == 0 && !p.in.Cyclic:
 			enter(&row, at.level, -1)
-			if len(p.in.StartMWh) > 0 {
-				row.Lower = -max(0, p.in.StartMWh[k]) / p.unitMW
-			}
-		} else if hours > 1 {
-			enter(&row, before, 1)
+			row.Lower -= s.Kept() * p.startMWh(k) / p.unitMW
+		case hours == 1:
+			enter(&row, at.level, -s.StandingLoss)
+		default:
+			enter(&row, at.level+(h+hours-1)%hours, s.Kept())
 			enter(&row, at.level+h, -1)
 		}
 		p.rows = append(p.rows, row)
 	}
+	if targetMWh := p.in.EndHours(s) * capacityMW; targetMWh > 0 {
+		row := highs.Row{Lower: targetMWh / p.unitMW, Upper: infinity}
+		enter(&row, at.level+hours-1, 1)
+		enter(&row, len(p.columns), 1) // the shortfall
+		p.columns, p.rows = append(p.columns, highs.Column{Cost: p.year.LostLoadEURPerMWh, Upper: infinity}), append(p.rows, row)
+	}
 	p.stores = append(p.stores, at)
+}
+
+func (p *program) startMWh(k int) float64 {
+	s := &p.year.Stores[k]
+	startMWh := p.in.StartHours(s) * max(0, s.CapacityMW(p.in.CapacityMW))
+	if len(p.in.StartMWh) > 0 && !p.in.Cyclic {
+		startMWh += max(0, p.in.StartMWh[k])
+	}
+	return startMWh
 }
 
 func (p *program) limit(mostMW float64) float64 { return max(0, mostMW) / p.unitMW }

@@ -7,31 +7,33 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
-// Of returns each plant's margin in a market. For a plant with capacity that is
-// its average, and for an unbuilt one that of a first small unit at the
-// operation's prices. A store of a level that is not built earns its rent, as
-// does every unbuilt plant if the operation has no hourly prices.
-func Of(year *system.Year, operation *system.Operation) []float64 {
-	return margins(year, year, operation)
+// Of returns each plant's margin in a market, which pays the shadow prices of
+// the caps. For a plant with capacity that is its average, and for an unbuilt one
+// that of a first small unit at the operation's prices. A store of a level that is
+// not built earns its rent, as does every unbuilt plant if the operation has no
+// hourly prices. The operation's costs leave the shadow prices out.
+func Of(year *system.Year, operation *system.Operation, shadows model.Shadows) []float64 {
+	return margins(year, model.Levied(year, shadows), operation, shadows)
 }
 
 // Central is Of for central operation, in which every plant runs by its cost
 // alone. Premiums are paid all the same. An unbuilt plant is taken to share
 // marginal hours with all plants of its cost, whatever they emit.
-func Central(year *system.Year, operation *system.Operation) []float64 {
-	atCost := *year
-	atCost.Rules, atCost.Plants = system.MarketRules{}, slices.Clone(year.Plants)
+func Central(year *system.Year, operation *system.Operation, shadows model.Shadows) []float64 {
+	atCost := model.Levied(year, shadows)
+	atCost.Rules, atCost.Plants = system.MarketRules{}, slices.Clone(atCost.Plants)
 	for i := range atCost.Plants {
 		atCost.Plants[i].Markup, atCost.Plants[i].PremiumEURPerMWh = system.Markup{}, 0
 	}
-	return margins(year, &atCost, operation)
+	return margins(year, atCost, operation, shadows)
 }
 
 // margins pays the plants of a year that bid as they do in another.
-func margins(year, bidding *system.Year, operation *system.Operation) []float64 {
+func margins(year, bidding *system.Year, operation *system.Operation, shadows model.Shadows) []float64 {
 	results := make([]system.PlantOperation, len(year.Plants))
 	copy(results, operation.Plants)
 	var auction *auction
@@ -41,7 +43,7 @@ func margins(year, bidding *system.Year, operation *system.Operation) []float64 
 	marginEURPerMW := make([]float64, len(year.Plants))
 	for i := range year.Plants {
 		p := &year.Plants[i]
-		netCostEURPerMWh := year.CostEURPerMWh(i) - p.PremiumEURPerMWh
+		netCostEURPerMWh := bidding.CostEURPerMWh(i) - p.PremiumEURPerMWh
 		// like returns what plant i earns if it runs as the built plant k does.
 		like := func(k int) float64 {
 			return (results[k].RevenueEUR - results[k].EnergyMWh*netCostEURPerMWh) / year.Plants[k].CapacityMW
@@ -50,7 +52,8 @@ func margins(year, bidding *system.Year, operation *system.Operation) []float64 
 		switch {
 		case p.CapacityMW > 0:
 			r := &results[i]
-			marginEURPerMW[i] = (r.RevenueEUR + r.PremiumEUR - r.EnergyMWh*year.CostEURPerMWh(i)) / p.CapacityMW
+			costEUR := year.Outlay(i, r).CostEUR + model.LevyEUR(year, i, r, shadows) + r.ShortfallMWh*year.LostLoadEURPerMWh
+			marginEURPerMW[i] = (r.RevenueEUR + r.PremiumEUR - costEUR) / p.CapacityMW
 		case p.Storage.IsStore():
 			if k := builtOfLevel(year, p.Level); k >= 0 {
 				marginEURPerMW[i] = like(k)

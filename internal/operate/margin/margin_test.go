@@ -7,6 +7,7 @@ import (
 
 	"github.com/pgep-model/pgep/dispatch"
 	"github.com/pgep-model/pgep/internal/operate/margin"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
 )
@@ -53,10 +54,10 @@ func randomYear(seed uint64) *system.Year {
 // A pair is an unbuilt plant's margin, and what a tiny one earns when the year is run with it.
 type pair struct{ gotEUR, wantEUR, rentEUR float64 }
 
-func pairsOf(t *testing.T, market system.Market, year *system.Year, of func(*system.Year, *system.Operation) []float64) map[int]pair {
+func pairsOf(t *testing.T, market system.Market, year *system.Year, of func(*system.Year, *system.Operation, model.Shadows) []float64) map[int]pair {
 	const tinyMW = 1e-6
 	pairs, before := map[int]pair{}, operate(t, market, year)
-	for i, got := range of(year, before) {
+	for i, got := range of(year, before, nil) {
 		if year.Plants[i].CapacityMW > 0 || !joinsOrGenerates(year, i) {
 			continue
 		}
@@ -72,7 +73,7 @@ func pairsOf(t *testing.T, market system.Market, year *system.Year, of func(*sys
 	return pairs
 }
 
-func wantTinyPlantsMargins(t *testing.T, market system.Market, of func(*system.Year, *system.Operation) []float64, years map[uint64]*system.Year) {
+func wantTinyPlantsMargins(t *testing.T, market system.Market, of func(*system.Year, *system.Operation, model.Shadows) []float64, years map[uint64]*system.Year) {
 	compared, unlikeRent := 0, 0
 	for seed, year := range years {
 		for i, p := range pairsOf(t, market, year, of) {
@@ -135,8 +136,8 @@ func TestMarginsByHand(t *testing.T) {
 	}
 	// The prices are 24 and 200 in the market, and 20 and 1,000 centrally.
 	for _, c := range []struct{ got, want []float64 }{
-		{margin.Of(year, operate(t, dispatch.Builtin{}, year)), []float64{20 + 1800, 1780, 140 + 1900, -1000, 1760}},
-		{margin.Central(year, operate(t, dispatch.Central{}, year)), []float64{9800, 9780, 9900, 7000, 9800}},
+		{margin.Of(year, operate(t, dispatch.Builtin{}, year), nil), []float64{20 + 1800, 1780, 140 + 1900, -1000, 1760}},
+		{margin.Central(year, operate(t, dispatch.Central{}, year), nil), []float64{9800, 9780, 9900, 7000, 9800}},
 	} {
 		if !slices.EqualFunc(c.got, c.want, func(a, b float64) bool { return math.Abs(a-b) < 1e-9 }) {
 			t.Errorf("got %v, want %v", c.got, c.want)
@@ -151,7 +152,7 @@ func TestAMarketMayReportLittle(t *testing.T) {
 		{}, {Plants: full.Plants}, {PriceEURPerMWh: full.PriceEURPerMWh}, {Plants: full.Plants[:1], PriceEURPerMWh: full.PriceEURPerMWh[:1]},
 		{Plants: full.Plants, PriceEURPerMWh: full.PriceEURPerMWh, Technologies: []system.TechnologyOutput{{Name: "gas"}}},
 	} {
-		margins := slices.Concat(margin.Of(year, operation), margin.Central(year, operation))
+		margins := slices.Concat(margin.Of(year, operation, nil), margin.Central(year, operation, nil))
 		if len(margins) != 2*len(year.Plants) || slices.ContainsFunc(margins, math.IsNaN) {
 			t.Errorf("operation %d: got %v", k, margins)
 		}

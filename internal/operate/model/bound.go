@@ -11,21 +11,22 @@ import (
 // Bound, and optimal ones give the tightest.
 type Prices struct {
 	// EURPerMWh has a price for each hour, or one for all hours.
-	EURPerMWh        []float64
-	CO2ShadowEURPerT float64
-
-	// Cyclic is as in Input. The start and end values are then 0.
-	Cyclic bool
+	EURPerMWh []float64
+	Shadows   Shadows
+	// Place is as in Input. In a cycle the start and end values are 0.
+	Place
 
 	// The rest may be nil, and applies to hourly prices only.
 
-	// StoredEURPerMWh holds, by store, the value of its energy in each hour, and
-	// room for one more. A store without values trades as well as the prices allow.
+	// StoredEURPerMWh holds, by store, the value of its energy in each hour. A store without values trades as well as the prices allow.
 	StoredEURPerMWh [][]float64
 	// EndEURPerMWh is what each store is paid for its end level, hour weight included.
 	EndEURPerMWh []float64
 	// IsOverfull marks the stores that start with more than they could use.
 	IsOverfull []bool
+	// CapacityMW, by plant, is where the bound is to be tight for a store with
+	// inflow and without values: one more MW of it earns less than the others.
+	CapacityMW []float64
 }
 
 // A Bound is the Lagrangian bound of some prices. With any capacities x, start
@@ -33,15 +34,17 @@ type Prices struct {
 //
 //	Constant − Rent·x − StartValue·s + EndValue·e.
 //
-// It includes the hour weight, and holds for a market too, a CO2 cap apart.
+// It includes the hour weight, and holds for a market too, the caps apart.
 type Bound struct {
 	ConstantEUR         float64
 	RentEURPerMW        []float64 // by plant, built or not
 	StartValueEURPerMWh []float64 // by store
 	EndValueEURPerMWh   []float64
+
+	cancelledEUR float64 // the size of the terms that may have cancelled in the constant
 }
 
-// At returns the bound of a year that starts and ends with empty stores.
+// At returns the bound of a year whose stores are handed nothing and hand nothing on.
 func (b *Bound) At(capacityMW []float64) float64 {
 	boundEUR := b.ConstantEUR
 	for i, rent := range b.RentEURPerMW {
@@ -55,15 +58,16 @@ func (b *Bound) At(capacityMW []float64) float64 {
 type Appraiser struct {
 	trader            trader
 	ones, zeros, gain []float64
+	flat, values      []float64
 	// totals holds the sums of series, which years share, for one price.
 	totals map[*float64]float64
 }
 
-// Bound returns the bound of hourly prices for a year from empty stores. Its
-// rents are what one MW of each plant earns above its marginal cost.
-func (y *Year) Bound(priceEURPerMWh []float64) *Bound {
+// Bound returns the bound of hourly prices for a year by itself. Its rents are
+// what one more MW of each plant earns above its marginal cost.
+func (y *Year) Bound(priceEURPerMWh, capacityMW []float64) *Bound {
 	var b Bound
-	new(Appraiser).Bound(y, Prices{EURPerMWh: priceEURPerMWh}, &b)
+	new(Appraiser).Bound(y, Prices{EURPerMWh: priceEURPerMWh, CapacityMW: capacityMW}, &b)
 	return &b
 }
 
@@ -74,45 +78,92 @@ func (a *Appraiser) Bound(y *Year, p Prices, b *Bound) {
 		a.ones, a.zeros, a.gain = dense.Resize(a.ones, y.Hours), dense.Zeroed(a.zeros, y.Hours), dense.Resize(a.gain, y.Hours)
 		dense.Fill(a.ones, 1)
 	}
-	price, shadow, weight := p.EURPerMWh, p.CO2ShadowEURPerT, y.HourWeight
+	price, weight := p.EURPerMWh, y.HourWeight
 	// Demand pays the price, but never more than the value of lost load.
 	if len(price) < y.Hours {
 		b.ConstantEUR = weight * min(price[0], y.LostLoadEURPerMWh) * y.DemandMWh
 	} else {
 		b.ConstantEUR = weight * (dense.Margin(price, y.DemandMW, 0) - dense.Margin(y.DemandMW, price, y.LostLoadEURPerMWh))
 	}
-	if y.CO2CapT != nil {
-		b.ConstantEUR -= float64(shadow * *y.CO2CapT)
-	}
-
-	b.RentEURPerMW = dense.Resize(b.RentEURPerMW, len(y.Plants))
-	for _, s := range y.sources {
-		s.pay(b, weight*a.margin(s.Available, price, s.At(shadow)))
-	}
-	for i := range y.Steps {
-		if s := &y.Steps[i]; len(s.Steady) > 0 {
-			rent := weight * a.margin(Profile{Share: 1}, price, s.At(shadow))
-			for _, plant := range s.Steady {
-				b.RentEURPerMW[plant] = y.Plants[plant].Availability.Share * rent
-			}
+	b.cancelledEUR = 0
+	for limit, shadow := range p.Shadows {
+		if shadow != 0 && y.Caps[limit] < math.Inf(1) {
+			b.ConstantEUR -= float64(shadow * y.Caps[limit])
+			b.cancelledEUR += float64(2 * math.Abs(shadow*y.Caps[limit]))
 		}
 	}
+	b.RentEURPerMW = dense.Zeroed(b.RentEURPerMW, len(y.Plants))
+	a.generators(y, &p, b.RentEURPerMW)
 	b.StartValueEURPerMWh = dense.Resize(b.StartValueEURPerMWh, len(y.Stores))
 	b.EndValueEURPerMWh = dense.Zeroed(b.EndValueEURPerMWh, len(y.Stores))
-	if !p.Cyclic {
-		copy(b.EndValueEURPerMWh, p.EndEURPerMWh)
-	}
 	for k := range y.Stores {
-		rent, start := a.store(y, k, &p, b.EndValueEURPerMWh[k]/weight)
-		y.Stores[k].pay(b, weight*rent)
-		b.StartValueEURPerMWh[k] = weight * start
+		s := &y.Stores[k]
+		if k < len(p.EndEURPerMWh) && !p.Cyclic && p.EndHours(s) == 0 {
+			b.EndValueEURPerMWh[k] = p.EndEURPerMWh[k]
+		}
+		worth := a.store(y, k, &p, b.EndValueEURPerMWh[k]/weight)
+		for _, i := range s.Plants {
+			b.RentEURPerMW[i] = weight * worth.rentEURPerMW
+		}
+		b.StartValueEURPerMWh[k] = weight * worth.startEURPerMWh
+		b.ConstantEUR -= float64(weight * worth.inflowEUR)
+		b.cancelledEUR += float64(2 * weight * worth.inflowEUR)
 	}
 }
 
-func (s *Source) pay(b *Bound, rentEURPerMW float64) {
-	for _, i := range s.Plants {
-		b.RentEURPerMW[i] = rentEURPerMW
+// generators adds up the rents of their parts.
+func (a *Appraiser) generators(y *Year, p *Prices, rentEURPerMW []float64) {
+	for _, s := range y.sources {
+		rent := y.HourWeight * a.marginOver(y, s.Available, p.EURPerMWh, s.Rate, p.Shadows)
+		for _, k := range s.Parts {
+			rentEURPerMW[y.Parts[k].Plant] += float64(y.Parts[k].Share * rent)
+		}
 	}
+	for i := range y.Steps {
+		if s := &y.Steps[i]; len(s.Steady) > 0 {
+			rent := y.HourWeight * a.marginOver(y, Profile{Share: 1}, p.EURPerMWh, s.Rate, p.Shadows)
+			for _, k := range s.Steady {
+				part := &y.Parts[k]
+				rentEURPerMW[part.Plant] += float64(float64(part.Share*part.Available.Share) * rent)
+			}
+		}
+	}
+	for _, k := range y.minimum {
+		part := &y.Parts[k]
+		rentEURPerMW[part.Plant] -= float64(y.HourWeight * (part.Minimum.CostEUR + float64(part.Minimum.OutputMWh*part.Levy(p.Shadows))))
+	}
+}
+
+// marginOver is margin for a rate that may vary.
+func (a *Appraiser) marginOver(y *Year, available Profile, price []float64, rate Rate, shadows Shadows) float64 {
+	if !rate.Varies() {
+		return a.margin(available, price, rate.At(shadows))
+	}
+	series, share := available.Series, 1.0
+	if price = a.hourly(price); series == nil {
+		series, share = a.ones, available.Share
+	}
+	levyEURPerMWh, marginEUR, sumEUR := rate.Levy(shadows), 0.0, 0.0
+	for _, period := range y.Periods {
+		cost := rate.In(period.From).CostEURPerMWh + levyEURPerMWh
+		if h := period.From; period.To == h+1 {
+			marginEUR += float64(series[h] * max(0, price[h]-cost))
+		} else {
+			marginEUR += dense.Margin(series[h:period.To], price[h:period.To], cost)
+		}
+		sumEUR += float64(math.Abs(cost) * float64(period.To-period.From))
+	}
+	return float64(share * aboveNoise(marginEUR, sumEUR))
+}
+
+// hourly spreads one price over all hours.
+func (a *Appraiser) hourly(price []float64) []float64 {
+	if len(price) == len(a.ones) {
+		return price
+	}
+	a.flat = dense.Resize(a.flat, len(a.ones))
+	dense.Fill(a.flat, price[0])
+	return a.flat
 }
 
 // margin returns Σ availability × max(0, price − cost) over the hours.
@@ -146,40 +197,78 @@ func aboveNoise(rentEUR, sumEUR float64) float64 {
 	return rentEUR
 }
 
-// store returns what one MW of store k earns, and the value of the energy that
-// it starts with.
-func (a *Appraiser) store(y *Year, k int, p *Prices, endEURPerMWh float64) (rentEURPerMW, startEURPerMWh float64) {
+// A worth is what a store takes off a bound, without the hour weight.
+type worth struct{ rentEURPerMW, startEURPerMWh, inflowEUR float64 }
+
+func (a *Appraiser) store(y *Year, k int, p *Prices, endEURPerMWh float64) worth {
 	s, price := &y.Stores[k], p.EURPerMWh
-	costEURPerMWh := s.At(p.CO2ShadowEURPerT)
-	switch isValued := p.StoredEURPerMWh != nil && p.StoredEURPerMWh[k] != nil; {
+	if p.StoredEURPerMWh != nil && p.StoredEURPerMWh[k] != nil {
+		return a.storeAt(y, s, p, p.StoredEURPerMWh[k], endEURPerMWh)
+	}
+	d := deal{Store: s, priceEURPerMWh: price, shadows: p.Shadows, endEURPerMWh: endEURPerMWh, endHours: s.Hours}
+	isOverfull := p.IsOverfull != nil && p.IsOverfull[k]
+	// Without inflow or a start level, a store's rent needs no values.
+	isPlain := !s.HasInflow() && (s.StartLevel == 0 || p.Cyclic)
+	a.values = dense.Resize(a.values, y.Hours+1)
+	switch {
 	case len(price) < y.Hours:
 		// Energy is worth what it sells for, so only charging can gain.
-		value := max(0, price[0]-costEURPerMWh) * s.DischargeEfficiency
-		return a.margin(s.Available, []float64{float64(value * s.ChargeEfficiency)}, price[0]), value
-	case !isValued && p.Cyclic:
-		return a.trader.cycle(price, s, costEURPerMWh), 0
-	case !isValued:
-		profit := a.trader.trade(price, s, costEURPerMWh, endEURPerMWh)
-		if p.IsOverfull != nil && p.IsOverfull[k] {
-			return profit.fromPlentyEUR, 0
+		value := max(0, price[0]-s.At(p.Shadows)) * s.DischargeEfficiency
+		if isPlain && !s.Varies() {
+			return worth{float64(s.ChargeShare() * a.margin(s.Available, []float64{float64(value * s.ChargeEfficiency)}, price[0])), value, 0}
 		}
-		return profit.fromEmptyEUR, profit.startEURPerMWh
+		dense.Fill(a.values, value)
+		hourly := Prices{EURPerMWh: a.hourly(price), Shadows: p.Shadows, Place: Place{IsFollowed: true}}
+		return a.storeAt(y, s, &hourly, a.values, 0)
+	case isPlain && p.Cyclic:
+		profitEUR, _ := a.trader.cycle(d)
+		return worth{rentEURPerMW: profitEUR}
+	case isPlain:
+		profit := a.trader.trade(&d)
+		if isOverfull {
+			return worth{rentEURPerMW: profit.fromPlentyEUR}
+		}
+		return worth{profit.fromEmptyEUR, profit.startEURPerMWh, 0}
 	}
-	value, gain := p.StoredEURPerMWh[k], a.gain
-	if value[y.Hours], startEURPerMWh = endEURPerMWh, value[0]; p.Cyclic {
-		value[y.Hours], startEURPerMWh = value[0], 0
+	if p.CapacityMW != nil {
+		d.capacityMW = max(0, s.CapacityMW(p.CapacityMW))
+	}
+	if hours := p.EndHours(s); hours > 0 {
+		d.endEURPerMWh, d.endHours = y.LostLoadEURPerMWh, hours
+	}
+	startHours := p.StartHours(s)
+	if isOverfull {
+		startHours = math.Inf(1)
+	}
+	a.trader.value(d, p.Cyclic, startHours, a.values)
+	return a.storeAt(y, s, p, a.values, endEURPerMWh)
+}
+
+// storeAt returns a store's worth at any values of its energy that are not negative.
+func (a *Appraiser) storeAt(y *Year, s *Store, p *Prices, value []float64, endEURPerMWh float64) worth {
+	price, gain, last := p.EURPerMWh, a.gain, y.Hours-1
+	w := worth{startEURPerMWh: float64(s.Kept() * value[0])}
+	switch {
+	case p.Cyclic:
+		endEURPerMWh, w.startEURPerMWh = w.startEURPerMWh, 0
+	case p.EndHours(s) > 0:
+		endEURPerMWh = min(value[last], y.LostLoadEURPerMWh)
 	}
 	dense.Accumulate(gain, a.zeros, []dense.Term{{Series: value, Factor: s.ChargeEfficiency}, {Series: price, Factor: -1}})
-	rentEURPerMW = a.margin(s.Available, gain, 0)
+	rentEURPerMW := float64(s.ChargeShare() * a.margin(s.Available, gain, 0))
 	dense.Accumulate(gain, price, []dense.Term{{Series: value, Factor: -1 / s.DischargeEfficiency}})
-	rentEURPerMW += a.margin(s.Available, gain, costEURPerMWh)
-	dense.Accumulate(gain, value[1:], []dense.Term{{Series: value, Factor: -1}})
+	rentEURPerMW += a.marginOver(y, s.Available, gain, s.Rate, p.Shadows)
+	dense.Accumulate(gain[:last], a.zeros[:last], []dense.Term{{Series: value[1:], Factor: s.Kept()}, {Series: value, Factor: -1}})
+	gain[last] = endEURPerMWh - value[last]
 	rentEURPerMW += float64(s.Hours * dense.Margin(a.ones, gain, 0))
-	floorEURPerMWh := min(0, y.Steps[0].CostEURPerMWh)
-	for i := range y.Stores {
-		floorEURPerMWh = min(floorEURPerMWh, y.Stores[i].CostEURPerMWh)
+	w.rentEURPerMW = aboveNoise(rentEURPerMW, dense.Margin(a.ones, price, y.lowestEURPerMWh))
+	w.rentEURPerMW += float64(p.StartHours(s)*w.startEURPerMWh) - float64(p.EndHours(s)*endEURPerMWh)
+	if s.Inflow.Series != nil {
+		w.inflowEUR = dense.Margin(s.Inflow.Series, value[:y.Hours], 0)
+	} else if s.Inflow.Share != 0 {
+		w.inflowEUR = float64(s.Inflow.Share * dense.Margin(a.ones, value[:y.Hours], 0))
 	}
-	return aboveNoise(rentEURPerMW, dense.Margin(a.ones, price, floorEURPerMWh)), startEURPerMWh
+	return w
 }
 
 // ClearingPrices returns the costs above 0 at which a step of supply would

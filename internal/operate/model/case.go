@@ -1,6 +1,8 @@
 package model
 
 import (
+	"math"
+	"slices"
 	"sync"
 
 	"github.com/pgep-model/pgep/system"
@@ -62,29 +64,35 @@ func (c *Case) Year(t, outcome int) *Year {
 		c.roomBytes -= 8 * y.Hours
 	}
 	y.DemandMW, c.kept[[2]int{t, outcome}] = c.demands[key], y
-	const plantBytes = 400 // a system.Plant and its part of the pools
-	c.roomBytes -= plantBytes * (len(y.Plants) + 2)
+	const plantBytes, partBytes, periodBytes = 400, 150, 16 // with their share of the pools
+	c.roomBytes -= plantBytes*(len(y.Plants)+2) + partBytes*len(y.Parts) + periodBytes*len(y.Periods) + y.ownBytes
 	return y
 }
 
 // Classes groups the nodes that earn the same rent at any prices in every year
 // and outcome, in the order of their first node. Each of Stores is one class.
 func (c *Case) Classes() [][]int {
-	// Outcomes change only prices and series, so plants that are of one kind in
-	// the first, and buy the same in the same amounts, are so in all.
+	// Outcomes change only prices and series, so plants that buy the same in the
+	// same amounts, and name the same series, are alike in all.
 	type key struct {
-		kind
-		class                         int
-		fuel                          string
-		efficiency, variableEURPerMWh float64
+		system.Plant
+		class  int
+		limits uint32
 	}
 	classOf, split := make([]int, len(c.Nodes)), map[key]int{}
 	for t := range c.Years {
 		year := c.Case.Year(t, 0, nil)
 		clear(split)
 		for i := range classOf {
-			p := &year.Plants[i]
-			classOf[i] = indexOf(split, key{kindOf(year, i), classOf[i], p.Fuel, p.Efficiency, p.VariableEURPerMWh}, len(split))
+			k := key{year.Plants[i], classOf[i], limitsOf(year, &year.Plants[i])}
+			k.Name, k.Technology, k.Markup, k.PremiumEURPerMWh = "", "", system.Markup{}, 0
+			if k.Availability.Series != "" {
+				k.Availability.Share = 0
+			}
+			if !k.Storage.IsStore() {
+				k.Storage = system.Storage{}
+			}
+			classOf[i] = indexOf(split, k, len(split))
 		}
 	}
 	classes := make([][]int, len(split))
@@ -92,4 +100,18 @@ func (c *Case) Classes() [][]int {
 		classes[class] = append(classes[class], i)
 	}
 	return classes
+}
+
+// IsCapped reports whether a cap can bind in any year.
+func (c *Case) IsCapped() bool {
+	ceilings := slices.Clone(c.Limits.CO2CapT)
+	for _, limit := range c.Limits.Energy {
+		ceilings = slices.Concat(ceilings, limit.MaxMWh, limit.MaxShare)
+	}
+	return len(ceilings) > 0 && slices.Min(ceilings) < math.Inf(1)
+}
+
+// HasStartLevels reports whether any store begins with energy.
+func (c *Case) HasStartLevels() bool {
+	return slices.ContainsFunc(c.Nodes, func(n system.Node) bool { return n.Storage.StartLevel > 0 })
 }

@@ -62,7 +62,7 @@ func TestAllYearsAgreeOnStoresAndClasses(t *testing.T) {
 			if year.Err != nil || !reflect.DeepEqual(year.Year.Stores(), c.Stores) {
 				t.Fatalf("seed %d: stores %v and %v, error %v", seed, year.Year.Stores(), c.Stores, year.Err)
 			}
-			rents := year.Bound(year.DemandMW).RentEURPerMW // any numbers will do as prices
+			rents := year.Bound(year.DemandMW, nil).RentEURPerMW // any numbers will do as prices
 			for _, class := range classes {
 				if slices.ContainsFunc(class, func(i int) bool { return rents[i] != rents[class[0]] }) {
 					t.Fatalf("seed %d: class %v of the rents %v", seed, class, rents)
@@ -88,7 +88,7 @@ func TestOnePriceGivesTheBoundOfThatPriceInEveryHour(t *testing.T) {
 		for _, price := range append(year.ClearingPrices(), 0, -5, 1e4) {
 			var got model.Bound
 			appraiser.Bound(year, model.Prices{EURPerMWh: []float64{price}}, &got)
-			want := year.Bound(slices.Repeat([]float64{price}, year.Hours))
+			want := year.Bound(slices.Repeat([]float64{price}, year.Hours), nil)
 			isNear := func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*(1+math.Abs(b)) }
 			if !isNear(got.ConstantEUR, want.ConstantEUR) || !slices.EqualFunc(got.RentEURPerMW, want.RentEURPerMW, isNear) {
 				t.Fatalf("seed %d at %g EUR/MWh: got %v, want %v", seed, price, got, *want)

@@ -15,11 +15,11 @@ type Solver interface {
 	// error, and returns the context's error soon after that ends.
 	Solve(ctx context.Context, y *Year, in Input, out *Solution) error
 	// Operation returns the hours of the last Solve, or nil if that failed. Prices
-	// and rents include the shadow price of CO2. A store's rent is its best profit
-	// from empty or in a cycle, whatever the start levels and the future were.
+	// and rents include the shadow prices of the caps. A store's rent is its best profit
+	// in a year by itself or in a cycle, whatever it was handed and the future was.
 	Operation() *system.Operation
 	// OperationAt is Operation at other optimal prices, which it keeps.
-	OperationAt(priceEURPerMWh []float64, shadowEURPerT float64) *system.Operation
+	OperationAt(priceEURPerMWh []float64, shadows Shadows) *system.Operation
 }
 
 // Features is a set of what a year holds beyond generators and demand. A solver
@@ -30,15 +30,35 @@ type Features uint
 const (
 	HasStores Features = 1 << iota
 	HasCO2Cap
+	HasEnergyCaps
+	HasVaryingCosts
+	HasMinimum
+	HasUnequalPowers
+	HasStandingLoss
+	HasInflow
+	HasStartLevel
 )
 
 // Features returns those that the year has.
 func (y *Year) Features() (f Features) {
-	if len(y.Stores) > 0 {
-		f |= HasStores
+	note := func(feature Features, isPresent bool) {
+		if isPresent {
+			f |= feature
+		}
 	}
-	if y.CO2CapT != nil {
-		f |= HasCO2Cap
+	for limit, most := range y.Caps {
+		note(HasCO2Cap, most < math.Inf(1) && limit == CO2Cap)
+		note(HasEnergyCaps, most < math.Inf(1) && limit != CO2Cap)
+	}
+	note(HasVaryingCosts, len(y.Periods) > 1)
+	note(HasMinimum, len(y.minimum) > 0)
+	for k := range y.Stores {
+		s := &y.Stores[k]
+		f |= HasStores
+		note(HasUnequalPowers, s.ChargeShare() != 1)
+		note(HasStandingLoss, s.StandingLoss > 0)
+		note(HasInflow, s.HasInflow())
+		note(HasStartLevel, s.StartLevel > 0)
 	}
 	return f
 }
@@ -46,14 +66,12 @@ func (y *Year) Features() (f Features) {
 // An Input holds what varies between solves of one Year.
 type Input struct {
 	CapacityMW []float64 // by plant
-	// StartMWh is nil for empty stores. A level may exceed the store's size,
+	Place
+	// StartMWh is what the stores are handed, or nil for nothing. A level may exceed the store's size,
 	// which binds only at the end of each hour.
 	StartMWh []float64
 	// Future is the cost after the year: the largest of the cuts, or 0 without any.
 	Future []Cut
-	// Cyclic makes each store end at the level at which it began, which is chosen
-	// freely. It neither gets StartMWh nor hands anything on, so EndMWh is 0.
-	Cyclic bool
 	// Rough asks for any feasible operation, quickly. Its Bound is valid, but may
 	// lie below its cost.
 	Rough bool
@@ -63,12 +81,12 @@ type Input struct {
 // the solved point. Totals include the hour weight.
 type Solution struct {
 	Bound
-	CostEUR          float64 // of this year, without the shadow price of CO2
-	FutureEUR        float64
-	EmissionsT       float64
-	CO2ShadowEURPerT float64
+	CostEUR    float64 // of this year with its shortfall, without the shadow prices
+	FutureEUR  float64
+	EmissionsT float64
+	Shadows    Shadows
 
-	EndMWh []float64 // exactly 0 if empty and exactly the size if full
+	EndMWh []float64 // exactly 0 if empty or Cyclic, and exactly the size if full
 	// FutureWeights has one for each cut. They sum to 1, and mix the cuts' slopes
 	// into the end values.
 	FutureWeights []float64
@@ -95,6 +113,11 @@ func (y *Year) Check(in Input) error {
 			return fmt.Errorf("store %d starts at %g MWh", k, startMWh)
 		}
 	}
+	for k := range y.Stores {
+		if len(in.Future) > 0 && in.EndHours(&y.Stores[k]) > 0 {
+			return fmt.Errorf("store %d ends its horizon, but has a future", k)
+		}
+	}
 	for j, cut := range in.Future {
 		isSound := len(cut.SlopeEURPerMWh) == len(y.Stores) && isWithin(cut.ValueEUR, -math.MaxFloat64, math.MaxFloat64)
 		for _, slope := range cut.SlopeEURPerMWh {
@@ -117,7 +140,7 @@ func isWithin(x, least, most float64) bool { return x >= least && x <= most }
 
 // Prove returns an error unless the solution's cost equals its bound, up to a
 // share of the sums involved plus an allowance for rounding.
-func (s *Solution) Prove(in Input, share, noiseEUR float64) error {
+func (s *Solution) Prove(y *Year, in Input, share, noiseEUR float64) error {
 	var gapEUR, turnoverEUR float64
 	add := func(factor, amount float64) {
 		gapEUR += float64(factor * amount)
@@ -125,7 +148,13 @@ func (s *Solution) Prove(in Input, share, noiseEUR float64) error {
 	}
 	add(1, s.CostEUR)
 	add(-1, s.ConstantEUR)
-	turnoverEUR += float64(2 * math.Abs(s.CO2ShadowEURPerT*s.EmissionsT)) // it has cancelled in the constant
+	turnoverEUR += s.cancelledEUR
+	if len(y.minimum) > 0 {
+		_, committed := y.Committed(in.CapacityMW)
+		for limit, shadow := range s.Shadows {
+			add(shadow, max(0, committed[limit]-y.Caps[limit]))
+		}
+	}
 	for i, rentEURPerMW := range s.RentEURPerMW {
 		add(rentEURPerMW, in.CapacityMW[i])
 	}

@@ -1,6 +1,10 @@
 package model
 
-import "slices"
+import (
+	"math"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
+)
 
 // A trader finds the best profit of one MW of a store that knows all prices and
 // moves none. Its zero value is ready, and it keeps its memory between calls.
@@ -12,11 +16,26 @@ type trader struct {
 	uses     []use // the best last
 	totalMWh float64
 	keptMWh  float64 // bought for the end
+	// bands holds, by hour, the values between which energy may enter it. Below
+	// them the store is full, and above them empty. It is nil unless they are sought.
+	bands, spareBands []band
 }
 
 type use struct {
 	valueEURPerMWh, energyMWh float64
-	isEnd                     bool // to keep the energy after the last hour
+	endShare                  float64 // of the energy, that is kept after the last hour
+}
+
+type band struct{ lowEURPerMWh, highEURPerMWh float64 }
+
+// A deal is what one MW of a store is offered.
+type deal struct {
+	*Store
+	priceEURPerMWh []float64
+	shadows        Shadows
+	// It is paid endEURPerMWh for up to endHours MWh that it holds after the last hour.
+	endEURPerMWh, endHours float64
+	capacityMW             float64 // that shares the inflow
 }
 
 // earnings are what one MW of a store earns, without any hour weight.
@@ -28,29 +47,38 @@ type earnings struct {
 	fromPlentyEUR float64
 }
 
-// trade returns the profit of a store that pays costEURPerMWh on discharge and
-// is paid endEURPerMWh for what it holds after the last hour.
-func (t *trader) trade(priceEURPerMWh []float64, store *Store, costEURPerMWh, endEURPerMWh float64) earnings {
+// trade returns the profit of a deal.
+func (t *trader) trade(d *deal) earnings {
 	t.uses, t.totalMWh, t.keptMWh = t.uses[:0], 0, 0
-	if t.add(endEURPerMWh, store.Hours); len(t.uses) > 0 {
-		t.uses[0].isEnd = true
+	if t.add(d.endEURPerMWh, d.endHours); len(t.uses) > 0 {
+		t.uses[0].endShare = 1
 	}
-	perCharged, perDischarged := 1/store.ChargeEfficiency, 1/store.DischargeEfficiency
-	profitEUR := 0.0
+	perCharged, perDischarged, chargeShare := 1/d.ChargeEfficiency, 1/d.DischargeEfficiency, d.ChargeShare()
+	priceEURPerMWh, costEURPerMWh, profitEUR := d.priceEURPerMWh, d.At(d.shadows), 0.0
+	// Hours of one price act as one, unless the store is paid to cycle or they differ otherwise.
+	isSteady := !d.Varies() && d.StandingLoss == 0 && !d.HasInflow() && t.bands == nil
 	for h := len(priceEURPerMWh) - 1; h >= 0; h-- {
-		price, powerMW := priceEURPerMWh[h], store.Available.At(h)
-		// Hours of one price act as one, unless the store is paid to cycle.
-		for costEURPerMWh >= 0 && h > 1 && priceEURPerMWh[h-1] == price {
+		price, powerMW := priceEURPerMWh[h], d.Available.At(h)
+		for isSteady && costEURPerMWh >= 0 && h > 1 && priceEURPerMWh[h-1] == price {
 			h--
-			powerMW += store.Available.At(h)
+			powerMW += d.Available.At(h)
 		}
-		t.trim(store.Hours)
-		t.add((price-costEURPerMWh)*store.DischargeEfficiency, float64(powerMW*perDischarged))
-		if price < 0 { // paid to charge, it spills what it cannot use
+		if t.trim(d.Hours); !isSteady {
+			costEURPerMWh = d.In(h).At(d.shadows)
+			if t.bands != nil {
+				t.bands[h+1] = t.band(d.Hours)
+			}
+		}
+		t.add((price-costEURPerMWh)*d.DischargeEfficiency, float64(powerMW*perDischarged))
+		if powerMW *= chargeShare; price < 0 { // paid to charge, it spills what it cannot use
 			profitEUR -= float64(powerMW * price)
 			price = 0
 		}
-		profitEUR += t.buy(float64(price*perCharged), float64(powerMW*store.ChargeEfficiency))
+		profitEUR += t.buy(float64(price*perCharged), float64(powerMW*d.ChargeEfficiency))
+		if !isSteady {
+			profitEUR += t.flowIn(d.Inflow.At(h), d.capacityMW)
+			t.lose(d.Kept())
+		}
 	}
 	profit := earnings{fromEmptyEUR: profitEUR, fromPlentyEUR: profitEUR}
 	for _, u := range t.uses {
@@ -60,18 +88,79 @@ func (t *trader) trade(priceEURPerMWh []float64, store *Store, costEURPerMWh, en
 	return profit
 }
 
-// cycle returns the profit of a store that ends at the level at which it began.
-// By duality that is the least, over all values of energy, of its profit if it
-// may buy its start and sell its end at that value. This profit is convex in
-// the value, so the search goes to where two tangents meet.
-func (t *trader) cycle(priceEURPerMWh []float64, store *Store, costEURPerMWh float64) float64 {
+// flowIn serves the best uses for nothing.
+func (t *trader) flowIn(inflowMW, capacityMW float64) (profitEUR float64) {
+	if inflowMW <= 0 {
+		return 0
+	}
+	return t.buy(0, min(inflowMW/capacityMW, 2*t.totalMWh))
+}
+
+// lose turns the uses into those of energy from before an hour's standing loss.
+func (t *trader) lose(kept float64) {
+	if kept == 1 {
+		return
+	}
+	t.totalMWh = 0
+	for i := range t.uses {
+		u := &t.uses[i]
+		u.valueEURPerMWh, u.energyMWh, u.endShare = u.valueEURPerMWh*kept, u.energyMWh/kept, u.endShare*kept
+		t.totalMWh += u.energyMWh
+	}
+}
+
+// band returns the values of the first and the last MWh of a full store.
+func (t *trader) band(sizeMWh float64) (b band) {
+	if len(t.uses) > 0 {
+		b.highEURPerMWh = t.uses[len(t.uses)-1].valueEURPerMWh
+		if t.totalMWh >= sizeMWh {
+			b.lowEURPerMWh = t.uses[0].valueEURPerMWh
+		}
+	}
+	return b
+}
+
+// value writes the optimal value of the store's energy in each hour. The value
+// of the start is that of the best use which it leaves, and each later one the
+// nearest to the one before that its band allows.
+func (t *trader) value(d deal, isCyclic bool, startHours float64, valueEURPerMWh []float64) {
+	if isCyclic {
+		_, d.endEURPerMWh = t.cycle(d)
+	}
+	hours := len(d.priceEURPerMWh)
+	t.spareBands = dense.Resize(t.spareBands, hours+1)
+	bands := t.spareBands
+	t.bands = bands
+	t.trade(&d)
+	t.bands = nil
+	before := d.endEURPerMWh
+	if isCyclic {
+		t.trim(d.Hours)
+		bands[0] = t.band(d.Hours)
+	} else {
+		t.buy(0, min(startHours, 2*t.totalMWh))
+		high := t.band(math.Inf(1)).highEURPerMWh
+		bands[0] = band{high, high}
+	}
+	for h := range hours {
+		before = min(max(before, bands[h].lowEURPerMWh), bands[h].highEURPerMWh) / d.Kept()
+		valueEURPerMWh[h] = before
+	}
+}
+
+// cycle returns the profit of a store that ends at the level at which it began,
+// and the value of its energy there. By duality that is the least, over all values,
+// of its profit if it may buy its start and sell its end at that value. This
+// profit is convex in the value, so the search goes to where two tangents meet.
+func (t *trader) cycle(d deal) (profitEUR, valueEURPerMWh float64) {
 	type tangent struct{ value, profitEUR, slopeMWh float64 }
 	at := func(value float64) tangent {
-		profitEUR := t.trade(priceEURPerMWh, store, costEURPerMWh, value).fromEmptyEUR
-		t.trim(store.Hours)
+		d.endEURPerMWh = value
+		profitEUR := t.trade(&d).fromEmptyEUR
+		t.trim(d.Hours)
 		slopeMWh := t.keptMWh
 		for _, u := range t.uses {
-			if u.valueEURPerMWh >= value && !u.isEnd {
+			if u.valueEURPerMWh >= value && u.endShare == 0 {
 				profitEUR += float64((u.valueEURPerMWh - value) * u.energyMWh)
 				slopeMWh -= u.energyMWh
 			}
@@ -80,9 +169,13 @@ func (t *trader) cycle(priceEURPerMWh []float64, store *Store, costEURPerMWh flo
 	}
 	low := at(0)
 	if low.slopeMWh >= 0 {
-		return low.profitEUR
+		return low.profitEUR, 0
 	}
-	high := at(2 * (slices.Max(priceEURPerMWh) - costEURPerMWh))
+	dearestEURPerMWh := 0.0
+	for h, price := range d.priceEURPerMWh {
+		dearestEURPerMWh = max(dearestEURPerMWh, price-d.In(h).At(d.shadows))
+	}
+	high := at(2 * dearestEURPerMWh)
 	for range 100 { // each try finds a new corner, and a handful are usual
 		step := (low.profitEUR - high.profitEUR + float64(high.slopeMWh*(high.value-low.value))) / (high.slopeMWh - low.slopeMWh)
 		value := low.value + step
@@ -91,7 +184,7 @@ func (t *trader) cycle(priceEURPerMWh []float64, store *Store, costEURPerMWh flo
 		}
 		next := at(value)
 		if next.profitEUR-low.profitEUR-float64(low.slopeMWh*step) <= 1e-13*next.profitEUR {
-			return next.profitEUR
+			return next.profitEUR, value
 		}
 		if next.slopeMWh < 0 {
 			low = next
@@ -99,7 +192,10 @@ func (t *trader) cycle(priceEURPerMWh []float64, store *Store, costEURPerMWh flo
 			high = next
 		}
 	}
-	return min(low.profitEUR, high.profitEUR)
+	if high.profitEUR < low.profitEUR {
+		low = high
+	}
+	return low.profitEUR, low.value
 }
 
 func (t *trader) add(valueEURPerMWh, energyMWh float64) {
@@ -111,7 +207,7 @@ func (t *trader) add(valueEURPerMWh, energyMWh float64) {
 	for at > 0 && t.uses[at-1].valueEURPerMWh > valueEURPerMWh {
 		at--
 	}
-	if at > 0 && t.uses[at-1].valueEURPerMWh == valueEURPerMWh && !t.uses[at-1].isEnd {
+	if at > 0 && t.uses[at-1].valueEURPerMWh == valueEURPerMWh && t.uses[at-1].endShare == 0 {
 		t.uses[at-1].energyMWh += energyMWh
 		return
 	}
@@ -119,7 +215,7 @@ func (t *trader) add(valueEURPerMWh, energyMWh float64) {
 	for i := len(t.uses) - 1; i > at; i-- {
 		t.uses[i] = t.uses[i-1]
 	}
-	t.uses[at] = use{valueEURPerMWh, energyMWh, false}
+	t.uses[at] = use{valueEURPerMWh, energyMWh, 0}
 }
 
 // buy serves the uses that pay more than the price, and returns the profit.
@@ -139,9 +235,8 @@ func (t *trader) buy(priceEURPerMWh, mostMWh float64) (profitEUR float64) {
 			t.uses = t.uses[:len(t.uses)-1]
 		}
 		profitEUR += float64(servedMWh * (best.valueEURPerMWh - priceEURPerMWh))
-		if leftMWh -= servedMWh; best.isEnd {
-			t.keptMWh += servedMWh
-		}
+		leftMWh -= servedMWh
+		t.keptMWh += float64(servedMWh * best.endShare)
 	}
 	t.totalMWh -= mostMWh - leftMWh
 	t.add(priceEURPerMWh, mostMWh-leftMWh)

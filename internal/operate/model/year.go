@@ -20,139 +20,139 @@ type Year struct {
 	*system.Year
 	Hours             int
 	PeakMW, DemandMWh float64 // of the rows, without the hour weight
-	Steps             []Step  // by cost; of equal costs the cleaner first, and lost load last
-	Stores            []Store // in the order of their first plant
+	Parts             []Part  // in the order of their plants
+	// Steps are sorted by mean cost. Of equal costs minimum output comes first,
+	// then the cleaner, and lost load last.
+	Steps   []Step
+	Stores  []Store  // in the order of their first plant
+	Periods []Period // at least one
+	// Caps holds the most that each cap allows, with the hour weight, or +Inf.
+	Caps []float64
 	// Err matches system.ErrBadInput if no case could give this year.
 	Err error
 
-	sources []*Source // of all steps, those of one series together
+	sources         []*Source // of all steps, those of one series together
+	firstPart       []int     // by plant, and one more
+	minimum         []int     // the parts that are minimum output
+	co2Factor       Profile
+	lowestEURPerMWh float64
+	ownBytes        int // of series that no other year shares
 }
 
-// A Rate is what one MWh of output costs and emits.
-type Rate struct{ CostEURPerMWh, CO2TPerMWh float64 }
-
-// At returns the marginal cost under a shadow price of CO2.
-func (r Rate) At(shadowEURPerT float64) float64 {
-	return r.CostEURPerMWh + float64(shadowEURPerT*r.CO2TPerMWh)
-}
-
-// A Step of supply pools the generators of one rate. Lost load is a step of its
-// own, whose capacity is the demand.
+// A Step of supply pools the parts of generators that have one rate. Lost load
+// is a step of its own, whose capacity is the demand. So is all minimum output,
+// at a rate of nothing: what it leaves unused is dumped.
 type Step struct {
 	Rate
-	IsLostLoad bool
-	Steady     []int // the plants with a constant availability
-	Sources    []Source
+	IsLostLoad, IsMinimum bool
+	Steady                []int // the parts with a constant availability
+	Sources               []Source
 }
 
-// A Source pools the plants of a step that have the same hourly availability.
+// A Source pools the parts of a step that have the same hourly availability.
 type Source struct {
 	Rate
 	Available Profile
-	Plants    []int
+	Parts     []int
 }
 
-// A Store pools the plants that share a level.
-type Store struct {
-	Source
-	system.Storage
-}
-
-// A Profile is an hourly availability or, without one, a constant share.
-type Profile struct {
-	Series []float64
-	Share  float64
-}
-
-// At returns the share that is available in hour h.
-func (p Profile) At(h int) float64 {
-	if p.Series == nil {
-		return p.Share
-	}
-	return p.Series[h]
-}
-
-// A kind holds all that operation knows of one MW of a plant. Plants of one
-// kind earn the same rent at any prices. Kinds are compared by ==, for which
-// -0 is 0.
-type kind struct {
-	Rate
-	availability system.Availability
-	storage      system.Storage
-	level        string
-}
-
-func kindOf(year *system.Year, i int) kind {
-	p := &year.Plants[i]
-	// Adding 0 turns -0 into 0, so that no price shows a sign that means nothing.
-	k := kind{Rate: Rate{year.CostEURPerMWh(i) + 0, p.CO2TPerMWh() + 0}, availability: p.Availability}
-	if p.Availability.Series != "" {
-		k.availability.Share = 0
-	}
-	if p.Storage.IsStore() {
-		k.storage, k.level = p.Storage, p.Level
-	}
-	return k
+// A compiler holds what is needed only while a year is compiled.
+type compiler struct {
+	*Year
+	factors map[string]*factor
+	terms   map[costTerms]*costTerms
+	duties  map[dutyKey]*duty
 }
 
 // Compile pools the plants of a year. The result refers to the year and its
 // series, which must not change afterwards.
 func Compile(year *system.Year) *Year {
-	y := &Year{Year: year, Hours: len(year.DemandMW)}
+	y := &Year{Year: year, Hours: len(year.DemandMW), Caps: capsOf(year)}
 	for _, demandMW := range year.DemandMW {
 		y.DemandMWh += demandMW
 		if demandMW > y.PeakMW {
 			y.PeakMW = demandMW
 		}
 	}
-	if y.pool(); y.Hours == 0 {
+	c := compiler{y, map[string]*factor{}, map[costTerms]*costTerms{}, map[dutyKey]*duty{}}
+	y.co2Factor = c.factorOf(year.CO2Profile, year.CO2EURPerT).Profile
+	c.split()
+	c.pool()
+	switch {
+	case y.Hours == 0:
 		y.Err = system.BadInputf("year %d has no hours of demand", year.CalendarYear)
+	case len(year.EnergyCaps) > system.MaxEnergyLimits:
+		y.Err = system.BadInputf("year %d has %d energy limits; give at most %d", year.CalendarYear, len(year.EnergyCaps), system.MaxEnergyLimits)
 	}
-	slices.SortFunc(y.Steps, func(a, b Step) int { return cmp.Compare(a.CO2TPerMWh, b.CO2TPerMWh) })
+	cleanness := func(s Step) float64 {
+		if s.IsMinimum {
+			return -1
+		}
+		return s.CO2TPerMWh
+	}
+	slices.SortFunc(y.Steps, func(a, b Step) int { return cmp.Compare(cleanness(a), cleanness(b)) })
 	y.Steps = append(y.Steps, Step{Rate: Rate{CostEURPerMWh: year.LostLoadEURPerMWh + 0}, IsLostLoad: true})
 	slices.SortStableFunc(y.Steps, func(a, b Step) int { return cmp.Compare(a.CostEURPerMWh, b.CostEURPerMWh) })
 
 	// The series that a merit order reads last come first, while they are cached.
-	seriesOf := func(s *Source) string { return year.Plants[s.Plants[0]].Availability.Series }
-	lastUse := map[string]int{}
+	lastUse := map[*float64]int{}
 	for i := range y.Steps {
 		for j := range y.Steps[i].Sources {
 			s := &y.Steps[i].Sources[j]
-			lastUse[seriesOf(s)], y.sources = len(y.sources), append(y.sources, s)
+			lastUse[s.Available.Key()], y.sources = len(y.sources), append(y.sources, s)
 		}
 	}
-	slices.SortStableFunc(y.sources, func(a, b *Source) int { return lastUse[seriesOf(b)] - lastUse[seriesOf(a)] })
+	slices.SortStableFunc(y.sources, func(a, b *Source) int { return lastUse[b.Available.Key()] - lastUse[a.Available.Key()] })
 	return y
 }
 
-func (y *Year) pool() {
-	stepOf, poolOf, levels := map[Rate]int{}, map[kind]int{}, map[string]bool{}
-	for i := range y.Plants {
-		k := kindOf(y.Year, i)
-		if k.storage.IsStore() {
-			at := indexOf(poolOf, k, len(y.Stores))
-			if at == len(y.Stores) {
-				if y.Stores = append(y.Stores, Store{y.sourceOf(k, i), k.storage}); levels[k.level] {
-					y.Err = system.BadInputf("node %.200q: it shares its Level with a store of another kind", y.Plants[i].Name)
-				}
-				levels[k.level] = true
+// A kind holds all that operation knows of one MW of a part. Kinds are compared
+// by ==, for which -0 is 0.
+type kind struct {
+	Rate
+	isMinimum bool
+	series    *float64
+
+	// These are for stores.
+	share   float64
+	storage system.Storage
+	level   string
+}
+
+func (c *compiler) pool() {
+	stepOf, poolOf, levels := map[kind]int{}, map[kind]int{}, map[string]bool{}
+	for j := range c.Parts {
+		part := &c.Parts[j]
+		p, k := &c.Plants[part.Plant], kind{Rate: part.Rate}
+		if p.Storage.IsStore() {
+			k.series, k.share, k.storage, k.level = part.Available.Key(), part.Available.Share, p.Storage, p.Level
+			at := indexOf(poolOf, k, len(c.Stores))
+			if at == len(c.Stores) {
+				c.Stores = append(c.Stores, Store{Rate: k.Rate, Storage: k.storage, Available: part.Available, Inflow: c.profileOf(p.Storage.InflowMW)})
 			}
-			y.Stores[at].Plants = append(y.Stores[at].Plants, i)
+			s := &c.Stores[at]
+			if levels[k.level] && (s.Plants == nil || s.HasInflow()) {
+				c.Err = system.BadInputf("node %.200q: it shares its Level with a store of another kind, or has an inflow", p.Name)
+			}
+			s.Plants, s.Parts, levels[k.level] = append(s.Plants, part.Plant), append(s.Parts, j), true
 			continue
 		}
-		at := indexOf(stepOf, k.Rate, len(y.Steps))
-		if at == len(y.Steps) {
-			y.Steps = append(y.Steps, Step{Rate: k.Rate})
+		if part.Minimum != nil {
+			k = kind{isMinimum: true}
 		}
-		step := &y.Steps[at]
-		if k.availability.Series == "" {
-			step.Steady = append(step.Steady, i)
+		at := indexOf(stepOf, k, len(c.Steps))
+		if at == len(c.Steps) {
+			c.Steps = append(c.Steps, Step{Rate: k.Rate, IsMinimum: k.isMinimum})
+		}
+		step := &c.Steps[at]
+		if k.series = part.Available.Key(); k.series == nil {
+			step.Steady = append(step.Steady, j)
 			continue
 		}
 		if at = indexOf(poolOf, k, len(step.Sources)); at == len(step.Sources) {
-			step.Sources = append(step.Sources, y.sourceOf(k, i))
+			step.Sources = append(step.Sources, Source{Rate: k.Rate, Available: part.Available})
 		}
-		step.Sources[at].Plants = append(step.Sources[at].Plants, i)
+		step.Sources[at].Parts = append(step.Sources[at].Parts, j)
 	}
 }
 
@@ -163,18 +163,6 @@ func indexOf[K comparable](indices map[K]int, key K, next int) int {
 	}
 	indices[key] = next
 	return next
-}
-
-func (y *Year) sourceOf(k kind, plant int) Source {
-	name := k.availability.Series
-	if name == "" {
-		return Source{Rate: k.Rate, Available: Profile{Share: k.availability.Share + 0}}
-	}
-	series := y.Series[name]
-	if len(series) != y.Hours {
-		y.Err = system.BadInputf("node %.200q: series %.200q has %d hours, but demand has %d", y.Plants[plant].Name, name, len(series), y.Hours)
-	}
-	return Source{Rate: k.Rate, Available: Profile{Series: series}}
 }
 
 // Capacities returns the capacity that each plant has in the system.Year.
@@ -196,22 +184,13 @@ func (y *Year) With(capacityMW []float64) *system.Year {
 	return &year
 }
 
-// Generators returns all plants of a step.
-func (s *Step) Generators() []int {
-	plants := slices.Clone(s.Steady)
+// Parts returns all parts of a step.
+func (s *Step) Parts() []int {
+	parts := slices.Clone(s.Steady)
 	for i := range s.Sources {
-		plants = append(plants, s.Sources[i].Plants...)
+		parts = append(parts, s.Sources[i].Parts...)
 	}
-	return plants
-}
-
-// CapacityMW adds up the capacities of the source's plants.
-func (s *Source) CapacityMW(capacityMW []float64) float64 {
-	totalMW := 0.0
-	for _, i := range s.Plants {
-		totalMW += capacityMW[i]
-	}
-	return totalMW
+	return parts
 }
 
 // AvailableMW writes what a step can give in each hour into buffer.
@@ -229,11 +208,15 @@ func (y *Year) Supply(s *Step, capacityMW []float64, terms []dense.Term) (steady
 	if s.IsLostLoad {
 		return 0, append(terms, dense.Term{Series: y.DemandMW, Factor: 1})
 	}
-	for _, i := range s.Steady {
-		steadyMW += float64(y.Plants[i].Availability.Share * capacityMW[i])
+	for _, k := range s.Steady {
+		steadyMW += float64(y.Parts[k].Available.Share * y.Parts[k].CapacityMW(capacityMW))
 	}
 	for i := range s.Sources {
-		if totalMW := s.Sources[i].CapacityMW(capacityMW); totalMW > 0 {
+		totalMW := 0.0
+		for _, k := range s.Sources[i].Parts {
+			totalMW += y.Parts[k].CapacityMW(capacityMW)
+		}
+		if totalMW > 0 {
 			terms = append(terms, dense.Term{Series: s.Sources[i].Available.Series, Factor: totalMW})
 		}
 	}

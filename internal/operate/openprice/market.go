@@ -52,10 +52,10 @@ func Market(y *system.Year, priceEURPerMWh []float64, stores []system.Technology
 		return nil
 	}
 	ranges := make([]Range, len(y.Plants))
-	rents := compiled.Bound(priceEURPerMWh).RentEURPerMW
+	rents := compiled.Bound(priceEURPerMWh, compiled.Capacities()).RentEURPerMW
 	for _, end := range [][]float64{lowest, highest} {
 		change := shift{year: y, hours: open, from: priceEURPerMWh, to: end, lowest: lowest}
-		endRents := compiled.Bound(end).RentEURPerMW
+		endRents := compiled.Bound(end, compiled.Capacities()).RentEURPerMW
 		for i := range y.Plants {
 			p := &y.Plants[i]
 			changeEUR := endRents[i] - rents[i]

@@ -9,6 +9,7 @@ import (
 type Flows struct {
 	OutputMW              [][]float64 // by step of supply
 	ChargeMW, DischargeMW [][]float64 // by store; nil for one that stands idle
+	ShortfallMWh          []float64   // by store, without the hour weight; nil for none
 }
 
 // Central settles central operation, with the rents of the given prices. It may
@@ -20,19 +21,20 @@ func Central(y *model.Year, capacityMW []float64, prices model.Prices, flows Flo
 		if step := &y.Steps[i]; step.IsLostLoad {
 			lostLoadMW = outputMW
 		} else {
-			groups = append(groups, Group{Plants: step.Generators(), OutputMW: outputMW})
+			groups = append(groups, Group{Parts: step.Parts(), OutputMW: outputMW})
 		}
 	}
 	for k, store := range y.Stores {
-		g := Group{Plants: store.Plants, OutputMW: flows.DischargeMW[k], ChargeMW: flows.ChargeMW[k]}
-		if store.CostEURPerMWh >= 0 && store.CO2TPerMWh >= 0 {
+		g := Group{Parts: store.Parts, OutputMW: flows.DischargeMW[k], ChargeMW: flows.ChargeMW[k]}
+		if (store.CostEURPerMWh >= 0 && !store.Varies() || y.LowestCostEURPerMWh() == 0) && store.CO2TPerMWh >= 0 {
 			g.net()
 		}
 		groups = append(groups, g)
 	}
 	var bound model.Bound
+	prices.Place, prices.CapacityMW = model.Place{Cyclic: prices.Cyclic}, capacityMW
 	new(model.Appraiser).Bound(y, prices, &bound)
-	return operation(y.With(capacityMW), prices.EURPerMWh, lostLoadMW, groups, bound.RentEURPerMW)
+	return newLedger(y, capacityMW, prices.EURPerMWh, lostLoadMW).settle(groups, flows.ShortfallMWh, bound.RentEURPerMW)
 }
 
 // net cancels charge against discharge in the same hour. The store then gains

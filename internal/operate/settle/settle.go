@@ -11,68 +11,74 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// A Group is a set of plants that run as one: generators with the same bid, or
+// A Group is a set of parts that run as one: generators with the same bid, or
 // stores that share a level. They share each hour's output and charge in
 // proportion to their available capacity.
 //
-// A plant that is split into blocks appears in one group for each block, with
-// Shares that sum to 1. A plant in no group does not run.
+// A part in no group sells nothing. Minimum output is made all the same, and
+// what it does not sell is dumped.
 type Group struct {
-	Plants []int // indices into Year.Plants
-	// Shares holds, for each of Plants, the part of its capacity that belongs
-	// to this group. Nil means all of it.
-	Shares   []float64
+	Parts    []int     // indices into model.Year.Parts, each in one group at most
 	OutputMW []float64 // by hour; a store's discharge
 	ChargeMW []float64 // by hour; nil for generators
 }
 
-// Operation settles a year. The result keeps priceEURPerMWh and lostLoadMW,
-// but no slice of a group.
-func Operation(year *system.Year, priceEURPerMWh, lostLoadMW []float64, groups []Group) *system.Operation {
-	return operation(year, priceEURPerMWh, lostLoadMW, groups, Rents(year, priceEURPerMWh))
+// Operation settles a year by itself, with the capacities of its plants. The result
+// keeps priceEURPerMWh and lostLoadMW, but no slice of a group.
+func Operation(y *model.Year, priceEURPerMWh, lostLoadMW []float64, groups []Group) *system.Operation {
+	capacityMW, shortfallMWh := y.Capacities(), make([]float64, len(y.Stores))
+	for k := range y.Stores {
+		s := &y.Stores[k]
+		if s.StartLevel == 0 {
+			continue
+		}
+		idle := make([]float64, y.Hours)
+		g := Group{OutputMW: idle, ChargeMW: idle}
+		if at := slices.IndexFunc(groups, func(g Group) bool { return len(g.Parts) > 0 && slices.Contains(s.Parts, g.Parts[0]) }); at >= 0 {
+			g = groups[at]
+		}
+		storeMW := s.CapacityMW(capacityMW)
+		shortfallMWh[k] = model.Place{}.ShortfallMWh(s, storeMW, s.EndMWh(storeMW, g.ChargeMW, g.OutputMW))
+	}
+	return newLedger(y, capacityMW, priceEURPerMWh, lostLoadMW).settle(groups, shortfallMWh, y.Bound(priceEURPerMWh, capacityMW).RentEURPerMW)
 }
 
-func operation(year *system.Year, priceEURPerMWh, lostLoadMW []float64, groups []Group, rents []float64) *system.Operation {
-	l := newLedger(year, priceEURPerMWh, lostLoadMW)
-	for i := range groups {
-		l.book(&groups[i])
-	}
-	l.total()
-	for i, rent := range rents {
-		l.op.Plants[i].RentEURPerMW = rent
-	}
-	return l.op
-}
-
-// Rents returns what one MW of each plant, built or not, earns above its
-// marginal cost at the given prices. A store starts empty and knows all prices.
+// Rents returns what one more MW of each plant, built or not, earns above its
+// marginal cost at the given prices. A store knows all prices.
 func Rents(year *system.Year, priceEURPerMWh []float64) []float64 {
-	return model.Compile(year).Bound(priceEURPerMWh).RentEURPerMW
+	y := model.Compile(year)
+	return y.Bound(priceEURPerMWh, y.Capacities()).RentEURPerMW
 }
 
 // A ledger collects the groups of one year.
 type ledger struct {
-	year         *system.Year
+	year         *model.Year
+	capacityMW   []float64
 	op           *system.Operation
 	ones         []float64
 	technologyMW map[string][]float64
+	soldMWh      []float64 // by part
 
 	availableMW, outputShare, chargeShare, worthEURPerMW []float64 // of the group in hand
 }
 
 // A block is the capacity of one technology with one hourly profile.
 type block struct {
-	technology, series string
-	capacityMW         float64
+	technology string
+	profile    []float64
+	capacityMW float64
 }
 
 // A yield is what one MW of a profile did in a group.
-type yield struct{ outputMWh, chargeMWh, revenueEUR float64 }
+type yield struct {
+	outputMWh, chargeMWh, revenueEUR float64
+	periodMWh                        []float64 // the output by period
+}
 
-func newLedger(year *system.Year, priceEURPerMWh, lostLoadMW []float64) *ledger {
-	hours := len(year.DemandMW)
+func newLedger(year *model.Year, capacityMW, priceEURPerMWh, lostLoadMW []float64) *ledger {
+	hours := year.Hours
 	l := &ledger{
-		year: year,
+		year: year, capacityMW: capacityMW,
 		op: &system.Operation{
 			Plants:         make([]system.PlantOperation, len(year.Plants)),
 			PriceEURPerMWh: priceEURPerMWh,
@@ -80,6 +86,7 @@ func newLedger(year *system.Year, priceEURPerMWh, lostLoadMW []float64) *ledger 
 		},
 		ones:          slices.Repeat([]float64{1}, hours),
 		technologyMW:  map[string][]float64{},
+		soldMWh:       make([]float64, len(year.Parts)),
 		availableMW:   make([]float64, hours),
 		outputShare:   make([]float64, hours),
 		chargeShare:   make([]float64, hours),
@@ -94,42 +101,46 @@ func newLedger(year *system.Year, priceEURPerMWh, lostLoadMW []float64) *ledger 
 	return l
 }
 
-func (l *ledger) profile(series string) []float64 {
-	if series == "" {
-		return l.ones
+func (l *ledger) settle(groups []Group, shortfallMWh, rentEURPerMW []float64) *system.Operation {
+	for i := range groups {
+		l.book(&groups[i])
 	}
-	return l.year.Series[series]
+	l.dump()
+	for k, shortMWh := range shortfallMWh {
+		if s := &l.year.Stores[k]; shortMWh > 0 {
+			for _, i := range s.Plants {
+				l.op.Plants[i].ShortfallMWh = l.year.HourWeight * shortMWh * (l.capacityMW[i] / s.CapacityMW(l.capacityMW))
+			}
+		}
+	}
+	l.total()
+	for i, rent := range rentEURPerMW {
+		l.op.Plants[i].RentEURPerMW = rent
+	}
+	return l.op
 }
 
-// memberMW returns the factor on the profile of a group's k-th plant.
-func (l *ledger) memberMW(g *Group, k int) float64 {
-	p := &l.year.Plants[g.Plants[k]]
-	capacityMW := p.CapacityMW
-	if g.Shares != nil {
-		capacityMW *= g.Shares[k]
+// blockOf returns a part as a factor on an hourly profile.
+func (l *ledger) blockOf(part *model.Part) block {
+	b := block{l.year.Plants[part.Plant].Technology, part.Available.Series, part.CapacityMW(l.capacityMW)}
+	if b.profile == nil {
+		b.profile, b.capacityMW = l.ones, b.capacityMW*part.Available.Share
 	}
-	if p.Availability.Series == "" {
-		capacityMW *= p.Availability.Share
-	}
-	return capacityMW
+	return b
 }
 
 func (l *ledger) blocks(g *Group) []block {
 	var blocks []block
-	for k, i := range g.Plants {
-		p := &l.year.Plants[i]
-		capacityMW := l.memberMW(g, k)
-		if capacityMW == 0 {
+	for _, k := range g.Parts {
+		own := l.blockOf(&l.year.Parts[k])
+		if own.capacityMW == 0 {
 			continue
 		}
-		at := slices.IndexFunc(blocks, func(b block) bool {
-			return b.technology == p.Technology && b.series == p.Availability.Series
-		})
-		if at < 0 {
-			at = len(blocks)
-			blocks = append(blocks, block{technology: p.Technology, series: p.Availability.Series})
+		if at := slices.IndexFunc(blocks, func(b block) bool { return b.technology == own.technology && &b.profile[0] == &own.profile[0] }); at >= 0 {
+			blocks[at].capacityMW += own.capacityMW
+		} else {
+			blocks = append(blocks, own)
 		}
-		blocks[at].capacityMW += capacityMW
 	}
 	return blocks
 }
@@ -145,24 +156,69 @@ func (l *ledger) book(g *Group) {
 	for h, price := range l.op.PriceEURPerMWh {
 		l.worthEURPerMW[h] = (l.outputShare[h] - l.chargeShare[h]) * price
 	}
-	yields := map[string]yield{}
+	yields := map[*float64]yield{}
 	for _, b := range blocks {
 		// No share of a profile is negative, so its margin over 0 is a plain product.
-		profile := l.profile(b.series)
-		y := yield{outputMWh: dense.Margin(l.outputShare, profile, 0), revenueEUR: dense.Margin(l.worthEURPerMW, profile, 0)}
+		y := yield{outputMWh: dense.Margin(l.outputShare, b.profile, 0), revenueEUR: dense.Margin(l.worthEURPerMW, b.profile, 0)}
 		if g.ChargeMW != nil {
-			y.chargeMWh = dense.Margin(l.chargeShare, profile, 0)
+			y.chargeMWh = dense.Margin(l.chargeShare, b.profile, 0)
 		}
-		yields[b.series] = y
+		if y.periodMWh = []float64{y.outputMWh}; len(l.year.Periods) > 1 {
+			y.periodMWh = l.byPeriod(l.outputShare, b.profile)
+		}
+		yields[&b.profile[0]] = y
 	}
 	l.run(blocks)
-	for k, i := range g.Plants {
-		y := yields[l.year.Plants[i].Availability.Series]
-		weight := l.memberMW(g, k) * l.year.HourWeight
-		plant := &l.op.Plants[i]
-		plant.EnergyMWh += weight * y.outputMWh
+	for _, k := range g.Parts {
+		part := &l.year.Parts[k]
+		b := l.blockOf(part)
+		y, weight := yields[&b.profile[0]], b.capacityMW*l.year.HourWeight
+		plant := &l.op.Plants[part.Plant]
+		l.soldMWh[k] = weight * y.outputMWh
 		plant.ChargedMWh += weight * y.chargeMWh
 		plant.RevenueEUR += weight * y.revenueEUR
+		if part.Minimum == nil {
+			plant.EnergyMWh += l.soldMWh[k]
+			l.spend(part, weight, y.periodMWh)
+		}
+	}
+}
+
+func (l *ledger) byPeriod(share, profile []float64) []float64 {
+	return lists.Map(l.year.Periods, func(p model.Period) float64 { return dense.Margin(share[p.From:p.To], profile[p.From:p.To], 0) })
+}
+
+// spend books what a part's output costs, unless that follows from its plant's energy.
+func (l *ledger) spend(part *model.Part, weight float64, periodMWh []float64) {
+	if l.year.HasOneRate(part.Plant) {
+		return
+	}
+	outlay := &l.op.Plants[part.Plant].Outlay
+	for k, outputMWh := range periodMWh {
+		h, emissionsT := l.year.Periods[k].From, weight*outputMWh*part.CO2TPerMWh
+		outlay.CostEUR += weight * outputMWh * part.In(h).CostEURPerMWh
+		outlay.CO2PaymentsEUR += emissionsT * l.year.CO2EURPerTIn(h)
+		outlay.EmissionsT += emissionsT
+	}
+}
+
+// dump books all minimum output, and dumps what was not sold.
+func (l *ledger) dump() {
+	periodMWh := map[*float64][]float64{}
+	for k := range l.year.Parts {
+		part := &l.year.Parts[k]
+		if part.Minimum == nil {
+			continue
+		}
+		plant, b := &l.op.Plants[part.Plant], l.blockOf(part)
+		madeMWh := l.year.HourWeight * l.capacityMW[part.Plant] * part.Minimum.OutputMWh
+		if plant.EnergyMWh += madeMWh; madeMWh-l.soldMWh[k] > 1e-11*madeMWh {
+			plant.DumpedMWh = madeMWh - l.soldMWh[k]
+		}
+		if periodMWh[&b.profile[0]] == nil {
+			periodMWh[&b.profile[0]] = l.byPeriod(l.ones, b.profile)
+		}
+		l.spend(part, l.year.HourWeight*b.capacityMW, periodMWh[&b.profile[0]])
 	}
 }
 
@@ -170,7 +226,7 @@ func (l *ledger) book(g *Group) {
 func (l *ledger) setAvailable(blocks []block) {
 	clear(l.availableMW)
 	dense.Accumulate(l.availableMW, l.availableMW, lists.Map(blocks, func(b block) dense.Term {
-		return dense.Term{Series: l.profile(b.series), Factor: b.capacityMW}
+		return dense.Term{Series: b.profile, Factor: b.capacityMW}
 	}))
 }
 
@@ -197,14 +253,17 @@ func (l *ledger) total() {
 	}
 	for i := range year.Plants {
 		p, result := &year.Plants[i], &op.Plants[i]
-		op.CostEUR += result.EnergyMWh * year.CostEURPerMWh(i)
-		op.EmissionsT += result.EnergyMWh * p.CO2TPerMWh()
-		result.PremiumEUR = result.EnergyMWh * p.PremiumEURPerMWh
+		outlay := year.Outlay(i, result)
+		op.CostEUR += outlay.CostEUR + result.ShortfallMWh*year.LostLoadEURPerMWh
+		op.EmissionsT += outlay.EmissionsT
+		op.DumpedMWh += result.DumpedMWh
+		op.ShortfallMWh += result.ShortfallMWh
+		result.PremiumEUR = (result.EnergyMWh - result.DumpedMWh) * p.PremiumEURPerMWh
 		if p.Availability.Series == "" || p.Storage.IsStore() {
 			continue
 		}
 		// A plant that always runs would otherwise show a rounding error.
-		availableMWh := p.CapacityMW * fullLoadHours[p.Availability.Series]
+		availableMWh := l.capacityMW[i] * fullLoadHours[p.Availability.Series]
 		if unusedMWh := availableMWh - result.EnergyMWh; unusedMWh > 1e-12*availableMWh {
 			result.CurtailedMWh = unusedMWh
 		}

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/system"
 )
@@ -23,11 +24,10 @@ func TestOperationOfAWorkedYear(t *testing.T) {
 			{Technology: "gas", Availability: always, Efficiency: 1, VariableEURPerMWh: 40},
 		},
 	}
-	got := settle.Operation(year, []float64{0, 100}, []float64{0, 2}, []settle.Group{
-		{Plants: []int{0, 1}, OutputMW: []float64{8, 8}},
-		{Plants: []int{2}, Shares: []float64{0.25}, OutputMW: []float64{0, 2.5}},
-		{Plants: []int{2, 4}, Shares: []float64{0.75, 1}, OutputMW: []float64{0, 7.5}},
-		{Plants: []int{3}, OutputMW: []float64{0, 2}, ChargeMW: []float64{4, 0}},
+	got := settle.Operation(model.Compile(year), []float64{0, 100}, []float64{0, 2}, []settle.Group{
+		{Parts: []int{0, 1}, OutputMW: []float64{8, 8}},
+		{Parts: []int{2, 4}, OutputMW: []float64{0, 10}},
+		{Parts: []int{3}, OutputMW: []float64{0, 2}, ChargeMW: []float64{4, 0}},
 	})
 	want := &system.Operation{
 		CostEUR: 800, LostLoadMWh: 4, EmissionsT: 10,

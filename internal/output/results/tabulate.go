@@ -38,7 +38,7 @@ func (r *Run) addYear(c *system.Case, plan *system.Plan, t int, market string, d
 			continue
 		}
 		year := c.Year(t, k, capacityMW)
-		for i, marginEURPerMW := range margins(*year, market, result) {
+		for i, marginEURPerMW := range margins(year, market, result) {
 			nodes[i].addOutcome(year, i, result, marginEURPerMW)
 		}
 		r.Outcomes = append(r.Outcomes, outcomeRow(year, market, discount, result, paymentsEUR))
@@ -54,13 +54,12 @@ func (r *Run) addYear(c *system.Case, plan *system.Plan, t int, market string, d
 	r.Nodes = append(r.Nodes, nodes...)
 }
 
-// margins charges the shadow price of a CO2 cap, which investors pay.
-func margins(year system.Year, market string, result optimizer.YearResult) []float64 {
-	year.CO2EURPerT += result.CO2ShadowEURPerT
+// margins charges the shadow prices of the caps, which investors pay.
+func margins(year *system.Year, market string, result optimizer.YearResult) []float64 {
 	if market == "central" {
-		return margin.Central(&year, result.Operation)
+		return margin.Central(year, result.Operation, result.Shadows())
 	}
-	return margin.Of(&year, result.Operation)
+	return margin.Of(year, result.Operation, result.Shadows())
 }
 
 // nodeRows returns what the plan alone decides.

@@ -15,11 +15,11 @@ type Year struct {
 	RentEURPerMW        []float64
 	StartValueEURPerMWh []float64 // may be empty
 	EndValueEURPerMWh   []float64 // may be empty
-	// CO2ShadowEURPerT is by how much the constant falls as the CO2 cap rises.
-	CO2ShadowEURPerT float64
+	// Shadows says by how much the constant falls as each cap rises. It may be empty.
+	Shadows []float64
 }
 
-// At returns the bound for a year that starts and ends with empty stores.
+// At returns the bound for a year whose stores are handed nothing and hand nothing on.
 func (c *Year) At(capacityMW []float64) float64 {
 	return c.ConstantEUR - Dot(c.RentEURPerMW, capacityMW)
 }
@@ -30,8 +30,8 @@ func (c *Year) At(capacityMW []float64) float64 {
 type Horizon struct {
 	ConstantEUR  float64
 	RentEURPerMW [][]float64
-	// CO2ShadowEURPerT is as in Year, by year. It may be empty.
-	CO2ShadowEURPerT []float64
+	// Shadows is as in Year, by year. It may be empty.
+	Shadows [][]float64
 }
 
 // HorizonThrough returns the cut with the given rents that equals costEUR at
@@ -47,7 +47,7 @@ func HorizonThrough(costEUR float64, rentEURPerMW [][]float64, capacityMW Capaci
 type Pricing struct {
 	// CostEUR is the discounted cost of a way to operate the plan.
 	CostEUR float64
-	// ExcessEUR is what it would add to pay a CO2 cap's shadow price for the emissions above it.
+	// ExcessEUR is what it would add to pay the caps' shadow prices for what exceeds them.
 	ExcessEUR float64
 	// SamplesEUR holds the costs of the paths whose mean is CostEUR, if any.
 	SamplesEUR []float64

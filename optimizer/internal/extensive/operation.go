@@ -1,6 +1,7 @@
 package extensive
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/platform/highs"
@@ -16,26 +17,74 @@ func storesOf(c *system.Case, year *system.Year) [][]int {
 	})
 }
 
-// poolsOf groups the generators that operation cannot tell apart: those of
-// equal cost and, under a cap, equal emissions.
-func poolsOf(c *system.Case, year *system.Year) [][]int {
-	var pools [][]int
-	poolOf := map[[2]float64]int{}
+// A share is a part of a plant that runs at one efficiency.
+type share struct {
+	plant                int
+	fraction, efficiency float64
+}
+
+// A pool holds the shares that operation cannot tell apart: those of equal cost
+// in every hour that take the same of each cap.
+type pool struct {
+	shares []share
+	name   string
+	plants []int
+}
+
+func poolsOf(c *system.Case, year *system.Year) []pool {
+	type key struct {
+		costEURPerMWh, co2TPerMWh float64
+		hourly                    system.Plant // what makes up a cost with a profile
+		limits                    string
+	}
+	var pools []pool
+	poolOf := map[key]int{}
 	for i := range year.Plants {
-		if year.Plants[i].Storage.IsStore() || !canStand(&c.Nodes[i]) {
+		p := &year.Plants[i]
+		if p.Storage.IsStore() || !canStand(&c.Nodes[i]) {
 			continue
 		}
-		key := [2]float64{year.CostEURPerMWh(i)}
-		if year.CO2CapT != nil {
-			key[1] = year.Plants[i].CO2TPerMWh()
+		parts := 1
+		if p.EfficiencySpread > 0 {
+			parts = 10
 		}
-		if _, known := poolOf[key]; !known {
-			poolOf[key] = len(pools)
-			pools = append(pools, nil)
+		for part := range parts {
+			s, name := share{i, 1, p.Efficiency}, ""
+			if parts > 1 {
+				low := p.Efficiency - p.EfficiencySpread/2
+				s, name = share{i, 0.1, low + (float64(part)+0.5)*p.EfficiencySpread/10}, fmt.Sprintf("_part%d", part)
+			}
+			k := key{costEURPerMWh: costIn(year, s, 0)}
+			if year.CO2CapT != nil {
+				k.co2TPerMWh = p.FuelCO2TPerMWh / s.efficiency
+			}
+			if p.FuelProfile+p.VariableProfile+year.CO2Profile != "" {
+				k.hourly = system.Plant{Fuel: p.Fuel, Efficiency: s.efficiency, VariableEURPerMWh: p.VariableEURPerMWh, VariableProfile: p.VariableProfile}
+			}
+			for _, limit := range year.EnergyCaps {
+				k.limits += fmt.Sprint(slices.Contains(limit.Technologies, p.Technology))
+			}
+			if _, known := poolOf[k]; !known {
+				poolOf[k], pools = len(pools), append(pools, pool{name: name})
+			}
+			pools[poolOf[k]].shares, pools[poolOf[k]].plants = append(pools[poolOf[k]].shares, s), append(pools[poolOf[k]].plants, i)
 		}
-		pools[poolOf[key]] = append(pools[poolOf[key]], i)
 	}
 	return pools
+}
+
+// valueIn returns a column's value in hour h, or a constant if there is no column.
+func valueIn(year *system.Year, column string, h int, constant float64) float64 {
+	if column == "" {
+		return constant
+	}
+	return year.Series[column][h]
+}
+
+func costIn(year *system.Year, s share, h int) float64 {
+	p := &year.Plants[s.plant]
+	heatEURPerMWh := p.FuelEURPerMWh*valueIn(year, p.FuelProfile, h, 1) + year.CO2EURPerT*valueIn(year, year.CO2Profile, h, 1)*p.FuelCO2TPerMWh
+	return p.VariableEURPerMWh*valueIn(year, p.VariableProfile, h, 1) + heatEURPerMWh/s.efficiency
 }
 
 // An operation is one year in one node of the scenario tree.
@@ -48,24 +97,31 @@ type operation struct {
 	supply     []sum // by hour
 	cost       sum   // discounted
 	emissionsT sum
+	limitedMWh []sum   // by energy cap
+	minimumMW  []sum   // by hour
 	endLevels  []int32 // by store
 }
 
-// addOperation adds a year whose stores start from the given columns, or empty
-// if there are none, or in a cyclic case where they end. It leaves the cost
-// out of the objective.
+// addOperation adds a year whose stores start from the given columns, or from
+// their start levels if there are none, or in a cyclic case where they end. It
+// leaves the cost out of the objective.
 func (f *formulation) addOperation(t int, year *system.Year, name string, startLevels []int32) *operation {
-	o := &operation{formulation: f, t: t, year: year, name: name, supply: make([]sum, len(year.DemandMW))}
-	for _, plants := range poolsOf(f.c, year) {
-		o.addOutput("output", plants, o.availability(plants))
+	hours := len(year.DemandMW)
+	o := &operation{
+		formulation: f, t: t, year: year, name: name,
+		supply: make([]sum, hours), minimumMW: make([]sum, hours), limitedMWh: make([]sum, len(year.EnergyCaps)),
+	}
+	for _, p := range poolsOf(f.c, year) {
+		o.addMinimum(p, o.addOutput("output", p, o.availability(p)))
 	}
 	for k, plants := range storesOf(f.c, year) {
-		var start sum
+		start := int32(-1)
 		if startLevels != nil {
-			start.add(startLevels[k], 1)
+			start = startLevels[k]
 		}
 		o.endLevels = append(o.endLevels, o.addStore(plants, start))
 	}
+	o.addDumping()
 	lostLoad, balance := o.label("lost_load_mw", nil), o.label("balance", nil)
 	weight := f.c.Discount(t) * year.HourWeight
 	for h, demandMW := range year.DemandMW {
@@ -79,7 +135,59 @@ func (f *formulation) addOperation(t int, year *system.Year, name string, startL
 		l.unit = f.units.energyMWh // a MWh emits about a tonne
 		f.addRow(l, -inf, o.emissionsT, *year.CO2CapT)
 	}
+	for k, limit := range year.EnergyCaps {
+		if limit.MaxMWh < inf {
+			l := o.label("energy_limit_"+tag(k, limit.Name), nil)
+			l.unit = f.units.energyMWh
+			f.addRow(l, -inf, o.limitedMWh[k], limit.MaxMWh)
+		}
+	}
 	return o
+}
+
+// addMinimum keeps a pool's hourly output at its minimum or above.
+func (o *operation) addMinimum(p pool, outputMW []int32) {
+	row := o.label("min_output"+p.name, p.plants)
+	for h, column := range outputMW {
+		var excess sum
+		for _, s := range p.shares {
+			plant := &o.year.Plants[s.plant]
+			available := valueIn(o.year, plant.Availability.Series, h, plant.Availability.Share)
+			if least := min(valueIn(o.year, plant.MinOutput.Series, h, plant.MinOutput.Value), available); least > 0 {
+				excess.add(o.capacity[o.t][s.plant], -least*s.fraction)
+				o.minimumMW[h].add(o.capacity[o.t][s.plant], least*s.fraction)
+			}
+		}
+		if excess.columns != nil {
+			excess.add(column, 1)
+			o.addRow(row.at(h), 0, excess.merged(), inf)
+		}
+	}
+}
+
+// addDumping lets each hour throw away up to its minimum output.
+func (o *operation) addDumping() {
+	dumped, limit := o.label("dumped_mw", nil), o.label("max_dumped", nil)
+	for h, room := range o.minimumMW {
+		if room.columns != nil {
+			column := o.addColumn(dumped.at(h), highs.Column{Upper: inf})
+			o.supply[h].add(column, -1)
+			room.add(column, -1)
+			o.addRow(limit.at(h), 0, room.merged(), inf)
+		}
+	}
+}
+
+// merged adds up the terms of each column, which a row may have only once.
+func (s sum) merged() (merged sum) {
+	for k, column := range s.columns {
+		if at := slices.Index(merged.columns, column); at >= 0 {
+			merged.values[at] += s.values[k]
+		} else {
+			merged.add(column, s.values[k])
+		}
+	}
+	return merged
 }
 
 // label names a group of plants after its first.
@@ -91,92 +199,109 @@ func (o *operation) label(kind string, plants []int) label {
 	return o.powerLabel(kind, o.t, name)
 }
 
-// total adds a column for Σ share × capacity, to keep hourly rows short.
-func (o *operation) total(kind string, plants []int, share func(i int) float64) int32 {
-	column := o.addColumn(o.label(kind+"_mw", plants), highs.Column{Upper: inf})
+// total adds a column for Σ weight × capacity, to keep hourly rows short.
+func (o *operation) total(kind string, p pool, weight func(*system.Plant) float64) int32 {
+	column := o.addColumn(o.label(kind+p.name+"_mw", p.plants), highs.Column{Upper: inf})
 	var s sum
 	s.add(column, -1)
-	for _, i := range plants {
-		s.add(o.capacity[o.t][i], share(i))
+	for _, part := range p.shares {
+		s.add(o.capacity[o.t][part.plant], part.fraction*weight(&o.year.Plants[part.plant]))
 	}
-	o.addRow(o.label(kind, plants), 0, s, 0)
+	o.addRow(o.label(kind+p.name, p.plants), 0, s.merged(), 0)
 	return column
 }
 
-// A limiter adds an hourly column that is at most what some plants can deliver.
-type limiter func(column, row label) int32
+// A limiter adds an hourly column that is at most a factor times what some plants can deliver.
+type limiter func(column, row label, factor float64) int32
 
-func (o *operation) availability(plants []int) limiter {
-	var steady, hourly []int
-	for _, i := range plants {
-		if o.year.Plants[i].Availability.Series == "" {
-			steady = append(steady, i)
+func (o *operation) availability(p pool) limiter {
+	steady, hourly := pool{name: p.name}, []share(nil)
+	for _, s := range p.shares {
+		if o.year.Plants[s.plant].Availability.Series == "" {
+			steady.shares, steady.plants = append(steady.shares, s), append(steady.plants, s.plant)
 		} else {
-			hourly = append(hourly, i)
+			hourly = append(hourly, s)
 		}
 	}
 	var steadyMW int32
-	if steady != nil {
-		steadyMW = o.total("available", steady, func(i int) float64 { return o.year.Plants[i].Availability.Share })
+	if steady.shares != nil {
+		steadyMW = o.total("available", steady, func(p *system.Plant) float64 { return p.Availability.Share })
 	}
-	return func(column, row label) int32 {
+	return func(column, row label, factor float64) int32 {
 		power := o.addColumn(column, highs.Column{Upper: inf})
 		var excess sum
 		excess.add(power, 1)
-		if steady != nil {
-			excess.add(steadyMW, -1)
+		if steady.shares != nil {
+			excess.add(steadyMW, -factor)
 		}
-		for _, i := range hourly {
-			excess.add(o.capacity[o.t][i], -o.year.Series[o.year.Plants[i].Availability.Series][row.hour-1])
+		for _, s := range hourly {
+			excess.add(o.capacity[o.t][s.plant], -factor*s.fraction*o.year.Series[o.year.Plants[s.plant].Availability.Series][row.hour-1])
 		}
-		o.addRow(row, -inf, excess, 0)
+		o.addRow(row, -inf, excess.merged(), 0)
 		return power
 	}
 }
 
-// addOutput adds the hourly output of plants of one cost and returns its columns.
-func (o *operation) addOutput(kind string, plants []int, limited limiter) []int32 {
-	output, limit := o.label(kind+"_mw", plants), o.label("max_"+kind, plants)
-	costEURPerMW := o.c.Discount(o.t) * o.year.HourWeight * o.year.CostEURPerMWh(plants[0])
+// addOutput adds the hourly output of a pool and returns its columns.
+func (o *operation) addOutput(kind string, p pool, limited limiter) []int32 {
+	output, limit := o.label(kind+p.name+"_mw", p.plants), o.label("max_"+kind+p.name, p.plants)
+	first, weight := p.shares[0], o.year.HourWeight
+	plant := &o.year.Plants[first.plant]
 	columns := make([]int32, len(o.supply))
 	for h := range columns {
-		columns[h] = limited(output.at(h), limit.at(h))
+		columns[h] = limited(output.at(h), limit.at(h), 1)
 		o.supply[h].add(columns[h], 1)
-		o.cost.add(columns[h], costEURPerMW)
-		o.emissionsT.add(columns[h], o.year.HourWeight*o.year.Plants[plants[0]].CO2TPerMWh())
+		o.cost.add(columns[h], o.c.Discount(o.t)*weight*costIn(o.year, first, h))
+		o.emissionsT.add(columns[h], weight*plant.FuelCO2TPerMWh/first.efficiency)
+		for k, limit := range o.year.EnergyCaps {
+			if !plant.Storage.IsStore() && slices.Contains(limit.Technologies, plant.Technology) {
+				o.limitedMWh[k].add(columns[h], weight)
+			}
+		}
 	}
 	return columns
 }
 
-// addStore returns the column of the level after the last hour.
-func (o *operation) addStore(plants []int, before sum) int32 {
-	storage := o.year.Plants[plants[0]].Storage
-	limited := o.availability(plants)
-	capacityMW := o.total("store", plants, func(int) float64 { return 1 })
+// addStore returns the column of the level after the last hour. A negative start
+// stands for none.
+func (o *operation) addStore(plants []int, start int32) int32 {
+	storage, p := o.year.Plants[plants[0]].Storage, pool{plants: plants}
+	for _, i := range plants {
+		p.shares = append(p.shares, share{i, 1, o.year.Plants[i].Efficiency})
+	}
+	limited := o.availability(p)
+	capacityMW := o.total("store", p, func(*system.Plant) float64 { return 1 })
 	charge, chargeLimit := o.label("charge_mw", plants), o.label("max_charge", plants)
 	level, size, carry := o.label("level_mwh", plants), o.label("max_level", plants), o.label("carry", plants)
-	var levelMWh int32
 	last := len(o.supply) - 1
 	endMWh := o.addColumn(level.at(last), highs.Column{Upper: inf})
-	if o.c.CyclicStores && last > 0 {
-		before.add(endMWh, 1)
+	before, beforeShare := start, 1.0
+	if o.c.CyclicStores {
+		before = endMWh
+	} else if start < 0 {
+		before, beforeShare = capacityMW, storage.StartLevel*storage.Hours
 	}
-	for h, dischargeMW := range o.addOutput("discharge", plants, limited) {
-		chargeMW := limited(charge.at(h), chargeLimit.at(h))
+	for h, dischargeMW := range o.addOutput("discharge", p, limited) {
+		chargeMW := limited(charge.at(h), chargeLimit.at(h), 1+storage.ExtraChargeShare)
 		o.supply[h].add(chargeMW, -1)
-		if levelMWh = endMWh; h < last {
+		levelMWh := endMWh
+		if h < last {
 			levelMWh = o.addColumn(level.at(h), highs.Column{Upper: inf})
 		}
 		o.addRow(size.at(h), -inf, sum{[]int32{levelMWh, capacityMW}, []float64{1, -storage.Hours}}, 0)
 
-		spilled := before
+		var spilled sum
+		spilled.add(before, beforeShare*(1-storage.StandingLoss))
 		spilled.add(chargeMW, storage.ChargeEfficiency)
 		spilled.add(dischargeMW, -1/storage.DischargeEfficiency)
-		if !o.c.CyclicStores || last > 0 { // in a cycle of one hour the level cancels
-			spilled.add(levelMWh, -1)
-		}
-		o.addRow(carry.at(h), 0, spilled, inf)
-		before = sum{[]int32{levelMWh}, []float64{1}}
+		spilled.add(levelMWh, -1)
+		o.addRow(carry.at(h), -valueIn(o.year, storage.InflowMW.Series, h, storage.InflowMW.Value), spilled.merged(), inf)
+		before, beforeShare = levelMWh, 1
 	}
-	return levelMWh
+	if storage.StartLevel > 0 && !o.c.CyclicStores && o.t == o.c.Years-1 {
+		shortMWh := o.addColumn(o.label("shortfall_mwh", plants), highs.Column{Upper: inf})
+		o.cost.add(shortMWh, o.c.Discount(o.t)*o.year.HourWeight*o.year.LostLoadEURPerMWh)
+		o.addRow(o.label("end_level", plants), 0, sum{[]int32{endMWh, shortMWh, capacityMW}, []float64{1, 1, -storage.StartLevel * storage.Hours}}, inf)
+	}
+	return endMWh
 }

@@ -95,7 +95,7 @@ func (c *Cost) Add(pricing *cuts.Pricing, pinned bool) {
 	for k := range pricing.Years {
 		if year := &pricing.Years[k]; c.year[year.Year][year.Outcome] != absent {
 			source := cuts.Source{Year: year.Year, Outcome: year.Outcome, Trial: pricing.Trial, Index: k}
-			c.keep(c.yearRow(year), pinned).trace(source, inYear(year.Year, year.CO2ShadowEURPerT))
+			c.keep(c.yearRow(year), pinned).trace(source, inYear(year.Year, year.Shadows))
 		}
 	}
 	if horizon := pricing.Horizon; horizon != nil {
@@ -104,7 +104,7 @@ func (c *Cost) Add(pricing *cuts.Pricing, pinned bool) {
 		for t, rents := range horizon.RentEURPerMW {
 			c.addRents(&row, t, rents)
 		}
-		c.keep(row, pinned).trace(cuts.Source{Trial: pricing.Trial, Index: cuts.OfHorizon}, horizon.CO2ShadowEURPerT)
+		c.keep(row, pinned).trace(cuts.Source{Trial: pricing.Trial, Index: cuts.OfHorizon}, horizon.Shadows)
 	}
 }
 

@@ -27,10 +27,7 @@ func (c *Cost) addFloor() {
 	m := c.m
 	m.nonNegative[c.total] = true
 	c.eachYear(func(column int32, year *model.Year, cutAt func(float64) *cut) {
-		lowest := 0.0
-		for i := range year.Plants {
-			lowest = min(lowest, year.CostEURPerMWh(i))
-		}
+		lowest := year.LowestCostEURPerMWh()
 		if lowest == 0 {
 			m.columns[column].Lower, m.nonNegative[column] = 0, true
 			return

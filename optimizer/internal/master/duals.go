@@ -3,6 +3,7 @@ package master
 import (
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 )
@@ -26,24 +27,25 @@ func (m *Master) dualsOf(solution *highs.Solution) duals {
 }
 
 // trace notes where a cut came from, unless it was known before.
-func (c *cut) trace(source cuts.Source, co2EURPerT []float64) *cut {
+func (c *cut) trace(source cuts.Source, shadows [][]float64) *cut {
 	if c.source == nil {
-		c.source, c.co2EURPerT = &source, co2EURPerT
+		c.source, c.shadows = &source, shadows
 	}
 	return c
 }
 
-// inYear returns a list by year that has one value.
-func inYear(t int, value float64) []float64 {
-	if value == 0 {
+// inYear returns a list by year that has one entry.
+func inYear(t int, shadows []float64) [][]float64 {
+	if !slices.ContainsFunc(shadows, func(shadow float64) bool { return shadow != 0 }) {
 		return nil
 	}
-	return append(make([]float64, t), value)
+	return append(make([][]float64, t), shadows)
 }
 
-func (c *cut) co2Slope(t int) float64 {
-	if t < len(c.co2EURPerT) {
-		return c.co2EURPerT[t]
+// slope returns by how much the cut falls as a cap rises.
+func (c *cut) slope(l Limit) float64 {
+	if l.Year < len(c.shadows) {
+		return model.Shadows(c.shadows[l.Year]).Of(l.Cap)
 	}
 	return 0
 }

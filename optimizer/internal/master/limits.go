@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/highs"
 	"github.com/pgep-model/pgep/system"
 )
@@ -17,10 +18,13 @@ type limit struct {
 	key string
 	// name is the key without its section, and subject its technology or node.
 	name, subject string
-	unitMW        float64 // of the row
+	unitMW        float64 // of the row; t or MWh for a cap
 	// year is the year in which it binds, or wholeHorizon.
 	year int
 	row  highs.Row
+	// isMinimum is true if it keeps minimum output within a cap of operation.
+	isMinimum bool
+	cap       int
 }
 
 const wholeHorizon = -1
@@ -41,6 +45,9 @@ func (s *Space) addLimits() {
 		for _, technology := range s.c.Technologies {
 			s.addTechnologyLimits(technology, t)
 		}
+		if s.c.CapsMinimum() {
+			s.addMinimumLimits(t)
+		}
 	}
 }
 
@@ -48,6 +55,38 @@ func systemLimit(name string, t int) limit { return limit{key: "limits." + name,
 
 func technologyLimit(name, technology string, t int) limit {
 	return limit{key: "technologies." + technology + "." + name, name: name, subject: technology, year: t}
+}
+
+// capLimit names one of the caps of a model.Year.
+func (s *Space) capLimit(k, t int) limit {
+	if k == model.CO2Cap {
+		return systemLimit("co2_cap_t", t)
+	}
+	l := systemLimit("energy", t)
+	l.subject = s.c.Limits.Energy[k-1].Name
+	l.key += "." + l.subject
+	return l
+}
+
+// addMinimumLimits keeps minimum output within the caps of every outcome. Of
+// outcomes with the same minimum, the one with the lowest cap is enough.
+func (s *Space) addMinimumLimits(t int) {
+	var loads []system.MinimumLoad
+	for o := range s.c.Outcomes[t] {
+		for _, load := range s.c.Year(t, o, nil).MinimumLoads() {
+			at := slices.IndexFunc(loads, func(l system.MinimumLoad) bool { return l.Limit == load.Limit && slices.Equal(l.PerMW, load.PerMW) })
+			if at < 0 {
+				at, loads = len(loads), append(loads, load)
+			}
+			loads[at].Most = min(loads[at].Most, load.Most)
+		}
+	}
+	for _, load := range loads {
+		l, perMW := s.capLimit(1+load.Limit, t), slices.Max(load.PerMW)
+		l.key, l.isMinimum, l.cap = "min_output within "+l.key, true, 1+load.Limit
+		l.row, l.unitMW = s.capacityRow(t, -infinity, load.Most/perMW, func(i int) float64 { return load.PerMW[i] / perMW }), s.unitMW*perMW
+		s.addLimit(l)
+	}
 }
 
 func (s *Space) addNodeTotals() {

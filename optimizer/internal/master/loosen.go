@@ -5,30 +5,39 @@ import (
 	"slices"
 )
 
-// A Limit is one that a key of the case sets. It counts MW, or t for a CO2 cap.
+// A Limit is one that a key of the case sets. It counts MW, or for a cap t or MWh.
 type Limit struct {
 	Name, Subject string
 	Year          int // from 0, or negative for the whole horizon
 	// Nudge is a change that the solver can see, and that should pass no corner.
 	Nudge float64
+	// Cap is its place among the caps of a model.Year, if operation keeps it.
+	Cap int
 
-	row int // or absent
+	// rows are the master's own. Those of a cap keep room for minimum output.
+	rows []int
 }
 
-// IsCO2Cap reports whether operation, and not the master, keeps the limit.
-func (l Limit) IsCO2Cap() bool { return l.row == absent }
+// IsCap reports whether operation, and not just the master, keeps the limit.
+func (l Limit) IsCap() bool { return l.Cap != absent }
 
 // Limits lists the limits that any decision can touch.
 func (m *Master) Limits() []Limit {
 	var limits []Limit
+	rowsOfCap := map[[2]int][]int{}
 	for k, l := range m.limits {
-		if l.name != "" {
-			limits = append(limits, Limit{Name: l.name, Subject: l.subject, Year: l.year, Nudge: m.unitMW / 100, row: k})
+		if l.isMinimum {
+			rowsOfCap[[2]int{l.year, l.cap}] = append(rowsOfCap[[2]int{l.year, l.cap}], k)
+		} else if l.name != "" {
+			limits = append(limits, Limit{Name: l.name, Subject: l.subject, Year: l.year, Nudge: m.unitMW / 100, Cap: absent, rows: []int{k}})
 		}
 	}
 	for t := range m.c.Years {
-		if capT := m.c.Limits.CO2CapT; len(capT) > 0 && capT.At(t) < infinity {
-			limits = append(limits, Limit{Name: "co2_cap_t", Year: t, Nudge: m.unitMW / 1000 * m.c.HoursPerYear, row: absent})
+		for k, most := range m.model.Year(t, 0).Caps {
+			if most < infinity {
+				l := m.capLimit(k, t)
+				limits = append(limits, Limit{Name: l.name, Subject: l.subject, Year: t, Nudge: m.unitMW / 1000 * m.c.HoursPerYear, Cap: k, rows: rowsOfCap[[2]int{t, k}]})
+			}
 		}
 	}
 	return limits
@@ -62,16 +71,21 @@ func (m *Master) sendBounds(row int) error {
 }
 
 // Loosen raises a ceiling or lowers a floor; a negative amount takes that back.
-// Cuts that are added meanwhile must come from operation under the same CO2 caps.
+// Cuts that are added meanwhile must come from operation under the same caps.
 func (m *Master) Loosen(l Limit, amount float64) error {
-	if !l.IsCO2Cap() {
-		steps := amount / m.limits[l.row].unitMW
-		m.rows[l.row].Lower -= steps
-		m.rows[l.row].Upper += steps
-		return m.sendBounds(l.row)
+	for _, row := range l.rows {
+		steps := amount / m.limits[row].unitMW
+		m.rows[row].Lower -= steps
+		m.rows[row].Upper += steps
+		if err := m.sendBounds(row); err != nil {
+			return err
+		}
+	}
+	if !l.IsCap() {
+		return nil
 	}
 	for _, cut := range slices.Concat(m.groups()...) {
-		if slope := cut.co2Slope(l.Year); slope != 0 {
+		if slope := cut.slope(l); slope != 0 {
 			cut.exact.Lower -= slope * amount / m.unitEUR
 			m.condition(cut)
 		}
@@ -79,7 +93,7 @@ func (m *Master) Loosen(l Limit, amount float64) error {
 	var rows []int32
 	var lower, upper []float64
 	for k, cut := range m.loaded {
-		if cut.co2Slope(l.Year) != 0 {
+		if cut.slope(l) != 0 {
 			rows, lower, upper = append(rows, int32(len(m.rows)+k)), append(lower, cut.row.Lower), append(upper, infinity)
 		}
 	}
@@ -92,18 +106,20 @@ func (m *Master) Loosen(l Limit, amount float64) error {
 // SavingEUR returns the slope of the latest Relax in a limit: the discounted
 // money that loosening it by one unit saves at most.
 func (m *Master) SavingEUR(l Limit) float64 {
-	if l.IsCO2Cap() {
-		savingEUR := 0.0
-		for k, cut := range m.duals.cuts {
-			savingEUR += m.duals.weights[k] * cut.co2Slope(l.Year)
+	savingEUR := 0.0
+	for k, cut := range m.duals.cuts {
+		if l.IsCap() {
+			savingEUR += m.duals.weights[k] * cut.slope(l)
 		}
-		return savingEUR
 	}
-	dual := m.duals.rows[l.row]
-	if m.rows[l.row].Lower == -infinity {
-		dual = -dual
+	for _, row := range l.rows {
+		dual := m.duals.rows[row]
+		if m.rows[row].Lower == -infinity {
+			dual = -dual
+		}
+		savingEUR += max(0, dual) * m.unitEUR / m.limits[row].unitMW
 	}
-	return max(0, dual) * m.unitEUR / m.limits[l.row].unitMW
+	return savingEUR
 }
 
 // Within returns the point of a master whose units were split as one of the space.

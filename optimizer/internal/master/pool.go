@@ -20,8 +20,8 @@ type cut struct {
 	idle       int // solves since it last had a dual value
 
 	source *cuts.Source
-	// co2EURPerT holds, by year, how far the cut falls as the CO2 cap rises. It may be empty.
-	co2EURPerT []float64
+	// shadows holds, by year, how far the cut falls as each cap rises. It may be empty.
+	shadows [][]float64
 }
 
 const mostIdleSolves = 6

@@ -14,8 +14,8 @@ import (
 // A Detail is the operation of one year and outcome, expected over the levels
 // that the year starts from. Its hours are those of the likeliest start.
 type Detail struct {
-	Operation        *system.Operation // nil for an outcome that was not visited
-	CO2ShadowEURPerT float64
+	Operation *system.Operation // nil for an outcome that was not visited
+	Shadows   model.Shadows
 	// OpenEURPerMW is nil unless the policy seeks open prices and finds any.
 	OpenEURPerMW []openprice.Range
 }
@@ -114,7 +114,7 @@ func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail
 			next.OpenEURPerMW = detail.OpenEURPerMW
 		} else if p.SeeksOpenPrices {
 			var err error
-			if next.OpenEURPerMW, err = openprice.Central(ctx, l.solvers[worker], l.yearOf(v.branch), v.input(l.capacityMW), &solution); err != nil {
+			if next.OpenEURPerMW, err = openprice.Central(ctx, l.solvers[worker], l.yearOf(v.branch), l.inputOf(v.branch, l.capacityMW), &solution); err != nil {
 				return Detail{}, err
 			}
 		}
@@ -131,16 +131,18 @@ func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail
 // settle returns the detail of a branch that has just been solved.
 func (p *Policy) settle(solver model.Solver, b branch, solution *model.Solution) Detail {
 	if prices := p.supporting[b]; prices != nil {
-		return Detail{Operation: solver.OperationAt(slices.Clone(prices.eurPerMWh), prices.co2EURPerT), CO2ShadowEURPerT: prices.co2EURPerT}
+		return Detail{Operation: solver.OperationAt(slices.Clone(prices.eurPerMWh), prices.shadows), Shadows: slices.Clone(prices.shadows)}
 	}
-	return Detail{Operation: solver.Operation(), CO2ShadowEURPerT: solution.CO2ShadowEURPerT}
+	return Detail{Operation: solver.Operation(), Shadows: slices.Clone(solution.Shadows)}
 }
 
 // blend moves the totals a share of the way to those of another detail.
 func (d *Detail) blend(next Detail, share float64) {
 	other := next.Operation
 	move := func(mean *float64, value float64) { *mean += share * (value - *mean) }
-	move(&d.CO2ShadowEURPerT, next.CO2ShadowEURPerT)
+	for limit := range d.Shadows {
+		move(&d.Shadows[limit], next.Shadows.Of(limit))
+	}
 	if d.OpenEURPerMW == nil && next.OpenEURPerMW != nil {
 		d.OpenEURPerMW = make([]openprice.Range, len(other.Plants))
 	}
@@ -155,6 +157,8 @@ func (d *Detail) blend(next Detail, share float64) {
 	move(&d.Operation.CostEUR, other.CostEUR)
 	move(&d.Operation.LostLoadMWh, other.LostLoadMWh)
 	move(&d.Operation.EmissionsT, other.EmissionsT)
+	move(&d.Operation.DumpedMWh, other.DumpedMWh)
+	move(&d.Operation.ShortfallMWh, other.ShortfallMWh)
 	for i, plant := range other.Plants {
 		mean := &d.Operation.Plants[i]
 		move(&mean.EnergyMWh, plant.EnergyMWh)
@@ -162,6 +166,11 @@ func (d *Detail) blend(next Detail, share float64) {
 		move(&mean.CurtailedMWh, plant.CurtailedMWh)
 		move(&mean.RevenueEUR, plant.RevenueEUR)
 		move(&mean.PremiumEUR, plant.PremiumEUR)
+		move(&mean.DumpedMWh, plant.DumpedMWh)
+		move(&mean.ShortfallMWh, plant.ShortfallMWh)
+		move(&mean.Outlay.CostEUR, plant.Outlay.CostEUR)
+		move(&mean.Outlay.CO2PaymentsEUR, plant.Outlay.CO2PaymentsEUR)
+		move(&mean.Outlay.EmissionsT, plant.Outlay.EmissionsT)
 		move(&mean.RentEURPerMW, plant.RentEURPerMW)
 	}
 }

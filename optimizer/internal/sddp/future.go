@@ -22,7 +22,7 @@ type value struct {
 	constantEUR         float64 // without capacity or stored energy
 	startValueEURPerMWh []float64
 	rentEURPerMW        []float64 // of this year's nodes, then of all later years'
-	co2EURPerT          []float64 // of this year's cap, then of all later years'
+	shadows             []float64 // of this year's caps, then of all later years'
 	// dual tells from which prices the value was made.
 	dual *dual
 }
@@ -40,12 +40,13 @@ func (op *Operator) valueOf(s *state, capacityMW cuts.Capacities) value {
 	}
 	nodes := len(s.solutions[0].RentEURPerMW)
 	v := value{startValueEURPerMWh: op.empty(), rentEURPerMW: make([]float64, nodes*(op.Case.Years-s.year))}
-	v.co2EURPerT, v.dual = make([]float64, op.Case.Years-s.year), &dual{make([]dualOutcome, len(costEUR))}
+	caps := 1 + len(op.Case.Limits.Energy)
+	v.shadows, v.dual = make([]float64, caps*(op.Case.Years-s.year)), &dual{make([]dualOutcome, len(costEUR))}
 	asSolved := s.asSolved()
 	for o, weight := range op.Measure.Weights(s.year, costEUR) {
 		solution, outcome := &s.solutions[o], &v.dual.outcomes[o]
 		*outcome = dualOutcome{weight: weight, capacityMW: capacityMW, branch: branch{asSolved, o}}
-		v.co2EURPerT[0] += weight * solution.CO2ShadowEURPerT
+		addScaled(v.shadows, weight, solution.Shadows)
 		v.costEUR += weight * costEUR[o]
 		v.constantEUR += weight * solution.ConstantEUR
 		addScaled(v.startValueEURPerMWh, weight, solution.StartValueEURPerMWh)
@@ -55,7 +56,7 @@ func (op *Operator) valueOf(s *state, capacityMW cuts.Capacities) value {
 				later := &s.futures[o].values[k]
 				v.constantEUR += weight * share * later.constantEUR
 				addScaled(v.rentEURPerMW[nodes:], weight*share, later.rentEURPerMW)
-				addScaled(v.co2EURPerT[1:], weight*share, later.co2EURPerT)
+				addScaled(v.shadows[caps:], weight*share, later.shadows)
 				outcome.later = append(outcome.later, dualShare{later.dual, share})
 			}
 		}
@@ -80,8 +81,8 @@ func (op *Operator) learn(before *future, s *state, capacityMW cuts.Capacities) 
 	for i := range v.rentEURPerMW {
 		v.rentEURPerMW[i] *= discount
 	}
-	for t := range v.co2EURPerT {
-		v.co2EURPerT[t] *= discount
+	for i := range v.shadows {
+		v.shadows[i] *= discount
 	}
 	before.cuts = append(before.cuts, model.Cut{ValueEUR: costEUR - cuts.Dot(slope, s.startMWh), SlopeEURPerMWh: slope})
 	before.values = append(before.values, v)
@@ -91,7 +92,8 @@ func (op *Operator) learn(before *future, s *state, capacityMW cuts.Capacities) 
 // horizonCut returns the Benders cut of the first year's value.
 func (v value) horizonCut(capacityMW cuts.Capacities) *cuts.Horizon {
 	rents := slices.Collect(slices.Chunk(v.rentEURPerMW, len(capacityMW[0])))
-	return &cuts.Horizon{ConstantEUR: v.constantEUR, RentEURPerMW: rents, CO2ShadowEURPerT: v.co2EURPerT}
+	shadows := slices.Collect(slices.Chunk(v.shadows, len(v.shadows)/len(capacityMW)))
+	return &cuts.Horizon{ConstantEUR: v.constantEUR, RentEURPerMW: rents, Shadows: shadows}
 }
 
 // costEUR returns what it costs to follow the states from the first year on.

@@ -28,9 +28,9 @@ type Operator struct {
 	detachedMW cuts.Capacities
 	detached   []*state
 
-	// One year's CO2 cap may be raised; see RaiseCO2Cap.
-	raisedYear int
-	raisedT    float64
+	// One cap of one year may be raised; see RaiseCap.
+	raisedYear, raisedCap int
+	raisedBy              float64
 }
 
 // New returns the operator of a case.
@@ -53,7 +53,11 @@ func (op *Operator) branches() int {
 }
 
 // A manner says how a year is solved, as in model.Input.
-type manner struct{ isCyclic, isRough bool }
+type manner struct {
+	isCyclic, isRough bool
+	// isAlone has each year begin and end at the start levels, and not just the horizon.
+	isAlone bool
+}
 
 // A state is a year with the levels that it starts from, and its operation in
 // each outcome.
@@ -127,30 +131,33 @@ func (op *Operator) solve(ctx context.Context, capacityMW cuts.Capacities, branc
 	})
 }
 
-func (b branch) input(capacityMW cuts.Capacities) model.Input {
+func (op *Operator) inputOf(b branch, capacityMW cuts.Capacities) model.Input {
 	t, known := b.state.year, b.state.solvedWith[b.outcome]
 	input := model.Input{CapacityMW: capacityMW[t], StartMWh: b.state.startMWh, Future: b.state.futures[b.outcome].cuts[:known]}
-	input.Cyclic, input.Rough = b.state.isCyclic, b.state.isRough
+	if input.Cyclic, input.Rough = b.state.isCyclic, b.state.isRough; !b.state.isAlone {
+		input.Follows, input.IsFollowed = t > 0, t+1 < op.Case.Years
+	}
 	return input
 }
 
 func (op *Operator) solveBranch(ctx context.Context, worker int, capacityMW cuts.Capacities, b branch, into *model.Solution) error {
-	return op.solvers[worker].Solve(ctx, op.yearOf(b), b.input(capacityMW), into)
+	return op.solvers[worker].Solve(ctx, op.yearOf(b), op.inputOf(b, capacityMW), into)
 }
 
 func (op *Operator) yearOf(b branch) *model.Year {
 	year := op.Case.Year(b.state.year, b.outcome)
-	if op.raisedT == 0 || b.state.year != op.raisedYear {
+	if op.raisedBy == 0 || b.state.year != op.raisedYear {
 		return year
 	}
-	raised, plain := *year, *year.Year
-	raised.Year, plain.CO2CapT = &plain, new(*year.CO2CapT+op.raisedT)
+	raised := *year
+	raised.Caps = slices.Clone(year.Caps)
+	raised.Caps[op.raisedCap] += op.raisedBy
 	return &raised
 }
 
-// RaiseCO2Cap operates year t with a cap that lies above the case's, until the next call.
-func (op *Operator) RaiseCO2Cap(t int, byT float64) {
-	op.raisedYear, op.raisedT, op.detachedMW = t, byT, nil
+// RaiseCap operates year t with a cap that lies above the case's, until the next call.
+func (op *Operator) RaiseCap(t, limit int, by float64) {
+	op.raisedYear, op.raisedCap, op.raisedBy, op.detachedMW = t, limit, by, nil
 }
 
 // Work counts the effort so far, as hours solved with at most one store. A year
@@ -169,7 +176,7 @@ func (op *Operator) workOfYear() int {
 	return hours + overhead
 }
 
-// detach operates every year by itself: from empty stores, or in a cycle.
+// detach operates every year by itself, so that none is handed any energy.
 func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities, how manner) ([]*state, error) {
 	if slices.EqualFunc(op.detachedMW, capacityMW, slices.Equal) && op.detached[0].manner == how {
 		op.solves += op.branches()
@@ -191,9 +198,9 @@ func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities, how 
 }
 
 // Detached prices a plan as a market with perfect foresight would: each year
-// from empty stores. No market operates the plan more cheaply.
+// by itself. No market operates the plan more cheaply.
 func (op *Operator) Detached(ctx context.Context, capacityMW cuts.Capacities, measure cuts.Measure) (cuts.Pricing, error) {
-	states, err := op.detach(ctx, capacityMW, manner{})
+	states, err := op.detach(ctx, capacityMW, manner{isAlone: op.Case.HasStartLevels()})
 	if err != nil {
 		return cuts.Pricing{}, err
 	}
@@ -216,7 +223,7 @@ func yearCuts(states []*state) []cuts.Year {
 			RentEURPerMW:        slices.Clone(s.RentEURPerMW),
 			StartValueEURPerMWh: slices.Clone(s.StartValueEURPerMWh),
 			EndValueEURPerMWh:   slices.Clone(s.EndValueEURPerMWh),
-			CO2ShadowEURPerT:    s.CO2ShadowEURPerT,
+			Shadows:             slices.Clone(s.Shadows),
 		})
 	}
 	return all

@@ -70,7 +70,7 @@ func (op *Operator) Optimise(ctx context.Context, capacityMW cuts.Capacities, ef
 // operated once, with its stores in turn. Its cost and bound are true, but may
 // lie far apart, and its cuts are valid.
 func (op *Operator) Quickly(ctx context.Context, capacityMW cuts.Capacities) (*Policy, error) {
-	return op.yearByYear(ctx, capacityMW, manner{op.central.isCyclic, true})
+	return op.yearByYear(ctx, capacityMW, manner{isCyclic: op.central.isCyclic, isRough: true})
 }
 
 // yearByYear returns the policy that carries nothing between the years. Its

@@ -30,9 +30,9 @@ type dualShare struct {
 
 // A blend is a weighted mean of prices.
 type blend struct {
-	weight     float64
-	eurPerMWh  []float64
-	co2EURPerT float64
+	weight    float64
+	eurPerMWh []float64
+	shadows   model.Shadows
 }
 
 func (b *blend) add(other *blend, weight float64) {
@@ -42,7 +42,10 @@ func (b *blend) add(other *blend, weight float64) {
 	b.weight += weight
 	// In this form a price on which all agree keeps its bits.
 	share := weight / b.weight
-	b.co2EURPerT += share * (other.co2EURPerT - b.co2EURPerT)
+	b.shadows = append(b.shadows, make([]float64, max(0, len(other.shadows)-len(b.shadows)))...)
+	for limit := range b.shadows {
+		b.shadows[limit] += share * (other.shadows.Of(limit) - b.shadows[limit])
+	}
 	for h, price := range other.eurPerMWh {
 		b.eurPerMWh[h] += share * (price - b.eurPerMWh[h])
 	}
@@ -138,7 +141,7 @@ func (op *Operator) pricesOf(ctx context.Context, capacityMW cuts.Capacities, b 
 	if err := op.solveBranch(ctx, 0, capacityMW, b, &solution); err != nil {
 		return nil, err
 	}
-	return &blend{eurPerMWh: op.solvers[0].Operation().PriceEURPerMWh, co2EURPerT: solution.CO2ShadowEURPerT}, nil
+	return &blend{eurPerMWh: op.solvers[0].Operation().PriceEURPerMWh, shadows: solution.Shadows}, nil
 }
 
 // A meeting stands for the paths on which the policy is in a state and the prices are a dual's.
@@ -209,7 +212,7 @@ func (p *Policy) missEUR(ctx context.Context) (float64, error) {
 			year, detail := l.yearOf(b), p.settle(l.solvers[0], b, &solution)
 			for i, plant := range detail.Operation.Plants {
 				if !year.Plants[i].Storage.IsStore() {
-					profitEUR := plant.RevenueEUR - plant.EnergyMWh*(year.CostEURPerMWh(i)+detail.CO2ShadowEURPerT*year.Plants[i].CO2TPerMWh())
+					profitEUR := plant.RevenueEUR - year.Outlay(i, &plant).CostEUR - model.LevyEUR(year.Year, i, &plant, detail.Shadows)
 					totalEUR += p.supporting[b].weight * l.Measure.Discount[s.year] * math.Abs(profitEUR-plant.RentEURPerMW*l.capacityMW[s.year][i])
 				}
 			}

@@ -1,0 +1,136 @@
+package model
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// CO2Cap is the place of the CO2 cap among a year's caps. Its energy caps follow.
+const CO2Cap = 0
+
+// Shadows holds a shadow price for each cap: EUR/t for CO2, and EUR/MWh for
+// energy. It may end early, and the rest are then 0.
+type Shadows []float64
+
+// Of returns the shadow price of a cap.
+func (s Shadows) Of(limit int) float64 {
+	if limit < len(s) {
+		return s[limit]
+	}
+	return 0
+}
+
+// CO2EURPerT returns the shadow price of the CO2 cap.
+func (s Shadows) CO2EURPerT() float64 { return s.Of(CO2Cap) }
+
+// capsOf returns the most that each cap allows, which is +Inf for none.
+func capsOf(year *system.Year) []float64 {
+	caps := []float64{CO2Cap: math.Inf(1)}
+	if year.CO2CapT != nil {
+		caps[CO2Cap] = *year.CO2CapT
+	}
+	for _, limit := range year.EnergyCaps {
+		caps = append(caps, limit.MaxMWh)
+	}
+	return caps
+}
+
+// IsCapped reports whether any cap can bind.
+func (y *Year) IsCapped() bool { return slices.Min(y.Caps) < math.Inf(1) }
+
+// Committed returns what minimum output costs and takes of each cap, with the
+// hour weight. A solver leaves the rest of a cap to the steps of supply and the
+// stores, and nothing if there is none: a search may probe such a plan.
+func (y *Year) Committed(capacityMW []float64) (costEUR float64, used []float64) {
+	used = make([]float64, len(y.Caps))
+	for _, k := range y.minimum {
+		part := &y.Parts[k]
+		weight := float64(y.HourWeight * max(0, capacityMW[part.Plant]))
+		costEUR += float64(weight * part.Minimum.CostEUR)
+		for limit := range used {
+			used[limit] += float64(float64(weight*part.Minimum.OutputMWh) * part.Use(limit))
+		}
+	}
+	return costEUR, used
+}
+
+// Used returns what an operation of a year takes of each of its caps.
+func Used(year *system.Year, operation *system.Operation) []float64 {
+	used := make([]float64, 1+len(year.EnergyCaps))
+	used[CO2Cap] = operation.EmissionsT
+	for k := range year.EnergyCaps {
+		for i := range year.Plants {
+			if year.EnergyCaps[k].Counts(&year.Plants[i]) {
+				used[1+k] += operation.Plants[i].EnergyMWh
+			}
+		}
+	}
+	return used
+}
+
+// LevyEUR returns what plant i pays for the caps at their shadow prices.
+func LevyEUR(year *system.Year, i int, operation *system.PlantOperation, shadows Shadows) float64 {
+	return shadows.CO2EURPerT()*year.Outlay(i, operation).EmissionsT + shadows.onOutput(limitsOf(year, &year.Plants[i]))*operation.EnergyMWh
+}
+
+// Levied returns a year as a market gets it: the shadow prices are part of the
+// price of CO2 and of the variable costs, in every hour alike.
+func Levied(year *system.Year, shadows Shadows) *system.Year {
+	levied := *year
+	levied.EnergyCaps = nil
+	if !slices.ContainsFunc(shadows, func(shadow float64) bool { return shadow != 0 }) {
+		return &levied
+	}
+	levied.Plants, levied.Series = slices.Clone(year.Plants), maps.Clone(year.Series)
+	type raise struct {
+		profile     string
+		value, levy float64
+	}
+	columns := map[raise]string{}
+	add := func(value *float64, profile *string, levy float64) {
+		if levy == 0 || *profile == "" {
+			*value += levy
+			return
+		}
+		// The profile becomes the price itself, as the levy must not be scaled by it.
+		key := raise{*profile, *value, levy}
+		if columns[key] == "" {
+			name, prices := fmt.Sprintf("levied price %d", len(columns)+1), slices.Clone(year.Series[*profile])
+			for levied.Series[name] != nil {
+				name += "'"
+			}
+			for h := range prices {
+				prices[h] = float64(*value*prices[h]) + levy
+			}
+			columns[key], levied.Series[name] = name, prices
+		}
+		*value, *profile = 1, columns[key]
+	}
+	add(&levied.CO2EURPerT, &levied.CO2Profile, shadows.CO2EURPerT())
+	for i := range levied.Plants {
+		p := &levied.Plants[i]
+		add(&p.VariableEURPerMWh, &p.VariableProfile, shadows.onOutput(limitsOf(year, p)))
+	}
+	return &levied
+}
+
+// Unlevied returns a market's operation of a Levied year without the levies,
+// which are transfers. Prices and rents keep them.
+func Unlevied(year *system.Year, levied *system.Operation, shadows Shadows) *system.Operation {
+	operation := *levied
+	operation.Plants = slices.Clone(levied.Plants)
+	for limit, used := range Used(year, levied) {
+		operation.CostEUR -= shadows.Of(limit) * used
+	}
+	for i := range operation.Plants {
+		if plant := &operation.Plants[i]; !year.HasOneRate(i) {
+			plant.Outlay.CostEUR -= LevyEUR(year, i, plant, shadows)
+			plant.Outlay.CO2PaymentsEUR -= shadows.CO2EURPerT() * plant.Outlay.EmissionsT
+		}
+	}
+	return &operation
+}

@@ -1,0 +1,175 @@
+package testcase
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/pgep-model/pgep/system"
+)
+
+// RandomWithPlants is Random with plants as they really run: profiles on costs,
+// ranges of efficiencies, minimum output, reservoirs and energy limits. Output is
+// often dumped, and some reservoirs end short.
+func RandomWithPlants(seed uint64) *system.Case {
+	return random(seed, func(g *generator) {
+		g.Rand = rand.New(rand.NewPCG(seed, 0x706c616e7473))
+		g.addProfiles()
+		g.addDuties()
+		g.addReservoirs()
+		g.addEnergyLimits()
+	})
+}
+
+// column adds a series that changes in every hour or only now and then. An
+// outcome may have its own.
+func (g *generator) column(name string, low, high float64) string {
+	draw := func() []float64 {
+		values, changes := make([]float64, len(g.c.Series["load"])), pick(g, 1, 0.3, 0.15)
+		for h := range values {
+			if values[h] = pick(g, g.between(low, high), g.between(low, high), low, high); h > 0 && !g.chance(changes) {
+				values[h] = values[h-1]
+			}
+		}
+		return values
+	}
+	if g.c.Series[name] != nil {
+		return name
+	}
+	if g.c.Series[name] = draw(); g.chance(0.3) {
+		outcomes := pick(g, g.c.Outcomes...)
+		o := &outcomes[g.IntN(len(outcomes))]
+		if o.Series == nil {
+			o.Series = map[string][]float64{}
+		}
+		o.Series[name] = draw()
+	}
+	return name
+}
+
+func (g *generator) addProfiles() {
+	c := g.c
+	if g.chance(0.35) {
+		c.CO2Profile = g.column("co2_factor", 0, 2)
+	}
+	for _, name := range []string{"coal", "gas"} {
+		if fuel := c.Fuels[name]; g.chance(0.35) {
+			fuel.PriceProfile = g.column(name+"_factor", 0.4, 1.8)
+			c.Fuels[name] = fuel
+		}
+	}
+	for i := range c.Nodes {
+		if g.chance(0.1) {
+			c.Nodes[i].VariableProfile = g.column("wear", 0, 2)
+		}
+	}
+	if g.chance(0.25) {
+		imports := g.add("imports", "imports", 1)
+		imports.ExistingMW, imports.VariableProfile = 150, g.column("border", pick(g, -40.0, 10), 160)
+	}
+}
+
+func (g *generator) addDuties() {
+	for i := range g.c.Nodes {
+		n := &g.c.Nodes[i]
+		if n.Storage.IsStore() {
+			continue
+		}
+		if n.Fuel != "" && g.chance(0.4) {
+			n.EfficiencySpread = pick(g, 0.1, 0.2, 1e-9)
+		}
+		if g.chance(map[string]float64{"coal": 0.5, "gas": 0.4, "oil": 0.1, "wind": 0.15}[n.Technology]) {
+			if n.MinOutput = (system.Hourly{Value: pick(g, 0.1, 0.4, 0.9, 1)}); g.chance(0.4) {
+				n.MinOutput = system.Hourly{Series: g.column("heat", 0, 1)}
+			}
+		}
+	}
+}
+
+func (g *generator) addReservoirs() {
+	if g.chance(0.4) {
+		dam := g.add("dam", "dam", pick(g, 0.0, 0, 1))
+		dam.Storage = system.Storage{Hours: pick(g, 3.0, 30), ChargeEfficiency: 1, DischargeEfficiency: 0.9, ExtraChargeShare: -1}
+		g.makeExisting(dam, 150, 1)
+		if g.chance(0.2) {
+			dam.Opens, dam.Closes = g.c.FirstYear+1, 0
+		}
+	}
+	for i := range g.c.Nodes {
+		n := &g.c.Nodes[i]
+		if !n.Storage.IsStore() {
+			continue
+		}
+		s, isDam := &n.Storage, n.Technology == "dam"
+		if !isDam && g.chance(0.35) {
+			s.ExtraChargeShare = pick(g, -1, -0.5, 1)
+		}
+		if g.chance(0.4) {
+			s.StandingLoss = pick(g, 1e-4, 0.02, 0.3)
+		}
+		if g.chance(0.2) || isDam && g.chance(0.7) {
+			if s.InflowMW = (system.Hourly{Value: pick(g, 2.0, 40)}); g.chance(0.6) {
+				s.InflowMW = system.Hourly{Series: g.column("river", 0, pick(g, 10.0, 120))}
+			}
+		}
+		if n.MaxBuildMW == 0 && g.chance(0.7) {
+			s.StartLevel = pick(g, 0.2, 0.5, 1)
+		}
+	}
+}
+
+func (g *generator) addEnergyLimits() {
+	c := g.c
+	for _, limit := range []system.EnergyLimit{
+		{Name: "fossil", Technologies: []string{"coal", "gas", "oil"}},
+		{Name: "coal", Technologies: []string{"coal"}},
+		{Name: "land", Technologies: []string{"wind", "pv"}},
+	} {
+		if !g.chance(0.25) {
+			continue
+		}
+		shares := make(system.Yearly, c.Years)
+		for t := range shares {
+			shares[t] = pick(g, 0, 0.2, 0.35, 0.5, math.Inf(1))
+		}
+		if limit.MaxShare = shares; g.chance(0.4) {
+			limit.MaxShare, limit.MaxMWh = nil, shares
+			for t := range shares {
+				shares[t] *= 0.7 * typicalMW * c.HoursPerYear
+			}
+		}
+		c.Limits.Energy = append(c.Limits.Energy, limit)
+	}
+}
+
+// fitMinimum raises the caps until they hold a plan's minimum output, some only just.
+func (g *generator) fitMinimum(plan *system.Plan) {
+	c := g.c
+	for t := range c.Years {
+		capacityMW := c.CapacityMW(plan, t)
+		for o := range c.Outcomes[t] {
+			year := c.Year(t, o, nil)
+			for _, load := range year.MinimumLoads() {
+				needed := 0.0
+				for i, use := range load.PerMW {
+					needed += use * capacityMW[i]
+				}
+				needed *= pick(g, 1, 1.05, 1.3)
+				ceiling := c.Limits.CO2CapT
+				if load.Limit >= 0 {
+					limit := &c.Limits.Energy[load.Limit]
+					if ceiling = limit.MaxMWh; ceiling == nil {
+						ceiling, needed = limit.MaxShare, needed/year.HourWeight/sum(year.DemandMW)
+					}
+				}
+				ceiling[t] = max(ceiling[t], needed)
+			}
+		}
+	}
+}
+
+func sum(values []float64) (total float64) {
+	for _, value := range values {
+		total += value
+	}
+	return total
+}
