@@ -30,6 +30,8 @@ type File struct {
 	CyclicByDefault bool
 	// Months holds the lists of 12 months, by the columns of Case.Series that were made of them.
 	Months map[string][]float64
+	// DemandColumns are those whose sum is Case.DemandSeries, if there are several.
+	DemandColumns []string
 	// DemandGrowth is the yearly rate that Case.DemandScale includes.
 	DemandGrowth float64
 	// CostOfCapital holds the rate in the annuity of each node that has its own.
@@ -54,7 +56,7 @@ func Load(source string, settings ...string) (*File, error) {
 	return &File{
 		Case: l.c, Inputs: l.folder.inputs, Bundled: l.folder.bundle != nil,
 		Warnings: l.warnings.Lines(), Readings: l.readings, CyclicByDefault: l.isCyclicByDefault,
-		Months: l.months, DemandGrowth: l.demandGrowth, CostOfCapital: l.costOfCapital,
+		Months: l.months, DemandColumns: l.demandParts, DemandGrowth: l.demandGrowth, CostOfCapital: l.costOfCapital,
 	}, nil
 }
 
@@ -228,7 +230,7 @@ func (l *loader) readStoresBetweenYears(f *field) {
 	l.isCyclicByDefault = f.text == "" && c.IsSample()
 	c.CyclicStores = f.text == "cyclic" || l.isCyclicByDefault
 	if f.text == "carry" && c.IsSample() {
-		l.warn(f, "the rows are a sample of the year, so carry counts the empty start, and any energy that is handed on, %.4g times; cyclic avoids that",
+		l.warn(f, "the rows are a sample of the year, so carry counts the start, and any energy that is handed on, %.4g times; cyclic avoids that",
 			c.HoursPerYear/float64(len(c.Series[c.DemandSeries])))
 	}
 }

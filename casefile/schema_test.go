@@ -185,6 +185,7 @@ func TestSchemaJudgesAsTheReaderDoes(t *testing.T) {
 		}
 	}
 	must(t, validate(fullCase))
+	must(t, validate(plantsCase))
 	for old, slip := range map[string]string{"efficiency: 0.5": "efficiency: 50", "unit_mw": "unit", "years: 3": "", "max_profit": "profit"} {
 		if validate(strings.Replace(fullCase, old, slip, 1)) == nil {
 			t.Errorf("the schema takes %q for %q", slip, old)

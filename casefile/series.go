@@ -130,6 +130,9 @@ func (l *loader) checkSideBySide(tables []*seriesTable) {
 			l.checkLength(s, other)
 			s.CheckOrderBeside(other.Series, &l.faults)
 			other.CheckOrderBeside(s.Series, &l.faults)
+			if l.faults.Len() == before {
+				s.CheckTimesBeside(other.Series, &l.faults)
+			}
 			s.isSound = l.faults.Len() == before
 		}
 	}

@@ -17,12 +17,14 @@ func (l *loader) warnOfSlips(root *field) {
 		existingMW[n.Technology] += n.ExistingMW
 		l.warnOfCosts(l.nodes[i], n)
 		l.warnOfIdleKeys(l.nodes[i], n)
+		l.warnOfStore(l.nodes[i], n)
+		l.warnOfProfile(l.nodes[i], "variable_cost")
 	}
+	l.warnOfProfile(root, "co2_price")
 	l.warnOfBlocks(existingMW)
 	l.warnOfDemand(root.get("demand").get("series"))
-	if rate := root.get("discount_rate"); rate.number > 0.25 {
-		l.warn(rate, "%s means %s %% a year; for 5 %% write 0.05", plain(rate.number), plain(100*rate.number))
-	}
+	l.warnOfRate(root.get("discount_rate"))
+	l.warnOfRate(root.get("demand").get("growth"))
 	if lost := root.get("value_of_lost_load"); lost.number < 100 {
 		l.warn(lost, "%s EUR/MWh is very low; if it is per kWh, multiply it by 1000", plain(lost.number))
 	}
@@ -35,9 +37,10 @@ func (l *loader) warnOfSlips(root *field) {
 		if f := fuel.get("co2_t_per_mwh"); f.number > 1 {
 			l.warn(f, "no fuel emits %s t per MWh of heat; if it is in kg, divide it by 1000", plain(f.number))
 		}
-		if f := fuel.get("price"); isBelow(f.numbers, 0.2) {
+		if f := fuel.get("price"); isBelow(f.numbers, 0.2) && !fuel.get("price_profile").varies() {
 			l.warn(f, "%s EUR/MWh is very low; if it is per kWh, multiply it by 1000", plain(slices.Max(f.numbers)))
 		}
+		l.warnOfProfile(fuel, "price")
 	}
 	for _, entry := range root.get("uncertainty").children {
 		for _, outcome := range entry.get("outcomes").children {
@@ -64,6 +67,55 @@ func (l *loader) warn(f *field, format string, args ...any) {
 	l.warnings.Addf(f.at, f.name+": "+format, args...)
 }
 
+func (l *loader) warnOfRate(f *field) {
+	if math.Abs(f.number) > 0.25 {
+		l.warn(f, "%s means %s %% a year; for 5 %% write 0.05", plain(f.number), plain(100*f.number))
+	}
+}
+
+// warnOfProfile finds a profile that has nothing to multiply, or that holds the price a second time.
+func (l *loader) warnOfProfile(section *field, price string) {
+	const priceLike = 5 // no factor is so large all year, and few prices so small
+	profile, yearly := section.get(price+"_profile"), l.yearly(section.get(price))
+	if !profile.varies() {
+		return
+	}
+	largest := max(slices.Max(yearly), -slices.Min(yearly))
+	if largest == 0 {
+		l.warn(profile, "has no effect, because it multiplies a %s of 0; if it holds prices, set %[1]s: 1", price)
+	} else if usual := l.meanOf(profile); largest > priceLike && usual > priceLike {
+		l.warn(profile, "has a mean of %.4g, and multiplies a %s of %s; if it holds prices, set %[2]s: 1", usual, price, plain(largest))
+	}
+}
+
+func (l *loader) meanOf(f *field) float64 {
+	if f.numbers != nil {
+		return mean(f.numbers)
+	}
+	return mean(l.c.Series[f.text])
+}
+
+func (l *loader) warnOfStore(f *field, n *system.Node) {
+	s := n.Storage
+	if !s.IsStore() {
+		return
+	}
+	if s.StartLevel > 0 && l.c.CyclicStores {
+		l.warn(f.get("start_level"), "holds only in a market, because stores are cyclic in central operation; for a start there too, set stores_between_years: carry")
+	}
+	switch share := f.get("charge_share"); {
+	case share.number == 0 && !s.HasInflow() && s.StartLevel == 0:
+		l.warn(share, "is 0, so %s never holds any energy; add inflow_mw", n.Technology)
+	case share.number == 0 && s.ChargeEfficiency < 1:
+		l.warn(f.get("charge_efficiency"), "has no effect, because %s has a charge_share of 0 and inflow reaches its level in full", n.Technology)
+	case share.number >= 20:
+		l.warn(share, "%s times the capacity is very high; for %[1]s %% write %[2]s", plain(share.number), plain(share.number/100))
+	}
+	if s.StandingLoss >= 0.2 {
+		l.warn(f.get("standing_loss"), "%s means %s %% of the level in each hour; for 0.5 %% write 0.005", plain(s.StandingLoss), plain(100*s.StandingLoss))
+	}
+}
+
 // isBelow reports whether values are all below a bound, and not all 0.
 func isBelow(values []float64, bound float64) bool {
 	return len(values) > 0 && slices.Max(values) > 0 && slices.Max(values) < bound
@@ -83,7 +135,12 @@ func (l *loader) warnOfCosts(f *field, n *system.Node) {
 	if n.MaxBuildMW > 0 && f.given("build_cost") == nil && f.given("annuity") == nil {
 		l.warn(f.get("max_build_mw"), "building %s costs nothing; add build_cost or annuity", n.Technology)
 	}
-	if cost := f.get("variable_cost"); slices.Min(n.VariableEURPerMWh) > l.c.LostLoadEURPerMWh {
+	if rate := f.given("cost_of_capital"); rate != nil && f.given("annuity") != nil {
+		l.warn(rate, "has no effect on an annuity that is given, as for %s; give build_cost and lifetime_years instead", n.Technology)
+	} else if rate != nil {
+		l.warnOfRate(rate)
+	}
+	if cost := f.get("variable_cost"); slices.Min(n.VariableEURPerMWh) > l.c.LostLoadEURPerMWh && n.VariableProfile == "" && !f.get("min_output").isSet() {
 		if l.c.Market.PriceCapEURPerMWh == 0 {
 			l.warn(cost, "exceeds value_of_lost_load, so %s never runs; check both units", n.Technology)
 		} else {
@@ -132,6 +189,9 @@ func (l *loader) warnOfIdleKeys(f *field, n *system.Node) {
 		l.warn(efficiency, "has no effect on a store; use charge_efficiency and discharge_efficiency")
 	case n.Efficiency < 1 && n.Fuel == "":
 		l.warn(efficiency, "has no effect, because %s has no fuel; add one", n.Technology)
+	}
+	if least := f.get("min_output"); n.Availability.Series == "" && least.number > n.Availability.Share {
+		l.warn(least, "exceeds the availability of %s, so it always gives all that is available; both are shares of the capacity", n.Technology)
 	}
 	if n.MaxBuildMW > 0 && n.MaxBuildMW < n.UnitMW {
 		l.warn(f.get("max_build_mw"), "%s is less than one unit of %s MW, so %s cannot be built", plain(n.MaxBuildMW), plain(n.UnitMW), n.Name)

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/pgep-model/pgep/casefile"
+	"github.com/pgep-model/pgep/internal/input/overview"
 	"github.com/pgep-model/pgep/internal/output/report"
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/output/rundir"
@@ -32,10 +33,11 @@ type run struct {
 	layout results.Layout
 	record rundir.Record
 	// early names the files that compute writes by itself.
-	early    []string
-	jobs     int
-	warnings []string
-	start    time.Time
+	early       []string
+	jobs        int
+	warnings    []string
+	assumptions []string
+	start       time.Time
 
 	options optimizer.Options // of a solve
 
@@ -85,6 +87,7 @@ func newRun(command string, common Common, jobs int, seed uint64) (*run, error) 
 		return nil, err
 	}
 	r.c, r.isCyclicByDefault = file.Case, file.CyclicByDefault
+	r.assumptions, r.layout.HasEnergyLimits = assumptionsOf(file), len(r.c.Limits.Energy) > 0
 	r.warnings = append(r.warnings, file.Warnings...)
 	r.record = rundir.Record{
 		Command: command, Case: r.Case, Settings: append([]string{}, r.Settings...), Seed: seed,
@@ -105,6 +108,16 @@ func newRun(command string, common Common, jobs int, seed uint64) (*run, error) 
 	return r, nil
 }
 
+// assumptionsOf keeps a case of thousands of technologies from flooding result.json.
+func assumptionsOf(file *casefile.File) []string {
+	const most = 200
+	lines := overview.Assumptions(file)
+	if len(lines) > most {
+		return append(lines[:most], fmt.Sprintf("And %d more: pgep validate lists all", len(lines)-most))
+	}
+	return lines
+}
+
 func (r *run) warnf(format string, args ...any) {
 	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }
@@ -123,8 +136,12 @@ func (r *run) chooseMarket(defaultName string) error {
 		r.record.OtherFlags["workers"] = choice.Workers
 	}
 	if choice.Name != markets.Central && r.c.HasStores() && r.c.IsSample() {
-		r.warnf("market %s begins each year with empty stores, and the rows are a sample of the year, so that start counts %.4g times; a whole year of rows avoids that",
-			choice.Name, r.c.HoursPerYear/float64(len(r.c.Series[r.c.DemandSeries])))
+		start, counted := "empty stores", "that start counts"
+		if slices.ContainsFunc(r.c.Nodes, func(n system.Node) bool { return n.Storage.StartLevel > 0 }) {
+			start, counted = "stores at their start_level or empty", "that start, and any shortfall at the end, counts"
+		}
+		r.warnf("market %s begins each year with %s, and the rows are a sample of the year, so %s %.4g times; a whole year of rows avoids that",
+			choice.Name, start, counted, r.c.HoursPerYear/float64(len(r.c.Series[r.c.DemandSeries])))
 	}
 	return markets.Check(choice, r.c)
 }
@@ -240,7 +257,7 @@ func (r *run) computeAndWrite(ctx context.Context, folder *rundir.Folder, market
 	r.announce(s.Warnings)
 	folder.Record.Versions.HiGHS = s.Versions.HiGHS
 	s.RunID, s.Hourly, s.Versions = r.record.ID, r.layout.Hourly, folder.Record.Versions
-	s.Warnings = append(r.warnings, s.Warnings...)
+	s.Assumptions, s.Warnings = r.assumptions, append(r.warnings, s.Warnings...)
 	s.Seconds = time.Since(r.start).Seconds()
 	if err := r.write(ctx, folder, computed); err != nil {
 		return nil, err

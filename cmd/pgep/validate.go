@@ -31,7 +31,7 @@ Faults end with exit code 2. Warnings of likely slips do not.`,
 			if err != nil {
 				return err
 			}
-			if err := overview.Write(command.OutOrStdout(), file.Case, file.Readings); err != nil {
+			if err := overview.Write(command.OutOrStdout(), file); err != nil {
 				return err
 			}
 			cmdline.Warn(cmdline.Notifier(command), file.Warnings)

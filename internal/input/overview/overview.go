@@ -14,14 +14,16 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
 // Write prints the horizon, demand, technologies, limits and tree of a case,
 // and the lines that tell how its series were read.
-func Write(w io.Writer, c *system.Case, readings []string) error {
+func Write(w io.Writer, file *casefile.File) error {
 	var page bytes.Buffer
+	c, readings := file.Case, file.Readings
 	last := c.Years - 1
 	fmt.Fprintf(&page, "Case %s: %d to %d, %d nodes, %d technologies\n", c.Name, c.FirstYear, c.FirstYear+last, len(c.Nodes), len(c.Technologies))
 	fmt.Fprintf(&page, "%d hours of series stand for %s a year; discount rate %s %%; lost load %s EUR/MWh\n\n",
@@ -30,12 +32,19 @@ func Write(w io.Writer, c *system.Case, readings []string) error {
 	writeTable(&page, years(c))
 	fmt.Fprint(&page, "Peak is the highest of any outcome, energy and CO2 price the expected ones; existing is net of closures.\n\n")
 	writeTable(&page, technologies(c))
-	fmt.Fprint(&page, "Marginal costs are expected values, from the cheapest node to the dearest.\n\n")
+	fmt.Fprint(&page, "Marginal costs are expected means over the hours, from the cheapest capacity to the dearest.\n\n")
+	if lines := Assumptions(file); len(lines) > 0 {
+		fmt.Fprintf(&page, "%s\n\n", strings.Join(lines, "\n"))
+	}
 	fmt.Fprintln(&page, tree(c))
 	if c.CyclicStores {
 		fmt.Fprintln(&page, "Stores between years: cyclic; each year ends at the level at which it began")
 	} else if c.HasStores() {
-		fmt.Fprintln(&page, "Stores between years: carry; the first year begins empty, and each hands on its last level")
+		start := "empty"
+		if slices.ContainsFunc(c.Nodes, func(n system.Node) bool { return n.Storage.StartLevel > 0 }) {
+			start = "at the start levels"
+		}
+		fmt.Fprintf(&page, "Stores between years: carry; the first year begins %s, and each hands on its last level\n", start)
 	}
 	writePolicy(&page, c)
 	if c.Risk.CVaRWeight > 0 {
@@ -53,21 +62,32 @@ func writeTable(page *bytes.Buffer, rows [][]string) {
 	_ = table.Flush() // a buffer cannot fail
 }
 
+// means holds the mean of each column, which outcomes share.
+type means map[*float64]float64
+
+// of returns the mean of a column in an outcome, or 1 for no column.
+func (m means) of(c *system.Case, o *system.Outcome, name string) float64 {
+	if name == "" {
+		return 1
+	}
+	column, replaced := o.Series[name]
+	if !replaced {
+		column = c.Series[name]
+	}
+	if _, known := m[&column[0]]; !known {
+		m[&column[0]] = floats.Sum(column) / float64(len(column))
+	}
+	return m[&column[0]]
+}
+
 func years(c *system.Case) [][]string {
 	rows := [][]string{{"year", "outcomes", "peak MW", "energy TWh", "existing MW", "CO2 EUR/t"}}
-	meanOf := map[*float64]float64{} // outcomes share their columns
+	mean := means{}
 	for t, outcomes := range c.Outcomes {
 		var meanMW, existingMW, co2Factor float64
 		for _, o := range outcomes {
-			demandMW, replaced := o.Series[c.DemandSeries]
-			if !replaced {
-				demandMW = c.Series[c.DemandSeries]
-			}
-			if _, known := meanOf[&demandMW[0]]; !known {
-				meanOf[&demandMW[0]] = floats.Sum(demandMW) / float64(len(demandMW))
-			}
-			meanMW += o.Probability * o.DemandFactor * c.DemandScale[t] * meanOf[&demandMW[0]]
-			co2Factor += o.Probability * o.CO2PriceFactor
+			meanMW += o.Probability * o.DemandFactor * c.DemandScale[t] * mean.of(c, &o, c.DemandSeries)
+			co2Factor += o.Probability * o.CO2PriceFactor * mean.of(c, &o, c.CO2Profile)
 		}
 		for i := range c.Nodes {
 			if c.Nodes[i].IsOpen(c.FirstYear + t) {
@@ -93,23 +113,45 @@ func years(c *system.Case) [][]string {
 	return rows
 }
 
-// expectedYear returns year t at its expected prices, in which marginal costs
-// are linear.
+// expectedYear returns year t at its expected mean prices, in which marginal
+// costs are linear.
 func expectedYear(c *system.Case, t int) *system.Year {
 	mean := system.Outcome{FuelPriceFactor: map[string]float64{}}
+	columns, variableFactor := means{}, map[string]float64{}
+	profiles := lists.Distinct(c.Nodes, func(n system.Node) string { return n.VariableProfile })
 	for _, o := range c.Outcomes[t] {
-		mean.CO2PriceFactor += o.Probability * o.CO2PriceFactor
+		mean.CO2PriceFactor += o.Probability * o.CO2PriceFactor * columns.of(c, &o, c.CO2Profile)
+		for _, profile := range profiles {
+			variableFactor[profile] += o.Probability * columns.of(c, &o, profile)
+		}
 		for fuel := range c.Fuels {
 			factor, listed := o.FuelPriceFactor[fuel]
 			if !listed {
 				factor = 1
 			}
-			mean.FuelPriceFactor[fuel] += o.Probability * factor
+			mean.FuelPriceFactor[fuel] += o.Probability * factor * columns.of(c, &o, c.Fuels[fuel].PriceProfile)
 		}
 	}
 	certain := *c
 	certain.Outcomes = slices.Repeat([][]system.Outcome{{mean}}, c.Years)
-	return certain.Year(t, 0, nil)
+	year := certain.Year(t, 0, nil)
+	for i := range year.Plants {
+		year.Plants[i].VariableEURPerMWh *= variableFactor[year.Plants[i].VariableProfile]
+	}
+	return year
+}
+
+// marginalCosts returns those of the first and the last part of each plant.
+func marginalCosts(year *system.Year, plants []int) (eurPerMWh []float64) {
+	const fromMiddle = 0.5 - 0.5/system.EfficiencyParts
+	for _, i := range plants {
+		for _, side := range []float64{-fromMiddle, fromMiddle} {
+			part := system.Year{CO2EURPerT: year.CO2EURPerT, Plants: []system.Plant{year.Plants[i]}}
+			part.Plants[0].Efficiency += side * part.Plants[0].EfficiencySpread
+			eurPerMWh = append(eurPerMWh, part.CostEURPerMWh(0))
+		}
+	}
+	return eurPerMWh
 }
 
 func technologies(c *system.Case) [][]string {
@@ -130,7 +172,7 @@ func technologies(c *system.Case) [][]string {
 			number(floats.Sum(each(func(i int) float64 { return c.Nodes[i].MaxBuildMW }))),
 			spread(each(func(i int) float64 { return meanAvailability(c, c.Nodes[i].Availability) })),
 			spread(each(func(i int) float64 { return c.Nodes[i].Storage.Hours })),
-			spread(each(first.CostEURPerMWh)), spread(each(last.CostEURPerMWh)),
+			spread(marginalCosts(first, nodesOf[technology.Name])), spread(marginalCosts(last, nodesOf[technology.Name])),
 		})
 	}
 	return rows

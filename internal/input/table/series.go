@@ -22,6 +22,7 @@ type Series struct {
 	chosenTime      int // the column that the options name, or -1
 	// span tells the first and the last time, if the rows were ordered by them.
 	span                string
+	start               stamp
 	isOrdered, wasMoved bool
 	// isMixed is true if hourly rows were repeated to match shorter ones.
 	isMixed bool
@@ -124,6 +125,7 @@ func (s *Series) orderByTime(readings []timeColumn, faults *fault.List) {
 	s.Notes = append(s.Notes, best.notes...)
 	s.rowsPerHour, s.isMixed = int(time.Hour/best.step), best.isMixed
 	s.span = fmt.Sprintf("from %v to %v by %s", best.moments[0].stamp, best.moments[len(best.moments)-1].stamp, s.quoted(column, best.times.clock))
+	s.start = best.moments[0].stamp
 	s.arrange(lists.Map(best.moments, func(m moment) int { return m.row }))
 }
 
@@ -165,6 +167,30 @@ func (s *Series) CheckOrderBeside(other *Series, faults *fault.List) {
 	if other.wasMoved && !s.isOrdered && s.options.Rows != AsTheyStand {
 		faults.Addf(s.Place(-1), "has no times, and the rows of %s had to be sorted, so the two may not match; add a time column%s",
 			other.Name, s.Offer("if its rows run oldest first", "rows: "+AsTheyStand))
+	}
+}
+
+// CheckTimesBeside refuses a table whose hours overlap those of an equally long
+// one, but lie in other rows. Another year's weather, or a doubt about the zone, gets a note.
+func (s *Series) CheckTimesBeside(other *Series, faults *fault.List) {
+	if s.span == "" || other.span == "" {
+		return
+	}
+	shift, isZoneOpen := s.start.Sub(other.start.Time).Abs(), s.start.hasZone != other.start.hasZone
+	if isZoneOpen {
+		shift = s.start.wall().Sub(other.start.wall()).Abs()
+	}
+	const widestZone = 14 * time.Hour
+	text := fmt.Sprintf("begins at %v, but %s at %v", s.start, other.Name, other.start)
+	confirm := s.Offer("if the rows belong together as they are", "rows: "+AsTheyStand)
+	switch {
+	case shift == 0:
+	case isZoneOpen && shift <= widestZone:
+		s.notef("%s; only one of them names a zone, and the rows are matched one by one%s", text, confirm)
+	case shift >= min(time.Duration(s.Hours())*time.Hour, 300*day):
+		s.notef("%s; the rows are matched one by one%s", text, confirm)
+	default:
+		faults.Addf(s.Place(0), "%s, so their rows are not the same hours; cut both to one period%s", text, confirm)
 	}
 }
 

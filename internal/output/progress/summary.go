@@ -1,7 +1,6 @@
 package progress
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -43,6 +42,9 @@ func WriteSummary(w io.Writer, dir string, run *results.Run) {
 	}
 	writeTable(w, yearTable(run))
 	fmt.Fprintln(w, "The margin is what a MW earned; the rent is the most that it could at these prices, without support.")
+	if slices.ContainsFunc(run.Nodes, func(n results.NodeRow) bool { return n.RentEURPerMW < -0.005 }) {
+		fmt.Fprintln(w, "A rent is negative where a plant's minimum output, or a store's start level, costs more than it earns.")
+	}
 	if len(run.DualChecks) > 0 {
 		writeTable(w, dualCheckTable(run.DualChecks))
 		fmt.Fprintf(w, "The step is %.4g MW. An exact rent lies between the two slopes; where nothing\n"+
@@ -221,11 +223,13 @@ func describeEvaluation(line lineFunc, s *results.Summary) {
 
 // describeOperation tells what a cost alone would hide.
 func describeOperation(line lineFunc, run *results.Run) {
-	var lostMWh, demandMWh, worstExcessT float64
+	var lostMWh, demandMWh, worstExcessT, dumpedMWh, shortfallMWh float64
 	for _, o := range run.Outcomes {
 		if o.Market == run.Summary.Market {
 			lostMWh += o.Probability * o.LostLoadMWh
 			demandMWh += o.Probability * o.DemandMWh
+			dumpedMWh += o.Probability * valueOf(o.DumpedMWh)
+			shortfallMWh += o.Probability * valueOf(o.ShortfallMWh)
 			worstExcessT = max(worstExcessT, o.CO2ExcessT)
 		}
 	}
@@ -235,6 +239,15 @@ func describeOperation(line lineFunc, run *results.Run) {
 	}
 	if lostMWh > 1e-9*demandMWh {
 		line("Lost load", "%s MWh in all, %s of demand", grouped(lostMWh, decimalsFor(lostMWh)), percent(lostMWh/demandMWh))
+	}
+	if dumpedMWh > 1e-9*demandMWh {
+		line("Dumped", "%s MWh of minimum output in all, %s of demand", grouped(dumpedMWh, decimalsFor(dumpedMWh)), percent(dumpedMWh/demandMWh))
+	}
+	if shortfallMWh > 1e-9*demandMWh {
+		line("Shortfall", "stores end %s MWh below their start levels in all, which costs as lost load does", grouped(shortfallMWh, decimalsFor(shortfallMWh)))
+	}
+	for _, worst := range run.WorstExcesses(run.Summary.Market) {
+		line("Energy", "the limit %s is exceeded by up to %s MWh in a year", worst.Limit, grouped(worst.ExcessMWh, decimalsFor(worst.ExcessMWh)))
 	}
 	if worstExcessT > 0 {
 		line("CO2 cap", "exceeded by up to %s t in a year", grouped(worstExcessT, decimalsFor(worstExcessT)))
@@ -330,7 +343,7 @@ func yearTable(run *results.Run) [][]string {
 }
 
 func dualCheckTable(checks []results.DualCheckRow) [][]string {
-	decimals := decimalsFor(slices.MaxFunc(checks, func(a, b results.DualCheckRow) int { return cmp.Compare(a.RentEURPerMW, b.RentEURPerMW) }).RentEURPerMW)
+	decimals := decimalsFor(slices.Max(lists.Map(checks, func(c results.DualCheckRow) float64 { return math.Abs(c.RentEURPerMW) })))
 	rows := [][]string{{"Dual check, EUR/MW", "Rent", "Step up saves", "Step down costs", "Rent is off by"}}
 	for _, check := range checks {
 		down := "not built"

@@ -109,9 +109,17 @@ func (s *sortedRun) operationSentence() string {
 			marketName(m.name), expected, mass(emitted[0]), s.firstYear(), mass(emitted[len(emitted)-1]), s.lastYear())
 	}
 	if lostMWh < negligibleMWh {
-		return text + ", and all demand is served" + scope + "."
+		text += ", and all demand is served" + scope + "."
+	} else {
+		text += fmt.Sprintf(". In all, %s of demand (%s) is not served%s.", energy(lostMWh), percent(lostMWh/s.expected(m, demandMWh).sum()), average)
 	}
-	return fmt.Sprintf("%s. In all, %s of demand (%s) is not served%s.", text, energy(lostMWh), percent(lostMWh/s.expected(m, demandMWh).sum()), average)
+	if mwh := s.byYear(m, dumpedMWh).sum(); mwh >= negligibleMWh {
+		text += fmt.Sprintf(" %s of minimum output is dumped%s.", energy(mwh), average)
+	}
+	if mwh := s.byYear(m, shortfallMWh).sum(); mwh >= negligibleMWh {
+		text += fmt.Sprintf(" Stores end %s below their start levels%s.", energy(mwh), average)
+	}
+	return text
 }
 
 func (s *sortedRun) tiles() []tile {
@@ -154,7 +162,7 @@ func (s *sortedRun) trust() (title string, text []string) {
 	}
 	switch e := sum.Estimate; {
 	case sum.Command == results.Simulate:
-		text = []string{"This is one outcome of one year, run from an empty store."}
+		text = []string{"This is one outcome of one year, whose stores take over nothing from the year before."}
 	case e == nil:
 		text = []string{"The cost is taken over all outcomes, with no sampling error."}
 	case e.LowEUR == nil || e.HighEUR == nil:

@@ -12,6 +12,8 @@ import (
 // The most rows that a table of a run shows.
 const maxNodeRows, maxTechnologyRows = 500, 100
 
+const shortfallName = "Shortfall of stores"
+
 type costKind struct {
 	name, colour string
 	value        nodeValue
@@ -38,7 +40,8 @@ func (s *sortedRun) costSection() section {
 	yearly := s.marketChart("costs", "Costs by kind and year", axis{Label: "Cost, not discounted", Unit: "EUR"}, func(m marketRows) []series {
 		all := costBars(costKinds, func(value nodeValue) numbers { return s.byYear(m, value) })
 		lostEUR := s.expected(m, func(o *results.OutcomeRow) float64 { return o.LostLoadCostEUR })
-		return append(all, series{Name: "Lost load", Colour: alarm, Mark: bar, Y: lostEUR})
+		shortfallEUR := s.expected(m, func(o *results.OutcomeRow) float64 { return results.OrZero(o.ShortfallCostEUR) })
+		return append(all, series{Name: "Lost load", Colour: alarm, Mark: bar, Y: lostEUR}, series{Name: shortfallName, Colour: violet, Mark: bar, Y: shortfallEUR})
 	})
 	total := s.technologyChart("technology-costs", "Costs by technology", axis{Label: "Cost, discounted", Unit: "EUR"}, func(m marketRows) []series {
 		return withData(costBars(costKinds, func(value nodeValue) numbers { return s.totals(m.nodes, discounted(value)) }))
@@ -87,13 +90,16 @@ func (s *sortedRun) costTable() *table {
 	for _, k := range costKinds {
 		t.Rows = append(t.Rows, []string{k.name})
 	}
-	t.Rows = append(t.Rows, []string{"Lost load"}, []string{"Risk premium"}, []string{"Total"})
+	t.Rows = append(t.Rows, []string{"Lost load"}, []string{shortfallName}, []string{"Risk premium"}, []string{"Total"})
 	for _, m := range s.markets {
-		column := append(s.costsByKind(m), s.costIn(m.name).LostLoadCostEUR, s.costIn(m.name).RiskPremiumEUR)
+		column := append(s.costsByKind(m), s.costIn(m.name).LostLoadCostEUR, s.costIn(m.name).ShortfallCostEUR, s.costIn(m.name).RiskPremiumEUR)
 		t.Header = append(t.Header, "In "+marketName(m.name))
 		for i, eur := range append(column, column.sum()) {
 			t.Rows[i] = append(t.Rows[i], grouped(eur, decimalsFor(column.sum())))
 		}
+	}
+	if !slices.ContainsFunc(s.Summary.Costs, func(c results.Cost) bool { return c.ShortfallCostEUR != 0 }) {
+		t.Rows = slices.DeleteFunc(t.Rows, func(row []string) bool { return row[0] == shortfallName })
 	}
 	t.Note = "Revenue, mark-ups and premiums are transfers and no part of the cost."
 	if s.Summary.WithoutRiskPremium {
@@ -145,6 +151,9 @@ func (s *sortedRun) nodeTable() *table {
 		nodes = append(nodes[:maxNodeRows], rest)
 	}
 	nodes = append(nodes, nodeTotal{name: "Lost load and risk premium", costEUR: cost.LostLoadCostEUR + cost.RiskPremiumEUR})
+	if cost.ShortfallCostEUR != 0 {
+		nodes = append(nodes, nodeTotal{name: shortfallName, costEUR: cost.ShortfallCostEUR})
+	}
 	total := nodeTotal{name: "Total"}
 	for _, n := range nodes {
 		total.add(n)

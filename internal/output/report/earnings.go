@@ -13,10 +13,16 @@ import (
 // count as covering them: at an optimum, what is built earns just its costs.
 const breakEven = 0.005
 
-// plantCosts are what an owner pays. The shadow price of a CO2 cap is in the
-// prices, so it is charged here although it is no part of the objective.
+// plantCosts are what an owner pays. The shadow prices of a CO2 cap and of energy
+// limits are in the prices, so they are charged here although they are no part of the objective.
 var plantCosts = append(slices.Clone(costKinds),
-	costKind{"Shadow price of the CO₂ cap", violet, func(n *results.NodeRow) float64 { return n.CO2ShadowCostEUR }})
+	costKind{"Shadow price of the CO₂ cap", violet, func(n *results.NodeRow) float64 { return n.CO2ShadowCostEUR }},
+	costKind{"Shadow price of energy limits", teal, func(n *results.NodeRow) float64 { return results.OrZero(n.EnergyShadowCostEUR) }})
+
+// runningCostEUR is what a margin is net of.
+func runningCostEUR(n *results.NodeRow) float64 {
+	return n.OperatingCostEUR + n.CO2ShadowCostEUR + results.OrZero(n.EnergyShadowCostEUR)
+}
 
 // incomeEUR is sales less purchases, plus support. Taken from the margin, it is
 // adjusted for risk as that is.
@@ -24,7 +30,7 @@ func incomeEUR(n *results.NodeRow) float64 {
 	if n.MarginEURPerMW == nil {
 		return n.RevenueEUR + n.PremiumEUR
 	}
-	return *n.MarginEURPerMW*n.CapacityMW + n.OperatingCostEUR + n.CO2ShadowCostEUR
+	return *n.MarginEURPerMW*n.CapacityMW + runningCostEUR(n)
 }
 
 func ownerCostEUR(n *results.NodeRow) float64 {
@@ -44,7 +50,7 @@ func newShare(n *results.NodeRow) float64 {
 }
 
 func newCostEUR(n *results.NodeRow) float64 {
-	return n.AnnuityEUR + newShare(n)*(n.FixedEUR+n.OperatingCostEUR+n.CO2ShadowCostEUR)
+	return n.AnnuityEUR + newShare(n)*(n.FixedEUR+runningCostEUR(n))
 }
 
 // ratio is unknown where the divisor is next to nothing.
@@ -85,6 +91,10 @@ func (s *sortedRun) earningsSection() section {
 	if s.costIn(s.Summary.Market).RiskPremiumEUR != 0 && len(s.Nodes) > 0 && s.Nodes[0].MarginEURPerMW != nil {
 		earnings.Text = append(earnings.Text, "The case is averse to risk, so income is adjusted until income less running costs is the margin at risk-adjusted probabilities.")
 	}
+	if losing := s.losingByRunning(); len(losing) > 0 {
+		earnings.Text = append(earnings.Text, "In at least one year, "+list(losing, namedAccounts)+" had a negative rent: even before fixed costs, a MW loses money at these prices. "+
+			"Minimum output runs whatever the price, and a store must return to its start level. Income from heat is not counted.")
+	}
 	if s.Summary.PricesSupportPlan {
 		earnings.Text = append(earnings.Text, "Where a price is open, it is the one at which all that is built within its limits just earns its costs.")
 	}
@@ -98,6 +108,15 @@ func (s *sortedRun) earningsSection() section {
 		earnings.Tables = append(earnings.Tables, t)
 	}
 	return earnings
+}
+
+// losingByRunning names the technologies with standing capacity whose rent is negative in some year.
+func (s *sortedRun) losingByRunning() []string {
+	const roundingEURPerMW = 0.005
+	losing := lists.Filter(s.markets[0].nodes, func(n *results.NodeRow) bool {
+		return n.CapacityMW > negligibleMW && n.RentEURPerMW < -roundingEURPerMW
+	})
+	return lists.Distinct(losing, func(n *results.NodeRow) string { return n.Technology })
 }
 
 func (s *sortedRun) earningsChart() *chart {

@@ -29,6 +29,9 @@ func (s *sortedRun) hourlySection() section {
 		Note: outcome + "; what stores charge lies below zero. Drag the slider, or hold Ctrl and scroll, to zoom. " +
 			"The page rounds power to the fourth digit of peak demand, and prices to a cent or finer.",
 	}
+	if slices.ContainsFunc(s.Nodes, func(n results.NodeRow) bool { return dumpedMWh(&n) >= negligibleMWh }) {
+		c.Note += " Dumped output is left out."
+	}
 	// A page that grows too large loses its last views, so the ends of the horizon come first.
 	urgency := map[int]int{s.firstYear(): 1, s.lastYear(): 2}
 	years := lists.Filter(s.Hourly, func(y results.HourlyYear) bool { return len(y.DemandMW) > 0 })

@@ -18,7 +18,10 @@ func (s *sortedRun) operationSection() section {
 		return slices.Concat(
 			s.byTechnology(m, func(n *results.NodeRow) float64 { return n.EnergyMWh }),
 			s.byTechnology(m, func(n *results.NodeRow) float64 { return -n.ChargedMWh }),
-			[]series{{Name: "Demand", Colour: ink, Mark: line, Y: s.expected(m, demandMWh)}},
+			[]series{
+				{Name: "Dumped", Colour: grey, Mark: bar, Y: s.byYear(m, func(n *results.NodeRow) float64 { return -dumpedMWh(n) })},
+				{Name: "Demand", Colour: ink, Mark: line, Y: s.expected(m, demandMWh)},
+			},
 		)
 	})
 	generation.Note = "What stores charge lies below zero."
@@ -29,6 +32,11 @@ func (s *sortedRun) operationSection() section {
 		return s.byTechnology(m, func(n *results.NodeRow) float64 { return n.CurtailedMWh })
 	})
 	curtailment.Note = "Energy that was available but not used, of the plants with an hourly availability."
+	dumped := s.chartIfAny("dumped", "Dumped output", "Minimum output that nobody took. It is paid for, emits, and counts towards energy limits.", dumpedMWh)
+	shortfall := s.chartIfAny("shortfall", "Shortfall of stores", "By how much stores end below their start level. Each MWh costs as much as lost load.", shortfallMWh)
+	if dumped != nil {
+		generation.Note = "What stores charge and what is dumped lie below zero."
+	}
 	lost := s.marketChart("lost-load", "Lost load", axis{Label: "Demand not served", Unit: "MWh"}, func(m marketRows) []series {
 		all := []series{{Name: "Expected", Colour: alarm, Mark: bar, Y: s.expected(m, lostLoadMWh)}}
 		if len(m.outcomes) > len(s.years) {
@@ -38,8 +46,18 @@ func (s *sortedRun) operationSection() section {
 	})
 	return section{
 		ID: "operation", Name: "Operation", Title: "How the plants run",
-		Text: append(s.expectationNote(), s.capNotes()...), Charts: []*chart{generation, emissions, curtailment, lost},
+		Text: append(s.expectationNote(), s.capNotes()...), Charts: []*chart{generation, emissions, curtailment, dumped, lost, shortfall},
 	}
+}
+
+// chartIfAny draws an energy by technology and year, or is nil if no market has any.
+func (s *sortedRun) chartIfAny(id, title, note string, mwh nodeValue) *chart {
+	if !slices.ContainsFunc(s.markets, func(m marketRows) bool { return s.byYear(m, mwh).sum() >= negligibleMWh }) {
+		return nil
+	}
+	c := s.marketChart(id, title, axis{Label: "Energy", Unit: "MWh"}, func(m marketRows) []series { return s.byTechnology(m, mwh) })
+	c.Note = note
+	return c
 }
 
 // extreme returns each year's highest outcome, or with sign -1 its lowest.

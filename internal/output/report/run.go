@@ -34,6 +34,8 @@ type (
 func capacityMW(n *results.NodeRow) float64            { return n.CapacityMW }
 func builtMW(n *results.NodeRow) float64               { return n.BuiltMW }
 func retiredMW(n *results.NodeRow) float64             { return n.RetiredMW }
+func dumpedMWh(n *results.NodeRow) float64             { return results.OrZero(n.DumpedMWh) }
+func shortfallMWh(n *results.NodeRow) float64          { return results.OrZero(n.ShortfallMWh) }
 func emissionsT(o *results.OutcomeRow) float64         { return o.EmissionsT }
 func lostLoadMWh(o *results.OutcomeRow) float64        { return o.LostLoadMWh }
 func demandMWh(o *results.OutcomeRow) float64          { return o.DemandMWh }
@@ -141,16 +143,31 @@ func runPage(run *results.Run) *page {
 	p.add(s.fleetSection())
 	p.add(s.plansSection())
 	p.add(s.operationSection())
+	p.add(s.energyLimitSection())
 	p.add(s.costSection())
 	p.add(s.convergenceSection())
 	p.add(s.priceSection())
 	p.add(s.hourlySection())
 	p.add(s.earningsSection())
+	p.add(s.caseSection())
 	var summary strings.Builder
 	if results.WriteJSON(&summary, s.Summary) == nil { // writing result.json reports a failure
 		p.Summary = summary.String()
 	}
 	return p
+}
+
+func (s *sortedRun) caseSection() section {
+	lines := s.Summary.Assumptions
+	if len(lines) == 0 {
+		return section{}
+	}
+	t := &table{ID: "assumptions", Title: "Prices, plants and limits", Header: []string{"What", "As the case gives it"}, TextColumns: 2, Note: "An outcome may replace a column."}
+	for _, line := range lines {
+		what, how, _ := strings.Cut(line, ": ")
+		t.Rows = append(t.Rows, []string{what, how})
+	}
+	return section{ID: "case", Name: "Case", Title: "What the case assumes", Tables: []*table{t}}
 }
 
 func (s *sortedRun) kind() string {

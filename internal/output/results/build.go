@@ -11,7 +11,11 @@ import (
 )
 
 func newRun(command string, c *system.Case, market string) *Run {
-	return &Run{Summary: Summary{Format: Format, Command: command, Case: c.Name, Market: market, Hourly: CSV}}
+	r := &Run{Summary: Summary{Format: Format, Command: command, Case: c.Name, Market: market, Hourly: CSV}}
+	for _, limit := range c.Limits.Energy {
+		r.Summary.EnergyLimits = append(r.Summary.EnergyLimits, limit.Name)
+	}
+	return r
 }
 
 // known returns nil in place of a number that is not finite.
@@ -80,6 +84,7 @@ func FromSolve(c *system.Case, options optimizer.Options, result *optimizer.Resu
 		r.Limits = append(r.Limits, limitRow(limit))
 	}
 	r.warnOfLostLoad(c)
+	r.warnOfEnergyLimits()
 	r.Plan = planRows(c, result.Plan)
 	for _, iteration := range result.Iterations {
 		r.Iterations = append(r.Iterations, iterationRow(iteration, options.Strategy))
@@ -148,6 +153,7 @@ func FromEvaluation(c *system.Case, plan *system.Plan, e *optimizer.Evaluation) 
 	s.Estimate, s.MarketRuns = estimateOf(e.Estimate), e.MarketRuns
 	r.addEvaluation(c, plan, e)
 	r.warnOfLostLoad(c)
+	r.warnOfEnergyLimits()
 	if len(e.Scenarios) > 0 {
 		r.Scenarios = sampledScenarios(c, e)
 		s.ExactObjectiveEUR, s.WithoutRiskPremium = e.ExactObjectiveEUR, c.Risk.CVaRWeight > 0
@@ -205,6 +211,7 @@ func FromSimulation(c *system.Case, plan *system.Plan, t, outcome int, market st
 	outcomes[outcome] = result
 	r.addYear(c, plan, t, market, 1, outcomes)
 	r.warnOfLostLoad(c)
+	r.warnOfEnergyLimits()
 	for _, n := range r.Nodes {
 		r.Duals = append(r.Duals, DualRow{n.Node, n.CapacityMW, n.EnergyMWh, n.RentEURPerMW, n.Technology, market, n.MarginEURPerMW})
 	}

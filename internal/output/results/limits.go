@@ -12,7 +12,7 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-const co2Cap = "co2_cap_t"
+const co2Cap, energyLimit = "co2_cap_t", "energy"
 
 func limitRow(limit optimizer.Limit) LimitRow {
 	row := LimitRow{Limit: limit.Name, Subject: limit.Subject, ShadowEUR: limit.ShadowEUR}
@@ -35,8 +35,11 @@ func (s *Summary) LimitsMeaning() (whom, worth string) {
 func DescribeLimits(limits []LimitRow) []string {
 	return lists.Map(lists.GroupBy(limits, func(l LimitRow) string { return l.Limit }), func(rows []LimitRow) string {
 		text, unit, upTo := rows[0].Limit, "MW", ""
-		if text == co2Cap {
+		switch text {
+		case co2Cap:
 			unit = "t"
+		case energyLimit:
+			unit = "MWh"
 		}
 		slices.SortStableFunc(rows, func(a, b LimitRow) int { return cmp.Compare(b.ShadowEUR, a.ShadowEUR) })
 		if rows[0].Subject != "" {
@@ -99,6 +102,9 @@ func (r *Run) warnOfLostLoad(c *system.Case) {
 	shadowEURPerT := total(worstYear, func(o OutcomeRow) float64 { return o.Probability * o.CO2ShadowEURPerT })
 	if shadowEURPerT > 0 && !slices.ContainsFunc(limits, func(l LimitRow) bool { return l.Limit == co2Cap }) {
 		limits = append(limits, LimitRow{Limit: co2Cap, Year: &year, ShadowEUR: shadowEURPerT})
+	}
+	if !slices.ContainsFunc(limits, func(l LimitRow) bool { return l.Limit == energyLimit }) {
+		limits = append(limits, r.bindingEnergyLimits(year)...)
 	}
 	causes := DescribeLimits(limits)
 	if capEUR := c.Market.PriceCapEURPerMWh; s.Strategy == optimizer.Investors && capEUR > 0 && capEUR < c.LostLoadEURPerMWh {

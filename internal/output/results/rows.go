@@ -88,6 +88,12 @@ type NodeRow struct {
 	OpenHighEURPerMW   *float64 `csv:"open_high_eur_per_mw,optional"`
 	CapacityPaymentEUR *float64 `csv:"capacity_payment_eur,optional"`
 	FirmMW             *float64 `csv:"firm_capacity_mw,optional"`
+	// DumpedMWh is a part of EnergyMWh, but ShortfallCostEUR is none of OperatingCostEUR.
+	DumpedMWh        *float64 `csv:"dumped_mwh,optional"`
+	ShortfallMWh     *float64 `csv:"shortfall_mwh,optional"`
+	ShortfallCostEUR *float64 `csv:"shortfall_cost_eur,optional"`
+	// EnergyShadowCostEUR is to energy limits what CO2ShadowCostEUR is to the cap.
+	EnergyShadowCostEUR *float64 `csv:"energy_shadow_cost_eur,optional"`
 }
 
 // An OutcomeRow holds one outcome of one year in one market, not discounted.
@@ -97,7 +103,7 @@ type OutcomeRow struct {
 	Outcome            string   `csv:"outcome"`
 	Probability        float64  `csv:"probability"`
 	Discount           float64  `csv:"discount_factor"`
-	OperatingCostEUR   float64  `csv:"operating_cost_eur"` // with lost load
+	OperatingCostEUR   float64  `csv:"operating_cost_eur"` // with lost load and shortfall
 	DemandMWh          float64  `csv:"demand_mwh"`
 	MeanPriceEURPerMWh float64  `csv:"mean_price_eur_per_mwh"`
 	LostLoadMWh        float64  `csv:"lost_load_mwh"`
@@ -110,6 +116,9 @@ type OutcomeRow struct {
 	CO2PaymentsEUR     *float64 `csv:"co2_payments_eur,optional"`
 	ConsumerCostEUR    *float64 `csv:"consumer_cost_eur,optional"`
 	SupportEUR         *float64 `csv:"support_eur,optional"`
+	DumpedMWh          *float64 `csv:"dumped_mwh,optional"`
+	ShortfallMWh       *float64 `csv:"shortfall_mwh,optional"`
+	ShortfallCostEUR   *float64 `csv:"shortfall_cost_eur,optional"`
 }
 
 // A DurationRow is a point of a price duration curve: the price is at least

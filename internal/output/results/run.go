@@ -29,19 +29,20 @@ const (
 
 // The names of the files. Hourly files end as their HourlyFormat says.
 const (
-	SummaryFile    = "result.json"
-	PlanFile       = "plan.csv"
-	MPSFile        = "problem.mps"
-	LimitsFile     = "limits.csv" // which the first release did not write
-	iterationsFile = "iterations.csv"
-	scenariosFile  = "scenarios.csv"
-	nodesFile      = "node_years.csv"
-	outcomesFile   = "outcomes.csv"
-	durationsFile  = "price_durations.csv"
-	dualsFile      = "duals.csv"
-	dualChecksFile = "dual_check.csv"
-	hoursStem      = "hours."
-	dispatchStem   = "dispatch."
+	SummaryFile      = "result.json"
+	PlanFile         = "plan.csv"
+	MPSFile          = "problem.mps"
+	LimitsFile       = "limits.csv" // which the first release did not write
+	iterationsFile   = "iterations.csv"
+	scenariosFile    = "scenarios.csv"
+	nodesFile        = "node_years.csv"
+	outcomesFile     = "outcomes.csv"
+	durationsFile    = "price_durations.csv"
+	dualsFile        = "duals.csv"
+	dualChecksFile   = "dual_check.csv"
+	energyLimitsFile = "energy_limits.csv"
+	hoursStem        = "hours."
+	dispatchStem     = "dispatch."
 )
 
 // A Run is the content of a run folder. Tables that its command does not
@@ -57,18 +58,20 @@ type Run struct {
 	Duals      []DualRow      // simulate
 	DualChecks []DualCheckRow // simulate --check-duals
 
-	Nodes     []NodeRow
-	Outcomes  []OutcomeRow
-	Durations []DurationRow
+	Nodes        []NodeRow
+	Outcomes     []OutcomeRow
+	Durations    []DurationRow
+	EnergyLimits []EnergyLimitRow // if the case has any
 	// Hourly holds each market's likeliest outcome of each year.
 	Hourly []HourlyYear
 }
 
 // A Layout says which files a run has.
 type Layout struct {
-	Command    string
-	Hourly     HourlyFormat
-	CheckDuals bool
+	Command         string
+	Hourly          HourlyFormat
+	CheckDuals      bool
+	HasEnergyLimits bool
 }
 
 // A File is a file that is yet to be written.
@@ -91,6 +94,9 @@ func (r *Run) tables(layout Layout) []table {
 		tables = append(tables, tableOf(scenariosFile, &r.Scenarios))
 	case Simulate:
 		tables = append(tables, tableOf(dualsFile, &r.Duals))
+	}
+	if layout.HasEnergyLimits {
+		tables = append(tables, tableOf(energyLimitsFile, &r.EnergyLimits))
 	}
 	if layout.CheckDuals {
 		tables = append(tables, tableOf(dualChecksFile, &r.DualChecks))

@@ -12,6 +12,10 @@ type Summary struct {
 	Case  string `json:"case"`
 	// Market is the market that the objective or cost came from.
 	Market string `json:"market"`
+	// Assumptions tell, in words, what the case says beyond constant prices and plain plants.
+	Assumptions []string `json:"assumptions,omitempty"`
+	// EnergyLimits names those of the case.
+	EnergyLimits []string `json:"energy_limits,omitempty"`
 
 	Strategy optimizer.Strategy `json:"strategy,omitempty"`
 	Method   optimizer.Method   `json:"method,omitempty"`
@@ -93,12 +97,13 @@ type Coupling struct {
 }
 
 // A Cost prices a plan in one market. ObjectiveEUR is the sum of the
-// discounted costs of its NodeRows, LostLoadCostEUR and RiskPremiumEUR.
+// discounted costs of its NodeRows, LostLoadCostEUR, ShortfallCostEUR and RiskPremiumEUR.
 type Cost struct {
 	Market           string  `json:"market"`
 	ObjectiveEUR     float64 `json:"objective_eur"`
 	OperatingCostEUR float64 `json:"operating_cost_eur"`
 	LostLoadCostEUR  float64 `json:"lost_load_cost_eur"`
+	ShortfallCostEUR float64 `json:"shortfall_cost_eur"`
 	RiskPremiumEUR   float64 `json:"risk_premium_eur"`
 	// StorageExcessEUR is set for central operation only.
 	StorageExcessEUR *float64 `json:"storage_excess_eur,omitempty"`
@@ -125,5 +130,5 @@ func (s *Summary) OverstatedEarlierRun() bool {
 }
 
 func (s *Summary) layout() Layout {
-	return Layout{Command: s.Command, Hourly: s.Hourly, CheckDuals: s.WorstDualDeviation != nil}
+	return Layout{Command: s.Command, Hourly: s.Hourly, CheckDuals: s.WorstDualDeviation != nil, HasEnergyLimits: len(s.EnergyLimits) > 0}
 }

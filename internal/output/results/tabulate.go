@@ -22,6 +22,7 @@ func (r *Run) addEvaluation(c *system.Case, plan *system.Plan, e *optimizer.Eval
 	}
 	for _, row := range r.Outcomes[first:] {
 		cost.LostLoadCostEUR += row.Discount * row.Probability * row.LostLoadCostEUR
+		cost.ShortfallCostEUR += row.Discount * row.Probability * *row.ShortfallCostEUR
 	}
 	r.Summary.Costs = append(r.Summary.Costs, cost)
 }
@@ -42,6 +43,7 @@ func (r *Run) addYear(c *system.Case, plan *system.Plan, t int, market string, d
 			nodes[i].addOutcome(year, i, result, marginEURPerMW)
 		}
 		r.Outcomes = append(r.Outcomes, outcomeRow(year, market, discount, result, paymentsEUR))
+		r.EnergyLimits = append(r.EnergyLimits, energyLimitRows(year, market, result)...)
 		r.Durations = appendDurations(r.Durations, year, market, operation.PriceEURPerMWh)
 		if !hasHours && len(operation.Technologies) > 0 {
 			hasHours = true
@@ -80,6 +82,7 @@ func nodeRows(c *system.Case, plan *system.Plan, t int, market string, discount 
 			AnnuityEUR: costs[i].AnnuityEUR, FixedEUR: costs[i].FixedEUR, RetireEUR: costs[i].RetireEUR,
 			MarginEURPerMW: &paymentEURPerMW, MissingEURPerMW: new(costEURPerMW - paymentEURPerMW), OpenLowEURPerMW: new(0.0), OpenHighEURPerMW: new(0.0),
 			CapacityPaymentEUR: new(paymentEURPerMW * capacityMW[i]), FirmMW: new(n.FirmShare * capacityMW[i]),
+			DumpedMWh: new(0.0), ShortfallMWh: new(0.0), ShortfallCostEUR: new(0.0), EnergyShadowCostEUR: new(0.0),
 		}
 	}
 	return rows
@@ -88,15 +91,19 @@ func nodeRows(c *system.Case, plan *system.Plan, t int, market string, discount 
 // addOutcome adds what plant i did in one outcome, by its probability.
 func (row *NodeRow) addOutcome(year *system.Year, i int, result optimizer.YearResult, marginEURPerMW float64) {
 	p, plant := result.Probability, &result.Operation.Plants[i]
-	emissionsT := plant.EnergyMWh * year.Plants[i].CO2TPerMWh()
-	row.OperatingCostEUR += p * plant.EnergyMWh * year.CostEURPerMWh(i)
+	outlay := year.Outlay(i, plant)
+	row.OperatingCostEUR += p * outlay.CostEUR
 	row.EnergyMWh += p * plant.EnergyMWh
 	row.ChargedMWh += p * plant.ChargedMWh
 	row.CurtailedMWh += p * plant.CurtailedMWh
-	row.EmissionsT += p * emissionsT
+	row.EmissionsT += p * outlay.EmissionsT
 	row.RevenueEUR += p * plant.RevenueEUR
 	row.PremiumEUR += p * plant.PremiumEUR
-	row.CO2ShadowCostEUR += p * emissionsT * result.CO2ShadowEURPerT
+	row.CO2ShadowCostEUR += p * outlay.EmissionsT * result.CO2ShadowEURPerT
+	*row.EnergyShadowCostEUR += p * plant.EnergyMWh * energyShadowEURPerMWh(year, i, result)
+	*row.DumpedMWh += p * plant.DumpedMWh
+	*row.ShortfallMWh += p * plant.ShortfallMWh
+	*row.ShortfallCostEUR += p * plant.ShortfallMWh * year.LostLoadEURPerMWh
 	row.RentEURPerMW += p * plant.RentEURPerMW
 	*row.MarginEURPerMW += result.RiskWeight * marginEURPerMW
 	*row.MissingEURPerMW -= result.RiskWeight * marginEURPerMW
@@ -125,11 +132,21 @@ func outcomeRow(year *system.Year, market string, discount float64, result optim
 		CO2ShadowEURPerT:   result.CO2ShadowEURPerT,
 		CO2ExcessT:         result.CO2ExcessT,
 		LostLoadHours:      &lostHours,
-		CO2PaymentsEUR:     new(operation.EmissionsT * year.CO2EURPerT),
+		CO2PaymentsEUR:     new(co2PaymentsEUR(year, operation)),
 		// Revenues are expected over the levels that stores may start from, and the hours are not.
-		ConsumerCostEUR: new(total(operation.Plants, func(p system.PlantOperation) float64 { return p.RevenueEUR })),
-		SupportEUR:      new(capacityPaymentsEUR + total(operation.Plants, func(p system.PlantOperation) float64 { return p.PremiumEUR })),
+		ConsumerCostEUR:  new(total(operation.Plants, func(p system.PlantOperation) float64 { return p.RevenueEUR })),
+		SupportEUR:       new(capacityPaymentsEUR + total(operation.Plants, func(p system.PlantOperation) float64 { return p.PremiumEUR })),
+		DumpedMWh:        new(operation.DumpedMWh),
+		ShortfallMWh:     new(operation.ShortfallMWh),
+		ShortfallCostEUR: new(operation.ShortfallMWh * year.LostLoadEURPerMWh),
 	}
+}
+
+func co2PaymentsEUR(year *system.Year, operation *system.Operation) (eur float64) {
+	for i := range operation.Plants {
+		eur += year.Outlay(i, &operation.Plants[i]).CO2PaymentsEUR
+	}
+	return eur
 }
 
 func sum(values []float64) float64 {
