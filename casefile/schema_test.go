@@ -16,6 +16,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/pgep-model/pgep/internal/input/table"
+	"github.com/pgep-model/pgep/system"
 )
 
 var update = flag.Bool("update", false, "rewrite the schema and the reference's tables from the keys")
@@ -228,10 +229,10 @@ func TestReferenceFollowsTheKeys(t *testing.T) {
 		"entry": keyTable(entryKeys), "outcome": keyTable(outcomeKeys), "risk": keyTable(riskKeys), "market": keyTable(marketKeys),
 		"energy": keyTable(energyLimitKeys), "table": keyTable(tableKeys), "column": keyTable(columnKeys),
 		"sizes": fmt.Sprintf("| What | At most |\n|---|---|\n"+
-			"| Years | %d |\n| Nodes | %d |\n| Entries of `uncertainty` | %d |\n| Outcomes of a year | %d |\n| Outcomes of all years together | %d |\n"+
+			"| Years | %d |\n| Nodes | %d |\n| Tables of `series` | %d |\n| Energy limits | %d |\n| Entries of `uncertainty` | %d |\n| Outcomes of a year | %d |\n| Outcomes of all years together | %d |\n"+
 			"| `case.yaml` | %d MiB; with aliases expanded, %d values and %d levels |\n| A name | %d bytes |\n"+
 			"| A table | %d MiB, packed or unpacked; %d rows, %d columns, %d cells |\n",
-			maxYears, maxNodes, maxEntries, maxOutcomesPerYear, maxYearOutcomes, maxCaseBytes>>20, maxValues, maxDepth, maxNameBytes,
+			maxYears, maxNodes, maxTables, system.MaxEnergyLimits, maxEntries, maxOutcomesPerYear, maxYearOutcomes, maxCaseBytes>>20, maxValues, maxDepth, maxNameBytes,
 			table.MaxBytes>>20, table.MaxRows, table.MaxColumns, table.MaxCells),
 	}
 	text := ""

@@ -95,15 +95,32 @@ func (d direction) moved(year *system.Year, stepMW float64) *system.Year {
 	return &moved
 }
 
+// openDirections leaves out those in which a step up cannot be operated,
+// because minimum output would exceed a cap.
+func openDirections(year *system.Year, stepMW float64, warn func(string)) ([]direction, error) {
+	var last error
+	open := slices.DeleteFunc(directions(year), func(d direction) bool {
+		err := d.moved(year, stepMW).CheckMinimum()
+		if err != nil {
+			last = err
+			warn(fmt.Sprintf("The dual check leaves out %s: with %g MW more, %v", d.technology, stepMW, err))
+		}
+		return err != nil
+	})
+	if len(open) == 0 {
+		return nil, system.BadInputf("--check-duals: no technology can take a step of %g MW: %w", stepMW, last)
+	}
+	return open, nil
+}
+
 // checkDuals compares rents with the slopes of the market's own cost. It takes
 // a step each way, because at a kink any rent between the two slopes is right.
-func (s *simulator) checkDuals(ctx context.Context, year *system.Year, base *system.Operation, stepMW float64) ([]results.DualCheckRow, error) {
+func (s *simulator) checkDuals(ctx context.Context, year *system.Year, all []direction, base *system.Operation, stepMW float64) ([]results.DualCheckRow, error) {
 	type probe struct {
 		direction
 		stepMW      float64
 		slope, rent *float64 // where the answers go
 	}
-	all := directions(year)
 	rows := make([]results.DualCheckRow, len(all))
 	var probes []probe
 	for k, d := range all {

@@ -18,11 +18,14 @@ const (
 	pairBytes         = 1000
 	pairHourBytes     = 16  // price and lost load
 	durationBytes     = 150 // a point of a pair's price duration curve
-	pairNodeBytes     = 48  // a plant's totals
+	pairNodeBytes     = 88  // a plant's totals
 	rentBytes         = 16  // of a node in a pair, with its copy in a cut
 	keptPlantBytes    = 400 // of a compiled year, up to mostKeptBytes in all
+	keptPartBytes     = 150
+	keptPeriodBytes   = 16
+	energyLimitBytes  = 150 // of a pair
 	mostKeptBytes     = 256 << 20
-	nodeYearBytes     = 700
+	nodeYearBytes     = 770
 	dispatchBytes     = 10  // a technology's hour in a year
 	scenarioBytes     = 100 // for each year of a sampled path
 	masterColumnBytes = 3500
@@ -58,6 +61,8 @@ func (r *run) checkMemory() error {
 type size struct {
 	years, pairs, hours, nodes, technologies float64
 	pools                                    float64 // of the nodes that are alike in the first year
+	parts, periods, energyLimits             float64
+	steps                                    float64 // the pools' parts, which each have a variable an hour
 	isCarrying                               bool    // energy between the years
 }
 
@@ -65,8 +70,10 @@ func sizeOf(c *system.Case) size {
 	first := model.Compile(c.Year(0, 0, nil))
 	s := size{
 		years: float64(c.Years), hours: float64(first.Hours), nodes: float64(len(c.Nodes)), technologies: float64(len(c.Technologies)),
-		pools: float64(len(first.Steps) + len(first.Stores)), isCarrying: len(first.Stores) > 0 && !c.CyclicStores,
+		parts: float64(len(first.Parts)), periods: float64(len(first.Periods)), energyLimits: float64(len(c.Limits.Energy)),
+		steps: float64(len(first.Steps) + len(first.Stores)), isCarrying: len(first.Stores) > 0 && !c.CyclicStores,
 	}
+	s.pools = min(s.steps, s.nodes+1) // a node with several parts is one to the master; lost load is a step too
 	for _, outcomes := range c.Outcomes {
 		s.pairs += float64(len(outcomes))
 	}
@@ -78,7 +85,7 @@ func sizeOf(c *system.Case) size {
 func (s size) resultNeeds(pairs, years float64, jobs int) []need {
 	const durationPoints = 120
 	return []need{
-		{pairs * (pairBytes + pairHourBytes*s.hours + durationBytes*min(s.hours, durationPoints) + pairNodeBytes*s.nodes),
+		{pairs * (pairBytes + energyLimitBytes*s.energyLimits + pairHourBytes*s.hours + durationBytes*min(s.hours, durationPoints) + pairNodeBytes*s.nodes),
 			fmt.Sprintf("for the results of %.0f pairs of year and outcome, each of %.0f hours and %.0f nodes, so use fewer of these", pairs, s.hours, s.nodes)},
 		{years * (nodeYearBytes*s.nodes + dispatchBytes*s.technologies*s.hours),
 			fmt.Sprintf("for the results of %.0f years with %.0f nodes in %.0f technologies, so merge some", years, s.nodes, s.technologies)},
@@ -88,7 +95,7 @@ func (s size) resultNeeds(pairs, years float64, jobs int) []need {
 
 // centralNeed counts what operating every pair keeps.
 func (s size) centralNeed() need {
-	return need{s.pairs*rentBytes*s.nodes + min(mostKeptBytes, s.pairs*(keptPlantBytes*s.nodes+8*s.hours)),
+	return need{s.pairs*rentBytes*s.nodes + min(mostKeptBytes, s.pairs*(keptPlantBytes*s.nodes+keptPartBytes*s.parts+keptPeriodBytes*s.periods+8*s.hours)),
 		fmt.Sprintf("for operating %.0f pairs of year and outcome with %.0f nodes, so use fewer of these", s.pairs, s.nodes)}
 }
 
@@ -126,7 +133,7 @@ func solveNeeds(c *system.Case, options optimizer.Options) []need {
 			paths *= float64(len(outcomes))
 			operated += paths
 		}
-		return append(needs, need{extensiveBytes * operated * s.hours * s.pools, "for the extensive form, so use --method sddp"})
+		return append(needs, need{extensiveBytes * operated * s.hours * s.steps, "for the extensive form, so use --method sddp"})
 	}
 	return append(needs, need{cutEntryBytes * s.pairs * s.pools,
 		fmt.Sprintf("for the cuts of %.0f pairs of year and outcome, so use --method sampled or fewer outcomes", s.pairs)})

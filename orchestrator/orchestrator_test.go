@@ -57,11 +57,11 @@ func wantClose(t *testing.T, what string, got, want, tolerance float64) {
 func checkBooks(t *testing.T, run *results.Run) {
 	t.Helper()
 	for _, cost := range run.Summary.Costs {
-		totalEUR, suppliedMWh, demandMWh := cost.LostLoadCostEUR+cost.RiskPremiumEUR, 0.0, 0.0
+		totalEUR, suppliedMWh, demandMWh := cost.LostLoadCostEUR+cost.ShortfallCostEUR+cost.RiskPremiumEUR, 0.0, 0.0
 		for _, n := range run.Nodes {
 			if n.Market == cost.Market {
 				totalEUR += n.Discount * (n.AnnuityEUR + n.FixedEUR + n.RetireEUR + n.OperatingCostEUR)
-				suppliedMWh += n.EnergyMWh - n.ChargedMWh
+				suppliedMWh += n.EnergyMWh - n.ChargedMWh - results.OrZero(n.DumpedMWh)
 			}
 		}
 		for _, o := range run.Outcomes {

@@ -91,9 +91,14 @@ func (q SimulateRequest) simulate(ctx context.Context, r *run, market *markets.O
 		return nil, err
 	}
 	var checks []results.DualCheckRow
+	var warnings []string
 	if q.CheckDuals {
 		stepMW := cmp.Or(q.StepMW, defaultStepShare*slices.Max(year.DemandMW), 1)
-		if checks, err = s.checkDuals(ctx, year, result.Operation, stepMW); err != nil {
+		open, err := openDirections(year, stepMW, func(text string) { warnings = append(warnings, text) })
+		if err != nil {
+			return nil, err
+		}
+		if checks, err = s.checkDuals(ctx, year, open, result.Operation, stepMW); err != nil {
 			return nil, err
 		}
 	}
@@ -103,6 +108,7 @@ func (q SimulateRequest) simulate(ctx context.Context, r *run, market *markets.O
 	return func() *results.Run {
 		computed := results.FromSimulation(r.c, r.plan, t, outcome, r.choice.Name, result, checks)
 		computed.Summary.MarketRuns = s.state.MarketRuns
+		computed.Summary.Warnings = append(computed.Summary.Warnings, warnings...)
 		return computed
 	}, nil
 }

@@ -42,8 +42,11 @@ func WriteSummary(w io.Writer, dir string, run *results.Run) {
 	}
 	writeTable(w, yearTable(run))
 	fmt.Fprintln(w, "The margin is what a MW earned; the rent is the most that it could at these prices, without support.")
-	if slices.ContainsFunc(run.Nodes, func(n results.NodeRow) bool { return n.RentEURPerMW < -0.005 }) {
-		fmt.Fprintln(w, "A rent is negative where a plant's minimum output, or a store's start level, costs more than it earns.")
+	if slices.ContainsFunc(run.Nodes, results.NodeRow.HasNegativeRent) {
+		fmt.Fprintln(w, "Minimum output or a start level can cost more than it earns, so some nodes have a negative rent.")
+	}
+	if slices.ContainsFunc(run.Nodes, results.NodeRow.GivesMoreThanItDraws) {
+		fmt.Fprintln(w, "A store's inflow is in its margin but not in its rent, because it does not grow with the capacity.")
 	}
 	if len(run.DualChecks) > 0 {
 		writeTable(w, dualCheckTable(run.DualChecks))
@@ -331,6 +334,9 @@ func yearTable(run *results.Run) [][]string {
 			}
 			if !results.IsFinite(eur) {
 				return "not recorded"
+			}
+			if math.Abs(eur) < 1e-9 { // rounding
+				eur = 0
 			}
 			return grouped(eur, decimalsFor(eur))
 		}

@@ -92,7 +92,7 @@ func (s *sortedRun) earningsSection() section {
 		earnings.Text = append(earnings.Text, "The case is averse to risk, so income is adjusted until income less running costs is the margin at risk-adjusted probabilities.")
 	}
 	if losing := s.losingByRunning(); len(losing) > 0 {
-		earnings.Text = append(earnings.Text, "In at least one year, "+list(losing, namedAccounts)+" had a negative rent: even before fixed costs, a MW loses money at these prices. "+
+		earnings.Text = append(earnings.Text, "In at least one year, "+list(losing, namedAccounts)+" had a node with a negative rent: even before fixed costs, a MW loses money at these prices. "+
 			"Minimum output runs whatever the price, and a store must return to its start level. Income from heat is not counted.")
 	}
 	if s.Summary.PricesSupportPlan {
@@ -112,10 +112,7 @@ func (s *sortedRun) earningsSection() section {
 
 // losingByRunning names the technologies with standing capacity whose rent is negative in some year.
 func (s *sortedRun) losingByRunning() []string {
-	const roundingEURPerMW = 0.005
-	losing := lists.Filter(s.markets[0].nodes, func(n *results.NodeRow) bool {
-		return n.CapacityMW > negligibleMW && n.RentEURPerMW < -roundingEURPerMW
-	})
+	losing := lists.Filter(s.markets[0].nodes, (*results.NodeRow).HasNegativeRent)
 	return lists.Distinct(losing, func(n *results.NodeRow) string { return n.Technology })
 }
 

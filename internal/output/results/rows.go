@@ -96,6 +96,16 @@ type NodeRow struct {
 	EnergyShadowCostEUR *float64 `csv:"energy_shadow_cost_eur,optional"`
 }
 
+// HasNegativeRent reports whether standing capacity loses money by running, beyond rounding.
+func (n NodeRow) HasNegativeRent() bool {
+	return n.CapacityMW > NegligibleMW && n.RentEURPerMW < -0.005
+}
+
+// GivesMoreThanItDraws reports whether a store lives on its inflow, in a year that takes over no energy.
+func (n NodeRow) GivesMoreThanItDraws() bool {
+	return n.StorageMWh > 0 && n.EnergyMWh > 1.001*n.ChargedMWh+NegligibleMW && OrZero(n.ShortfallMWh) == 0
+}
+
 // An OutcomeRow holds one outcome of one year in one market, not discounted.
 type OutcomeRow struct {
 	Market             string   `csv:"market"`
