@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
@@ -145,7 +146,7 @@ func (s *solver) priceInMarket(ctx context.Context, r *Result) (err error) {
 	audit := &s.market.audit
 	r.Coupling = &Coupling{
 		CentralBoundEUR:      s.dd.lower.validEUR,
-		CentralBoundIsProven: !s.market.capped() && !audit.undercut && !s.dd.evidence(0).refuted,
+		CentralBoundIsProven: !s.market.mayBeatCentral() && !audit.undercut && !s.dd.evidence(0).refuted,
 		WarmUpIterations:     s.history.warmUps,
 		CutsChecked:          audit.checked, CutsOverstated: audit.overstated, WorstOverstatement: audit.worst,
 	}
@@ -196,7 +197,7 @@ func (s *solver) marketEvidence(r *Result) evidence {
 	e := last.evidence(r.ObjectiveEUR)
 	// Valid bounds take for granted that no market beats central operation.
 	// CP2 takes the larger cost, so it needs that only for an ideal market's cuts.
-	isOwnBound := last.unproven != "" && last.objective.larger && s.market.capped()
+	isOwnBound := last.unproven != "" && last.objective.larger && s.market.mayBeatCentral()
 	e.refuted = e.refuted || !r.Coupling.CentralBoundIsProven && !isOwnBound
 	if e.lower.bestEUR == unknownEUR || !e.refuted && !e.lower.sampled && !e.lower.hasHeuristicCuts {
 		e.lower.raise(master.Proposal{BoundEUR: r.Coupling.CentralBoundEUR})
@@ -211,22 +212,40 @@ func (s *solver) marketEvidence(r *Result) evidence {
 }
 
 func (s *solver) warnOfMarket(r *Result) {
-	var worst YearResult
-	var worstYear *system.Year
-	for t, results := range r.Market.Years {
-		for o, result := range results {
-			if result.CO2ExcessT > worst.CO2ExcessT {
-				worst, worstYear = result, s.operator.Case.Year(t, o).Year
-			}
+	const noBound = "so the central bound does not hold for it."
+	isExceeded := false
+	for limit := range 1 + len(s.c.Limits.Energy) {
+		worst, t, o := worstExcess(r.Market, limit)
+		if worst == 0 {
+			continue
 		}
+		isExceeded = true
+		what := fmt.Sprintf("the CO2 cap by up to %.4g t", worst)
+		if limit != model.CO2Cap {
+			what = fmt.Sprintf("the energy limit %s by up to %.4g TWh", s.c.Limits.Energy[limit-1].Name, worst/1e6)
+		}
+		r.warnf("Market %s exceeds %s (%d, outcome %s), %s", r.Market.Market, what, s.c.FirstYear+t, s.c.Outcomes[t][o].Name, noBound)
 	}
-	if worstYear != nil {
-		r.warnf("Market %s exceeds the CO2 cap by up to %.4g t (%d, outcome %s), so the central bound does not hold for it.",
-			r.Market.Market, worst.CO2ExcessT, worstYear.CalendarYear, worstYear.Outcome)
-	} else if s.market.audit.undercut && !s.market.capped() {
+	switch {
+	case isExceeded || s.market.capped():
+	case s.market.mayBeatCentral():
+		r.warnf("Market %s finds a store at its start_level that opens empty in central operation, %s", r.Market.Market, noBound)
+	case s.market.audit.undercut:
 		r.warnf("Market %s cost less than central operation can, so no bound is proven. Check that it serves all demand within the plants' limits.",
 			r.Market.Market)
 	}
+}
+
+// worstExcess finds the year and outcome that exceed a cap by most.
+func worstExcess(e *Evaluation, limit int) (worst float64, year, outcome int) {
+	for t, results := range e.Years {
+		for o, result := range results {
+			if over := result.excessOver(limit); over > worst {
+				worst, year, outcome = over, t, o
+			}
+		}
+	}
+	return worst, year, outcome
 }
 
 func (r *Result) warnf(format string, args ...any) {

@@ -36,7 +36,7 @@ func (s *solver) searchCoupled(ctx context.Context) (stop Status, err error) {
 		if s.options.SlopesInUse() == MeasuredSlopes {
 			return s.searchLocally(ctx, goal, search)
 		}
-		if st.warmUp && s.market.capped() {
+		if st.warmUp && s.market.mayBeatCentral() {
 			// A market may break the cap, and so cost less than the ideal one.
 			lower.reset(unknownEUR, unknownEUR)
 			if err = m.Market.Forget(); err != nil {
@@ -111,10 +111,10 @@ func (s *solver) stages(goal objective, inherited lowerBounds) []stage {
 
 func (s *solver) newWeighing(inherited lowerBounds) *weighing {
 	w := &weighing{psi: s.options.Psi, rule: s.options.WeightRule, anyWeight: inherited}
-	if s.market.capped() {
+	if s.market.mayBeatCentral() {
 		w.anyWeight.reset(unknownEUR, unknownEUR)
 	}
-	w.survivesRise = !inherited.sampled && !s.market.capped()
+	w.survivesRise = !inherited.sampled && !s.market.mayBeatCentral()
 	w.survivesFall = w.survivesRise && len(s.operator.Case.Stores) == 0
 	return w
 }

@@ -78,6 +78,14 @@ func (m *marketModel) sample(paths [][]int) {
 
 func (m *marketModel) capped() bool { return m.operator.Case.IsCapped() }
 
+// mayBeatCentral reports whether the market may cost less than central operation:
+// by breaking a cap, or since it finds a store at its start level that central
+// operation has to fill, because it opens after the first year.
+func (m *marketModel) mayBeatCentral() bool {
+	c := m.operator.Case
+	return m.capped() || !c.CyclicStores && slices.ContainsFunc(c.Nodes, func(n system.Node) bool { return n.Storage.StartLevel > 0 && n.Opens > c.FirstYear })
+}
+
 // operate returns the finished runs of a plan, by year and outcome.
 func (m *marketModel) operate(ctx context.Context, t *trial) ([][]*marketRun, error) {
 	runs, err := m.runsOf(ctx, t.capacityMW, t.planCostEUR)

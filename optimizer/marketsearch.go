@@ -28,7 +28,7 @@ type marketSearch struct {
 // newMarketSearch begins with the bound of a search that ran before. It may be stopped already.
 func (s *solver) newMarketSearch(ctx context.Context, goal objective, before *benders) *marketSearch {
 	lower := *before.lower
-	if s.market.capped() {
+	if s.market.mayBeatCentral() {
 		lower = *s.dd.lower // a market may break the cap, and so cost less than the ideal one
 	}
 	goal.market = s.market.cost
@@ -98,7 +98,7 @@ func (m *marketSearch) iteration(ctx context.Context, step func(context.Context)
 // isRefuted reports whether the objective may lie below the central cost.
 func (m *marketSearch) isRefuted() bool {
 	market := m.survey.market
-	return market.audit.undercut && !market.capped() || market.capped() && !m.objective.larger
+	return market.audit.undercut && !market.mayBeatCentral() || market.mayBeatCentral() && !m.objective.larger
 }
 
 // runInMarket prices a plan of whole units as it would be reported.

@@ -101,7 +101,7 @@ type Coupling struct {
 	// CentralBoundEUR is a lower bound of the DD objective.
 	CentralBoundEUR float64
 	// CentralBoundIsProven is true if it bounds the coupled objective too.
-	// Under a CO2 cap, which a market may exceed, it does not.
+	// Under a CO2 cap or an energy limit, which a market may exceed, it does not.
 	CentralBoundIsProven bool
 	WarmUpIterations     int
 	// CutsChecked counts the market cuts for which their year and outcome was

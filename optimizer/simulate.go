@@ -68,14 +68,23 @@ func resultOf(year *system.Year, operation *system.Operation, shadows model.Shad
 }
 
 // excessEUR returns what a market's excess over the caps costs at their shadow prices.
-func (r YearResult) excessEUR() float64 {
-	totalEUR := r.CO2ShadowEURPerT * r.CO2ExcessT
-	if r.EnergyLimits != nil {
-		for _, use := range *r.EnergyLimits {
-			totalEUR += use.ShadowEURPerMWh * excess(use.OutputMWh, use.MaxMWh)
-		}
+func (r YearResult) excessEUR() (totalEUR float64) {
+	for limit, shadow := range r.Shadows() {
+		totalEUR += shadow * r.excessOver(limit)
 	}
 	return totalEUR
+}
+
+// excessOver returns by how much a market exceeded a cap, in the order of Shadows.
+func (r YearResult) excessOver(limit int) float64 {
+	if limit == model.CO2Cap {
+		return r.CO2ExcessT
+	}
+	if r.EnergyLimits == nil {
+		return 0
+	}
+	use := (*r.EnergyLimits)[limit-1]
+	return excess(use.OutputMWh, use.MaxMWh)
 }
 
 // excess leaves out what is only rounding.

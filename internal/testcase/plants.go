@@ -20,6 +20,14 @@ func RandomWithPlants(seed uint64) *system.Case {
 	})
 }
 
+// Mixed is RandomWithPlants for an odd seed, and otherwise Random.
+func Mixed(seed uint64) *system.Case {
+	if seed%2 == 1 {
+		return RandomWithPlants(seed)
+	}
+	return Random(seed)
+}
+
 // column adds a series that changes in every hour or only now and then. An
 // outcome may have its own.
 func (g *generator) column(name string, low, high float64) string {
