@@ -60,10 +60,14 @@ func randomYear(c *system.Case, seed uint64) *system.Year {
 		}
 	}
 	year := c.Year(0, 0, capacityMW)
-	year.LostLoadEURPerMWh, year.CO2CapT = min(year.LostLoadEURPerMWh, 4000), nil
+	year.LostLoadEURPerMWh, year.CO2CapT, year.EnergyCaps = min(year.LostLoadEURPerMWh, 4000), nil, nil
 	for i := range year.Plants {
 		if p := &year.Plants[i]; p.Storage.IsStore() {
-			p.Markup, p.PremiumEURPerMWh = system.Markup{}, 0
+			p.Markup, p.PremiumEURPerMWh, p.VariableProfile, p.FuelProfile = system.Markup{}, 0, "", ""
+			if year.CO2Profile != "" {
+				p.FuelCO2TPerMWh = 0
+			}
+			p.Storage = system.Storage{Hours: p.Storage.Hours, ChargeEfficiency: p.Storage.ChargeEfficiency, DischargeEfficiency: p.Storage.DischargeEfficiency}
 		}
 	}
 	return year
@@ -91,7 +95,7 @@ func TestRealExamples(t *testing.T) {
 func TestRealRandomYears(t *testing.T) {
 	market := realMarket(t)
 	for seed := range *seeds {
-		for name, draw := range map[string]func(uint64) *system.Case{"plain": testcase.Random, "capped": testcase.RandomWithLevers} {
+		for name, draw := range map[string]func(uint64) *system.Case{"plain": testcase.Random, "capped": testcase.RandomWithLevers, "plants": testcase.RandomWithPlants} {
 			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
 				year := randomYear(draw(seed), seed)
 				operation := operate(t, market, year)
@@ -131,10 +135,14 @@ func wantReadableSame(t *testing.T, market *Market, year *system.Year, want *sys
 		}
 		return sum
 	}
+	// AMIRIS burns no fuel for what is dumped, and a stand-in at the cap has no true cost.
+	if want.DumpedMWh > 0 || bytes.Contains(input, []byte(agents.AtCapSuffix)) {
+		return
+	}
 	wantEUR := 0.0
-	for i, p := range want.Plants {
+	for i := range want.Plants {
 		if !year.Plants[i].Storage.IsStore() {
-			wantEUR += p.EnergyMWh * year.CostEURPerMWh(i)
+			wantEUR += year.Outlay(i, &want.Plants[i]).CostEUR
 		}
 	}
 	gotEUR := total(conventional, "VariableCostsInEUR") + total(renewable, "VariableCostsInEUR")

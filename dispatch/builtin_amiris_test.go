@@ -43,6 +43,9 @@ func recordedYears() []*system.Year {
 	for seed := range uint64(4) {
 		years = append(years, withCap(randomMarketYear(seed, 48, yearKind{true, int(seed % 2), system.MinSystemCost}), 2*seed))
 	}
+	for seed := range uint64(6) {
+		years = append(years, plantsYear(seed))
+	}
 	return years
 }
 
@@ -108,10 +111,13 @@ func TestBuiltinMatchesRecordedAMIRIS(t *testing.T) {
 
 func TestBuiltinMatchesAMIRISHourForHourWithoutStores(t *testing.T) {
 	amiris := realAMIRIS(t)
-	for seed := uint64(100); seed < 132; seed++ {
+	for seed := uint64(100); seed < 168; seed++ {
 		y := randomMarketYear(seed, 48, yearKind{bidding: true})
 		if seed >= 120 {
 			withCap(y, seed)
+		}
+		if seed >= 132 {
+			y = plantsYear(seed)
 		}
 		got, want := operateIn(t, dispatch.Builtin{}, y), operateIn(t, amiris, y)
 		what := fmt.Sprint("year ", seed, ": ")

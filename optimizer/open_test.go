@@ -83,9 +83,9 @@ func TestAMarketsRangesAreWhatALittleDemandChanges(t *testing.T) {
 		c.Limits.CO2CapT, c.Market.PriceCapEURPerMWh = nil, []float64{0, 200}[seed%2]
 		year := c.Year(0, 0, c.CapacityMW(c.NewPlan(), 0))
 		year.DemandMW = slices.Clone(year.DemandMW)
-		offers := bids.Offers(year)
+		offers := bids.Offers(bids.Compile(year))
 		for h := 0; h < len(year.DemandMW); h += 2 {
-			last := offers[random.IntN(len(offers))].BidsEURPerMWh()
+			last := offers[random.IntN(len(offers))].BidsIn(0)
 			if supplyMW := offeredMW(offers, h, last[random.IntN(len(last))]); supplyMW > 0 {
 				year.DemandMW[h] = supplyMW
 			}
@@ -108,7 +108,7 @@ func TestAMarketsRangesAreWhatALittleDemandChanges(t *testing.T) {
 
 func offeredMW(offers []bids.Offer, h int, priceEURPerMWh float64) (totalMW float64) {
 	for _, offer := range offers {
-		for _, bid := range offer.BidsEURPerMWh() {
+		for _, bid := range offer.BidsIn(0) {
 			if bid <= priceEURPerMWh {
 				totalMW += offer.AvailableMW(h) / float64(offer.Blocks)
 			}

@@ -51,30 +51,49 @@ func (n Names) MarkupNames() (low, high string) {
 //go:embed schema.yaml
 var schemaOfAMIRIS4 string
 
+// optionalAttributes are declared only in the schema of a scenario that has them.
+var optionalAttributes = []string{"MustRunFactor"}
+
 // schema returns the fameio schema of the agents that pgep uses.
-func (n Names) schema() string {
+func (s *Scenario) schema(n Names) string {
+	schema := schemaOfAMIRIS4
+	for _, name := range optionalAttributes {
+		if before, rest, found := strings.Cut(schema, name+":"); found && !s.uses[name] {
+			_, after, _ := strings.Cut(rest, "\n")
+			schema = strings.TrimRight(before, " ") + after
+		}
+	}
 	if n != Names5 {
-		return schemaOfAMIRIS4
+		return schema
 	}
 	low4, high4 := Names4.MarkupNames()
 	low, high := n.MarkupNames()
 	return strings.NewReplacer(low4, low, high4, high,
-		"Co2EmissionsInTons: {}, Co2PriceInEURperTon: {}", "Co2EmissionsInT: {}").Replace(schemaOfAMIRIS4)
+		"Co2EmissionsInTons: {}, Co2PriceInEURperTon: {}", "Co2EmissionsInT: {}").Replace(schema)
 }
 
-// schemaLiterals go into every input, so that fameio can turn one that was
-// kept after a failure back into a scenario.
-var schemaLiterals = sync.OnceValues(func() (map[Names]string, error) {
-	literals := map[Names]string{}
-	for _, names := range []Names{Names4, Names5} {
-		var schema any
-		if err := yaml.Unmarshal([]byte(names.schema()), &schema); err != nil {
-			return nil, err
-		}
-		literals[names] = pythonLiteral(schema)
+// optional returns one of optionalAttributes.
+func (s *Scenario) optional(name string, value any) fame.Field {
+	s.uses[name] = true
+	return fame.Field{Name: name, Value: value}
+}
+
+var literals sync.Map // by their schema
+
+// literalOf returns a schema as it goes into every input, so that fameio can
+// turn one that was kept after a failure back into a scenario.
+func literalOf(schema string) (string, error) {
+	if literal, known := literals.Load(schema); known {
+		return fmt.Sprint(literal), nil
 	}
-	return literals, nil
-})
+	var tree any
+	if err := yaml.Unmarshal([]byte(schema), &tree); err != nil {
+		return "", err
+	}
+	literal := pythonLiteral(tree)
+	literals.Store(schema, literal)
+	return literal, nil
+}
 
 // Encode returns the input file for a jar of that dialect.
 func (s *Scenario) Encode(d Dialect) ([]byte, error) {
@@ -87,7 +106,7 @@ func (s *Scenario) Encode(d Dialect) ([]byte, error) {
 
 // inputWith returns a copy of the input, which is built with AMIRIS 4's names.
 func (s *Scenario) inputWith(names Names) (*fame.Input, error) {
-	literals, err := schemaLiterals()
+	literal, err := literalOf(s.schema(names))
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +114,7 @@ func (s *Scenario) inputWith(names Names) (*fame.Input, error) {
 	low, high := names.MarkupNames()
 	renamed := map[string]string{builtLow: low, builtHigh: high}
 	input := s.Input
-	input.Schema, input.Agents = literals[names], slices.Clone(input.Agents)
+	input.Schema, input.Agents = literal, slices.Clone(input.Agents)
 	for k := range input.Agents {
 		fields := slices.Clone(input.Agents[k].Fields)
 		for i, field := range fields {

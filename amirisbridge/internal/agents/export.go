@@ -76,7 +76,7 @@ func (s *Scenario) files(d Dialect) (map[string][]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := yamlWriter{files: map[string][]byte{InputFile: binary, "schema.yaml": []byte(d.Names.schema())}}
+	w := yamlWriter{files: map[string][]byte{InputFile: binary, "schema.yaml": []byte(s.schema(d.Names))}}
 	var text bytes.Buffer
 	encoder := yaml.NewEncoder(&text)
 	encoder.SetIndent(2)

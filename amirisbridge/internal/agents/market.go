@@ -134,7 +134,7 @@ func (s *Scenario) addStores() {
 	rules := s.Book.Rules
 	for k := range s.Book.Stores {
 		store := &s.Book.Stores[k]
-		l := s.labelOf(&store.Pool)
+		l := s.labelOf(&store.Pool, "")
 		id := s.add(s.newID(), StoreClass, l, block(
 			"Device", s.device(store, l.name),
 			"Assessment", block("Type", assessments[rules.StorageStrategy]),

@@ -4,7 +4,8 @@
 // A year has two scenarios. The lean one, which pgep runs, has only what sets
 // prices and dispatch. The readable one, which users export, adds real fuels
 // and each plant's accounts. Both make the same bids to the last bit, because
-// a store chooses between equally good hours by rounding error.
+// a store chooses between equally good hours by rounding error. Only the power of
+// plants with minimum output, which AMIRIS splits itself in an export, may differ in that bit.
 package agents
 
 import (
@@ -51,9 +52,11 @@ type Scenario struct {
 	lastID   int64
 	labels   map[int64]label
 	names    map[string]bool // of plants and series
+	uses     map[string]bool // of optionalAttributes
 	// constants holds the series that are plain numbers, by their value.
 	constants map[float64]*fame.Series
-	outages   []*fame.Series
+	prices    map[string]*fame.Series // by their column
+	shares    []*fame.Series          // outages and must-run factors
 }
 
 // A label tells the reader of a scenario what an agent stands for.
@@ -89,7 +92,7 @@ func build(year *system.Year, readable bool) (*Scenario, error) {
 	}
 	s := &Scenario{
 		Year: year, Book: book, readable: readable, lastID: firstFreeID - 1,
-		labels: map[int64]label{}, names: map[string]bool{}, constants: map[float64]*fame.Series{},
+		labels: map[int64]label{}, names: map[string]bool{}, uses: map[string]bool{}, constants: map[float64]*fame.Series{}, prices: map[string]*fame.Series{},
 	}
 	s.Input = fame.Input{
 		Start: s.Start() - leadSeconds,
@@ -147,7 +150,7 @@ func block(namesAndValues ...any) fame.Block {
 }
 
 // labelOf names a pool after its only node, or else after its technologies.
-func (s *Scenario) labelOf(pool *bids.Pool) label {
+func (s *Scenario) labelOf(pool *bids.Pool, suffix string) label {
 	var l label
 	var technologies []string
 	for _, i := range pool.Plants {
@@ -161,7 +164,10 @@ func (s *Scenario) labelOf(pool *bids.Pool) label {
 	if len(pool.Plants) > 1 {
 		l.name = strings.Join(technologies, "+")
 	}
-	l.name = s.unique(l.name)
+	if first, end := s.Book.Year.PartsOf(pool.Plants[0]); end-first >= system.EfficiencyParts && len(pool.Parts) == len(pool.Plants) && pool.Parts[0] >= end-system.EfficiencyParts {
+		l.name = fmt.Sprintf("%s part %d", l.name, pool.Parts[0]-(end-system.EfficiencyParts)+1)
+	}
+	l.name = s.unique(l.name + suffix)
 	return l
 }
 

@@ -112,6 +112,7 @@ AgentTypes:
             NestedAttributes:
               OutageFactor: {AttributeType: time_series, Mandatory: false, List: false, Help: Share of the capacity that cannot run}
               OpexVarInEURperMWH: {AttributeType: time_series, Mandatory: false, List: false, Help: Variable cost apart from fuel and CO2}
+              MustRunFactor: {AttributeType: time_series, Mandatory: false, List: false, Help: Share of the capacity that is bid at the lowest price}
     Products: [PowerPlantPortfolio]
 
   ConventionalPlantOperator:

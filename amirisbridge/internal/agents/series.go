@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
+	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
 // constant returns a plain number as a series, as fameio writes it.
@@ -35,12 +37,48 @@ func (s *Scenario) hourly(name string, valueAt func(hour int) float64) *fame.Ser
 	return series
 }
 
+// stepwise returns a series with the very values of each hour, which has points
+// only where they change. It is not for export.
+func (s *Scenario) stepwise(name string, periods []model.Period, valueAt func(hour int) float64) *fame.Series {
+	series := s.newSeries(name)
+	add := func(hour int, value float64) {
+		if n := len(series.Times); n == 0 || series.Times[n-1] < s.timeOf(hour) {
+			series.Times, series.Values = append(series.Times, s.timeOf(hour)), append(series.Values, value)
+		}
+	}
+	last := valueAt(0)
+	add(-1, last)
+	for _, period := range periods {
+		if value := valueAt(period.From); value != last {
+			add(period.From-1, last)
+			add(period.From, value)
+			last = value
+		}
+	}
+	if len(series.Times) == 1 {
+		return s.constant(last)
+	}
+	add(s.horizon(), last)
+	return series
+}
+
+// price returns a yearly value with its profile, in a year from bids.Compile.
+func (s *Scenario) price(name string, value float64, profile string) *fame.Series {
+	if profile == "" || value == 0 {
+		return s.constant(value)
+	}
+	if s.prices[profile] == nil {
+		s.prices[profile] = s.hourly(name, func(h int) float64 { return s.Book.Year.Series[profile][h] })
+	}
+	return s.prices[profile]
+}
+
 // horizon returns an hour that lies beyond every forecast.
 func (s *Scenario) horizon() int { return s.hours() + s.Book.Rules.ForesightHours + 1 }
 
 func (s *Scenario) extend(series *fame.Series, hour int, value float64) {
 	series.Times = append(series.Times, s.timeOf(hour))
-	series.Values = append(series.Values, shorten(value))
+	series.Values = append(series.Values, bids.Shorten(value))
 }
 
 var unsafeInFileName = regexp.MustCompile(`[^a-z0-9+]+`)
@@ -49,18 +87,6 @@ var unsafeInFileName = regexp.MustCompile(`[^a-z0-9+]+`)
 func (s *Scenario) newSeries(name string) *fame.Series {
 	name = unsafeInFileName.ReplaceAllString(strings.ToLower(name), "_")
 	return &fame.Series{Name: s.unique(seriesFolder+"/"+name[:min(len(name), 80)]) + ".csv"}
-}
-
-// shorten rounds to 15 digits. fameio's CSV reader gets the last bit of longer
-// numbers wrong, and an exported scenario would no longer be the one we run.
-func shorten(value float64) float64 {
-	format, digits := byte('g'), 15
-	if math.Abs(value) < 1 {
-		format = 'f'
-	}
-	var text [32]byte
-	short, _ := strconv.ParseFloat(string(strconv.AppendFloat(text[:0], value, format, digits, 64)), 64)
-	return short
 }
 
 // formatFloat writes no exponent and always a point, or Python's YAML reader

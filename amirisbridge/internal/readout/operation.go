@@ -30,17 +30,21 @@ func Operation(s *agents.Scenario, output []byte) (*system.Operation, error) {
 	return tables.Settle(s)
 }
 
-// Settle is Operation for tables that have been read. They may come from the
-// lean or the readable scenario of the year.
+// Settle is Operation for tables that have been read. They must come from that
+// form of the scenario, lean or readable, as the two count system cost differently.
 func (t Tables) Settle(s *agents.Scenario) (*system.Operation, error) {
 	r, err := readReport(s, t)
 	if err != nil {
 		return nil, err
 	}
 	d := newDispatch(s, r)
-	for h := range s.Year.DemandMW {
-		if err := d.settleHour(h); err != nil {
-			return nil, fmt.Errorf("hour %d: %w", h, err)
+	order := bids.NewOrder(s.Book.Offers)
+	for _, period := range s.Book.Year.Periods {
+		d.steps = stepsOf(order.In(period.From), d.steps[:0])
+		for h := period.From; h < period.To; h++ {
+			if err := d.settleHour(h); err != nil {
+				return nil, fmt.Errorf("hour %d: %w", h, err)
+			}
 		}
 	}
 	for k := range r.stores {
@@ -78,7 +82,7 @@ func readReport(s *agents.Scenario, tables Tables) (*report, error) {
 	}
 	for k, id := range stores {
 		r.stores = append(r.stores, settle.Group{
-			Parts:    s.Book.Stores[k].Plants,
+			Parts:    s.Book.Stores[k].Parts,
 			OutputMW: read(id, "AwardedDischargeEnergyInMWH"),
 			ChargeMW: read(id, "AwardedChargeEnergyInMWH"),
 		})
@@ -89,18 +93,14 @@ func readReport(s *agents.Scenario, tables Tables) (*report, error) {
 // A step of the merit order holds the blocks that ask one price.
 type step struct {
 	bidEURPerMWh float64
-	offers       []int // an entry for each block
+	blocks       []bids.Block
 }
 
-func meritOrder(offers []bids.Offer) []step {
-	var steps []step
-	for k := range offers {
-		for _, bid := range offers[k].BidsEURPerMWh() {
-			at, found := slices.BinarySearchFunc(steps, bid, func(s step, bid float64) int { return cmp.Compare(s.bidEURPerMWh, bid) })
-			if !found {
-				steps = slices.Insert(steps, at, step{bidEURPerMWh: bid})
-			}
-			steps[at].offers = append(steps[at].offers, k)
+// stepsOf joins blocks that are sorted by their bids.
+func stepsOf(blocks []bids.Block, steps []step) []step {
+	for first, k := 0, 1; k <= len(blocks); k++ {
+		if k == len(blocks) || blocks[k].EURPerMWh != blocks[first].EURPerMWh {
+			steps, first = append(steps, step{blocks[first].EURPerMWh, blocks[first:k]}), k
 		}
 	}
 	return steps
@@ -108,9 +108,10 @@ func meritOrder(offers []bids.Offer) []step {
 
 type dispatch struct {
 	*report
+	scenario   *agents.Scenario
 	year       *system.Year
 	book       *bids.Book
-	steps      []step
+	steps      []step // of the period in hand
 	offers     []settle.Group
 	lostLoadMW []float64
 	// noiseMW is the largest difference that rounding can explain.
@@ -119,10 +120,10 @@ type dispatch struct {
 
 func newDispatch(s *agents.Scenario, r *report) *dispatch {
 	hours := len(s.Year.DemandMW)
-	d := &dispatch{report: r, year: s.Year, book: s.Book, steps: meritOrder(s.Book.Offers), lostLoadMW: make([]float64, hours)}
+	d := &dispatch{report: r, year: s.Year, book: s.Book, scenario: s, lostLoadMW: make([]float64, hours)}
 	scaleMW := slices.Max(s.Year.DemandMW)
 	for k := range s.Book.Offers {
-		d.offers = append(d.offers, settle.Group{Parts: s.Book.Offers[k].Plants, OutputMW: make([]float64, hours)})
+		d.offers = append(d.offers, settle.Group{Parts: s.Book.Offers[k].Parts, OutputMW: make([]float64, hours)})
 		scaleMW += s.Book.Offers[k].CapacityMW
 	}
 	for k := range s.Book.Stores {
@@ -153,7 +154,7 @@ func (d *dispatch) settleHour(h int) error {
 	}
 	if d.tradedMW[h] == 0 && d.requestedMW[h] == 0 {
 		// AMIRIS has no price for an hour in which nobody buys.
-		d.priceEURPerMWh[h] = d.book.IdleEURPerMWh
+		d.priceEURPerMWh[h] = d.book.IdleEURPerMWh(h)
 		return d.generate(h, -dischargeMW)
 	}
 	if err := d.checkPrice(h); err != nil {
@@ -204,8 +205,8 @@ func (d *dispatch) blockMW(offer, h int) float64 {
 
 func (d *dispatch) offeredMW(s step, h int) float64 {
 	totalMW := 0.0
-	for _, k := range s.offers {
-		totalMW += d.blockMW(k, h)
+	for _, b := range s.blocks {
+		totalMW += d.blockMW(b.Offer, h)
 	}
 	return totalMW
 }
@@ -226,11 +227,13 @@ func (d *dispatch) generate(h int, generationMW float64) error {
 			awardedMW < offeredMW-d.noiseMW && s.bidEURPerMWh < price-noiseEURPerMWh {
 			return fmt.Errorf("a bid of %g EUR/MWh would run %g of %g MW, which does not fit the price of %g", s.bidEURPerMWh, awardedMW, offeredMW, price)
 		}
-		for _, k := range s.offers {
+		for _, b := range s.blocks {
+			k := b.Offer
+			costEURPerMWh := d.scenario.SystemCostEURPerMWh(&d.book.Offers[k], s.bidEURPerMWh, h)
 			outputMW := d.blockMW(k, h) * (awardedMW / offeredMW)
 			d.offers[k].OutputMW[h] += outputMW
-			costEUR += outputMW * d.book.Offers[k].CostEURPerMWh
-			dearestEURPerMWh = max(dearestEURPerMWh, math.Abs(d.book.Offers[k].CostEURPerMWh))
+			costEUR += outputMW * costEURPerMWh
+			dearestEURPerMWh = max(dearestEURPerMWh, math.Abs(costEURPerMWh))
 		}
 	}
 	if !near(restMW, 0, d.noiseMW) {

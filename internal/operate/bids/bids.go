@@ -14,26 +14,22 @@ import (
 // A Book holds all that bids in a year, apart from demand. Plants that are
 // unbuilt or never available appear nowhere in it.
 type Book struct {
-	Year   *model.Year
-	Offers []Offer // by marginal cost, in whichever order the plants are listed
-	Stores []Store // in the order of Year.Stores
+	Year   *model.Year // from Compile
+	Offers []Offer     // as Offers returns them, in whichever order the plants are listed
+	Stores []Store     // in the order of Year.Stores
 	// Rules has its defaults applied and looks no further than the year is long.
 	Rules system.MarketRules
-	// IdleEURPerMWh is the price of an hour in which nobody buys, for which
-	// AMIRIS has none. It is the lowest cost or bid of any generator, built or
-	// not, so that none earns a rent then.
-	IdleEURPerMWh float64
 }
 
 // New pools the plants of a year. What no market can express is an error that
 // matches system.ErrBadInput, whether or not the plant is built.
 func New(y *system.Year) (*Book, error) {
-	compiled := model.Compile(y)
+	compiled := Compile(y)
 	if compiled.Err != nil {
 		return nil, compiled.Err
 	}
-	if len(compiled.Parts) > len(y.Plants) || compiled.Features()&^(model.HasStores|model.HasCO2Cap|model.HasEnergyCaps) != 0 {
-		return nil, system.BadInputf("markets cannot represent profiles, ranges of efficiencies, minimum output or reservoirs")
+	if compiled.Features()&(model.HasUnequalPowers|model.HasStandingLoss|model.HasInflow|model.HasStartLevel) != 0 {
+		return nil, system.BadInputf("markets cannot represent reservoirs")
 	}
 	rules, err := rulesOf(y)
 	if err != nil {
@@ -44,15 +40,31 @@ func New(y *system.Year) (*Book, error) {
 			return nil, err
 		}
 	}
-	offers := Offers(y)
-	return &Book{Year: compiled, Offers: offers, Stores: storesOf(compiled, rules, offers), Rules: rules, IdleEURPerMWh: idlePrice(y)}, nil
+	for k := range compiled.Stores {
+		if s := &compiled.Stores[k]; s.Varies() {
+			return nil, refuseVaryingStore(y, &y.Plants[s.Plants[0]])
+		}
+	}
+	offers := Offers(compiled)
+	return &Book{Year: compiled, Offers: offers, Stores: storesOf(compiled, rules, offers), Rules: rules}, nil
 }
 
-func idlePrice(y *system.Year) float64 {
-	price := DemandEURPerMWh(y)
-	for i := range y.Plants {
-		if p := &y.Plants[i]; !p.Storage.IsStore() {
-			price = min(price, y.CostEURPerMWh(i)+min(0, p.Markup.LowEURPerMWh-p.PremiumEURPerMWh))
+// IdleEURPerMWh returns the price of hour h if nobody buys in it, for which AMIRIS
+// has none. It is the lowest cost or bid of any generator, built or not, so that
+// none earns a rent then. Minimum output that is not built counts as free.
+func (b *Book) IdleEURPerMWh(h int) float64 {
+	y := b.Year
+	if n := len(b.Offers); n > 0 && b.Offers[n-1].IsMinimum && b.Offers[n-1].AvailableMW(h) > 0 {
+		return b.Offers[n-1].lowestEURPerMWh
+	}
+	price := DemandEURPerMWh(y.Year)
+	for k := range y.Parts {
+		switch part, p := &y.Parts[k], &y.Plants[y.Parts[k].Plant]; {
+		case p.Storage.IsStore():
+		case part.Minimum == nil:
+			price = min(price, part.In(h).CostEURPerMWh+min(0, p.Markup.LowEURPerMWh-p.PremiumEURPerMWh))
+		case part.Available.At(h) > 0:
+			price = min(price, 0)
 		}
 	}
 	return price
@@ -89,4 +101,15 @@ func checkPlant(p *system.Plant) error {
 		return system.BadInputf("node %q has a support_premium, but %s: remove it", p.Name, why)
 	}
 	return nil
+}
+
+func refuseVaryingStore(y *system.Year, p *system.Plant) error {
+	key := "co2_price_profile"
+	if p.VariableProfile != "" && p.VariableEURPerMWh != 0 {
+		key = "its variable_cost_profile"
+	} else if p.FuelProfile != "" && p.FuelEURPerMWh != 0 {
+		key = "fuels." + p.Fuel + ".price_profile"
+	}
+	return system.BadInputf("node %q is a store whose cost changes within %d through %s, but a store in a market plans with one cost for charge and discharge: give it a cost without a profile, or use central operation",
+		p.Name, y.CalendarYear, key)
 }

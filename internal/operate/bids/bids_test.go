@@ -76,16 +76,16 @@ func TestMarkupIsDividedByCapacity(t *testing.T) {
 	if len(offers) != 4 {
 		t.Fatalf("got %+v, want 4 offers", offers)
 	}
-	want(t, "the cheaper 70 % of gas", offers[0].BidsEURPerMWh(), 40, 40+7./3, 40+14./3, 47, 47+7./3, 47+14./3, 54)
-	want(t, "a node with its own mark-up", offers[1].BidsEURPerMWh(), -8)
-	want(t, "the dearer 30 % of gas", offers[2].BidsEURPerMWh(), 74, 77, 80)
-	oil := offers[3].BidsEURPerMWh()
+	want(t, "the cheaper 70 % of gas", offers[0].BidsIn(0), 40, 40+7./3, 40+14./3, 47, 47+7./3, 47+14./3, 54)
+	want(t, "a node with its own mark-up", offers[1].BidsIn(0), -8)
+	want(t, "the dearer 30 % of gas", offers[2].BidsIn(0), 74, 77, 80)
+	oil := offers[3].BidsIn(0)
 	want(t, "another technology", []float64{oil[0], oil[len(oil)-1], float64(len(oil))}, 80, 100, 10)
 }
 
 func TestTinyPlantBarelyMovesTheBids(t *testing.T) {
 	large, tiny := markedUp(plant("large", "gas", 100, 50), 0, 9), markedUp(plant("tiny", "gas", 1e-12, 40), 0, 9)
-	want(t, "bids", bookOf(t, year(1, large, tiny)).Offers[1].BidsEURPerMWh(), 50, 51, 52, 53, 54, 55, 56, 57, 58, 59)
+	want(t, "bids", bookOf(t, year(1, large, tiny)).Offers[1].BidsIn(0), 50, 51, 52, 53, 54, 55, 56, 57, 58, 59)
 }
 
 func TestStoresOfOneLevelArePooled(t *testing.T) {
@@ -188,7 +188,7 @@ func TestEvenlyRisingMarkupsFormLadders(t *testing.T) {
 		members := map[*bids.Ladder]int{}
 		for _, o := range bookOf(t, y).Offers {
 			p := y.Plants[o.Plants[0]]
-			want(t, name, o.BidsEURPerMWh(), p.VariableEURPerMWh+p.Markup.LowEURPerMWh-p.PremiumEURPerMWh)
+			want(t, name, o.BidsIn(0), p.VariableEURPerMWh+p.Markup.LowEURPerMWh-p.PremiumEURPerMWh)
 			members[o.Ladder]++
 		}
 		delete(members, nil)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -22,7 +23,7 @@ const (
 
 // A kin is what offers must agree in to share a trader.
 type kin struct {
-	fuel                  string
+	fuel, profile         string
 	eurPerMWh, co2TPerMWh float64
 	// offHours marks the hours without power, because AMIRIS spreads mark-ups
 	// anew in each hour over the plants that have some.
@@ -30,7 +31,7 @@ type kin struct {
 }
 
 // findLadders joins offers to ladders where that saves traders.
-func findLadders(y *system.Year, offers []Offer) {
+func findLadders(y *model.Year, offers []Offer) {
 	if !slices.ContainsFunc(offers, func(o Offer) bool { return o.Blocks == 1 && o.Markup != system.Markup{} }) {
 		return
 	}
@@ -51,11 +52,15 @@ func findLadders(y *system.Year, offers []Offer) {
 	}
 }
 
-func kinOf(y *system.Year, o *Offer) (key kin, fits bool) {
+func kinOf(y *model.Year, o *Offer) (key kin, fits bool) {
 	const faintShare = 1e-9 // power that a series may round away
 	bid := o.CostEURPerMWh + o.markup()
 	if o.Blocks > 1 || o.PremiumEURPerMWh != 0 || min(bid-MinEURPerMWh, MaxEURPerMWh-bid) <= 2*rungNoiseEURPerMWh ||
 		bid > o.capEURPerMWh-2*capNoiseEURPerMWh {
+		return kin{}, false
+	}
+	// AMIRIS ranks plants anew in each hour, and must-run power can leave a faint rest.
+	if o.Varies() || slices.ContainsFunc(o.Plants, func(i int) bool { return y.Plants[i].MinOutput != system.Hourly{} }) {
 		return kin{}, false
 	}
 	var offHours []byte
@@ -67,7 +72,7 @@ func kinOf(y *system.Year, o *Offer) (key kin, fits bool) {
 		}
 	}
 	p := &y.Plants[o.Plants[0]]
-	return kin{p.Fuel, p.FuelEURPerMWh, p.FuelCO2TPerMWh, string(offHours)}, true
+	return kin{p.Fuel, p.FuelProfile, p.FuelEURPerMWh, p.FuelCO2TPerMWh, string(offHours)}, true
 }
 
 // markup returns the mark-up of an offer that has only one.

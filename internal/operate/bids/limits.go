@@ -2,8 +2,10 @@ package bids
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -37,14 +39,14 @@ func JustUnder(capEURPerMWh float64) float64 {
 	return capStepEURPerMWh * (math.Floor(capEURPerMWh/capStepEURPerMWh) - 1)
 }
 
-// MarkupToCap returns the net mark-up that takes an offer just under the cap.
+// MarkupToCap returns the net mark-up that takes an offer of one cost just under the cap.
 func (o *Offer) MarkupToCap() system.Markup {
 	markup := JustUnder(o.capEURPerMWh) - o.CostEURPerMWh
 	return system.Markup{LowEURPerMWh: markup, HighEURPerMWh: markup}
 }
 
 // CheckLimits refuses a year in which demand or any plant, built or not, could
-// bid outside AMIRIS's price limits. The built-in market has no such limits.
+// bid outside AMIRIS's price limits in any hour. The built-in market has no such limits.
 func CheckLimits(y *system.Year) error {
 	switch {
 	case y.Rules.PriceCapEURPerMWh > MaxEURPerMWh:
@@ -54,31 +56,43 @@ func CheckLimits(y *system.Year) error {
 		return system.BadInputf("value_of_lost_load is %g EUR/MWh, but AMIRIS takes no bid above %g: set market.price_cap to at most that, lower the value, or use the builtin market",
 			y.LostLoadEURPerMWh, MaxEURPerMWh)
 	}
-	for i := range y.Plants {
-		if y.Plants[i].Storage.IsStore() {
+	compiled := Compile(y)
+	if compiled.Err != nil {
+		return compiled.Err
+	}
+	for k := range compiled.Parts {
+		part := &compiled.Parts[k]
+		if part.Minimum != nil || y.Plants[part.Plant].Storage.IsStore() {
 			continue
 		}
-		if err := checkBids(y, i); err != nil {
+		cheapest, dearest := extremeHours(compiled, part.Rate)
+		if err := cmp.Or(checkBids(y, part, cheapest), checkBids(y, part, dearest)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func checkBids(y *system.Year, i int) error {
-	p, cost := &y.Plants[i], y.CostEURPerMWh(i)
+func checkBids(y *system.Year, part *model.Part, h int) error {
+	p, cost := &y.Plants[part.Plant], part.In(h).CostEURPerMWh
+	when := func() string {
+		if part.Varies() {
+			return fmt.Sprintf("hour %d of %d", h, y.CalendarYear)
+		}
+		return fmt.Sprint(y.CalendarYear)
+	}
 	for _, markup := range []float64{p.Markup.LowEURPerMWh, p.Markup.HighEURPerMWh} {
 		bid, remedy := min(cost+markup-p.PremiumEURPerMWh, CapEURPerMWh(y)), "change its cost, markup or support_premium"
 		if bid > MaxEURPerMWh {
 			remedy = "set market.price_cap, " + remedy
 		}
 		if bid < MinEURPerMWh || bid > MaxEURPerMWh {
-			return system.BadInputf("node %q would bid %g EUR/MWh in %d, but AMIRIS takes bids from %g to %g only: %s, or use the builtin market",
-				p.Name, bid, y.CalendarYear, MinEURPerMWh, MaxEURPerMWh, remedy)
+			return system.BadInputf("node %q would bid %g EUR/MWh in %s, but AMIRIS takes bids from %g to %g only: %s, or use the builtin market",
+				p.Name, bid, when(), MinEURPerMWh, MaxEURPerMWh, remedy)
 		}
 		if bid == CapEURPerMWh(y) && cost > mostCappedEURPerMWh {
-			return system.BadInputf("node %q costs %g EUR/MWh in %d, but AMIRIS can bid at market.price_cap only what costs at most %g: lower its cost, or use the builtin market",
-				p.Name, cost, y.CalendarYear, mostCappedEURPerMWh)
+			return system.BadInputf("node %q costs %g EUR/MWh in %s, but AMIRIS can bid at market.price_cap only what costs at most %g: lower its cost, or use the builtin market",
+				p.Name, cost, when(), mostCappedEURPerMWh)
 		}
 	}
 	return nil

@@ -48,14 +48,14 @@ func wholeSteps(energyMWh, resolutionMWh float64) int {
 func storesOf(y *model.Year, rules system.MarketRules, offers []Offer) []Store {
 	hours := float64(y.Hours)
 	plannedHours := math.Ceil(hours/float64(rules.ScheduleHours)) * float64(rules.ForesightHours)
-	paidToCharge := slices.ContainsFunc(offers, func(o Offer) bool { return o.BidsEURPerMWh()[0] < 0 })
+	paidToCharge := slices.ContainsFunc(offers, func(o Offer) bool { return o.lowestEURPerMWh < 0 })
 	var stores []Store
 	for _, storage := range y.Stores {
-		plants := slices.DeleteFunc(slices.Clone(storage.Plants), func(i int) bool { return !canRun(y.Year, i) })
-		if len(plants) == 0 {
+		parts := slices.DeleteFunc(slices.Clone(storage.Parts), func(k int) bool { return !canRun(y, k) })
+		if len(parts) == 0 {
 			continue
 		}
-		s := Store{Pool: newPool(y.Year, plants), ChargeEfficiency: storage.ChargeEfficiency, DischargeEfficiency: storage.DischargeEfficiency}
+		s := Store{Pool: NewPool(y, parts), ChargeEfficiency: storage.ChargeEfficiency, DischargeEfficiency: storage.DischargeEfficiency}
 		s.SizeMWh = min(s.CapacityMW*storage.Hours, hours*s.peakMW()*s.ChargeEfficiency)
 		if !paidToCharge && s.CostEURPerMWh >= 0 {
 			// A store buys no more than it can sell within its foresight. This

@@ -19,8 +19,12 @@ func TestClearingWithStoresThatBidTooMuch(t *testing.T) {
 		"selling ties with plants": {-500, 3000, 0, 60, clearing{-500, 0, 0.5, 1, 0.5}},
 	} {
 		// Demand is 80 MW, and one plant offers 100.
-		offer := bids.Offer{Pool: bids.Pool{ConstantMW: 100, CostEURPerMWh: c.bid}, Blocks: 1}
-		order := newMeritOrder(&system.Year{DemandMW: []float64{80}, LostLoadEURPerMWh: c.lostLoad}, &bids.Book{Offers: []bids.Offer{offer}})
+		plant := system.Plant{CapacityMW: 100, Availability: system.Availability{Share: 1}, Efficiency: 1, VariableEURPerMWh: c.bid}
+		book, err := bids.New(&system.Year{DemandMW: []float64{80}, LostLoadEURPerMWh: c.lostLoad, Plants: []system.Plant{plant}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		order := newMeritOrder(book)
 		if got := order.clear(0, c.buyMW, c.sellMW); got != c.want {
 			t.Errorf("%s: got %+v, want %+v", name, got, c.want)
 		}

@@ -53,12 +53,13 @@ type walk struct {
 }
 
 func (m *meritOrder) walkFrom(h int, up bool) walk {
-	supply, demandMW := m.supplyMW(h), m.demandMW[h]
+	r := m.in(h)
+	supply, demandMW := r.supplyMW(h), m.demandMW[h]
 	rung := min(above(supply, demandMW), len(supply)-1)
 	if up {
-		return walk{supply, m.forecastEURPerMWh, rung, 1, supply[rung] - demandMW}
+		return walk{supply, r.forecastEURPerMWh, rung, 1, supply[rung] - demandMW}
 	}
-	return walk{supply, m.forecastEURPerMWh, rung, -1, demandMW - below(supply, rung)}
+	return walk{supply, r.forecastEURPerMWh, rung, -1, demandMW - below(supply, rung)}
 }
 
 // advance walks on, and returns the mean price on the way and that at its end.

@@ -13,7 +13,7 @@ import (
 // Operate clears each hour of a year in turn, given the book made from it.
 func Operate(ctx context.Context, year *system.Year, book *bids.Book) (*system.Operation, error) {
 	hours := len(year.DemandMW)
-	order := newMeritOrder(year, book)
+	order := newMeritOrder(book)
 	traders := make([]*trader, len(book.Stores))
 	for k := range traders {
 		traders[k] = newTrader(&book.Stores[k], book.Rules, order)
@@ -45,10 +45,10 @@ func Operate(ctx context.Context, year *system.Year, book *bids.Book) (*system.O
 	}
 	var groups []settle.Group
 	for k := range book.Offers {
-		groups = append(groups, settle.Group{Parts: book.Offers[k].Plants, OutputMW: order.outputMW(k, results)})
+		groups = append(groups, settle.Group{Parts: book.Offers[k].Parts, OutputMW: order.outputMW(k, results)})
 	}
 	for _, t := range traders {
-		groups = append(groups, settle.Group{Parts: t.store.Plants, OutputMW: t.dischargeMW, ChargeMW: t.chargeMW})
+		groups = append(groups, settle.Group{Parts: t.store.Parts, OutputMW: t.dischargeMW, ChargeMW: t.chargeMW})
 	}
 	return settle.Operation(book.Year, priceEURPerMWh, lostLoadMW, groups), nil
 }

@@ -38,12 +38,11 @@ type planner struct {
 
 func newPlanner(store *bids.Store, rules system.MarketRules, order *meritOrder) *planner {
 	steps := store.Steps(store.SizeMWh)
-	dearest := max(slices.Max(order.priceEURPerMWh), -slices.Min(order.priceEURPerMWh))
 	p := &planner{
 		store:              store,
 		forecast:           forecast{order: order, strategy: rules.StorageStrategy},
 		hours:              len(order.demandMW),
-		toleranceEURPerMWh: equalShare * dearest,
+		toleranceEURPerMWh: equalShare * order.dearestEURPerMWh,
 		moves:              make([]moves, rules.ForesightHours),
 		ahead:              make([]costToGo, rules.ForesightHours+1),
 		spare:              costToGo{slopes: make([]float64, steps)},

@@ -41,13 +41,13 @@ func plainMoveCost(order *meritOrder, book *bids.Book, h, steps int, multiplier 
 	if steps > 0 {
 		tradeMW = float64(steps) * s.ResolutionMWh / s.ChargeEfficiency
 	}
-	supply := order.supplyMW(h)
+	supply := order.in(h).supplyMW(h)
 	from, to := order.demandMW[h], order.demandMW[h]+multiplier*tradeMW
 	if math.Abs(tradeMW) > s.AvailableMW(h)*(1+1e-9) || to < 0 || to > supply[len(supply)-1] {
 		return math.Inf(1)
 	}
 	costEUR := math.Abs(tradeMW) * s.ThroughputCostEURPerMWh()
-	for rung, price := range order.priceEURPerMWh {
+	for rung, price := range order.in(h).priceEURPerMWh {
 		low, high := below(supply, rung), supply[rung]
 		if book.Rules.StorageStrategy == system.MinSystemCost {
 			overlapMW := max(0, min(high, max(from, to))-max(low, min(from, to)))
@@ -68,7 +68,7 @@ func TestPlannerEqualsPlainDynamicProgramming(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		order := newMeritOrder(y, book)
+		order := newMeritOrder(book)
 		p := newPlanner(&book.Stores[0], book.Rules, order)
 		for start := 0; start < len(y.DemandMW); start += book.Rules.ScheduleHours {
 			multiplier := []float64{1, 1.7, -0.6}[start/20]

@@ -5,30 +5,38 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
 // An auction is a year's hourly trade, as far as its operation shows it.
 type auction struct {
-	year          *system.Year
-	operation     *system.Operation
+	year      *model.Year
+	operation *system.Operation
+	// isCentral puts minimum output at a price of 0, ahead of all else that is free.
+	isCentral     bool
 	offers        []bids.Offer
-	bidsEURPerMWh [][]float64 // by offer and block
 	generatedMW   [][]float64 // of the technologies that have generators
 	earnedEUR     map[block]float64
+	bidsEURPerMWh []float64 // scratch
 }
 
-// A block is one MW that is bid at one price.
+// A block is one MW that is bid at one mark-up.
 type block struct {
-	series                         string
-	bidEURPerMWh, netCostEURPerMWh float64
+	series                            *float64
+	rate                              model.Rate
+	isMinimum                         bool
+	markupEURPerMWh, premiumEURPerMWh float64
 }
 
-func newAuction(year *system.Year, operation *system.Operation) *auction {
-	a := &auction{year: year, operation: operation, offers: bids.Offers(year), earnedEUR: map[block]float64{}}
+func newAuction(bidding *system.Year, operation *system.Operation, isCentral bool) *auction {
+	year := bids.Compile(bidding)
+	if year.Err != nil || len(operation.PriceEURPerMWh) != year.Hours {
+		return nil
+	}
+	a := &auction{year: year, operation: operation, isCentral: isCentral, offers: bids.Offers(year), earnedEUR: map[block]float64{}}
 	generates := map[string]bool{}
 	for k := range a.offers {
-		a.bidsEURPerMWh = append(a.bidsEURPerMWh, a.offers[k].BidsEURPerMWh())
 		for _, i := range a.offers[k].Plants {
 			generates[year.Plants[i].Technology] = true
 		}
@@ -41,48 +49,69 @@ func newAuction(year *system.Year, operation *system.Operation) *auction {
 	return a
 }
 
-// earn returns the margin of one MW that is bid as an offer is, and moves no price.
-func (a *auction) earn(offer *bids.Offer, availability system.Availability, netCostEURPerMWh float64) float64 {
-	totalEUR := 0.0
-	for _, bid := range offer.BidsEURPerMWh() {
-		b := block{availability.Series, bid, netCostEURPerMWh}
-		if _, known := a.earnedEUR[b]; !known {
-			a.earnedEUR[b] = a.run(b)
+// earn returns the margin of one MW of plant i that moves no price, given the offers of its parts.
+func (a *auction) earn(i int, offers []*bids.Offer, premiumEURPerMWh float64) (marginEUR float64) {
+	first, _ := a.year.PartsOf(i)
+	for k, offer := range offers {
+		part, totalEUR := &a.year.Parts[first+k], 0.0
+		for n := range offer.Blocks {
+			b := block{part.Available.Key(), offer.Rate, offer.IsMinimum, offer.NetMarkupEURPerMWh(n), premiumEURPerMWh}
+			if _, known := a.earnedEUR[b]; !known {
+				a.earnedEUR[b] = a.run(offer, n, part.Available.Series, premiumEURPerMWh)
+			}
+			totalEUR += a.earnedEUR[b]
 		}
-		totalEUR += a.earnedEUR[b]
+		if part.Available.Series == nil {
+			totalEUR *= part.Available.Share
+		}
+		if part.Minimum != nil {
+			totalEUR -= part.Minimum.CostEUR
+		}
+		marginEUR += a.year.HourWeight * part.Share * totalEUR / float64(offer.Blocks)
 	}
-	if availability.Series == "" {
-		totalEUR *= availability.Share
-	}
-	return a.year.HourWeight * totalEUR / float64(offer.Blocks)
+	return marginEUR
 }
 
-func (a *auction) run(b block) float64 {
-	var available []float64
-	if b.series != "" {
-		available = a.year.Series[b.series]
+// bidsIn returns an offer's bids in hour h, until it is called again.
+func (a *auction) bidsIn(offer *bids.Offer, h int) []float64 {
+	if a.bidsEURPerMWh = offer.AppendBids(a.bidsEURPerMWh[:0], h); offer.IsMinimum && a.isCentral {
+		a.bidsEURPerMWh[0] = 0
 	}
-	low, high := tiesOf(b.bidEURPerMWh)
-	// A block that asks what it costs gains nothing in the hours in which it sets the price.
-	gainsAtBid := b.netCostEURPerMWh < low || b.netCostEURPerMWh > high
-	totalEUR := 0.0
-	for h, price := range a.operation.PriceEURPerMWh {
-		if price < low {
-			continue
-		}
-		share := 1.0
-		if price <= high {
-			if !gainsAtBid {
+	return a.bidsEURPerMWh
+}
+
+// run returns what one MW in block n of an offer gains by what it sells.
+func (a *auction) run(offer *bids.Offer, n int, available []float64, premiumEURPerMWh float64) (totalEUR float64) {
+	for _, period := range a.year.Periods {
+		low, high := tiesOf(a.bidsIn(offer, period.From)[n])
+		netCostEURPerMWh := offer.In(period.From).CostEURPerMWh - premiumEURPerMWh
+		// A block that asks what it costs gains nothing in the hours in which it sets the price.
+		gainsAtBid := netCostEURPerMWh < low || netCostEURPerMWh > high
+		for h := period.From; h < period.To; h++ {
+			price, share := a.operation.PriceEURPerMWh[h], 1.0
+			if price < low || offer.IsMinimum && a.year.DemandMW[h] == 0 && a.generationMW(h) == 0 {
 				continue
 			}
-			share = a.marginalShare(h, low, high)
+			if price <= high {
+				if !gainsAtBid {
+					continue
+				}
+				share = a.marginalShare(h, low, high, offer.IsMinimum)
+			}
+			if available != nil {
+				share *= available[h]
+			}
+			totalEUR += float64(share * (price - netCostEURPerMWh))
 		}
-		if available != nil {
-			share *= available[h]
-		}
-		totalEUR += float64(share * (price - b.netCostEURPerMWh))
 	}
 	return totalEUR
+}
+
+func (a *auction) generationMW(h int) (totalMW float64) {
+	for _, outputMW := range a.generatedMW {
+		totalMW += outputMW[h]
+	}
+	return totalMW
 }
 
 // tiesOf returns the prices that differ from a bid by rounding only.
@@ -94,26 +123,33 @@ func tiesOf(bidEURPerMWh float64) (low, high float64) {
 // marginalShare returns the share that hour h awards to the bids that tie with
 // its price. It is what was generated beyond the cheaper bids, so a technology
 // that has both stores and generators blurs it.
-func (a *auction) marginalShare(h int, low, high float64) float64 {
+func (a *auction) marginalShare(h int, low, high float64, isMinimum bool) float64 {
 	if lost := a.operation.LostLoadMW; h < len(lost) && lost[h] > 0 {
 		return 1
 	}
-	var awardedMW, offeredMW float64
-	for _, outputMW := range a.generatedMW {
-		awardedMW += outputMW[h]
-	}
-	for k, blocks := range a.bidsEURPerMWh {
-		if blocks[0] > high {
+	awardedMW, offeredMW := a.generationMW(h), 0.0
+	for k := range a.offers {
+		o := &a.offers[k]
+		if lowest, _ := o.Extremes(); lowest > high {
 			continue
 		}
+		blocks := a.bidsIn(o, h)
 		cheaper, _ := slices.BinarySearch(blocks, low)
 		upToPrice, _ := slices.BinarySearch(blocks, high)
-		blockMW := a.offers[k].AvailableMW(h) / float64(len(blocks))
+		if a.isCentral && o.IsMinimum && !isMinimum {
+			cheaper = upToPrice
+		} else if a.isCentral && isMinimum && !o.IsMinimum {
+			upToPrice = cheaper
+		}
+		blockMW := o.AvailableMW(h) / float64(len(blocks))
 		awardedMW -= float64(float64(cheaper) * blockMW)
 		offeredMW += float64(float64(upToPrice-cheaper) * blockMW)
 	}
-	if offeredMW == 0 {
-		return 0
+	switch {
+	case offeredMW > 0:
+		return min(max(awardedMW/offeredMW, 0), 1)
+	case a.isCentral && isMinimum && awardedMW > 0:
+		return 1
 	}
-	return min(max(awardedMW/offeredMW, 0), 1)
+	return 0
 }

@@ -17,7 +17,7 @@ import (
 // not built earns its rent, as does every unbuilt plant if the operation has no
 // hourly prices. The operation's costs leave the shadow prices out.
 func Of(year *system.Year, operation *system.Operation, shadows model.Shadows) []float64 {
-	return margins(year, model.Levied(year, shadows), operation, shadows)
+	return margins(year, model.Levied(year, shadows), operation, shadows, false)
 }
 
 // Central is Of for central operation, in which every plant runs by its cost
@@ -29,41 +29,52 @@ func Central(year *system.Year, operation *system.Operation, shadows model.Shado
 	for i := range atCost.Plants {
 		atCost.Plants[i].Markup, atCost.Plants[i].PremiumEURPerMWh = system.Markup{}, 0
 	}
-	return margins(year, atCost, operation, shadows)
+	return margins(year, atCost, operation, shadows, true)
 }
 
 // margins pays the plants of a year that bid as they do in another.
-func margins(year, bidding *system.Year, operation *system.Operation, shadows model.Shadows) []float64 {
+func margins(year, bidding *system.Year, operation *system.Operation, shadows model.Shadows, isCentral bool) []float64 {
 	results := make([]system.PlantOperation, len(year.Plants))
 	copy(results, operation.Plants)
 	var auction *auction
-	if hasHours(year, operation) && slices.ContainsFunc(year.Plants, isUnbuiltGenerator) {
-		auction = newAuction(bidding, operation)
+	if slices.ContainsFunc(year.Plants, isUnbuiltGenerator) {
+		auction = newAuction(bidding, operation, isCentral)
+	}
+	average := func(k int) float64 {
+		r := &results[k]
+		costEUR := year.Outlay(k, r).CostEUR + model.LevyEUR(year, k, r, shadows) + r.ShortfallMWh*year.LostLoadEURPerMWh
+		return (r.RevenueEUR + r.PremiumEUR - costEUR) / year.Plants[k].CapacityMW
+	}
+	// isPlain reports whether a plant sells all that it makes, at one cost.
+	isPlain := func(k int) bool {
+		return bidding.HasOneRate(k) && year.Plants[k].MinOutput == system.Hourly{} && year.Plants[k].Storage.StartLevel == 0
 	}
 	marginEURPerMW := make([]float64, len(year.Plants))
 	for i := range year.Plants {
 		p := &year.Plants[i]
-		netCostEURPerMWh := bidding.CostEURPerMWh(i) - p.PremiumEURPerMWh
 		// like returns what plant i earns if it runs as the built plant k does.
 		like := func(k int) float64 {
-			return (results[k].RevenueEUR - results[k].EnergyMWh*netCostEURPerMWh) / year.Plants[k].CapacityMW
+			built, r := &year.Plants[k], &results[k]
+			if !isPlain(i) {
+				return average(k) + r.EnergyMWh*(p.PremiumEURPerMWh-built.PremiumEURPerMWh)/built.CapacityMW
+			}
+			return (r.RevenueEUR - r.EnergyMWh*(bidding.CostEURPerMWh(i)-p.PremiumEURPerMWh)) / built.CapacityMW
 		}
 		marginEURPerMW[i] = results[i].RentEURPerMW
 		switch {
 		case p.CapacityMW > 0:
-			r := &results[i]
-			costEUR := year.Outlay(i, r).CostEUR + model.LevyEUR(year, i, r, shadows) + r.ShortfallMWh*year.LostLoadEURPerMWh
-			marginEURPerMW[i] = (r.RevenueEUR + r.PremiumEUR - costEUR) / p.CapacityMW
+			marginEURPerMW[i] = average(i)
 		case p.Storage.IsStore():
 			if k := builtOfLevel(year, p.Level); k >= 0 {
 				marginEURPerMW[i] = like(k)
 			}
 		case auction != nil:
-			offer := bids.FirstUnit(bidding, auction.offers, i)
-			if k := slices.IndexFunc(offer.Plants, func(k int) bool { return year.Plants[k].Availability == p.Availability }); k >= 0 {
-				marginEURPerMW[i] = like(offer.Plants[k])
+			offers := bids.FirstUnit(auction.year, auction.offers, i)
+			isTwin := func(k int) bool { return isPlain(i) && isPlain(k) && year.Plants[k].Availability == p.Availability }
+			if k := slices.IndexFunc(offers[0].Plants, isTwin); k >= 0 {
+				marginEURPerMW[i] = like(offers[0].Plants[k])
 			} else {
-				marginEURPerMW[i] = auction.earn(offer, p.Availability, netCostEURPerMWh)
+				marginEURPerMW[i] = auction.earn(i, offers, p.PremiumEURPerMWh)
 			}
 		}
 	}
@@ -80,15 +91,4 @@ func builtOfLevel(year *system.Year, level string) int {
 		}
 	}
 	return -1
-}
-
-// hasHours reports whether the prices and all availabilities cover the year.
-func hasHours(year *system.Year, operation *system.Operation) bool {
-	hours := len(year.DemandMW)
-	for i := range year.Plants {
-		if name := year.Plants[i].Availability.Series; name != "" && len(year.Series[name]) != hours {
-			return false
-		}
-	}
-	return hours > 0 && len(operation.PriceEURPerMWh) == hours
 }

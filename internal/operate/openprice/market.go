@@ -1,7 +1,6 @@
 package openprice
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -30,20 +29,25 @@ func storageMW(y *system.Year, technology string) (totalMW float64) {
 // is open. Stores trade at any price, so their flows count as demand. They are
 // known by technology only, whose stores therefore share one range.
 func Market(y *system.Year, priceEURPerMWh []float64, stores []system.TechnologyOutput) []Range {
-	compiled := model.Compile(y)
+	compiled := bids.Compile(y)
 	if compiled.Err != nil {
 		return nil
 	}
-	offers := bids.Offers(y)
-	blocks := blocksOf(offers)
+	offers := bids.Offers(compiled)
+	order := bids.NewOrder(offers)
 	lowest, highest := slices.Clone(priceEURPerMWh), slices.Clone(priceEURPerMWh)
 	var open []int
+	var blocks []bids.Block
+	periods := compiled.Periods
 	for h, loadMW := range y.DemandMW {
+		if len(periods) > 0 && h == periods[0].From {
+			blocks, periods = order.In(h), periods[1:]
+		}
 		for _, store := range stores {
 			loadMW -= store.OutputMW[h]
 		}
 		// A price outside the range comes from rules other than these bids.
-		low, high := clearing(blocks, h, loadMW, bids.DemandEURPerMWh(y))
+		low, high := clearing(offers, blocks, h, loadMW, bids.DemandEURPerMWh(y))
 		if price, noise := priceEURPerMWh[h], 1e-9*(math.Abs(low)+1); low < high-noise && price >= low-noise && price <= high+noise {
 			lowest[h], highest[h], open = low, high, append(open, h)
 		}
@@ -54,13 +58,13 @@ func Market(y *system.Year, priceEURPerMWh []float64, stores []system.Technology
 	ranges := make([]Range, len(y.Plants))
 	rents := compiled.Bound(priceEURPerMWh, compiled.Capacities()).RentEURPerMW
 	for _, end := range [][]float64{lowest, highest} {
-		change := shift{year: y, hours: open, from: priceEURPerMWh, to: end, lowest: lowest}
+		change := shift{year: compiled, hours: open, from: priceEURPerMWh, to: end, lowest: lowest}
 		endRents := compiled.Bound(end, compiled.Capacities()).RentEURPerMW
 		for i := range y.Plants {
 			p := &y.Plants[i]
 			changeEUR := endRents[i] - rents[i]
 			if !p.Storage.IsStore() {
-				changeEUR = change.ofGenerator(i, bids.FirstUnit(y, offers, i).BidsEURPerMWh())
+				changeEUR = change.ofGenerator(i, bids.FirstUnit(compiled, offers, i))
 			} else if k := slices.IndexFunc(stores, func(t system.TechnologyOutput) bool { return t.Name == p.Technology }); k >= 0 {
 				changeEUR = change.ofFlow(stores[k].OutputMW) / storageMW(y, p.Technology)
 			}
@@ -70,37 +74,20 @@ func Market(y *system.Year, priceEURPerMWh []float64, stores []system.Technology
 	return nilIfClosed(ranges)
 }
 
-// A block is an equal part of an offer.
-type block struct {
-	offer        *bids.Offer
-	bidEURPerMWh float64
-}
-
-func blocksOf(offers []bids.Offer) []block {
-	var blocks []block
-	for k := range offers {
-		for _, bid := range offers[k].BidsEURPerMWh() {
-			blocks = append(blocks, block{&offers[k], bid})
-		}
-	}
-	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(a.bidEURPerMWh, b.bidEURPerMWh) })
-	return blocks
-}
-
 // clearing returns the range of prices if a load ends just as a block does, and otherwise two equal numbers.
-func clearing(blocks []block, h int, loadMW, demandEURPerMWh float64) (low, high float64) {
+func clearing(offers []bids.Offer, blocks []bids.Block, h int, loadMW, demandEURPerMWh float64) (low, high float64) {
 	supplyMW, isMet := 0.0, false
 	for _, b := range blocks {
-		blockMW := b.offer.AvailableMW(h) / float64(b.offer.Blocks)
+		blockMW := offers[b.Offer].AvailableMW(h) / float64(offers[b.Offer].Blocks)
 		switch supplyMW += blockMW; {
 		case blockMW == 0:
-		case supplyMW > loadMW*(1+rounding) || b.bidEURPerMWh > demandEURPerMWh:
+		case supplyMW > loadMW*(1+rounding) || b.EURPerMWh > demandEURPerMWh:
 			if !isMet {
 				return 0, 0
 			}
-			return low, min(b.bidEURPerMWh, demandEURPerMWh)
+			return low, min(b.EURPerMWh, demandEURPerMWh)
 		case !isMet && supplyMW >= loadMW*(1-rounding):
-			low, isMet = b.bidEURPerMWh, true
+			low, isMet = b.EURPerMWh, true
 		}
 	}
 	if !isMet {
@@ -111,20 +98,27 @@ func clearing(blocks []block, h int, loadMW, demandEURPerMWh float64) (low, high
 
 // A shift moves the prices of the open hours.
 type shift struct {
-	year             *system.Year
+	year             *model.Year
 	hours            []int
 	from, to, lowest []float64
 }
 
-// ofGenerator returns the change in the margin of one MW that is bid in equal blocks.
-func (s *shift) ofGenerator(i int, bidsEURPerMWh []float64) float64 {
-	p := &s.year.Plants[i]
-	netCostEURPerMWh, totalEUR := s.year.CostEURPerMWh(i)-p.PremiumEURPerMWh, 0.0
+// ofGenerator returns the change in the margin of one MW, given the offers of its parts.
+func (s *shift) ofGenerator(i int, offers []*bids.Offer) (totalEUR float64) {
+	first, _ := s.year.PartsOf(i)
+	for k, offer := range offers {
+		totalEUR += s.ofPart(&s.year.Parts[first+k], offer)
+	}
+	return totalEUR
+}
+
+func (s *shift) ofPart(part *model.Part, offer *bids.Offer) float64 {
+	p, totalEUR := &s.year.Plants[part.Plant], 0.0
+	var bidsEURPerMWh []float64
 	for _, h := range s.hours {
-		available := p.Availability.Share
-		if p.Availability.Series != "" {
-			available = s.year.Series[p.Availability.Series][h]
-		}
+		// Minimum output is paid for whether or not it sells, so its offer costs nothing.
+		netCostEURPerMWh := offer.In(h).CostEURPerMWh - p.PremiumEURPerMWh
+		bidsEURPerMWh = offer.AppendBids(bidsEURPerMWh[:0], h)
 		for _, bid := range bidsEURPerMWh {
 			earned := func(price float64) float64 {
 				// Only an unbuilt plant bids within the range.
@@ -133,10 +127,10 @@ func (s *shift) ofGenerator(i int, bidsEURPerMWh []float64) float64 {
 				}
 				return 0
 			}
-			totalEUR += available * (earned(s.to[h]) - earned(s.from[h]))
+			totalEUR += part.Available.At(h) * (earned(s.to[h]) - earned(s.from[h]))
 		}
 	}
-	return s.year.HourWeight * totalEUR / float64(len(bidsEURPerMWh))
+	return s.year.HourWeight * part.Share * totalEUR / float64(offer.Blocks)
 }
 
 func (s *shift) ofFlow(outputMW []float64) (totalEUR float64) {

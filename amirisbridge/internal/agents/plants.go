@@ -1,0 +1,137 @@
+package agents
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
+	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/model"
+)
+
+// AtCapSuffix ends the name of a plant that stands in for another in the hours
+// in which that is bid at the price cap. Its cost is its bid.
+const AtCapSuffix = " at the price cap"
+
+var suffixes = map[form]string{whileCapped: AtCapSuffix, mustRun: " minimum output"}
+
+// plants returns one plant for each block of a lot.
+func (s *Scenario) plants(o lot, name string) fame.List {
+	capacityMW, outage, mustRunFactor := s.powerOf(o, name)
+	plants := make(fame.List, o.blocks)
+	for k := range plants {
+		id := name
+		if o.Blocks > 1 {
+			id = fmt.Sprintf("%s block %d", name, o.first+k+1)
+		}
+		efficiency, cost := s.costOf(o, o.first+k, id)
+		override := block("OutageFactor", outage, "OpexVarInEURperMWH", cost)
+		if mustRunFactor != nil {
+			override = append(override, s.optional("MustRunFactor", mustRunFactor))
+		}
+		plants[k] = block("Id", id, "NetCapacityInMW", capacityMW/float64(o.Blocks), "Efficiency", efficiency, "Override", override)
+	}
+	return plants
+}
+
+// costOf returns the efficiency of block k, and its cost beside fuel and CO2.
+func (s *Scenario) costOf(o lot, k int, id string) (efficiency float64, cost *fame.Series) {
+	y := s.Book.Year
+	switch {
+	case o.form == asBids:
+		return 1, s.stepwise("bid_"+id, y.Periods, func(h int) float64 { return s.quote(o.BidsIn(h)[k]) })
+	case o.form == whileCapped:
+		return 1, s.constant(bids.JustUnder(bids.CapEURPerMWh(s.Year)))
+	case s.readable:
+		p := s.firstPlant(o.Offer)
+		return y.Parts[o.Parts[0]].Efficiency, s.price("cost_"+p.Name, p.VariableEURPerMWh, p.VariableProfile)
+	}
+	return 1, s.constant(o.CostEURPerMWh)
+}
+
+// powerOf describes the power of all blocks of a lot's offer. The must-run factor may be nil.
+func (s *Scenario) powerOf(o lot, name string) (capacityMW float64, outage, mustRunFactor *fame.Series) {
+	isHourly, availableMW := o.HourlyMW != nil, o.AvailableMW
+	switch minimum := s.minimumOf(o); {
+	case o.form == whileUnder || o.form == whileCapped:
+		isHourly, availableMW = true, func(h int) float64 {
+			if s.isCapped(o.BidsIn(h)[o.first]) != (o.form == whileCapped) {
+				return 0
+			}
+			return o.AvailableMW(h)
+		}
+	case o.form == mustRun:
+		mustRunFactor = s.constant(1)
+	case minimum != nil:
+		outage = s.share("outage_"+name, func(h int) float64 { return max(0, 1-(o.AvailableMW(h)+minimum.At(h))/o.CapacityMW) })
+		return o.CapacityMW, outage, s.share("must_run_"+name, func(h int) float64 {
+			if o.AvailableMW(h) == 0 && minimum.At(h) > 0 {
+				return 1 // all that is available, without a rest from rounding
+			}
+			return minimum.At(h) / o.CapacityMW
+		})
+	}
+	outageIn := func(h int) float64 { return 1 - availableMW(h)/o.CapacityMW }
+	switch share := bids.Shorten(outageIn(0)); {
+	case isHourly && o.form == asBids:
+		return o.CapacityMW, s.shared(s.stepwise("outage_"+name, runsOf(o.HourlyMW), func(h int) float64 { return bids.Shorten(outageIn(h)) })), nil
+	case isHourly:
+		return o.CapacityMW, s.shared(s.hourly("outage_"+name, outageIn)), mustRunFactor
+	case o.CapacityMW*(1-share) == o.ConstantMW:
+		return o.CapacityMW, s.constant(share), mustRunFactor
+	}
+	// A rounding error would move the price where demand meets this power exactly.
+	return o.ConstantMW, s.constant(0), mustRunFactor
+}
+
+// minimumOf returns the minimum output in MW that a lot's offer carries, or nil for none.
+func (s *Scenario) minimumOf(o lot) (minimum *model.Profile) {
+	y := s.Book.Year
+	for _, k := range o.Parts {
+		i := y.Parts[k].Plant
+		if o.form != atCost || !s.isCarried(i) {
+			continue
+		}
+		if minimum == nil {
+			minimum = &model.Profile{Series: make([]float64, y.Hours)}
+		}
+		first, _ := y.PartsOf(i)
+		for h := range minimum.Series {
+			minimum.Series[h] += y.Parts[k].Share * y.Plants[i].CapacityMW * y.Parts[first].Available.At(h)
+		}
+	}
+	return minimum
+}
+
+// runsOf returns the runs of hours with one value.
+func runsOf(values []float64) (runs []model.Period) {
+	for h := range values {
+		if h == 0 || values[h] != values[h-1] {
+			runs = append(runs, model.Period{From: h})
+		}
+		runs[len(runs)-1].To = h + 1
+	}
+	return runs
+}
+
+// share returns an hourly share, as a plain number if it never changes.
+func (s *Scenario) share(name string, valueAt func(hour int) float64) *fame.Series {
+	series := s.hourly(name, valueAt)
+	if slices.Min(series.Values) == slices.Max(series.Values) {
+		return s.constant(series.Values[0])
+	}
+	return s.shared(series)
+}
+
+// shared returns an earlier series with the same points, if there is one: the
+// hundred blocks of a fleet then need one file.
+func (s *Scenario) shared(series *fame.Series) *fame.Series {
+	isSame := func(other *fame.Series) bool {
+		return slices.Equal(other.Values, series.Values) && slices.Equal(other.Times, series.Times)
+	}
+	if at := slices.IndexFunc(s.shares, isSame); at >= 0 {
+		return s.shares[at]
+	}
+	s.shares = append(s.shares, series)
+	return series
+}
