@@ -2,6 +2,8 @@
 // does the same operations in the same order, so both give the same bits.
 package dense
 
+import "math"
+
 const (
 	sumLanes = 16 // hour h goes to partial sum h mod sumLanes
 	// AccumulateHours are added in one turn of the assembly loop.
@@ -64,6 +66,12 @@ func Shortfall(price, load, spare []float64, steady, noise, stepPrice float64) f
 		}
 	}
 	return sums.total()
+}
+
+// PowerOfTwo returns a unit near x that scales without rounding, or 1 for 0.
+func PowerOfTwo(x float64) float64 {
+	_, exponent := math.Frexp(x)
+	return math.Ldexp(1, exponent)
 }
 
 // Resize returns s with length n and any content, reusing its memory.

@@ -8,30 +8,31 @@ import (
 	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
-// report fills a Solution from the last dispatch, or the blend under a cap.
+// report fills a Solution from the last dispatch, or the blend under the caps.
 func (w *Workspace) report(future []model.Cut, out *model.Solution) {
-	out.CostEUR, out.EmissionsT = w.last.costEUR, w.last.emissionsT
-	out.Shadows = append(out.Shadows[:0], w.last.shadowEURPerT)
-	out.EndMWh = append(out.EndMWh[:0], w.last.endMWh...)
-	if w.isCapped {
-		out.CostEUR = w.blend(w.dirty.costEUR, w.clean.costEUR)
-		out.EmissionsT = *w.year.CO2CapT
-		for k := range out.EndMWh {
-			out.EndMWh[k] = w.blend(w.dirty.endMWh[k], w.clean.endMWh[k])
-		}
-		w.snap(out.EndMWh)
+	y := w.year
+	out.CostEUR = w.mean(func(d *dispatch) float64 { return d.costEUR }) + y.CommittedEUR(w.capacityMW)
+	out.EmissionsT = w.mean(func(d *dispatch) float64 { return d.used[model.CO2Cap] })
+	if b := &w.blend; len(b.exceeded) == 1 && b.exceeded[0] == model.CO2Cap {
+		out.EmissionsT = b.room[model.CO2Cap] // without the rounding error of the mix
 	}
+	out.EmissionsT += y.Committed(w.capacityMW, model.CO2Cap)
+	out.Shadows, out.EndMWh = append(out.Shadows[:0], w.last.shadows...), out.EndMWh[:0]
+	for k := range w.units {
+		out.EndMWh = append(out.EndMWh, w.mean(func(d *dispatch) float64 { return d.endMWh[k] }))
+	}
+	w.snap(out.EndMWh)
 	_, out.FutureEUR = model.HighestCut(future, out.EndMWh)
 	out.FutureWeights = append(out.FutureWeights[:0], w.futureWeights...)
 
 	p := &w.prices
-	p.EURPerMWh, p.Shadows, p.Cyclic = w.priceEURPerMWh, out.Shadows, w.isCyclic
+	p.EURPerMWh, p.Shadows, p.Place, p.CapacityMW = w.priceEURPerMWh, out.Shadows, w.place, w.capacityMW
 	p.EndEURPerMWh = model.EndValues(p.EndEURPerMWh, len(w.units), future, w.futureWeights)
 	p.StoredEURPerMWh, p.IsOverfull = dense.Zeroed(p.StoredEURPerMWh, len(w.units)), dense.Zeroed(p.IsOverfull, len(w.units))
 	for k := range w.units {
 		if u := &w.units[k]; !u.isActive {
-			p.IsOverfull[k] = u.startMWh > negligible*w.scaleMW // more than a first MW could hold
-		} else if !w.isRough || len(w.active) == 1 && !w.isCyclic {
+			p.IsOverfull[k] = u.handedMWh > negligible*w.scaleMW // more than a first MW could hold
+		} else if !w.isRough || w.isOneSweep() {
 			p.StoredEURPerMWh[k] = u.valueEURPerMWh
 		}
 	}
@@ -45,7 +46,7 @@ func (w *Workspace) prove(future []model.Cut, out *model.Solution) error {
 	in.CapacityMW, in.StartMWh, in.Future = append(in.CapacityMW[:0], w.capacityMW...), dense.Zeroed(in.StartMWh, len(w.units)), future
 	for k := range w.units {
 		if u := &w.units[k]; u.isActive {
-			in.StartMWh[k] = u.startMWh
+			in.StartMWh[k] = u.handedMWh
 		} else {
 			for _, i := range u.Plants {
 				in.CapacityMW[i] = 0
@@ -53,7 +54,7 @@ func (w *Workspace) prove(future []model.Cut, out *model.Solution) error {
 		}
 	}
 	// Only prices that occur count: one that stands for "never" would excuse anything.
-	floorEURPerMWh := min(0, w.merit.steps[0].priceEURPerMWh)
+	floorEURPerMWh := min(0, w.merit.floorEURPerMWh())
 	noiseEURPerMW := w.year.HourWeight * (dense.Margin(w.ones, w.priceEURPerMWh, floorEURPerMWh) - float64(floorEURPerMWh*float64(w.year.Hours)))
 	for _, valueEURPerMWh := range out.EndValueEURPerMWh {
 		noiseEURPerMW += float64(1e3 * valueEURPerMWh) // end levels are snapped

@@ -16,9 +16,6 @@ type piece struct {
 }
 
 func (e envelope) rebuild(future []model.Cut, first int, u *unit, hourWeight float64) envelope {
-	if first < 0 {
-		return append(e[:0], piece{cut: -1})
-	}
 	e = e[:0]
 	for j, fromMWh := first, 0.0; j >= 0 && fromMWh <= u.sizeMWh; {
 		slope := future[j].SlopeEURPerMWh[u.index]
@@ -34,6 +31,14 @@ func (e envelope) rebuild(future []model.Cut, first int, u *unit, hourWeight flo
 		j, fromMWh = next, max(fromMWh, nextMWh)
 	}
 	return e
+}
+
+// offerEnd sets the sweep's envelope to a unit's endOffer.
+func (w *Workspace) offerEnd(u *unit) {
+	eurPerMWh, mostMWh := w.endOffer(u)
+	if w.sweep.envelope = append(w.sweep.envelope[:0], piece{-1, 0, eurPerMWh}); mostMWh < u.sizeMWh {
+		w.sweep.envelope = append(w.sweep.envelope, piece{-1, mostMWh, 0})
+	}
 }
 
 // weigh sets the weights of the cuts whose mix values energy as nearly as

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
-	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
 // A network is a year as a flow with losses. Each hour has a node for each
@@ -16,13 +15,14 @@ import (
 // moves lead to the ground or into a lossy cycle, and so fix a price for each
 // node. The flow is optimal when no move with room beats the prices.
 type network struct {
-	merit  *merit
-	stores []link
-	hours  int
-	width  int32 // nodes in an hour
-	ground int32
-	seam   int32           // in a cycle, the nodes from here on stand for the first ones
-	done   <-chan struct{} // closed if the solve is to stop
+	merit             *merit
+	stores            []link
+	hours             int
+	width             int32 // nodes in an hour
+	ground            int32
+	seam              int32 // in a cycle, the nodes from here on stand for the first ones
+	lostLoadEURPerMWh float64
+	done              <-chan struct{} // closed if the solve is to stop
 
 	nodes []node
 	// roomMWh holds, for each arc, how much more may leave its tail. Arc a^1
@@ -54,14 +54,17 @@ const (
 	arcToGround
 	arcFromGround
 	arcsPerNode
+
+	// The node of what a store keeps has arcs to the ground for its target too.
+	arcTarget, arcTargetLess = arcDischarge, arcDischargeLess
 )
 
 // A link holds what a store's arcs have in common.
 type link struct {
 	*unit
 	chargeEfficiency, dischargeEfficiency float64
-	perCharged, perDischarged             float64 // their inverses
-	dischargeEURPerMWh                    float64 // the marginal cost with the shadow price
+	kept                                  float64
+	perCharged, perDischarged, perKept    float64 // their inverses
 	barred                                uint64  // a bit for each arc that may not enter
 }
 
@@ -103,17 +106,17 @@ func (g *network) worth(m move) float64 {
 }
 
 // move returns an arc of node n, which belongs to store l, and its tail.
-func (g *network) move(l *link, n, bus, arc int32) (from int32, m move) {
+func (g *network) move(l *link, n, bus, arc int32, costEURPerMWh float64) (from int32, m move) {
 	a := n*arcsPerNode + arc
 	switch arc {
 	case arcKeep:
-		return n, move{a, g.next(n), 1, 0}
+		return n, move{a, g.next(n), l.kept, 0}
 	case arcKeepLess:
-		return g.next(n), move{a, n, 1, 0}
+		return g.next(n), move{a, n, l.perKept, 0}
 	case arcDischarge:
-		return n, move{a, bus, l.dischargeEfficiency, float64(-l.dischargeEURPerMWh * l.dischargeEfficiency)}
+		return n, move{a, bus, l.dischargeEfficiency, float64(-costEURPerMWh * l.dischargeEfficiency)}
 	case arcDischargeLess:
-		return bus, move{a, n, l.perDischarged, l.dischargeEURPerMWh}
+		return bus, move{a, n, l.perDischarged, costEURPerMWh}
 	case arcChargeLess:
 		return n, move{a, bus, l.perCharged, 0}
 	case arcCharge:
@@ -131,8 +134,8 @@ func (g *network) move(l *link, n, bus, arc int32) (from int32, m move) {
 func (w *Workspace) buildNetwork() {
 	g, hours := &w.network, w.year.Hours
 	g.merit, g.hours, g.width = &w.merit, hours, int32(len(w.active)+1)
-	g.ground = int32(hours+1) * g.width
-	if g.noiseMWh, g.seam = w.noiseMW, noSeam; w.isCyclic {
+	g.ground, g.lostLoadEURPerMWh = int32(hours+1)*g.width, w.year.LostLoadEURPerMWh
+	if g.noiseMWh, g.seam = w.noiseMW, noSeam; w.place.Cyclic {
 		g.seam = g.ground - g.width
 	}
 	g.nodes = dense.Resize(g.nodes, int(g.ground)+1)
@@ -143,9 +146,9 @@ func (w *Workspace) buildNetwork() {
 	g.nodes[g.ground-1] = g.nodes[g.ground] // the extra hour has no bus
 	g.stores = g.stores[:0]
 	for _, u := range w.active {
-		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, u.At(model.Shadows{w.last.shadowEURPerT}), 0})
+		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, u.kept, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, 1 / u.kept, 0})
 	}
-	step := 0
+	step := int32(0)
 	for h, loadMW := range w.loadMW {
 		step = g.startBus(h, step, loadMW)
 		for k := range g.stores {
@@ -160,13 +163,14 @@ func (w *Workspace) buildNetwork() {
 }
 
 // startBus finds the dearest step that runs in an hour, starting from a guess.
-func (g *network) startBus(h, step int, loadMW float64) int {
-	m := g.merit
-	for step+1 < len(m.steps) && loadMW-m.spareAt(step, h) > g.noiseMWh {
+func (g *network) startBus(h int, step int32, loadMW float64) int32 {
+	m, p := g.merit, g.merit.periodAt(h)
+	step = max(step, p.firstStep)
+	for step+1 < p.endStep && loadMW-m.spareAt(step, h) > g.noiseMWh {
 		step++
 	}
 	runningMW := math.Inf(1)
-	for ; step > 0; step-- {
+	for ; step > p.firstStep; step-- {
 		if aboveMW := loadMW - m.spareAt(step-1, h); aboveMW > g.noiseMWh {
 			runningMW = aboveMW
 			break
@@ -177,7 +181,7 @@ func (g *network) startBus(h, step int, loadMW float64) int {
 	room[arcToGround], room[arcFromGround] = runningMW, max(0, m.spareAt(step, h)-loadMW)
 	price := m.steps[step].priceEURPerMWh
 	g.nodes[bus] = node{move: move{bus*arcsPerNode + arcToGround, g.ground, 1, price}, priceEURPerMWh: price, hour: int32(h)}
-	g.stepOf[h] = int32(step)
+	g.stepOf[h] = step
 	return step
 }
 
@@ -185,42 +189,55 @@ func (g *network) startBus(h, step int, loadMW float64) int {
 func (g *network) startStore(h, k int, chargeMW, dischargeMW float64) {
 	l := &g.stores[k]
 	n, bus := int32(h)*g.width+int32(k), int32(h+1)*g.width-1
-	beforeMWh := l.startMWh
+	beforeMWh := float64(l.startMWh * l.kept)
 	if h > 0 {
 		beforeMWh = g.rooms(n - g.width)[arcKeepLess]
 	}
 	chargedMWh := float64(chargeMW * l.chargeEfficiency)
-	reachedMWh := max(0, beforeMWh+(chargedMWh-float64(dischargeMW*l.perDischarged)))
+	reachedMWh := max(0, beforeMWh+l.Inflow.At(h)+(chargedMWh-float64(dischargeMW*l.perDischarged)))
 	levelMWh := min(reachedMWh, l.sizeMWh)
 	if g.next(n) <= n {
 		reachedMWh, levelMWh = max(reachedMWh, l.startMWh), l.startMWh
 	}
 	room := g.rooms(n)
-	room[arcKeep], room[arcKeepLess] = l.sizeMWh-levelMWh, levelMWh
+	room[arcKeep], room[arcKeepLess] = l.sizeMWh-levelMWh, levelMWh*l.kept
 	room[arcDischarge], room[arcDischargeLess] = (l.powerMW[h]-dischargeMW)*l.perDischarged, dischargeMW
-	room[arcChargeLess], room[arcCharge] = chargedMWh, l.powerMW[h]-chargeMW
+	room[arcChargeLess], room[arcCharge] = chargedMWh, float64(l.chargeShare*l.powerMW[h])-chargeMW
 	room[arcToGround], room[arcFromGround] = math.Inf(1), reachedMWh-levelMWh
 
 	at := &g.nodes[n]
 	*at = node{move: move{n*arcsPerNode + arcToGround, g.ground, 1, 0}, hour: int32(h)}
 	g.consider(at, move{n*arcsPerNode + arcChargeLess, bus, l.perCharged, 0})
-	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.dischargeEfficiency, float64(-l.dischargeEURPerMWh * l.dischargeEfficiency)})
+	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.dischargeEfficiency, float64(-l.priceEURPerMWh[g.merit.periodOf[h]] * l.dischargeEfficiency)})
 	if h > 0 {
-		g.consider(at, move{(n-g.width)*arcsPerNode + arcKeepLess, n - g.width, 1, 0})
+		g.consider(at, move{(n-g.width)*arcsPerNode + arcKeepLess, n - g.width, l.perKept, 0})
 	}
 }
 
 // startEnd values what a store keeps, and lets each hour keep energy for a later one.
+// Like every node, the end counts energy after the standing loss.
 func (g *network) startEnd(k int, endEURPerMWh float64) {
-	end := g.endNode(k)
-	g.nodes[end] = node{move: move{end*arcsPerNode + arcToGround, g.ground, 1, endEURPerMWh}, priceEURPerMWh: endEURPerMWh, hour: int32(g.hours)}
-	room := g.rooms(end)
+	l, end := &g.stores[k], g.endNode(k)
+	endEURPerMWh *= l.perKept
+	at, room := &g.nodes[end], g.rooms(end)
+	*at = node{move: move{end*arcsPerNode + arcToGround, g.ground, 1, endEURPerMWh}, priceEURPerMWh: endEURPerMWh, hour: int32(g.hours)}
 	room[arcToGround], room[arcFromGround] = math.Inf(1), math.Inf(1)
+	if l.targetMWh > 0 {
+		keptMWh, targetMWh := g.rooms(end - g.width)[arcKeepLess], float64(l.targetMWh*l.kept)
+		room[arcTarget], room[arcTargetLess], room[arcFromGround] = max(0, targetMWh-keptMWh), min(keptMWh, targetMWh), max(0, keptMWh-targetMWh)
+		g.consider(at, g.toTarget(k))
+		g.consider(at, move{(end-g.width)*arcsPerNode + arcKeepLess, end - g.width, l.perKept, 0})
+	}
 	for n := end - g.width; n >= 0; n -= g.width {
-		if g.next(n) > n { // only a pivot may close the cycle
-			g.consider(&g.nodes[n], move{n*arcsPerNode + arcKeep, n + g.width, 1, 0})
+		if g.next(n) > n && g.nodes[n+g.width].to != n { // only a pivot may close a cycle
+			g.consider(&g.nodes[n], move{n*arcsPerNode + arcKeep, n + g.width, l.kept, 0})
 		}
 	}
+}
+
+// toTarget returns the move by which store k ends less short.
+func (g *network) toTarget(k int) move {
+	return move{g.endNode(k)*arcsPerNode + arcTarget, g.ground, 1, g.lostLoadEURPerMWh * g.stores[k].perKept}
 }
 
 // consider gives a node a move that has room and is better than its own.
@@ -233,11 +250,12 @@ func (g *network) consider(at *node, m move) {
 func (g *network) endNode(k int) int32 { return int32(g.hours)*g.width + int32(k) }
 
 func (g *network) endMWh(k int) float64 {
-	return clamp(g.rooms(g.endNode(k) - g.width)[arcKeepLess], 0, g.stores[k].sizeMWh)
+	return clamp(g.rooms(g.endNode(k) - g.width)[arcKeepLess]*g.stores[k].perKept, 0, g.stores[k].sizeMWh)
 }
 
 // setEndValue changes what a store is paid for the energy that it keeps.
 func (g *network) setEndValue(k int, endEURPerMWh float64) {
+	endEURPerMWh *= g.stores[k].perKept
 	if end := g.endNode(k); g.nodes[end].rewardEUR != endEURPerMWh {
 		g.nodes[end].rewardEUR = endEURPerMWh
 		g.reprice(end, endEURPerMWh)

@@ -11,7 +11,7 @@ import (
 
 // Operation returns the hours of the last Solve, or nil if that failed.
 func (w *Workspace) Operation() *system.Operation {
-	return w.OperationAt(slices.Clone(w.priceEURPerMWh), model.Shadows{w.last.shadowEURPerT})
+	return w.OperationAt(slices.Clone(w.priceEURPerMWh), w.last.shadows)
 }
 
 // OperationAt is Operation at other optimal prices.
@@ -27,13 +27,14 @@ func (w *Workspace) OperationAt(priceEURPerMWh []float64, shadows model.Shadows)
 	for _, u := range w.active {
 		flows.ChargeMW[u.index], flows.DischargeMW[u.index] = make([]float64, y.Hours), make([]float64, y.Hours)
 	}
-	if w.isCapped {
-		w.addDispatch(&w.dirty, 1-w.cleanShare, flows)
-		w.addDispatch(&w.clean, w.cleanShare, flows)
-	} else {
+	flows.ShortfallMWh = make([]float64, len(y.Stores))
+	for i := range w.blend.kept {
+		w.addDispatch(&w.blend.kept[i], w.blend.kept[i].share, flows)
+	}
+	if len(w.blend.kept) == 0 {
 		w.addDispatch(&w.last, 1, flows)
 	}
-	prices := model.Prices{EURPerMWh: priceEURPerMWh, Shadows: shadows, Place: model.Place{Cyclic: w.isCyclic}}
+	prices := model.Prices{EURPerMWh: priceEURPerMWh, Shadows: shadows, Place: w.place}
 	return settle.Central(y, w.capacityMW, prices, flows)
 }
 
@@ -42,19 +43,27 @@ func (w *Workspace) addDispatch(d *dispatch, share float64, flows settle.Flows) 
 	y, m := w.year, &w.merit
 	leftMW := slices.Clone(y.DemandMW)
 	for k, f := range d.flows {
-		chargeMW, dischargeMW := flows.ChargeMW[w.active[k].index], flows.DischargeMW[w.active[k].index]
+		u := w.active[k]
+		chargeMW, dischargeMW := flows.ChargeMW[u.index], flows.DischargeMW[u.index]
+		flows.ShortfallMWh[u.index] += float64(share * w.shortfallMWh(u, d))
 		dense.Accumulate(leftMW, leftMW, []dense.Term{{Series: f.chargeMW, Factor: 1}, {Series: f.dischargeMW, Factor: -1}})
 		dense.Accumulate(chargeMW, chargeMW, []dense.Term{{Series: f.chargeMW, Factor: share}})
 		dense.Accumulate(dischargeMW, dischargeMW, []dense.Term{{Series: f.dischargeMW, Factor: share}})
 	}
-	m.sort(y.Steps, d.shadowEURPerT)
-	for _, i := range m.order {
-		availableMW := y.AvailableMW(&y.Steps[i], w.capacityMW, w.scratch)
-		for h, left := range leftMW {
-			if left > w.noiseMW {
-				runMW := min(left, availableMW[h])
-				flows.OutputMW[i][h] += float64(share * runMW)
-				leftMW[h] -= runMW
+	m.levy(y.Steps, d.shadows)
+	for _, p := range y.Periods {
+		m.sort(y.Steps, p.From)
+		for _, i := range m.order {
+			s, availableMW, outputMW := &m.supplies[i], w.scratch[p.From:p.To], flows.OutputMW[i][p.From:p.To]
+			if dense.Fill(availableMW, s.steadyMW); s.firstTerm < s.endTerm {
+				dense.AccumulateFrom(p.From, availableMW, availableMW, m.supplyTerms[s.firstTerm:s.endTerm])
+			}
+			for h, left := range leftMW[p.From:p.To] {
+				if left > w.noiseMW {
+					runMW := min(left, availableMW[h])
+					outputMW[h] += float64(share * runMW)
+					leftMW[p.From+h] -= runMW
+				}
 			}
 		}
 	}

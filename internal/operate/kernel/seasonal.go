@@ -1,10 +1,10 @@
 package kernel
 
 import (
-	"github.com/pgep-model/pgep/internal/operate/model"
-
 	"math"
 	"slices"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
 )
 
 // longHours is the size, in hours of its power, from which a store is long.
@@ -17,8 +17,10 @@ const longHours = 100
 // walk. Pinned to a given value it trades like a generator, and the paths are
 // short. Its level then shows, as in a sweep, where the value is too low.
 type season struct {
-	long        int       // among the active units
-	values      []float64 // the likely ones, rising from 0
+	long   int       // among the active units
+	values []float64 // the likely ones, rising from 0
+	// worth holds, by hour, the share of such a value that the standing loss leaves until the end.
+	worth       []float64
 	todo, later []bracket
 	done        []bracket
 	// low and high hold, for each hour, the flows just below and just above its bracket.
@@ -35,7 +37,7 @@ type bracket struct {
 // startSeasonal improves the flows of sweepInTurn if just one store is long.
 func (w *Workspace) startSeasonal() {
 	s, g, turns := &w.season, &w.network, len(w.turns)
-	if turns < 2 || w.active[w.turns[turns-1]].Hours < longHours || w.active[w.turns[turns-2]].Hours >= longHours {
+	if turns < 2 || w.active[w.turns[turns-1]].memoryHours() < longHours || w.active[w.turns[turns-2]].memoryHours() >= longHours {
 		return
 	}
 	s.long = w.turns[turns-1]
@@ -43,8 +45,8 @@ func (w *Workspace) startSeasonal() {
 	if w.listValues(); len(s.values) < 2 {
 		return
 	}
-	w.reset(&s.low, 0)
-	w.reset(&s.high, 0)
+	w.reset(&s.low, nil)
+	w.reset(&s.high, nil)
 	w.buildNetwork()
 	g.pin(s.long)
 	s.done = s.done[:0]
@@ -52,9 +54,10 @@ func (w *Workspace) startSeasonal() {
 	for len(s.todo) > 0 {
 		for i := range s.todo {
 			b := &s.todo[i]
-			guess, _ := slices.BinarySearch(s.values, u.valueEURPerMWh[(b.from+b.to)/2]*(1-sameValue))
+			middle := (b.from + b.to) / 2
+			guess, _ := slices.BinarySearch(s.values, u.valueEURPerMWh[middle]/s.worth[middle]*(1-sameValue))
 			b.aim(guess)
-			g.pinAt(s.long, b.from, b.to, (s.values[b.tried]+s.values[b.tried+1])/2)
+			g.pinAt(s.long, b.from, b.to, (s.values[b.tried]+s.values[b.tried+1])/2, s.worth)
 		}
 		if !g.optimise(10 * slowVisits * len(g.nodes)) {
 			return // the short stores have long paths of their own
@@ -78,26 +81,65 @@ func (w *Workspace) startSeasonal() {
 // sameValue is the relative distance within which two values count as one.
 const sameValue = 1e-9
 
-// listValues lists the values at which the long store would just trade with a
-// generator, directly or through a short store.
+// listValues lists the values that the long store may have.
 func (w *Workspace) listValues() {
-	s, shadowEURPerT := &w.season, w.last.shadowEURPerT
+	s := &w.season
 	long := w.active[s.long]
-	s.values = append(s.values[:0], 0, w.endEURPerMWh[long.index])
-	add := func(price float64) {
-		s.values = append(s.values, max(0, price/long.ChargeEfficiency), max(0, (price-long.At(model.Shadows{shadowEURPerT}))*long.DischargeEfficiency))
+	s.worth = dense.Resize(s.worth, w.year.Hours)
+	for h, worth := w.year.Hours-1, 1.0; h >= 0; h-- {
+		s.worth[h], worth = worth, max(worth*long.kept, 1e-100)
 	}
-	for _, step := range w.merit.steps[1:] {
-		add(step.priceEURPerMWh)
-		for _, u := range w.active {
-			if roundTrip := u.ChargeEfficiency * u.DischargeEfficiency; u != long {
-				add(step.priceEURPerMWh/roundTrip + u.At(model.Shadows{shadowEURPerT}))
-				add(float64((step.priceEURPerMWh - u.At(model.Shadows{shadowEURPerT})) * roundTrip))
-			}
-		}
+	endEURPerMWh, _ := w.endOffer(long)
+	s.values = append(s.values[:0], 0, endEURPerMWh)
+	if long.kept == 1 && len(w.year.Periods) <= mostSweptPeriods {
+		w.addTradingValues(long)
+	} else {
+		s.addGrid(long)
 	}
 	slices.Sort(s.values)
 	s.values = slices.CompactFunc(s.values, func(a, b float64) bool { return math.Abs(a-b) <= sameValue*a })
+}
+
+// addTradingValues adds the values at which the long store would just trade with a
+// generator, directly or through a short store.
+func (w *Workspace) addTradingValues(long *unit) {
+	s, m := &w.season, &w.merit
+	for p := range m.periods {
+		add := func(price float64) {
+			s.values = append(s.values, max(0, price/long.ChargeEfficiency*min(1, math.Ceil(long.chargeShare))), max(0, (price-long.priceEURPerMWh[p])*long.DischargeEfficiency))
+		}
+		for _, step := range m.stepsOf(&m.periods[p])[1:] {
+			add(step.priceEURPerMWh)
+			for _, u := range w.active {
+				if roundTrip := u.ChargeEfficiency * u.DischargeEfficiency; u != long {
+					add(step.priceEURPerMWh/roundTrip + u.priceEURPerMWh[p])
+					add(float64((step.priceEURPerMWh - u.priceEURPerMWh[p]) * roundTrip))
+				}
+			}
+		}
+	}
+}
+
+// addGrid stands in for a list that would be too long. Its values rise by equal
+// ratios, from below to above those that the long store had alone.
+func (s *season) addGrid(long *unit) {
+	least, most := math.Inf(1), 0.0
+	for h, worth := range s.worth {
+		if value := long.valueEURPerMWh[h] / worth; value > 1e-100 && value < 1e150 {
+			least, most = min(least, value/2), max(most, 2*value)
+		}
+	}
+	if most == 0 {
+		return
+	}
+	const halvings = 13
+	ratio := most / least
+	for range halvings {
+		ratio = math.Sqrt(ratio)
+	}
+	for range 1 << halvings {
+		s.values, least = append(s.values, least), least*ratio
+	}
 }
 
 // aim tries next to a guess, and then in growing steps away from it, since a
@@ -120,7 +162,7 @@ func (w *Workspace) narrow(b bracket) {
 	s, g, marks, noiseMWh := &w.season, &w.network, w.sweep.marks, w.sweep.noiseMWh
 	l, levelMWh := &g.stores[s.long], b.startMWh
 	for h := b.from; h < b.to; h++ {
-		levelMWh += l.changeMWh(g.flowAt(s.long, h))
+		levelMWh = l.idleMWh(levelMWh, h) + l.changeMWh(g.flowAt(s.long, h))
 		if marks[h] = 0; levelMWh < -noiseMWh {
 			marks[h] = isDry
 		}
@@ -130,8 +172,8 @@ func (w *Workspace) narrow(b bracket) {
 		levelMWh = clamp(levelMWh, 0, l.sizeMWh)
 	}
 	wantMWh := b.endMWh
-	if wantMWh == open && s.values[b.tried+1]*(1-sameValue) <= w.endEURPerMWh[l.index] {
-		wantMWh = l.sizeMWh
+	if endEURPerMWh, mostMWh := w.endOffer(l.unit); wantMWh == open && s.values[b.tried+1]*(1-sameValue) <= endEURPerMWh {
+		wantMWh = mostMWh
 	}
 	isAbove := levelMWh < wantMWh-noiseMWh || marks[b.to-1]&isDry != 0
 	for h := b.to - 2; h >= b.from; h-- {
@@ -182,12 +224,12 @@ func (w *Workspace) blendBracket(b bracket) {
 	}
 	lowMWh, highMWh := b.startMWh, b.startMWh
 	for h := b.from; h < b.to; h++ {
-		lowMWh += l.changeMWh(low[s.long].chargeMW[h], low[s.long].dischargeMW[h])
-		highMWh += l.changeMWh(high[s.long].chargeMW[h], high[s.long].dischargeMW[h])
+		lowMWh = l.idleMWh(lowMWh, h) + l.changeMWh(low[s.long].chargeMW[h], low[s.long].dischargeMW[h])
+		highMWh = l.idleMWh(highMWh, h) + l.changeMWh(high[s.long].chargeMW[h], high[s.long].dischargeMW[h])
 	}
-	if b.endMWh == open {
-		if b.endMWh = 0; s.values[b.lowest] < w.endEURPerMWh[l.index]*(1-sameValue) {
-			b.endMWh = l.sizeMWh
+	if endEURPerMWh, mostMWh := w.endOffer(l.unit); b.endMWh == open {
+		if b.endMWh = 0; s.values[b.lowest] < endEURPerMWh*(1-sameValue) {
+			b.endMWh = mostMWh
 		}
 	}
 	share := 0.0
@@ -205,10 +247,11 @@ func (w *Workspace) blendBracket(b bracket) {
 // fitFlows makes the flows of a short store feasible, which they need not be
 // where two spans meet, and adds them to the load.
 func (w *Workspace) fitFlows(k int) {
-	l, f, dearest := &w.network.stores[k], w.last.flows[k], len(w.merit.steps)-1
+	l, f := &w.network.stores[k], w.last.flows[k]
 	levelMWh := l.startMWh
 	for h, powerMW := range l.powerMW {
-		mostMW := min(powerMW, max(0, w.merit.spareAt(dearest, h)-w.loadMW[h]))
+		levelMWh = l.idleMWh(levelMWh, h)
+		mostMW := min(l.chargeShare*powerMW, max(0, w.merit.spareAt(w.merit.periodAt(h).endStep-1, h)-w.loadMW[h]))
 		chargeMW, dischargeMW := clamp(f.chargeMW[h], 0, mostMW), clamp(f.dischargeMW[h], 0, powerMW)
 		if reachedMWh := levelMWh + l.changeMWh(chargeMW, dischargeMW); reachedMWh < 0 {
 			dischargeMW = max(0, dischargeMW+float64(reachedMWh*l.dischargeEfficiency))
@@ -235,10 +278,10 @@ func (g *network) pin(k int) {
 	}
 }
 
-func (g *network) pinAt(k, from, to int, valueEURPerMWh float64) {
+func (g *network) pinAt(k, from, to int, valueEURPerMWh float64, worth []float64) {
 	for h := from; h < to; h++ {
 		n := int32(h)*g.width + int32(k)
-		g.nodes[n].rewardEUR = valueEURPerMWh
-		g.reprice(n, valueEURPerMWh)
+		g.nodes[n].rewardEUR = valueEURPerMWh * worth[h]
+		g.reprice(n, g.nodes[n].rewardEUR)
 	}
 }

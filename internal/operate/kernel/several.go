@@ -22,7 +22,7 @@ func (w *Workspace) operateSeveral(future []model.Cut) error {
 	if err := w.solveNetwork(); err != nil {
 		return err
 	}
-	if w.isCyclic {
+	if w.place.Cyclic {
 		w.readPrices()
 		return nil
 	}
@@ -44,7 +44,7 @@ func (w *Workspace) valueEnds(future []model.Cut) {
 	for k := range w.endEURPerMWh {
 		w.endEURPerMWh[k] /= w.year.HourWeight
 	}
-	if w.isCyclic {
+	if w.place.Cyclic {
 		clear(w.endEURPerMWh)
 	}
 }
@@ -57,7 +57,7 @@ func (w *Workspace) solveNetwork() error {
 	w.startSeasonal()
 	w.buildNetwork()
 	// The limit turns a search that goes nowhere into an error.
-	if !g.optimise(len(g.nodes) * (10_000 + len(g.nodes)) * (1 + len(w.merit.steps)/50)) {
+	if !g.optimise(len(g.nodes) * (10_000 + len(g.nodes)) * (1 + len(w.year.Steps)/50)) {
 		return errors.New("the stores' flows did not settle; please report this case")
 	}
 	for k, f := range w.last.flows {
@@ -77,7 +77,7 @@ func (w *Workspace) sweepInTurn() {
 	for k := range w.turns {
 		w.turns[k] = k
 	}
-	slices.SortStableFunc(w.turns, func(a, b int) int { return cmp.Compare(w.active[a].Hours, w.active[b].Hours) })
+	slices.SortStableFunc(w.turns, func(a, b int) int { return cmp.Compare(w.active[a].memoryHours(), w.active[b].memoryHours()) })
 	clear(w.loadMW)
 	for _, k := range w.turns {
 		w.sweepAlone(k)
@@ -88,11 +88,11 @@ func (w *Workspace) sweepInTurn() {
 // end level or in a cycle.
 func (w *Workspace) sweepAlone(k int) {
 	u := w.active[k]
-	w.sweep.envelope = append(w.sweep.envelope[:0], piece{cut: -1, valueEURPerMWh: w.endEURPerMWh[u.index]})
+	w.offerEnd(u)
 	switch {
-	case !w.isCyclic:
-		w.last.endMWh[u.index] = w.sweepStore(k)
-	case u.Hours < longHours && !w.isRough:
+	case !w.place.Cyclic:
+		w.last.endMWh[u.index], _ = w.sweepStore(k)
+	case u.memoryHours() < longHours && !w.isRough:
 		w.sweepStore(k) // from empty, which the network mends in a few pivots
 	default:
 		w.sweepCycle(k)
@@ -107,14 +107,18 @@ func (w *Workspace) sweepCycle(k int) {
 	lowMWh, highMWh := 0.0, min(u.sizeMWh, w.year.DemandMWh/u.DischargeEfficiency)
 	for {
 		u.startMWh = (lowMWh + highMWh) / 2
-		w.sweepStore(k)
-		first, last := u.valueEURPerMWh[0], u.valueEURPerMWh[w.year.Hours-1]
-		if first == last || highMWh-lowMWh <= min(u.capacityMW, w.scaleMW) {
+		_, isClosed := w.sweepStore(k)
+		first, last := u.valueEURPerMWh[0]*u.kept, u.valueEURPerMWh[w.year.Hours-1]
+		isNarrow := highMWh-lowMWh <= min(u.capacityMW, w.scaleMW)
+		if (first == last || isNarrow) && isClosed || lowMWh == highMWh {
 			return
 		}
-		if copy(w.loadMW, w.scratch); first > last {
+		switch copy(w.loadMW, w.scratch); {
+		case isNarrow: // the standing loss takes more than the store can get
+			highMWh = lowMWh
+		case first > last && isClosed:
 			lowMWh = u.startMWh
-		} else {
+		default:
 			highMWh = u.startMWh
 		}
 	}
@@ -122,7 +126,7 @@ func (w *Workspace) sweepCycle(k int) {
 
 // wholeYear returns the span of all hours of a unit.
 func (w *Workspace) wholeYear(u *unit) span {
-	if w.isCyclic {
+	if w.place.Cyclic {
 		return span{0, w.year.Hours, u.startMWh, u.startMWh}
 	}
 	return span{0, w.year.Hours, u.startMWh, open}
@@ -147,13 +151,13 @@ func (w *Workspace) tidyFlows(from int) {
 		l := &w.network.stores[k]
 		for h := from; h < w.year.Hours; h++ {
 			chargeMW, dischargeMW := f.chargeMW[h], f.dischargeMW[h]
-			if l.dischargeEURPerMWh >= 0 {
+			if l.priceEURPerMWh[w.merit.periodOf[h]] >= 0 {
 				chargeMW, dischargeMW = chargeMW-dischargeMW, dischargeMW-chargeMW
 			}
 			if dischargeMW < w.noiseMW/100 {
 				dischargeMW = 0
 			}
-			f.chargeMW[h], f.dischargeMW[h] = clamp(chargeMW, 0, l.powerMW[h]), clamp(dischargeMW, 0, l.powerMW[h])
+			f.chargeMW[h], f.dischargeMW[h] = clamp(chargeMW, 0, l.chargeShare*l.powerMW[h]), clamp(dischargeMW, 0, l.powerMW[h])
 			w.loadMW[h] += f.chargeMW[h] - f.dischargeMW[h]
 		}
 	}

@@ -71,7 +71,7 @@ func (g *network) sharpens() bool {
 
 // topPrice returns the size of the largest price, or of a reward that can cancel one.
 func (g *network) topPrice() float64 {
-	topEURPerMWh := math.Abs(g.merit.steps[0].priceEURPerMWh)
+	topEURPerMWh := math.Abs(g.merit.floorEURPerMWh())
 	for n := g.width - 1; n < g.ground; n += g.width {
 		if price := math.Abs(g.nodes[n].priceEURPerMWh); price > topEURPerMWh {
 			topEURPerMWh = price
@@ -106,25 +106,45 @@ func (g *network) pivotAbove(leastEUR float64, mostWork int) (leftEUR float64) {
 func (g *network) bestMove(h int) (from int32, best move, gainEUR float64) {
 	first := int32(h) * g.width
 	bus := first + g.width - 1
-	price := g.nodes[bus].priceEURPerMWh
+	price, period := g.nodes[bus].priceEURPerMWh, g.merit.periodOf[h]
 	noiseEUR := float64(1e-14*g.topEURPerMWh) + float64(1e-12*math.Abs(price))
 	if g.nodes[bus].to != g.ground {
 		from, best, gainEUR = g.bestOutput(h, bus, noiseEUR)
 	}
 	for k := range g.stores {
 		l, n := &g.stores[k], first+int32(k)
-		value, room := g.nodes[n].priceEURPerMWh, g.rooms(n)
-		leastEUR := noiseEUR + float64(1e-12*(math.Abs(value)+min(math.Abs(l.dischargeEURPerMWh), g.topEURPerMWh)))
+		value, room, cost := g.nodes[n].priceEURPerMWh, g.rooms(n), l.priceEURPerMWh[period]
+		leastEUR := noiseEUR + float64(1e-12*(math.Abs(value)+min(math.Abs(cost), g.topEURPerMWh)))
 		// A bit for each arc that has room and gains. Branches on these would be guessed wrong.
-		arcs := gainingArc(room, arcKeep, g.nodes[g.next(n)].priceEURPerMWh-value, leastEUR, g.noiseMWh) |
-			gainingArc(room, arcDischarge, float64((price-l.dischargeEURPerMWh)*l.dischargeEfficiency)-value, leastEUR, g.noiseMWh) |
+		arcs := gainingArc(room, arcKeep, float64(l.kept*g.nodes[g.next(n)].priceEURPerMWh)-value, leastEUR, g.noiseMWh) |
+			gainingArc(room, arcDischarge, float64((price-cost)*l.dischargeEfficiency)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcChargeLess, float64(price*l.perCharged)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcToGround, -value, leastEUR, g.noiseMWh)
 		for arcs &^= l.barred; arcs != 0; arcs &= arcs - 1 {
-			tail, m := g.move(l, n, bus, int32(bits.TrailingZeros64(arcs)))
+			tail, m := g.move(l, n, bus, int32(bits.TrailingZeros64(arcs)), cost)
 			if gain := g.worth(m) - g.nodes[tail].priceEURPerMWh; gain > gainEUR {
 				from, best, gainEUR = tail, m, gain
 			}
+		}
+		if h == g.hours-1 && l.targetMWh > 0 && l.barred == 0 {
+			if tail, m, gain := g.bestEnd(k, leastEUR); gain > gainEUR {
+				from, best, gainEUR = tail, m, gain
+			}
+		}
+	}
+	return from, best, gainEUR
+}
+
+// bestEnd is bestMove for what a store with a target keeps.
+func (g *network) bestEnd(k int, leastEUR float64) (from int32, best move, gainEUR float64) {
+	end := g.endNode(k)
+	for _, m := range [...]move{g.toTarget(k), {end*arcsPerNode + arcToGround, g.ground, 1, 0}} {
+		tail, gain := end, m.rewardEUR-g.nodes[end].priceEURPerMWh
+		if gain < 0 {
+			tail, gain, m = g.ground, -gain, m.reversed(end)
+		}
+		if gain > max(gainEUR, leastEUR*g.stores[k].perKept) && g.roomMWh[m.arc] > g.noiseMWh {
+			from, best, gainEUR = tail, m, gain
 		}
 	}
 	return from, best, gainEUR
@@ -141,19 +161,19 @@ func gainingArc(room *[arcsPerNode]float64, arc uint64, gainEUR, leastEUR, noise
 // and the next one would gain, its arcs move on to that.
 func (g *network) bestOutput(h int, bus int32, noiseEUR float64) (from int32, best move, gainEUR float64) {
 	m, room, price := g.merit, g.rooms(bus), g.nodes[bus].priceEURPerMWh
-	step := int(g.stepOf[h])
-	for room[arcFromGround] <= g.noiseMWh && step+1 < len(m.steps) && price-m.steps[step+1].priceEURPerMWh > noiseEUR {
+	step, p := g.stepOf[h], m.periodAt(h)
+	for room[arcFromGround] <= g.noiseMWh && step+1 < p.endStep && price-m.steps[step+1].priceEURPerMWh > noiseEUR {
 		step++
 		room[arcToGround], room[arcFromGround] = 0, room[arcFromGround]+(m.spareAt(step, h)-m.spareAt(step-1, h))
 	}
-	for room[arcToGround] <= g.noiseMWh && step > 0 && m.steps[step-1].priceEURPerMWh-price > noiseEUR {
+	for room[arcToGround] <= g.noiseMWh && step > p.firstStep && m.steps[step-1].priceEURPerMWh-price > noiseEUR {
 		widthMW := math.Inf(1)
-		if step--; step > 0 {
+		if step--; step > p.firstStep {
 			widthMW = m.spareAt(step, h) - m.spareAt(step-1, h)
 		}
 		room[arcToGround], room[arcFromGround] = room[arcToGround]+widthMW, 0
 	}
-	g.stepOf[h] = int32(step)
+	g.stepOf[h] = step
 	switch cost := m.steps[step].priceEURPerMWh; {
 	case cost-price > noiseEUR && room[arcToGround] > g.noiseMWh:
 		return bus, move{bus*arcsPerNode + arcToGround, g.ground, 1, cost}, cost - price

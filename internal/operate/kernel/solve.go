@@ -12,6 +12,7 @@ package kernel
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
 	"github.com/pgep-model/pgep/internal/operate/model"
@@ -20,27 +21,26 @@ import (
 // A Workspace is a model.Solver that keeps its memory between solves. Its zero
 // value is ready.
 type Workspace struct {
-	year              *model.Year
-	capacityMW        []float64
-	isCyclic, isRough bool
-	units             []unit // by store
-	active            []*unit
-	scaleMW           float64 // sets the tolerances
-	noiseMW           float64 // power below this is a rounding error
+	year       *model.Year
+	capacityMW []float64
+	place      model.Place
+	isRough    bool
+	units      []unit // by store
+	active     []*unit
+	scaleMW    float64 // sets the tolerances
+	noiseMW    float64 // power below this is a rounding error
 
 	// The last dispatch and its duals.
 	last           dispatch
 	priceEURPerMWh []float64
 	futureWeights  []float64
 
-	// Under a binding CO2 cap the answer is a blend of two dispatches.
-	dirty, clean dispatch
-	cleanShare   float64
-	isCapped     bool
-	isSolved     bool
+	blend    blend // is the answer if a cap binds
+	isSolved bool
 
 	merit     merit
 	sweep     sweep
+	induction induction
 	network   network
 	season    season
 	trials    trials
@@ -56,34 +56,22 @@ type Workspace struct {
 	scratch      []float64
 }
 
-// A unit is a store with its capacity.
-type unit struct {
-	*model.Store
-	index                         int // in Year.Stores
-	capacityMW, sizeMWh, startMWh float64
-	isActive                      bool // has a capacity that can move prices
-
-	// Set for active units only.
-	powerMW        []float64
-	valueEURPerMWh []float64 // of stored energy in each hour, and after the last
-}
-
-// A dispatch is an optimal operation under one shadow price of CO2. The stores'
-// flows fix it, since the merit order serves the rest.
+// A dispatch is an optimal operation under some shadow prices. The stores' flows
+// fix it, since the merit order serves the rest. Its totals leave out minimum output.
 type dispatch struct {
-	shadowEURPerT                  float64
-	costEUR, futureEUR, emissionsT float64
-	endMWh                         []float64 // by store
-	flows                          []flow    // by active unit
+	shadows            model.Shadows
+	used               []float64 // by cap
+	costEUR, futureEUR float64
+	endMWh             []float64 // by store
+	flows              []flow    // by active unit
+	share              float64   // in a blend
 }
 
 type flow struct{ chargeMW, dischargeMW []float64 }
 
-// negligible is the share of peak demand below which a capacity counts as none.
-const negligible = 1e-10
-
 // Supports holds the features that the kernel can operate.
-const Supports = model.HasStores | model.HasCO2Cap
+const Supports = model.HasStores | model.HasCO2Cap | model.HasEnergyCaps | model.HasVaryingCosts | model.HasMinimum |
+	model.HasUnequalPowers | model.HasStandingLoss | model.HasInflow | model.HasStartLevel
 
 // Solve operates a year at least cost. A rough solve operates the stores in turn.
 func (w *Workspace) Solve(ctx context.Context, y *model.Year, in model.Input, out *model.Solution) error {
@@ -100,10 +88,11 @@ func (w *Workspace) solve(y *model.Year, in model.Input, out *model.Solution) er
 		return err
 	}
 	w.prepare(y, in)
-	if err := w.operate(0, in.Future); err != nil {
+	w.blend.shadows = dense.Zeroed(w.blend.shadows, len(y.Caps))
+	if err := w.operate(w.blend.shadows, in.Future); err != nil {
 		return err
 	}
-	if err := w.meetCap(in.Future); err != nil {
+	if err := w.meetCaps(in.Future); err != nil {
 		return err
 	}
 	w.report(in.Future, out)
@@ -111,7 +100,7 @@ func (w *Workspace) solve(y *model.Year, in model.Input, out *model.Solution) er
 }
 
 func (w *Workspace) prepare(y *model.Year, in model.Input) {
-	w.year, w.isCyclic, w.isRough = y, in.Cyclic, in.Rough
+	w.year, w.place, w.isRough = y, in.Place, in.Rough
 	w.capacityMW = dense.Resize(w.capacityMW, len(in.CapacityMW))
 	for i, capacityMW := range in.CapacityMW {
 		w.capacityMW[i] = max(0, capacityMW)
@@ -124,81 +113,30 @@ func (w *Workspace) prepare(y *model.Year, in model.Input) {
 		w.loadMW = dense.Resize(w.loadMW, y.Hours)
 		w.scratch = dense.Resize(w.scratch, y.Hours)
 	}
-	w.units, w.active = dense.Resize(w.units, len(y.Stores)), w.active[:0]
-	storageMW := 0.0
-	for k := range w.units {
-		u := &w.units[k]
-		u.Store, u.index, u.startMWh = &y.Stores[k], k, 0
-		u.capacityMW = w.usefulMW(u, in)
-		u.sizeMWh = u.capacityMW * u.Hours
-		if len(in.StartMWh) > 0 && !in.Cyclic {
-			u.startMWh = max(0, in.StartMWh[k])
-		}
-		if u.isActive = u.capacityMW > negligible*y.PeakMW; u.isActive {
-			w.activate(u)
-			storageMW += u.capacityMW
-		}
-	}
-	if w.scaleMW = y.PeakMW; w.scaleMW == 0 {
-		w.scaleMW = storageMW
-	}
-	w.noiseMW = float64(1e-12*w.scaleMW) + float64(1e-14*storageMW)
+	w.prepareUnits(in)
+	w.prepareMerit()
 }
 
-// usefulMW returns a store's capacity, or less if that is far more than it could
-// use: all demand, all stored energy and all that it is paid to buy. The rounding
-// errors of a store of 1e12 MW would otherwise swamp the year.
-func (w *Workspace) usefulMW(u *unit, in model.Input) float64 {
-	y, capacityMW := w.year, u.CapacityMW(w.capacityMW)
-	mostMWh, paidEURPerMWh := y.DemandMWh, 0.0
-	if mostMWh >= capacityMW || u.CostEURPerMWh < 0 {
-		return capacityMW
-	}
-	for _, startMWh := range in.StartMWh {
-		mostMWh += startMWh
-	}
-	for _, cut := range in.Future {
-		paidEURPerMWh = max(paidEURPerMWh, -cut.SlopeEURPerMWh[u.index]/y.HourWeight)
-	}
-	for i, plantMW := range w.capacityMW {
-		if cost := y.CostEURPerMWh(i); cost < 0 || cost < paidEURPerMWh && !y.Plants[i].Storage.IsStore() {
-			mostMWh += float64(plantMW * float64(y.Hours))
-		}
-	}
-	if mostMWh == 0 {
-		return capacityMW
-	}
-	return min(capacityMW, 1000*mostMWh/min(1, u.Hours))
-}
-
-func (w *Workspace) activate(u *unit) {
-	w.active = append(w.active, u)
-	u.valueEURPerMWh = dense.Resize(u.valueEURPerMWh, w.year.Hours+1)
-	u.powerMW = dense.Resize(u.powerMW, w.year.Hours)
-	if u.Available.Series == nil {
-		dense.Fill(u.powerMW, u.capacityMW*u.Available.Share)
-	} else {
-		dense.Accumulate(u.powerMW, w.zeros, []dense.Term{{Series: u.Available.Series, Factor: u.capacityMW}})
-	}
-}
-
-// operate finds the best dispatch, and its duals, under a shadow price of CO2.
-func (w *Workspace) operate(shadowEURPerT float64, future []model.Cut) error {
+// operate finds the best dispatch, and its duals, under some shadow prices.
+func (w *Workspace) operate(shadows model.Shadows, future []model.Cut) error {
 	if w.network.isStopped() {
 		return context.Canceled
 	}
-	d := &w.last
-	w.reset(d, shadowEURPerT)
+	d, y := &w.last, w.year
+	w.reset(d, shadows)
 	w.futureWeights = dense.Zeroed(w.futureWeights, len(future))
-	w.buildMerit(shadowEURPerT)
+	for _, u := range w.active {
+		u.levy(y.Periods, shadows)
+	}
+	w.buildMerit(shadows)
 	clear(w.loadMW)
 
 	switch {
 	case len(w.active) == 0:
-		dense.Fill(w.priceEURPerMWh, w.merit.steps[0].priceEURPerMWh)
+		w.merit.setFloors(w.priceEURPerMWh)
 		w.weighHighest(future)
 		w.serve(w.priceEURPerMWh)
-	case len(w.active) == 1 && !w.isCyclic && w.active[0].At(model.Shadows{shadowEURPerT}) >= 0:
+	case w.isOneSweep() && slices.Min(w.active[0].priceEURPerMWh) >= 0:
 		w.operateOne(future)
 		w.serve(w.priceEURPerMWh)
 	default:
@@ -207,8 +145,16 @@ func (w *Workspace) operate(shadowEURPerT float64, future []model.Cut) error {
 		}
 	}
 	w.snap(d.endMWh)
+	for _, u := range w.active {
+		d.costEUR += float64(y.HourWeight * y.LostLoadEURPerMWh * w.shortfallMWh(u, d))
+	}
 	_, d.futureEUR = model.HighestCut(future, d.endMWh)
 	return nil
+}
+
+// isOneSweep reports whether a single sweep finds the flows and values of all stores.
+func (w *Workspace) isOneSweep() bool {
+	return len(w.active) == 1 && !w.place.Cyclic && w.canSweep(w.active[0])
 }
 
 // weighHighest gives all weight to the cut that binds at empty stores.
@@ -219,24 +165,12 @@ func (w *Workspace) weighHighest(future []model.Cut) {
 }
 
 // reset makes room for a new dispatch.
-func (w *Workspace) reset(d *dispatch, shadowEURPerT float64) {
-	d.shadowEURPerT = shadowEURPerT
+func (w *Workspace) reset(d *dispatch, shadows model.Shadows) {
+	d.shadows, d.used, d.share = append(d.shadows[:0], shadows...), dense.Zeroed(d.used, len(shadows)), 0
 	d.endMWh = dense.Zeroed(d.endMWh, len(w.units))
 	d.flows = dense.Resize(d.flows, len(w.active))
 	for k := range d.flows {
 		f := &d.flows[k]
 		f.chargeMW, f.dischargeMW = dense.Resize(f.chargeMW, w.year.Hours), dense.Resize(f.dischargeMW, w.year.Hours)
-	}
-}
-
-// snap removes the rounding errors of levels that are empty or full.
-func (w *Workspace) snap(levelMWh []float64) {
-	for _, u := range w.active {
-		noiseMWh := float64(1e-11 * min(u.sizeMWh, 100*w.scaleMW))
-		if level := &levelMWh[u.index]; *level <= noiseMWh {
-			*level = 0
-		} else if *level >= u.sizeMWh-noiseMWh {
-			*level = u.sizeMWh
-		}
 	}
 }

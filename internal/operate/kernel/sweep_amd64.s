@@ -51,6 +51,7 @@ TEXT ·probeAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD sweep_chargeEfficiency(DX), Y10
 	VBROADCASTSD sweep_perDischarged(DX), Y11
 	VBROADCASTSD sweep_sizeMWh(DX), Y12
+	VBROADCASTSD sweep_chargeShare(DX), Y6
 	VBROADCASTSD sweep_noiseMWh(DX), Y0
 	VSUBPD       Y0, Y15, Y13                    // dry below this
 	VSUBPD       Y0, Y12, Y14                    // full from this
@@ -72,7 +73,8 @@ hours:
 	VBROADCASTSD (DI)(AX*8), Y5
 	VADDPD       Y8, Y0, Y0
 	VSUBPD       Y4, Y0, Y0
-	CLAMP(Y0, Y15, Y5)
+	VMULPD       Y6, Y5, Y2
+	CLAMP(Y0, Y15, Y2)
 	VMULPD       Y10, Y0, Y0    // charged
 	VADDPD       Y9, Y1, Y1
 	VSUBPD       Y1, Y4, Y1
@@ -98,7 +100,7 @@ hours:
 	VZEROUPPER
 	RET
 
-// func traceAVX2(s *sweep, low, high *rule, from, to int, startMWh float64)
+// func traceAVX2(s *sweep, low, high *rule, bands *band, from, to int)
 TEXT ·traceAVX2(SB), NOSPLIT, $0-48
 	MOVQ     s+0(FP), DX
 	MOVQ     sweep_spareMW(DX), SI
@@ -110,13 +112,13 @@ TEXT ·traceAVX2(SB), NOSPLIT, $0-48
 	VMOVDDUP sweep_chargeEfficiency(DX), X10
 	VMOVDDUP sweep_perDischarged(DX), X11
 	VMOVDDUP sweep_sizeMWh(DX), X12
-	VMOVSD   startMWh+40(FP), X7
-	VMOVDDUP X7, X7
+	VMOVDDUP sweep_chargeShare(DX), X6
 	MOVQ     sweep_loadMW(DX), SI
 	MOVQ     sweep_powerMW(DX), DI
-	MOVQ     sweep_bands(DX), DX
-	MOVQ     from+24(FP), AX
-	MOVQ     to+32(FP), CX
+	MOVQ     bands+24(FP), DX
+	VMOVUPD  band_beforeMWh(DX), X7
+	MOVQ     from+32(FP), AX
+	MOVQ     to+40(FP), CX
 
 hours:
 	PAIR(R8, R9, X0)
@@ -125,7 +127,8 @@ hours:
 	VMOVDDUP (DI)(AX*8), X5
 	VADDPD   X8, X0, X0
 	VSUBPD   X4, X0, X0
-	CLAMP(X0, X15, X5)
+	VMULPD   X6, X5, X2
+	CLAMP(X0, X15, X2)
 	VMULPD   X10, X0, X0
 	VADDPD   X9, X1, X1
 	VSUBPD   X1, X4, X1
@@ -144,8 +147,8 @@ hours:
 	VMOVUPD X7, band_beforeMWh(DX)
 	RET
 
-// func unwindAVX2(s *sweep, offer *bid, from, to int, levelMWh float64)
-TEXT ·unwindAVX2(SB), NOSPLIT, $0-40
+// func unwindAVX2(s *sweep, offer *bid, bands *band, from, to int, levelMWh float64) (startMWh float64)
+TEXT ·unwindAVX2(SB), NOSPLIT, $0-56
 	MOVQ      s+0(FP), DX
 	MOVQ      offer+8(FP), BX
 	VXORPD    X15, X15, X15
@@ -153,23 +156,24 @@ TEXT ·unwindAVX2(SB), NOSPLIT, $0-40
 	VSUBSD    sweep_dischargeEfficiency(DX), X15, X0
 	VUNPCKLPD X0, X8, X8                             // from a change to charge and discharge
 	VMOVSD    sweep_noiseMW(DX), X9
-	VMOVSD    sweep_floorEURPerMWh(DX), X10
+	VMOVSD    bid_floorEURPerMWh(BX), X10
 	VMOVSD    bid_chargeEURPerMWh(BX), X11
 	VMOVSD    bid_dischargeEURPerMWh(BX), X12
 	MOVQ      bid_valueEURPerMWh(BX), R12
-	VMOVSD    levelMWh+32(FP), X7
+	VMOVSD    sweep_chargeShare(DX), X6
+	VMOVSD    levelMWh+40(FP), X7
 	MOVQ      sweep_loadMW(DX), SI
 	MOVQ      sweep_powerMW(DX), DI
 	MOVQ      sweep_chargeMW(DX), R8
 	MOVQ      sweep_dischargeMW(DX), R9
 	MOVQ      sweep_priceEURPerMWh(DX), R10
 	MOVQ      sweep_valueEURPerMWh(DX), R11
-	MOVQ      from+16(FP), CX
-	MOVQ      to+24(FP), AX
+	MOVQ      from+24(FP), CX
+	MOVQ      to+32(FP), AX
 	MOVQ      AX, BX
 	SUBQ      CX, BX
 	IMULQ     $band__size, BX
-	ADDQ      sweep_bands(DX), BX
+	ADDQ      bands+16(FP), BX
 
 hours:
 	DECQ    AX
@@ -188,6 +192,7 @@ hours:
 
 	VMOVDDUP  X0, X0
 	VMOVDDUP  (DI)(AX*8), X5
+	VMULSD    X6, X5, X5              // the most charge, and the most discharge
 	VMULPD    X8, X0, X0
 	CLAMP(X0, X15, X5)                // charge
 	VUNPCKHPD X0, X0, X1              // discharge
@@ -205,4 +210,6 @@ hours:
 	MOVQ      R12, (R11)(AX*8)
 	CMPQ      AX, CX
 	JGT       hours
+
+	VMOVSD X7, startMWh+48(FP)
 	RET

@@ -7,7 +7,7 @@ package kernel
 func (s *sweep) change(r *rule, h int) float64 {
 	chargeMW := s.spareMW[r.charge.row+h] + r.charge.steadyMW - s.loadMW[h]
 	dischargeMW := s.loadMW[h] - (s.spareMW[r.discharge.row+h] + r.discharge.steadyMW)
-	return float64(clamp(chargeMW, 0, s.powerMW[h])*s.chargeEfficiency) - float64(clamp(dischargeMW, 0, s.powerMW[h])*s.perDischarged)
+	return float64(clamp(chargeMW, 0, s.chargeShare*s.powerMW[h])*s.chargeEfficiency) - float64(clamp(dischargeMW, 0, s.powerMW[h])*s.perDischarged)
 }
 
 func clamp(x, least, most float64) float64 { return min(max(x, least), most) }
@@ -32,10 +32,10 @@ func (s *sweep) probePortable(rules *[lanes]*rule, from, to int, levelMWh *[lane
 }
 
 // tracePortable sets the bands between two rules, and the levels after them.
-func (s *sweep) tracePortable(low, high *rule, from, to int, startMWh float64) {
-	s.bands[0].beforeMWh = [2]float64{startMWh, startMWh}
+// The first band is that of hour from, and holds the levels before it.
+func (s *sweep) tracePortable(low, high *rule, bands []band, from, to int) {
 	for h := from; h < to; h++ {
-		b, next := &s.bands[h-from], &s.bands[h-from+1]
+		b, next := &bands[h-from], &bands[h-from+1]
 		b.changeMWh = [2]float64{s.change(low, h), s.change(high, h)}
 		for i, changeMWh := range b.changeMWh {
 			next.beforeMWh[i] = clamp(b.beforeMWh[i]+changeMWh, 0, s.sizeMWh)
@@ -45,17 +45,18 @@ func (s *sweep) tracePortable(low, high *rule, from, to int, startMWh float64) {
 
 // unwindPortable goes back through the bands, moving the store as little as
 // they allow. Any energy that they cannot place is spilled.
-func (s *sweep) unwindPortable(offer *bid, from, to int, levelMWh float64) {
+func (s *sweep) unwindPortable(offer *bid, bands []band, from, to int, levelMWh float64) (startMWh float64) {
 	for h := to - 1; h >= from; h-- {
-		b := &s.bands[h-from]
+		b := &bands[h-from]
 		beforeMWh := clamp(levelMWh-clamp(0, b.changeMWh[0], b.changeMWh[1]), b.beforeMWh[0], b.beforeMWh[1])
 		changeMWh := clamp(levelMWh-beforeMWh, b.changeMWh[0], b.changeMWh[1])
 		levelMWh = beforeMWh
 
-		chargeMW := clamp(changeMWh*s.perCharged, 0, s.powerMW[h])
+		mostMW := float64(s.chargeShare * s.powerMW[h])
+		chargeMW := clamp(changeMWh*s.perCharged, 0, mostMW)
 		dischargeMW := clamp(changeMWh*-s.dischargeEfficiency, 0, s.powerMW[h])
-		price := s.floorEURPerMWh
-		if chargeMW+s.noiseMW < s.powerMW[h] {
+		price := offer.floorEURPerMWh
+		if chargeMW+s.noiseMW < mostMW {
 			price = offer.chargeEURPerMWh
 		}
 		if dischargeMW > s.noiseMW {
@@ -65,4 +66,5 @@ func (s *sweep) unwindPortable(offer *bid, from, to int, levelMWh float64) {
 		s.loadMW[h] += chargeMW - dischargeMW
 		s.priceEURPerMWh[h], s.valueEURPerMWh[h] = price, offer.valueEURPerMWh
 	}
+	return levelMWh
 }

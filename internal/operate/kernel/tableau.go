@@ -7,7 +7,7 @@ import (
 )
 
 // A tableau maximises Σ y subject to A y ≤ 1 and y ≥ 0, for a small matrix with
-// entries from 1 to 2. It counts in wide numbers because cuts that nearly
+// entries up to 2; its caller may write another objective, and sides from 0. It counts in wide numbers because cuts that nearly
 // repeat make pivots so small that a float64 would keep no digits.
 type tableau struct {
 	// entries has a row for each constraint and then the objective, and a column

@@ -19,7 +19,7 @@ type trials struct {
 
 type trial struct {
 	fromHour int
-	extraEUR float64 // its cost less that of the first, shadow price included
+	extraEUR float64 // its cost less that of the first, shadow prices included
 }
 
 // balanceFuture finds the mix of cuts, and the blend of dispatches, that are
@@ -70,12 +70,13 @@ func (w *Workspace) followEnds(freshWork int) (extraEUR float64, err error) {
 			return t.list[len(t.list)-1].extraEUR + float64(extraEUR*w.year.HourWeight), nil
 		}
 	}
-	w.reset(&t.aside, w.last.shadowEURPerT)
+	w.reset(&t.aside, w.last.shadows)
 	w.last, t.aside = t.aside, w.last
 	err = w.solveNetwork()
 	w.last, t.aside = t.aside, w.last
 	g.firstMoved = 0
-	return t.aside.costEUR - w.last.costEUR + float64(w.last.shadowEURPerT*(t.aside.emissionsT-w.last.emissionsT)), err
+	t.aside.futureEUR = w.last.futureEUR
+	return t.aside.extraAt(w.last.shadows, &w.last), err
 }
 
 // addTrial notes the network's flows.

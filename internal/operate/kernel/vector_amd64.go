@@ -10,20 +10,19 @@ func (s *sweep) probe(rules *[lanes]*rule, from, to int, levelMWh *[lanes]float6
 	}
 }
 
-func (s *sweep) trace(low, high *rule, from, to int, startMWh float64) {
+func (s *sweep) trace(low, high *rule, bands []band, from, to int) {
 	if dense.UseAVX2 {
-		traceAVX2(s, low, high, from, to, startMWh)
+		traceAVX2(s, low, high, &bands[0], from, to)
 	} else {
-		s.tracePortable(low, high, from, to, startMWh)
+		s.tracePortable(low, high, bands, from, to)
 	}
 }
 
-func (s *sweep) unwind(offer *bid, from, to int, levelMWh float64) {
+func (s *sweep) unwind(offer *bid, bands []band, from, to int, levelMWh float64) (startMWh float64) {
 	if dense.UseAVX2 {
-		unwindAVX2(s, offer, from, to, levelMWh)
-	} else {
-		s.unwindPortable(offer, from, to, levelMWh)
+		return unwindAVX2(s, offer, &bands[0], from, to, levelMWh)
 	}
+	return s.unwindPortable(offer, bands, from, to, levelMWh)
 }
 
 // None of these checks a bound, and each needs at least one turn of its loop.
@@ -32,7 +31,7 @@ func (s *sweep) unwind(offer *bid, from, to int, levelMWh float64) {
 func probeAVX2(s *sweep, rules *[lanes]*rule, from, to int, levelMWh *[lanes]float64)
 
 //go:noescape
-func traceAVX2(s *sweep, low, high *rule, from, to int, startMWh float64)
+func traceAVX2(s *sweep, low, high *rule, bands *band, from, to int)
 
 //go:noescape
-func unwindAVX2(s *sweep, offer *bid, from, to int, levelMWh float64)
+func unwindAVX2(s *sweep, offer *bid, bands *band, from, to int, levelMWh float64) (startMWh float64)

@@ -8,10 +8,10 @@ func (s *sweep) probe(rules *[lanes]*rule, from, to int, levelMWh *[lanes]float6
 	s.probePortable(rules, from, to, levelMWh)
 }
 
-func (s *sweep) trace(low, high *rule, from, to int, startMWh float64) {
-	s.tracePortable(low, high, from, to, startMWh)
+func (s *sweep) trace(low, high *rule, bands []band, from, to int) {
+	s.tracePortable(low, high, bands, from, to)
 }
 
-func (s *sweep) unwind(b *bid, from, to int, endMWh float64) {
-	s.unwindPortable(b, from, to, endMWh)
+func (s *sweep) unwind(offer *bid, bands []band, from, to int, levelMWh float64) (startMWh float64) {
+	return s.unwindPortable(offer, bands, from, to, levelMWh)
 }

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/operate/dense"
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/internal/platform/highs"
@@ -78,7 +79,7 @@ func (p *program) firstUnit() float64 {
 	if least == math.MaxFloat64 {
 		return 1
 	}
-	return powerOfTwo(max(least, reward/1024))
+	return dense.PowerOfTwo(max(least, reward/1024))
 }
 
 func (p *program) solve(ctx context.Context, unitEURPerMWh float64) (highs.Solution, error) {
@@ -105,8 +106,8 @@ func (p *program) solve(ctx context.Context, unitEURPerMWh float64) (highs.Solut
 	case err != nil || solution.Status == highs.Optimal:
 	case ctx.Err() != nil:
 		err = ctx.Err()
-	case solution.Status == highs.Infeasible && p.year.CO2CapT != nil:
-		err = system.BadInputf("no operation meets the CO2 cap of %g t; raise the cap", *p.year.CO2CapT)
+	case solution.Status == highs.Infeasible && slices.Min(p.year.Caps) < 0:
+		err = p.year.Unmet(slices.Index(p.year.Caps, slices.Min(p.year.Caps)))
 	default:
 		err = fmt.Errorf("HiGHS ended as %s; please report this case", solution.Status)
 	}
@@ -128,8 +129,7 @@ func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float6
 	for limit := range y.Caps {
 		out.Shadows = append(out.Shadows, max(0, -duals[y.Hours+limit]*unitEURPerMWh))
 	}
-	committedEUR, committed := y.Committed(p.in.CapacityMW)
-	out.CostEUR, out.EmissionsT = committedEUR, committed[model.CO2Cap]
+	out.CostEUR, out.EmissionsT = y.CommittedEUR(p.in.CapacityMW), y.Committed(p.in.CapacityMW, model.CO2Cap)
 	hourly := func(values []float64, unit, least float64) []float64 {
 		values = slices.Clone(values[:y.Hours])
 		for h := range values {

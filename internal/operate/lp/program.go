@@ -3,6 +3,7 @@ package lp
 import (
 	"math"
 
+	"github.com/pgep-model/pgep/internal/operate/dense"
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/highs"
 )
@@ -27,16 +28,12 @@ type program struct {
 type store struct{ charge, discharge, level, firstRow int }
 
 func newProgram(y *model.Year, in model.Input) *program {
-	p := &program{year: y, in: in, unitMW: powerOfTwo(y.PeakMW), rows: make([]highs.Row, y.Hours+len(y.Caps))}
+	p := &program{year: y, in: in, unitMW: dense.PowerOfTwo(y.PeakMW), rows: make([]highs.Row, y.Hours+len(y.Caps))}
 	for h, demandMW := range y.DemandMW {
 		p.rows[h].Lower, p.rows[h].Upper = demandMW/p.unitMW, demandMW/p.unitMW
 	}
-	_, committed := y.Committed(in.CapacityMW)
-	for limit, most := range y.Caps {
-		if committed[limit] > 0 {
-			most = max(0, most-committed[limit])
-		}
-		p.rows[y.Hours+limit] = highs.Row{Lower: -infinity, Upper: most / y.HourWeight / p.unitMW}
+	for limit := range y.Caps {
+		p.rows[y.Hours+limit] = highs.Row{Lower: -infinity, Upper: y.Room(in.CapacityMW, limit) / y.HourWeight / p.unitMW}
 	}
 	for i := range y.Steps {
 		availableMW := y.AvailableMW(&y.Steps[i], in.CapacityMW, make([]float64, y.Hours))
@@ -131,10 +128,4 @@ func enter(row *highs.Row, column int, value float64) {
 	if value != 0 {
 		row.Columns, row.Values = append(row.Columns, int32(column)), append(row.Values, value)
 	}
-}
-
-// powerOfTwo returns a unit near x that scales without rounding, or 1 for 0.
-func powerOfTwo(x float64) float64 {
-	_, exponent := math.Frexp(x)
-	return math.Ldexp(1, exponent)
 }

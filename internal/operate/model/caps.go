@@ -42,20 +42,39 @@ func capsOf(year *system.Year) []float64 {
 // IsCapped reports whether any cap can bind.
 func (y *Year) IsCapped() bool { return slices.Min(y.Caps) < math.Inf(1) }
 
-// Committed returns what minimum output costs and takes of each cap, with the
-// hour weight. A solver leaves the rest of a cap to the steps of supply and the
-// stores, and nothing if there is none: a search may probe such a plan.
-func (y *Year) Committed(capacityMW []float64) (costEUR float64, used []float64) {
-	used = make([]float64, len(y.Caps))
+// CommittedEUR returns what minimum output costs, with the hour weight.
+func (y *Year) CommittedEUR(capacityMW []float64) (costEUR float64) {
 	for _, k := range y.minimum {
 		part := &y.Parts[k]
-		weight := float64(y.HourWeight * max(0, capacityMW[part.Plant]))
-		costEUR += float64(weight * part.Minimum.CostEUR)
-		for limit := range used {
-			used[limit] += float64(float64(weight*part.Minimum.OutputMWh) * part.Use(limit))
-		}
+		costEUR += float64(float64(y.HourWeight*max(0, capacityMW[part.Plant])) * part.Minimum.CostEUR)
 	}
-	return costEUR, used
+	return costEUR
+}
+
+// Committed returns what minimum output takes of a cap, with the hour weight.
+func (y *Year) Committed(capacityMW []float64, limit int) (used float64) {
+	for _, k := range y.minimum {
+		part := &y.Parts[k]
+		used += float64(float64(float64(y.HourWeight*max(0, capacityMW[part.Plant]))*part.Minimum.OutputMWh) * part.Use(limit))
+	}
+	return used
+}
+
+// Room returns what minimum output leaves of a cap for the steps of supply and
+// the stores. That is 0 if it takes more than all: a search may probe such a plan.
+func (y *Year) Room(capacityMW []float64, limit int) float64 {
+	if committed := y.Committed(capacityMW, limit); committed > 0 {
+		return max(0, y.Caps[limit]-committed)
+	}
+	return y.Caps[limit]
+}
+
+// Unmet returns the error for a cap that no operation meets.
+func (y *Year) Unmet(limit int) error {
+	if limit == CO2Cap {
+		return system.BadInputf("no operation meets the CO2 cap of %g t; raise the cap", y.Caps[limit])
+	}
+	return system.BadInputf("no operation meets the energy limit %.200q of %g MWh; raise the cap", y.EnergyCaps[limit-1].Name, y.Caps[limit])
 }
 
 // Used returns what an operation of a year takes of each of its caps.

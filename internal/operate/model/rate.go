@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -150,10 +151,38 @@ func (c *compiler) findPeriods() {
 		c.lowestEURPerMWh = min(c.lowestEURPerMWh, c.Parts[k].CostEURPerMWh)
 	}
 	for _, terms := range c.terms {
-		for _, period := range c.Periods {
-			c.lowestEURPerMWh = min(c.lowestEURPerMWh, Rate{varying: terms}.In(period.From).CostEURPerMWh)
+		c.lowestEURPerMWh = min(c.lowestEURPerMWh, c.LeastEURPerMWh(Rate{varying: terms}))
+	}
+}
+
+// findFlat notes the series of availability that change only between periods.
+func (c *compiler) findFlat() {
+	if len(c.Periods) == 1 {
+		return
+	}
+	c.isFlat = map[*float64]bool{}
+	for _, s := range c.sources {
+		if _, known := c.isFlat[s.Available.Key()]; !known {
+			c.isFlat[s.Available.Key()] = !slices.ContainsFunc(c.Periods, func(p Period) bool {
+				return !slices.Equal(s.Available.Series[p.From:p.To-1], s.Available.Series[p.From+1:p.To])
+			})
 		}
 	}
+}
+
+// IsFlat reports whether the year has several periods, and a source's availability is constant within each.
+func (y *Year) IsFlat(series []float64) bool { return y.isFlat[&series[0]] }
+
+// LeastEURPerMWh returns the cost of a rate in its cheapest period.
+func (y *Year) LeastEURPerMWh(r Rate) float64 {
+	if !r.Varies() {
+		return r.CostEURPerMWh
+	}
+	least := math.Inf(1)
+	for _, period := range y.Periods {
+		least = min(least, r.In(period.From).CostEURPerMWh)
+	}
+	return least
 }
 
 func sum(values []float64) (total float64) {

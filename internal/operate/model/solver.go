@@ -149,10 +149,9 @@ func (s *Solution) Prove(y *Year, in Input, share, noiseEUR float64) error {
 	add(1, s.CostEUR)
 	add(-1, s.ConstantEUR)
 	turnoverEUR += s.cancelledEUR
-	if len(y.minimum) > 0 {
-		_, committed := y.Committed(in.CapacityMW)
-		for limit, shadow := range s.Shadows {
-			add(shadow, max(0, committed[limit]-y.Caps[limit]))
+	for limit, shadow := range s.Shadows {
+		if committed := y.Committed(in.CapacityMW, limit); committed > 0 {
+			add(shadow, max(0, committed-y.Caps[limit]))
 		}
 	}
 	for i, rentEURPerMW := range s.RentEURPerMW {

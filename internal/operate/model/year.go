@@ -8,6 +8,7 @@ package model
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
@@ -19,13 +20,11 @@ import (
 type Year struct {
 	*system.Year
 	Hours             int
-	PeakMW, DemandMWh float64 // of the rows, without the hour weight
-	Parts             []Part  // in the order of their plants
-	// Steps are sorted by mean cost. Of equal costs minimum output comes first,
-	// then the cleaner, and lost load last.
-	Steps   []Step
-	Stores  []Store  // in the order of their first plant
-	Periods []Period // at least one
+	PeakMW, DemandMWh float64  // of the rows, without the hour weight
+	Parts             []Part   // in the order of their plants
+	Steps             []Step   // by mean cost, and then by Rank
+	Stores            []Store  // in the order of their first plant
+	Periods           []Period // at least one
 	// Caps holds the most that each cap allows, with the hour weight, or +Inf.
 	Caps []float64
 	// Err matches system.ErrBadInput if no case could give this year.
@@ -35,6 +34,7 @@ type Year struct {
 	firstPart       []int     // by plant, and one more
 	minimum         []int     // the parts that are minimum output
 	co2Factor       Profile
+	isFlat          map[*float64]bool
 	lowestEURPerMWh float64
 	ownBytes        int // of series that no other year shares
 }
@@ -47,6 +47,17 @@ type Step struct {
 	IsLostLoad, IsMinimum bool
 	Steady                []int // the parts with a constant availability
 	Sources               []Source
+}
+
+// Rank orders steps of equal cost: minimum output, then the cleaner, and lost load last.
+func (s *Step) Rank() float64 {
+	switch {
+	case s.IsMinimum:
+		return -1
+	case s.IsLostLoad:
+		return math.Inf(1)
+	}
+	return s.CO2TPerMWh
 }
 
 // A Source pools the parts of a step that have the same hourly availability.
@@ -84,13 +95,7 @@ func Compile(year *system.Year) *Year {
 	case len(year.EnergyCaps) > system.MaxEnergyLimits:
 		y.Err = system.BadInputf("year %d has %d energy limits; give at most %d", year.CalendarYear, len(year.EnergyCaps), system.MaxEnergyLimits)
 	}
-	cleanness := func(s Step) float64 {
-		if s.IsMinimum {
-			return -1
-		}
-		return s.CO2TPerMWh
-	}
-	slices.SortFunc(y.Steps, func(a, b Step) int { return cmp.Compare(cleanness(a), cleanness(b)) })
+	slices.SortFunc(y.Steps, func(a, b Step) int { return cmp.Compare(a.Rank(), b.Rank()) })
 	y.Steps = append(y.Steps, Step{Rate: Rate{CostEURPerMWh: year.LostLoadEURPerMWh + 0}, IsLostLoad: true})
 	slices.SortStableFunc(y.Steps, func(a, b Step) int { return cmp.Compare(a.CostEURPerMWh, b.CostEURPerMWh) })
 
@@ -103,6 +108,7 @@ func Compile(year *system.Year) *Year {
 		}
 	}
 	slices.SortStableFunc(y.sources, func(a, b *Source) int { return lastUse[b.Available.Key()] - lastUse[a.Available.Key()] })
+	c.findFlat()
 	return y
 }
 
