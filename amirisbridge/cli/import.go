@@ -8,7 +8,7 @@ import (
 )
 
 func newImportCommand() *cobra.Command {
-	var year int
+	var options caseimport.Options
 	command := &cobra.Command{
 		Use:   "amiris SCENARIO --out DIR",
 		Short: "Make a case of an AMIRIS scenario",
@@ -17,7 +17,8 @@ fleet of a case. SCENARIO is its main YAML file, or a folder with scenario.yaml.
 Whatever is left out or approximated is listed, here and in ` + importer.NotesFile + `.`,
 		Example: "  pgep import amiris Germany2019/scenario.yaml --out mycase",
 	}
-	importer.Bind(command, func(path string) (*importer.Case, error) { return caseimport.Read(path, year) })
-	command.Flags().IntVar(&year, "year", 0, "the simulated `YEAR` with which the case begins (default: the first)")
+	importer.Bind(command, func(path string) (*importer.Case, error) { return caseimport.Read(path, options) })
+	command.Flags().IntVar(&options.Year, "year", 0, "the simulated `YEAR` with which the case begins (default: the first)")
+	command.Flags().BoolVar(&options.Ranges, "ranges", false, "give each PredefinedPlantBuilder one node with a range of efficiencies and mark-ups, not a node for each block")
 	return command
 }

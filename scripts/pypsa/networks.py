@@ -184,6 +184,109 @@ def idle(net: Network) -> None:
     net.n.add("Carrier", "wind", max_growth=10)
 
 
+def must_run(net: Network) -> None:
+    """Minimum output, constant and in time, of old and new plants and of a link."""
+    n = net.n
+    net.add("Generator", "lignite", carrier="coal", p_nom=200, p_min_pu=0.5, marginal_cost=110)
+    net.add("Generator", "heat", p_nom=150, p_min_pu=profile(3, 0, 0.7), marginal_cost=95)
+    net.offer("Generator", "nuclear", 1.5e5, p_nom_max=120, p_min_pu=0.9, marginal_cost=20)
+    n.add("Bus", "pipe", carrier="gas")
+    n.add("Generator", "well", bus="pipe", carrier="gas", p_nom=1e4, marginal_cost=70)
+    n.add("Link", "chp", bus0="pipe", bus1="grid", efficiency=0.5, p_nom=200, p_min_pu=0.3)
+    net.cap_co2(9e5)
+
+
+def prices(net: Network) -> None:
+    """Costs in time: of a generator, a fuel supply, a link and a store."""
+    net.weigh([1.0], "stores")
+    n = net.n
+    net.add("Generator", "border", p_nom=400, marginal_cost=profile(5, 5, 160))
+    net.add("StorageUnit", "pumped", p_nom=90, max_hours=5, marginal_cost=profile(6, 0, 50))
+    n.add("Bus", "pipe", carrier="gas")
+    n.add("Generator", "well", bus="pipe", p_nom=1e4, marginal_cost=profile(2, 10, 70))
+    costs = {"p_nom": 500, "marginal_cost": profile(9, 0, 20)}
+    n.add("Link", "ccgt", bus0="pipe", bus1="grid", efficiency=0.58, **costs)
+
+
+def negative_prices(net: Network) -> None:
+    """Costs whose mean is 0, and costs that are all below it."""
+    net.add("Generator", "border", p_nom=900, marginal_cost=[-120, 120] * 12)
+    net.add("Generator", "waste", p_nom=700, marginal_cost=profile(5, -200, -10))
+
+
+def hydro(net: Network) -> None:
+    """A reservoir that spills, a pumped store with inflow, and a river, all cyclic."""
+    net.weigh([3.0], "stores")
+    lake = {"p_min_pu": 0, "efficiency_store": 0, "efficiency_dispatch": 0.9}
+    net.add("StorageUnit", "lake", p_nom=200, max_hours=4, inflow=profile(8, 0, 330), **lake)
+    net.offer("StorageUnit", "pumped", 60_000, max_hours=8, inflow=25, efficiency_store=0.8)
+    net.add("StorageUnit", "river", p_nom=70, max_hours=0, inflow=profile(3, 10, 120))
+    net.n.storage_units["cyclic_state_of_charge"] = True
+
+
+def leaky(net: Network) -> None:
+    """Standing losses and first levels, in snapshots of three hours."""
+    net.weigh([3.0], "stores")
+    first = {"standing_loss": 0.03, "state_of_charge_initial": 700}
+    net.add("StorageUnit", "pumped", p_nom=100, max_hours=8, **first)
+    net.offer("StorageUnit", "battery", 20_000, max_hours=6, standing_loss=0.01)
+    net.add("Store", "tank", e_nom=500, e_initial=300, standing_loss=0.05)
+
+
+def leaky_cycle(net: Network) -> None:
+    """Standing losses around a cycle of half hours."""
+    net.weigh([0.5], "stores")
+    losses = {"standing_loss": 0.04, "cyclic_state_of_charge": True}
+    net.offer("StorageUnit", "battery", 30_000, max_hours=3, **losses)
+
+
+def unequal(net: Network) -> None:
+    """Stores that charge slower or faster than they discharge, in uneven snapshots."""
+    net.weigh([200.0, 400.0], "objective generators")
+    net.weigh([1.0, 2.0], "stores")
+    n = net.n
+    net.offer("StorageUnit", "slow", 20_000, max_hours=12, p_min_pu=-0.3, p_nom_max=300)
+    first = {"state_of_charge_initial": 500, "efficiency_store": 0.9}
+    net.add("StorageUnit", "fast", p_nom=100, max_hours=9, p_max_pu=0.4, **first)
+    n.add("Bus", "cavern", carrier="hydrogen")
+    n.add("Store", "cavern", bus="cavern", e_nom=3000, e_initial=100)
+    n.add("Link", "in", bus0="grid", bus1="cavern", p_nom=25, efficiency=0.7)
+    n.add("Link", "out", bus0="cavern", bus1="grid", p_nom=200, efficiency=0.5)
+
+
+def rationed(net: Network) -> None:
+    """Limits on the energy of a carrier and of one plant, weighted unlike costs."""
+    net.weigh([100.0], "generators")
+    net.add("Generator", "old", carrier="coal", p_nom=300, marginal_cost=30, e_sum_max=1e5)
+    net.offer("Generator", "new", 9e4, carrier="coal", marginal_cost=35)
+    limit = {"type": "operational_limit", "carrier_attribute": "coal", "sense": "<="}
+    net.n.add("GlobalConstraint", "mines", constant=4e5, **limit)
+
+
+def scenarios(net: Network) -> None:
+    """Scenarios of demand, wind, inflow, costs and an outage, under a CO2 cap."""
+    net.weigh([1.0], "stores")
+    n = net.n
+    net.add("Generator", "old", carrier="coal", p_nom=300, p_min_pu=0.2, marginal_cost=30)
+    net.add("StorageUnit", "lake", p_nom=150, max_hours=6, p_min_pu=0, inflow=40)
+    net.cap_co2(1.6e6)
+    n.set_scenarios({"mild": 0.5, "dry": 0.3, "calm": 0.2})
+    n.generators.loc[("dry", "gas"), "marginal_cost"] = 160
+    n.generators.loc[("dry", "wind"), "capital_cost"] = 150_000
+    n.storage_units.loc[("dry", "lake"), "inflow"] = 10
+    n.generators.loc[("calm", "old"), "p_nom"] = 100
+    n.generators_t.p_max_pu["calm", "wind"] = profile(11, 0, 0.5)
+    n.loads.loc[("calm", "works"), "p_set"] = 260
+
+
+def averse(net: Network) -> None:
+    """Scenarios with a risk preference."""
+    net.n.set_scenarios({"usual": 0.7, "dear": 0.2, "crisis": 0.1})
+    net.n.generators.loc[("dear", "gas"), "marginal_cost"] = 140
+    net.n.generators.loc[("crisis", "gas"), "marginal_cost"] = 400
+    net.n.set_risk_preference(alpha=0.8, omega=0.4)
+
+
 NETWORKS: list[Callable[[Network], None]] = [
     greenfield,
     brownfield,
@@ -199,7 +302,28 @@ NETWORKS: list[Callable[[Network], None]] = [
     infinite,
     infinite_store,
     idle,
+    must_run,
+    prices,
+    negative_prices,
+    hydro,
+    leaky,
+    leaky_cycle,
+    unequal,
+    rationed,
+    scenarios,
+    averse,
 ]
+
+
+def export(net: Network, folder: Path) -> None:
+    """Write a network as docs/import.md says."""
+    n = net.n
+    if not n.has_scenarios:
+        n.export_to_csv_folder(folder)
+        return
+    for name in n.scenarios:
+        n.get_scenario(name).export_to_csv_folder(folder / name)
+    n.scenario_weightings.assign(**(n.risk_preference or {})).to_csv(folder / "scenarios.csv")
 
 
 def main(out: Path) -> None:
@@ -211,14 +335,14 @@ def main(out: Path) -> None:
         folder = out / build.__name__
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
-        net.n.export_to_csv_folder(folder)
+        export(net, folder)
         _, condition = net.n.optimize(
             include_objective_constant=True,
             solver_options={"mip_rel_gap": 0, "output_flag": False},
         )
         if condition != "optimal":
             sys.exit(f"{build.__name__} is {condition}")
-        for unused in folder.glob("*.json"):
+        for unused in folder.rglob("*.json"):
             unused.unlink()
         rows.append(f"{build.__name__},{float(net.n.objective)!r},{pypsa.__version__}")
     (out / "optima.csv").write_text("\n".join(rows) + "\n")

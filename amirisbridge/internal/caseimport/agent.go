@@ -152,6 +152,33 @@ func (v value) yearly(how reading) system.Yearly {
 	return means
 }
 
+// price returns a level for each year, and the first year's hours as factors on
+// it. It has no factors if that year is constant.
+func (v value) price(how reading) (levels system.Yearly, profile []float64) {
+	s := v.series(0)
+	if len(s) == 1 {
+		return v.yearly(how), nil
+	}
+	level, profile := importer.Split(s.over(v.agent.years[0], how))
+	if profile == nil {
+		return v.yearly(how), nil
+	}
+	levels = system.Yearly{level}
+	for _, year := range v.agent.years[1:] {
+		values := s.over(year, how)
+		// Factors around 0 cannot be scaled to another mean.
+		if isNear(importer.Mean(profile), 1) {
+			level = importer.Mean(values)
+		}
+		hours := min(len(values), len(profile))
+		if levels = append(levels, level); !slices.EqualFunc(values[:hours], scaled(profile[:hours], level), isNear) {
+			v.agent.notef(importer.Approximated, "%s has the first year's hours in every year, scaled to that year's mean unless its own is near 0", v.name)
+		}
+	}
+	v.agent.c.Notes.Addf(importer.Remark, "", "prices and costs that change within the year have a profile; without it they are the year's mean, which solves faster")
+	return levels, profile
+}
+
 func (a *agent) notef(kind importer.Kind, format string, args ...any) {
 	a.c.Notes.Addf(kind, "agent "+a.id, "%s: "+format, append([]any{a.class}, args...)...)
 }
@@ -170,9 +197,8 @@ var withoutEffect = strings.Fields(`Metadata MetaData PortfolioBuildingOffsetInS
 // neutral holds the values with which attributes that are not carried over do
 // nothing. Any other value is listed, as is any attribute that is not here.
 var neutral = map[string]float64{
-	"CyclingCostInEURperMW": 0, "MustRunFactor": 0, "Mean": 0, "StandardDeviation": 0, "Variance": 0,
-	"SelfDischargeRatePerHour": 0, "InitialEnergyLevelInMWH": 0, "InitialEnergyContentInMWH": 0, "NetInflowPowerInMW": 0,
-	"EnergyContentLowerLimitInMWH": 0, "PenaltyCostInEURperMWH": 0, "MaximumShiftTimeInHours": -1,
+	"CyclingCostInEURperMW": 0, "Mean": 0, "StandardDeviation": 0, "Variance": 0,
+	"PenaltyCostInEURperMWH": 0, "MaximumShiftTimeInHours": -1,
 	"PurchaseLeviesAndTaxesInEURperMWH": 0, "BidToleranceInEURperMWH": 0,
 }
 

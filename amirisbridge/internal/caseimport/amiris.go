@@ -25,6 +25,7 @@ const (
 
 // A scenario turns agents into a case.
 type scenario struct {
+	Options
 	dir    string
 	c      *importer.Case
 	faults fault.List
@@ -33,25 +34,36 @@ type scenario struct {
 	series map[string]series
 	// isForAMIRIS5 says that the times are written as fameio 4 wants them.
 	isForAMIRIS5 bool
+	// beginsLate says that the simulation begins before the case.
+	beginsLate bool
 
 	agents       []*agent
 	byID         map[string]*agent
 	names, fuels importer.Names
 	fuelNames    map[fuel]string
+	// ladders holds the first builder with each range of mark-ups.
+	ladders map[ladder]*builder
 }
 
-// Read reads the scenario in a YAML file, or in a folder's scenario.yaml. The
-// case begins with the given year or, if that is 0, with the simulation.
-func Read(path string, year int) (*importer.Case, error) {
+// Options choose what the case is like.
+type Options struct {
+	// Year is the one with which the case begins, or 0 to begin with the simulation.
+	Year int
+	// Ranges gives a PredefinedPlantBuilder one node in place of one for each block.
+	Ranges bool
+}
+
+// Read reads the scenario in a YAML file, or in a folder's scenario.yaml.
+func Read(path string, options Options) (*importer.Case, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		path = filepath.Join(path, "scenario.yaml")
 	}
-	s := &scenario{dir: filepath.Dir(path), c: &importer.Case{}, series: map[string]series{}, byID: map[string]*agent{}, fuelNames: map[fuel]string{}}
+	s := &scenario{Options: options, dir: filepath.Dir(path), c: &importer.Case{}, series: map[string]series{}, byID: map[string]*agent{}, fuelNames: map[fuel]string{}, ladders: map[ladder]*builder{}}
 	root, err := loadTree(filepath.Clean(path), &s.c.Notes)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.readTime(get(root, "GeneralProperties"), path, year); err != nil {
+	if err := s.readTime(get(root, "GeneralProperties"), path, options.Year); err != nil {
 		return nil, err
 	}
 	absolute, _ := filepath.Abs(s.dir) // without it, the case is "unnamed"

@@ -29,7 +29,12 @@ func noError(t *testing.T, err error) {
 
 func load(t *testing.T, path string, year int) (c *system.Case, notes string) {
 	t.Helper()
-	imported, err := caseimport.Read(path, year)
+	return loadWith(t, path, caseimport.Options{Year: year})
+}
+
+func loadWith(t *testing.T, path string, options caseimport.Options) (c *system.Case, notes string) {
+	t.Helper()
+	imported, err := caseimport.Read(path, options)
 	noError(t, err)
 	out := t.TempDir()
 	_, err = imported.Write(out, false)
@@ -149,13 +154,15 @@ func TestOldScenarioOfTwoYears(t *testing.T) {
 	dir := folder(t, head+oldAgents, "")
 	c, notes := load(t, dir, 0)
 	oil, store := c.Nodes[0], c.Nodes[3]
-	got := fmt.Sprint(c.Years, c.DemandScale, c.Fuels["OIL"], oil.ExistingMW, oil.Availability.Share, store.ExistingMW, store.Storage, c.Market)
-	if want := "2 [1 1.5] {[40 60] 0.3} 20 0.45 8 {5 0.9 0.8} {max_profit 48 12 0}"; got != want {
+	got := fmt.Sprint(c.Years, c.DemandScale, c.Fuels["OIL"].PriceEURPerMWh, oil.ExistingMW, oil.Availability.Share, c.Market)
+	s := store.Storage
+	got += fmt.Sprintf(" %g MW out, %.4g in, %g MWh, %g at first", store.ExistingMW, store.ExistingMW*s.ChargeShare(), store.ExistingMW*s.Hours, store.ExistingMW*s.Hours*s.StartLevel)
+	if want := "2 [1 1.5] [40 60] 20 0.45 {max_profit 48 12 0} 8 MW out, 11.11 in, 40 MWh, 1 at first"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 	for _, want := range []string{
-		"Prototype.CyclingCostInEURperMW [agent 3]", "whatever the timing of its contract [agent 3]", "InitialEnergyLevelInMWH [agent 4]",
-		"charges with the power", "no counterpart of this agent [agent 5]", "Invented [agent 6]", "support under MPVAR", "no contracts",
+		"Prototype.CyclingCostInEURperMW [agent 3]", "whatever the timing of its contract [agent 3]", "as much as lost load [agent 4]",
+		"no counterpart of this agent [agent 5]", "Invented [agent 6]", "support under MPVAR", "no contracts",
 	} {
 		if !strings.Contains(notes, want) || strings.Contains(notes, "SelfDischarge") {
 			t.Errorf("want %q and no SelfDischarge in\n%s", want, notes)
@@ -227,7 +234,7 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"MinimumMarkup: differs from minMarkup":  {head + "  - {Type: ConventionalTrader, Id: 2, Attributes: {minMarkup: 1, MinimumMarkup: 2}}"},
 		"has no plant":                           {head},
 	} {
-		if _, err := caseimport.Read(folder(t, files[0], files[1]), 0); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
+		if _, err := caseimport.Read(folder(t, files[0], files[1]), caseimport.Options{}); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -246,7 +253,7 @@ func FuzzRead(f *testing.F) {
 		dir := t.TempDir()
 		noError(t, os.CopyFS(dir, os.DirFS("testdata/island")))
 		noError(t, os.WriteFile(filepath.Join(dir, names[int(i)%len(names)]), data, 0o600))
-		c, err := caseimport.Read(dir, 0)
+		c, err := caseimport.Read(dir, caseimport.Options{Ranges: i >= 128})
 		if err == nil {
 			_, err = c.Write(filepath.Join(dir, "case"), false)
 		}

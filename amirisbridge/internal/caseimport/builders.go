@@ -25,14 +25,18 @@ func (a *agent) builder() *builder {
 	return b
 }
 
+// bounds holds the shares of its capacity that a plant can and must give, each
+// for every hour or for all.
+type bounds struct{ available, mustRun []float64 }
+
 // equip gives a plant the prototype's costs and outages, or its own. It returns
-// the availability of each year.
-func (a *agent) equip(node *importer.Node, prototype, own value) [][]float64 {
+// the bounds of each year.
+func (a *agent) equip(node *importer.Node, prototype, own value) []bounds {
 	pick := func(name string) value { return own.get(name).or(prototype.get(name)) }
-	node.VariableEURPerMWh = pick("OpexVarInEURperMWH").yearly(linear)
+	node.VariableEURPerMWh, node.VariableProfile = pick("OpexVarInEURperMWH").price(linear)
 	// Before version 4, AMIRIS had two availabilities in place of the outage.
 	outage, planned, unplanned := pick("OutageFactor").series(0), pick("PlannedAvailability").series(1), pick("UnplannedAvailabilityFactor").number(1)
-	years := a.sharesByYear("availability", func(year span) []float64 {
+	available := a.sharesByYear("availability", func(year span) []float64 {
 		shares := planned.over(year, linear)
 		for h, out := range outage.over(year, linear) {
 			shares[h] = (1 - out) * shares[h] * unplanned
@@ -42,10 +46,24 @@ func (a *agent) equip(node *importer.Node, prototype, own value) [][]float64 {
 		}
 		return shares
 	})
-	for t, shares := range years {
-		if importer.Clip(shares, 0, 1); importer.IsConstant(shares) { // the rest of a short last year is scaled
-			years[t] = []float64{shares[0]}
+	factor := pick("MustRunFactor").series(0)
+	mustRun := a.sharesByYear("must-run share", func(year span) []float64 {
+		shares := factor.over(year, linear)
+		if slices.Min(shares) < 0 {
+			a.notef(importer.Approximated, "a negative MustRunFactor is taken as 0")
 		}
+		importer.Clip(shares, 0, 1)
+		return shares
+	})
+	compact := func(shares []float64) []float64 {
+		if importer.Clip(shares, 0, 1); importer.IsConstant(shares) { // the rest of a short last year is scaled
+			return []float64{shares[0]}
+		}
+		return shares
+	}
+	years := make([]bounds, len(a.years))
+	for t := range years {
+		years[t] = bounds{compact(available[t]), compact(mustRun[t])}
 	}
 	return years
 }
@@ -72,7 +90,7 @@ func (p *portfolio) enter(efficiency float64) (place int) {
 
 // predefined makes AMIRIS's blocks, whose efficiency rises from the first to the
 // last. All are built anew when a year begins.
-func (a *agent) predefined(base importer.Node, shares [][]float64) func(t int) []block {
+func (a *agent) predefined(base importer.Node, shares []bounds) func(t int) []block {
 	atStarts := func(names ...string) []float64 {
 		s := a.get(names...).need().series(0)
 		values := lists.Map(a.years, func(year span) float64 { return s.at(year.start, linear) })
@@ -91,7 +109,7 @@ func (a *agent) predefined(base importer.Node, shares [][]float64) func(t int) [
 	var standing portfolio
 	return func(t int) []block {
 		var next portfolio
-		base.Availability = shares[t]
+		base.Availability, base.MinOutput = shares[t].available, shares[t].mustRun
 		nodes := slices.Repeat([]block{{Node: base}}, int(max(0, math.Ceil(totalMW[t]/blockMW))))
 		for k := range nodes {
 			n := &nodes[k]
@@ -122,11 +140,11 @@ func (a *agent) buildsAtYearStarts() bool {
 type plant struct {
 	block
 	first, end int
-	// shares is its availability in each year. It may miss a part of the first.
-	shares [][]float64
+	// shares has its bounds in each year. It may miss a part of the first.
+	shares []bounds
 }
 
-func (a *agent) individual(base importer.Node, shares [][]float64, prototype value) func(t int) []block {
+func (a *agent) individual(base importer.Node, shares []bounds, prototype value) func(t int) []block {
 	var plants []plant
 	for k, entry := range a.get("Plants").need().list() {
 		if k > maxNodes {
@@ -151,7 +169,7 @@ func (a *agent) individual(base importer.Node, shares [][]float64, prototype val
 		for k, p := range plants {
 			if t >= p.first && t < p.end {
 				nodes[k] = p.block
-				nodes[k].Availability = p.shares[t]
+				nodes[k].Availability, nodes[k].MinOutput = p.shares[t].available, p.shares[t].mustRun
 			}
 		}
 		return nodes
@@ -202,10 +220,11 @@ func (a *agent) schedule(p *plant, from, until int64) {
 		p.Closes = a.c.FirstYear + p.end
 	}
 	if p.first == 0 && (from > first.start || until < first.end()) {
-		p.shares[0] = slices.Repeat(p.shares[0], first.hours/len(p.shares[0]))
-		for h := range p.shares[0] {
+		available := slices.Repeat(p.shares[0].available, first.hours/len(p.shares[0].available))
+		p.shares[0].available = available
+		for h := range available {
 			if now := first.start + int64(h)*fame.Hour; now < from || now >= until {
-				p.shares[0][h] = 0
+				available[h] = 0
 			}
 		}
 	}

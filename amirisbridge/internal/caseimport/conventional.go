@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/system"
 )
 
 // A fuel is what a builder's plants burn: AMIRIS keeps emissions with the plant.
@@ -70,18 +71,25 @@ func (s *scenario) readConventionals() {
 	}
 }
 
+func (b *builder) heatEURPerMWh(t int) float64 {
+	return b.fuel.PriceEURPerMWh.At(t) + b.c.CO2EURPerT.At(t)*b.fuel.CO2TPerMWh
+}
+
 func (b *builder) build(t int) {
-	heatEURPerMWh := b.fuel.PriceEURPerMWh.At(t) + b.c.CO2EURPerT.At(t)*b.fuel.CO2TPerMWh
 	b.blocks = b.plantsIn(t)
 	for k, block := range b.blocks {
-		b.blocks[k].costEURPerMWh = block.VariableEURPerMWh.At(t) + heatEURPerMWh/block.Efficiency
+		b.blocks[k].costEURPerMWh = block.VariableEURPerMWh.At(t) + b.heatEURPerMWh(t)/block.Efficiency
 	}
 }
 
 // record enters a year's blocks into their timelines, and counts the nodes so far.
 func (b *builder) record(t int) (nodes int) {
 	var plants []importer.Node
-	for _, block := range b.blocks {
+	blocks := b.blocks
+	if b.Ranges && b.class == "PredefinedPlantBuilder" && len(blocks) > 1 {
+		blocks = []block{{Node: b.asRange(t)}}
+	}
+	for _, block := range blocks {
 		// Equal blocks of a PredefinedPlantBuilder need only one node.
 		if last := len(plants) - 1; last >= 0 && b.class == "PredefinedPlantBuilder" && runAlike(&plants[last], &block.Node) {
 			plants[last].ExistingMW += block.ExistingMW
@@ -102,13 +110,13 @@ func (b *builder) record(t int) (nodes int) {
 func (a *agent) markUp(clients []*builder) {
 	low, high := a.markup("minMarkup", "MinimumMarkup"), a.markup("maxMarkup", "MaximumMarkup")
 	var blocks []*block
-	operators, anyGoesOff := map[*agent]bool{}, false
+	operators, isUnsteady := map[*agent]bool{}, false
 	for _, b := range clients {
 		operators[b.operator()] = true
 		for k := range b.blocks {
 			if block := &b.blocks[k]; block.ExistingMW != 0 {
 				blocks = append(blocks, block)
-				anyGoesOff = anyGoesOff || low != high && b.class != "PredefinedPlantBuilder" && slices.Min(block.Availability) == 0
+				isUnsteady = isUnsteady || low != high && b.class != "PredefinedPlantBuilder" && b.mayChangePlaces(block, blocks[0])
 			}
 		}
 	}
@@ -118,12 +126,29 @@ func (a *agent) markUp(clients []*builder) {
 	// AMIRIS counts a step for the must-run bid of each operator but one.
 	steps := len(blocks) + len(operators) - 1
 	for k, b := range blocks {
-		b.MarkupEURPerMWh = spread(low, high, k, steps)
+		b.Markup = flat(spread(low, high, k, steps))
 	}
 	// AMIRIS spreads them anew in each hour, over the blocks that have power.
-	if low != high && (len(operators) > 1 || anyGoesOff) {
+	if low != high && (len(operators) > 1 || isUnsteady) {
 		a.notef(importer.Approximated, "each plant keeps one mark-up for a year, also when others are off or change places in the merit order")
 	}
+}
+
+// mayChangePlaces reports whether a block can lose its rank within a year: by
+// having nothing to offer beyond what it must give, or by passing another.
+func (b *builder) mayChangePlaces(own, other *block) bool {
+	for h := range max(len(own.Availability), len(own.MinOutput)) {
+		if own.Availability[h%len(own.Availability)] <= own.MinOutput[h%len(own.MinOutput)] {
+			return true
+		}
+	}
+	heatVaries := b.fuel.PriceProfile != nil || b.c.CO2Profile != nil && b.fuel.CO2TPerMWh != 0
+	return !areAlike(own.VariableProfile, other.VariableProfile) ||
+		(heatVaries || own.VariableProfile != nil) && !areAlike(own.VariableEURPerMWh, other.VariableEURPerMWh)
+}
+
+func flat(eurPerMWh float64) system.Markup {
+	return system.Markup{LowEURPerMWh: eurPerMWh, HighEURPerMWh: eurPerMWh}
 }
 
 // markup reads a trader's attribute by its name in AMIRIS 4 or in AMIRIS 5.
@@ -159,7 +184,8 @@ func (a *agent) fuel(prototype value) importer.Fuel {
 			if entry.get("FuelType").text() != key.name {
 				continue
 			}
-			f := importer.Fuel{PriceEURPerMWh: entry.get("Price").need().yearly(linear), CO2TPerMWh: key.co2TPerMWh}
+			f := importer.Fuel{CO2TPerMWh: key.co2TPerMWh}
+			f.PriceEURPerMWh, f.PriceProfile = entry.get("Price").need().price(linear)
 			for t := range f.PriceEURPerMWh {
 				f.PriceEURPerMWh[t] *= entry.get("ConversionFactor").number(1)
 			}

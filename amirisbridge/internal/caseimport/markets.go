@@ -2,7 +2,6 @@ package caseimport
 
 import (
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
@@ -26,9 +25,11 @@ func (s *scenario) readMarkets() {
 		case mode != "" && mode != "FIXED":
 			a.leaveOut("a CO2 price that is not FIXED")
 		case i == 0:
-			s.c.CO2EURPerT = a.get("Co2Prices").need().yearly(stepped)
-		case !slices.Equal(s.c.CO2EURPerT, a.get("Co2Prices").yearly(stepped)):
-			a.leaveOut("CO2 prices that differ from those of the first such agent")
+			s.c.CO2EURPerT, s.c.CO2Profile = a.get("Co2Prices").need().price(stepped)
+		default:
+			if levels, profile := a.get("Co2Prices").price(stepped); !areAlike(levels, s.c.CO2EURPerT) || !areAlike(profile, s.c.CO2Profile) {
+				a.leaveOut("CO2 prices that differ from those of the first such agent")
+			}
 		}
 	}
 	for _, a := range s.all("FuelsMarket") {
@@ -36,7 +37,8 @@ func (s *scenario) readMarkets() {
 	}
 	for _, a := range s.all("ImportTrader") {
 		for _, offer := range a.get("Imports").list() {
-			node := importer.Node{Name: "import_" + a.id, Technology: "import", VariableEURPerMWh: offer.get("ImportCostInEURperMWH").need().yearly(linear)}
+			node := importer.Node{Name: "import_" + a.id, Technology: "import"}
+			node.VariableEURPerMWh, node.VariableProfile = offer.get("ImportCostInEURperMWH").need().price(linear)
 			a.addYears(a.sized(node, offer.get("AvailableEnergyForImport").need()), a)
 		}
 	}
@@ -44,9 +46,9 @@ func (s *scenario) readMarkets() {
 
 // A load is a part of demand with its own value.
 type load struct {
-	agent     *agent
-	demand    value
-	eurPerMWh float64
+	agent    *agent
+	demand   value
+	shedding importer.Node
 }
 
 // readDemand sums all loads. Giving up one that is worth less than the others
@@ -55,8 +57,10 @@ func (s *scenario) readDemand() {
 	var loads []load
 	for _, a := range s.all("DemandTrader") {
 		for _, v := range a.get("Loads").need().list() {
-			l := load{a, v.get("DemandSeries").need(), v.get("ValueOfLostLoad").need().mean(0)}
-			loads, s.c.LostLoadEURPerMWh = append(loads, l), max(s.c.LostLoadEURPerMWh, l.eurPerMWh)
+			node := importer.Node{Name: "shedding_" + a.id, Technology: "load_shedding"}
+			node.VariableEURPerMWh, node.VariableProfile = v.get("ValueOfLostLoad").need().price(linear)
+			_, high := importer.Range(node.VariableEURPerMWh, node.VariableProfile)
+			loads, s.c.LostLoadEURPerMWh = append(loads, load{a, v.get("DemandSeries").need(), node}), max(s.c.LostLoadEURPerMWh, high)
 		}
 	}
 	meanMW := make(system.Yearly, len(s.years))
@@ -74,10 +78,9 @@ func (s *scenario) readDemand() {
 		for t, year := range s.years {
 			meanMW[t] += importer.Mean(l.demand.series(0).over(year, linear))
 		}
-		node := importer.Node{Name: "shedding_" + l.agent.id, Technology: "load_shedding", VariableEURPerMWh: system.Yearly{l.eurPerMWh}}
-		if l.eurPerMWh < s.c.LostLoadEURPerMWh {
+		if low, _ := importer.Range(l.shedding.VariableEURPerMWh, l.shedding.VariableProfile); low < s.c.LostLoadEURPerMWh {
 			l.agent.notef(importer.Remark, "a load below the highest ValueOfLostLoad is shed by a node of the technology load_shedding")
-			l.agent.addYears(l.agent.sized(node, l.demand), l.agent)
+			l.agent.addYears(l.agent.sized(l.shedding, l.demand), l.agent)
 		}
 	}
 	for t := 0; t < len(meanMW) && meanMW[0] > 0; t++ {

@@ -18,7 +18,8 @@ func (s *scenario) readRenewables() {
 	}
 	for _, a := range s.all(greens...) {
 		carrier := cmp.Or(a.get("EnergyCarrier").text(), a.class)
-		node := importer.Node{Name: carrier + "_" + a.id, Technology: carrier, VariableEURPerMWh: a.get("OpexVarInEURperMWH").yearly(stepped)}
+		node := importer.Node{Name: carrier + "_" + a.id, Technology: carrier}
+		node.VariableEURPerMWh, node.VariableProfile = a.get("OpexVarInEURperMWH").price(stepped)
 		trader := cmp.Or(a.to("MarginalCost"), a.to("SetRegistration"))
 		a.support(&node, trader)
 		refinance(&node, a)
@@ -91,7 +92,8 @@ func (a *agent) support(node *importer.Node, trader *agent) {
 	switch {
 	case trader == nil || trader.class == "NoSupportTrader":
 	case trader.class == "SystemOperatorTrader":
-		node.MarkupEURPerMWh = lowestBidEURPerMWh - slices.Min(node.VariableEURPerMWh)
+		cheapest, _ := importer.Range(node.VariableEURPerMWh, node.VariableProfile)
+		node.Markup = flat(lowestBidEURPerMWh - cheapest)
 		a.notef(importer.Approximated, "a feed-in tariff becomes a markup that bids %d EUR/MWh, as in AMIRIS; its payments are not counted", lowestBidEURPerMWh)
 	case trader.class != "RenewableTrader":
 		a.notef(importer.Approximated, "those that sell through a %s bid their cost on the market instead", trader.class)

@@ -14,48 +14,109 @@ func (s *scenario) readStores() {
 		device := a.get("Device").need()
 		in, out := device.get("ChargingEfficiency").mean(1), device.get("DischargingEfficiency").mean(1)
 		node := importer.Node{Name: "storage_" + a.id, Technology: "storage", Storage: system.Storage{ChargeEfficiency: in, DischargeEfficiency: out}}
-		// AMIRIS levies the cost on charge and discharge, a case on discharge alone.
-		node.VariableEURPerMWh = scaled(device.get("VariableCostInEURperMWH").yearly(linear), 1+1/(in*out))
+		node.Storage.StandingLoss = device.get("SelfDischargeRatePerHour").mean(0)
 		refinance(&node, a)
-		years, isSymmetric := a.storeYears(node, device)
-		if min(in, out) <= 0 || max(in, out) > 1 || a.get("StateDiscretisation", "Type").text() == "ENERGY_AND_TIME" ||
-			!slices.ContainsFunc(years, func(n importer.Node) bool { return n.ExistingMW > 0 }) {
-			a.leaveOut("devices that are no plain store, such as shifted loads, heat pumps, and those that cannot both charge and discharge")
+		var years []importer.Node
+		var firstMWh float64
+		switch {
+		case min(in, out) <= 0 || max(in, out) > 1 || a.get("StateDiscretisation", "Type").text() == "ENERGY_AND_TIME":
+		case a.class == "StorageTrader":
+			years, firstMWh = a.oldStore(node, device)
+		default:
+			years, firstMWh = a.genericStore(node, device)
+		}
+		if !slices.ContainsFunc(years, func(n importer.Node) bool {
+			return n.ExistingMW > 0 && (n.Storage.ChargeShare() > 0 || n.InflowMW != nil || firstMWh > 0)
+		}) {
+			a.leaveOut("devices that are no store, such as shifted loads, heat pumps, and those that cannot get, hold or deliver energy")
 			continue
 		}
-		if !isSymmetric {
-			a.notef(importer.Approximated, "a store charges with the power with which it discharges to the grid")
-		}
+		a.setStart(years, firstMWh)
+		a.setStoreCost(years, device.get("VariableCostInEURperMWH"))
 		a.readRules()
 		a.addYears(years, a)
 	}
 }
 
-// storeYears gives a store its power and size in each year, and reports whether
-// it charges with that same power. It has none in a year in which it cannot store.
-func (a *agent) storeYears(node importer.Node, device value) (years []importer.Node, isSymmetric bool) {
-	in, out := node.Storage.ChargeEfficiency, node.Storage.DischargeEfficiency
-	if a.class == "StorageTrader" {
-		// Its power is measured inside the store, and a case's at the grid.
-		node.Storage.Hours = device.get("EnergyToPowerRatio").need().number(0) / out
-		if innerMW := device.get("InstalledPowerInMW").need().number(0); node.Storage.Hours > 0 {
-			node.ExistingMW = innerMW * out
-		}
-		return slices.Repeat([]importer.Node{node}, len(a.years)), in*out == 1
+// oldStore returns a StorageTrader's store in each year, and its first level.
+func (a *agent) oldStore(node importer.Node, device value) (years []importer.Node, firstMWh float64) {
+	// Its power is measured inside the store, and a case's at the grid.
+	s := &node.Storage
+	s.Hours = device.get("EnergyToPowerRatio").need().number(0) / s.DischargeEfficiency
+	s.ExtraChargeShare = 1/(s.ChargeEfficiency*s.DischargeEfficiency) - 1
+	if innerMW := device.get("InstalledPowerInMW").need().number(0); s.Hours > 0 {
+		node.ExistingMW = innerMW * s.DischargeEfficiency
 	}
-	charge, discharge := device.get("GrossChargingPowerInMW").need(), device.get("NetDischargingPowerInMW").need()
+	return slices.Repeat([]importer.Node{node}, len(a.years)), device.get("InitialEnergyLevelInMWH").number(0)
+}
+
+// genericStore returns a store in each year, and its first level above the lower
+// limit. It has no power in a year in which it cannot hold energy.
+func (a *agent) genericStore(node importer.Node, device value) (years []importer.Node, firstMWh float64) {
+	charge, discharge := device.get("GrossChargingPowerInMW").need().series(0), device.get("NetDischargingPowerInMW").need()
 	upperMWh, lowerMWh := device.get("EnergyContentUpperLimitInMWH").need().yearly(linear), device.get("EnergyContentLowerLimitInMWH").yearly(linear)
-	years, isSymmetric = a.sized(node, discharge), true
+	if node.Storage.StandingLoss != 0 && slices.ContainsFunc(lowerMWh, func(mwh float64) bool { return mwh != 0 }) {
+		a.notef(importer.Approximated, "self-discharge takes only from what lies above EnergyContentLowerLimitInMWH")
+	}
+	inflow := device.get("NetInflowPowerInMW").series(0)
+	inflowMW := a.sharesByYear("inflow", func(year span) []float64 {
+		hourlyMW := inflow.over(year, linear)
+		if importer.Clip(hourlyMW, 0, math.Inf(1)) {
+			a.notef(importer.LeftOut, "a NetInflowPowerInMW below 0")
+		}
+		return hourlyMW
+	})
+	years = a.sized(node, discharge)
 	for t, year := range a.years {
-		chargeMW, sizeMWh := charge.series(0).over(year, linear), upperMWh.At(t)-lowerMWh.At(t)
-		if n := &years[t]; min(n.ExistingMW, sizeMWh, slices.Max(chargeMW)) <= 0 {
+		n, sizeMWh := &years[t], upperMWh.At(t)-lowerMWh.At(t)
+		if min(n.ExistingMW, sizeMWh) <= 0 {
 			n.ExistingMW = 0
-		} else {
-			n.Storage.Hours = sizeMWh / n.ExistingMW
-			isSymmetric = isSymmetric && slices.EqualFunc(chargeMW, discharge.series(0).over(year, linear), func(x, y float64) bool { return math.Abs(x-y) <= 1e-9*y })
+			continue
+		}
+		chargeMW, dischargeMW := charge.over(year, linear), discharge.series(0).over(year, linear)
+		importer.Clip(dischargeMW, 0, math.Inf(1))
+		share := max(0, importer.Mean(chargeMW)/importer.Mean(dischargeMW))
+		if !slices.EqualFunc(chargeMW, dischargeMW, func(in, out float64) bool { return math.Abs(in-share*out) <= 1e-9*out }) {
+			a.notef(importer.Approximated, "a store's charging power follows its discharging power in time, in the ratio of their means")
+		}
+		if n.Storage.Hours = sizeMWh / n.ExistingMW; !isNear(share, 1) {
+			n.Storage.ExtraChargeShare = share - 1
+		}
+		if slices.Max(inflowMW[t]) > 0 {
+			n.InflowMW = inflowMW[t]
 		}
 	}
-	return years, isSymmetric
+	return years, device.get("InitialEnergyContentInMWH").number(0) - lowerMWh.At(0)
+}
+
+// setStart gives a store the share of its size with which it begins.
+func (a *agent) setStart(years []importer.Node, firstMWh float64) {
+	sizeMWh := years[0].ExistingMW * years[0].Storage.Hours
+	switch {
+	case firstMWh <= 0 || sizeMWh <= 0:
+	case a.beginsLate:
+		a.notef(importer.LeftOut, "a store's level in the year of --year: it begins empty")
+	default:
+		for t := range years {
+			years[t].Storage.StartLevel = min(1, firstMWh/sizeMWh)
+		}
+		a.notef(importer.Approximated, "a store's first level is its start_level, which it is also to end with: each MWh less costs as much as lost load")
+	}
+}
+
+// setStoreCost moves a cost that AMIRIS levies on charge and discharge to discharge alone.
+func (a *agent) setStoreCost(years []importer.Node, cost value) {
+	eurPerMWh := cost.yearly(linear)
+	for t := range years {
+		n := &years[t]
+		if n.VariableEURPerMWh = eurPerMWh; n.Storage.ChargeShare() == 0 {
+			continue
+		}
+		n.VariableEURPerMWh = scaled(eurPerMWh, 1+1/(n.Storage.ChargeEfficiency*n.Storage.DischargeEfficiency))
+		if eurPerMWh.At(t) != 0 && (n.InflowMW != nil || n.Storage.StandingLoss != 0) {
+			a.notef(importer.Approximated, "the variable cost of charging is paid on discharge, as if the store had no inflow or self-discharge")
+		}
+	}
 }
 
 var strategies = map[string]system.StorageStrategy{

@@ -92,7 +92,7 @@ func (s *scenario) readTime(general *node, path string, year int) error {
 		return fault.Errorf(general.At, "the simulation runs from %d to %d; give --year one of those", first, last)
 	}
 	if year > fame.YearOf(start) {
-		start = fame.YearStart(year)
+		start, s.beginsLate = fame.YearStart(year), true
 		s.c.Notes.Addf(importer.LeftOut, "", "the years before %d", year)
 	}
 	s.c.FirstYear, s.c.HoursPerYear = fame.YearOf(start), hoursPerYear

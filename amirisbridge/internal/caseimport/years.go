@@ -24,7 +24,7 @@ func (l *timeline) set(c *importer.Case, t int, now importer.Node) {
 	year, growthMW := c.FirstYear+t, now.ExistingMW
 	if len(l.standing) > 0 && !runAlike(&l.nodes[l.standing[0]], &now) {
 		if now.ExistingMW > 0 {
-			c.Notes.Addf(importer.Remark, now.Technology, "a plant whose efficiency, mark-up or availability changes is a new node from that year on, which retires on its own")
+			c.Notes.Addf(importer.Remark, now.Technology, "a plant whose efficiency, mark-up, availability or other trait changes is a new node from that year on, which retires on its own")
 		}
 		l.shrink(year, math.Inf(1))
 	}
@@ -48,11 +48,20 @@ func (l *timeline) set(c *importer.Case, t int, now importer.Node) {
 }
 
 func runAlike(a, b *importer.Node) bool {
-	const rounding = 1e-12
-	near := func(x, y float64) bool { return math.Abs(x-y) <= rounding*max(1, math.Abs(y)) }
-	isShared := len(a.Availability) > 0 && len(a.Availability) == len(b.Availability) && &a.Availability[0] == &b.Availability[0]
-	return a.Efficiency == b.Efficiency && near(a.MarkupEURPerMWh, b.MarkupEURPerMWh) && near(a.Storage.Hours, b.Storage.Hours) &&
-		(isShared || slices.EqualFunc(a.Availability, b.Availability, near))
+	numbers := func(n *importer.Node) []float64 {
+		s := n.Storage
+		return []float64{n.EfficiencySpread, n.Markup.LowEURPerMWh, n.Markup.HighEURPerMWh, s.Hours, s.ExtraChargeShare, s.StartLevel}
+	}
+	// A store with inflow cannot be split, since each part would get all of it.
+	return a.Efficiency == b.Efficiency && areAlike(numbers(a), numbers(b)) && areAlike(a.Availability, b.Availability) &&
+		areAlike(a.MinOutput, b.MinOutput) && areAlike(a.InflowMW, b.InflowMW) && (a.InflowMW == nil || isNear(a.ExistingMW, b.ExistingMW))
+}
+
+// isNear allows for rounding.
+func isNear(x, y float64) bool { return math.Abs(x-y) <= 1e-12*max(1, math.Abs(y)) }
+
+func areAlike(a, b []float64) bool {
+	return len(a) > 0 && len(a) == len(b) && &a[0] == &b[0] || slices.EqualFunc(a, b, isNear)
 }
 
 // shrink closes the oldest capacity.
@@ -119,7 +128,7 @@ func (a *agent) sized(node importer.Node, power value) []importer.Node {
 // levelTolerance is the change in a year's mean share that makes no new node.
 const levelTolerance = 1e-3
 
-// sharesByYear returns an availability for each year. A year keeps the hours of
+// sharesByYear returns an availability, or the like, for each year. A year keeps the hours of
 // the year before, and with them its nodes, unless their means differ.
 func (a *agent) sharesByYear(name string, sharesIn func(span) []float64) [][]float64 {
 	years := [][]float64{sharesIn(a.years[0])}

@@ -6,6 +6,7 @@ package importer
 import (
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"strings"
@@ -14,11 +15,13 @@ import (
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/table"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
 // A Case is another model in pgep's terms. Its existing capacity never retires.
 // A yearly value may have a single entry, which then holds in every year.
+// An hourly one has the rows of all outcomes one after the other, or one entry for all.
 type Case struct {
 	Name string
 	// Origin names the model, as in "the PyPSA network x".
@@ -31,7 +34,12 @@ type Case struct {
 	DemandMW           []float64
 	DemandScale        system.Yearly
 	CO2EURPerT         system.Yearly
+	CO2Profile         []float64
 	CO2CapT            system.Yearly
+	EnergyLimits       []system.EnergyLimit
+	// Outcomes is empty if nothing is uncertain.
+	Outcomes []Outcome
+	Risk     system.Risk
 
 	Fuels []Fuel
 	Nodes []Node
@@ -42,10 +50,20 @@ type Case struct {
 	Notes Notes
 }
 
+// An Outcome is one way in which every year may turn out.
+type Outcome struct {
+	Name        string
+	Probability float64
+}
+
+// rows returns the length of the case's series.
+func (c *Case) rows() int { return len(c.DemandMW) / max(1, len(c.Outcomes)) }
+
 // A Fuel is priced and counted per MWh of heat.
 type Fuel struct {
 	Name           string
 	PriceEURPerMWh system.Yearly
+	PriceProfile   []float64
 	CO2TPerMWh     float64
 }
 
@@ -57,13 +75,13 @@ type Node struct {
 	Opens, Closes, LifetimeYears   int
 	AnnuityEURPerMW, FixedEURPerMW float64
 
-	Efficiency        float64
-	VariableEURPerMWh system.Yearly
-	// Availability has a share for each hour, or one for all.
-	Availability []float64
-	Storage      system.Storage
+	Efficiency, EfficiencySpread float64
+	VariableEURPerMWh            system.Yearly
+	// These are hourly. InflowMW stands in for that of Storage.
+	VariableProfile, Availability, MinOutput, InflowMW []float64
+	Storage                                            system.Storage
 
-	MarkupEURPerMWh  float64
+	Markup           system.Markup
 	PremiumEURPerMWh system.Yearly
 }
 
@@ -117,6 +135,31 @@ func Mean(values []float64) float64 {
 		excess += x - values[0]
 	}
 	return values[0] + excess/float64(len(values))
+}
+
+// Split returns a level and the factors on it that give hourly values, or no
+// factors if the values are equal. The level is their mean, unless that is near 0.
+func Split(values []float64) (level float64, profile []float64) {
+	if IsConstant(values) {
+		return values[0], nil
+	}
+	if level = Mean(values); math.Abs(level) <= 0.1*Mean(lists.Map(values, math.Abs)) {
+		level = 1
+	}
+	return level, lists.Map(values, func(x float64) float64 { return x / level })
+}
+
+// Range returns the lowest and highest product of a yearly value and its profile.
+func Range(yearly system.Yearly, profile []float64) (low, high float64) {
+	if len(yearly) == 0 {
+		return 0, 0
+	}
+	if low, high = slices.Min(yearly), slices.Max(yearly); len(profile) == 0 {
+		return low, high
+	}
+	least, most := slices.Min(profile), slices.Max(profile)
+	corners := []float64{low * least, low * most, high * least, high * most}
+	return slices.Min(corners), slices.Max(corners)
 }
 
 // Clip moves values into a range, and reports whether any lay outside it by

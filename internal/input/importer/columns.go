@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -15,41 +16,70 @@ const demandColumn = "demand_mw"
 type columns struct {
 	names  []string
 	values [][]float64
+	rows   int // of one outcome
 	byHash map[[sha256.Size]byte]string
 	taken  Names
 }
 
-func newColumns(demandMW []float64) *columns {
-	return &columns{names: []string{demandColumn}, values: [][]float64{demandMW}, byHash: map[[sha256.Size]byte]string{}}
+func newColumns(c *Case) *columns {
+	return &columns{names: []string{demandColumn}, values: [][]float64{c.DemandMW}, rows: c.rows(), byHash: map[[sha256.Size]byte]string{}}
 }
 
 var unsafeInHeader = regexp.MustCompile(`[^a-z0-9]+`)
 
-// add returns the column that holds an availability. Its name has nothing that
+// add returns the column that holds a key's values. Its name has nothing that
 // a spreadsheet would run, or that the reader of tables would fold.
-func (c *columns) add(owner string, shares []float64) string {
-	bits := make([]byte, 0, 8*len(shares))
-	for _, x := range shares {
+func (c *columns) add(key, owner string, values []float64) string {
+	bits := append(make([]byte, 0, len(key)+8*len(values)), key...)
+	for _, x := range values {
 		bits = binary.LittleEndian.AppendUint64(bits, math.Float64bits(x))
 	}
 	hash := sha256.Sum256(bits)
 	if c.byHash[hash] == "" {
-		name := c.taken.Claim(unsafeInHeader.ReplaceAllString("availability_"+strings.ToLower(owner), "_"))
-		c.byHash[hash], c.names, c.values = name, append(c.names, name), append(c.values, shares)
+		name := c.taken.Claim(unsafeInHeader.ReplaceAllString(key+"_"+strings.ToLower(owner), "_"))
+		c.byHash[hash], c.names, c.values = name, append(c.names, name), append(c.values, values)
 	}
 	return c.byHash[hash]
 }
 
-func (c *columns) csv() []byte {
-	text := []byte("hour," + strings.Join(c.names, ",") + "\n")
-	for hour := range c.values[0] {
-		text = strconv.AppendInt(text, int64(hour), 10)
-		for _, column := range c.values {
-			text = append(append(text, ','), number(column[hour])...)
+func (c *columns) of(column, outcome int) []float64 {
+	return c.values[column][outcome*c.rows:][:c.rows]
+}
+
+// own returns the columns of an outcome's table: all for the first, whose table
+// is the case's, and for another those in which it differs.
+func (c *columns) own(outcome int) (own []int) {
+	for column := range c.names {
+		if outcome == 0 || !slices.Equal(c.of(column, outcome), c.of(column, 0)) {
+			own = append(own, column)
 		}
-		text = append(text, '\n')
 	}
-	return text
+	return own
+}
+
+// file returns the name of an outcome's table, or "" if it needs none.
+func (c *columns) file(outcome int) string {
+	switch {
+	case outcome == 0:
+		return "series.csv"
+	case c.own(outcome) == nil:
+		return ""
+	}
+	return "series-" + strconv.Itoa(outcome+1) + ".csv"
+}
+
+func (c *columns) csv(outcome int) []byte {
+	own, text := c.own(outcome), []byte("hour")
+	for _, column := range own {
+		text = append(append(text, ','), c.names[column]...)
+	}
+	for hour := range c.rows {
+		text = strconv.AppendInt(append(text, '\n'), int64(hour), 10)
+		for _, column := range own {
+			text = append(append(text, ','), number(c.of(column, outcome)[hour])...)
+		}
+	}
+	return append(text, '\n')
 }
 
 // number writes 15 digits, which drops the noise of our own arithmetic.

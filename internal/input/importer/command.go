@@ -27,7 +27,7 @@ func Bind(command *cobra.Command, read func(path string) (*Case, error)) {
 		}
 		cmdline.Warn(cmdline.Notifier(command), warnings)
 		fmt.Fprintf(command.OutOrStdout(), "Wrote a case with %d nodes and %d hours into %s.\n\n%s\nThis list is in %s, with all names. Check the case with \"pgep validate\".\n",
-			len(c.Nodes), len(c.DemandMW), *out, c.Notes.Text(namesShown), filepath.Join(*out, NotesFile))
+			len(c.Nodes), c.rows(), *out, c.Notes.Text(namesShown), filepath.Join(*out, NotesFile))
 		return nil
 	}
 }

@@ -19,7 +19,6 @@ const NotesFile = "import-notes.txt"
 
 const (
 	caseFile   = "case.yaml"
-	seriesFile = "series.csv"
 	schemaFile = "case.schema.json"
 )
 
@@ -27,13 +26,17 @@ const (
 // reading it gives. It writes nothing if the case would not load, or if one of
 // its files exists and overwrite is false.
 func (c *Case) Write(dir string, overwrite bool) (warnings []string, err error) {
-	series := newColumns(c.DemandMW)
+	series := newColumns(c)
 	text := c.yaml(series)
 	notes := fmt.Sprintf("How %s departs from %s\n\n%s", caseFile, oneLine(c.Origin), c.Notes.Text(math.MaxInt))
-	// The case comes last: a folder that has one is complete.
-	files := []disk.File{
-		disk.FileOf(NotesFile, []byte(notes)), disk.FileOf(schemaFile, schemas.Case()), disk.FileOf(seriesFile, series.csv()), disk.FileOf(caseFile, text),
+	files := []disk.File{disk.FileOf(NotesFile, []byte(notes)), disk.FileOf(schemaFile, schemas.Case())}
+	for outcome := range max(1, len(c.Outcomes)) {
+		if name := series.file(outcome); name != "" {
+			files = append(files, disk.FileOf(name, series.csv(outcome)))
+		}
 	}
+	// The case comes last: a folder that has one is complete.
+	files = append(files, disk.FileOf(caseFile, text))
 	for _, f := range files {
 		path := filepath.Join(dir, f.Name)
 		if disk.Exists(path) && !overwrite {

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -19,12 +20,16 @@ type asset struct {
 	leastMW float64
 	// mwPerNominal is the node's MW for each unit of p_nom or e_nom.
 	mwPerNominal float64
+	// generator is nil unless the node is one of PyPSA's generators.
+	generator *component
 }
 
 // A fuel is a carrier as some plant burns it.
 type fuel struct {
-	carrier               string
-	eurPerMWh, co2TPerMWh float64
+	carrier    string
+	supply     *component // nil if it is free
+	perMWh     float64    // of the supply's MWh, those in one of the case's
+	co2TPerMWh float64
 }
 
 // emissions returns the tonnes of CO2 in a MWh of a component's carrier.
@@ -45,12 +50,13 @@ func (n *network) add(c *component, node importer.Node, bus, nominal string, mwP
 	if n.hasZones {
 		node.Zone = importer.CleanName(normal(c.text(bus)))
 	}
-	node.ExistingMW = c.limit(nominal, 0) * mwPerNominal
-	if node.ExistingMW < 0 {
+	if node.ExistingMW = c.nominal(nominal) * mwPerNominal; node.ExistingMW < 0 {
 		c.faultf(nominal, "is negative; give 0 or more")
 	}
 	a := asset{extendable: c.flag(nominal+"_extendable", false), hasCarrier: c.text("carrier") != "", mwPerNominal: mwPerNominal}
-	a.isInfinite = math.IsInf(node.ExistingMW, 1)
+	if a.isInfinite = math.IsInf(node.ExistingMW, 1); c.kind == "generators" {
+		a.generator = c
+	}
 	built, life := c.number("build_year", 0), c.limit("lifetime", math.Inf(1))
 	if ends := math.Ceil(built + life); built > 0 && ends > float64(n.c.FirstYear) && ends < 3000 && node.ExistingMW > 0 {
 		node.Closes = int(ends)
@@ -61,7 +67,7 @@ func (n *network) add(c *component, node importer.Node, bus, nominal string, mwP
 			node.LifetimeYears = max(1, int(math.Ceil(life)))
 		}
 	} else {
-		if c.number("capital_cost", 0) != 0 || c.number("overnight_cost", 0) != 0 || c.number("fom_cost", 0) != 0 {
+		if slices.ContainsFunc([]string{"capital_cost", "overnight_cost", "fom_cost"}, func(cost string) bool { return c.ownNumber(cost, 0) != 0 }) {
 			c.notef(importer.Remark, "capital and fixed costs of what is not extendable count neither in PyPSA's objective nor in the case")
 		}
 		c.skip(nominal+"_min", nominal+"_max", nominal+"_mod", nominal+"_set", "capital_cost", "overnight_cost", "fom_cost", "discount_rate")
@@ -73,7 +79,7 @@ func (n *network) add(c *component, node importer.Node, bus, nominal string, mwP
 // PyPSA chooses the whole capacity, and subtracts the cost of p_nom from its
 // objective. So p_nom exists, free of cost, only as far as it must be kept.
 func (n *network) extend(c *component, node *importer.Node, nominal string, mwPerNominal float64) (leastMW float64) {
-	least, most := max(0, c.number(nominal+"_min", 0)), c.limit(nominal+"_max", math.Inf(1))
+	least, most := max(0, slices.Max(c.limits(nominal+"_min", 0))), slices.Min(c.limits(nominal+"_max", math.Inf(1)))
 	if !isUnset(c.text(nominal + "_set")) {
 		set := c.number(nominal+"_set", 0)
 		least, most = max(least, set), min(most, set)
@@ -82,7 +88,7 @@ func (n *network) extend(c *component, node *importer.Node, nominal string, mwPe
 	if module > 0 {
 		least, kept = math.Ceil(least/module-1e-9)*module, math.Floor(kept/module+1e-9)*module
 	}
-	if kept = min(kept, least); most < least*(1-1e-9) {
+	if kept = min(kept, least); most < least*(1-1e-9) || math.IsInf(least, 1) {
 		c.faultf(nominal+"_max", "got %g, but at least %g must stand; raise it", most, least)
 	}
 	if node.AnnuityEURPerMW = n.periodCostEUR(c) / mwPerNominal; node.AnnuityEURPerMW < 0 {
@@ -94,10 +100,14 @@ func (n *network) extend(c *component, node *importer.Node, nominal string, mwPe
 	return least * mwPerNominal
 }
 
-// periodCostEUR returns what a unit of nominal capacity costs over all snapshots.
+// periodCostEUR returns what a unit of nominal capacity is expected to cost over all snapshots.
 func (n *network) periodCostEUR(c *component) float64 {
-	cost, rate, life := c.number("capital_cost", 0), c.number("discount_rate", math.NaN()), c.limit("lifetime", math.Inf(1))
-	if !isUnset(c.text("overnight_cost")) {
+	return n.expected(lists.Map(c.variants, n.ownPeriodCostEUR))
+}
+
+func (n *network) ownPeriodCostEUR(c *component) float64 {
+	eur, rate, life := c.ownNumber("capital_cost", 0), c.ownNumber("discount_rate", math.NaN()), c.ownLimit("lifetime", math.Inf(1))
+	if !isUnset(c.cell("overnight_cost")) {
 		if !(rate > -1 && life > 0) {
 			c.faultf("overnight_cost", "needs a discount_rate and a lifetime above 0; add them")
 			return 0
@@ -106,9 +116,9 @@ func (n *network) periodCostEUR(c *component) float64 {
 		if rate != 0 {
 			annuity = rate / (1 - math.Pow(1+rate, -life))
 		}
-		cost = c.number("overnight_cost", 0) * annuity * n.c.HoursPerYear / hoursPerYear
+		eur = c.ownNumber("overnight_cost", 0) * annuity * n.c.HoursPerYear / hoursPerYear
 	}
-	return cost + c.number("fom_cost", 0)
+	return eur + c.ownNumber("fom_cost", 0)
 }
 
 func (c *component) availability() []float64 {
@@ -119,17 +129,83 @@ func (c *component) availability() []float64 {
 	return shares
 }
 
+// cost returns hourly marginal costs as a level and a profile, for a MWh of the case.
+func cost(hourlyEUR []float64, mwPerNominal float64) (system.Yearly, []float64) {
+	level, profile := importer.Split(hourlyEUR)
+	return system.Yearly{level / mwPerNominal}, profile
+}
+
+// nominal returns p_nom or e_nom. A plant whose size differs between scenarios has the largest.
+func (c *component) nominal(attribute string) float64 {
+	if c.sizeShares() != nil {
+		return slices.Max(c.limits(attribute, 0))
+	}
+	return c.limit(attribute, 0)
+}
+
+// sizeShares returns the share of a plant that stands in each scenario, or nil for all of it.
+func (c *component) sizeShares() []float64 {
+	if c.kind != "generators" && c.kind != "links" || c.flag("p_nom_extendable", false) {
+		return nil
+	}
+	sizes := c.limits("p_nom", 0)
+	if largest := slices.Max(sizes); !importer.IsConstant(sizes) && slices.Min(sizes) >= 0 && !math.IsInf(largest, 1) {
+		return lists.Map(sizes, func(size float64) float64 { return size / largest })
+	}
+	return nil
+}
+
+// plant returns the costs and bounds of a generator, or of a link that burns fuel.
+func (c *component) plant(mwPerNominal float64) importer.Node {
+	node := importer.Node{Availability: c.availability(), MinOutput: c.minOutput()}
+	node.VariableEURPerMWh, node.VariableProfile = cost(c.hourly("marginal_cost", 0), mwPerNominal)
+	for row, share := range node.MinOutput {
+		if share > node.Availability[row]+1e-9 {
+			c.notef(importer.Approximated, "p_min_pu is cut to p_max_pu; PyPSA can have no such plant")
+			break
+		}
+	}
+	for k, share := range c.sizeShares() {
+		for _, bounds := range [][]float64{node.Availability, node.MinOutput} {
+			for row := k * len(c.time.rows); row < min(len(bounds), (k+1)*len(c.time.rows)); row++ {
+				bounds[row] *= share
+			}
+		}
+	}
+	return node
+}
+
+// minOutput returns nil for a plant that may be off in every row.
+func (c *component) minOutput() []float64 {
+	// That of a committable plant holds only while it runs. It stays unread, and so is listed.
+	if c.sets("committable") || math.IsInf(c.nominal("p_nom"), 1) {
+		return nil
+	}
+	shares := c.hourly("p_min_pu", 0)
+	if importer.Clip(shares, 0, math.Inf(1)) {
+		c.notef(importer.LeftOut, "a p_min_pu below 0, at which they consume")
+	}
+	if importer.Clip(shares, 0, 1) {
+		c.notef(importer.Approximated, "p_min_pu is cut to 1")
+	}
+	if slices.Max(shares) == 0 {
+		return nil
+	}
+	return shares
+}
+
 func (n *network) addGenerator(c *component) {
 	// The sign converts units: load shedding often counts in kW.
 	sign := c.number("sign", 1)
 	if sign <= 0 {
 		c.leaveOut("those with a negative sign, which consume")
+		n.otherCarriers[c.carrier()] = true
 		return
 	}
-	node := importer.Node{Availability: c.availability(), VariableEURPerMWh: system.Yearly{c.mean("marginal_cost", 0) / sign}}
+	node := c.plant(sign)
 	// Efficiency enters emissions only: marginal_cost is per MWh of output.
 	if c.skip("efficiency"); n.emissions(c) != 0 {
-		n.burn(c, &node, fuel{c.carrier(), 0, n.emissions(c)}, c.mean("efficiency", 1)*sign)
+		n.burn(c, &node, fuel{carrier: c.carrier(), co2TPerMWh: n.emissions(c)}, c.mean("efficiency", 1)*sign)
 		n.notes.Addf(importer.Remark, "", "generators' fuels cost 0 and serve to count CO2, since variable_cost holds the whole marginal_cost")
 	}
 	n.add(c, node, "bus", "p_nom", sign)
@@ -144,77 +220,15 @@ func (n *network) burn(c *component, node *importer.Node, f fuel, efficiency flo
 		c.notef(importer.LeftOut, "negative CO2 emissions")
 	}
 	if efficiency > 1 {
-		f.eurPerMWh, f.co2TPerMWh, efficiency = f.eurPerMWh/efficiency, f.co2TPerMWh/efficiency, 1
+		f.perMWh, f.co2TPerMWh, efficiency = f.perMWh/efficiency, f.co2TPerMWh/efficiency, 1
 	}
 	if n.fuelNames[f] == "" {
 		n.fuelNames[f] = n.fuels.Claim(f.carrier)
-		n.c.Fuels = append(n.c.Fuels, importer.Fuel{Name: n.fuelNames[f], PriceEURPerMWh: system.Yearly{f.eurPerMWh}, CO2TPerMWh: f.co2TPerMWh})
+		priced := importer.Fuel{Name: n.fuelNames[f], CO2TPerMWh: f.co2TPerMWh}
+		if f.supply != nil {
+			priced.PriceEURPerMWh, priced.PriceProfile = cost(f.supply.hourly("marginal_cost", 0), 1/f.perMWh)
+		}
+		n.c.Fuels = append(n.c.Fuels, priced)
 	}
 	node.Fuel, node.Efficiency = n.fuelNames[f], efficiency
-}
-
-func (n *network) addStorageUnit(c *component) {
-	node := importer.Node{Availability: c.availability(), VariableEURPerMWh: system.Yearly{c.mean("marginal_cost", 0)}}
-	storage := system.Storage{
-		Hours:               c.number("max_hours", 1),
-		ChargeEfficiency:    c.mean("efficiency_store", 1),
-		DischargeEfficiency: c.mean("efficiency_dispatch", 1),
-	}
-	charging, inflowMW := c.hourly("p_min_pu", -1), c.hourly("inflow", 0)
-	canStore := slices.Min(charging) < 0 && storage.ChargeEfficiency > 0 && storage.Hours > 0 && storage.DischargeEfficiency > 0
-	switch nominalMW := c.limit("p_nom", 0); {
-	case canStore:
-		if !slices.EqualFunc(charging, node.Availability, func(low, high float64) bool { return low == -high }) {
-			c.notef(importer.Approximated, "p_min_pu is taken as -p_max_pu, since a store charges and discharges with the same power")
-		}
-		if slices.Max(inflowMW) > 0 {
-			c.notef(importer.LeftOut, "the inflow of those that can also charge")
-		}
-		n.store(c, &node, storage, "cyclic_state_of_charge", "state_of_charge_initial")
-	case slices.Max(inflowMW) > 0 && nominalMW > 0 && !math.IsInf(nominalMW, 1) && !c.flag("p_nom_extendable", false):
-		// A reservoir spreads its inflow, so the mean is nearer than the hourly flow.
-		share := max(0, importer.Mean(inflowMW)*storage.DischargeEfficiency/nominalMW)
-		importer.Clip(node.Availability, 0, share)
-		c.skip("cyclic_state_of_charge", "cyclic_state_of_charge_per_period", "state_of_charge_initial_per_period")
-		c.notef(importer.Approximated, "reservoirs that cannot charge become generators that offer their mean inflow in every hour")
-	default:
-		c.leaveOut("those that cannot charge, hold or deliver energy")
-		return
-	}
-	n.add(c, node, "bus", "p_nom", 1)
-}
-
-// addStore adds a store on an electricity bus, whose power has no limit. The
-// power that fills it within one row is as good.
-func (n *network) addStore(c *component) {
-	var node importer.Node
-	hours := min(1, n.time.rowHours())
-	n.store(c, &node, system.Storage{Hours: hours, ChargeEfficiency: 1, DischargeEfficiency: 1}, "e_cyclic", "e_initial")
-	n.add(c, node, "bus", "e_nom", 1/hours)
-	c.notef(importer.Remark, "each MWh of e_nom is %.6g MW in the case, enough to fill or empty the store in one row", 1/hours)
-}
-
-// store makes a node a store. The last arguments name the attributes that set
-// its first level.
-func (n *network) store(c *component, node *importer.Node, storage system.Storage, cyclic, initial string) {
-	if rowHours := n.time.rowHours(); rowHours == 0 {
-		c.faultf("snapshots.csv", "the store weightings are all 0; give them the hours of each snapshot")
-	} else if math.Abs(rowHours-1) > 1e-9 {
-		storage.Hours /= rowHours
-		n.notes.Addf(importer.Remark, "", "a row moves a store by %.6g hours, so storage_hours counts rows of that length", rowHours)
-	}
-	node.Storage = storage
-	c.skip(initial, initial+"_per_period", cyclic+"_per_period")
-	if c.flag(cyclic, false) || n.time.period != 0 && c.flag(cyclic+"_per_period", false) {
-		n.cyclic = append(n.cyclic, c)
-	} else if c.number(initial, 0) != 0 {
-		c.notef(importer.LeftOut, "%s: the store begins empty", initial)
-	}
-	if node.VariableEURPerMWh.At(0) < 0 {
-		node.VariableEURPerMWh = nil
-		c.notef(importer.Approximated, "a store's negative marginal_cost is taken as 0")
-	}
-	if n.emissions(c) != 0 {
-		c.notef(importer.LeftOut, "the CO2 emissions of a store's carrier")
-	}
 }

@@ -1,7 +1,6 @@
 package pypsa
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"os"
@@ -25,8 +24,11 @@ type folder struct {
 	opened map[string]bool
 	lists  []*list
 	time   *snapshots
+	// scenarios holds the folder of each scenario. This is the first, or the only one.
+	scenarios   []*folder
+	probability float64
 
-	faults fault.List
+	faults *fault.List
 	notes  *importer.Notes
 }
 
@@ -46,32 +48,17 @@ type sheet struct {
 	columns map[string]int
 }
 
-// A component is a row of a list.
-type component struct {
-	*list
-	name string
-	row  int
-	read map[string]bool
-	// settled marks one that was left out as a whole, and says so itself.
-	settled bool
-}
-
-func openFolder(dir string, notes *importer.Notes) (*folder, error) {
+func openFolder(dir string, faults *fault.List, notes *importer.Notes) (*folder, error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, system.BadInputf("cannot read the folder: %w; give one written by n.export_to_csv_folder(FOLDER)", err)
 	}
-	f := &folder{dir: dir, opened: map[string]bool{}, notes: notes}
+	f := &folder{dir: dir, opened: map[string]bool{}, probability: 1, faults: faults, notes: notes}
+	f.scenarios = []*folder{f}
 	for _, entry := range entries {
 		if name := entry.Name(); strings.HasSuffix(name, ".csv") && !strings.HasPrefix(name, ".") {
 			f.files = append(f.files, name)
 		}
-	}
-	if !slices.Contains(f.files, "buses.csv") {
-		return nil, fault.Errorf(fault.Place{File: dir}, "the folder has no buses.csv; give one written by n.export_to_csv_folder(FOLDER)")
-	}
-	if slices.Contains(f.files, "scenarios.csv") {
-		return nil, fault.Errorf(fault.Place{File: dir}, "the network has scenarios; export one of them, and add the others to the case as uncertainty")
 	}
 	return f, nil
 }
@@ -137,7 +124,23 @@ func (f *folder) finite(s *sheet, row, column int) float64 {
 	return x
 }
 
+// components returns the components of one kind, each with its variants.
 func (f *folder) components(kind string) []*component {
+	components := f.ownComponents(kind)
+	for _, scenario := range f.scenarios[1:] {
+		variants := scenario.ownComponents(kind)
+		if !slices.EqualFunc(components, variants, func(a, b *component) bool { return a.name == b.name }) {
+			f.faults.Addf(fault.Place{File: scenario.dir}, "the %s are not those of the first scenario; export all scenarios again into an empty folder", kind)
+			return nil
+		}
+		for i, c := range components {
+			c.variants = append(c.variants, variants[i])
+		}
+	}
+	return components
+}
+
+func (f *folder) ownComponents(kind string) []*component {
 	l := &list{folder: f, kind: kind, static: f.sheet(kind + ".csv"), series: map[string]*sheet{}}
 	if l.static == nil {
 		return nil
@@ -149,7 +152,8 @@ func (f *folder) components(kind string) []*component {
 			f.faults.Addf(l.static.Place(row), "the name %q is empty or used twice; give each component its own", name)
 		}
 		names[name] = true
-		l.components = append(l.components, &component{list: l, name: name, row: row, read: map[string]bool{}})
+		c := &component{list: l, name: name, row: row, read: map[string]bool{}}
+		c.variants, l.components = []*component{c}, append(l.components, c)
 	}
 	for _, file := range f.files {
 		attribute, belongs := strings.CutPrefix(strings.TrimSuffix(file, ".csv"), kind+"-")
@@ -159,7 +163,7 @@ func (f *folder) components(kind string) []*component {
 		if f.opened[file] = true; hasNoEffect(attribute) {
 			continue
 		}
-		if s := f.sheet(file); s != nil && f.time.fits(s, &f.faults) {
+		if s := f.sheet(file); s != nil && f.time.fits(s, f.faults) {
 			l.series[attribute] = s
 			l.checkOwners(s, names)
 		}
@@ -174,94 +178,4 @@ func (l *list) checkOwners(s *sheet, names map[string]bool) {
 			l.notes.Addf(importer.LeftOut, name, "%s: columns that belong to none of the %s", filepath.Base(s.Name), l.kind)
 		}
 	}
-}
-
-func (c *component) text(attribute string) string {
-	c.read[attribute] = true
-	return c.static.cell(c.row, attribute)
-}
-
-func isUnset(cell string) bool { return cell == "" || strings.EqualFold(cell, "nan") }
-
-// limit returns a static attribute that may be infinite.
-func (c *component) limit(attribute string, standard float64) float64 {
-	if isUnset(c.text(attribute)) {
-		return standard
-	}
-	x, err := c.static.number(c.row, c.static.columns[attribute])
-	if err != nil {
-		c.faultf(attribute, "%v", err)
-		return standard
-	}
-	return x
-}
-
-func (c *component) number(attribute string, standard float64) float64 {
-	if isUnset(c.text(attribute)) {
-		return standard
-	}
-	return c.finite(c.static, c.row, c.static.columns[attribute])
-}
-
-func (c *component) flag(attribute string, standard bool) bool {
-	switch text := c.text(attribute); strings.ToLower(text) {
-	case "true", "1", "1.0":
-		return true
-	case "false", "0", "0.0":
-		return false
-	case "":
-	default:
-		c.faultf(attribute, "got %q, want True or False", text)
-	}
-	return standard
-}
-
-// column finds the series of an attribute. Column 0 labels the snapshots.
-func (c *component) column(attribute string) (*sheet, int) {
-	if s := c.series[attribute]; s != nil && s.columns[c.name] > 0 {
-		return s, s.columns[c.name]
-	}
-	return nil, 0
-}
-
-// hourly returns an attribute for each row of the case.
-func (c *component) hourly(attribute string, standard float64) []float64 {
-	values := slices.Repeat([]float64{c.number(attribute, standard)}, len(c.time.rows))
-	if s, column := c.column(attribute); s != nil {
-		for i, row := range c.time.rows {
-			if i > 0 && row == c.time.rows[i-1] {
-				values[i] = values[i-1]
-			} else {
-				values[i] = c.finite(s, row, column)
-			}
-		}
-	}
-	return values
-}
-
-// mean returns an attribute that cannot vary in a case.
-func (c *component) mean(attribute string, standard float64) float64 {
-	if s, _ := c.column(attribute); s == nil {
-		return c.number(attribute, standard)
-	}
-	values := c.hourly(attribute, standard)
-	if !importer.IsConstant(values) {
-		c.notef(importer.Approximated, "%s varies in time, and its mean is used", attribute)
-	}
-	return importer.Mean(values)
-}
-
-func (c *component) carrier() string { return importer.CleanName(cmp.Or(c.text("carrier"), c.name)) }
-
-func (c *component) notef(kind importer.Kind, format string, args ...any) {
-	c.notes.Addf(kind, c.name, c.kind+": "+format, args...)
-}
-
-func (c *component) leaveOut(reason string) {
-	c.settled = true
-	c.notef(importer.LeftOut, "%s", reason)
-}
-
-func (c *component) faultf(attribute, format string, args ...any) {
-	c.faults.Addf(c.static.Place(c.row), "%s: %s: "+format, append([]any{c.name, attribute}, args...)...)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // withoutEffect holds results, labels and the inputs of the power flow. None
@@ -67,8 +68,7 @@ func (f *folder) listLeftovers() {
 				}
 			}
 		}
-		attributes := slices.Concat(l.static.Header[1:], slices.Sorted(maps.Keys(l.series)))
-		for _, attribute := range slices.DeleteFunc(attributes, hasNoEffect) {
+		for _, attribute := range slices.DeleteFunc(l.attributes(), hasNoEffect) {
 			for _, c := range l.components {
 				if !c.settled && !c.read[attribute] && c.sets(attribute) {
 					c.notef(importer.LeftOut, "the attribute %s", attribute)
@@ -76,9 +76,26 @@ func (f *folder) listLeftovers() {
 			}
 		}
 	}
+	for _, scenario := range f.scenarios {
+		scenario.listFiles(f.opened)
+	}
+}
+
+// attributes returns all that any scenario gives for a list's components.
+func (l *list) attributes() (attributes []string) {
+	if len(l.components) > 0 {
+		for _, v := range l.components[0].variants {
+			attributes = slices.Concat(attributes, v.static.Header[1:], slices.Sorted(maps.Keys(v.series)))
+		}
+	}
+	return lists.Distinct(attributes, func(attribute string) string { return attribute })
+}
+
+// listFiles notes the files that were opened neither here nor in the first scenario.
+func (f *folder) listFiles(openedInFirst map[string]bool) {
 	for _, file := range f.files {
 		switch kind, attribute, isSeries := strings.Cut(strings.TrimSuffix(file, ".csv"), "-"); {
-		case f.opened[file] || slices.Contains(catalogues, kind) || isSeries && hasNoEffect(attribute):
+		case f.opened[file] || openedInFirst[file] || slices.Contains(catalogues, kind) || isSeries && hasNoEffect(attribute):
 		case slices.Contains([]string{"lines", "transformers", "shunt_impedances"}, kind):
 			f.notes.Addf(importer.LeftOut, kind, "the grid with its limits, losses and costs")
 		default:
@@ -87,13 +104,15 @@ func (f *folder) listLeftovers() {
 	}
 }
 
-// sets reports whether a component departs from an attribute's default.
+// sets reports whether a component departs from an attribute's default in any scenario.
 func (c *component) sets(attribute string) bool {
-	if s, column := c.column(attribute); s != nil {
-		return slices.ContainsFunc(c.time.rows, func(row int) bool { return !isDefault(s, row, column, attribute) })
-	}
-	column, has := c.static.columns[attribute]
-	return has && !isDefault(c.static, c.row, column, attribute)
+	return slices.ContainsFunc(c.variants, func(v *component) bool {
+		if s, column := v.column(attribute); s != nil {
+			return slices.ContainsFunc(c.time.rows, func(row int) bool { return !isDefault(s, row, column, attribute) })
+		}
+		column, has := v.static.columns[attribute]
+		return has && !isDefault(v.static, v.row, column, attribute)
+	})
 }
 
 // skip marks attributes that have no effect on this component.

@@ -67,7 +67,7 @@ func (s *side) supply() *component {
 
 func (n *network) addLinkedPlants(s *side) {
 	supply := s.supply()
-	f := fuel{carrier: supply.carrier(), eurPerMWh: supply.mean("marginal_cost", 0)}
+	f := fuel{carrier: supply.carrier(), supply: supply, perMWh: 1}
 	if efficiency := supply.mean("efficiency", 1); efficiency > 0 {
 		f.co2TPerMWh = n.emissions(supply) / efficiency
 	}
@@ -79,14 +79,15 @@ func (n *network) addLinkedPlants(s *side) {
 			link.leaveOut("those that deliver nothing")
 			continue
 		}
-		node := importer.Node{Availability: link.availability(), VariableEURPerMWh: system.Yearly{link.mean("marginal_cost", 0) / efficiency}}
+		node := link.plant(efficiency)
 		n.burn(link, &node, f, efficiency)
 		n.add(link, node, "bus1", "p_nom", efficiency)
 		link.notef(importer.Remark, "those from a fuel bus become plants, whose MW are p_nom x efficiency")
-		drawMW += link.mostMW()
+		node = n.c.Nodes[len(n.c.Nodes)-1]
+		drawMW += (node.ExistingMW + node.MaxBuildMW) / efficiency
 	}
 	isFree := !supply.flag("p_nom_extendable", false) || n.periodCostEUR(supply) == 0
-	if share := slices.Min(supply.hourly("p_max_pu", 1)); !isFree || share <= 0 || supply.mostMW()*share < drawMW {
+	if share := slices.Min(supply.hourly("p_max_pu", 1)); !isFree || share <= 0 || supply.mostMW()*share < drawMW*(1-1e-9) {
 		supply.notef(importer.Approximated, "a fuel supply has neither a limit nor a capital cost in the case")
 	}
 	supply.skip("p_nom", "p_nom_min", "p_nom_max", "p_nom_mod", "capital_cost", "fom_cost")
@@ -94,7 +95,7 @@ func (n *network) addLinkedPlants(s *side) {
 
 func (c *component) mostMW() float64 {
 	if c.flag("p_nom_extendable", false) {
-		return c.limit("p_nom_max", math.Inf(1))
+		return slices.Min(c.limits("p_nom_max", math.Inf(1)))
 	}
 	return c.limit("p_nom", 0)
 }
@@ -109,25 +110,28 @@ func (s *side) isStore() bool {
 		return !c.flag(nominal+"_extendable", false) && c.limit(nominal, 0) > 0 && c.number("efficiency", 1) > 0
 	}
 	return isFixed(s.components[0], "e_nom") && isFixed(s.chargers[0], "p_nom") && isFixed(s.dischargers[0], "p_nom") &&
-		!math.IsInf(s.dischargers[0].mostMW(), 1)
+		!math.IsInf(s.dischargers[0].mostMW(), 1) && slices.Max(s.dischargers[0].availability()) > 0
 }
 
 func (n *network) addLinkedStore(store, charger, discharger *component) {
 	storage := system.Storage{ChargeEfficiency: charger.mean("efficiency", 1), DischargeEfficiency: discharger.mean("efficiency", 1)}
-	powerMW, sizeMWh := discharger.mostMW()*storage.DischargeEfficiency, store.limit("e_nom", 0)
+	powerMW, sizeMWh, chargeMW := discharger.mostMW()*storage.DischargeEfficiency, store.limit("e_nom", 0), charger.mostMW()
+	charging, rows := charger.availability(), float64(len(n.time.rows))
+	if math.IsInf(chargeMW, 1) {
+		chargeMW, charging = powerMW*rows/(storage.ChargeEfficiency*storage.DischargeEfficiency), lists.Map(charging, math.Ceil)
+		charger.notef(importer.Remark, "an infinite charger takes in one row what the discharger can deliver in all")
+		store.noteEndlessLoss()
+	}
 	if math.IsInf(sizeMWh, 1) {
-		sizeMWh = powerMW * n.time.rowHours() * float64(len(n.time.rows))
+		sizeMWh = chargeMW*n.time.rowHours()*rows + max(0, slices.Max(store.limits("e_initial", 0)))
 		store.notef(importer.Remark, "an infinite e_nom becomes what charging in every row cannot fill")
+		store.noteEndlessLoss()
 	}
 	storage.Hours = sizeMWh / powerMW
-	node := importer.Node{
-		Availability:      discharger.availability(),
-		VariableEURPerMWh: system.Yearly{discharger.mean("marginal_cost", 0) / storage.DischargeEfficiency},
-	}
-	if math.Abs(charger.mostMW()-powerMW) > 1e-9*powerMW || !slices.Equal(charger.availability(), node.Availability) {
-		charger.notef(importer.Approximated, "a store's charger gets the power that its discharger delivers")
-	}
-	n.store(store, &node, storage, "e_cyclic", "e_initial")
+	node := importer.Node{Availability: discharger.availability(), Storage: storage}
+	charger.setCharging(&node, lists.Map(charging, func(share float64) float64 { return share * chargeMW / powerMW }))
+	discharger.setStoreCost(&node, storage.DischargeEfficiency)
+	n.store(store, &node, "e_cyclic", "e_initial")
 	n.add(store, node, "bus", "e_nom", powerMW/sizeMWh)
 	last := len(n.c.Nodes) - 1
 	n.c.Nodes[last].ExistingMW, n.assets[last].isInfinite = powerMW, false

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/system"
 )
 
 // A network turns a folder into a case.
@@ -22,13 +23,16 @@ type network struct {
 	c *importer.Case
 
 	// isElectric has an entry for each bus.
-	isElectric   map[string]bool
-	hasZones     bool
-	co2TPerMWh   map[string]float64 // by carrier
-	names, fuels importer.Names
-	fuelNames    map[fuel]string
+	isElectric               map[string]bool
+	hasZones                 bool
+	co2TPerMWh               map[string]float64 // by carrier
+	names, fuels, limitNames importer.Names
+	fuelNames                map[fuel]string
 	// assets holds what the limits need to know of each of c.Nodes.
 	assets []asset
+	// otherCarriers holds the carriers of the fuel supplies, stores and generators whose
+	// energy PyPSA counts in an operational limit, but that are no generator of the case.
+	otherCarriers map[string]bool
 	// cyclic holds the stores that end as they begin.
 	cyclic []*component
 	// offsetEUR is the cost that the case counts and n.objective does not.
@@ -39,17 +43,17 @@ type network struct {
 // given period or, if that is 0, the first.
 func Read(dir string, period int) (*importer.Case, error) {
 	c := &importer.Case{Years: 1, MinCapacityMW: map[string]float64{}, MaxCapacityMW: map[string]float64{}}
-	f, err := openFolder(dir, &c.Notes)
+	f, err := open(dir, c)
 	if err != nil {
 		return nil, err
 	}
-	f.readSnapshots(period, slices.Contains(f.files, "storage_units.csv") || slices.Contains(f.files, "stores.csv"))
+	f.readSnapshots(period)
 	if err := f.faults.Err(); err != nil {
 		return nil, err
 	}
-	n := &network{folder: f, c: c, isElectric: map[string]bool{}, co2TPerMWh: map[string]float64{}, fuelNames: map[fuel]string{}}
+	n := &network{folder: f, c: c, isElectric: map[string]bool{}, co2TPerMWh: map[string]float64{}, fuelNames: map[fuel]string{}, otherCarriers: map[string]bool{}}
 	c.FirstYear, c.HoursPerYear = f.time.year, sum(f.time.objective)
-	n.readName()
+	n.readName(dir)
 	n.readComponents()
 	n.limitInfinite()
 	n.readLimits()
@@ -62,14 +66,17 @@ func Read(dir string, period int) (*importer.Case, error) {
 	}
 	f.listLeftovers()
 	n.explainObjective()
+	n.noteSurplus()
 	return c, nil
 }
 
-func (n *network) readName() {
-	absolute, _ := filepath.Abs(n.dir) // without it, the case is "unnamed"
+func (n *network) readName(dir string) {
+	absolute, _ := filepath.Abs(dir) // without it, the case is "unnamed"
 	n.c.Name = filepath.Base(absolute)
-	if s := n.sheet("network.csv"); s != nil && s.Len() > 0 && s.cell(0, "name") != "Unnamed Network" {
-		n.c.Name = cmp.Or(s.cell(0, "name"), n.c.Name)
+	if s := n.sheet("network.csv"); s != nil && s.Len() > 0 {
+		if name, _, _ := strings.Cut(s.cell(0, "name"), " - Scenario '"); name != "Unnamed Network" {
+			n.c.Name = cmp.Or(name, n.c.Name)
+		}
 	}
 	n.c.Origin = "the PyPSA network " + n.c.Name
 }
@@ -82,7 +89,7 @@ func (n *network) readComponents() {
 			carrier.skip("max_growth", "max_relative_growth") // they hold between investment periods
 		}
 	}
-	n.c.DemandMW = make([]float64, len(n.time.rows))
+	n.c.DemandMW = make([]float64, len(n.scenarios)*len(n.time.rows))
 	// What stands on other buses waits for the links that may tie it in.
 	elsewhere := map[string][]*component{}
 	for _, kind := range []struct {
@@ -94,6 +101,7 @@ func (n *network) readComponents() {
 				kind.add(c)
 			} else {
 				elsewhere[bus] = append(elsewhere[bus], c)
+				n.otherCarriers[c.carrier()] = n.otherCarriers[c.carrier()] || kind.name != "loads"
 			}
 		}
 	}
@@ -160,21 +168,51 @@ func (n *network) addLoad(c *component) {
 // and says which of PyPSA's numbers the objective matches.
 func (n *network) explainObjective() {
 	const leastEURPerMWh, margin = 1e5, 10
-	rowWeight := n.c.HoursPerYear / float64(len(n.time.rows))
-	dearestEURPerMWh, hasStore, isPaidToRun := 0.0, false, false
+	rowWeight := n.c.HoursPerYear / float64(len(n.time.rows)) * slices.Min(n.probabilities())
+	dearestEURPerMWh := 0.0
 	for _, node := range n.c.Nodes {
 		// This is the cost of a MW that is built to run in a single row.
-		dearestEURPerMWh = max(dearestEURPerMWh, node.AnnuityEURPerMW/rowWeight+node.VariableEURPerMWh.At(0))
-		hasStore, isPaidToRun = hasStore || node.Storage.IsStore(), isPaidToRun || node.VariableEURPerMWh.At(0) < 0
+		_, highEURPerMWh := importer.Range(node.VariableEURPerMWh, node.VariableProfile)
+		dearestEURPerMWh = max(dearestEURPerMWh, node.AnnuityEURPerMW/rowWeight+highEURPerMWh)
 	}
 	n.c.LostLoadEURPerMWh = math.Pow(10, math.Ceil(math.Log10(max(leastEURPerMWh, margin*dearestEURPerMWh))))
 	n.notes.Addf(importer.Remark, "", "PyPSA must serve all load, so value_of_lost_load is set to %.0f EUR/MWh: raise it if a result "+
 		"still has lost load, and set market.price_cap to at most 4000 for AMIRIS", n.c.LostLoadEURPerMWh)
-	if hasStore && isPaidToRun {
-		n.notes.Addf(importer.Approximated, "", "stores may spill, which PyPSA's may not; this pays where a marginal cost is negative")
-	}
 	if n.offsetEUR != 0 {
 		n.notes.Addf(importer.Remark, "", "the case's objective is n.objective + %.12g EUR: PyPSA credits the capital cost "+
 			"of an extendable p_nom above p_nom_min, which the case may build anew", n.offsetEUR)
 	}
+}
+
+// noteSurplus says where it can pay to throw energy away, which a case may do and PyPSA may not.
+func (n *network) noteSurplus() {
+	isPaidToRun := slices.ContainsFunc(n.c.Fuels, func(f importer.Fuel) bool { return isEverNegative(f.PriceEURPerMWh, f.PriceProfile) }) ||
+		slices.ContainsFunc(n.c.Nodes, func(node importer.Node) bool { return isEverNegative(node.VariableEURPerMWh, node.VariableProfile) })
+	leftMW, mustRun := slices.Clone(n.c.DemandMW), []string(nil)
+	for _, node := range n.c.Nodes {
+		if isPaidToRun && node.Storage.IsStore() {
+			n.notes.Addf(importer.Approximated, "", "stores may spill, which PyPSA's may not; this pays where a marginal cost is negative")
+		}
+		for row, share := range node.MinOutput {
+			if share > 0 {
+				leftMW[row] -= share * (node.ExistingMW + node.MaxBuildMW)
+			}
+		}
+		if node.MinOutput != nil {
+			mustRun = append(mustRun, node.Name)
+		}
+	}
+	for _, name := range mustRun {
+		if isPaidToRun {
+			n.notes.Addf(importer.Approximated, name, "minimum output may be dumped, which PyPSA's may not; this pays where a marginal cost is negative")
+		} else if slices.Min(leftMW) < 0 {
+			n.notes.Addf(importer.Approximated, name, "minimum output above demand may be dumped, where PyPSA must store it or build less; "+
+				"a plan whose minimum output never exceeds demand is PyPSA's optimum too")
+		}
+	}
+}
+
+func isEverNegative(yearly system.Yearly, profile []float64) bool {
+	low, _ := importer.Range(yearly, profile)
+	return low < 0
 }

@@ -119,22 +119,25 @@ func TestBusesAreSummed(t *testing.T) {
 func TestDeparturesAreListed(t *testing.T) {
 	_, notes := load(t, folder(t, files{
 		"generators.csv": "name,bus,p_nom,p_min_pu,committable,ramp_limit_up,invented,p_nom_opt,start_up_cost\n" +
-			"gas,north,200,0.0,False,,,7,5\ncoal,south,50,0.4,True,0.1,x,7,5\n",
+			"gas,north,200,0.0,False,,,7,5\ncoal,south,50,0.4,True,0.1,x,7,5\nheat,south,50,0.4,False,,,,\nborder,south,50,-1,False,,,,\n",
 		"generators-marginal_cost.csv":   ",gas,ghost\n0,10,1\n1,30,1\n",
 		"generators-p_set.csv":           ",gas\n0,\n1,3\n",
 		"generators-p.csv":               "a result, which is not read",
 		"generators-capital_cost-pw.csv": "",
 		"storage_units.csv": "name,bus,p_nom,cyclic_state_of_charge,state_of_charge_initial,p_min_pu,inflow,standing_loss\n" +
-			"cyclic,north,1,True,0,-1,0,0\nfull,north,1,False,1,-0.5,0,0.01\nlake,north,9,False,0,0,3,0\n",
-		"links.csv":              "name,bus0,bus1\ncable,north,south\npump,north,heat\n",
-		"lines.csv":              "name\n",
-		"processes.csv":          "name\n",
-		"global_constraints.csv": "name,type,sense,constant\nfloor,primary_energy,>=,5\n",
+			"cyclic,north,1,True,0,-1,0,0\nfull,north,1,False,2,-0.5,0,0\nlake,north,9,False,0,0,-3,0\n",
+		"storage_units-p_min_pu.csv":      ",cyclic\n0,-1\n1,-0.2\n",
+		"storage_units-standing_loss.csv": ",full\n0,0.1\n1,0.2\n",
+		"links.csv":                       "name,bus0,bus1\ncable,north,south\npump,north,heat\n",
+		"lines.csv":                       "name\n",
+		"processes.csv":                   "name\n",
+		"global_constraints.csv":          "name,type,sense,constant,carrier_attribute\nfloor,primary_energy,>=,5,\nwater,operational_limit,<=,5,full\n",
 	}), 0)
 	text := notes.Text(9)
 	for _, want := range []string{
-		"p_min_pu [coal]", "committable [coal]", "start_up_cost [coal]", "ramp_limit_up [coal]", "invented [coal]", "p_set [gas]", "mean is used [gas]", "[ghost]",
-		"all of them cyclic instead [cyclic]", "begins empty [full]", "same power [full]", "standing_loss [full]", "hour [lake]",
+		"p_min_pu [coal]", "committable [coal]", "start_up_cost [coal]", "ramp_limit_up [coal]", "invented [coal]", "p_set [gas]", "mean is used [full]", "[ghost]",
+		"all of them cyclic instead [cyclic]", "room for it [full]", "their means [cyclic]", "inflow below 0 [lake]", "deliver energy [lake]",
+		"optimum too [heat]", "they consume [border]", "unlike signs [water]",
 		"[cable]", "[pump]", "[c]", "[lines]", "[generators-capital_cost-pw.csv, processes.csv]", "[floor]", "2 electricity buses",
 	} {
 		if !strings.Contains(text, want) {
@@ -143,6 +146,58 @@ func TestDeparturesAreListed(t *testing.T) {
 	}
 	if strings.Contains(text, "p_nom_opt") || strings.Contains(text, "-p.csv") {
 		t.Errorf("results are listed in\n%s", text)
+	}
+}
+
+// stochastic writes two scenarios of the small network, of which the second has changes.
+func stochastic(t *testing.T, list string, changes files) string {
+	t.Helper()
+	dir := t.TempDir()
+	noError(t, os.CopyFS(filepath.Join(dir, "a"), os.DirFS(folder(t, nil))))
+	noError(t, os.CopyFS(filepath.Join(dir, "b+c"), os.DirFS(folder(t, changes))))
+	noError(t, os.WriteFile(filepath.Join(dir, "scenarios.csv"), []byte(list), 0o600))
+	return dir
+}
+
+const twoScenarios = "scenario,weight\na,0.25\nb+c,0.75\n"
+
+func TestWhatOnlyALaterScenarioHasIsListed(t *testing.T) {
+	c, notes := load(t, stochastic(t, twoScenarios, files{
+		"generators.csv": "name,bus,p_nom,ramp_limit_up,lifetime\ngas,north,200,0.1,9\n",
+		"processes.csv":  "name\n",
+	}), 0)
+	text := notes.Text(9)
+	for _, want := range []string{"ramp_limit_up [gas]", "lifetime differs between scenarios", "[processes.csv]"} {
+		if !strings.Contains(text, want) {
+			t.Errorf("%q is missing in\n%s", want, text)
+		}
+	}
+	if got := c.Outcomes[0][1]; got.Name != "b_c" || got.Probability != 0.75 {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestScenariosThatDoNotFitAreRefused(t *testing.T) {
+	for want, dir := range map[string]string{
+		"the generators are not those":    stochastic(t, twoScenarios, files{"generators.csv": "name,bus\ncoal,north\n"}),
+		"snapshots.csv: it differs":       stochastic(t, twoScenarios, files{"snapshots.csv": ",objective\n0,1\n"}),
+		"loads-p_set.csv:3: a":            stochastic(t, twoScenarios, files{"loads-p_set.csv": ",a\n0,100\n1,x\n"}),
+		"the weights sum to 0.5":          stochastic(t, "scenario,weight\na,0.5\n", nil),
+		"scenarios.csv:3: weight: got 0":  stochastic(t, "scenario,weight\na,1\nb+c,0\n", nil),
+		"scenarios.csv:2: want an alpha ": stochastic(t, "scenario,weight,omega\na,1,0.5\n", nil),
+	} {
+		if _, err := pypsa.Read(dir, 0); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestALossInRepeatedSnapshotsIsListed(t *testing.T) {
+	for weights, listed := range map[string]bool{"0,3\n1,3\n": false, "0,1\n1,3\n": true} {
+		_, notes := load(t, folder(t, files{"snapshots.csv": ",weightings\n" + weights, "stores.csv": "name,bus,e_nom,standing_loss\ntank,north,5,0.1\n"}), 0)
+		if text := notes.Text(9); strings.Contains(text, "several rows [tank]") != listed {
+			t.Errorf("weights %q:\n%s", weights, text)
+		}
 	}
 }
 
@@ -180,7 +235,10 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"loads-p_set.csv:3: a":                 {"loads-p_set.csv": ",a\n0,100\n1,\n"},
 		"snapshots.csv:2: objective":           {"snapshots.csv": ",objective\n0,-1\n1,1\n"},
 		"are not separated by commas":          {"generators.csv": "name;bus\ngas;north\n"},
-		"the network has scenarios; export":    {"scenarios.csv": ""},
+		"standing_loss: got 2":                 {"stores.csv": "name,bus,standing_loss\ntank,north,2\n"},
+		"there is no scenario with a weight":   {"scenarios.csv": "scenario\na\n"},
+		"scenarios.csv:2: the scenario \"a\"":  {"scenarios.csv": "scenario,weight\na,1\n"},
+		"cannot name a folder inside":          {"scenarios.csv": "scenario,weight\n../a,1\n"},
 	} {
 		if _, err := pypsa.Read(folder(t, changes), 0); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -35,7 +35,7 @@ type snapshots struct {
 
 var leadingYear = regexp.MustCompile(`^(19|2\d)\d\d-`)
 
-func (f *folder) readSnapshots(period int, hasStorage bool) {
+func (f *folder) readSnapshots(period int) {
 	t := &snapshots{labels: []string{"now"}, objective: []float64{1}, stores: []float64{1}, generators: []float64{1}, rowOf: map[string]int{}}
 	f.time = t
 	s := f.sheet("snapshots.csv")
@@ -56,12 +56,23 @@ func (f *folder) readSnapshots(period int, hasStorage bool) {
 	case sum(t.objective) == 0:
 		f.faults.Addf(s.Place(-1), "no snapshot has an objective weighting above 0; give them the hours they stand for")
 	default:
-		t.repeat(hasStorage, f.notes)
+		t.repeat(slices.Contains(f.files, "storage_units.csv") || slices.Contains(f.files, "stores.csv"), f.hasStandingLoss(), f.notes)
+		f.shareSnapshots()
 	}
 	if t.year == 0 {
 		t.year = undatedYear
 		f.notes.Addf(importer.Remark, "", "the snapshots have no dates, so first_year is set to %d", t.year)
 	}
+}
+
+// hasStandingLoss looks ahead, since the stores can be read only once the rows are known.
+func (f *folder) hasStandingLoss() bool {
+	return slices.ContainsFunc(f.scenarios, func(scenario *folder) bool {
+		return slices.ContainsFunc([]string{"storage_units", "stores"}, func(kind string) bool {
+			s := scenario.sheet(kind + ".csv")
+			return s != nil && s.columns["standing_loss"] > 0 || slices.Contains(scenario.files, kind+"-standing_loss.csv")
+		})
+	})
 }
 
 func (f *folder) weightings(s *sheet, name string) []float64 {
@@ -105,11 +116,12 @@ func (f *folder) choosePeriod(s *sheet, wish int) {
 }
 
 // repeat gives each snapshot rows in proportion to its weight. Equal rows have
-// the optimum of the one they repeat, also with stores.
-func (t *snapshots) repeat(hasStorage bool, notes *importer.Notes) {
+// the optimum of the one they repeat, also with stores, unless those lose energy:
+// PyPSA takes none of what flows in during the same snapshot.
+func (t *snapshots) repeat(hasStorage, hasLoss bool, notes *importer.Notes) {
 	total := sum(t.objective)
 	unit := commonUnit(t.objective)
-	if hasStorage && proportional(t.stores, t.objective) {
+	if hasStorage && !hasLoss && proportional(t.stores, t.objective) {
 		// Where a row can be an hour, storage_hours keeps its meaning.
 		hour := total / sum(t.stores)
 		if isWhole(unit/hour) && unit >= hour && total/hour <= maxRepeatedRows {
@@ -156,6 +168,9 @@ func commonUnit(weights []float64) float64 {
 	}
 	return 0
 }
+
+// isRepeated reports whether any snapshot has several rows.
+func (t *snapshots) isRepeated() bool { return len(slices.Compact(slices.Clone(t.rows))) < len(t.rows) }
 
 // rowHours returns the time by which a row moves a store.
 func (t *snapshots) rowHours() float64 { return sum(t.stores) / float64(len(t.rows)) }

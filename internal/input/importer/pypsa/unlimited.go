@@ -7,16 +7,30 @@ import (
 	"github.com/pgep-model/pgep/internal/input/importer"
 )
 
+const endlessLoss = "the size that stands in for an infinite one does not allow for a standing_loss, and may bind"
+
+func (c *component) noteEndlessLoss() {
+	if c.sets("standing_loss") {
+		c.notes.Addf(importer.Approximated, c.name, endlessLoss)
+	}
+}
+
 // limitInfinite replaces each infinite capacity with one that never binds.
 func (n *network) limitInfinite() {
 	drawMW, storesGrow := slices.Max(n.c.DemandMW), false
 	for i := range n.c.Nodes {
 		if node := &n.c.Nodes[i]; node.Storage.IsStore() {
-			if s := node.Storage; n.assets[i].isInfinite {
+			if s := &node.Storage; n.assets[i].isInfinite {
 				// It can take in one row what all rows' demand needs, and hold it.
 				n.standIn(node, sum(n.c.DemandMW)/(s.ChargeEfficiency*s.DischargeEfficiency*min(1, s.Hours)))
+				if s.ChargeShare() > 0 {
+					s.ExtraChargeShare = 0
+				}
+				if s.StandingLoss > 0 {
+					n.notes.Addf(importer.Approximated, node.Name, endlessLoss)
+				}
 			}
-			drawMW, storesGrow = drawMW+node.ExistingMW, storesGrow || node.MaxBuildMW > 0
+			drawMW, storesGrow = drawMW+node.ExistingMW*node.Storage.ChargeShare(), storesGrow || node.MaxBuildMW > 0
 		}
 	}
 	for i := range n.c.Nodes {
