@@ -41,20 +41,20 @@ technologies:
     efficiency: [0.33, 0.439]
     variable_cost: 3.5
     availability: [0.854, 0.863, 0.848, 0.802, 0.789, 0.839, 0.8, 0.767, 0.782, 0.808, 0.796, 0.802]
-    markup: [-52, 19] # fitted
+    markup: [-45, 20] # fitted
   hard_coal:
     fuel: hard_coal
     efficiency: [0.365, 0.475]
     variable_cost: 3.5
     availability: [0.719, 0.72, 0.717, 0.629, 0.458, 0.52, 0.545, 0.506, 0.615, 0.733, 0.729, 0.715]
-    markup: [-21, 23] # fitted
+    markup: [-36, 25] # fitted
   gas:
     fuel: gas
     efficiency: [0.367, 0.617]
     variable_cost: 4.4
     availability: 0.9
     min_output: [0.07, 0.123, 0.083, 0.029, 0.05, 0.02, 0.049, 0.057, 0.059, 0.073, 0.088, 0.072] # for heat
-    markup: [-7, 38] # fitted
+    markup: [-9, 42] # fitted
   oil: {fuel: oil, efficiency: 0.35, variable_cost: 6, availability: 0.9}
   pumped_hydro: {storage_hours: 6, charge_efficiency: 0.866, discharge_efficiency: 0.866}
   # These series are what was really fed in, after curtailment, so all of it runs.

@@ -49,7 +49,7 @@ technologies:
     fixed_cost: 30000
     unit_mw: 600
     max_capacity_mw: {2020: 21100, 2023: 15000, 2030: 9000} # the coal exit law
-    markup: [-52, 19] # fitted
+    markup: [-45, 20] # fitted
   hard_coal:
     fuel: hard_coal
     efficiency: [0.365, 0.475]
@@ -62,7 +62,7 @@ technologies:
     lifetime_years: 40
     lead_years: 5
     max_capacity_mw: {2020: 22500, 2023: 15000, 2030: 8000} # the coal exit law
-    markup: [-21, 23] # fitted
+    markup: [-36, 25] # fitted
   gas: # the plants of 2020, of all kinds
     fuel: gas
     efficiency: [0.367, 0.617]
@@ -72,7 +72,7 @@ technologies:
     fixed_cost: 20000
     unit_mw: 400
     max_retire_share_per_year: 0 # nothing else could give that heat
-    markup: [-7, 38] # fitted
+    markup: [-9, 42] # fitted
   gas_ccgt:
     fuel: gas
     efficiency: 0.58
@@ -83,7 +83,7 @@ technologies:
     build_cost: {2020: 880000, 2030: 830000}
     lifetime_years: 25
     lead_years: 3
-    markup: 0 # fitted: that of an old plant of this efficiency
+    markup: -1 # fitted: that of an old plant of this efficiency
   gas_ocgt:
     fuel: gas
     efficiency: 0.4
@@ -94,7 +94,7 @@ technologies:
     build_cost: {2020: 454000, 2030: 435000}
     lifetime_years: 25
     lead_years: 2
-    markup: 32 # fitted: that of an old plant of this efficiency
+    markup: 35 # fitted: that of an old plant of this efficiency
   oil:
     fuel: oil
     efficiency: 0.35

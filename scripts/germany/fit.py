@@ -23,7 +23,8 @@ START_EUR_PER_MWH = [-20.0, 20.0] * len(FLEETS)
 EUR_PER_MWH_PER_TWH = 0.2
 # Wide enough to reach across the steps of the merit order.
 PROBE_EUR_PER_MWH = 3
-MOST_ROUNDS = 12
+# Prices jump between bids, which makes the plain step too short near the end.
+STEP_LENGTHS = [0.5, 1, 2, 3, 4, 6, 8]
 
 
 def ranges(markups: Vector) -> dict[str, Vector]:
@@ -54,18 +55,23 @@ class Market:
 
 
 def fit(market: Market) -> Vector:
-    """Takes Gauss-Newton steps in whole EUR/MWh until one repeats, and returns the best."""
+    """Takes Gauss-Newton steps in whole EUR/MWh until neither they nor a probe improve the fit."""
     markups = np.array(START_EUR_PER_MWH)
-    losses: dict[tuple[float, ...], float] = {}
-    while tuple(markups) not in losses and len(losses) < MOST_ROUNDS:
-        errors = market.errors(markups)
-        losses[tuple(markups)] = loss = float(errors @ errors)
-        print(f"{casetext.written(markups)}: squared error {loss:.2f}", flush=True)
-        probes = PROBE_EUR_PER_MWH * np.eye(len(markups))
-        changes = [market.errors(markups + p) - market.errors(markups - p) for p in probes]
+    errors = market.errors(markups)
+    probes = PROBE_EUR_PER_MWH * np.eye(len(markups))
+    while True:
+        print(f"{casetext.written(markups)}: squared error {errors @ errors:.2f}", flush=True)
+        up = [(point, market.errors(point)) for point in markups + probes]
+        down = [(point, market.errors(point)) for point in markups - probes]
+        changes = [high - low for (_, high), (_, low) in zip(up, down, strict=True)]
         slopes = np.transpose(changes) / (2 * PROBE_EUR_PER_MWH)
-        markups = np.round(markups - np.linalg.lstsq(slopes, errors)[0])
-    return np.array(min(losses, key=lambda point: losses[point]))
+        step = -np.linalg.lstsq(slopes, errors)[0]
+        points = [np.round(markups + length * step) for length in STEP_LENGTHS]
+        trials = up + down + [(point, market.errors(point)) for point in points]
+        best, least = min(trials, key=lambda trial: float(trial[1] @ trial[1]))
+        if least @ least >= errors @ errors:
+            return markups
+        markups, errors = best, least
 
 
 def new_gas_markups(text: str, old: Vector) -> dict[str, float]:

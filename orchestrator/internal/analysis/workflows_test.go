@@ -111,6 +111,15 @@ func TestMarketDesign(t *testing.T) {
 	})
 }
 
+func TestPlannerAndInvestors(t *testing.T) {
+	dir := mustRun(t, shipped("planner-and-investors"), "years=1", "rounds=5")
+	rows := rowsOf(t, dir, "costs/paired-test.csv")
+	find(t, rows, "market", "builtin", "plan", "investors", "baseline", "dd")
+	if loss := find(t, rows, "market", "builtin", "plan", "cp1", "baseline", "dd").number(t, "exact_difference_share"); loss > 0.001 {
+		t.Errorf("in the market, the plan made for it costs %g more than the planner's", loss)
+	}
+}
+
 func TestBacktestOf2018(t *testing.T) {
 	for _, market := range []string{"builtin", "amiris"} {
 		t.Run(market, func(t *testing.T) {
@@ -124,8 +133,12 @@ func TestBacktestOf2018(t *testing.T) {
 				t.Errorf("the observed mean price is not on the page:\n%s", page)
 			}
 			prices := find(t, rowsOf(t, dir, "backtest/prices.csv"), "market", market)
-			if bias := prices.number(t, "bias_eur_per_mwh"); bias < -3 || bias > 3 || prices.number(t, "correlation") < 0.5 {
-				t.Errorf("the prices have moved away from history: %v", prices)
+			if !(prices.number(t, "correlation") >= 0.87 && prices.number(t, "mae_eur_per_mwh") <= 6.7) {
+				t.Errorf("want a correlation of at least 0.87 and a mean absolute error of at most 6.7 EUR/MWh, got %v", prices)
+			}
+			gas := find(t, rowsOf(t, dir, "backtest/generation.csv"), "technology", "gas")
+			if twh := gas.number(t, market+"_mwh") / 1e6; !(twh >= 25 && twh <= 50) {
+				t.Errorf("gas gives %g TWh, want 25 to 50", twh)
 			}
 		})
 	}
