@@ -13,11 +13,10 @@ variables:
   case: germany-fitted
   market: builtin # or amiris
   years: 10
-  rounds: 30 # cp1 and investors stop after so many iterations
 
 case: $case
 set: {years: $years}
-flags: {market: $market, hourly: none}
+flags: {hourly: none}
 
 steps:
   - name: planner
@@ -29,13 +28,14 @@ steps:
 
   - name: with-market
     kind: solve
-    flags: {max-iterations: $rounds}
+    flags: {market: $market}
     sweep:
       grid: {strategy: [cp1, investors]}
 
   # The strategies' objectives are different sums. These costs are of one kind.
   - name: in-market
     kind: evaluate
+    flags: {market: $market}
     from: [planner, with-market]
 
   - {name: comparison, kind: compare, from: in-market}

@@ -111,12 +111,12 @@ func TestMarketDesign(t *testing.T) {
 	})
 }
 
+// The case of TestMarketDesign: its price cap keeps investors from 10 MW that both planners build.
 func TestPlannerAndInvestors(t *testing.T) {
-	dir := mustRun(t, shipped("planner-and-investors"), "years=1", "rounds=5")
-	rows := rowsOf(t, dir, "costs/paired-test.csv")
-	find(t, rows, "market", "builtin", "plan", "investors", "baseline", "dd")
-	if loss := find(t, rows, "market", "builtin", "plan", "cp1", "baseline", "dd").number(t, "exact_difference_share"); loss > 0.001 {
-		t.Errorf("in the market, the plan made for it costs %g more than the planner's", loss)
+	source, _ := filepath.Abs("../../../internal/output/report/testdata/policy")
+	rows := rowsOf(t, mustRun(t, shipped("planner-and-investors"), "case="+source, "years=1"), "costs/paired-test.csv")
+	for plan, costEUR := range map[string]float64{"dd": 172750, "cp1": 172750, "investors": 203750} {
+		find(t, rows, "market", "builtin", "plan", plan, "baseline", "dd").want(t, map[string]float64{"with_risk_eur": costEUR})
 	}
 }
 
