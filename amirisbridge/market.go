@@ -12,6 +12,7 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
 	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
+	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -124,19 +125,7 @@ func Find(ctx context.Context) (jarPath, javaPath string, err error) {
 
 // Check returns an error that matches system.ErrBadInput if AMIRIS cannot
 // express some year or outcome of a case, under any plan. It needs no AMIRIS.
-func Check(c *system.Case) error {
-	for t := range c.Years {
-		for k, outcome := range c.Outcomes[t] {
-			err := agents.Check(c.Year(t, k, nil))
-			if err != nil && len(c.Outcomes[t]) > 1 {
-				return fmt.Errorf("year %d, outcome %s: %w", c.FirstYear+t, outcome.Name, err)
-			} else if err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
+func Check(c *system.Case) error { return bids.CheckCase(c, agents.Check) }
 
 // Name returns "amiris".
 func (m *Market) Name() string { return "amiris" }

@@ -67,7 +67,6 @@ func randomYear(c *system.Case, seed uint64) *system.Year {
 			if year.CO2Profile != "" {
 				p.FuelCO2TPerMWh = 0
 			}
-			p.Storage = system.Storage{Hours: p.Storage.Hours, ChargeEfficiency: p.Storage.ChargeEfficiency, DischargeEfficiency: p.Storage.DischargeEfficiency}
 		}
 	}
 	return year

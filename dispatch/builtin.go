@@ -21,8 +21,8 @@ var _ system.Market = Builtin{}
 // Name returns "builtin".
 func (Builtin) Name() string { return "builtin" }
 
-// Operate runs a year from empty stores. A store with a mark-up or a premium is
-// an error that matches system.ErrBadInput.
+// Operate runs a year from the stores' start levels. A store with a mark-up, a
+// premium or a cost that changes within the year is an error that matches system.ErrBadInput.
 func (Builtin) Operate(ctx context.Context, year *system.Year) (*system.Operation, error) {
 	book, err := bids.New(year)
 	if err != nil {

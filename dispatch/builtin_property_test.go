@@ -146,20 +146,30 @@ func TestBuiltinDispatchIsFeasible(t *testing.T) {
 func checkStoreFlows(t *testing.T, y *system.Year, op *system.Operation, i int, netMW []float64) {
 	t.Helper()
 	p := &y.Plants[i]
-	var levelMWh, chargedMWh float64
+	startMWh := p.Storage.StartLevel * p.CapacityMW * p.Storage.Hours
+	levelMWh, chargedMWh := startMWh, 0.0
 	for h, mw := range netMW {
 		share := p.Availability.Share
 		if p.Availability.Series != "" {
 			share = y.Series[p.Availability.Series][h]
 		}
+		if levelMWh = levelMWh*(1-p.Storage.StandingLoss) + p.Storage.InflowMW.Value; p.Storage.InflowMW.Series != "" {
+			levelMWh += y.Series[p.Storage.InflowMW.Series][h]
+		}
 		levelMWh += max(0, -mw)*p.Storage.ChargeEfficiency - max(0, mw)/p.Storage.DischargeEfficiency
+		if p.Storage.HasInflow() || p.Storage.StartLevel > 0 || p.Storage.StandingLoss > 0 {
+			levelMWh = min(levelMWh, p.CapacityMW*p.Storage.Hours)
+		}
 		chargedMWh += max(0, -mw) * y.HourWeight
-		if math.Abs(mw) > share*p.CapacityMW+1e-7 || levelMWh < -1e-7 || levelMWh > p.CapacityMW*p.Storage.Hours+1e-7 {
+		if max(mw, 0) > share*p.CapacityMW+1e-7 || -mw > p.Storage.ChargeShare()*share*p.CapacityMW+1e-7 || levelMWh < -1e-7 || levelMWh > p.CapacityMW*p.Storage.Hours+1e-7 {
 			t.Fatalf("hour %d: %+v runs at %g MW and holds %g MWh", h, p, mw, levelMWh)
 		}
 	}
 	// An hour of both charge and discharge would count for more than its net flow.
 	wantValues(t, "charge", []float64{op.Plants[i].ChargedMWh}, chargedMWh)
+	if shortMWh := op.Plants[i].ShortfallMWh / y.HourWeight; math.Abs(shortMWh-max(0, startMWh-levelMWh)) > 1e-6 {
+		t.Errorf("a shortfall of %g MWh is booked, but the level goes from %g to %g", shortMWh, startMWh, levelMWh)
+	}
 }
 
 func TestBuiltinRepeatsItselfAndLeavesTheYearAlone(t *testing.T) {

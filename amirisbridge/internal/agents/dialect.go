@@ -52,7 +52,8 @@ func (n Names) MarkupNames() (low, high string) {
 var schemaOfAMIRIS4 string
 
 // optionalAttributes are declared only in the schema of a scenario that has them.
-var optionalAttributes = []string{"MustRunFactor"}
+// Each takes one line there.
+var optionalAttributes = []string{"MustRunFactor", "WaterValues"}
 
 // schema returns the fameio schema of the agents that pgep uses.
 func (s *Scenario) schema(n Names) string {

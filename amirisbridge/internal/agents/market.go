@@ -3,7 +3,6 @@ package agents
 import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/internal/operate/bids"
-	"github.com/pgep-model/pgep/system"
 )
 
 // leadSeconds is how long before its first hour a simulation starts.
@@ -123,65 +122,4 @@ func (s *Scenario) addBackstop() {
 		"AvailableEnergyForImport", s.constant(1e-9),
 		"ImportCostInEURperMWH", s.constant(bids.DemandEURPerMWh(s.Year)))}))
 	s.trade(backstopID, s.readable)
-}
-
-var assessments = map[system.StorageStrategy]string{
-	system.MinSystemCost: "MIN_SYSTEM_COST",
-	system.MaxProfit:     "MAX_PROFIT",
-}
-
-func (s *Scenario) addStores() {
-	rules := s.Book.Rules
-	for k := range s.Book.Stores {
-		store := &s.Book.Stores[k]
-		l := s.labelOf(&store.Pool, "")
-		id := s.add(s.newID(), StoreClass, l, block(
-			"Device", s.device(store, l.name),
-			"Assessment", block("Type", assessments[rules.StorageStrategy]),
-			"StateDiscretisation", block(
-				"Type", "STATE_OF_CHARGE",
-				"PlanningHorizonInHours", float64(rules.ForesightHours),
-				"EnergyResolutionInMWH", store.ResolutionMWh),
-			"Bidding", block("Type", "ENSURE_DISPATCH", "SchedulingHorizonInHours", float64(rules.ScheduleHours))))
-		s.everyHour(MarketID, id, "GateClosureInfo", "Awards")
-		s.everyHour(id, MarketID, "Bids")
-		s.once(id, forecasterID, "ForecastRegistration")
-		s.everyHour(id, forecasterID, "SensitivityRequest", "NetAward")
-		s.everyHour(forecasterID, id, "SensitivityForecast")
-	}
-}
-
-func (s *Scenario) device(store *bids.Store, name string) fame.Block {
-	power, zero := s.storePower(store, name), s.constant(0)
-	return block(
-		"GrossChargingPowerInMW", power,
-		"NetDischargingPowerInMW", power,
-		"ChargingEfficiency", s.constant(store.ChargeEfficiency),
-		"DischargingEfficiency", s.constant(store.DischargeEfficiency),
-		"EnergyContentUpperLimitInMWH", s.constant(store.SizeMWh),
-		"EnergyContentLowerLimitInMWH", zero,
-		"SelfDischargeRatePerHour", zero,
-		"NetInflowPowerInMW", zero,
-		"InitialEnergyContentInMWH", 0.0,
-		"VariableCostInEURperMWH", s.constant(store.ThroughputCostEURPerMWh()),
-		"MaximumShiftTimeInHours", -1.0,
-		"EnableProlonging", int32(0),
-		"PenaltyCostInEURperMWH", zero,
-		"OnOverflow", "ERROR",
-		"OnUnderflow", "ERROR")
-}
-
-// storePower falls to zero after the last hour, so that the store keeps no
-// energy for hours that are never run.
-func (s *Scenario) storePower(store *bids.Store, name string) *fame.Series {
-	series := s.newSeries("power_" + name)
-	s.extend(series, -1, store.AvailableMW(0))
-	for h := range s.hours() {
-		if store.HourlyMW != nil || h == s.hours()-1 {
-			s.extend(series, h, store.AvailableMW(h))
-		}
-	}
-	s.extend(series, s.hours(), 0)
-	s.extend(series, s.horizon(), 0)
-	return series
 }

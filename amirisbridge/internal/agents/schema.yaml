@@ -214,6 +214,7 @@ AgentTypes:
           Type: {AttributeType: enum, Mandatory: true, List: false, Values: [STATE_OF_CHARGE], Help: What a state holds}
           PlanningHorizonInHours: {AttributeType: double, Mandatory: true, List: false, Help: Foresight}
           EnergyResolutionInMWH: {AttributeType: double, Mandatory: true, List: false, Help: Step between levels}
+          WaterValues: {AttributeType: block, Mandatory: false, List: true, Help: What a content adds to the aim where the foresight ends, NestedAttributes: {StoredEnergyInMWH: {AttributeType: double, Mandatory: true, List: false}, WaterValueInEUR: {AttributeType: time_series, Mandatory: true, List: false}}}
       Bidding:
         AttributeType: block
         Mandatory: true

@@ -245,21 +245,28 @@ func (d *dispatch) generate(h int, generationMW float64) error {
 	return nil
 }
 
-// checkStore follows a store's level from its trades alone. Energy that does
+// checkStore follows a store's level from its trades, with the inflow and the loss
+// of the real store. Energy that does
 // not fit is spilled, as in central operation.
 func checkStore(store *bids.Store, g *settle.Group) error {
 	// AMIRIS counts an amount as whole steps if it is within 1e-5 of a step.
 	noiseMW := 2e-5*store.ResolutionMWh/store.ChargeEfficiency + 1e-9*store.SizeMWh
 	// It also overlooks a kWh between level and schedule, and another below empty.
 	const overlookedMWh = 2e-3
-	levelMWh := 0.0
+	physical := store.Physical
+	sizeMWh := store.SizeMWh
+	if store.IsReservoir {
+		sizeMWh = store.CapacityMW * physical.Hours
+	}
+	levelMWh := physical.StartLevel * sizeMWh
 	for h, dischargeMW := range g.OutputMW {
-		for _, powerMW := range []float64{dischargeMW, g.ChargeMW[h]} {
-			if !near(powerMW, min(max(powerMW, 0), store.AvailableMW(h)), noiseMW) {
-				return fmt.Errorf("hour %d: it traded %g MW, but has %g", h, powerMW, store.AvailableMW(h))
+		for _, flow := range [][2]float64{{dischargeMW, store.AvailableMW(h)}, {g.ChargeMW[h], store.ChargeShare * store.AvailableMW(h)}} {
+			if powerMW, mostMW := flow[0], flow[1]; !near(powerMW, min(max(powerMW, 0), mostMW), noiseMW) {
+				return fmt.Errorf("hour %d: it traded %g MW, but has %g", h, powerMW, mostMW)
 			}
 		}
-		levelMWh = min(levelMWh+g.ChargeMW[h]*store.ChargeEfficiency-dischargeMW/store.DischargeEfficiency, store.SizeMWh)
+		levelMWh = levelMWh*physical.Kept() + physical.Inflow.At(h)
+		levelMWh = min(levelMWh+g.ChargeMW[h]*store.ChargeEfficiency-dischargeMW/store.DischargeEfficiency, sizeMWh)
 		if levelMWh < -noiseMW-overlookedMWh {
 			return fmt.Errorf("hour %d: it gave %g MWh more than it held", h, -levelMWh)
 		}

@@ -5,6 +5,7 @@ package bids
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
@@ -28,9 +29,6 @@ func New(y *system.Year) (*Book, error) {
 	if compiled.Err != nil {
 		return nil, compiled.Err
 	}
-	if compiled.Features()&(model.HasUnequalPowers|model.HasStandingLoss|model.HasInflow|model.HasStartLevel) != 0 {
-		return nil, system.BadInputf("markets cannot represent reservoirs")
-	}
 	rules, err := rulesOf(y)
 	if err != nil {
 		return nil, err
@@ -41,12 +39,33 @@ func New(y *system.Year) (*Book, error) {
 		}
 	}
 	for k := range compiled.Stores {
-		if s := &compiled.Stores[k]; s.Varies() {
-			return nil, refuseVaryingStore(y, &y.Plants[s.Plants[0]])
+		if err := checkStore(compiled, &compiled.Stores[k], rules); err != nil {
+			return nil, err
 		}
 	}
 	offers := Offers(compiled)
 	return &Book{Year: compiled, Offers: offers, Stores: storesOf(compiled, rules, offers), Rules: rules}, nil
+}
+
+// Check returns the error that New would.
+func Check(y *system.Year) error {
+	_, err := New(y)
+	return err
+}
+
+// CheckCase returns the first error that a check finds in any year and outcome, with nothing built.
+func CheckCase(c *system.Case, check func(*system.Year) error) error {
+	for t := range c.Years {
+		for k, outcome := range c.Outcomes[t] {
+			err := check(c.Year(t, k, nil))
+			if err != nil && len(c.Outcomes[t]) > 1 {
+				return fmt.Errorf("year %d, outcome %s: %w", c.FirstYear+t, outcome.Name, err)
+			} else if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // IdleEURPerMWh returns the price of hour h if nobody buys in it, for which AMIRIS
@@ -101,15 +120,4 @@ func checkPlant(p *system.Plant) error {
 		return system.BadInputf("node %q has a support_premium, but %s: remove it", p.Name, why)
 	}
 	return nil
-}
-
-func refuseVaryingStore(y *system.Year, p *system.Plant) error {
-	key := "co2_price_profile"
-	if p.VariableProfile != "" && p.VariableEURPerMWh != 0 {
-		key = "its variable_cost_profile"
-	} else if p.FuelProfile != "" && p.FuelEURPerMWh != 0 {
-		key = "fuels." + p.Fuel + ".price_profile"
-	}
-	return system.BadInputf("node %q is a store whose cost changes within %d through %s, but a store in a market plans with one cost for charge and discharge: give it a cost without a profile, or use central operation",
-		p.Name, y.CalendarYear, key)
 }

@@ -16,6 +16,19 @@ type forecast struct {
 	multiplier float64
 }
 
+// multiplierDrift is the relative change of the multiplier that a store
+// ignores. AMIRIS ignores none, but every change voids the previous plan.
+const multiplierDrift = 0.01
+
+// follow takes over a multiplier if it is far enough from its own, and reports whether it did.
+func (f *forecast) follow(multiplier float64) bool {
+	isFar := math.Abs(multiplier-f.multiplier) > multiplierDrift*math.Abs(multiplier)
+	if isFar {
+		f.multiplier = multiplier
+	}
+	return isFar
+}
+
 // stepPrices fills prices with what each further step of stepMW adds to the
 // value of a trade in hour h, per MWh. A positive step buys and a negative one
 // sells. It returns the number of steps that the market can take.

@@ -1,16 +1,11 @@
 package builtin
 
 import (
-	"math"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/system"
 )
-
-// multiplierDrift is the relative change of the multiplier that a store
-// ignores. AMIRIS ignores none, but every change voids the previous plan.
-const multiplierDrift = 0.01
 
 // equalShare is the share of the dearest bid within which costs are equal to a store.
 const equalShare = 1e-10
@@ -58,10 +53,10 @@ func (p *planner) movesIn(h int) *moves    { return &p.moves[h%len(p.moves)] }
 func (p *planner) aheadOf(h int) *costToGo { return &p.ahead[h%len(p.ahead)] }
 
 // plan looks ahead from hour start. Energy left at the end is worth nothing.
-func (p *planner) plan(start int, multiplier float64) {
+func (p *planner) plan(start, _ int, multiplier float64) {
 	known := p.end
-	if math.Abs(multiplier-p.forecast.multiplier) > multiplierDrift*math.Abs(multiplier) {
-		p.forecast.multiplier, known = multiplier, start
+	if p.forecast.follow(multiplier) {
+		known = start
 	}
 	p.end = min(start+len(p.moves), p.hours)
 	if known == p.end {
@@ -87,7 +82,7 @@ func (p *planner) plan(start int, multiplier float64) {
 func (p *planner) priceMoves(h int) {
 	s, m := p.store, p.movesIn(h)
 	powerMW, throughputCost := s.AvailableMW(h), s.ThroughputCostEURPerMWh()
-	up := s.Steps(min(powerMW*s.ChargeEfficiency, s.SizeMWh))
+	up := s.Steps(min(powerMW*s.ChargeShare*s.ChargeEfficiency, s.SizeMWh))
 	down := s.Steps(min(powerMW/s.DischargeEfficiency, s.SizeMWh))
 	slopes := slices.Grow(m.slopes[:0], up+down)[:up+down]
 
@@ -104,6 +99,8 @@ func (p *planner) priceMoves(h int) {
 	slopes = slopes[:down+up]
 	*m = moves{slopes: slopes, down: down, convex: p.solver.rises(slopes)}
 }
+
+func (p *planner) covers(int, int) bool { return true }
 
 // bestMove returns the steps by which to change a level in hour h of the plan.
 // Of equally good moves it takes the one to the lowest level, as AMIRIS does.

@@ -72,7 +72,7 @@ func TestPlannerEqualsPlainDynamicProgramming(t *testing.T) {
 		p := newPlanner(&book.Stores[0], book.Rules, order)
 		for start := 0; start < len(y.DemandMW); start += book.Rules.ScheduleHours {
 			multiplier := []float64{1, 1.7, -0.6}[start/20]
-			p.plan(start, multiplier)
+			p.plan(start, 0, multiplier)
 			checkPlan(t, p, book, start, multiplier)
 		}
 	}

@@ -13,11 +13,19 @@ const (
 	leastAwardShare = 1e-3 // of a store's power; smaller awards tell nothing
 )
 
+// A plan chooses a store's moves, in steps of its level.
+type plan interface {
+	plan(start, level int, multiplier float64)
+	covers(h, level int) bool
+	bestMove(h, level int) int
+}
+
 // A trader runs one store as AMIRIS's GenericFlexibilityTrader does: it plans
 // over its foresight, carries out the start of that plan, and plans again.
 type trader struct {
 	store         *bids.Store
-	planner       *planner
+	planner       plan
+	powerMW       float64 // the mean of both directions in the first hour
 	scheduleHours int
 	nextPlanHour  int
 	levelMWh      float64
@@ -29,33 +37,48 @@ type trader struct {
 
 func newTrader(store *bids.Store, rules system.MarketRules, order *meritOrder) *trader {
 	hours := len(order.demandMW)
-	return &trader{
+	t := &trader{
 		store:         store,
-		planner:       newPlanner(store, rules, order),
+		powerMW:       (store.In(0).ChargeMW + store.In(0).DischargeMW) / 2,
+		levelMWh:      store.StartMWh,
 		scheduleHours: rules.ScheduleHours,
 		chargeMW:      make([]float64, hours),
 		dischargeMW:   make([]float64, hours),
 	}
+	if store.Course != nil {
+		t.planner = newDriftPlanner(store, order)
+	} else {
+		t.planner = newPlanner(store, rules, order)
+	}
+	return t
 }
 
 // bid decides what to buy or sell in hour h.
 func (t *trader) bid(h int) {
-	if h >= t.nextPlanHour {
+	s, hour := t.store, t.store.In(h)
+	level := min(int(math.Round(t.levelMWh/s.ResolutionMWh)), s.Steps(s.SizeMWh))
+	if h >= t.nextPlanHour || !t.planner.covers(h, level) {
 		multiplier := 1.0
 		if t.multiplierHours > 0 {
 			multiplier = t.multiplierSum / t.multiplierHours
 		}
-		t.planner.plan(h, multiplier)
+		t.planner.plan(h, level, multiplier)
 		t.nextPlanHour = h + t.scheduleHours
 	}
-	s := t.store
-	steps := t.planner.bestMove(h, int(math.Round(t.levelMWh/s.ResolutionMWh)))
-	changeMWh := float64(steps) * s.ResolutionMWh
-	if steps > 0 {
-		t.chargeMW[h] = min(min(changeMWh, s.SizeMWh-t.levelMWh)/s.ChargeEfficiency, s.AvailableMW(h))
-	} else if steps < 0 {
-		t.dischargeMW[h] = min(min(-changeMWh, t.levelMWh)*s.DischargeEfficiency, s.AvailableMW(h))
+	changeMWh := float64(t.planner.bestMove(h, level)) * s.ResolutionMWh
+	tradeMWh := min(max(changeMWh, -t.levelMWh), s.SizeMWh-t.levelMWh) - t.driftMWh(hour)
+	switch {
+	case s.Course != nil && math.Abs(tradeMWh) < 1e-9*s.ResolutionMWh: // what rounding leaves of an inflow
+	case tradeMWh > 0:
+		t.chargeMW[h] = min(tradeMWh/s.ChargeEfficiency, hour.ChargeMW)
+	case tradeMWh < 0:
+		t.dischargeMW[h] = min(-tradeMWh*hour.DischargeEfficiency, hour.DischargeMW)
 	}
+}
+
+// driftMWh returns what an hour adds to the level without a trade.
+func (t *trader) driftMWh(hour bids.StoreHour) float64 {
+	return hour.InflowMW - float64(t.levelMWh*hour.LossShare)
 }
 
 // award carries out what the auction of hour h gave. A store that got less than
@@ -67,8 +90,8 @@ func (t *trader) award(h int, c *clearing) {
 	if t.chargeMW[h]+t.dischargeMW[h] < bidMW*(1-1e-9) {
 		t.nextPlanHour = h + 1
 	}
-	s := t.store
-	t.levelMWh += t.chargeMW[h]*s.ChargeEfficiency - t.dischargeMW[h]/s.DischargeEfficiency
+	s, hour := t.store, t.store.In(h)
+	t.levelMWh += t.driftMWh(hour) + (t.chargeMW[h]*s.ChargeEfficiency - t.dischargeMW[h]/hour.DischargeEfficiency)
 	t.levelMWh = min(max(t.levelMWh, 0), s.SizeMWh)
 }
 
@@ -76,11 +99,11 @@ func (t *trader) award(h int, c *clearing) {
 func startRivalry(traders []*trader) {
 	totalMW := 0.0
 	for _, t := range traders {
-		totalMW += t.store.AvailableMW(0)
+		totalMW += t.powerMW
 	}
 	for _, t := range traders {
-		if powerMW := t.store.AvailableMW(0); powerMW > 0 {
-			t.multiplierSum, t.multiplierHours = firstGuessHours*totalMW/powerMW, firstGuessHours
+		if t.powerMW > 0 {
+			t.multiplierSum, t.multiplierHours = firstGuessHours*totalMW/t.powerMW, firstGuessHours
 		}
 	}
 }
@@ -92,8 +115,8 @@ func observeRivals(traders []*trader, h int) {
 		totalMW += t.dischargeMW[h] - t.chargeMW[h]
 	}
 	for _, t := range traders {
-		ownMW, powerMW := t.dischargeMW[h]-t.chargeMW[h], t.store.AvailableMW(0)
-		if powerMW > 0 && math.Abs(ownMW) >= leastAwardShare*powerMW {
+		ownMW := t.dischargeMW[h] - t.chargeMW[h]
+		if t.powerMW > 0 && math.Abs(ownMW) >= leastAwardShare*t.powerMW {
 			t.multiplierSum += totalMW / ownMW
 			t.multiplierHours++
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge"
 	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/internal/remote/worker"
 	"github.com/pgep-model/pgep/internal/remote/yearcache"
 	"github.com/pgep-model/pgep/system"
@@ -71,8 +72,11 @@ func Resolve(choice Choice, defaultName string) (resolved Choice, warnings []str
 
 // Check refuses a case that the market cannot express. It starts nothing.
 func Check(choice Choice, c *system.Case) error {
-	if choice.Name == AMIRIS {
+	switch choice.Name {
+	case AMIRIS:
 		return amirisbridge.Check(c)
+	case Builtin:
+		return bids.CheckCase(c, bids.Check)
 	}
 	return nil
 }
