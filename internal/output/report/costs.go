@@ -12,7 +12,7 @@ import (
 // The most rows that a table of a run shows.
 const maxNodeRows, maxTechnologyRows = 500, 100
 
-const shortfallName = "Shortfall of stores"
+const shortfallName, shortfallColour = "Shortfall of stores", "#8c564b"
 
 type costKind struct {
 	name, colour string
@@ -41,7 +41,7 @@ func (s *sortedRun) costSection() section {
 		all := costBars(costKinds, func(value nodeValue) numbers { return s.byYear(m, value) })
 		lostEUR := s.expected(m, func(o *results.OutcomeRow) float64 { return o.LostLoadCostEUR })
 		shortfallEUR := s.expected(m, func(o *results.OutcomeRow) float64 { return results.OrZero(o.ShortfallCostEUR) })
-		return append(all, series{Name: "Lost load", Colour: alarm, Mark: bar, Y: lostEUR}, series{Name: shortfallName, Colour: violet, Mark: bar, Y: shortfallEUR})
+		return append(all, series{Name: "Lost load", Colour: alarm, Mark: bar, Y: lostEUR}, series{Name: shortfallName, Colour: shortfallColour, Mark: bar, Y: shortfallEUR})
 	})
 	total := s.technologyChart("technology-costs", "Costs by technology", axis{Label: "Cost, discounted", Unit: "EUR"}, func(m marketRows) []series {
 		return withData(costBars(costKinds, func(value nodeValue) numbers { return s.totals(m.nodes, discounted(value)) }))

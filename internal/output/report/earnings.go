@@ -16,12 +16,13 @@ const breakEven = 0.005
 // plantCosts are what an owner pays. The shadow prices of a CO2 cap and of energy
 // limits are in the prices, so they are charged here although they are no part of the objective.
 var plantCosts = append(slices.Clone(costKinds),
+	costKind{shortfallName, shortfallColour, func(n *results.NodeRow) float64 { return results.OrZero(n.ShortfallCostEUR) }},
 	costKind{"Shadow price of the CO₂ cap", violet, func(n *results.NodeRow) float64 { return n.CO2ShadowCostEUR }},
 	costKind{"Shadow price of energy limits", teal, func(n *results.NodeRow) float64 { return results.OrZero(n.EnergyShadowCostEUR) }})
 
 // runningCostEUR is what a margin is net of.
 func runningCostEUR(n *results.NodeRow) float64 {
-	return n.OperatingCostEUR + n.CO2ShadowCostEUR + results.OrZero(n.EnergyShadowCostEUR)
+	return n.OperatingCostEUR + results.OrZero(n.ShortfallCostEUR) + n.CO2ShadowCostEUR + results.OrZero(n.EnergyShadowCostEUR)
 }
 
 // incomeEUR is sales less purchases, plus support. Taken from the margin, it is

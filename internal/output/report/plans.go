@@ -112,7 +112,7 @@ func plansSection(plans []plan, lastYear string) section {
 	shown := spread(plans, maxPanels)
 	capacity := technologyTable("plan-capacity", "Capacity in "+lastYear+", in MW", shown, func(t results.TechnologyFigures) string { return megawatts(t.CapacityMW) })
 	margins := technologyTable("plan-margins", "Margin / annuities and fixed costs, in EUR/MW a year", shown, marginAgainstCost)
-	margins.Note = "A margin is revenue, premiums and capacity payments less fuel, CO₂ and variable cost, as a discounted mean over what stands. " +
+	margins.Note = "A margin is revenue, premiums and capacity payments less fuel, CO₂ and variable cost and any shortfall, as a discounted mean over what stands. " +
 		"It is a range where open prices decide whether it covers the costs. Existing plants carry no annuity." + shownOf(len(shown), len(plans))
 	s.Tables = []*table{planTable(plans, lastYear), capacity, margins}
 	return s
@@ -175,7 +175,7 @@ func marginOf(t results.TechnologyFigures) earning {
 }
 
 func marginAgainstCost(t results.TechnologyFigures) string {
-	perMW := func(eur float64) string { return grouped(eur, decimalsFor(max(t.CostEURPerMW, 1))) }
+	perMW := func(eur float64) string { return grouped(eur, decimalsFor(max(t.CostEURPerMW, math.Abs(results.OrZero(t.MarginEURPerMW)), 1))) }
 	return recorded(t.MarginEURPerMW, func(float64) string { return marginOf(t).word(perMW) }) + " / " + perMW(t.CostEURPerMW)
 }
 
