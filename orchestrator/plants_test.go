@@ -14,7 +14,6 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/lists"
-	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/orchestrator"
 )
 
@@ -101,18 +100,24 @@ func wantInReport(t *testing.T, dir string, parts ...string) {
 	}
 }
 
+// evaluateStanding evaluates the plan that changes nothing, and checks its books.
+func evaluateStanding(t *testing.T, source, market string, settings ...string) (dir string, run *results.Run) {
+	t.Helper()
+	q := orchestrator.EvaluateRequest{Common: solveRequest(t, source, settings...).Common, Plan: filepath.Join(t.TempDir(), "plan.csv")}
+	q.Market.Name = market
+	must(0, os.WriteFile(q.Plan, []byte("node,year,built_mw,retired_mw\ngas,2030,0,0\n"), 0o666))(t)
+	dir = must(orchestrator.Evaluate(t.Context(), q))(t).Dir
+	run = must(results.Read(dir))(t)
+	checkBooks(t, run)
+	return dir, run
+}
+
 func TestDumpedOutputAndEnergyLimitsAddUp(t *testing.T) {
 	const co2Factor = 1.5
-	request := solveRequest(t, plants, "co2_price_profile=["+strings.Repeat("1.5,", 12)+"]", "technologies.oil.markup=-150", "limits.co2_cap_t=3.9e6",
-		"nodes.river={technology: rental, variable_cost: 50, existing_mw: 700, min_output: north, availability: north, retire_cost: 1e9}",
-		"nodes.mill={technology: imports, existing_mw: 600, min_output: south, retire_cost: 1e9}", "limits.energy.fossil.max_share=0.36")
-	request.Options.Strategy, request.Options.Gap, request.Options.MaxIterations = optimizer.CP1, 0.05, 2
-	result, run := solve(t, request)
-	checkBooks(t, run)
 	for _, market := range []string{"builtin", "central"} {
-		nodes := lists.Filter(run.Nodes, func(n results.NodeRow) bool { return n.Market == market })
-		outcomes := lists.Filter(run.Outcomes, func(o results.OutcomeRow) bool { return o.Market == market })
-		limits := lists.Filter(run.EnergyLimits, func(l results.EnergyLimitRow) bool { return l.Market == market })
+		dir, run := evaluateStanding(t, plants, market, "co2_price_profile=["+strings.Repeat("1.5,", 12)+"]", "technologies.gas.markup=-150", "demand.growth=0",
+			"nodes.mill={technology: imports, existing_mw: 900, min_output: 0.5}", "limits.energy.fossil.max_share=0.36")
+		nodes, outcomes, limits := run.Nodes, run.Outcomes, run.EnergyLimits
 		wantSame := func(what string, a, b float64) {
 			t.Helper()
 			if wantClose(t, market+": "+what, a, b, 1e-9); a <= 0 {
@@ -136,34 +141,27 @@ func TestDumpedOutputAndEnergyLimitsAddUp(t *testing.T) {
 				t.Errorf("%s: %s earns %g EUR in %d, but its margin makes %g", market, n.Node, earnedEUR, n.Year, *n.MarginEURPerMW*n.CapacityMW)
 			}
 		}
-		if isExceeded := len(run.WorstExcesses(market)) > 0; isExceeded != (market == "builtin") {
-			t.Errorf("%s: the excesses are %+v", market, run.WorstExcesses(market))
+		// Its mark-down makes gas run beyond the limit in the market.
+		if mentions(run.Summary.Warnings, `exceeds the energy limit "fossil"`) != (market == "builtin") {
+			t.Errorf("%s: the warnings are %q", market, run.Summary.Warnings)
+		} else if market == "builtin" {
+			wantInReport(t, dir, "output exceeds the limit fossil")
 		}
+		wantInReport(t, dir, "of minimum output is dumped", "chart-energy-limits", "Minimum output of coal", "Shadow price of energy limits", "negative rent")
 	}
-	if told := lists.Filter(run.Summary.Warnings, func(w string) bool { return strings.Contains(w, "exceeds the energy limit") }); len(told) != 1 {
-		t.Errorf("want one warning of the excess, got %q", run.Summary.Warnings)
-	}
-	wantInReport(t, result.Dir, "of minimum output is dumped", "chart-energy-limits", "output exceeds the limit fossil", "Minimum output of coal", "Shadow price of energy limits")
 }
 
 func TestShortfallIsPartOfTheObjective(t *testing.T) {
-	request := solveRequest(t, reservoir, "nodes.dam.inflow_mw=1", "nodes.dam.standing_loss=0.01", "nodes.dam.retire_cost=1e9")
-	request.Options.Strategy, request.Options.Gap, request.Options.MaxIterations = optimizer.CP1, 0.05, 2
-	result, run := solve(t, request)
-	checkBooks(t, run)
 	// The dam cannot charge, so at best it keeps what 36 hours a year leave of 2,250 MWh and 1 MW.
-	leastMWh := func(hours float64) float64 { return (2250 - 100) * (1 - math.Pow(0.99, hours)) }
-	for _, n := range lists.Filter(run.Nodes, func(n results.NodeRow) bool { return n.Node == "dam" }) {
-		wantMWh := leastMWh(36)
-		if n.Market == "central" {
-			wantMWh = map[int]float64{2032: leastMWh(3 * 36)}[n.Year]
+	shortMWh := func(hours float64) float64 { return (2250 - 100) * (1 - math.Pow(0.99, hours)) }
+	for market, wantMWh := range map[string][]float64{"builtin": {shortMWh(36), shortMWh(36), shortMWh(36)}, "central": {0, 0, shortMWh(3 * 36)}} {
+		dir, run := evaluateStanding(t, reservoir, market, "nodes.dam.inflow_mw=1", "nodes.dam.standing_loss=0.01", "demand.scale=0.7")
+		for i, n := range lists.Filter(run.Nodes, func(n results.NodeRow) bool { return n.Node == "dam" }) {
+			wantClose(t, fmt.Sprint(market, ": the shortfall of ", n.Year), *n.ShortfallMWh, wantMWh[i], 1e-6)
+			wantClose(t, market+": the dam's margin", *n.MarginEURPerMW*n.CapacityMW+1, n.RevenueEUR-3000**n.ShortfallMWh+1, 1e-6)
 		}
-		wantClose(t, "the dam's margin", *n.MarginEURPerMW*n.CapacityMW+1, n.RevenueEUR-3000**n.ShortfallMWh+1, 1e-6)
-		if *n.ShortfallMWh < wantMWh*(1-1e-9) || wantMWh == 0 && *n.ShortfallMWh != 0 {
-			t.Errorf("%s, %d: the dam is %g MWh short, want %g or more", n.Market, n.Year, *n.ShortfallMWh, wantMWh)
-		}
+		wantInReport(t, dir, "below their start levels", "chart-shortfall", "<td>Shortfall of stores</td>")
 	}
-	wantInReport(t, result.Dir, "below their start levels", "chart-shortfall", "<td>Shortfall of stores</td>")
 }
 
 func TestDualCheckPassesOverAStepBeyondACap(t *testing.T) {

@@ -84,7 +84,6 @@ func FromSolve(c *system.Case, options optimizer.Options, result *optimizer.Resu
 		r.Limits = append(r.Limits, limitRow(limit))
 	}
 	r.warnOfLostLoad(c)
-	r.warnOfEnergyLimits()
 	r.Plan = planRows(c, result.Plan)
 	for _, iteration := range result.Iterations {
 		r.Iterations = append(r.Iterations, iterationRow(iteration, options.Strategy))

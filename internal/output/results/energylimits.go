@@ -74,14 +74,11 @@ func (r *Run) bindingEnergyLimits(year int) []LimitRow {
 	})
 }
 
+// warnOfEnergyLimits is for a plan that was given. A solve warns by itself.
 func (r *Run) warnOfEnergyLimits() {
 	s := &r.Summary
 	for _, worst := range r.WorstExcesses(s.Market) {
-		text := fmt.Sprintf("Market %s exceeds the energy limit %s of %.4g MWh by %.4g MWh at worst (%d, outcome %s), because it sees only the limit's shadow price.",
-			s.Market, worst.Limit, *worst.MaxMWh, worst.ExcessMWh, worst.Year, worst.Outcome)
-		if s.Command == Solve {
-			text += " So the central bound does not hold for it."
-		}
-		s.Warnings = append(s.Warnings, text)
+		s.Warnings = append(s.Warnings, fmt.Sprintf("Market %s exceeds the energy limit %q of %.4g MWh by %.4g MWh at worst (%d, outcome %s), because it sees only the limit's shadow price.",
+			s.Market, worst.Limit, *worst.MaxMWh, worst.ExcessMWh, worst.Year, worst.Outcome))
 	}
 }
