@@ -25,6 +25,8 @@ const (
 	// maxMagnitude keeps every sum of products finite.
 	maxMagnitude  = 1e15
 	minEfficiency = 1e-6
+	// minDriftingHours keeps the steps of a level that moves by itself from rounding to 0.
+	minDriftingHours = 1e-6
 	// A store weighs moves between levels for each hour that it looks ahead.
 	maxStoreStates = 1e8
 	maxStoreMoves  = 1e11
@@ -176,6 +178,9 @@ func (c *checker) storage(s system.Storage) {
 	} else if s.ExtraChargeShare != 0 || s.StandingLoss != 0 || s.HasInflow() || s.StartLevel != 0 {
 		c.failf("a generator has no ExtraChargeShare, StandingLoss, InflowMW or StartLevel")
 	}
+	if s.StandingLoss != 0 || s.HasInflow() || s.StartLevel != 0 {
+		c.number("Storage.Hours", s.Hours, minDriftingHours, maxMagnitude)
+	}
 	c.number("Storage.ChargeEfficiency", s.ChargeEfficiency, lowest, 1)
 	c.number("Storage.DischargeEfficiency", s.DischargeEfficiency, lowest, 1)
 	c.number("Storage.ExtraChargeShare", s.ExtraChargeShare, -1, maxMagnitude)
@@ -196,7 +201,7 @@ func (c *checker) storeEffort(book *bids.Book, hours int) {
 		if store.HourlyMW != nil {
 			peakMW = slices.Max(store.HourlyMW)
 		}
-		reach := peakMW * (store.ChargeEfficiency + 1/store.DischargeEfficiency) / store.ResolutionMWh
+		reach := peakMW * (store.ChargeShare*store.ChargeEfficiency + 1/store.DischargeEfficiency) / store.ResolutionMWh
 		states += levels * foresight
 		moves += levels * min(levels, reach+1) * foresight * schedules
 	}
