@@ -175,7 +175,9 @@ func marginOf(t results.TechnologyFigures) earning {
 }
 
 func marginAgainstCost(t results.TechnologyFigures) string {
-	perMW := func(eur float64) string { return grouped(eur, decimalsFor(max(t.CostEURPerMW, math.Abs(results.OrZero(t.MarginEURPerMW)), 1))) }
+	perMW := func(eur float64) string {
+		return grouped(eur, decimalsFor(max(t.CostEURPerMW, math.Abs(results.OrZero(t.MarginEURPerMW)), 1)))
+	}
 	return recorded(t.MarginEURPerMW, func(float64) string { return marginOf(t).word(perMW) }) + " / " + perMW(t.CostEURPerMW)
 }
 
