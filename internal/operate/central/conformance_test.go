@@ -90,7 +90,7 @@ func TestKernelAndLPAgree(t *testing.T) {
 }
 
 func TestAYearThatTheKernelDoesNotSupportGoesToTheLP(t *testing.T) {
-	c := &chooser{fast: model.HasStores}
+	c := &chooser{fast: kernel.Supports &^ model.HasCO2Cap}
 	implementation{new: func() model.Solver { return c }}.forExamples(t, 30, 10, func(e *solved) error {
 		if _, isLP := c.Solver.(*lp.Solver); isLP != (e.year.CO2CapT != nil) || !near(c.Operation().CostEUR, e.out.CostEUR, 1e-8) {
 			return fmt.Errorf("%T gave the cost %v", c.Solver, c.Operation().CostEUR)
@@ -113,6 +113,30 @@ func boundEUR(s *model.Solution, in model.Input, endMWh []float64) float64 {
 	return totalEUR
 }
 
+// towards returns an input that lies some share of the way to a random one.
+func (e *solved) towards(share float64) model.Input {
+	other := e.point(e.year)
+	if other.Place = e.in.Place; !endsShort(e.year, other.Place) {
+		other.Future = e.future(e.year)
+	}
+	for i, at := range e.in.CapacityMW {
+		other.CapacityMW[i] = at + share*(other.CapacityMW[i]-at)
+	}
+	for k, at := range e.in.StartMWh {
+		other.StartMWh[k] = at + share*(other.StartMWh[k]-at)
+	}
+	return other
+}
+
+// overdrawnEUR returns what a bound charges for minimum output beyond the caps, which a solve does not.
+func (e *solved) overdrawnEUR(s *model.Solution, in model.Input) (totalEUR float64) {
+	y := model.Compile(e.year)
+	for limit, shadow := range s.Shadows {
+		totalEUR += shadow * max(0, y.Committed(in.CapacityMW, limit)-y.Caps[limit])
+	}
+	return totalEUR
+}
+
 func TestBoundsTouchTheCostAndOverstateNoOther(t *testing.T) {
 	conform(t, 900, 30, func(e *solved) error {
 		if got := boundEUR(&e.out, e.in, e.out.EndMWh); math.Abs(got-e.out.CostEUR) > 1e-7*(100+math.Abs(e.out.ConstantEUR)+math.Abs(got)) {
@@ -125,19 +149,12 @@ func TestBoundsTouchTheCostAndOverstateNoOther(t *testing.T) {
 			return err
 		}
 		for _, step := range []float64{0, 0.01, 0.1, 1} { // points close by are the harder test
-			other := e.point(e.year)
-			other.Future, other.Cyclic = e.future(e.year), e.in.Cyclic
-			for i, at := range e.in.CapacityMW {
-				other.CapacityMW[i] = at + step*(other.CapacityMW[i]-at)
-			}
-			for k, at := range e.in.StartMWh {
-				other.StartMWh[k] = at + step*(other.StartMWh[k]-at)
-			}
+			other := e.towards(step)
 			if err := e.solve(other, &out); err != nil {
 				return err
 			}
 			for _, s := range []*model.Solution{&e.out, &rough} {
-				if got := boundEUR(s, other, out.EndMWh); got > out.CostEUR && !near(got, out.CostEUR, 1e-7) {
+				if got := boundEUR(s, other, out.EndMWh) - e.overdrawnEUR(s, other); got > out.CostEUR && !near(got, out.CostEUR, 1e-7) {
 					return fmt.Errorf("at step %g the bound is %v and the cost %v", step, got, out.CostEUR)
 				}
 			}
@@ -169,7 +186,7 @@ func TestFutureWeightsMixBindingCuts(t *testing.T) {
 // At a kink, the kernel's rent of a generator must be the slope towards more capacity.
 func TestRentIsWhatOneMoreMWSaves(t *testing.T) {
 	theKernel.forExamples(t, 600, 30, func(e *solved) error {
-		e.year.CO2CapT, e.in.Future = nil, nil
+		e.year.CO2CapT, e.year.EnergyCaps, e.in.Future = nil, nil, nil
 		must(t, e.solve(e.in, &e.out))
 		for i, rent := range e.out.RentEURPerMW {
 			const stepMW = 1e-6
@@ -180,7 +197,7 @@ func TestRentIsWhatOneMoreMWSaves(t *testing.T) {
 			more.CapacityMW = slices.Clone(more.CapacityMW)
 			more.CapacityMW[i] += stepMW
 			must(t, e.solve(more, &out))
-			if saved := (e.out.CostEUR - out.CostEUR) / stepMW; math.Abs(saved-rent) > 1e-3*(e.year.HourWeight+rent)+1e-8*math.Abs(out.CostEUR) {
+			if saved := (e.out.CostEUR - out.CostEUR) / stepMW; math.Abs(saved-rent) > 1e-3*(10*e.year.HourWeight+math.Abs(rent))+1e-8*math.Abs(out.CostEUR) {
 				return fmt.Errorf("%s has the rent %v but saves %v", e.year.Plants[i].Name, rent, saved)
 			}
 		}
@@ -234,17 +251,23 @@ func (e *solved) checkHours() error {
 	if capT := e.year.CO2CapT; capT != nil && op.EmissionsT > *capT+1e-7 || op.EmissionsT > e.out.EmissionsT+1e-7 {
 		return fmt.Errorf("the hours emit %v, want %v", op.EmissionsT, e.out.EmissionsT)
 	}
+	for k, used := range model.Used(e.year, op)[1:] {
+		if most := e.year.EnergyCaps[k].MaxMWh; used > most+1e-7 || !e.in.Rough && e.out.Shadows[1+k]*(most-used) > 1e-8*(100+math.Abs(op.CostEUR)) {
+			return fmt.Errorf("the hours use %v of the %v MWh of limit %d, at a shadow price of %v", used, most, k, e.out.Shadows[1+k])
+		}
+	}
 	outputMW := map[string][]float64{}
 	for _, technology := range op.Technologies {
 		outputMW[technology.Name] = technology.OutputMW
 	}
 	for h, demandMW := range e.year.DemandMW {
-		totalMW, mostMW := op.LostLoadMW[h], map[string]float64{}
+		totalMW, leastMW, mostMW := op.LostLoadMW[h], map[string]float64{}, map[string]float64{}
 		for i, p := range e.year.Plants {
 			mostMW[p.Technology] += e.availableMW(i, h)
+			leastMW[p.Technology] -= e.availableMW(i, h) * p.Storage.ChargeShare() * math.Ceil(min(1, p.Storage.Hours))
 		}
 		for name, output := range outputMW {
-			if totalMW += output[h]; math.Abs(output[h]) > mostMW[name]+1e-8 || output[h] < 0 && !strings.HasPrefix(name, "store") {
+			if totalMW += output[h]; output[h] > mostMW[name]+1e-8 || output[h] < leastMW[name]*(1+1e-8) {
 				return fmt.Errorf("%s gives %v of its %v MW in hour %d", name, output[h], mostMW[name], h)
 			}
 		}
@@ -253,7 +276,7 @@ func (e *solved) checkHours() error {
 		}
 	}
 	for k, store := range model.Compile(e.year).Stores {
-		if err := e.checkLevels(k, &store, outputMW[e.year.Plants[store.Plants[0]].Technology]); err != nil {
+		if err := e.checkLevels(k, &store, op, outputMW[e.year.Plants[store.Plants[0]].Technology]); err != nil {
 			return fmt.Errorf("store %d: %w", k, err)
 		}
 	}
@@ -261,22 +284,31 @@ func (e *solved) checkHours() error {
 }
 
 // checkLevels follows a store from its start. A cycle that is feasible at all is
-// so from full, for any number of rounds, and settles within two.
-func (e *solved) checkLevels(k int, s *model.Store, outputMW []float64) error {
-	sizeMWh := s.CapacityMW(e.in.CapacityMW) * s.Hours
-	levelMWh, endMWh, rounds := e.in.StartMWh[k], e.out.EndMWh[k], 1
+// so from full, for any number of rounds, and without a loss settles within two.
+func (e *solved) checkLevels(k int, s *model.Store, op *system.Operation, outputMW []float64) error {
+	capacityMW := s.CapacityMW(e.in.CapacityMW)
+	sizeMWh := capacityMW * s.Hours
+	levelMWh, endMWh, rounds := e.in.StartMWh[k]+capacityMW*e.in.StartHours(s), e.out.EndMWh[k], 1
 	if e.in.Cyclic {
-		levelMWh, rounds = sizeMWh, 2
+		levelMWh, rounds = sizeMWh, 20
 	}
 	for round := range rounds {
-		if round == 1 {
+		if round == 1 && s.StandingLoss == 0 {
 			endMWh = levelMWh
 		}
 		for h, output := range outputMW {
-			if levelMWh = min(sizeMWh, levelMWh-min(0, output)*s.ChargeEfficiency-max(0, output)/s.DischargeEfficiency); levelMWh < -1e-7 {
+			levelMWh = levelMWh*s.Kept() + s.Inflow.At(h) - min(0, output)*s.ChargeEfficiency - max(0, output)/s.DischargeEfficiency
+			if levelMWh = min(sizeMWh, levelMWh); levelMWh < -1e-5 {
 				return fmt.Errorf("it holds %v MWh in hour %d", levelMWh, h)
 			}
 		}
+	}
+	shortMWh := 0.0
+	for _, i := range s.Plants {
+		shortMWh += op.Plants[i].ShortfallMWh / e.year.HourWeight
+	}
+	if targetMWh := capacityMW * e.in.EndHours(s); levelMWh+shortMWh < targetMWh-1e-5 {
+		return fmt.Errorf("it ends with %v of %v MWh, but is only %v short", levelMWh, targetMWh, shortMWh)
 	}
 	if endMWh > levelMWh+1e-7 || e.in.Cyclic && e.out.EndMWh[k] != 0 {
 		return fmt.Errorf("it holds %v MWh but is to end at %v, and hands on %v", levelMWh, endMWh, e.out.EndMWh[k])

@@ -134,6 +134,14 @@ func (d dice) future(y *system.Year) []model.Cut {
 
 // example returns the random year and input of a seed.
 func example(seed, mostHours int) (dice, *system.Year, model.Input) {
+	d, y, in := plainExample(seed, mostHours)
+	if seed%5 > 0 {
+		d.enrich(y, &in)
+	}
+	return d, y, in
+}
+
+func plainExample(seed, mostHours int) (dice, *system.Year, model.Input) {
 	d := newDice(seed)
 	y := d.year(1+d.IntN(mostHours), []int{0, 1, 1, 1, 2, 2, 3, 5}[d.IntN(8)])
 	in := d.point(y)

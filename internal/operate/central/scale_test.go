@@ -52,6 +52,16 @@ func TestSizeOfTheSystemDoesNotMatter(t *testing.T) {
 		if e.year.CO2CapT != nil {
 			*e.year.CO2CapT *= factor
 		}
+		for k := range e.year.EnergyCaps {
+			e.year.EnergyCaps[k].MaxMWh *= factor
+		}
+		for i := range e.year.Plants {
+			inflow := &e.year.Plants[i].Storage.InflowMW
+			inflow.Value *= factor
+			for h := range e.year.Series[inflow.Series] {
+				e.year.Series[inflow.Series][h] *= factor
+			}
+		}
 		out, err := e.stillCosts(factor)
 		if isExact := factor == 0x1p-10 || factor == 0x1p10; err == nil && isExact && e.name == "kernel" && !slices.Equal(out.RentEURPerMW, e.out.RentEURPerMW) {
 			return fmt.Errorf("times %g gives the rents %v, want %v", factor, out.RentEURPerMW, e.out.RentEURPerMW)
@@ -90,8 +100,11 @@ func TestWhatIsNeverUsedDoesNotMatter(t *testing.T) {
 	always := system.Availability{Share: 1}
 	conform(t, 1500, 60, func(e *solved) error {
 		// A peaker just covers what is lost, so many hours end at the edge of lost load.
-		// It costs more than any store could make of its energy.
-		e.year.LostLoadEURPerMWh = 1e5
+		// It costs more than any store could make of its energy, unless that loses much.
+		for i := range e.year.Plants {
+			e.year.Plants[i].Storage.StandingLoss = min(e.year.Plants[i].Storage.StandingLoss, 0.01)
+		}
+		e.year.LostLoadEURPerMWh, e.in.IsFollowed = 1e5, true // a shortfall would cost as much as lost load
 		must(t, e.solve(e.in, &e.out))
 		e.year.Series["lost"] = e.solver.Operation().LostLoadMW
 		peakerMW := []float64{1, 1, 1 + 1e-13, 1e12}[e.IntN(4)]
@@ -117,6 +130,9 @@ func TestWhatIsNeverUsedDoesNotMatter(t *testing.T) {
 
 func TestAStoreIsAsGoodAsAnyThatIsLargeEnough(t *testing.T) {
 	conform(t, 900, 60, func(e *solved) error {
+		if e.name == "lp" && model.Compile(e.year).Features()&model.HasStandingLoss != 0 {
+			return nil // HiGHS's tolerance times such a store is more than its proof allows
+		}
 		storage := system.Storage{Hours: 4, ChargeEfficiency: 0.9, DischargeEfficiency: 0.8}
 		e.add(1e6, system.Plant{Technology: "vast", Level: "vast", Storage: storage, Availability: system.Availability{Share: 1}})
 		if err := e.solve(e.in, &e.out); err != nil {
@@ -132,7 +148,7 @@ func TestAStoreIsAsGoodAsAnyThatIsLargeEnough(t *testing.T) {
 func TestABackstopIsAsGoodAsAnyThatIsLargeEnough(t *testing.T) {
 	conform(t, 900, 60, func(e *solved) error {
 		costEURPerMWh := []float64{333.3, 1e4 / 3, 1e10 / 3}[e.IntN(3)]
-		e.year.LostLoadEURPerMWh = 1e13
+		e.year.LostLoadEURPerMWh, e.in.IsFollowed = 1e13, true // a shortfall at that price would leave no digits
 		e.add(1e4, system.Plant{Technology: "backstop", VariableEURPerMWh: costEURPerMWh, Availability: system.Availability{Share: 1}})
 		if err := e.solve(e.in, &e.out); err != nil {
 			return err

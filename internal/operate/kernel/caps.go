@@ -1,7 +1,6 @@
 package kernel
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -20,6 +19,7 @@ type blend struct {
 	kept    []dispatch
 	shadows model.Shadows // to be tried next
 	tableau tableau
+	units   []float64 // of the tableau's rows
 }
 
 // meetCaps finds the shadow prices at which the year meets its caps, starting
@@ -168,96 +168,6 @@ func (b *blend) isBeatenBy(d *dispatch) bool {
 		}
 	}
 	return true
-}
-
-// mix sets the shares of the cheapest mix that meets the caps, and its shadow prices.
-func (b *blend) mix() error {
-	if len(b.exceeded) == 1 {
-		limit, above, below := b.exceeded[0], &b.kept[0], &b.kept[1]
-		saved := above.used[limit] - below.used[limit]
-		b.shadows[limit] = clamp(below.extraAt(nil, above)/saved, above.shadows[limit], below.shadows[limit])
-		below.share = min(1, (above.used[limit]-b.room[limit])/saved)
-		above.share = 1 - below.share
-		return nil
-	}
-	anchor := &b.kept[b.anchor()]
-	unitEUR := b.fillTableau(anchor)
-	if !b.tableau.solve() {
-		return errors.New("the mix of dispatches under the caps did not settle; please report this case")
-	}
-	b.readTableau(anchor, unitEUR)
-	slices.SortStableFunc(b.kept, func(x, y dispatch) int { return cmp.Compare(y.share, x.share) })
-	return nil
-}
-
-// excess returns by how much a dispatch exceeds a cap, or 0 if that is only rounding.
-func (b *blend) excess(d *dispatch, limit int) float64 {
-	if excess := d.used[limit] - b.room[limit]; math.Abs(excess) > b.allowed[limit]-b.room[limit] {
-		return excess
-	}
-	return 0
-}
-
-// unitOf returns a power of two near the largest excess of a cap.
-func (b *blend) unitOf(limit int) float64 {
-	most := 0.0
-	for i := range b.kept {
-		most = max(most, math.Abs(b.excess(&b.kept[i], limit)))
-	}
-	return dense.PowerOfTwo(most)
-}
-
-// fillTableau asks what can be saved by moving shares from the anchor to the
-// others. It has a row for each exceeded cap, and one for the anchor's share.
-func (b *blend) fillTableau(anchor *dispatch) (unitEUR float64) {
-	t, caps, side := &b.tableau, len(b.exceeded), len(b.kept)
-	t.reset(caps+1, side)
-	for r, limit := range b.exceeded {
-		row, unit := t.row(r), b.unitOf(limit)
-		slack := -b.excess(anchor, limit) / unit
-		for i := range b.kept {
-			row[i] = exactSum(b.excess(&b.kept[i], limit)/unit, slack)
-		}
-		row[side] = wide{high: slack}
-	}
-	leastEUR, mostEUR := math.Inf(1), 0.0
-	for i := range b.kept {
-		sizeEUR := math.Abs(b.kept[i].costEUR) + math.Abs(b.kept[i].futureEUR-anchor.futureEUR)
-		leastEUR, mostEUR = min(leastEUR, sizeEUR), max(mostEUR, sizeEUR)
-	}
-	unitEUR = dense.PowerOfTwo(mostEUR)
-	t.noise = 1e-15 * max(leastEUR/unitEUR, 1e-11)
-	for i := range b.kept {
-		d := &b.kept[i]
-		t.row(caps)[i] = wide{high: 1}
-		t.row(caps + 1)[i] = exactSum(d.costEUR/unitEUR, -anchor.costEUR/unitEUR).plus(exactSum(d.futureEUR/unitEUR, -anchor.futureEUR/unitEUR))
-	}
-	return unitEUR
-}
-
-// readTableau takes the shares from the solution, and the shadow prices from its duals.
-func (b *blend) readTableau(anchor *dispatch, unitEUR float64) {
-	t, caps, side := &b.tableau, len(b.exceeded), len(b.kept)
-	for i := range b.kept {
-		b.kept[i].share = 0
-	}
-	for r, label := range t.rowLabel {
-		share := t.row(r)[side].high
-		switch {
-		case share <= t.noise:
-		case label >= 0:
-			b.kept[label].share += share
-		case ^label == caps:
-			anchor.share += share
-		}
-	}
-	clear(b.shadows)
-	for c, label := range t.columnLabel {
-		if dual := t.row(caps + 1)[c].high; label < 0 && ^label < caps && dual > t.noise {
-			limit := b.exceeded[^label]
-			b.shadows[limit] = dual * unitEUR / b.unitOf(limit)
-		}
-	}
 }
 
 // extraAt returns how much more d costs than other, now and in the future, at some shadow prices.

@@ -37,6 +37,14 @@ func (w *Workspace) report(future []model.Cut, out *model.Solution) {
 		}
 	}
 	w.appraiser.Bound(w.year, *p, &out.Bound)
+	for _, u := range w.active {
+		// A vast store's rent is the network's tolerance, which its capacity would make a fortune.
+		if u.capacityMW < u.CapacityMW(w.capacityMW) && !w.isRough {
+			for _, i := range u.Plants {
+				out.RentEURPerMW[i] = 0
+			}
+		}
+	}
 }
 
 // prove compares a solution's cost with the Lagrangian bound of its duals.
@@ -58,6 +66,11 @@ func (w *Workspace) prove(future []model.Cut, out *model.Solution) error {
 	noiseEURPerMW := w.year.HourWeight * (dense.Margin(w.ones, w.priceEURPerMWh, floorEURPerMWh) - float64(floorEURPerMWh*float64(w.year.Hours)))
 	for _, valueEURPerMWh := range out.EndValueEURPerMWh {
 		noiseEURPerMW += float64(1e3 * valueEURPerMWh) // end levels are snapped
+	}
+	for _, u := range w.active {
+		if u.targetMWh > 0 { // and so is a shortfall
+			noiseEURPerMW += float64(w.year.HourWeight * min(u.valueEURPerMWh[w.year.Hours-1], w.year.LostLoadEURPerMWh) * (10 + u.targetMWh/w.scaleMW))
+		}
 	}
 	// A year that costs nothing still has rounding errors, at the least price above 0.
 	if k := slices.IndexFunc(w.year.Steps, func(s model.Step) bool { return s.CostEURPerMWh > 0 }); k >= 0 {

@@ -57,8 +57,37 @@ func TestExtremeInputsAreProven(t *testing.T) {
 			y.CO2CapT = new(d.upTo(1e4 * float64(len(y.DemandMW))))
 		}
 		in.Cyclic = d.oneIn(3)
+		if seed%2 == 1 {
+			d.complicate(y, &in)
+		}
 		if err := w.Solve(t.Context(), model.Compile(y), in, &out); err != nil {
 			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
+// complicate adds what real cases have beyond plain generators and stores.
+func (d dice) complicate(y *system.Year, in *model.Input) {
+	if d.oneIn(2) {
+		varyCosts(y, []int{1, 24, 300}[d.IntN(3)])
+	}
+	if d.oneIn(2) {
+		addReservoir(y, in)
+		y.Plants[len(y.Plants)-1].Storage.Hours = d.magnitude(10, 3000)
+		in.IsFollowed = len(in.Future) > 0
+		for j := range in.Future {
+			in.Future[j].SlopeEURPerMWh = append(in.Future[j].SlopeEURPerMWh, -d.upTo(150))
+		}
+	}
+	if stores := y.Stores(); d.oneIn(2) {
+		loss := d.magnitude(1e-9, 0.1)
+		for _, i := range stores[d.IntN(len(stores))] {
+			y.Plants[i].Storage.StandingLoss = loss
+		}
+	}
+	for _, technology := range []string{"biomass", "hard_coal", "wind_offshore"} {
+		if d.oneIn(4) {
+			limit(y, technology, d.upTo(3000*float64(len(y.DemandMW))))
 		}
 	}
 }
@@ -87,6 +116,18 @@ func TestGermanDaysEqualHiGHS(t *testing.T) {
 		if want := referenceEUR(t, y, in); !near(out.CostEUR+out.FutureEUR, want, 1e-9) {
 			t.Errorf("%s costs %v, want %v", variant.name, out.CostEUR+out.FutureEUR, want)
 		}
+	}
+}
+
+func TestHourlyCostsListOnlyTheStepsThatAStoreCanReach(t *testing.T) {
+	y, in := germanYear(t)
+	split(y, &in, 3, burnsFuel)
+	varyCosts(y, 1)
+	p := model.Compile(y)
+	var w Workspace
+	must(t, w.Solve(t.Context(), p, in, new(model.Solution)))
+	if perHour := len(w.merit.steps) / p.Hours; perHour > len(p.Steps)/5 || w.merit.rows > 1 {
+		t.Errorf("an hour lists %d of %d steps, in %d rows", perHour, len(p.Steps), w.merit.rows)
 	}
 }
 

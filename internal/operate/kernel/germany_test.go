@@ -67,6 +67,44 @@ func split(y *system.Year, in *model.Input, n int, isDistinct func(p *system.Pla
 	}
 }
 
+// varyCosts gives the prices of fuels and CO2 profiles that change every so many hours.
+func varyCosts(y *system.Year, periodHours int) {
+	profile := func(name string) string {
+		if d := newDice(len(y.Series)); y.Series[name] == nil {
+			for len(y.Series[name]) < len(y.DemandMW) {
+				y.Series[name] = append(y.Series[name], slices.Repeat([]float64{0.8 + 0.4*d.Float64()}, periodHours)...)
+			}
+			y.Series[name] = y.Series[name][:len(y.DemandMW)]
+		}
+		return name
+	}
+	y.CO2Profile = profile("co2 price")
+	for i := range y.Plants {
+		if p := &y.Plants[i]; burnsFuel(p) {
+			p.FuelProfile = profile(p.Fuel + " price")
+		}
+	}
+}
+
+// addReservoir adds a store of 1,500 hours or more that cannot charge. Its inflow peaks in summer.
+func addReservoir(y *system.Year, in *model.Input) {
+	y.Series["melt"] = make([]float64, len(y.DemandMW))
+	for h := range y.DemandMW {
+		y.Series["melt"][h] = 2000 - 1500*math.Cos(2*math.Pi*float64(h)/8760)
+	}
+	addStore(y, in, 6000, system.Storage{
+		Hours: 1500 * float64(len(in.StartMWh)), ChargeEfficiency: 1, DischargeEfficiency: 0.9, ExtraChargeShare: -1, InflowMW: system.Hourly{Series: "melt"}, StartLevel: 0.6,
+	})
+}
+
+// lose gives the last plant a standing loss.
+func lose(y *system.Year, share float64) { y.Plants[len(y.Plants)-1].Storage.StandingLoss = share }
+
+// limit caps the output of a technology.
+func limit(y *system.Year, technology string, mostMWh float64) {
+	y.EnergyCaps = append(y.EnergyCaps, system.EnergyCap{Name: technology, Technologies: []string{technology}, MaxMWh: mostMWh})
+}
+
 func burnsFuel(p *system.Plant) bool { return p.Fuel != "" }
 
 var germanVariants = []struct {
@@ -91,6 +129,28 @@ var germanVariants = []struct {
 	{"cyclic_hydrogen", func(y *system.Year, in *model.Input) { addHydrogen(y, in); in.Cyclic = true }},
 	{"hydrogen", addHydrogen},
 	{"hydrogen_future", func(y *system.Year, in *model.Input) { addHydrogen(y, in); addFuture(y, in) }},
+	{"monthly_costs", func(y *system.Year, _ *model.Input) { varyCosts(y, 730) }},
+	{"monthly_costs_battery", func(y *system.Year, in *model.Input) { varyCosts(y, 730); addStore(y, in, 8000, battery) }},
+	{"daily_costs", func(y *system.Year, _ *model.Input) { varyCosts(y, 24) }},
+	{"hourly_costs", func(y *system.Year, _ *model.Input) { varyCosts(y, 1) }},
+	{"hourly_costs_battery", func(y *system.Year, in *model.Input) { varyCosts(y, 1); addStore(y, in, 8000, battery) }},
+	{"standing_loss", func(y *system.Year, in *model.Input) { addStore(y, in, 8000, battery); lose(y, 1e-3) }},
+	{"reservoir", addReservoir},
+	{"reservoir_future", func(y *system.Year, in *model.Input) { addReservoir(y, in); addFuture(y, in); in.IsFollowed = true }},
+	{"reservoir_cyclic", func(y *system.Year, in *model.Input) { addReservoir(y, in); in.Cyclic = true }},
+	{"reservoir_monthly_costs", func(y *system.Year, in *model.Input) { addReservoir(y, in); varyCosts(y, 730) }},
+	{"reservoir_hourly_costs", func(y *system.Year, in *model.Input) { addReservoir(y, in); varyCosts(y, 1) }},
+	{"reservoir_standing_loss", func(y *system.Year, in *model.Input) { addReservoir(y, in); lose(y, 1e-5) }},
+	{"reservoirs", func(y *system.Year, in *model.Input) { addReservoir(y, in); addReservoir(y, in); varyCosts(y, 730) }},
+	{"hydrogen_standing_loss", func(y *system.Year, in *model.Input) { addHydrogen(y, in); lose(y, 1e-4) }},
+	{"energy_limit", func(y *system.Year, _ *model.Input) { limit(y, "biomass", 2e7) }},
+	{"two_caps", func(y *system.Year, _ *model.Input) { limit(y, "biomass", 2e7); y.CO2CapT = new(1.1e8) }},
+	{"four_caps", func(y *system.Year, _ *model.Input) {
+		limit(y, "hydro", 1e7)
+		limit(y, "biomass", 2e7)
+		limit(y, "wind_offshore", 2e7)
+		y.CO2CapT = new(1.1e8)
+	}},
 	{"nodes_x10", func(y *system.Year, in *model.Input) { split(y, in, 10, func(*system.Plant) bool { return false }) }},
 	{"nodes_x10_distinct_fuel_costs", func(y *system.Year, in *model.Input) { split(y, in, 10, burnsFuel) }},
 	{"distinct_costs", func(y *system.Year, in *model.Input) { split(y, in, 1, func(*system.Plant) bool { return true }) }},

@@ -31,13 +31,14 @@ type network struct {
 	stepOf  []int32   // by hour: the step of the merit order that the bus's arcs stand for
 	gainEUR []float64 // by hour: the most that one of its moves gains, or stale
 
-	noiseMWh     float64
-	topEURPerMWh float64 // the size of the largest price so far, which sets their noise
-	isSharp      bool    // that size has been taken anew
-	savedEUR     float64 // by all pivots so far
-	firstMoved   int32   // no earlier node's flow has changed
-	firstStale   int     // no earlier hour has a move that gains
-	work         int     // nodes visited since optimise began
+	noiseMWh        float64
+	topEURPerMWh    float64 // the size of the largest price so far, which sets their noise
+	absurdEURPerMWh float64
+	sharpenings     int     // how often that size may still be taken anew
+	savedEUR        float64 // by all pivots so far
+	firstMoved      int32   // no earlier node's flow has changed
+	firstStale      int     // no earlier hour has a move that gains
+	work            int     // nodes visited since optimise began
 
 	path  []visit
 	stack []int32
@@ -148,6 +149,7 @@ func (w *Workspace) buildNetwork() {
 	for _, u := range w.active {
 		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, u.kept, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, 1 / u.kept, 0})
 	}
+	g.absurdEURPerMWh = w.absurdPrice()
 	step := int32(0)
 	for h, loadMW := range w.loadMW {
 		step = g.startBus(h, step, loadMW)
@@ -209,7 +211,7 @@ func (g *network) startStore(h, k int, chargeMW, dischargeMW float64) {
 	*at = node{move: move{n*arcsPerNode + arcToGround, g.ground, 1, 0}, hour: int32(h)}
 	g.consider(at, move{n*arcsPerNode + arcChargeLess, bus, l.perCharged, 0})
 	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.dischargeEfficiency, float64(-l.priceEURPerMWh[g.merit.periodOf[h]] * l.dischargeEfficiency)})
-	if h > 0 {
+	if h > 0 && g.nodes[n-g.width].priceEURPerMWh <= g.absurdEURPerMWh {
 		g.consider(at, move{(n-g.width)*arcsPerNode + arcKeepLess, n - g.width, l.perKept, 0})
 	}
 }

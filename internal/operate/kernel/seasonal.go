@@ -106,7 +106,7 @@ func (w *Workspace) addTradingValues(long *unit) {
 	s, m := &w.season, &w.merit
 	for p := range m.periods {
 		add := func(price float64) {
-			s.values = append(s.values, max(0, price/long.ChargeEfficiency*min(1, math.Ceil(long.chargeShare))), max(0, (price-long.priceEURPerMWh[p])*long.DischargeEfficiency))
+			s.values = append(s.values, max(0, price/long.ChargeEfficiency), max(0, (price-long.priceEURPerMWh[p])*long.DischargeEfficiency))
 		}
 		for _, step := range m.stepsOf(&m.periods[p])[1:] {
 			add(step.priceEURPerMWh)

@@ -48,6 +48,22 @@ func TestASeasonalStoreLeavesTheSimplexLittleToDo(t *testing.T) {
 	}
 }
 
+func TestAReservoirLeavesTheSimplexLittleToDo(t *testing.T) {
+	for _, periodHours := range []int{8760, 730, 1} {
+		for _, place := range []model.Place{{}, {Cyclic: true}, {Follows: true, IsFollowed: true}} {
+			y, in := germanYear(t)
+			addReservoir(y, &in)
+			varyCosts(y, periodHours)
+			in.Place = place
+			var w Workspace
+			must(t, w.Solve(t.Context(), model.Compile(y), in, new(model.Solution)))
+			if visits := w.network.work / len(w.network.nodes); visits > 10 || len(w.season.done) == 0 {
+				t.Errorf("with periods of %d hours and %+v: %d visits a node after %d spans", periodHours, place, visits, len(w.season.done))
+			}
+		}
+	}
+}
+
 func TestASeasonalStoreEqualsHiGHS(t *testing.T) {
 	whole, base := germanYear(t)
 	for seed := range 6 * *effort {

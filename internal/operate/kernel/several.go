@@ -92,6 +92,8 @@ func (w *Workspace) sweepAlone(k int) {
 	switch {
 	case !w.place.Cyclic:
 		w.last.endMWh[u.index], _ = w.sweepStore(k)
+	case w.isRough && u.kept < 1:
+		w.sweepStore(k) // from empty, as any other level might cost more to regain than the caps allow
 	case u.memoryHours() < longHours && !w.isRough:
 		w.sweepStore(k) // from empty, which the network mends in a few pivots
 	default:

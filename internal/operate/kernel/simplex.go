@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
 )
@@ -17,7 +18,10 @@ const slowVisits = 20
 // visiting mostWork nodes or when stopped. It takes the largest gains first, so that
 // the price of a long chain of nodes changes in few steps.
 func (g *network) optimise(mostWork int) (isOptimal bool) {
-	g.work, g.isSharp = 0, false
+	g.work, g.sharpenings = 0, 1
+	if slices.ContainsFunc(g.stores, func(l link) bool { return l.kept < 1 }) {
+		g.sharpenings = 100 // a chain of losses makes high prices in passing
+	}
 	for leastEUR := math.MaxFloat64; g.work <= mostWork && !g.isStopped(); {
 		workBefore := g.work
 		// Along a long chain, taking gains in the order of the hours can shift the
@@ -61,10 +65,10 @@ func (g *network) isStopped() bool {
 // very high price has gone that hid the small gains.
 func (g *network) sharpens() bool {
 	topEURPerMWh := g.topPrice()
-	if g.isSharp || topEURPerMWh >= 1e-3*g.topEURPerMWh {
+	if g.sharpenings == 0 || topEURPerMWh >= 1e-3*g.topEURPerMWh {
 		return false
 	}
-	g.topEURPerMWh, g.firstStale, g.isSharp = topEURPerMWh, 0, true
+	g.topEURPerMWh, g.firstStale, g.sharpenings = topEURPerMWh, 0, g.sharpenings-1
 	dense.Fill(g.gainEUR, stale)
 	return true
 }
@@ -115,18 +119,22 @@ func (g *network) bestMove(h int) (from int32, best move, gainEUR float64) {
 		l, n := &g.stores[k], first+int32(k)
 		value, room, cost := g.nodes[n].priceEURPerMWh, g.rooms(n), l.priceEURPerMWh[period]
 		leastEUR := noiseEUR + float64(1e-12*(math.Abs(value)+min(math.Abs(cost), g.topEURPerMWh)))
+		barred := l.barred
+		if l.kept < 1 && barred == 0 {
+			barred = g.cutChain(l, n)
+		}
 		// A bit for each arc that has room and gains. Branches on these would be guessed wrong.
 		arcs := gainingArc(room, arcKeep, float64(l.kept*g.nodes[g.next(n)].priceEURPerMWh)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcDischarge, float64((price-cost)*l.dischargeEfficiency)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcChargeLess, float64(price*l.perCharged)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcToGround, -value, leastEUR, g.noiseMWh)
-		for arcs &^= l.barred; arcs != 0; arcs &= arcs - 1 {
+		for arcs &^= barred; arcs != 0; arcs &= arcs - 1 {
 			tail, m := g.move(l, n, bus, int32(bits.TrailingZeros64(arcs)), cost)
 			if gain := g.worth(m) - g.nodes[tail].priceEURPerMWh; gain > gainEUR {
 				from, best, gainEUR = tail, m, gain
 			}
 		}
-		if h == g.hours-1 && l.targetMWh > 0 && l.barred == 0 {
+		if h == g.hours-1 && l.targetMWh > 0 && barred == 0 {
 			if tail, m, gain := g.bestEnd(k, leastEUR); gain > gainEUR {
 				from, best, gainEUR = tail, m, gain
 			}

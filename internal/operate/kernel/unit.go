@@ -83,6 +83,13 @@ func (w *Workspace) usefulMW(u *unit, in model.Input) float64 {
 			mostMWh += float64(part.CapacityMW(w.capacityMW) * float64(y.Hours))
 		}
 	}
+	if mostMWh == 0 { // without demand, it can only fill the other stores
+		for k := range y.Stores {
+			if s := &y.Stores[k]; k != u.index {
+				mostMWh += float64(s.CapacityMW(w.capacityMW) * s.Hours)
+			}
+		}
+	}
 	if mostMWh == 0 {
 		return capacityMW
 	}

@@ -98,10 +98,18 @@ func (p *program) solve(ctx context.Context, unitEURPerMWh float64) (highs.Solut
 	defer m.Close()
 	err = errors.Join(m.SetOption("primal_feasibility_tolerance", tolerance), m.SetOption("dual_feasibility_tolerance", tolerance),
 		m.AddColumns(columns), m.AddRows(p.rows), m.AddRows(p.futureRows(unitEURPerMWh)))
+	if p.year.Features()&model.HasStandingLoss != 0 { // presolve would round a small loss away
+		err = errors.Join(err, m.SetOption("presolve", "off"))
+	}
 	if err != nil {
 		return highs.Solution{}, err
 	}
 	solution, err := m.Solve(ctx)
+	if err == nil && solution.Status == highs.Failed { // the dual simplex can overflow along a chain of standing losses
+		if err = m.SetOption("solver", "ipm"); err == nil {
+			solution, err = m.Solve(ctx)
+		}
+	}
 	switch {
 	case err != nil || solution.Status == highs.Optimal:
 	case ctx.Err() != nil:

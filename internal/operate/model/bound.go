@@ -247,6 +247,9 @@ func (a *Appraiser) store(y *Year, k int, p *Prices, endEURPerMWh float64) worth
 // storeAt returns a store's worth at any values of its energy that are not negative.
 func (a *Appraiser) storeAt(y *Year, s *Store, p *Prices, value []float64, endEURPerMWh float64) worth {
 	price, gain, last := p.EURPerMWh, a.gain, y.Hours-1
+	if s.StandingLoss > 0 {
+		value = a.capValues(y, s, p, value, endEURPerMWh)
+	}
 	w := worth{startEURPerMWh: float64(s.Kept() * value[0])}
 	switch {
 	case p.Cyclic:
@@ -269,6 +272,28 @@ func (a *Appraiser) storeAt(y *Year, s *Store, p *Prices, value []float64, endEU
 		w.inflowEUR = float64(s.Inflow.Share * dense.Margin(a.ones, value[:y.Hours], 0))
 	}
 	return w
+}
+
+// capValues lowers each value to that of the best later sale, which can only raise
+// the bound. Where a store with a standing loss is empty, its values may otherwise
+// grow from hour to hour until their rounding errors swamp the rent.
+func (a *Appraiser) capValues(y *Year, s *Store, p *Prices, value []float64, endEURPerMWh float64) []float64 {
+	a.values = append(a.values[:0], value[:y.Hours]...)
+	rounds := 1
+	if p.Cyclic {
+		rounds, endEURPerMWh = 2, s.Kept()*value[0]
+	} else if p.EndHours(s) > 0 {
+		endEURPerMWh = y.LostLoadEURPerMWh
+	}
+	levyEURPerMWh := s.Levy(p.Shadows)
+	for range rounds {
+		for h := y.Hours - 1; h >= 0; h-- {
+			saleEURPerMWh := (p.EURPerMWh[h] - s.In(h).CostEURPerMWh - levyEURPerMWh) * s.DischargeEfficiency
+			a.values[h] = min(a.values[h], max(saleEURPerMWh, endEURPerMWh))
+			endEURPerMWh = s.Kept() * a.values[h]
+		}
+	}
+	return a.values
 }
 
 // ClearingPrices returns the costs above 0 at which a step of supply would

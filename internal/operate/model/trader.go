@@ -1,10 +1,6 @@
 package model
 
-import (
-	"math"
-
-	"github.com/pgep-model/pgep/internal/operate/dense"
-)
+import "github.com/pgep-model/pgep/internal/operate/dense"
 
 // A trader finds the best profit of one MW of a store that knows all prices and
 // moves none. Its zero value is ready, and it keeps its memory between calls.
@@ -63,10 +59,10 @@ func (t *trader) trade(d *deal) earnings {
 			h--
 			powerMW += d.Available.At(h)
 		}
-		if t.trim(d.Hours); !isSteady {
+		if lapsedEURPerMWh := t.trim(d.Hours); !isSteady {
 			costEURPerMWh = d.In(h).At(d.shadows)
 			if t.bands != nil {
-				t.bands[h+1] = t.band(d.Hours)
+				t.bands[h+1] = band{lapsedEURPerMWh, t.bestEURPerMWh()}
 			}
 		}
 		t.add((price-costEURPerMWh)*d.DischargeEfficiency, float64(powerMW*perDischarged))
@@ -76,7 +72,9 @@ func (t *trader) trade(d *deal) earnings {
 		}
 		profitEUR += t.buy(float64(price*perCharged), float64(powerMW*d.ChargeEfficiency))
 		if !isSteady {
-			profitEUR += t.flowIn(d.Inflow.At(h), d.capacityMW)
+			if inflowMW := d.Inflow.At(h); inflowMW > 0 {
+				profitEUR += t.give(inflowMW / d.capacityMW)
+			}
 			t.lose(d.Kept())
 		}
 	}
@@ -88,12 +86,9 @@ func (t *trader) trade(d *deal) earnings {
 	return profit
 }
 
-// flowIn serves the best uses for nothing.
-func (t *trader) flowIn(inflowMW, capacityMW float64) (profitEUR float64) {
-	if inflowMW <= 0 {
-		return 0
-	}
-	return t.buy(0, min(inflowMW/capacityMW, 2*t.totalMWh))
+// give serves the best uses for nothing. The energy may be +Inf.
+func (t *trader) give(energyMWh float64) (profitEUR float64) {
+	return t.buy(0, min(energyMWh, 1+t.totalMWh)) // a little more than all, whatever the rounding
 }
 
 // lose turns the uses into those of energy from before an hour's standing loss.
@@ -109,15 +104,11 @@ func (t *trader) lose(kept float64) {
 	}
 }
 
-// band returns the values of the first and the last MWh of a full store.
-func (t *trader) band(sizeMWh float64) (b band) {
-	if len(t.uses) > 0 {
-		b.highEURPerMWh = t.uses[len(t.uses)-1].valueEURPerMWh
-		if t.totalMWh >= sizeMWh {
-			b.lowEURPerMWh = t.uses[0].valueEURPerMWh
-		}
+func (t *trader) bestEURPerMWh() float64 {
+	if len(t.uses) == 0 {
+		return 0
 	}
-	return b
+	return t.uses[len(t.uses)-1].valueEURPerMWh
 }
 
 // value writes the optimal value of the store's energy in each hour. The value
@@ -135,12 +126,11 @@ func (t *trader) value(d deal, isCyclic bool, startHours float64, valueEURPerMWh
 	t.bands = nil
 	before := d.endEURPerMWh
 	if isCyclic {
-		t.trim(d.Hours)
-		bands[0] = t.band(d.Hours)
+		lapsedEURPerMWh := t.trim(d.Hours)
+		bands[0] = band{lapsedEURPerMWh, t.bestEURPerMWh()}
 	} else {
-		t.buy(0, min(startHours, 2*t.totalMWh))
-		high := t.band(math.Inf(1)).highEURPerMWh
-		bands[0] = band{high, high}
+		t.give(startHours)
+		bands[0] = band{t.bestEURPerMWh(), t.bestEURPerMWh()}
 	}
 	for h := range hours {
 		before = min(max(before, bands[h].lowEURPerMWh), bands[h].highEURPerMWh) / d.Kept()
@@ -243,10 +233,12 @@ func (t *trader) buy(priceEURPerMWh, mostMWh float64) (profitEUR float64) {
 	return profitEUR
 }
 
-func (t *trader) trim(sizeMWh float64) {
+// trim lets the uses lapse that do not fit into the store, and returns the value of the best of them.
+func (t *trader) trim(sizeMWh float64) (lapsedEURPerMWh float64) {
 	lapsed := 0
 	for lapsed < len(t.uses) && t.totalMWh > sizeMWh {
 		worst := &t.uses[lapsed]
+		lapsedEURPerMWh = worst.valueEURPerMWh
 		if excessMWh := t.totalMWh - sizeMWh; excessMWh < worst.energyMWh {
 			worst.energyMWh -= excessMWh
 			t.totalMWh = sizeMWh
@@ -258,4 +250,5 @@ func (t *trader) trim(sizeMWh float64) {
 	if lapsed > 0 {
 		t.uses = t.uses[:copy(t.uses, t.uses[lapsed:])]
 	}
+	return lapsedEURPerMWh
 }
