@@ -17,6 +17,7 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
 	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
+	"github.com/pgep-model/pgep/amirisbridge/internal/rents"
 	"github.com/pgep-model/pgep/dispatch"
 	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
@@ -99,11 +100,58 @@ func TestRealRandomYears(t *testing.T) {
 				year := randomYear(draw(seed), seed)
 				operation := operate(t, market, year)
 				wantFeasible(t, year, operation)
-				wantReadableSame(t, market, year, operation)
-				wantBuiltin(t, withoutStores(year), operate(t, market, year))
+				// An export rounds minimum output otherwise, and so may a store's choice among equals.
+				hasMinimum := slices.ContainsFunc(year.Plants, func(p system.Plant) bool { return p.CapacityMW > 0 && p.MinOutput != system.Hourly{} })
+				if !hasMinimum {
+					wantReadableSame(t, market, year, operation)
+				}
+				operation = operate(t, market, withoutStores(year))
+				if wantBuiltin(t, year, operation); hasMinimum {
+					wantReadableSame(t, market, year, operation)
+				}
 			})
 		}
 	}
+}
+
+func TestRealAMIRISEqualsBuiltinInEveryYearOfPlants(t *testing.T) {
+	market, c := realMarket(t), loadCase(t, "../testdata/cases/plants")
+	for at := range c.Years {
+		for k := range c.Outcomes[at] {
+			year := withoutStores(c.Year(at, k, c.CapacityMW(c.NewPlan(), at)))
+			wantBuiltin(t, year, operate(t, market, year))
+		}
+	}
+}
+
+// The parts of a node in an export have, on average, the node's rent.
+func TestRealRentsOfAnExportWithPartsAreThoseOfItsNodes(t *testing.T) {
+	market, year := realMarket(t), plants(t)
+	year.Rules.PriceCapEURPerMWh, year.DemandMW[3] = 0, 10
+	s, err := agents.Readable(year)
+	noError(t, err)
+	input, err := s.Encode(market.manner.Dialect)
+	noError(t, err)
+	output, err := market.runner.Run(t.Context(), input, s.OutputClasses())
+	noError(t, err)
+	path := filepath.Join(t.TempDir(), "output.pb")
+	noError(t, os.WriteFile(path, output, 0o666))
+	result, err := rents.Read(path)
+	noError(t, err)
+	warn := func(warning string) { t.Error(warning) }
+	ofNodes, err := result.OfYear(year, warn)
+	noError(t, err)
+	ofAgents, err := result.OfAgents(warn)
+	noError(t, err)
+	var totalEUR, totalMW [2]float64
+	for k, rows := range [][]rents.Row{ofAgents, ofNodes} {
+		for _, row := range rows {
+			totalEUR[k] += row.CapacityMW * row.RentEURPerMW / row.HourWeight
+			totalMW[k] += row.CapacityMW
+		}
+	}
+	wantNear(t, "all rents", totalEUR[0], totalEUR[1], 1e-9*math.Abs(totalEUR[1]))
+	wantNear(t, "all capacity", totalMW[0], totalMW[1], 1e-6)
 }
 
 // wantReadableSame runs the scenario that is exported. It must give the same
@@ -135,7 +183,7 @@ func wantReadableSame(t *testing.T, market *Market, year *system.Year, want *sys
 		return sum
 	}
 	// AMIRIS burns no fuel for what is dumped, and a stand-in at the cap has no true cost.
-	if want.DumpedMWh > 0 || bytes.Contains(input, []byte(agents.AtCapSuffix)) {
+	if want.DumpedMWh > 0 || agents.IsStandIn(string(input)) {
 		return
 	}
 	wantEUR := 0.0
@@ -171,6 +219,18 @@ func TestRealYearsOfOddShape(t *testing.T) {
 		"a tiny store":   func(y *system.Year) { y.Plants[store].CapacityMW = 1e-7 },
 		"a huge store":   func(y *system.Year) { y.Plants[store].CapacityMW, y.Plants[store].Storage.Hours = 1e5, 2000 },
 		"a store by day": func(y *system.Year) { y.Plants[store].Availability = system.Availability{Series: "sun"} },
+		"a tiny reservoir": func(y *system.Year) {
+			y.Plants[store].CapacityMW, y.Plants[store].Storage.InflowMW.Value, y.Plants[store].Storage.StartLevel = 1e-7, 30, 1
+		},
+		"a flood beyond demand": func(y *system.Year) {
+			y.Plants[store].CapacityMW, y.Plants[store].Storage.InflowMW.Value, y.Plants[store].Storage.StartLevel = 1000, 5000, 0.9
+		},
+		"an inflow without a store": func(y *system.Year) { y.Plants[store].CapacityMW, y.Plants[store].Storage.InflowMW.Value = 0, 30 },
+		"a leaking store by day": func(y *system.Year) {
+			y.Plants[store].Availability, y.Plants[store].Storage.StandingLoss = system.Availability{Series: "sun"}, 0.02
+		},
+		"a store that loses most": func(y *system.Year) { y.Plants[store].Storage.StandingLoss = 0.99 },
+		"stores beside dumping":   func(y *system.Year) { y.Plants[2].CapacityMW, y.Plants[2].MinOutput.Value = 400, 0.5 },
 		"a store in the dark": func(y *system.Year) {
 			y.Plants = slices.Delete(y.Plants, 2, store)
 		},
@@ -255,7 +315,7 @@ func TestRealAmirispyGivesOurPrices(t *testing.T) {
 		awkward.Plants[2*i].Name, awkward.Plants[2*i].Fuel = name, name
 	}
 	awkward.Plants[5].Name = "null"
-	years := []*system.Year{awkward}
+	years := []*system.Year{awkward, plants(t), reservoir(t)}
 	if *long {
 		years = append(years, emptyHours(t), yearOf(loadCase(t, "germany"), 4), yearOf(loadCase(t, "germany-market"), 0))
 	}
@@ -268,7 +328,7 @@ func TestRealAmirispyGivesOurPrices(t *testing.T) {
 		if log, err := amirispy.CombinedOutput(); err != nil || bytes.Contains(log, []byte("WARN")) {
 			t.Fatalf("amirispy: %v\n%s", err, log)
 		}
-		s, err := agents.Lean(year)
+		s, err := agents.Readable(year)
 		noError(t, err)
 		tables, err := readout.ReadCSV(filepath.Join(dir, "result"), s.OutputClasses()...)
 		noError(t, err)

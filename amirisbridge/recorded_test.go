@@ -199,6 +199,8 @@ func TestOutputThatDoesNotFitTheYearIsAnError(t *testing.T) {
 		"load was lost":          func(y *system.Year) { y.LostLoadEURPerMWh = 2000 },
 		"can have run only":      func(y *system.Year) { y.Plants = slices.Delete(y.Plants, gas, gas+1) },
 		"more than it held":      func(y *system.Year) { y.Plants[store].Storage.ChargeEfficiency = 0.99 },
+		"but has 10":             func(y *system.Year) { y.Plants[store].Storage.ExtraChargeShare = -0.5 },
+		"than it held":           func(y *system.Year) { y.Plants[store].Storage.StandingLoss = 0.001 },
 		"but has 19":             func(y *system.Year) { y.Plants[store].CapacityMW = 19 },
 		"1 stores reported":      func(y *system.Year) { y.Plants = append(y.Plants, y.Plants[store]); y.Plants[store].Level = "other" },
 		"for 0 of 24 hours":      func(y *system.Year) { y.CalendarYear++ },
@@ -278,7 +280,16 @@ func TestCheckRefusesWhatAMIRISCannotExpress(t *testing.T) {
 		"what costs at most":         func(c *system.Case) { c.Market.PriceCapEURPerMWh, c.Fuels["gas"].PriceEURPerMWh[2] = 4000, 1e10 },
 		"year 2032, outcome dear":    func(c *system.Case) { c.Fuels["gas"].PriceEURPerMWh[2] = 1000 },
 		`"wind_south" would bid -50`: func(c *system.Case) { c.Nodes[6].PremiumEURPerMWh = system.Yearly{0, 501, 0} },
-		`"battery" has a markup`:     func(c *system.Case) { c.Nodes[9].Markup.HighEURPerMWh = 1 },
+		`would bid -600 EUR/MWh in hour 1 of`: func(c *system.Case) {
+			c.Series["border"] = make([]float64, len(c.Series[c.DemandSeries]))
+			c.Series["border"][1], c.Nodes[6].VariableEURPerMWh, c.Nodes[6].VariableProfile = -600, system.Yearly{1, 1, 1}, "border"
+		},
+		"through its variable_cost_profile": func(c *system.Case) {
+			c.Nodes[9].VariableEURPerMWh, c.Nodes[9].VariableProfile = system.Yearly{1, 1, 1}, c.DemandSeries
+		},
+		`"battery" has a charge_share of 0.001`: func(c *system.Case) { c.Nodes[9].Storage.ExtraChargeShare = -0.999 },
+		`"battery" has storage_hours of 1e+06`:  func(c *system.Case) { c.Nodes[9].Storage.Hours, c.Nodes[9].Storage.InflowMW.Value = 1e6, 1 },
+		`"battery" has a markup`:                func(c *system.Case) { c.Nodes[9].Markup.HighEURPerMWh = 1 },
 	} {
 		c := loadCase(t, source)
 		change(c)

@@ -71,6 +71,18 @@ var examples = []example{
 			}
 		}
 	}},
+	{"plants", plants, func(t *testing.T, year *system.Year, got *system.Operation) {
+		wantBuiltin(t, year, got)
+		if got.DumpedMWh == 0 || slices.Max(got.PriceEURPerMWh) != year.Rules.PriceCapEURPerMWh {
+			t.Errorf("%g MWh are dumped and the highest price is %g, want some and the cap", got.DumpedMWh, slices.Max(got.PriceEURPerMWh))
+		}
+	}},
+	{"reservoir", reservoir, func(t *testing.T, year *system.Year, got *system.Operation) {
+		wantStoresToSave(t, year, got, 0.85)
+		wantNear(t, "shortfall", got.ShortfallMWh, 0, 0)
+		// In a shortage, rivals turn one different choice into a large cost.
+		wantNear(t, "cost", got.CostEUR, operate(t, dispatch.Builtin{}, year).CostEUR, 0.02*got.CostEUR)
+	}},
 	{"ties", ties, wantBuiltin},
 	{"cap", capped, func(t *testing.T, year *system.Year, got *system.Operation) {
 		wantBuiltin(t, year, got)
@@ -93,6 +105,20 @@ var examples = []example{
 		}
 		wantNear(t, "cost", got.CostEUR, 2*(10*5+20*1000+50*5+10*1000), 1e-4)
 	}},
+}
+
+// plants has ranges of efficiencies with rising mark-ups, minimum output, and
+// prices that change, so that the cap binds in some hours only.
+func plants(t testing.TB) *system.Year {
+	year := withoutStores(small(t, "plants", "technologies.gas.markup=[-5, 60]", "technologies.coal.markup=[-10, 5]", "market.price_cap=120"))
+	year.CO2CapT, year.EnergyCaps, year.DemandMW = nil, nil, slices.Clone(year.DemandMW)
+	year.DemandMW[3], year.DemandMW[4], year.DemandMW[20] = 0, 20, 1500
+	return year
+}
+
+// reservoir has a dam beside a store that leaks, and sees less than the year.
+func reservoir(t testing.TB) *system.Year {
+	return small(t, "reservoir", "nodes.pumped.existing_mw=0", "nodes.heat_store.existing_mw=20", "market.foresight_hours=12", "market.schedule_hours=6")
 }
 
 // ties has demand that ends exactly where a bid does, before a bid without

@@ -46,6 +46,11 @@ func recordedYears() []*system.Year {
 	for seed := range uint64(6) {
 		years = append(years, plantsYear(seed))
 	}
+	for seed := range uint64(8) {
+		y := reservoirYear(seed, 1)
+		y.Plants = append(y.Plants, bidder("peaker", 1000, 200))
+		years = append(years, y)
+	}
 	return years
 }
 
@@ -96,12 +101,12 @@ func TestBuiltinMatchesRecordedAMIRIS(t *testing.T) {
 			t.Fatalf("year %d: %v", k, err)
 		}
 		got := operateIn(t, dispatch.Builtin{}, y)
-		if len(y.Stores()) < 2 {
+		if len(y.Stores()) < 2 && y.Series["river"] == nil {
 			wantValues(t, fmt.Sprint("prices of year ", k), got.PriceEURPerMWh, want.PriceEURPerMWh...)
 			wantValues(t, fmt.Sprint("cost of year ", k), []float64{got.CostEUR}, want.CostEUR)
 			continue
 		}
-		// Rivals react to each other's choices among equally good plans.
+		// Rivals react to each other's choices among equally good plans, and a reservoir has many.
 		equal, off := equalShare(got.PriceEURPerMWh, want.PriceEURPerMWh), got.CostEUR/want.CostEUR-1
 		if equal < 0.85 || math.Abs(off) > 0.002 {
 			t.Errorf("year %d: %.0f %% of prices are AMIRIS's, and the cost is off by %.3f %%", k, 100*equal, 100*off)

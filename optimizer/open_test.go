@@ -79,13 +79,16 @@ func TestAnHourIsOpenOnlyIfNoStoreSetsItsPrice(t *testing.T) {
 func TestAMarketsRangesAreWhatALittleDemandChanges(t *testing.T) {
 	for seed := range seeds() {
 		c, random := testcase.Random(seed), rand.New(rand.NewPCG(seed, 1))
+		if seed%4 > 1 {
+			c = testcase.RandomWithPlants(seed)
+		}
 		c.Nodes = slices.DeleteFunc(c.Nodes, func(n system.Node) bool { return n.Storage.IsStore() })
-		c.Limits.CO2CapT, c.Market.PriceCapEURPerMWh = nil, []float64{0, 200}[seed%2]
+		c.Limits.CO2CapT, c.Limits.Energy, c.Market.PriceCapEURPerMWh = nil, nil, []float64{0, 200}[seed%2]
 		year := c.Year(0, 0, c.CapacityMW(c.NewPlan(), 0))
 		year.DemandMW = slices.Clone(year.DemandMW)
 		offers := bids.Offers(bids.Compile(year))
 		for h := 0; h < len(year.DemandMW); h += 2 {
-			last := offers[random.IntN(len(offers))].BidsIn(0)
+			last := offers[random.IntN(len(offers))].BidsIn(h)
 			if supplyMW := offeredMW(offers, h, last[random.IntN(len(last))]); supplyMW > 0 {
 				year.DemandMW[h] = supplyMW
 			}
@@ -108,7 +111,7 @@ func TestAMarketsRangesAreWhatALittleDemandChanges(t *testing.T) {
 
 func offeredMW(offers []bids.Offer, h int, priceEURPerMWh float64) (totalMW float64) {
 	for _, offer := range offers {
-		for _, bid := range offer.BidsIn(0) {
+		for _, bid := range offer.BidsIn(h) {
 			if bid <= priceEURPerMWh {
 				totalMW += offer.AvailableMW(h) / float64(offer.Blocks)
 			}

@@ -27,13 +27,21 @@ func noError(t *testing.T, err error) {
 }
 
 // richYear needs every kind of agent but the one for hours without supply.
-func richYear(t *testing.T) *system.Year {
+func richYear(t *testing.T, more ...string) *system.Year {
 	t.Helper()
-	year, err := cmdline.YearChoice{Case: "../../../testdata/cases/two-stores", Year: 2031, Outcome: "dear+cold", Settings: []string{
+	year, err := cmdline.YearChoice{Case: "../../../testdata/cases/two-stores", Year: 2031, Outcome: "dear+cold", Settings: append([]string{
 		"technologies.coal.markup=[-10, 5]", "technologies.wind.support_premium=20", "technologies.gas.availability=south",
-	}}.Load(func(string) {})
+	}, more...)}.Load(func(string) {})
 	noError(t, err)
 	return year
+}
+
+// richerYear needs every optional attribute too.
+func richerYear(t *testing.T) *system.Year {
+	t.Helper()
+	const months = "[1.1, 1.07, 1, 0.9, 0.83, 0.8, 0.8, 0.9, 1, 1.13, 1.2, 1.3]"
+	return richYear(t, "technologies.coal.efficiency=[0.33, 0.45]", "technologies.coal.min_output=0.2", "fuels.gas.price_profile="+months,
+		"co2_price_profile="+months, "nodes.pumped.inflow_mw=7", "nodes.pumped.standing_loss=0.001", "market.foresight_hours=24")
 }
 
 func read(t *testing.T, elements ...string) []byte {
@@ -123,7 +131,7 @@ func TestFameioCompilesTheExportToOurInput(t *testing.T) {
 	for _, d := range []agents.Dialect{agents.AMIRIS4, agents.AMIRIS5} {
 		t.Run(d.Format.String(), func(t *testing.T) {
 			dir := t.TempDir()
-			noError(t, agents.Export(richYear(t), dir, d, false))
+			noError(t, agents.Export(richerYear(t), dir, d, false))
 			wantFameioToCompileOurInput(t, dir, d.Format)
 		})
 	}

@@ -79,7 +79,7 @@ func officialSchemas(t *testing.T) map[agents.Dialect]string {
 func yearsWithEveryAgent(t *testing.T) []*system.Year {
 	dark := richYear(t)
 	dark.Plants = nil
-	return []*system.Year{richYear(t), dark}
+	return []*system.Year{richYear(t), richerYear(t), dark}
 }
 
 func TestOfficialSchemasAllowAllThatWeWrite(t *testing.T) {
@@ -161,7 +161,7 @@ func wantFields(t *testing.T, path string, fields fame.Block, attributes tree) {
 
 func ourAgentTypes(t *testing.T, d agents.Dialect) tree {
 	dir := t.TempDir()
-	noError(t, agents.Export(richYear(t), dir, d, false))
+	noError(t, agents.Export(richerYear(t), dir, d, false))
 	return agentTypes(t, filepath.Join(dir, "schema.yaml"))
 }
 

@@ -3,17 +3,23 @@ package agents
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
-// AtCapSuffix ends the name of a plant that stands in for another in the hours
-// in which that is bid at the price cap. Its cost is its bid.
-const AtCapSuffix = " at the price cap"
+// suffixes end the names of plants that are not what their nodes are.
+var suffixes = map[form]string{
+	asBids: " as bid", whileUnder: " while under the price cap", whileCapped: " while at the price cap", mustRun: " minimum output",
+}
 
-var suffixes = map[form]string{whileCapped: AtCapSuffix, mustRun: " minimum output"}
+// IsStandIn reports whether pgep wrote a plant of this name only for its bids.
+// Its cost or its outage is then not that of its node.
+func IsStandIn(name string) bool {
+	return slices.ContainsFunc([]form{asBids, whileUnder, whileCapped}, func(f form) bool { return strings.Contains(name, suffixes[f]) })
+}
 
 // plants returns one plant for each block of a lot.
 func (s *Scenario) plants(o lot, name string) fame.List {

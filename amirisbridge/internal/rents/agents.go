@@ -18,10 +18,11 @@ import (
 
 // A valuer computes the rents of a scenario's agents over some hours of a year.
 type valuer struct {
-	input  *fame.Input
-	start  int64
-	prices []float64
-	rows   []Row
+	input   *fame.Input
+	start   int64
+	prices  []float64
+	rows    []Row
+	skipped []string
 }
 
 // unvalued lists the classes that own capacity whose rent is not computed.
@@ -34,7 +35,7 @@ var unvalued = []string{
 var nameInMetadata = regexp.MustCompile(`['"]name['"]: ['"]([^'"\\]+)['"]`)
 
 // valueAll returns the agents that it had to leave out, each with the reason.
-func (v *valuer) valueAll() (skipped []string) {
+func (v *valuer) valueAll() []string {
 	for _, agent := range v.input.Agents {
 		var err error
 		a, before := attributes{agent.Fields, &err}, len(v.rows)
@@ -60,10 +61,10 @@ func (v *valuer) valueAll() (skipped []string) {
 		}
 		if err != nil {
 			v.rows = v.rows[:before]
-			skipped = append(skipped, fmt.Sprintf("%s (%s): %v", name, agent.Class, err))
+			v.skipped = append(v.skipped, fmt.Sprintf("%s (%s): %v", name, agent.Class, err))
 		}
 	}
-	return skipped
+	return v.skipped
 }
 
 func (v *valuer) add(node, technology string, capacityMW, rentEURPerMW float64) {
@@ -112,14 +113,24 @@ func (v *valuer) plantRent(prototype, override attributes, efficiency float64, f
 	// The first attribute of a name counts.
 	own := attributes{slices.Concat(override.block, prototype.block), prototype.err}
 	outage, variableEURPerMWh, heat := own.linear("OutageFactor"), own.linear("OpexVarInEURperMWH"), v.heatCost(prototype)
-	return v.rent(
-		func(time int64) float64 {
-			if time < from || time >= until {
-				return 0
-			}
-			return 1 - outage(time)
-		},
-		func(time int64) float64 { return heat(time)/efficiency + variableEURPerMWh(time) })
+	available := func(time int64) float64 {
+		if time < from || time >= until {
+			return 0
+		}
+		return 1 - outage(time)
+	}
+	cost := func(time int64) float64 { return heat(time)/efficiency + variableEURPerMWh(time) }
+	if _, mustRun := find[*fame.Series](own, "MustRunFactor"); !mustRun {
+		return v.rent(available, cost)
+	}
+	// As minimum output is, must-run power is always paid for, and may be dumped.
+	factor, rentEURPerMW := own.linear("MustRunFactor"), 0.0
+	for h, price := range v.prices {
+		time := v.timeOf(h)
+		least := min(factor(time), available(time))
+		rentEURPerMW += least*(max(0, price)-cost(time)) + (available(time)-least)*max(0, price-cost(time))
+	}
+	return rentEURPerMW
 }
 
 func (v *valuer) individualPlants(name string, builder attributes) {
@@ -135,6 +146,10 @@ func (v *valuer) individualPlants(name string, builder attributes) {
 			until = math.MaxInt64
 		}
 		if until <= v.start || from >= v.timeOf(len(v.prices)) {
+			continue
+		}
+		if agents.IsStandIn(id) {
+			v.skipped = append(v.skipped, fmt.Sprintf("%s: %s: it has only the bids of its node; add --case and --year", name, id))
 			continue
 		}
 		v.add(name+": "+cmp.Or(id, fmt.Sprint("Auto_", k+1)), need[string](prototype, "FuelType"), need[float64](plant, "NetCapacityInMW"),
@@ -193,8 +208,8 @@ func (v *valuer) store(name string, agent attributes) {
 	if ok := min(capacityMW, sizeMWh, chargeMW, in, out) > 0 && in*out <= 1; !ok {
 		device.fail("its powers, size and efficiencies are not all positive, or it gains energy")
 	}
-	if chargeMW != capacityMW {
-		device.fail("it charges and discharges at different powers")
+	if water, _ := find[fame.List](agent.group("StateDiscretisation"), "WaterValues"); len(water) > 0 {
+		device.fail("it is no plain store, since it has WaterValues")
 	}
 	if *device.err != nil {
 		return
@@ -202,7 +217,7 @@ func (v *valuer) store(name string, agent attributes) {
 	// AMIRIS levies the variable cost on charge too, which is 1 / (in × out) of discharge.
 	year := &system.Year{HourWeight: 1, DemandMW: make([]float64, len(v.prices)), Plants: []system.Plant{{
 		Availability: system.Availability{Share: 1}, Efficiency: 1, VariableEURPerMWh: throughputEURPerMWh * (1 + 1/(in*out)),
-		Storage: system.Storage{Hours: sizeMWh / capacityMW, ChargeEfficiency: in, DischargeEfficiency: out},
+		Storage: system.Storage{Hours: sizeMWh / capacityMW, ChargeEfficiency: in, DischargeEfficiency: out, ExtraChargeShare: chargeMW/capacityMW - 1},
 	}}}
 	v.add(name, "storage", capacityMW, settle.Rents(year, v.prices)[0])
 }

@@ -3,6 +3,7 @@ package rents
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -132,12 +133,21 @@ func (r *Result) OfYear(year *system.Year, warn func(string)) ([]Row, error) {
 	return rows, nil
 }
 
+// settle takes the result for that of an export, or else of the scenario that pgep runs.
 func (r *Result) settle(year *system.Year) (*system.Operation, error) {
-	s, err := agents.Lean(year)
-	if err != nil {
-		return nil, err
+	var mismatch error
+	for _, build := range []func(*system.Year) (*agents.Scenario, error){agents.Readable, agents.Lean} {
+		s, err := build(year)
+		if err != nil {
+			return nil, err
+		}
+		operation, err := r.tables.Settle(s)
+		if err == nil {
+			return operation, nil
+		}
+		mismatch = cmp.Or(mismatch, err)
 	}
-	return r.tables.Settle(s)
+	return nil, mismatch
 }
 
 // inputPath returns the FAME file that holds the result's scenario. amirispy

@@ -223,7 +223,7 @@ func block(namesAndValues ...any) (b fame.Block) {
 }
 
 // The scenario has what pgep never writes: changing prices, a plant that opens
-// late, blocks of rising efficiency, and the turn of a year.
+// late, must-run power, blocks of rising efficiency, and the turn of a year.
 func TestAScenarioWorkedByHand(t *testing.T) {
 	start := fame.YearStart(2020) - fame.Hour
 	series := func(values ...float64) *fame.Series {
@@ -236,7 +236,9 @@ func TestAScenarioWorkedByHand(t *testing.T) {
 		{ID: 4, Class: "PredefinedPlantBuilder", Fields: block("Prototype", prototype, "InstalledPowerInMW", series(150), "BlockSizeInMW", 100.0,
 			"Efficiency", block("Minimal", series(0.25), "Maximal", series(0.5)))},
 		{ID: 5, Class: "IndividualPlantBuilder", Fields: block("Prototype", prototype, "Plants", fame.List{
-			block("Efficiency", 1.0, "NetCapacityInMW", 9.0, "ActivationTime", start+2*fame.Hour, "Override", block("OutageFactor", series(0)))})},
+			block("Efficiency", 1.0, "NetCapacityInMW", 9.0, "ActivationTime", start+2*fame.Hour, "Override", block("OutageFactor", series(0))),
+			block("Efficiency", 0.25, "NetCapacityInMW", 4.0, "Override", block("MustRunFactor", series(0.25))),
+			block("Id", "gas while at the price cap", "Efficiency", 1.0, "NetCapacityInMW", 1.0)})},
 		{ID: 6, Class: "Biogas"},
 	}}
 	file, err := input.Encode(fame.V3)
@@ -252,11 +254,13 @@ func TestAScenarioWorkedByHand(t *testing.T) {
 	const want = `node,capacity_mw,rent_eur_per_mw,technology,market,year,hours,hour_weight
 agent 4: Auto_0,100,0,gas,amiris,2019,1,1
 agent 4: Auto_1,50,3,gas,amiris,2019,1,1
+agent 5: Auto_2,4,-4.5,gas,amiris,2019,1,1
 agent 4: Auto_0,100,5,gas,amiris,2020,2,1
 agent 4: Auto_1,50,30,gas,amiris,2020,2,1
 agent 5: Auto_1,9,35,gas,amiris,2020,2,1
+agent 5: Auto_2,4,-5,gas,amiris,2020,2,1
 `
-	if table.String() != want || !strings.Contains(warnings.String(), "agent 6 (Biogas)") {
+	if table.String() != want || !strings.Contains(warnings.String(), "agent 6 (Biogas)") || !strings.Contains(warnings.String(), "gas while at the price cap: it has only") {
 		t.Errorf("got\n%s\nwant\n%s\nwarnings: %s", &table, want, &warnings)
 	}
 }

@@ -68,7 +68,7 @@ type walk struct {
 func (m *meritOrder) walkFrom(h int, up bool) walk {
 	r := m.in(h)
 	supply, demandMW := r.supplyMW(h), m.demandMW[h]
-	rung := min(above(supply, demandMW), len(supply)-1)
+	rung := int(m.demandRung[h])
 	if up {
 		return walk{supply, r.forecastEURPerMWh, rung, 1, supply[rung] - demandMW}
 	}

@@ -17,6 +17,7 @@ type meritOrder struct {
 	firstBlock []int
 	rankings   []ranking // by period
 	periodOf   []int32   // by hour
+	demandRung []int32   // by hour: the rung in which demand ends if no store trades
 	// The stores' own bids, which lie outside all others. A price cap limits what
 	// stores pay, but as in AMIRIS it leaves them their place ahead of demand.
 	sellEURPerMWh, buyEURPerMWh float64
@@ -37,7 +38,7 @@ type ranking struct {
 
 func newMeritOrder(book *bids.Book) *meritOrder {
 	y := book.Year
-	m := &meritOrder{book: book, demandMW: y.DemandMW, firstBlock: []int{0}, rankings: make([]ranking, len(y.Periods)), periodOf: make([]int32, y.Hours)}
+	m := &meritOrder{book: book, demandMW: y.DemandMW, firstBlock: []int{0}, rankings: make([]ranking, len(y.Periods)), periodOf: make([]int32, y.Hours), demandRung: make([]int32, y.Hours)}
 	lowest, highest := bids.DemandEURPerMWh(y.Year), bids.DemandEURPerMWh(y.Year)
 	var standingBlocks []int
 	for k := range book.Offers {
@@ -124,6 +125,9 @@ func (m *meritOrder) stack(r *ranking) {
 		for rung, widthMW := range supply {
 			totalMW += widthMW
 			supply[rung] = totalMW
+		}
+		if len(m.book.Stores) > 0 {
+			m.demandRung[h] = int32(min(above(supply, m.demandMW[h]), len(supply)-1))
 		}
 	}
 }

@@ -21,17 +21,25 @@ func operate(t *testing.T, market system.Market, year *system.Year) *system.Oper
 	return operation
 }
 
+const firstWithPlants, seeds = 200, 320
+
 // randomYear has unbuilt plants that would join a pool, with its availability
 // or another, and some that would lie below, within or above a rising mark-up.
 // No demand ends just where a bid does, where the smallest unit moves the price.
 func randomYear(seed uint64) *system.Year {
 	c := testcase.RandomWithLevers(seed)
+	if seed >= firstWithPlants {
+		c = testcase.RandomWithPlants(seed)
+		for h := range c.Series["wear"] {
+			c.Series["wear"][h] += 0.1 // or neighbours in a rising mark-up would tie
+		}
+	}
 	capacityMW := c.CapacityMW(c.NewPlan(), 0)
 	for i := range capacityMW {
 		capacityMW[i] = (capacityMW[i] + math.Pi*float64(17+i)) * float64(min(1, (seed+uint64(i))%4))
 	}
 	year := c.Year(0, 0, capacityMW)
-	if year.CO2CapT = nil; seed%3 == 0 {
+	if year.CO2CapT, year.EnergyCaps = nil, nil; seed%3 == 0 {
 		year.Rules.PriceCapEURPerMWh = 0
 	}
 	for i, p := range year.Plants {
@@ -68,7 +76,7 @@ func pairsOf(t *testing.T, market system.Market, year *system.Year, of func(*sys
 			continue // the stores have chosen another of their equally good plans
 		}
 		r := after.Plants[i]
-		pairs[i] = pair{got, (r.RevenueEUR + r.PremiumEUR - r.EnergyMWh*year.CostEURPerMWh(i)) / tinyMW, r.RentEURPerMW}
+		pairs[i] = pair{got, (r.RevenueEUR + r.PremiumEUR - year.Outlay(i, &r).CostEUR - r.ShortfallMWh*year.LostLoadEURPerMWh) / tinyMW, r.RentEURPerMW}
 	}
 	return pairs
 }
@@ -97,8 +105,8 @@ func withoutStores(year *system.Year) *system.Year {
 
 func TestAnUnbuiltPlantEarnsWhatATinyOneDoesInTheMarket(t *testing.T) {
 	years := map[uint64]*system.Year{}
-	for seed := range uint64(200) {
-		if years[seed] = randomYear(seed); seed%4 != 1 {
+	for seed := range uint64(seeds) {
+		if years[seed] = randomYear(seed); seed%4 != 1 || seed >= firstWithPlants {
 			withoutStores(years[seed])
 		}
 	}
@@ -107,7 +115,7 @@ func TestAnUnbuiltPlantEarnsWhatATinyOneDoesInTheMarket(t *testing.T) {
 
 func TestAnUnbuiltPlantEarnsWhatATinyOneDoesCentrally(t *testing.T) {
 	years := map[uint64]*system.Year{}
-	for seed := range uint64(200) {
+	for seed := range uint64(seeds) {
 		// Where running is free, all costs tie and the cleaner plant runs first.
 		if year := randomYear(seed); year.CostEURPerMWh(0) != 0 {
 			years[seed] = withoutStores(year)
