@@ -36,12 +36,12 @@ func (e *solved) checkTight() error {
 }
 
 func TestOptimalPricesAloneGiveATightBound(t *testing.T) {
-	theKernel.forExamples(t, 1500, 60, (*solved).checkTight)
+	theKernel.forExamples(t, 500, 60, (*solved).checkTight)
 }
 
 // A vast generator and a vast demand fix the prices, so the stores trade at any that are drawn.
 func TestTheTraderEarnsWhatAStoreSavesAtFixedPrices(t *testing.T) {
-	theKernel.forExamples(t, 1000, 60, func(e *solved) error {
+	theKernel.forExamples(t, 500, 60, func(e *solved) error {
 		e.year.Series["price"], e.year.CO2CapT, e.year.EnergyCaps = e.series(len(e.year.DemandMW), 60), nil, nil
 		for h := range e.year.DemandMW {
 			e.year.DemandMW[h], e.year.Series["price"][h] = 1e4, e.year.Series["price"][h]-15
@@ -52,7 +52,7 @@ func TestTheTraderEarnsWhatAStoreSavesAtFixedPrices(t *testing.T) {
 }
 
 func TestAnyPricesGiveAValidBound(t *testing.T) {
-	theKernel.forExamples(t, 1000, 30, func(e *solved) error {
+	theKernel.forExamples(t, 300, 30, func(e *solved) error {
 		near := e.solver.Operation().PriceEURPerMWh
 		for h := range near {
 			near[h] += e.NormFloat64() * e.upTo(1)

@@ -54,7 +54,9 @@ func (g *network) cyclePrice(first int32) float64 {
 
 // reprice sets the price of a node, and of all nodes whose moves lead to it.
 func (g *network) reprice(root int32, priceEURPerMWh float64) {
-	g.topEURPerMWh = max(g.topEURPerMWh, math.Abs(priceEURPerMWh))
+	if size := math.Abs(priceEURPerMWh); size > g.topEURPerMWh {
+		g.topEURPerMWh = size
+	}
 	g.stack = append(g.stack[:0], root)
 	for len(g.stack) > 0 {
 		n := g.stack[len(g.stack)-1]

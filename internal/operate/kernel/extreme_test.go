@@ -131,6 +131,28 @@ func TestHourlyCostsListOnlyTheStepsThatAStoreCanReach(t *testing.T) {
 	}
 }
 
+// Each of many plants may give only most of what it would.
+func TestTheMostEnergyLimitsAreMetTogether(t *testing.T) {
+	whole, in := germanYear(t)
+	y := germanHours(newDice(1), whole, 168)
+	for i := range y.Plants {
+		y.Plants[i].Technology = y.Plants[i].Name
+	}
+	var w Workspace
+	var out model.Solution
+	must(t, w.Solve(t.Context(), model.Compile(y), in, &out))
+	for i, p := range w.Operation().Plants {
+		if p.EnergyMWh > 0 && !y.Plants[i].Storage.IsStore() && len(y.EnergyCaps) < system.MaxEnergyLimits {
+			limit(y, y.Plants[i].Name, 0.9*p.EnergyMWh)
+		}
+	}
+	must(t, w.Solve(t.Context(), model.Compile(y), in, &out))
+	binding := len(slices.DeleteFunc(out.Shadows, func(shadow float64) bool { return shadow == 0 }))
+	if want := referenceEUR(t, y, in); binding < 30 || !near(out.CostEUR, want, 1e-9) {
+		t.Errorf("the cost is %v with %d binding limits, want %v", out.CostEUR, binding, want)
+	}
+}
+
 func TestWrongCostIsNotProven(t *testing.T) {
 	y, in := germanYear(t)
 	in.CapacityMW[0] += 1e6

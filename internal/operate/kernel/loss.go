@@ -21,6 +21,15 @@ func (w *Workspace) absurdPrice() float64 {
 	return absurd * dearestEURPerMWh
 }
 
+// cutChains looks at the hour whose first node is given, before its moves are compared.
+func (g *network) cutChains(first int32) {
+	for k := range g.stores {
+		if l := &g.stores[k]; l.kept < 1 && l.barred != pinned {
+			l.barred = g.cutChain(l, first+int32(k))
+		}
+	}
+}
+
 // cutChain lets node n of a lossy store spill less, which ends a chain, if what it
 // keeps is noise in the next hour or its price is absurd. It returns the arcs that may not enter.
 func (g *network) cutChain(l *link, n int32) (barred uint64) {

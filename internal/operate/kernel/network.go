@@ -33,6 +33,7 @@ type network struct {
 
 	noiseMWh        float64
 	topEURPerMWh    float64 // the size of the largest price so far, which sets their noise
+	isLossy         bool    // some store has a standing loss
 	absurdEURPerMWh float64
 	sharpenings     int     // how often that size may still be taken anew
 	savedEUR        float64 // by all pivots so far
@@ -65,8 +66,9 @@ type link struct {
 	*unit
 	chargeEfficiency, dischargeEfficiency float64
 	kept                                  float64
-	perCharged, perDischarged, perKept    float64 // their inverses
-	barred                                uint64  // a bit for each arc that may not enter
+	perCharged, perDischarged, perKept    float64   // their inverses
+	costEURPerMWh                         []float64 // the unit's priceEURPerMWh, nearer at hand
+	barred                                uint64    // a bit for each arc that may not enter
 }
 
 // A move sends one MWh along an arc, earns the reward and delivers gain MWh.
@@ -145,9 +147,10 @@ func (w *Workspace) buildNetwork() {
 	dense.Fill(g.gainEUR, stale)
 	g.nodes[g.ground] = node{move: move{to: g.ground}}
 	g.nodes[g.ground-1] = g.nodes[g.ground] // the extra hour has no bus
-	g.stores = g.stores[:0]
+	g.stores, g.isLossy = g.stores[:0], false
 	for _, u := range w.active {
-		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, u.kept, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, 1 / u.kept, 0})
+		g.isLossy = g.isLossy || u.kept < 1
+		g.stores = append(g.stores, link{u, u.ChargeEfficiency, u.DischargeEfficiency, u.kept, 1 / u.ChargeEfficiency, 1 / u.DischargeEfficiency, 1 / u.kept, u.priceEURPerMWh, 0})
 	}
 	g.absurdEURPerMWh = w.absurdPrice()
 	step := int32(0)
@@ -162,6 +165,14 @@ func (w *Workspace) buildNetwork() {
 		g.startEnd(k, w.endEURPerMWh[g.stores[k].index])
 	}
 	g.topEURPerMWh = g.topPrice()
+}
+
+// toGround starts node n of hour h with the move to the ground.
+func (g *network) toGround(n int32, h int, priceEURPerMWh float64) *node {
+	at := &g.nodes[n]
+	at.arc, at.to, at.gain, at.rewardEUR = n*arcsPerNode+arcToGround, g.ground, 1, priceEURPerMWh
+	at.priceEURPerMWh, at.hour, at.place = priceEURPerMWh, int32(h), 0
+	return at
 }
 
 // startBus finds the dearest step that runs in an hour, starting from a guess.
@@ -182,7 +193,7 @@ func (g *network) startBus(h int, step int32, loadMW float64) int32 {
 	room := g.rooms(bus)
 	room[arcToGround], room[arcFromGround] = runningMW, max(0, m.spareAt(step, h)-loadMW)
 	price := m.steps[step].priceEURPerMWh
-	g.nodes[bus] = node{move: move{bus*arcsPerNode + arcToGround, g.ground, 1, price}, priceEURPerMWh: price, hour: int32(h)}
+	g.toGround(bus, h, price)
 	g.stepOf[h] = step
 	return step
 }
@@ -207,10 +218,9 @@ func (g *network) startStore(h, k int, chargeMW, dischargeMW float64) {
 	room[arcChargeLess], room[arcCharge] = chargedMWh, float64(l.chargeShare*l.powerMW[h])-chargeMW
 	room[arcToGround], room[arcFromGround] = math.Inf(1), reachedMWh-levelMWh
 
-	at := &g.nodes[n]
-	*at = node{move: move{n*arcsPerNode + arcToGround, g.ground, 1, 0}, hour: int32(h)}
+	at := g.toGround(n, h, 0)
 	g.consider(at, move{n*arcsPerNode + arcChargeLess, bus, l.perCharged, 0})
-	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.dischargeEfficiency, float64(-l.priceEURPerMWh[g.merit.periodOf[h]] * l.dischargeEfficiency)})
+	g.consider(at, move{n*arcsPerNode + arcDischarge, bus, l.dischargeEfficiency, float64(-l.costEURPerMWh[g.merit.periodOf[h]] * l.dischargeEfficiency)})
 	if h > 0 && g.nodes[n-g.width].priceEURPerMWh <= g.absurdEURPerMWh {
 		g.consider(at, move{(n-g.width)*arcsPerNode + arcKeepLess, n - g.width, l.perKept, 0})
 	}
@@ -221,8 +231,7 @@ func (g *network) startStore(h, k int, chargeMW, dischargeMW float64) {
 func (g *network) startEnd(k int, endEURPerMWh float64) {
 	l, end := &g.stores[k], g.endNode(k)
 	endEURPerMWh *= l.perKept
-	at, room := &g.nodes[end], g.rooms(end)
-	*at = node{move: move{end*arcsPerNode + arcToGround, g.ground, 1, endEURPerMWh}, priceEURPerMWh: endEURPerMWh, hour: int32(g.hours)}
+	at, room := g.toGround(end, g.hours, endEURPerMWh), g.rooms(end)
 	room[arcToGround], room[arcFromGround] = math.Inf(1), math.Inf(1)
 	if l.targetMWh > 0 {
 		keptMWh, targetMWh := g.rooms(end - g.width)[arcKeepLess], float64(l.targetMWh*l.kept)

@@ -268,10 +268,13 @@ func (l *link) changeMWh(chargeMW, dischargeMW float64) float64 {
 	return float64(chargeMW*l.chargeEfficiency) - float64(dischargeMW*l.perDischarged)
 }
 
+// pinned bars the arcs of a store that has no level.
+const pinned = 1<<arcKeep | 1<<arcKeepLess | 1<<arcToGround | 1<<arcFromGround
+
 // pin cuts the hours of store k apart in a new network. In each, it gets and
 // gives any energy at the value that pinAt must then set.
 func (g *network) pin(k int) {
-	g.stores[k].barred = 1<<arcKeep | 1<<arcKeepLess | 1<<arcToGround | 1<<arcFromGround
+	g.stores[k].barred = pinned
 	for n := int32(k); n < g.endNode(k); n += g.width {
 		g.nodes[n].move = move{n*arcsPerNode + arcToGround, g.ground, 1, 0}
 		g.rooms(n)[arcFromGround] = math.Inf(1)

@@ -153,7 +153,11 @@ func (w *Workspace) tidyFlows(from int) {
 		l := &w.network.stores[k]
 		for h := from; h < w.year.Hours; h++ {
 			chargeMW, dischargeMW := f.chargeMW[h], f.dischargeMW[h]
-			if l.priceEURPerMWh[w.merit.periodOf[h]] >= 0 {
+			if chargeMW == 0 && dischargeMW == 0 {
+				f.chargeMW[h], f.dischargeMW[h] = 0, 0 // and not -0
+				continue
+			}
+			if l.costEURPerMWh[w.merit.periodOf[h]] >= 0 {
 				chargeMW, dischargeMW = chargeMW-dischargeMW, dischargeMW-chargeMW
 			}
 			if dischargeMW < w.noiseMW/100 {

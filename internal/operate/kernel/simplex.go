@@ -3,7 +3,6 @@ package kernel
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
 )
@@ -19,7 +18,7 @@ const slowVisits = 20
 // the price of a long chain of nodes changes in few steps.
 func (g *network) optimise(mostWork int) (isOptimal bool) {
 	g.work, g.sharpenings = 0, 1
-	if slices.ContainsFunc(g.stores, func(l link) bool { return l.kept < 1 }) {
+	if g.isLossy {
 		g.sharpenings = 100 // a chain of losses makes high prices in passing
 	}
 	for leastEUR := math.MaxFloat64; g.work <= mostWork && !g.isStopped(); {
@@ -110,48 +109,56 @@ func (g *network) pivotAbove(leastEUR float64, mostWork int) (leftEUR float64) {
 func (g *network) bestMove(h int) (from int32, best move, gainEUR float64) {
 	first := int32(h) * g.width
 	bus := first + g.width - 1
-	price, period := g.nodes[bus].priceEURPerMWh, g.merit.periodOf[h]
+	price := g.nodes[bus].priceEURPerMWh
 	noiseEUR := float64(1e-14*g.topEURPerMWh) + float64(1e-12*math.Abs(price))
 	if g.nodes[bus].to != g.ground {
 		from, best, gainEUR = g.bestOutput(h, bus, noiseEUR)
 	}
-	for k := range g.stores {
+	if g.isLossy {
+		g.cutChains(first)
+	}
+	nodes, later, period := g.nodes[first:bus], g.nodes[g.next(first):], g.merit.periodOf[h]
+	for k := range nodes {
 		l, n := &g.stores[k], first+int32(k)
-		value, room, cost := g.nodes[n].priceEURPerMWh, g.rooms(n), l.priceEURPerMWh[period]
-		leastEUR := noiseEUR + float64(1e-12*(math.Abs(value)+min(math.Abs(cost), g.topEURPerMWh)))
-		barred := l.barred
-		if l.kept < 1 && barred == 0 {
-			barred = g.cutChain(l, n)
+		value, room, cost := nodes[k].priceEURPerMWh, g.rooms(n), l.costEURPerMWh[period]
+		sizeEURPerMWh := math.Abs(value)
+		if cost != 0 {
+			sizeEURPerMWh += min(math.Abs(cost), g.topEURPerMWh)
 		}
+		leastEUR := noiseEUR + float64(1e-12*sizeEURPerMWh)
 		// A bit for each arc that has room and gains. Branches on these would be guessed wrong.
-		arcs := gainingArc(room, arcKeep, float64(l.kept*g.nodes[g.next(n)].priceEURPerMWh)-value, leastEUR, g.noiseMWh) |
+		arcs := gainingArc(room, arcKeep, float64(l.kept*later[k].priceEURPerMWh)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcDischarge, float64((price-cost)*l.dischargeEfficiency)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcChargeLess, float64(price*l.perCharged)-value, leastEUR, g.noiseMWh) |
 			gainingArc(room, arcToGround, -value, leastEUR, g.noiseMWh)
-		for arcs &^= barred; arcs != 0; arcs &= arcs - 1 {
+		for arcs &^= l.barred; arcs != 0; arcs &= arcs - 1 {
 			tail, m := g.move(l, n, bus, int32(bits.TrailingZeros64(arcs)), cost)
 			if gain := g.worth(m) - g.nodes[tail].priceEURPerMWh; gain > gainEUR {
 				from, best, gainEUR = tail, m, gain
 			}
 		}
-		if h == g.hours-1 && l.targetMWh > 0 && barred == 0 {
-			if tail, m, gain := g.bestEnd(k, leastEUR); gain > gainEUR {
-				from, best, gainEUR = tail, m, gain
-			}
+	}
+	for k := 0; h == g.hours-1 && k < len(g.stores); k++ {
+		if tail, m, gain := g.bestEnd(k, noiseEUR); gain > gainEUR {
+			from, best, gainEUR = tail, m, gain
 		}
 	}
 	return from, best, gainEUR
 }
 
 // bestEnd is bestMove for what a store with a target keeps.
-func (g *network) bestEnd(k int, leastEUR float64) (from int32, best move, gainEUR float64) {
-	end := g.endNode(k)
+func (g *network) bestEnd(k int, noiseEUR float64) (from int32, best move, gainEUR float64) {
+	l, end := &g.stores[k], g.endNode(k)
+	if l.targetMWh == 0 || l.barred != 0 {
+		return 0, move{}, 0
+	}
+	leastEUR := float64(noiseEUR*l.perKept) + float64(1e-12*math.Abs(g.nodes[end].priceEURPerMWh))
 	for _, m := range [...]move{g.toTarget(k), {end*arcsPerNode + arcToGround, g.ground, 1, 0}} {
 		tail, gain := end, m.rewardEUR-g.nodes[end].priceEURPerMWh
 		if gain < 0 {
 			tail, gain, m = g.ground, -gain, m.reversed(end)
 		}
-		if gain > max(gainEUR, leastEUR*g.stores[k].perKept) && g.roomMWh[m.arc] > g.noiseMWh {
+		if gain > max(gainEUR, leastEUR) && g.roomMWh[m.arc] > g.noiseMWh {
 			from, best, gainEUR = tail, m, gain
 		}
 	}
@@ -161,8 +168,8 @@ func (g *network) bestEnd(k int, leastEUR float64) (from int32, best move, gainE
 // gainingArc returns the bit of an even arc, or for a negative gain that of its
 // reverse, if the arc has room and gains more than leastEUR.
 func gainingArc(room *[arcsPerNode]float64, arc uint64, gainEUR, leastEUR, noiseMWh float64) uint64 {
-	arc += math.Float64bits(gainEUR) >> 63
-	return (math.Float64bits(noiseMWh-room[arc]) & math.Float64bits(leastEUR-math.Abs(gainEUR))) >> 63 << arc
+	arc |= math.Float64bits(gainEUR) >> 63
+	return (math.Float64bits(noiseMWh-room[arc%arcsPerNode]) & math.Float64bits(leastEUR-math.Abs(gainEUR))) >> 63 << (arc & 63)
 }
 
 // bestOutput is bestMove for the generators. Where the bus's step has no room

@@ -64,7 +64,7 @@ const mostSweptPeriods = 100
 
 // canSweep reports whether the values of a unit come from a short list.
 func (w *Workspace) canSweep(u *unit) bool {
-	return u.kept == 1 && !u.HasInflow() && len(w.year.Periods) <= mostSweptPeriods
+	return u.holdsLevel && len(w.year.Periods) <= mostSweptPeriods
 }
 
 // operateOne finds the flows and values of the only active store, and sets each

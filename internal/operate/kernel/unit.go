@@ -19,6 +19,7 @@ type unit struct {
 
 	// Set for active units only.
 	chargeShare, kept float64
+	holdsLevel        bool      // has neither inflow nor a standing loss
 	powerMW           []float64 // of discharge
 	priceEURPerMWh    []float64 // by period: its marginal cost with the shadow prices
 	valueEURPerMWh    []float64 // of stored energy in each hour, and after the last
@@ -103,6 +104,7 @@ func (w *Workspace) usefulMW(u *unit, in model.Input) float64 {
 func (w *Workspace) activate(u *unit) {
 	w.active = append(w.active, u)
 	u.chargeShare, u.kept = u.ChargeShare(), u.Kept()
+	u.holdsLevel = u.kept == 1 && !u.HasInflow()
 	u.priceEURPerMWh = dense.Resize(u.priceEURPerMWh, len(w.year.Periods))
 	u.valueEURPerMWh = dense.Resize(u.valueEURPerMWh, w.year.Hours+1)
 	u.powerMW = dense.Resize(u.powerMW, w.year.Hours)
@@ -121,6 +123,9 @@ func (u *unit) levy(periods []model.Period, shadows model.Shadows) {
 
 // idleMWh returns the level after an hour without charge, discharge or spill.
 func (u *unit) idleMWh(beforeMWh float64, h int) float64 {
+	if u.holdsLevel {
+		return beforeMWh
+	}
 	return float64(beforeMWh*u.kept) + u.Inflow.At(h)
 }
 
