@@ -27,7 +27,7 @@ func TestNodesCostsSumToTheObjectiveAndOutputToDemand(t *testing.T) {
 	for seed := range seeds() / 2 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			c := testcase.Random(seed)
+			c := testcase.Mixed(seed)
 			result := solve(t, c, defaults)
 			evaluation := evaluate(t, c, result.Plan, optimizer.EvaluateOptions{})
 			if evaluation.ObjectiveEUR != result.ObjectiveEUR {
@@ -37,9 +37,9 @@ func TestNodesCostsSumToTheObjectiveAndOutputToDemand(t *testing.T) {
 			for y, outcomes := range evaluation.Years {
 				for o, outcome := range outcomes {
 					year := c.Year(y, o, nil)
-					costEUR := outcome.Operation.LostLoadMWh * c.LostLoadEURPerMWh
+					costEUR := (outcome.Operation.LostLoadMWh + outcome.Operation.ShortfallMWh) * c.LostLoadEURPerMWh
 					for i, plant := range outcome.Operation.Plants {
-						costEUR += plant.EnergyMWh * year.CostEURPerMWh(i)
+						costEUR += year.Outlay(i, &plant).CostEUR
 					}
 					totalEUR += c.Discount(y) * outcome.Probability * costEUR
 					meetsDemand(t, year, outcome.Operation)

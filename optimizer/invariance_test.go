@@ -38,9 +38,15 @@ func (d *disguise) add(node system.Node) {
 	d.c.Technologies = append(d.c.Technologies, system.Technology{Name: node.Name, MaxRetireShare: 1})
 }
 
+// dearCapSeed gives a plain case whose CO2 cap comes to cost 1e17 a tonne.
+const dearCapSeed = 10573
+
 // reliable returns a random case in which lost load is dear and mostly avoidable.
 func reliable(seed uint64) *disguise {
-	d := &disguise{Rand: rand.New(rand.NewPCG(seed, 12)), c: testcase.Random(seed), factor: 1}
+	d := &disguise{Rand: rand.New(rand.NewPCG(seed, 12)), c: testcase.Mixed(seed), factor: 1}
+	if seed == dearCapSeed {
+		d.c = testcase.Random(seed)
+	}
 	if seed%4 != 0 {
 		d.c.LostLoadEURPerMWh, d.c.Limits.MaxBuildMW = 1e5, nil
 		d.add(system.Node{
@@ -67,7 +73,7 @@ func (d *disguise) addBackstop(name string, leastEURPerMWh float64) {
 
 func (d *disguise) split() {
 	for i, node := range d.c.Nodes {
-		if node.UnitMW == 0 && d.IntN(3) == 0 {
+		if node.UnitMW == 0 && d.IntN(3) == 0 && !node.Storage.HasInflow() {
 			node.Name += "_half"
 			node.ExistingMW, node.MaxBuildMW = node.ExistingMW/2, node.MaxBuildMW/2
 			d.c.Nodes[i].ExistingMW, d.c.Nodes[i].MaxBuildMW = node.ExistingMW, node.MaxBuildMW
@@ -90,7 +96,9 @@ func (d *disguise) changeMoney(factor float64) {
 	c := d.c
 	c.LostLoadEURPerMWh, c.CO2EURPerT = factor*c.LostLoadEURPerMWh, times(c.CO2EURPerT)
 	for _, name := range []string{"coal", "gas"} {
-		c.Fuels[name] = system.Fuel{PriceEURPerMWh: times(c.Fuels[name].PriceEURPerMWh), CO2TPerMWh: c.Fuels[name].CO2TPerMWh}
+		fuel := c.Fuels[name]
+		fuel.PriceEURPerMWh = times(fuel.PriceEURPerMWh)
+		c.Fuels[name] = fuel
 	}
 	for i := range c.Nodes {
 		n := &c.Nodes[i]
@@ -102,7 +110,7 @@ func (d *disguise) changeMoney(factor float64) {
 }
 
 func losesLoad(e *optimizer.Evaluation) bool {
-	return slices.ContainsFunc(slices.Concat(e.Years...), func(y optimizer.YearResult) bool { return y.Operation.LostLoadMWh > 1e-6 })
+	return slices.ContainsFunc(slices.Concat(e.Years...), func(y optimizer.YearResult) bool { return y.Operation.LostLoadMWh+y.Operation.ShortfallMWh > 1e-6 })
 }
 
 // apply takes the price of lost load up only if the optimum loses none.
@@ -130,7 +138,7 @@ func TestWhatCannotMoveTheOptimumDoesNot(t *testing.T) {
 		method optimizer.Method
 		gap    float64
 	}{{optimizer.SDDP, 1e-3}, {optimizer.SDDP, 1e-3}, {optimizer.SDDP, 1e-5}, {optimizer.NBD, 1e-3}, {optimizer.Extensive, 1e-3}}
-	chosen := []uint64{10573} // its CO2 cap costs 1e17 a tonne
+	chosen := []uint64{dearCapSeed}
 	for k := range seeds() / 2 {
 		chosen = append(chosen, *firstSeed+k)
 	}
@@ -163,7 +171,7 @@ func TestLostLoadThatCannotBeAvoidedIsPricedAtAnyValue(t *testing.T) {
 	for seed := range seeds() / 2 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			c := testcase.Random(seed)
+			c := testcase.Mixed(seed)
 			c.LostLoadEURPerMWh = 1e6
 			rival := oracle(t, c, extensive.Options{Gap: 1e-4}).Plan
 			c.LostLoadEURPerMWh = []float64{1e8, 1e10, 1e13}[seed%3]

@@ -14,7 +14,7 @@ import (
 
 // splitRandom returns a random case without whole units.
 func splitRandom(seed uint64) *system.Case {
-	c := testcase.Random(seed)
+	c := testcase.Mixed(seed)
 	for i := range c.Nodes {
 		c.Nodes[i].UnitMW = 0
 	}
@@ -39,6 +39,9 @@ func leversOf(c *system.Case) []lever {
 	yearly("max_build_mw_per_year", "", c.Limits.MaxBuildMW, up)
 	yearly("co2_cap_t", "", c.Limits.CO2CapT, up)
 	yearly("firm_margin", "", c.Limits.FirmMargin, func(t int) float64 { return -1 / c.PeakDemandMW(t) })
+	for _, limit := range c.Limits.Energy {
+		yearly("energy", limit.Name, limit.MaxMWh, up)
+	}
 	for _, technology := range c.Technologies {
 		yearly("min_capacity_mw", technology.Name, technology.MinCapacityMW, down)
 		yearly("max_capacity_mw", technology.Name, technology.MaxCapacityMW, up)
@@ -69,13 +72,19 @@ func matchesDifferences(t *testing.T, split *system.Case, result *optimizer.Resu
 	optimumEUR := undecomposed(t, split, nil)
 	for _, l := range leversOf(split) {
 		step, before := split.PeakDemandMW(0)/2e4, *l.value
-		if l.limit.Name == "co2_cap_t" {
+		if l.limit.Name == "co2_cap_t" || l.limit.Name == "energy" {
 			step *= split.HoursPerYear / 10
 		}
-		*l.value += step * l.perUnit
-		wantEUR := (optimumEUR - undecomposed(t, split, nil)) / step / split.Discount(max(0, l.limit.Year-split.FirstYear))
-		*l.value = before
-		if gotEUR := shadowOf(result.Limits, l.limit); math.Abs(gotEUR-wantEUR) > 1e-3*wantEUR+2e-9*optimumEUR/step {
+		with := func(steps float64) float64 {
+			*l.value = before + steps*step*l.perUnit
+			defer func() { *l.value = before }()
+			return undecomposed(t, split, nil)
+		}
+		perUnit := 1 / step / split.Discount(max(0, l.limit.Year-split.FirstYear))
+		gotEUR, wantEUR := shadowOf(result.Limits, l.limit), (optimumEUR-with(1))*perUnit
+		slackEUR := 1e-3*wantEUR + 2e-9*optimumEUR/step
+		// The price is read two steps in, so a corner before that may lower it.
+		if gotEUR > wantEUR+slackEUR || gotEUR < wantEUR-slackEUR && gotEUR < (with(2)-with(3))*perUnit-slackEUR {
 			t.Errorf("%+v saves %.8g, want %.8g", l.limit, gotEUR, wantEUR)
 		}
 	}
@@ -86,7 +95,7 @@ func TestShadowPricesAreFiniteDifferencesOfTheExtensiveForm(t *testing.T) {
 	for seed := range seeds() {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			c, method := testcase.Random(seed), methods[seed%5]
+			c, method := testcase.Mixed(seed), methods[seed%5]
 			if method == optimizer.Sampled && c.Risk.CVaRWeight > 0 {
 				method = optimizer.SDDP
 			}
@@ -97,7 +106,7 @@ func TestShadowPricesAreFiniteDifferencesOfTheExtensiveForm(t *testing.T) {
 
 func TestACapOfZeroIsWorthWhatItsFirstTonneSaves(t *testing.T) {
 	for seed := range uint64(4) {
-		c := splitRandom(seed)
+		c := splitRandom(2 * seed) // without minimum output
 		c.Limits.CO2CapT = make(system.Yearly, c.Years)
 		matchesDifferences(t, c, solve(t, c, func(*optimizer.Options) {}))
 	}

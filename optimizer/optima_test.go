@@ -110,10 +110,18 @@ func oracle(t testing.TB, c *system.Case, options extensive.Options) extensive.R
 }
 
 func TestRandomCasesAgreeWithTheExtensiveForm(t *testing.T) {
+	agreeWithTheExtensiveForm(t, testcase.Random)
+}
+
+func TestRandomCasesWithPlantsAgreeWithTheExtensiveForm(t *testing.T) {
+	agreeWithTheExtensiveForm(t, testcase.RandomWithPlants)
+}
+
+func agreeWithTheExtensiveForm(t *testing.T, draw func(seed uint64) *system.Case) {
 	for seed := range seeds() {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			c := testcase.Random(seed)
+			c := draw(seed)
 			optimumEUR := undecomposed(t, c, nil)
 			result := solve(t, c, exactly(optimizer.SDDP))
 			proves(t, result, optimumEUR)

@@ -41,7 +41,7 @@ type Operation struct {
 type PlantOperation struct {
 	EnergyMWh    float64 // output, dumped or not, or a store's discharge
 	ChargedMWh   float64
-	CurtailedMWh float64 // available but unused, for a generator with an hourly availability
+	CurtailedMWh float64 // available but unused, for a generator with an hourly availability and no fuel
 	RevenueEUR   float64 // sales less purchases at the hourly prices
 	PremiumEUR   float64 // on what is sold
 	DumpedMWh    float64 // minimum output that nobody took

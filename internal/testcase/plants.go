@@ -3,6 +3,7 @@ package testcase
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/pgep-model/pgep/system"
 )
@@ -94,7 +95,16 @@ func (g *generator) addDuties() {
 }
 
 func (g *generator) addReservoirs() {
-	if g.chance(0.4) {
+	stores := 0
+	for i, n := range slices.Backward(g.c.Nodes) {
+		if n.Storage.IsStore() {
+			// A twin may come to have a level of its own, and more than two levels are slow to carry.
+			if stores++; stores > 2 && !g.c.CyclicStores {
+				g.c.Nodes = slices.Delete(g.c.Nodes, i, i+1)
+			}
+		}
+	}
+	if (stores < 2 || g.c.CyclicStores) && g.chance(0.5) {
 		dam := g.add("dam", "dam", pick(g, 0.0, 0, 1))
 		dam.Storage = system.Storage{Hours: pick(g, 3.0, 30), ChargeEfficiency: 1, DischargeEfficiency: 0.9, ExtraChargeShare: -1}
 		g.makeExisting(dam, 150, 1)
@@ -121,6 +131,9 @@ func (g *generator) addReservoirs() {
 		}
 		if n.MaxBuildMW == 0 && g.chance(0.7) {
 			s.StartLevel = pick(g, 0.2, 0.5, 1)
+		}
+		if isDam && g.chance(0.3) { // it leaks more than flows in, and is too dear to retire
+			s.StandingLoss, s.InflowMW, s.StartLevel, n.RetireEURPerMW = 0.05, system.Hourly{Value: 2}, 0.5, 1e4*g.c.HoursPerYear
 		}
 	}
 }

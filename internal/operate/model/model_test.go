@@ -55,7 +55,7 @@ func TestClassesHoldInEveryYearAndOutcome(t *testing.T) {
 
 func TestAllYearsAgreeOnStoresAndClasses(t *testing.T) {
 	for seed := range uint64(100) {
-		c := model.NewCase(testcase.Random(seed))
+		c := model.NewCase(testcase.Mixed(seed))
 		classes := c.Classes()
 		for y := range c.Years {
 			year := c.Year(y, len(c.Outcomes[y])-1)

@@ -106,7 +106,7 @@ func (l *ledger) blocks(g *Group) []block {
 
 func (l *ledger) book(g *Group) {
 	blocks := l.blocks(g)
-	if len(blocks) == 0 {
+	if len(blocks) == 0 || g.OutputMW == nil {
 		return
 	}
 	var yields map[*float64]yield
@@ -254,7 +254,7 @@ func (l *ledger) total() {
 		op.DumpedMWh += result.DumpedMWh
 		op.ShortfallMWh += result.ShortfallMWh
 		result.PremiumEUR = (result.EnergyMWh - result.DumpedMWh) * p.PremiumEURPerMWh
-		if p.Availability.Series == "" || p.Storage.IsStore() {
+		if p.Availability.Series == "" || p.Storage.IsStore() || p.Fuel != "" {
 			continue
 		}
 		// A plant that always runs would otherwise show a rounding error.

@@ -17,7 +17,7 @@ import (
 // what it does not sell is dumped.
 type Group struct {
 	Parts    []int     // indices into model.Year.Parts, each in one group at most
-	OutputMW []float64 // by hour; a store's discharge
+	OutputMW []float64 // by hour; a store's discharge, and nil if it stands idle
 	ChargeMW []float64 // by hour; nil for generators
 }
 

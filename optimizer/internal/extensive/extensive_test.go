@@ -164,7 +164,7 @@ func TestOptimaWorkedOutByHand(t *testing.T) {
 
 func TestRandomCases(t *testing.T) {
 	for seed := range uint64(12) {
-		c := testcase.Random(seed)
+		c := testcase.Mixed(seed)
 		result := solve(t, c, Options{})
 		wantWholeUnits(t, c, result.Plan)
 		wantClose(t, c.Name+": its plan alone", solve(t, c, Options{Fixed: result.Plan}).ObjectiveEUR, result.ObjectiveEUR)
@@ -196,7 +196,7 @@ func wantWholeUnits(t *testing.T, c *system.Case, plan *system.Plan) {
 // A store that cannot run forces the whole tree and must change nothing.
 func TestYearsWithoutStoresAddUpAsTheTreeDoes(t *testing.T) {
 	for seed := range uint64(4) {
-		c := testcase.Random(seed)
+		c := testcase.Mixed(seed)
 		c.Risk = system.Risk{CVaRWeight: 0.6 * float64(seed%2), CVaRTail: 0.4}
 		c.Limits.FirmMargin = nil
 		c.Nodes = slices.DeleteFunc(c.Nodes, func(n system.Node) bool { return n.Storage.IsStore() })

@@ -11,14 +11,6 @@ import (
 // Agreeing with the extensive form on random cases proves little unless their
 // features matter, so taking each away must change some optimum.
 func TestEveryFeatureOfTheRandomCasesBinds(t *testing.T) {
-	type change = func(*system.Case)
-	nodes := func(edit func(*system.Node)) change {
-		return func(c *system.Case) {
-			for i := range c.Nodes {
-				edit(&c.Nodes[i])
-			}
-		}
-	}
 	technologies := func(edit func(*system.Technology)) change {
 		return func(c *system.Case) {
 			for k := range c.Technologies {
@@ -26,7 +18,7 @@ func TestEveryFeatureOfTheRandomCasesBinds(t *testing.T) {
 			}
 		}
 	}
-	unproven := map[string]change{
+	eachBinds(t, testcase.Random, map[string]change{
 		"build limit":      func(c *system.Case) { c.Limits.MaxBuildMW = nil },
 		"CO2 cap":          func(c *system.Case) { c.Limits.CO2CapT = nil },
 		"firm margin":      func(c *system.Case) { c.Limits.FirmMargin = nil },
@@ -41,11 +33,41 @@ func TestEveryFeatureOfTheRandomCasesBinds(t *testing.T) {
 		"retirement cost":  nodes(func(n *system.Node) { n.RetireEURPerMW = 0 }),
 		"cyclic stores":    func(c *system.Case) { c.CyclicStores = false },
 		"size of a store":  nodes(func(n *system.Node) { n.Storage.Hours *= 2 }),
+	})
+}
+
+func TestEveryFeatureOfTheRandomPlantsBinds(t *testing.T) {
+	eachBinds(t, testcase.RandomWithPlants, map[string]change{
+		"CO2 profile": func(c *system.Case) { c.CO2Profile = "" },
+		"fuel profile": func(c *system.Case) {
+			c.Fuels["gas"] = system.Fuel{PriceEURPerMWh: c.Fuels["gas"].PriceEURPerMWh, CO2TPerMWh: 0.2}
+		},
+		"energy limit":     func(c *system.Case) { c.Limits.Energy = nil },
+		"variable profile": nodes(func(n *system.Node) { n.VariableProfile = "" }),
+		"efficiency range": nodes(func(n *system.Node) { n.EfficiencySpread = 0 }),
+		"minimum output":   nodes(func(n *system.Node) { n.MinOutput = system.Hourly{} }),
+		"charge share":     nodes(func(n *system.Node) { n.Storage.ExtraChargeShare = 0 }),
+		"standing loss":    nodes(func(n *system.Node) { n.Storage.StandingLoss = 0 }),
+		"inflow":           nodes(func(n *system.Node) { n.Storage.InflowMW = system.Hourly{} }),
+		"start level":      nodes(func(n *system.Node) { n.Storage.StartLevel = 0 }),
+	})
+}
+
+type change = func(*system.Case)
+
+func nodes(edit func(*system.Node)) change {
+	return func(c *system.Case) {
+		for i := range c.Nodes {
+			edit(&c.Nodes[i])
+		}
 	}
+}
+
+func eachBinds(t *testing.T, draw func(seed uint64) *system.Case, unproven map[string]change) {
 	for seed := uint64(0); seed < 30 && len(unproven) > 0; seed++ {
-		baseEUR := solve(t, testcase.Random(seed), Options{}).ObjectiveEUR
+		baseEUR := solve(t, draw(seed), Options{}).ObjectiveEUR
 		for name, remove := range unproven {
-			c := testcase.Random(seed)
+			c := draw(seed)
 			remove(c)
 			result, err := Solve(t.Context(), library(t), c, Options{})
 			if err == nil && math.Abs(result.ObjectiveEUR/baseEUR-1) > 1e-4 {

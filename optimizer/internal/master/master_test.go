@@ -70,7 +70,7 @@ func TestACutOfAnySteepnessGivesTheOptimum(t *testing.T) {
 func TestWrongDualsOnlyLowerTheBound(t *testing.T) {
 	finite := 0
 	for seed := range uint64(30) {
-		m, random := newMaster(t, testcase.Random(seed)), rand.New(rand.NewPCG(seed, 0))
+		m, random := newMaster(t, testcase.Mixed(seed)), rand.New(rand.NewPCG(seed, 0))
 		m.Central.AddDemandInequality()
 		must(m.Relax(t.Context()))(t)
 		solution := must(m.solveRelaxation(t.Context()))(t)
@@ -121,7 +121,7 @@ func TestWhatHiGHSGetsOfACutAllowsAllThatTheCutDoes(t *testing.T) {
 func TestRoundingAndDivingGivePlansThatTheCaseAllowsAtTheCostsThatItCounts(t *testing.T) {
 	plans := 0
 	for seed := range uint64(30) {
-		c := testcase.Random(seed)
+		c := testcase.Mixed(seed)
 		if seed%3 == 0 {
 			oil := &c.Nodes[3]
 			oil.ExistingMW = 1e7 // a backstop, whose first retirement counts what is kept

@@ -20,7 +20,8 @@ func priced(t *testing.T, c *system.Case, random *rand.Rand) (cuts.Capacities, f
 	var capacityMW cuts.Capacities
 	for y := range c.Years {
 		for i, node := range c.Nodes {
-			if y >= node.LeadYears {
+			// More minimum output might not fit the caps.
+			if y >= node.LeadYears && (node.MinOutput == system.Hourly{} || !c.CapsMinimum()) {
 				plan.BuiltMW[y][i] = random.Float64() * min(node.MaxBuildMW, c.PeakDemandMW(y)) / float64(c.Years)
 			}
 		}
@@ -39,7 +40,7 @@ func priced(t *testing.T, c *system.Case, random *rand.Rand) (cuts.Capacities, f
 
 func TestAQuickPolicyBracketsTheTrueCost(t *testing.T) {
 	for seed := range uint64(40) {
-		c := testcase.Random(seed)
+		c := testcase.Mixed(seed)
 		capacityMW, trueEUR := priced(t, c, rand.New(rand.NewPCG(seed, 1)))
 		c.Risk = system.Risk{} // so that the details add up to the cost
 		op := New(c, 1)
@@ -55,7 +56,7 @@ func TestAQuickPolicyBracketsTheTrueCost(t *testing.T) {
 		if detailsEUR := op.Measure.OfYears(func(y, o int) float64 { return details[y][o].Operation.CostEUR }); math.Abs(detailsEUR-policy.CostEUR) > slackEUR {
 			t.Errorf("seed %d: the details cost %.10g, and the policy %.10g", seed, detailsEUR, policy.CostEUR)
 		}
-		if policy, err = New(testcase.Random(seed), 1).Quickly(t.Context(), capacityMW); err != nil {
+		if policy, err = New(testcase.Mixed(seed), 1).Quickly(t.Context(), capacityMW); err != nil {
 			t.Fatal(err)
 		}
 		if policy.BoundEUR > trueEUR+slackEUR || policy.CostEUR < trueEUR-slackEUR {
@@ -68,7 +69,7 @@ func TestThinnedStatesAndCutsNeverCrossTheTrueCost(t *testing.T) {
 	thinnedCases := 0
 	for seed := range uint64(60) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			c, random := testcase.Random(seed/2), rand.New(rand.NewPCG(seed/2, 1))
+			c, random := testcase.Mixed(seed/2), rand.New(rand.NewPCG(seed/2, 1))
 			c.CyclicStores = seed%2 == 1
 			capacityMW, trueEUR := priced(t, c, random)
 			otherMW, otherEUR := priced(t, c, random)
