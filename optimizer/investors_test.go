@@ -102,12 +102,13 @@ func TestWithoutLeversInvestorsBuildWhatThePlannerWould(t *testing.T) {
 	for seed := range seeds() {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			c := testcase.Random(seed)
+			c := testcase.Mixed(seed)
 			for i := range c.Nodes {
 				n := &c.Nodes[i]
 				n.Markup, n.PremiumEURPerMWh, n.Storage = system.Markup{}, nil, system.Storage{}
+				n.MinOutput = system.Hourly{} // a market pays for dumping, and the planner does not
 			}
-			if len(c.Limits.CO2CapT) > 0 {
+			if len(c.Limits.CO2CapT)+len(c.Limits.Energy) > 0 {
 				c.Risk = system.Risk{} // a market that misses the cap may rank the outcomes otherwise
 			}
 			result := solve(t, c, measured(optimizer.Investors, dispatch.Builtin{}, 1e-6))

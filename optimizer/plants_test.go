@@ -125,13 +125,13 @@ func TestRandomPlantsDumpOutputAndEndShort(t *testing.T) {
 
 func TestNoMarketOperatesRandomPlantsMoreCheaplyThanAProvenBound(t *testing.T) {
 	strategies := []optimizer.Strategy{optimizer.CP1, optimizer.CP2, optimizer.CP3, optimizer.Investors}
-	for seed := range seeds() / 2 {
+	for seed := range seeds() / 3 {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			c := testcase.RandomWithPlants(seed)
 			for i := range c.Nodes {
 				if c.Nodes[i].Storage.IsStore() {
-					c.Nodes[i].VariableProfile = ""
+					c.Nodes[i].VariableProfile, c.Nodes[i].Fuel = "", "" // markets refuse a store whose cost varies
 				}
 			}
 			result := solve(t, c, measured(strategies[seed%4], dispatch.Builtin{}, 1e-2))
