@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/amirisbridge/internal/jvm"
@@ -158,6 +159,10 @@ func (m *Market) Operate(ctx context.Context, year *system.Year) (*system.Operat
 		return nil, err
 	}
 	output, err := m.run(ctx, input, s.OutputClasses())
+	if err != nil && strings.Contains(err.Error(), "too large inflows") {
+		err = fmt.Errorf("%w\nAMIRIS spills only at full power, and a store expected that demand would not take that beside its rivals: "+
+			"join the reservoirs in one node, or use the builtin market", err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", describe(year), err)
 	}

@@ -240,6 +240,8 @@ func BenchmarkBuiltin(b *testing.B) {
 		{"central_for_comparison", dispatch.Central{}, germanYear(b, "germany", 5, system.MinSystemCost, false)},
 		{"min_system_cost", dispatch.Builtin{}, germanYear(b, "germany", 5, system.MinSystemCost, false)},
 		{"two_stores", dispatch.Builtin{}, germanYear(b, "germany", 5, system.MinSystemCost, true)},
+		{"fitted_with_two_stores", dispatch.Builtin{}, germanYear(b, "germany-fitted", 5, system.MinSystemCost, true)},
+		{"reservoir", dispatch.Builtin{}, germanReservoir(b, system.MinSystemCost)},
 		{"markups_and_max_profit", dispatch.Builtin{}, germanYear(b, "germany-market", 5, system.MaxProfit, false)},
 	} {
 		b.Run(c.name, func(b *testing.B) {

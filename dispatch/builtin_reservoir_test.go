@@ -121,8 +121,13 @@ func BenchmarkReservoirs(b *testing.B) {
 			years["small"] = append(years["small"], c.Year(t, k, c.CapacityMW(c.NewPlan(), t)))
 		}
 	}
+	for _, y := range years["small"] {
+		alone := *y
+		alone.Plants = slices.DeleteFunc(slices.Clone(y.Plants), func(p system.Plant) bool { return p.Name == "pumped" })
+		years["alone"] = append(years["alone"], &alone)
+	}
 	years["germany"] = []*system.Year{germanReservoir(b, system.MinSystemCost)}
-	for _, name := range []string{"small", "germany"} {
+	for _, name := range []string{"alone", "small", "germany"} {
 		for _, marketName := range []string{"builtin", "amiris"} {
 			b.Run(fmt.Sprint(name, "/", marketName), func(b *testing.B) {
 				var market system.Market = dispatch.Builtin{}

@@ -166,3 +166,18 @@ func TestAMarketMayReportLittle(t *testing.T) {
 		}
 	}
 }
+
+// The dam has 5 MWh of inflow in the first hour, of which a first MW can hold 2 and sell 1 in each hour.
+func TestAnUnbuiltReservoirEarnsWhatAFirstUnitMakesOfItsInflow(t *testing.T) {
+	coal := system.Plant{Name: "coal", CapacityMW: 100, Efficiency: 1, Availability: system.Availability{Share: 1}, VariableEURPerMWh: 20}
+	dam := system.Plant{Name: "dam", Level: "dam", Efficiency: 1, Availability: system.Availability{Share: 1}, Storage: system.Storage{
+		Hours: 2, ChargeEfficiency: 1, DischargeEfficiency: 1, ExtraChargeShare: -1, InflowMW: system.Hourly{Series: "river"},
+	}}
+	year := &system.Year{
+		HourWeight: 1, LostLoadEURPerMWh: 1000, DemandMW: []float64{50, 50, 50, 120},
+		Series: map[string][]float64{"river": {5, 0, 0, 0}}, Plants: []system.Plant{coal, dam},
+	}
+	if got := margin.Of(year, operate(t, dispatch.Builtin{}, year), nil)[1]; math.Abs(got-(20+20+1000)) > 1e-6 {
+		t.Errorf("got %g EUR/MW, want 1040", got)
+	}
+}
