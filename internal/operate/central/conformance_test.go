@@ -46,6 +46,9 @@ func (i implementation) forExamples(t *testing.T, count, mostHours int, check fu
 	for seed := range count * *effort {
 		e := &solved{ctx: t.Context(), implementation: i, solver: solver}
 		e.dice, e.year, e.in = example(seed, mostHours)
+		if i.name == "lp" {
+			temperLosses(e.year, 0.1) // HiGHS keeps their hours only to its tolerance, though it finds their cost
+		}
 		err := e.solve(e.in, &e.out)
 		if err == nil {
 			err = check(e)
@@ -187,6 +190,7 @@ func TestFutureWeightsMixBindingCuts(t *testing.T) {
 func TestRentIsWhatOneMoreMWSaves(t *testing.T) {
 	theKernel.forExamples(t, 600, 30, func(e *solved) error {
 		e.year.CO2CapT, e.year.EnergyCaps, e.in.Future = nil, nil, nil
+		temperLosses(e.year, 0.1) // they would put kinks within the step
 		must(t, e.solve(e.in, &e.out))
 		for i, rent := range e.out.RentEURPerMW {
 			const stepMW = 1e-6

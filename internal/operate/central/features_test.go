@@ -70,6 +70,15 @@ func (d dice) enrich(y *system.Year, in *model.Input) {
 	}
 }
 
+// temperLosses removes the extreme standing losses, which make flows of 1e-9 MW and less matter.
+func temperLosses(y *system.Year, most float64) {
+	for i := range y.Plants {
+		if loss := &y.Plants[i].Storage.StandingLoss; *loss > 0 {
+			*loss = min(max(*loss, 1e-4), most)
+		}
+	}
+}
+
 // endsShort reports whether a store can end below its start level, which excludes a future.
 func endsShort(y *system.Year, place model.Place) bool {
 	return slices.ContainsFunc(y.Plants, func(p system.Plant) bool { return place.EndHours(&model.Store{Storage: p.Storage}) > 0 })

@@ -101,9 +101,7 @@ func TestWhatIsNeverUsedDoesNotMatter(t *testing.T) {
 	conform(t, 1500, 60, func(e *solved) error {
 		// A peaker just covers what is lost, so many hours end at the edge of lost load.
 		// It costs more than any store could make of its energy, unless that loses much.
-		for i := range e.year.Plants {
-			e.year.Plants[i].Storage.StandingLoss = min(e.year.Plants[i].Storage.StandingLoss, 0.01)
-		}
+		temperLosses(e.year, 0.01)
 		e.year.LostLoadEURPerMWh, e.in.IsFollowed = 1e5, true // a shortfall would cost as much as lost load
 		must(t, e.solve(e.in, &e.out))
 		e.year.Series["lost"] = e.solver.Operation().LostLoadMW

@@ -52,12 +52,23 @@ func (s *Solver) Solve(ctx context.Context, y *model.Year, in model.Input, out *
 			continue
 		}
 		s.read(p, &solution, unit, out)
-		if err := out.Prove(y, in, 1e-7, tolerance*unit*p.unitMW*y.HourWeight*float64(y.Hours)); err != nil {
+		if err := out.Prove(y, in, 1e-7, tolerance*unit*(p.unitMW+p.lossyMWh())*y.HourWeight*float64(y.Hours)); err != nil {
 			return y.Blame(err)
 		}
 		s.year, s.capacityMW = y, slices.Clone(in.CapacityMW)
 		return nil
 	}
+}
+
+// lossyMWh returns the size of the stores with a standing loss. Their values fade
+// into HiGHS's tolerance, and the bound multiplies that by their size.
+func (p *program) lossyMWh() (sizeMWh float64) {
+	for k := range p.year.Stores {
+		if s := &p.year.Stores[k]; s.StandingLoss > 0 {
+			sizeMWh += s.CapacityMW(p.in.CapacityMW) * s.Hours
+		}
+	}
+	return sizeMWh
 }
 
 // firstUnit returns about the smallest price, unless a reward would then be too large.
