@@ -287,9 +287,10 @@ func TestCheckRefusesWhatAMIRISCannotExpress(t *testing.T) {
 		"through its variable_cost_profile": func(c *system.Case) {
 			c.Nodes[9].VariableEURPerMWh, c.Nodes[9].VariableProfile = system.Yearly{1, 1, 1}, c.DemandSeries
 		},
-		`"battery" has a charge_share of 0.001`: func(c *system.Case) { c.Nodes[9].Storage.ExtraChargeShare = -0.999 },
-		`"battery" has storage_hours of 1e+06`:  func(c *system.Case) { c.Nodes[9].Storage.Hours, c.Nodes[9].Storage.InflowMW.Value = 1e6, 1 },
-		`"battery" has a markup`:                func(c *system.Case) { c.Nodes[9].Markup.HighEURPerMWh = 1 },
+		`"battery" has storage_hours of 1e-09, too few`: func(c *system.Case) { c.Nodes[9].Storage.Hours, c.Nodes[9].Storage.InflowMW.Value = 1e-9, 5 },
+		`"battery" has a charge_share of 0.001`:         func(c *system.Case) { c.Nodes[9].Storage.ExtraChargeShare = -0.999 },
+		`"battery" has storage_hours of 1e+06`:          func(c *system.Case) { c.Nodes[9].Storage.Hours, c.Nodes[9].Storage.InflowMW.Value = 1e6, 1 },
+		`"battery" has a markup`:                        func(c *system.Case) { c.Nodes[9].Markup.HighEURPerMWh = 1 },
 	} {
 		c := loadCase(t, source)
 		change(c)

@@ -27,7 +27,7 @@ fuels:
 technologies:
   gas: {fuel: gas, efficiency: [0.25, 0.75], min_output: heat, build_cost: 1000, lifetime_years: 2, cost_of_capital: 0.25}
   imports: {variable_cost: 1, variable_cost_profile: border, availability: [1, 1, 1, 0.75, 1, 1, 1, 1, 1, 1, 0.5, 1]}
-  dam: {storage_hours: 9, charge_share: 0, standing_loss: 1%, inflow_mw: river, start_level: 0.5}
+  dam: {storage_hours: 9, charge_share: 0, standing_loss: 1%, inflow_mw: river, start_level: 0.5, max_retire_share_per_year: 0}
 nodes:
 - {name: gas, technology: gas, max_build_mw: 4000}
 - {name: imports, technology: imports, existing_mw: 100}
@@ -214,18 +214,19 @@ func TestIdleKeysOfPlantsAreToldOnce(t *testing.T) {
 	dir := writePlants(t, nil)
 	for settings, want := range map[string]string{
 		"co2_price=0": "co2_price_profile: has no effect",
-		"technologies.imports.variable_cost=null": "if it holds prices, set variable_cost: 1",
-		"nodes.imports.variable_cost=40":          "has a mean of 27.5, and multiplies a variable_cost of 40",
-		"nodes.imports.efficiency=[0.5, 1]":       "has no fuel",
-		"nodes.gas.annuity=1000":                  "cost_of_capital: has no effect",
-		"nodes.gas.cost_of_capital=0.8":           "means 80 % a year",
-		"demand.growth=0.5":                       "means 50 % a year",
-		"stores_between_years=cyclic":             "start_level: holds only in a market",
-		"nodes.dam.charge_efficiency=0.5":         "charge_efficiency: has no effect",
-		"nodes.dam.charge_share=50":               "write 0.5",
-		"nodes.dam.standing_loss=0.5":             "50 % of the level in each hour",
-		"limits.energy.fossil.max_share=20":       "write 0.2",
-		"limits.energy.abroad.max_twh=100":        "far above demand",
+		"technologies.imports.variable_cost=null":      "if it holds prices, set variable_cost: 1",
+		"nodes.imports.variable_cost=40":               "has a mean of 27.5, and multiplies a variable_cost of 40",
+		"nodes.imports.efficiency=[0.5, 1]":            "has no fuel",
+		"nodes.gas.annuity=1000":                       "cost_of_capital: has no effect",
+		"nodes.gas.cost_of_capital=0.8":                "means 80 % a year",
+		"demand.growth=0.5":                            "means 50 % a year",
+		"stores_between_years=cyclic":                  "start_level: holds only in a market",
+		"nodes.dam.charge_efficiency=0.5":              "charge_efficiency: has no effect",
+		"technologies.dam.max_retire_share_per_year=1": "use that energy up and then retire dam",
+		"nodes.dam.charge_share=50":                    "write 0.5",
+		"nodes.dam.standing_loss=0.5":                  "50 % of the level in each hour",
+		"limits.energy.fossil.max_share=20":            "write 0.2",
+		"limits.energy.abroad.max_twh=100":             "far above demand",
 		"nodes.imports=null;limits.energy.abroad=null;series=load.csv;uncertainty=null": `"imports" has no effect`,
 		"nodes.imports.variable_cost_profile=1;uncertainty=null":                        "uses no column of prices.csv",
 		"nodes.dam.inflow_mw=0;nodes.dam.start_level=0":                                 "never holds any energy",

@@ -103,6 +103,10 @@ func (l *loader) warnOfStore(f *field, n *system.Node) {
 	if s.StartLevel > 0 && l.c.CyclicStores {
 		l.warn(f.get("start_level"), "holds only in a market, because stores are cyclic in central operation; for a start there too, set stores_between_years: carry")
 	}
+	mayRetire := func(t system.Technology) bool { return t.Name == n.Technology && t.MaxRetireShare > 0 }
+	if s.StartLevel > 0 && !l.c.CyclicStores && l.c.Years > 1 && slices.ContainsFunc(l.c.Technologies, mayRetire) {
+		l.warn(f.get("start_level"), "is owed only by the capacity of the last year, so a plan can use that energy up and then retire %s; to rule that out, set its max_retire_share_per_year: 0", n.Technology)
+	}
 	switch share := f.get("charge_share"); {
 	case share.number == 0 && !s.HasInflow() && s.StartLevel == 0:
 		l.warn(share, "is 0, so %s never holds any energy; add inflow_mw", n.Technology)

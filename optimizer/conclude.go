@@ -222,7 +222,7 @@ func (s *solver) warnOfMarket(r *Result) {
 		isExceeded = true
 		what := fmt.Sprintf("the CO2 cap by up to %.4g t", worst)
 		if limit != model.CO2Cap {
-			what = fmt.Sprintf("the energy limit %s by up to %.4g TWh", s.c.Limits.Energy[limit-1].Name, worst/1e6)
+			what = fmt.Sprintf("the energy limit %q by up to %.4g MWh", s.c.Limits.Energy[limit-1].Name, worst)
 		}
 		r.warnf("Market %s exceeds %s (%d, outcome %s), %s", r.Market.Market, what, s.c.FirstYear+t, s.c.Outcomes[t][o].Name, noBound)
 	}

@@ -86,7 +86,9 @@ func (e *evaluator) follow(ctx context.Context, policy *sddp.Policy) (_ *Evaluat
 	evaluation := e.summarise("central", policy.CostEUR, pathEUR, func(t, o int) YearResult {
 		detail := details[t][o]
 		result := resultOf(e.operator.Case.Year(t, o).Year, detail.Operation, detail.Shadows)
-		result.OpenEURPerMW = rangesOf(detail.OpenEURPerMW)
+		if result.OpenEURPerMW = rangesOf(detail.OpenEURPerMW); detail.Levies != nil {
+			result.levies = &detail.Levies
+		}
 		return result
 	})
 	if e.paths != nil {

@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/pgep-model/pgep/optimizer/internal/master"
@@ -64,6 +65,9 @@ func (s *solver) explainBy(ctx context.Context, r *Result, search *benders, seek
 
 // support replaces the plan by the exact optimum, and its prices by those that support it.
 func (s *solver) support(ctx context.Context, r *Result, f *refinement) error {
+	if relativeGap(r.ObjectiveEUR, f.relaxed.BoundEUR, s.space.NoiseEUR()) < -10*crossingTolerance {
+		return errors.New("the plan costs less than the cuts allow; please report this case")
+	}
 	if f.gapLeft() == 0 {
 		if err := s.trySupport(ctx, r, f); err != nil || r.PricesSupportPlan {
 			return err

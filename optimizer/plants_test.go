@@ -145,3 +145,15 @@ func TestNoMarketOperatesRandomPlantsMoreCheaplyThanAProvenBound(t *testing.T) {
 		})
 	}
 }
+
+func TestAYearOfOneRowOwesItsStartLevelOnlyAtTheEnd(t *testing.T) {
+	dam := system.Storage{Hours: 10, ChargeEfficiency: 1, DischargeEfficiency: 1, ExtraChargeShare: -1, StartLevel: 0.5, StandingLoss: 0.01}
+	for _, isCyclic := range []bool{false, true} {
+		c := twoHours(system.Node{Name: "dam", ExistingMW: 50, Storage: dam})
+		c.Series, c.HoursPerYear, c.CyclicStores = map[string][]float64{"load": {100}}, 1, isCyclic
+		c.Years, c.DemandScale, c.Outcomes = 2, system.Yearly{1, 1}, slices.Repeat(c.Outcomes, 2)
+		c.Fuels["coal"] = system.Fuel{PriceEURPerMWh: system.Yearly{20, 20}}
+		shortMWh := map[bool]float64{false: 250 * (1 - 0.99*0.99)}[isCyclic]
+		proves(t, solve(t, c, exactly(optimizer.SDDP)), 200*20+1000*shortMWh)
+	}
+}

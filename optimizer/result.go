@@ -1,6 +1,9 @@
 package optimizer
 
-import "github.com/pgep-model/pgep/system"
+import (
+	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/system"
+)
 
 // A Status says why a solve ended.
 type Status string
@@ -188,6 +191,7 @@ type YearResult struct {
 	// pointer so that programs can go on comparing a YearResult with ==.
 	OpenEURPerMW *[]Range
 
+	levies *[]model.Levy // by plant; nil if they follow from the shadow prices
 	// storeFlows outlast a market's Technologies until the open hours are known.
 	storeFlows *[]system.TechnologyOutput
 }
@@ -201,6 +205,16 @@ func (r YearResult) Shadows() []float64 {
 		}
 	}
 	return shadows
+}
+
+// ShadowCostsEUR returns what plant i of the result's year is expected to pay for
+// the CO2 cap and for the energy limits at their shadow prices.
+func (r YearResult) ShadowCostsEUR(year *system.Year, i int) (co2EUR, energyEUR float64) {
+	levy := model.LevyOf(year, i, &r.Operation.Plants[i], r.Shadows())
+	if r.levies != nil {
+		levy = (*r.levies)[i]
+	}
+	return levy.CO2EUR, levy.EnergyEUR
 }
 
 // An EnergyUse is how a year fared under an energy limit. A market may exceed it.

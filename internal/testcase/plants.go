@@ -10,7 +10,7 @@ import (
 
 // RandomWithPlants is Random with plants as they really run: profiles on costs,
 // ranges of efficiencies, minimum output, reservoirs and energy limits. Output is
-// often dumped, and some reservoirs end short.
+// often dumped, some reservoirs end short, and some years have only a row or two.
 func RandomWithPlants(seed uint64) *system.Case {
 	return random(seed, func(g *generator) {
 		g.Rand = rand.New(rand.NewPCG(seed, 0x706c616e7473))
@@ -18,6 +18,9 @@ func RandomWithPlants(seed uint64) *system.Case {
 		g.addDuties()
 		g.addReservoirs()
 		g.addEnergyLimits()
+		if seed%8 == 7 {
+			g.shorten(1 + int(seed/8%2))
+		}
 	})
 }
 
@@ -27,6 +30,22 @@ func Mixed(seed uint64) *system.Case {
 		return RandomWithPlants(seed)
 	}
 	return Random(seed)
+}
+
+// shorten keeps only the first rows of every series.
+func (g *generator) shorten(rows int) {
+	tables := []map[string][]float64{g.c.Series}
+	for _, outcome := range slices.Concat(g.c.Outcomes...) {
+		tables = append(tables, outcome.Series)
+	}
+	for _, table := range tables {
+		for name, column := range table {
+			table[name] = column[:rows]
+		}
+		if load := table["load"]; load != nil {
+			load[0] = max(load[0], 1)
+		}
+	}
 }
 
 // column adds a series that changes in every hour or only now and then. An

@@ -18,6 +18,8 @@ const (
 	StepGuard = 1e-5
 	// mostLevels bounds the memory that a reservoir takes in AMIRIS.
 	mostLevels = 100_000
+	// mostMoves bounds the steps that a store with inflow can give in an hour.
+	mostMoves = 1000
 	// mostPowerRatio bounds the moves of a store whose two powers differ.
 	mostPowerRatio = 100.0
 )
@@ -109,7 +111,8 @@ func newStore(y *model.Year, physical *model.Store, pool Pool, rules system.Mark
 func checkStore(y *model.Year, physical *model.Store, rules system.MarketRules) error {
 	p := &y.Plants[physical.Plants[0]]
 	if physical.Varies() {
-		return refuseVaryingStore(y.Year, p)
+		return system.BadInputf("node %q is a store whose cost changes within %d, but a store in a market plans with one cost for charge and discharge: remove its variable_cost_profile, or use central operation",
+			p.Name, y.CalendarYear)
 	}
 	if share := physical.ChargeShare(); share != 0 && (share < (1-1e-9)/mostPowerRatio || share > mostPowerRatio) {
 		return system.BadInputf("node %q has a charge_share of %.6g, but a store in a market plans both directions in the same steps: give 0, or %g to %g",
@@ -119,8 +122,14 @@ func checkStore(y *model.Year, physical *model.Store, rules system.MarketRules) 
 	if !isReservoir(physical) || unit.peakMW() == 0 {
 		return nil
 	}
-	if s := newStore(y, physical, unit, rules, true); !(s.SizeMWh/s.ResolutionMWh <= mostLevels) {
-		return system.BadInputf("node %q has storage_hours of %g, for which a reservoir in a market would plan with %.0f levels, but %d are the most: lower storage_hours",
+	s := newStore(y, physical, unit, rules, true)
+	// A store that is tiny beside its power passes its inflow in as many tiny steps.
+	if physical.HasInflow() && !(unit.peakMW()/s.DischargeEfficiency/s.ResolutionMWh <= mostMoves) {
+		return system.BadInputf("node %q has storage_hours of %g, too few for a market to plan its inflow in steps: raise them, or make a plant without a reservoir a generator with an hourly availability",
+			p.Name, physical.Hours)
+	}
+	if !(s.SizeMWh/s.ResolutionMWh <= mostLevels) {
+		return system.BadInputf("node %q has storage_hours of %g, for which a reservoir in a market would plan with %.6g levels, but %d are the most: lower storage_hours",
 			p.Name, physical.Hours, s.SizeMWh/s.ResolutionMWh, mostLevels)
 	}
 	return nil
@@ -163,15 +172,4 @@ func (s *Store) resolution(transitionsPerHour float64) float64 {
 		}
 	}
 	return best
-}
-
-func refuseVaryingStore(y *system.Year, p *system.Plant) error {
-	key := "co2_price_profile"
-	if p.VariableProfile != "" && p.VariableEURPerMWh != 0 {
-		key = "its variable_cost_profile"
-	} else if p.FuelProfile != "" && p.FuelEURPerMWh != 0 {
-		key = "fuels." + p.Fuel + ".price_profile"
-	}
-	return system.BadInputf("node %q is a store whose cost changes within %d through %s, but a store in a market plans with one cost for charge and discharge: give it a cost without a profile, or use central operation",
-		p.Name, y.CalendarYear, key)
 }

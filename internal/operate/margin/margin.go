@@ -37,12 +37,16 @@ func margins(year, bidding *system.Year, operation *system.Operation, shadows mo
 	results := make([]system.PlantOperation, len(year.Plants))
 	copy(results, operation.Plants)
 	var auction *auction
-	if slices.ContainsFunc(year.Plants, isUnbuiltGenerator) {
+	// Without a premium, central operation gives a first unit just its rent.
+	needsAuction := func(p system.Plant) bool {
+		return p.CapacityMW <= 0 && !p.Storage.IsStore() && (!isCentral || p.PremiumEURPerMWh != 0)
+	}
+	if slices.ContainsFunc(year.Plants, needsAuction) {
 		auction = newAuction(bidding, operation, isCentral)
 	}
 	average := func(k int) float64 {
 		r := &results[k]
-		costEUR := year.Outlay(k, r).CostEUR + model.LevyEUR(year, k, r, shadows) + r.ShortfallMWh*year.LostLoadEURPerMWh
+		costEUR := year.Outlay(k, r).CostEUR + model.LevyOf(year, k, r, shadows).EUR() + r.ShortfallMWh*year.LostLoadEURPerMWh
 		return (r.RevenueEUR + r.PremiumEUR - costEUR) / year.Plants[k].CapacityMW
 	}
 	// isPlain reports whether a plant sells all that it makes, at one cost.
@@ -68,7 +72,7 @@ func margins(year, bidding *system.Year, operation *system.Operation, shadows mo
 			if k := builtOfLevel(year, p.Level); k >= 0 {
 				marginEURPerMW[i] = like(k)
 			}
-		case auction != nil:
+		case auction != nil && needsAuction(*p):
 			offers := bids.FirstUnit(auction.year, auction.offers, i)
 			isTwin := func(k int) bool { return isPlain(i) && isPlain(k) && year.Plants[k].Availability == p.Availability }
 			if k := slices.IndexFunc(offers[0].Plants, isTwin); k >= 0 {
@@ -80,8 +84,6 @@ func margins(year, bidding *system.Year, operation *system.Operation, shadows mo
 	}
 	return marginEURPerMW
 }
-
-func isUnbuiltGenerator(p system.Plant) bool { return p.CapacityMW <= 0 && !p.Storage.IsStore() }
 
 // builtOfLevel returns a store of a level that has capacity, or -1.
 func builtOfLevel(year *system.Year, level string) int {

@@ -218,7 +218,7 @@ func (a *Appraiser) store(y *Year, k int, p *Prices, endEURPerMWh float64) worth
 			return worth{float64(s.ChargeShare() * a.margin(s.Available, []float64{float64(value * s.ChargeEfficiency)}, price[0])), value, 0}
 		}
 		dense.Fill(a.values, value)
-		hourly := Prices{EURPerMWh: a.hourly(price), Shadows: p.Shadows, Place: Place{IsFollowed: true}}
+		hourly := Prices{EURPerMWh: a.hourly(price), Shadows: p.Shadows, Place: p.Place}
 		return a.storeAt(y, s, &hourly, a.values, 0)
 	case isPlain && p.Cyclic:
 		profitEUR, _ := a.trader.cycle(d)

@@ -91,9 +91,15 @@ func Used(year *system.Year, operation *system.Operation) []float64 {
 	return used
 }
 
-// LevyEUR returns what plant i pays for the caps at their shadow prices.
-func LevyEUR(year *system.Year, i int, operation *system.PlantOperation, shadows Shadows) float64 {
-	return shadows.CO2EURPerT()*year.Outlay(i, operation).EmissionsT + shadows.onOutput(limitsOf(year, &year.Plants[i]))*operation.EnergyMWh
+// A Levy is what a plant pays for the CO2 cap and for the energy caps.
+type Levy struct{ CO2EUR, EnergyEUR float64 }
+
+// EUR returns both together.
+func (l Levy) EUR() float64 { return l.CO2EUR + l.EnergyEUR }
+
+// LevyOf returns what plant i pays at some shadow prices.
+func LevyOf(year *system.Year, i int, operation *system.PlantOperation, shadows Shadows) Levy {
+	return Levy{shadows.CO2EURPerT() * year.Outlay(i, operation).EmissionsT, shadows.onOutput(limitsOf(year, &year.Plants[i])) * operation.EnergyMWh}
 }
 
 // Levied returns a year as a market gets it: the shadow prices are part of the
@@ -147,8 +153,9 @@ func Unlevied(year *system.Year, levied *system.Operation, shadows Shadows) *sys
 	}
 	for i := range operation.Plants {
 		if plant := &operation.Plants[i]; !year.HasOneRate(i) {
-			plant.Outlay.CostEUR -= LevyEUR(year, i, plant, shadows)
-			plant.Outlay.CO2PaymentsEUR -= shadows.CO2EURPerT() * plant.Outlay.EmissionsT
+			levy := LevyOf(year, i, plant, shadows)
+			plant.Outlay.CostEUR -= levy.EUR()
+			plant.Outlay.CO2PaymentsEUR -= levy.CO2EUR
 		}
 	}
 	return &operation

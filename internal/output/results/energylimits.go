@@ -44,17 +44,6 @@ func energyLimitRows(year *system.Year, market string, result optimizer.YearResu
 	})
 }
 
-// energyShadowEURPerMWh sums the shadow prices of the limits that plant i counts towards.
-func energyShadowEURPerMWh(year *system.Year, i int, result optimizer.YearResult) (eurPerMWh float64) {
-	plant := &year.Plants[i]
-	for k, use := range energyUses(result) {
-		if !plant.Storage.IsStore() && slices.Contains(year.EnergyCaps[k].Technologies, plant.Technology) {
-			eurPerMWh += use.ShadowEURPerMWh
-		}
-	}
-	return eurPerMWh
-}
-
 // WorstExcesses returns, for each energy limit that a market exceeds, the row in which it does so most.
 func (r *Run) WorstExcesses(market string) []EnergyLimitRow {
 	exceeded := lists.Filter(r.EnergyLimits, func(row EnergyLimitRow) bool { return row.Market == market && row.ExcessMWh > 0 })

@@ -17,6 +17,7 @@ import (
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/dispatch"
 	"github.com/pgep-model/pgep/internal/platform/disk"
+	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
 )
@@ -57,6 +58,36 @@ func write(t testing.TB, run *Run) string {
 		}
 	}
 	return dir
+}
+
+func TestPlantsWithoutPremiumsEarnTheirRentsWhateverLevelsAYearStartsFrom(t *testing.T) {
+	paid := 0
+	for seed := range uint64(60) {
+		c := testcase.RandomWithPlants(seed)
+		c.Risk, c.CyclicStores = system.Risk{}, false
+		for i := range c.Nodes {
+			c.Nodes[i].PremiumEURPerMWh = nil
+		}
+		plan := c.NewPlan()
+		if len(c.Year(0, 0, nil).Stores()) > 2 || c.CheckPlan(plan) != nil {
+			continue
+		}
+		e, err := optimizer.Evaluate(t.Context(), c, plan, optimizer.EvaluateOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for k, row := range FromEvaluation(c, plan, e).Nodes {
+			if !c.Nodes[k%len(c.Nodes)].Storage.IsStore() && math.Abs(*row.MarginEURPerMW-row.RentEURPerMW) > 1e-6*math.Abs(row.RentEURPerMW)+0.01 {
+				t.Errorf("seed %d, %s in %d: a margin of %g and a rent of %g", seed, row.Node, row.Year, *row.MarginEURPerMW, row.RentEURPerMW)
+			}
+			if row.CO2ShadowCostEUR+*row.EnergyShadowCostEUR > 0 {
+				paid++
+			}
+		}
+	}
+	if paid < 50 {
+		t.Errorf("only %d plants paid for a cap", paid)
+	}
 }
 
 // awkwardCase has names that a spreadsheet or a careless reader would change.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/margin"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/system"
@@ -58,10 +59,18 @@ func (r *Run) addYear(c *system.Case, plan *system.Plan, t int, market string, d
 
 // margins charges the shadow prices of the caps, which investors pay.
 func margins(year *system.Year, market string, result optimizer.YearResult) []float64 {
-	if market == "central" {
-		return margin.Central(year, result.Operation, result.Shadows())
+	shadows := result.Shadows()
+	if market != "central" {
+		return margin.Of(year, result.Operation, shadows)
 	}
-	return margin.Of(year, result.Operation, result.Shadows())
+	// Shadow prices and output move together over the levels that a year may start from.
+	operation := *result.Operation
+	operation.Plants = slices.Clone(operation.Plants)
+	for i := range operation.Plants {
+		co2EUR, energyEUR := result.ShadowCostsEUR(year, i)
+		operation.Plants[i].RevenueEUR -= co2EUR + energyEUR - model.LevyOf(year, i, &operation.Plants[i], shadows).EUR()
+	}
+	return margin.Central(year, &operation, shadows)
 }
 
 // nodeRows returns what the plan alone decides.
@@ -99,8 +108,9 @@ func (row *NodeRow) addOutcome(year *system.Year, i int, result optimizer.YearRe
 	row.EmissionsT += p * outlay.EmissionsT
 	row.RevenueEUR += p * plant.RevenueEUR
 	row.PremiumEUR += p * plant.PremiumEUR
-	row.CO2ShadowCostEUR += p * outlay.EmissionsT * result.CO2ShadowEURPerT
-	*row.EnergyShadowCostEUR += p * plant.EnergyMWh * energyShadowEURPerMWh(year, i, result)
+	co2EUR, energyEUR := result.ShadowCostsEUR(year, i)
+	row.CO2ShadowCostEUR += p * co2EUR
+	*row.EnergyShadowCostEUR += p * energyEUR
 	*row.DumpedMWh += p * plant.DumpedMWh
 	*row.ShortfallMWh += p * plant.ShortfallMWh
 	*row.ShortfallCostEUR += p * plant.ShortfallMWh * year.LostLoadEURPerMWh

@@ -26,13 +26,17 @@ func (s *Space) FirstPlan(ctx context.Context, library *highs.Library) (Point, e
 		return nil, err
 	}
 	var names []string
+	remedy := "let more be built in time (max_build_mw, lead_years, unit_mw)"
 	for _, l := range conflict {
+		if l.isMinimum {
+			remedy = "lower a min_output, or let more of those plants retire"
+		}
 		if l.key != "" {
 			names = append(names, s.describe(l))
 		}
 	}
 	return nil, system.BadInputf("no plan can meet these limits together:\n  %s\n"+
-		"loosen one of them, or let more be built in time (max_build_mw, lead_years, unit_mw)", strings.Join(names, "\n  "))
+		"loosen one of them, or %s", strings.Join(names, "\n  "), remedy)
 }
 
 // conflict drops limits for as long as the rest still cannot be met: first all

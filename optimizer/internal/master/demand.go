@@ -57,7 +57,8 @@ func (c *Cost) eachYear(visit func(column int32, year *model.Year, cutAt func(pr
 			}
 			year := c.m.model.Year(t, o)
 			visit(column, year, func(priceEURPerMWh float64) *cut {
-				appraiser.Bound(year, model.Prices{EURPerMWh: []float64{priceEURPerMWh}}, &b)
+				// With its start levels and no shortfall, the bound holds wherever the year stands.
+				appraiser.Bound(year, model.Prices{EURPerMWh: []float64{priceEURPerMWh}, Place: model.Place{IsFollowed: true}}, &b)
 				row := c.yearRow(&cuts.Year{Year: t, Outcome: o, ConstantEUR: b.ConstantEUR, RentEURPerMW: b.RentEURPerMW, StartValueEURPerMWh: b.StartValueEURPerMWh})
 				return c.keep(row, false).trace(cuts.Source{Year: t, Outcome: o, FlatEURPerMWh: priceEURPerMWh}, nil)
 			})

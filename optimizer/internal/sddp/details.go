@@ -16,6 +16,9 @@ import (
 type Detail struct {
 	Operation *system.Operation // nil for an outcome that was not visited
 	Shadows   model.Shadows
+	// Levies holds, by plant, what it is expected to pay for the caps. That is not
+	// the expected output at the expected shadow prices. It is nil without a cap.
+	Levies []model.Levy
 	// OpenEURPerMW is nil unless the policy seeks open prices and finds any.
 	OpenEURPerMW []openprice.Range
 }
@@ -108,6 +111,11 @@ func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail
 			return Detail{}, err
 		}
 		next := p.settle(l.solvers[worker], v.branch, &solution)
+		if year := l.yearOf(v.branch); year.IsCapped() {
+			for i := range year.Plants {
+				next.Levies = append(next.Levies, model.LevyOf(year.Year, i, &next.Operation.Plants[i], next.Shadows))
+			}
+		}
 		// The start of a long year touches few of its hours, so the likeliest stands for all.
 		const longYearHours = 1000
 		if detail.Operation != nil && len(detail.Operation.PriceEURPerMWh) > longYearHours {
@@ -142,6 +150,10 @@ func (d *Detail) blend(next Detail, share float64) {
 	move := func(mean *float64, value float64) { *mean += share * (value - *mean) }
 	for limit := range d.Shadows {
 		move(&d.Shadows[limit], next.Shadows.Of(limit))
+	}
+	for i, levy := range next.Levies {
+		move(&d.Levies[i].CO2EUR, levy.CO2EUR)
+		move(&d.Levies[i].EnergyEUR, levy.EnergyEUR)
 	}
 	if d.OpenEURPerMW == nil && next.OpenEURPerMW != nil {
 		d.OpenEURPerMW = make([]openprice.Range, len(other.Plants))

@@ -212,7 +212,7 @@ func (p *Policy) missEUR(ctx context.Context) (float64, error) {
 			year, detail := l.yearOf(b), p.settle(l.solvers[0], b, &solution)
 			for i, plant := range detail.Operation.Plants {
 				if !year.Plants[i].Storage.IsStore() {
-					profitEUR := plant.RevenueEUR - year.Outlay(i, &plant).CostEUR - model.LevyEUR(year.Year, i, &plant, detail.Shadows)
+					profitEUR := plant.RevenueEUR - year.Outlay(i, &plant).CostEUR - model.LevyOf(year.Year, i, &plant, detail.Shadows).EUR()
 					totalEUR += p.supporting[b].weight * l.Measure.Discount[s.year] * math.Abs(profitEUR-plant.RentEURPerMW*l.capacityMW[s.year][i])
 				}
 			}
