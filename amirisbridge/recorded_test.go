@@ -284,7 +284,7 @@ func TestCheckRefusesWhatAMIRISCannotExpress(t *testing.T) {
 			c.Series["border"] = make([]float64, len(c.Series[c.DemandSeries]))
 			c.Series["border"][1], c.Nodes[6].VariableEURPerMWh, c.Nodes[6].VariableProfile = -600, system.Yearly{1, 1, 1}, "border"
 		},
-		"through its variable_cost_profile": func(c *system.Case) {
+		"remove its variable_cost_profile": func(c *system.Case) {
 			c.Nodes[9].VariableEURPerMWh, c.Nodes[9].VariableProfile = system.Yearly{1, 1, 1}, c.DemandSeries
 		},
 		`"battery" has storage_hours of 1e-09, too few`: func(c *system.Case) { c.Nodes[9].Storage.Hours, c.Nodes[9].Storage.InflowMW.Value = 1e-9, 5 },

@@ -120,7 +120,7 @@ func TestEveryWayToGiveAKeyGivesOneCase(t *testing.T) {
 		"gas;gas;;4000;gas;[0.25, 0.75];heat;1000;2;0,25;;1;;;1;0;0;0\n" +
 		"imports;imports;100;;;;0;;;;1;border;[1, 1, 1, 0.75, 1, 1, 1, 1, 1, 1, 0.5, 1];;;;;\n" +
 		"dam;dam;50;;;;;;;;;;;9;0;1%;river;0,5\n"
-	wantEqual(t, "a table", mustLoad(t, writePlants(t, files{"nodes.csv": table}), "technologies=null", "nodes=nodes.csv").Case, want)
+	wantEqual(t, "a table", mustLoad(t, writePlants(t, files{"nodes.csv": table}), "technologies={gas: {}, imports: {}, dam: {max_retire_share_per_year: 0}}", "nodes=nodes.csv").Case, want)
 
 	other := strings.NewReplacer("[0.25, 0.75]", "0.3", "max_twh: 1e-4", "max_share: 1", "[homes, works]", "homes", "[load.csv, prices.csv]", "load.csv").Replace(plantsCase)
 	wantEqual(t, "settings", mustLoad(t, writePlants(t, files{"case.yaml": other}),

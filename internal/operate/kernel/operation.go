@@ -21,9 +21,8 @@ func (w *Workspace) OperationAt(priceEURPerMWh []float64, shadows model.Shadows)
 	}
 	y := w.year
 	flows := settle.Flows{ChargeMW: make([][]float64, len(y.Stores)), DischargeMW: make([][]float64, len(y.Stores))}
-	for range y.Steps {
-		flows.OutputMW = append(flows.OutputMW, make([]float64, y.Hours))
-	}
+	w.outputMW = dense.Zeroed(w.outputMW, len(y.Steps)*y.Hours)
+	flows.OutputMW = slices.Collect(slices.Chunk(w.outputMW, y.Hours))
 	for _, u := range w.active {
 		flows.ChargeMW[u.index], flows.DischargeMW[u.index] = make([]float64, y.Hours), make([]float64, y.Hours)
 	}
@@ -55,12 +54,18 @@ func (w *Workspace) addDispatch(d *dispatch, share float64, flows settle.Flows) 
 		m.sort(y.Steps, p.From)
 		for _, i := range m.order {
 			s, availableMW, outputMW := &m.supplies[i], w.scratch[p.From:p.To], flows.OutputMW[i][p.From:p.To]
+			if s.steadyMW == 0 && s.firstTerm == s.endTerm {
+				continue
+			}
 			if dense.Fill(availableMW, s.steadyMW); s.firstTerm < s.endTerm {
 				dense.AccumulateFrom(p.From, availableMW, availableMW, m.supplyTerms[s.firstTerm:s.endTerm])
 			}
 			for h, left := range leftMW[p.From:p.To] {
 				if left > w.noiseMW {
-					runMW := min(left, availableMW[h])
+					runMW := availableMW[h]
+					if left < runMW { // min is slower, as it minds NaN
+						runMW = left
+					}
 					outputMW[h] += float64(share * runMW)
 					leftMW[p.From+h] -= runMW
 				}

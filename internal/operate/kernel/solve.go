@@ -53,6 +53,7 @@ type Workspace struct {
 	loadMW       []float64 // the charge less the discharge of all stores
 	ones         []float64
 	zeros        []float64
+	outputMW     []float64 // by step and hour, for an Operation
 	scratch      []float64
 }
 

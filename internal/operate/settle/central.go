@@ -1,6 +1,8 @@
 package settle
 
 import (
+	"slices"
+
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
@@ -13,13 +15,13 @@ type Flows struct {
 }
 
 // Central settles central operation, with the rents of the given prices. It may
-// change the flows, and the result keeps their lost load and the hourly prices.
+// change the flows, and the result keeps the hourly prices.
 func Central(y *model.Year, capacityMW []float64, prices model.Prices, flows Flows) *system.Operation {
 	var lostLoadMW []float64
 	var groups []Group
 	for i, outputMW := range flows.OutputMW {
 		if step := &y.Steps[i]; step.IsLostLoad {
-			lostLoadMW = outputMW
+			lostLoadMW = slices.Clone(outputMW)
 		} else {
 			groups = append(groups, Group{Parts: step.Parts(), OutputMW: outputMW})
 		}

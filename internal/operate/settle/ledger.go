@@ -2,6 +2,7 @@ package settle
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
 	"github.com/pgep-model/pgep/internal/operate/model"
@@ -14,11 +15,27 @@ type ledger struct {
 	year         *model.Year
 	capacityMW   []float64
 	op           *system.Operation
-	ones         []float64
 	technologyMW map[string][]float64
 	soldMWh      []float64 // by part
 
+	*scratch
+}
+
+// scratch holds hourly rows that ledgers pass on to each other.
+type scratch struct {
+	ones                                                 []float64
 	availableMW, outputShare, chargeShare, worthEURPerMW []float64 // of the group in hand
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+func scratchFor(hours int) *scratch {
+	s := scratches.Get().(*scratch)
+	if len(s.ones) != hours {
+		row := func() []float64 { return make([]float64, hours) }
+		*s = scratch{slices.Repeat([]float64{1}, hours), row(), row(), row(), row()}
+	}
+	return s
 }
 
 // A block is the capacity of one technology with one hourly profile.
@@ -43,13 +60,9 @@ func newLedger(year *model.Year, capacityMW, priceEURPerMWh, lostLoadMW []float6
 			PriceEURPerMWh: priceEURPerMWh,
 			LostLoadMW:     lostLoadMW,
 		},
-		ones:          slices.Repeat([]float64{1}, hours),
-		technologyMW:  map[string][]float64{},
-		soldMWh:       make([]float64, len(year.Parts)),
-		availableMW:   make([]float64, hours),
-		outputShare:   make([]float64, hours),
-		chargeShare:   make([]float64, hours),
-		worthEURPerMW: make([]float64, hours),
+		technologyMW: map[string][]float64{},
+		soldMWh:      make([]float64, len(year.Parts)),
+		scratch:      scratchFor(hours),
 	}
 	for i := range year.Plants {
 		if name := year.Plants[i].Technology; l.technologyMW[name] == nil {
@@ -61,6 +74,7 @@ func newLedger(year *model.Year, capacityMW, priceEURPerMWh, lostLoadMW []float6
 }
 
 func (l *ledger) settle(groups []Group, shortfallMWh, rentEURPerMW []float64) *system.Operation {
+	defer scratches.Put(l.scratch)
 	for i := range groups {
 		l.book(&groups[i])
 	}
