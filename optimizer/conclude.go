@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
@@ -40,10 +42,7 @@ func (s *solver) report(ctx context.Context, r *Result) error {
 			return err
 		}
 	}
-	if err := s.priceCentrally(ctx, r); err != nil {
-		return err
-	}
-	if err := s.explain(ctx, r); err != nil {
+	if err := s.priceAndExplain(ctx, r); err != nil {
 		return err
 	}
 	e := s.dd.evidence(r.ObjectiveEUR)
@@ -81,8 +80,30 @@ func (s *solver) report(ctx context.Context, r *Result) error {
 // estimatePaths is the size of the sample that stands beside a loose upper bound.
 const estimatePaths = 200
 
-func (s *solver) priceCentrally(ctx context.Context, r *Result) error {
-	e := newEvaluator(s.c, r.Plan, s.operator)
+// priceAndExplain does both at once where the limits need nothing of the priced
+// plan and all cores may be used, since the master keeps only one of them busy.
+func (s *solver) priceAndExplain(ctx context.Context, r *Result) error {
+	if r.Status != "" || s.investors != nil || s.seeksSupport() || parallel.Workers(s.options.Jobs) < max(2, parallel.Workers(0)) {
+		if err := s.priceCentrally(ctx, r, s.operator); err != nil {
+			return err
+		}
+		return s.explain(ctx, r)
+	}
+	var explained Result
+	var both errgroup.Group
+	twin := s.operator.Twin()
+	both.Go(func() error { return s.priceCentrally(ctx, r, twin) })
+	both.Go(func() error { return s.explain(ctx, &explained) })
+	err := both.Wait()
+	if err == nil && r.Status == "" {
+		r.Status, r.Limits, r.LimitsGap = explained.Status, explained.Limits, explained.LimitsGap
+		r.Warnings = append(r.Warnings, explained.Warnings...)
+	}
+	return err
+}
+
+func (s *solver) priceCentrally(ctx context.Context, r *Result, operator *sddp.Operator) error {
+	e := newEvaluator(s.c, r.Plan, operator)
 	central, policy, err := e.central(ctx, false)
 	hurried := wasStopped(ctx, err)
 	if hurried {

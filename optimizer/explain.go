@@ -21,9 +21,13 @@ func (s *solver) explain(ctx context.Context, r *Result) error {
 	}
 	search, err := s.exactSearch()
 	if err == nil {
-		s.explainBy(ctx, r, search, s.options.Strategy == DD && s.options.Method != Sampled && !s.space.HasUnits())
+		s.explainBy(ctx, r, search, s.seeksSupport())
 	}
 	return err
+}
+
+func (s *solver) seeksSupport() bool {
+	return s.options.Strategy == DD && s.options.Method != Sampled && !s.space.HasUnits()
 }
 
 // exactSearch returns the search of strategy DD, or a new one if its cuts are not those of SDDP.

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"sync"
 
 	"github.com/pgep-model/pgep/internal/output/legible"
 	"github.com/pgep-model/pgep/internal/platform/lists"
@@ -22,14 +23,21 @@ const (
 )
 
 func (t *hourlyTable) writeCSV(w io.Writer) error {
-	text := headerLine(t.header())
-	if _, err := w.Write(text); err != nil {
+	if _, err := w.Write(headerLine(t.header())); err != nil {
 		return err
 	}
-	for i := range t.years {
-		text = t.appendYear(text[:0], &t.years[i])
-		if _, err := w.Write(text); err != nil {
-			return err
+	// Making the text takes longer than writing it, so two years are made at once.
+	var texts [2][]byte
+	for years := range slices.Chunk(t.years, len(texts)) {
+		var made sync.WaitGroup
+		for k := range years {
+			made.Go(func() { texts[k] = t.appendYear(texts[k][:0], &years[k]) })
+		}
+		made.Wait()
+		for _, text := range texts[:len(years)] {
+			if _, err := w.Write(text); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

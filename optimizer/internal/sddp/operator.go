@@ -35,8 +35,15 @@ type Operator struct {
 
 // New returns the operator of a case.
 func New(c *system.Case, jobs int) *Operator {
-	op := &Operator{Case: model.NewCase(c), Measure: cuts.MeasureOf(c), jobs: jobs}
-	op.central.isCyclic = c.CyclicStores && len(op.Case.Stores) > 0
+	return newOperator(model.NewCase(c), jobs)
+}
+
+// Twin returns an operator of the same case that may work at the same time.
+func (op *Operator) Twin() *Operator { return newOperator(op.Case, op.jobs) }
+
+func newOperator(c *model.Case, jobs int) *Operator {
+	op := &Operator{Case: c, Measure: cuts.MeasureOf(c.Case), jobs: jobs}
+	op.central.isCyclic = c.CyclicStores && len(c.Stores) > 0
 	for range parallel.Workers(jobs) {
 		op.solvers = append(op.solvers, central.NewSolver())
 	}
