@@ -91,8 +91,17 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 
 func (s *solver) prepare(ctx context.Context) (err error) {
 	options := s.options
-	s.operator, s.space = sddp.New(s.c, options.Jobs), master.NewSpace(s.c)
-	if s.first, err = s.space.FirstPlan(ctx, s.library); err != nil {
+	s.operator = sddp.New(s.c, options.Jobs)
+	err = parallel.Each(ctx, options.Jobs, 2, func(ctx context.Context, _, task int) (err error) {
+		if task == 1 {
+			s.operator.Case.Compile(ctx)
+			return nil
+		}
+		s.space = master.NewSpace(s.c)
+		s.first, err = s.space.FirstPlan(ctx, s.library)
+		return err
+	})
+	if err != nil {
 		return err
 	}
 	if options.Strategy != DD {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"math"
 	"slices"
 	"sync"
@@ -67,6 +68,21 @@ func (c *Case) Year(t, outcome int) *Year {
 	const plantBytes, partBytes, periodBytes = 400, 150, 16 // with their share of the pools
 	c.roomBytes -= plantBytes*(len(y.Plants)+2) + partBytes*len(y.Parts) + periodBytes*len(y.Periods) + y.ownBytes
 	return y
+}
+
+// Compile makes the years that are kept, ahead of their use.
+func (c *Case) Compile(ctx context.Context) {
+	for t := range c.Years {
+		for outcome := range c.Outcomes[t] {
+			c.mutex.Lock()
+			isFull := c.roomBytes <= 0
+			c.mutex.Unlock()
+			if isFull || ctx.Err() != nil {
+				return
+			}
+			c.Year(t, outcome)
+		}
+	}
 }
 
 // Classes groups the nodes that earn the same rent at any prices in every year

@@ -43,10 +43,21 @@ func CheckMemory(neededBytes float64, task, remedy string) error {
 // LimitGarbage has garbage collected before it fills the memory at hand, so
 // that a task needs little more than what it keeps.
 func LimitGarbage() {
-	if roomMB, _, err := room(); err == nil && roomMB < noLimitMB && os.Getenv("GOMEMLIMIT") == "" {
+	roomMB, _, err := room()
+	if err != nil || os.Getenv("GOMEMLIMIT") != "" {
+		return
+	}
+	if roomMB < noLimitMB {
 		debug.SetMemoryLimit(int64(max(roomMB, slightMB)) * megabyte * 8 / 10)
 	}
+	if roomMB > 64*slightMB {
+		ballast = make([]byte, slightMB*megabyte)
+	}
 }
+
+// ballast is never touched, and so takes no memory. It spares a small heap the
+// many collections that it would get while it grows.
+var ballast []byte //nolint:unused // the collector counts it
 
 func size(mb float64) string {
 	if mb < 1024 {
