@@ -16,6 +16,15 @@ func (w *Workspace) Operation() *system.Operation {
 
 // OperationAt is Operation at other optimal prices.
 func (w *Workspace) OperationAt(priceEURPerMWh []float64, shadows model.Shadows) *system.Operation {
+	return w.operation(model.Prices{EURPerMWh: priceEURPerMWh, Shadows: shadows}, false)
+}
+
+// Totals is Operation without Technologies.
+func (w *Workspace) Totals(out *model.Solution) *system.Operation {
+	return w.operation(model.Prices{EURPerMWh: slices.Clone(w.priceEURPerMWh), Shadows: out.Shadows, KnownEURPerMW: out.RentEURPerMW}, true)
+}
+
+func (w *Workspace) operation(prices model.Prices, isTotals bool) *system.Operation {
 	if !w.isSolved {
 		return nil
 	}
@@ -33,7 +42,7 @@ func (w *Workspace) OperationAt(priceEURPerMWh []float64, shadows model.Shadows)
 	if len(w.blend.kept) == 0 {
 		w.addDispatch(&w.last, 1, flows)
 	}
-	prices := model.Prices{EURPerMWh: priceEURPerMWh, Shadows: shadows, Place: w.place}
+	prices.Place, flows.SkipsTechnologies = w.place, isTotals
 	return settle.Central(y, w.capacityMW, prices, flows)
 }
 

@@ -199,6 +199,15 @@ func (s *Solver) Operation() *system.Operation {
 	return s.OperationAt(s.prices.EURPerMWh, s.prices.Shadows)
 }
 
+// Totals is Operation without Technologies.
+func (s *Solver) Totals(*model.Solution) *system.Operation {
+	operation := s.Operation()
+	if operation != nil {
+		operation.Technologies = nil
+	}
+	return operation
+}
+
 // OperationAt is Operation at other optimal prices.
 func (s *Solver) OperationAt(priceEURPerMWh []float64, shadows model.Shadows) *system.Operation {
 	if s.year == nil {

@@ -27,6 +27,8 @@ type Prices struct {
 	// CapacityMW, by plant, is where the bound is to be tight for a store with
 	// inflow and without values: one more MW of it earns less than the others.
 	CapacityMW []float64
+	// KnownEURPerMW, by plant, holds the generators' rents at these prices.
+	KnownEURPerMW []float64
 }
 
 // A Bound is the Lagrangian bound of some prices. With any capacities x, start
@@ -93,7 +95,9 @@ func (a *Appraiser) Bound(y *Year, p Prices, b *Bound) {
 		}
 	}
 	b.RentEURPerMW = dense.Zeroed(b.RentEURPerMW, len(y.Plants))
-	a.generators(y, &p, b.RentEURPerMW)
+	if copy(b.RentEURPerMW, p.KnownEURPerMW) == 0 {
+		a.generators(y, &p, b.RentEURPerMW)
+	}
 	b.StartValueEURPerMWh = dense.Resize(b.StartValueEURPerMWh, len(y.Stores))
 	b.EndValueEURPerMWh = dense.Zeroed(b.EndValueEURPerMWh, len(y.Stores))
 	for k := range y.Stores {

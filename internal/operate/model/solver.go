@@ -18,6 +18,8 @@ type Solver interface {
 	// and rents include the shadow prices of the caps. A store's rent is its best profit
 	// in a year by itself or in a cycle, whatever it was handed and the future was.
 	Operation() *system.Operation
+	// Totals is Operation without Technologies, and quicker. It takes the last Solve's out.
+	Totals(out *Solution) *system.Operation
 	// OperationAt is Operation at other optimal prices, which it keeps.
 	OperationAt(priceEURPerMWh []float64, shadows Shadows) *system.Operation
 }

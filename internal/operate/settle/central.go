@@ -12,6 +12,8 @@ type Flows struct {
 	OutputMW              [][]float64 // by step of supply
 	ChargeMW, DischargeMW [][]float64 // by store; nil for one that stands idle
 	ShortfallMWh          []float64   // by store, without the hour weight; nil for none
+	// SkipsTechnologies leaves the hourly output out of the result.
+	SkipsTechnologies bool
 }
 
 // Central settles central operation, with the rents of the given prices. It may
@@ -36,7 +38,7 @@ func Central(y *model.Year, capacityMW []float64, prices model.Prices, flows Flo
 	var bound model.Bound
 	prices.Place, prices.CapacityMW = model.Place{Cyclic: prices.Cyclic}, capacityMW
 	new(model.Appraiser).Bound(y, prices, &bound)
-	return newLedger(y, capacityMW, prices.EURPerMWh, lostLoadMW).settle(groups, flows.ShortfallMWh, bound.RentEURPerMW)
+	return newLedger(y, capacityMW, prices.EURPerMWh, lostLoadMW, !flows.SkipsTechnologies).settle(groups, flows.ShortfallMWh, bound.RentEURPerMW)
 }
 
 // net cancels charge against discharge in the same hour. The store then gains

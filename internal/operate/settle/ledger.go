@@ -51,7 +51,7 @@ type yield struct {
 	periodMWh             []float64 // the output by period
 }
 
-func newLedger(year *model.Year, capacityMW, priceEURPerMWh, lostLoadMW []float64) *ledger {
+func newLedger(year *model.Year, capacityMW, priceEURPerMWh, lostLoadMW []float64, hasTechnologies bool) *ledger {
 	hours := year.Hours
 	l := &ledger{
 		year: year, capacityMW: capacityMW,
@@ -65,7 +65,7 @@ func newLedger(year *model.Year, capacityMW, priceEURPerMWh, lostLoadMW []float6
 		scratch:      scratchFor(hours),
 	}
 	for i := range year.Plants {
-		if name := year.Plants[i].Technology; l.technologyMW[name] == nil {
+		if name := year.Plants[i].Technology; hasTechnologies && l.technologyMW[name] == nil {
 			l.technologyMW[name] = make([]float64, hours)
 			l.op.Technologies = append(l.op.Technologies, system.TechnologyOutput{Name: name, OutputMW: l.technologyMW[name]})
 		}
@@ -181,6 +181,9 @@ func (l *ledger) shareByHour(g *Group, blocks []block) map[*float64]yield {
 		}
 		yields[&b.profile[0]] = y
 	}
+	if l.op.Technologies == nil {
+		return yields
+	}
 	technologies := lists.Distinct(blocks, func(b block) string { return b.technology })
 	if len(technologies) == 1 {
 		l.deliver(technologies[0], g, 1)
@@ -198,6 +201,9 @@ func (l *ledger) shareByHour(g *Group, blocks []block) map[*float64]yield {
 
 // deliver adds a share of a group's flows to the hourly output of a technology.
 func (l *ledger) deliver(technology string, g *Group, share float64) {
+	if l.op.Technologies == nil {
+		return
+	}
 	terms := []dense.Term{{Series: g.OutputMW, Factor: share}}
 	if g.ChargeMW != nil {
 		terms = append(terms, dense.Term{Series: g.ChargeMW, Factor: -share})

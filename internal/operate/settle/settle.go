@@ -38,7 +38,7 @@ func Operation(y *model.Year, priceEURPerMWh, lostLoadMW []float64, groups []Gro
 		storeMW := s.CapacityMW(capacityMW)
 		shortfallMWh[k] = model.Place{}.ShortfallMWh(s, storeMW, s.EndMWh(storeMW, g.ChargeMW, g.OutputMW))
 	}
-	return newLedger(y, capacityMW, priceEURPerMWh, lostLoadMW).settle(groups, shortfallMWh, y.Bound(priceEURPerMWh, capacityMW).RentEURPerMW)
+	return newLedger(y, capacityMW, priceEURPerMWh, lostLoadMW, true).settle(groups, shortfallMWh, y.Bound(priceEURPerMWh, capacityMW).RentEURPerMW)
 }
 
 // Rents returns what one more MW of each plant, built or not, earns above its

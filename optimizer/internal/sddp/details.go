@@ -110,7 +110,12 @@ func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail
 		if err := l.solveBranch(ctx, worker, l.capacityMW, v.branch, &solution); err != nil {
 			return Detail{}, err
 		}
-		next := p.settle(l.solvers[worker], v.branch, &solution)
+		var next Detail
+		if detail.Operation == nil || p.supporting[v.branch] != nil {
+			next = p.settle(l.solvers[worker], v.branch, &solution)
+		} else { // only the likeliest start gives the hours
+			next = Detail{Operation: l.solvers[worker].Totals(&solution), Shadows: solution.Shadows}
+		}
 		if year := l.yearOf(v.branch); year.IsCapped() {
 			for i := range year.Plants {
 				next.Levies = append(next.Levies, model.LevyOf(year.Year, i, &next.Operation.Plants[i], next.Shadows))
