@@ -72,13 +72,18 @@ func (e *evaluator) quickly(ctx context.Context) (*Evaluation, *sddp.Policy, err
 }
 
 func (e *evaluator) follow(ctx context.Context, policy *sddp.Policy) (_ *Evaluation, _ *sddp.Policy, err error) {
-	trim := func(t, o int, operation *system.Operation) { trimHours(e.measure, t, o, operation) }
+	extent := func(t, o int) sddp.Extent {
+		if keepsHours(e.measure, t, o) {
+			return sddp.WithHours
+		}
+		return sddp.WithPrices
+	}
 	var details [][]sddp.Detail
 	var pathEUR []float64
 	if e.paths == nil {
-		details, err = policy.Details(ctx, trim)
+		details, err = policy.Details(ctx, extent)
 	} else {
-		pathEUR, details, err = policy.Follow(ctx, e.paths, trim)
+		pathEUR, details, err = policy.Follow(ctx, e.paths, extent)
 	}
 	if err != nil {
 		return nil, nil, err
@@ -152,10 +157,8 @@ func (e *evaluator) summarise(market string, costEUR float64, pathEUR []float64,
 	return evaluation
 }
 
-// trimHours drops the hourly dispatch of all but a year's likeliest outcome.
-func trimHours(measure cuts.Measure, t, outcome int, operation *system.Operation) {
+// keepsHours reports whether an outcome is its year's likeliest, which alone keeps its hourly dispatch.
+func keepsHours(measure cuts.Measure, t, outcome int) bool {
 	probability := measure.Probability[t]
-	if outcome != slices.Index(probability, slices.Max(probability)) {
-		operation.Technologies = nil
-	}
+	return outcome == slices.Index(probability, slices.Max(probability))
 }

@@ -167,7 +167,7 @@ func (m *marketModel) runsOf(ctx context.Context, capacityMW cuts.Capacities, pl
 		if err != nil {
 			return nil, err
 		}
-		if central, err = policy.Details(ctx, func(_, _ int, operation *system.Operation) { *operation = system.Operation{} }); err != nil {
+		if central, err = policy.Details(ctx, func(_, _ int) sddp.Extent { return sddp.ShadowsOnly }); err != nil {
 			return nil, err
 		}
 	}
@@ -216,7 +216,9 @@ func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 		return err
 	}
 	operation, whole := result.Operation, *result.Operation
-	trimHours(m.shown, run.year, run.outcome, operation)
+	if !keepsHours(m.shown, run.year, run.outcome) {
+		operation.Technologies = nil
+	}
 	run.result = result
 	m.reporter.update(func(p *Progress) {
 		p.YearsDone++

@@ -48,7 +48,7 @@ func TestAQuickPolicyBracketsTheTrueCost(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		details, err := policy.Details(t.Context(), func(int, int, *system.Operation) {})
+		details, err := policy.Details(t.Context(), func(int, int) Extent { return WithPrices })
 		if err != nil {
 			t.Fatal(err)
 		}

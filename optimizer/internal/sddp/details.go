@@ -29,9 +29,18 @@ type visit struct {
 	probability float64
 }
 
-// Details returns the policy's operation by year and outcome. Each is handed to
-// trim as soon as it is known, so that it can drop hours that nobody needs.
-func (p *Policy) Details(ctx context.Context, trim func(t, outcome int, operation *system.Operation)) ([][]Detail, error) {
+// An Extent says how much of a year's operation is wanted.
+type Extent int
+
+// The extents, of which each has more than the one before.
+const (
+	ShadowsOnly Extent = iota // the Operation is empty
+	WithPrices                // it lacks Technologies
+	WithHours
+)
+
+// Details returns the policy's operation by year and outcome.
+func (p *Policy) Details(ctx context.Context, extent func(t, outcome int) Extent) ([][]Detail, error) {
 	var visits []visit
 	for _, layer := range p.layers {
 		for _, s := range layer {
@@ -40,7 +49,7 @@ func (p *Policy) Details(ctx context.Context, trim func(t, outcome int, operatio
 			}
 		}
 	}
-	return p.details(ctx, visits, trim)
+	return p.details(ctx, visits, extent)
 }
 
 // PathCostsEUR returns the discounted costs of sampled paths.
@@ -54,7 +63,7 @@ func (p *Policy) PathCostsEUR(ctx context.Context, paths [][]int) ([]float64, er
 
 // Follow operates sampled paths and returns their costs, and their details as
 // Details does.
-func (p *Policy) Follow(ctx context.Context, paths [][]int, trim func(t, outcome int, operation *system.Operation)) ([]float64, [][]Detail, error) {
+func (p *Policy) Follow(ctx context.Context, paths [][]int, extent func(t, outcome int) Extent) ([]float64, [][]Detail, error) {
 	walked, err := p.lattice.walk(ctx, paths)
 	if err != nil {
 		return nil, nil, err
@@ -68,11 +77,11 @@ func (p *Policy) Follow(ctx context.Context, paths [][]int, trim func(t, outcome
 	for _, b := range distinct(all) {
 		visits = append(visits, visit{b, count[b]})
 	}
-	details, err := p.details(ctx, visits, trim)
+	details, err := p.details(ctx, visits, extent)
 	return p.lattice.pathCostsEUR(walked), details, err
 }
 
-func (p *Policy) details(ctx context.Context, visits []visit, trim func(int, int, *system.Operation)) ([][]Detail, error) {
+func (p *Policy) details(ctx context.Context, visits []visit, extent func(t, outcome int) Extent) ([][]Detail, error) {
 	type yearOutcome struct{ year, outcome int }
 	var order []yearOutcome
 	visitsOf := map[yearOutcome][]visit{}
@@ -90,15 +99,16 @@ func (p *Policy) details(ctx context.Context, visits []visit, trim func(int, int
 	}
 	err := parallel.Each(ctx, l.jobs, len(order), func(ctx context.Context, worker, k int) (err error) {
 		t, o := order[k].year, order[k].outcome
-		if details[t][o], err = p.detail(ctx, worker, visitsOf[order[k]]); err == nil {
-			trim(t, o, details[t][o].Operation)
+		wanted := extent(t, o)
+		if details[t][o], err = p.detail(ctx, worker, visitsOf[order[k]], wanted == WithHours); err == nil && wanted == ShadowsOnly {
+			details[t][o].Operation = &system.Operation{}
 		}
 		return err
 	})
 	return details, err
 }
 
-func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail, error) {
+func (p *Policy) detail(ctx context.Context, worker int, visits []visit, hasHours bool) (Detail, error) {
 	slices.SortStableFunc(visits, func(a, b visit) int { return cmp.Compare(b.probability, a.probability) })
 	var detail Detail
 	var solution model.Solution
@@ -110,12 +120,7 @@ func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail
 		if err := l.solveBranch(ctx, worker, l.capacityMW, v.branch, &solution); err != nil {
 			return Detail{}, err
 		}
-		var next Detail
-		if detail.Operation == nil || p.supporting[v.branch] != nil {
-			next = p.settle(l.solvers[worker], v.branch, &solution)
-		} else { // only the likeliest start gives the hours
-			next = Detail{Operation: l.solvers[worker].Totals(&solution), Shadows: solution.Shadows}
-		}
+		next := p.settle(l.solvers[worker], v.branch, &solution, hasHours && detail.Operation == nil)
 		if year := l.yearOf(v.branch); year.IsCapped() {
 			for i := range year.Plants {
 				next.Levies = append(next.Levies, model.LevyOf(year.Year, i, &next.Operation.Plants[i], next.Shadows))
@@ -142,11 +147,20 @@ func (p *Policy) detail(ctx context.Context, worker int, visits []visit) (Detail
 }
 
 // settle returns the detail of a branch that has just been solved.
-func (p *Policy) settle(solver model.Solver, b branch, solution *model.Solution) Detail {
-	if prices := p.supporting[b]; prices != nil {
-		return Detail{Operation: solver.OperationAt(slices.Clone(prices.eurPerMWh), prices.shadows), Shadows: slices.Clone(prices.shadows)}
+func (p *Policy) settle(solver model.Solver, b branch, solution *model.Solution, hasHours bool) Detail {
+	d := Detail{Shadows: slices.Clone(solution.Shadows)}
+	switch prices := p.supporting[b]; {
+	case prices != nil:
+		d = Detail{Operation: solver.OperationAt(slices.Clone(prices.eurPerMWh), prices.shadows), Shadows: slices.Clone(prices.shadows)}
+	case hasHours:
+		d.Operation = solver.Operation()
+	default:
+		d.Operation = solver.Totals(solution)
 	}
-	return Detail{Operation: solver.Operation(), Shadows: slices.Clone(solution.Shadows)}
+	if !hasHours {
+		d.Operation.Technologies = nil
+	}
+	return d
 }
 
 // blend moves the totals a share of the way to those of another detail.

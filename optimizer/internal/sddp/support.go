@@ -141,7 +141,7 @@ func (op *Operator) pricesOf(ctx context.Context, capacityMW cuts.Capacities, b 
 	if err := op.solveBranch(ctx, 0, capacityMW, b, &solution); err != nil {
 		return nil, err
 	}
-	return &blend{eurPerMWh: op.solvers[0].Operation().PriceEURPerMWh, shadows: solution.Shadows}, nil
+	return &blend{eurPerMWh: op.solvers[0].Totals(&solution).PriceEURPerMWh, shadows: solution.Shadows}, nil
 }
 
 // A meeting stands for the paths on which the policy is in a state and the prices are a dual's.
@@ -209,7 +209,7 @@ func (p *Policy) missEUR(ctx context.Context) (float64, error) {
 			if err := l.solveBranch(ctx, 0, l.capacityMW, b, &solution); err != nil {
 				return 0, err
 			}
-			year, detail := l.yearOf(b), p.settle(l.solvers[0], b, &solution)
+			year, detail := l.yearOf(b), p.settle(l.solvers[0], b, &solution, false)
 			for i, plant := range detail.Operation.Plants {
 				if !year.Plants[i].Storage.IsStore() {
 					profitEUR := plant.RevenueEUR - year.Outlay(i, &plant).CostEUR - model.LevyOf(year.Year, i, &plant, detail.Shadows).EUR()
