@@ -16,7 +16,8 @@ func RandomWithPlants(seed uint64) *system.Case {
 		g.Rand = rand.New(rand.NewPCG(seed, 0x706c616e7473))
 		g.addProfiles()
 		g.addDuties()
-		g.addReservoirs()
+		g.addDam()
+		g.varyStores()
 		g.addEnergyLimits()
 		if seed%8 == 7 {
 			g.shorten(1 + int(seed/8%2))
@@ -113,7 +114,7 @@ func (g *generator) addDuties() {
 	}
 }
 
-func (g *generator) addReservoirs() {
+func (g *generator) addDam() {
 	stores := 0
 	for i, n := range slices.Backward(g.c.Nodes) {
 		if n.Storage.IsStore() {
@@ -131,6 +132,9 @@ func (g *generator) addReservoirs() {
 			dam.Opens, dam.Closes = g.c.FirstYear+1, 0
 		}
 	}
+}
+
+func (g *generator) varyStores() {
 	for i := range g.c.Nodes {
 		n := &g.c.Nodes[i]
 		if !n.Storage.IsStore() {
