@@ -5,7 +5,7 @@ from process import BenchmarkError
 from workbench import GAP, RELEASE, ROOT, Solved, Workbench, median_of, read_rows, require_close
 
 # The medians of so many solves count as equal within this share.
-NOISE, PAIRS = 0.03, 9
+NOISE, PAIRS = 0.03, 40
 
 
 def describe(solved: Solved) -> str:

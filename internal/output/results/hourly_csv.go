@@ -98,15 +98,24 @@ func appendRounded(text []byte, x float64, decimals int) []byte {
 	}
 	var digits [maxDecimals + 3]byte
 	i := len(digits)
-	for place := 0; n > 0 || place <= decimals; place++ {
-		if place == decimals && decimals > 0 {
+	if decimals > 0 {
+		for range decimals {
 			i--
-			digits[i] = '.'
+			digits[i], n = byte('0'+n%10), n/10
 		}
 		i--
-		digits[i] = byte('0' + n%10)
-		n /= 10
+		digits[i] = '.'
 	}
+	for ; n >= 100; n /= 100 {
+		i -= 2
+		pair := byte(n % 100)
+		digits[i], digits[i+1] = '0'+pair/10, '0'+pair%10
+	}
+	if i--; n >= 10 {
+		digits[i], n = byte('0'+n%10), n/10
+		i--
+	}
+	digits[i] = byte('0' + n)
 	return append(text, digits[i:]...)
 }
 
