@@ -56,7 +56,11 @@ func TestAtSupportingPricesBuildersBreakEven(t *testing.T) {
 			c.Nodes = slices.DeleteFunc(c.Nodes, func(n system.Node) bool { return n.Storage.IsStore() && n.Name != n.Technology })
 			for i := range c.Nodes {
 				if n := &c.Nodes[i]; n.MaxBuildMW > 0 {
-					n.MaxBuildMW, n.ExistingMW = math.Inf(1), 0
+					// Inflow is an income that no builder pays for.
+					n.MaxBuildMW, n.ExistingMW, n.Storage.InflowMW = math.Inf(1), 0, system.Hourly{}
+					if c.CapsMinimum() { // that would be a limit on the plan
+						n.MinOutput = system.Hourly{}
+					}
 				}
 			}
 			result := supported(t, c, seed)
@@ -77,16 +81,15 @@ func breaksEven(t *testing.T, c *system.Case, result *optimizer.Result, i int) {
 		profitEUR -= c.Discount(year) * (cost.AnnuityEUR + cost.FixedEUR)
 		for o, r := range outcomes {
 			y, plant := c.Year(year, o, nil), r.Operation.Plants[i]
-			runningEUR := plant.EnergyMWh * (y.CostEURPerMWh(i) + r.CO2ShadowEURPerT*y.Plants[i].CO2TPerMWh())
+			co2EUR, energyEUR := r.ShadowCostsEUR(y, i)
+			runningEUR := y.Outlay(i, &plant).CostEUR + co2EUR + energyEUR
 			profitEUR += c.Discount(year) * r.Probability * (plant.RevenueEUR - runningEUR)
 			rentEURPerMW[year] += r.Probability * plant.RentEURPerMW
 		}
 	}
-	// Carried energy makes prices depend on the path. The mean of a shadow price times
-	// emissions is then not the product of their means, and a store's rent is not its profit.
-	carries := !c.CyclicStores && len(c.Year(0, 0, nil).Stores()) > 0
-	paysShadow, isRentProfit := len(c.Limits.CO2CapT) > 0 && n.Fuel != "", !carries || !n.Storage.IsStore()
-	if (!carries || !paysShadow) && math.Abs(profitEUR) > 1e-7*result.ObjectiveEUR {
+	// Where energy is carried, a store's rent is not its profit.
+	isRentProfit := c.CyclicStores || !n.Storage.IsStore()
+	if math.Abs(profitEUR) > 1e-7*result.ObjectiveEUR {
 		t.Errorf("%s makes a profit of %g EUR in a system that costs %g", n.Name, profitEUR, result.ObjectiveEUR)
 	}
 	for v := n.LeadYears; v < c.Years && isRentProfit; v++ {
@@ -111,6 +114,12 @@ func TestSupportingPricesAreOptimalDuals(t *testing.T) {
 			if !c.CyclicStores {
 				supported(t, c, seed)
 				c.CyclicStores = true // so that the prices of all paths are reported
+			}
+			if slices.ContainsFunc(c.Nodes, func(n system.Node) bool { return n.Storage.HasInflow() }) {
+				supported(t, c, seed)
+				for i := range c.Nodes {
+					c.Nodes[i].Storage.InflowMW = system.Hourly{} // prices alone leave the water's value open
+				}
 			}
 			result := supported(t, c, seed)
 			near(t, "the bound of the prices", boundOfYears(t, c, func(year, o int) (bound model.Bound) {
