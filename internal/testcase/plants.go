@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -202,18 +203,11 @@ func (g *generator) fitMinimum(plan *system.Plan) {
 				if load.Limit >= 0 {
 					limit := &c.Limits.Energy[load.Limit]
 					if ceiling = limit.MaxMWh; ceiling == nil {
-						ceiling, needed = limit.MaxShare, needed/year.HourWeight/sum(year.DemandMW)
+						ceiling, needed = limit.MaxShare, needed/year.HourWeight/lists.Sum(year.DemandMW)
 					}
 				}
 				ceiling[t] = max(ceiling[t], needed)
 			}
 		}
 	}
-}
-
-func sum(values []float64) (total float64) {
-	for _, value := range values {
-		total += value
-	}
-	return total
 }

@@ -1,6 +1,9 @@
 package model
 
-import "github.com/pgep-model/pgep/system"
+import (
+	"github.com/pgep-model/pgep/internal/platform/lists"
+	"github.com/pgep-model/pgep/system"
+)
 
 // A Part is a share of a plant that runs at one rate. Most plants are one part.
 // A range of efficiencies makes ten, and minimum output is one more.
@@ -46,7 +49,7 @@ func (p Profile) Sum(period Period) float64 {
 	if p.Series == nil {
 		return p.Share * float64(period.To-period.From)
 	}
-	return sum(p.Series[period.From:period.To])
+	return lists.Sum(p.Series[period.From:period.To])
 }
 
 // PartsOf returns the indices in Parts of plant i, from the first to before the end.

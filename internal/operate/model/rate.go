@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -128,7 +129,7 @@ func (c *compiler) factorOf(column string, value float64) *factor {
 		f.Share, f.mean = series[0], series[0]
 		return f
 	}
-	f.Series, f.mean = series, sum(series)/float64(len(series))
+	f.Series, f.mean = series, lists.Sum(series)/float64(len(series))
 	return f
 }
 
@@ -183,11 +184,4 @@ func (y *Year) LeastEURPerMWh(r Rate) float64 {
 		least = min(least, r.In(period.From).CostEURPerMWh)
 	}
 	return least
-}
-
-func sum(values []float64) (total float64) {
-	for _, value := range values {
-		total += value
-	}
-	return total
 }

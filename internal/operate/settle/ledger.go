@@ -134,7 +134,7 @@ func (l *ledger) book(g *Group) {
 		b := l.blockOf(part)
 		y, weight := yields[&b.profile[0]], b.capacityMW*l.year.HourWeight
 		plant := &l.op.Plants[part.Plant]
-		l.soldMWh[k] = weight * sum(y.periodMWh)
+		l.soldMWh[k] = weight * lists.Sum(y.periodMWh)
 		plant.ChargedMWh += weight * y.chargeMWh
 		plant.RevenueEUR += weight * y.revenueEUR
 		if part.Minimum == nil {
@@ -260,7 +260,7 @@ func (l *ledger) setAvailable(blocks []block) {
 
 func (l *ledger) total() {
 	year, op := l.year, l.op
-	op.LostLoadMWh = year.HourWeight * sum(op.LostLoadMW)
+	op.LostLoadMWh = year.HourWeight * lists.Sum(op.LostLoadMW)
 	op.CostEUR = op.LostLoadMWh * year.LostLoadEURPerMWh
 	fullLoadHours := map[string]float64{}
 	for name, series := range year.Series {
@@ -293,12 +293,4 @@ func divide(share, part, whole []float64) {
 			share[h] = part[h] / whole[h]
 		}
 	}
-}
-
-func sum(values []float64) float64 {
-	total := 0.0
-	for _, v := range values {
-		total += v
-	}
-	return total
 }

@@ -89,4 +89,6 @@ func OrZero(x *float64) float64 {
 	return *x
 }
 
-func total[Row any](rows []Row, value func(Row) float64) float64 { return sum(lists.Map(rows, value)) }
+func total[Row any](rows []Row, value func(Row) float64) float64 {
+	return lists.Sum(lists.Map(rows, value))
+}

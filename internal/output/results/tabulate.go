@@ -133,8 +133,8 @@ func outcomeRow(year *system.Year, market string, discount float64, result optim
 	return OutcomeRow{
 		Market: market, Year: year.CalendarYear, Outcome: year.Outcome, Probability: result.Probability, Discount: discount,
 		OperatingCostEUR:   operation.CostEUR,
-		DemandMWh:          year.HourWeight * sum(year.DemandMW),
-		MeanPriceEURPerMWh: sum(operation.PriceEURPerMWh) / float64(len(operation.PriceEURPerMWh)),
+		DemandMWh:          year.HourWeight * lists.Sum(year.DemandMW),
+		MeanPriceEURPerMWh: lists.Sum(operation.PriceEURPerMWh) / float64(len(operation.PriceEURPerMWh)),
 		LostLoadMWh:        operation.LostLoadMWh,
 		LostLoadCostEUR:    operation.LostLoadMWh * year.LostLoadEURPerMWh,
 		EmissionsT:         operation.EmissionsT,
@@ -157,14 +157,6 @@ func co2PaymentsEUR(year *system.Year, operation *system.Operation) (eur float64
 		eur += year.Outlay(i, &operation.Plants[i]).CO2PaymentsEUR
 	}
 	return eur
-}
-
-func sum(values []float64) float64 {
-	total := 0.0
-	for _, x := range values {
-		total += x
-	}
-	return total
 }
 
 // appendDurations samples a price duration curve at every hundredth of the

@@ -44,3 +44,11 @@ func Distinct[T any, K comparable](items []T, key func(T) K) (keys []K) {
 	}
 	return keys
 }
+
+// Sum adds up values in their order.
+func Sum(values []float64) (total float64) {
+	for _, value := range values {
+		total += value
+	}
+	return total
+}

@@ -107,8 +107,8 @@ func (m *Master) Loosen(l Limit, amount float64) error {
 // money that loosening it by one unit saves at most.
 func (m *Master) SavingEUR(l Limit) float64 {
 	savingEUR := 0.0
-	for k, cut := range m.duals.cuts {
-		if l.IsCap() {
+	if l.IsCap() {
+		for k, cut := range m.duals.cuts {
 			savingEUR += m.duals.weights[k] * cut.slope(l)
 		}
 	}

@@ -166,11 +166,3 @@ func activity(row *highs.Row, values []float64) float64 {
 	}
 	return sum
 }
-
-func sum(values []float64) float64 {
-	total := 0.0
-	for _, value := range values {
-		total += value
-	}
-	return total
-}

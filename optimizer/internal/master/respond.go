@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/pgep-model/pgep/internal/platform/highs"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 // A Response is the best small change of a plan for investors who fear the worst
@@ -100,7 +101,7 @@ func blend(samples [][][]float64, duals []float64) [][]float64 {
 	for t := range blended {
 		blended[t] = make([]float64, len(samples[0][t]))
 		weights := duals[t*len(samples) : (t+1)*len(samples)]
-		total := sum(weights)
+		total := lists.Sum(weights)
 		for k, weight := range weights {
 			for i, margin := range samples[k][t] {
 				blended[t][i] += weight / total * margin

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/platform/highs"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -25,7 +26,7 @@ const (
 // moneyOf guesses the cost of year t, and returns a sum too small to matter.
 func moneyOf(c *system.Case, t int) (typicalEUR, noiseEUR float64) {
 	year := c.Year(t, 0, nil)
-	energyMWh, peakMW := year.HourWeight*sum(year.DemandMW), c.PeakDemandMW(t)
+	energyMWh, peakMW := year.HourWeight*lists.Sum(year.DemandMW), c.PeakDemandMW(t)
 	lostEUR := energyMWh * c.LostLoadEURPerMWh
 	aloneEUR, leastEUR := make([]float64, len(c.Nodes)), infinity // if one node served all demand
 	for i := range c.Nodes {
@@ -38,9 +39,9 @@ func moneyOf(c *system.Case, t int) (typicalEUR, noiseEUR float64) {
 	aloneEUR = slices.DeleteFunc(aloneEUR, func(costEUR float64) bool { return costEUR > 1e6*leastEUR }) // backstops
 	switch {
 	case leastEUR < infinity && lostEUR > 0:
-		typicalEUR = min(sum(aloneEUR)/float64(len(aloneEUR)), lostEUR)
+		typicalEUR = min(lists.Sum(aloneEUR)/float64(len(aloneEUR)), lostEUR)
 	case leastEUR < infinity:
-		typicalEUR = sum(aloneEUR) / float64(len(aloneEUR))
+		typicalEUR = lists.Sum(aloneEUR) / float64(len(aloneEUR))
 	case lostEUR > 0:
 		typicalEUR = lostEUR / 100
 	default:

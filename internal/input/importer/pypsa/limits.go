@@ -105,14 +105,14 @@ func (n *network) limitEnergy(c *component, technologies []string, limitMWh floa
 // yearlyCap converts a cap on a sum by generator weightings into one by the case's weights.
 func (n *network) yearlyCap(c *component, limit float64) (converted float64, ok bool) {
 	t := n.time
-	if limit < 0 || sum(t.generators) == 0 {
+	if limit < 0 || lists.Sum(t.generators) == 0 {
 		c.notef(importer.LeftOut, "limits on CO2 or energy that are below 0, or over snapshots without weight")
 		return 0, false
 	}
 	if !proportional(t.generators, t.objective) {
 		c.notef(importer.Approximated, "emissions and energy are weighted by the snapshots' objective weightings, not their generator weightings")
 	}
-	return limit * sum(t.objective) / sum(t.generators), true
+	return limit * lists.Sum(t.objective) / lists.Sum(t.generators), true
 }
 
 // periodYears returns the years over which PyPSA sums a global constraint of the period.

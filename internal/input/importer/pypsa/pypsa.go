@@ -14,6 +14,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -52,7 +53,7 @@ func Read(dir string, period int) (*importer.Case, error) {
 		return nil, err
 	}
 	n := &network{folder: f, c: c, isElectric: map[string]bool{}, co2TPerMWh: map[string]float64{}, fuelNames: map[fuel]string{}, otherCarriers: map[string]bool{}}
-	c.FirstYear, c.HoursPerYear = f.time.year, sum(f.time.objective)
+	c.FirstYear, c.HoursPerYear = f.time.year, lists.Sum(f.time.objective)
 	n.readName(dir)
 	n.readComponents()
 	n.limitInfinite()

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -54,7 +55,7 @@ func open(dir string, c *importer.Case) (*folder, error) {
 		scenarios, c.Outcomes = append(scenarios, f), append(c.Outcomes, importer.Outcome{Name: names.Claim(strings.ReplaceAll(name, "+", "_")), Probability: f.probability})
 	}
 	scenarios[0].scenarios, c.Risk = scenarios, top.readRisk(s)
-	if total := sum(scenarios[0].probabilities()); top.faults.Len() == 0 && math.Abs(total-1) > 1e-6 {
+	if total := lists.Sum(scenarios[0].probabilities()); top.faults.Len() == 0 && math.Abs(total-1) > 1e-6 {
 		top.faults.Addf(s.Place(-1), "the weights sum to %g; make that 1", total)
 	}
 	return scenarios[0], top.faults.Err()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 const (
@@ -53,7 +54,7 @@ func (f *folder) readSnapshots(period int) {
 	case f.faults.Len() > 0:
 	case period != 0 && t.period == 0:
 		f.faults.Addf(fault.Place{File: f.dir}, "the network has no investment periods; leave out --period")
-	case sum(t.objective) == 0:
+	case lists.Sum(t.objective) == 0:
 		f.faults.Addf(s.Place(-1), "no snapshot has an objective weighting above 0; give them the hours they stand for")
 	default:
 		t.repeat(slices.Contains(f.files, "storage_units.csv") || slices.Contains(f.files, "stores.csv"), f.hasStandingLoss(), f.notes)
@@ -119,11 +120,11 @@ func (f *folder) choosePeriod(s *sheet, wish int) {
 // the optimum of the one they repeat, also with stores, unless those lose energy:
 // PyPSA takes none of what flows in during the same snapshot.
 func (t *snapshots) repeat(hasStorage, hasLoss bool, notes *importer.Notes) {
-	total := sum(t.objective)
+	total := lists.Sum(t.objective)
 	unit := commonUnit(t.objective)
 	if hasStorage && !hasLoss && proportional(t.stores, t.objective) {
 		// Where a row can be an hour, storage_hours keeps its meaning.
-		hour := total / sum(t.stores)
+		hour := total / lists.Sum(t.stores)
 		if isWhole(unit/hour) && unit >= hour && total/hour <= maxRepeatedRows {
 			unit = hour
 		}
@@ -160,7 +161,7 @@ func commonUnit(weights []float64) float64 {
 			least = min(least, w)
 		}
 	}
-	total, limit := sum(weights), float64(max(maxRepeatedRows, len(weights)))+0.5
+	total, limit := lists.Sum(weights), float64(max(maxRepeatedRows, len(weights)))+0.5
 	for parts := 1.0; total/least*parts <= limit; parts++ {
 		if unit := least / parts; !slices.ContainsFunc(weights, func(w float64) bool { return !isWhole(w / unit) }) {
 			return unit
@@ -173,7 +174,7 @@ func commonUnit(weights []float64) float64 {
 func (t *snapshots) isRepeated() bool { return len(slices.Compact(slices.Clone(t.rows))) < len(t.rows) }
 
 // rowHours returns the time by which a row moves a store.
-func (t *snapshots) rowHours() float64 { return sum(t.stores) / float64(len(t.rows)) }
+func (t *snapshots) rowHours() float64 { return lists.Sum(t.stores) / float64(len(t.rows)) }
 
 // fits checks that a series has the snapshots' rows, in their order.
 func (t *snapshots) fits(s *sheet, faults *fault.List) bool {
@@ -193,18 +194,11 @@ func (t *snapshots) fits(s *sheet, faults *fault.List) bool {
 func isWhole(x float64) bool { return math.Abs(x-math.Round(x)) < 1e-7 }
 
 func proportional(a, b []float64) bool {
-	totalA, totalB := sum(a), sum(b)
+	totalA, totalB := lists.Sum(a), lists.Sum(b)
 	for i := range a {
 		if math.Abs(a[i]*totalB-b[i]*totalA) > 1e-9*b[i]*totalA {
 			return false
 		}
 	}
 	return totalA > 0
-}
-
-func sum(values []float64) (total float64) {
-	for _, x := range values {
-		total += x
-	}
-	return total
 }

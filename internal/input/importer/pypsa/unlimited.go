@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/input/importer"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
 const endlessLoss = "the size that stands in for an infinite one does not allow for a standing_loss, and may bind"
@@ -22,7 +23,7 @@ func (n *network) limitInfinite() {
 		if node := &n.c.Nodes[i]; node.Storage.IsStore() {
 			if s := &node.Storage; n.assets[i].isInfinite {
 				// It can take in one row what all rows' demand needs, and hold it.
-				n.standIn(node, sum(n.c.DemandMW)/(s.ChargeEfficiency*s.DischargeEfficiency*min(1, s.Hours)))
+				n.standIn(node, lists.Sum(n.c.DemandMW)/(s.ChargeEfficiency*s.DischargeEfficiency*min(1, s.Hours)))
 				if s.ChargeShare() > 0 {
 					s.ExtraChargeShare = 0
 				}
