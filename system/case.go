@@ -38,6 +38,8 @@ type Case struct {
 	Series       map[string][]float64
 	DemandSeries string
 	DemandScale  Yearly
+	// Buses replaces DemandSeries and DemandScale, and is empty for one bus.
+	Buses []Bus
 
 	CO2EURPerT Yearly
 	// CO2Profile, like every profile, names a column of factors on the yearly
@@ -80,6 +82,11 @@ type Technology struct {
 // A Node is the capacity of one technology in one zone.
 type Node struct {
 	Name, Technology, Zone string
+	// Bus is empty in a case without Buses. A node with a ToBus is a link: it sends at
+	// most availability × capacity each way, or only towards ToBus if it is OneWay,
+	// delivers Efficiency times that, and pays its variable cost on what it sends.
+	Bus, ToBus string
+	OneWay     bool
 
 	ExistingMW    float64
 	Opens         int     // first calendar year with ExistingMW; 0 for always
@@ -225,7 +232,7 @@ type MarketRules struct {
 // IsSample reports whether the rows of Series only stand for the year: whether
 // HoursPerYear is more than 1 % from their number.
 func (c *Case) IsSample() bool {
-	rows := float64(len(c.Series[c.DemandSeries]))
+	rows := float64(c.Rows())
 	return math.Abs(c.HoursPerYear-rows) > 0.01*rows
 }
 

@@ -11,7 +11,9 @@ type Year struct {
 	CalendarYear int
 	Outcome      string
 
-	DemandMW []float64
+	DemandMW []float64 // of all buses together
+	// Buses is empty for one bus.
+	Buses []BusDemand
 	// Series holds the hourly columns that the year and its plants name.
 	Series map[string][]float64
 	// HourWeight multiplies the cost and energy of each row. Stores still
@@ -38,12 +40,14 @@ type EnergyCap struct {
 
 // Counts reports whether a plant's output counts towards the cap.
 func (c *EnergyCap) Counts(p *Plant) bool {
-	return !p.Storage.IsStore() && slices.Contains(c.Technologies, p.Technology)
+	return p.IsGenerator() && slices.Contains(c.Technologies, p.Technology)
 }
 
 // A Plant is a node as it stands in one year and outcome.
 type Plant struct {
 	Name, Technology string
+	Bus, ToBus       string // as in Node
+	OneWay           bool
 	CapacityMW       float64
 	Availability     Availability
 	MinOutput        Hourly
@@ -138,17 +142,12 @@ func (y *Year) Stores() [][]int {
 // A nil capacityMW leaves all plants unbuilt.
 func (c *Case) Year(t, outcome int, capacityMW []float64) *Year {
 	o := &c.Outcomes[t][outcome]
-	demandMW := c.column(o, c.DemandSeries)
-	if factor := c.DemandScale.At(t) * o.DemandFactor; factor != 1 {
-		demandMW = slices.Clone(demandMW)
-		for h := range demandMW {
-			demandMW[h] *= factor
-		}
-	}
+	buses, demandMW := c.demandsIn(t, o)
 	y := &Year{
 		CalendarYear:      c.FirstYear + t,
 		Outcome:           o.Name,
 		DemandMW:          demandMW,
+		Buses:             buses,
 		Series:            map[string][]float64{},
 		HourWeight:        c.HoursPerYear / float64(len(demandMW)),
 		LostLoadEURPerMWh: c.LostLoadEURPerMWh,
@@ -199,20 +198,6 @@ func (l *EnergyLimit) in(t int, y *Year) EnergyCap {
 	return limit
 }
 
-// PeakDemandMW returns the highest demand in any outcome of year t.
-func (c *Case) PeakDemandMW(t int) float64 {
-	peakMW, peakOf := 0.0, map[*float64]float64{} // outcomes share their columns
-	for k := range c.Outcomes[t] {
-		o := &c.Outcomes[t][k]
-		column := c.column(o, c.DemandSeries)
-		if _, known := peakOf[&column[0]]; !known {
-			peakOf[&column[0]] = slices.Max(column)
-		}
-		peakMW = max(peakMW, peakOf[&column[0]]*c.DemandScale.At(t)*o.DemandFactor)
-	}
-	return peakMW
-}
-
 func (c *Case) column(o *Outcome, name string) []float64 {
 	if replaced, ok := o.Series[name]; ok {
 		return replaced
@@ -230,6 +215,9 @@ func (c *Case) plant(i, t int, o *Outcome) Plant {
 	return Plant{
 		Name:              n.Name,
 		Technology:        n.Technology,
+		Bus:               n.Bus,
+		ToBus:             n.ToBus,
+		OneWay:            n.OneWay,
 		Availability:      n.Availability,
 		MinOutput:         n.MinOutput,
 		Storage:           n.Storage,
@@ -250,13 +238,13 @@ func (c *Case) plant(i, t int, o *Outcome) Plant {
 type levels map[storeKind][]*Node
 
 type storeKind struct {
-	technology, fuel, profile string
-	storage                   Storage
-	availability              Availability
-	efficiency, costChecksum  float64
+	technology, bus, fuel, profile string
+	storage                        Storage
+	availability                   Availability
+	efficiency, costChecksum       float64
 }
 
-// of names a store's level after the first store of its technology that is the
+// of names a store's level after the first store of its technology and bus that is the
 // same in all years. Nothing else decides which stores share a level.
 func (l levels) of(c *Case, n *Node) string {
 	if !n.Storage.IsStore() {
@@ -265,7 +253,7 @@ func (l levels) of(c *Case, n *Node) string {
 	if n.Storage.HasInflow() {
 		return n.Name
 	}
-	kind := storeKind{n.Technology, n.Fuel, n.VariableProfile, n.Storage, n.Availability, n.Efficiency, 0}
+	kind := storeKind{n.Technology, n.Bus, n.Fuel, n.VariableProfile, n.Storage, n.Availability, n.Efficiency, 0}
 	for t, cost := range n.VariableEURPerMWh {
 		kind.costChecksum += float64(t+1) * cost
 	}

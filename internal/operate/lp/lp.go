@@ -52,7 +52,7 @@ func (s *Solver) Solve(ctx context.Context, y *model.Year, in model.Input, out *
 			continue
 		}
 		s.read(p, &solution, unit, out)
-		if err := out.Prove(y, in, 1e-7, tolerance*unit*(p.unitMW+p.lossyMWh())*y.HourWeight*float64(y.Hours)); err != nil {
+		if err := out.Prove(y, in, 1e-7, tolerance*unit*(p.unitMW+p.lossyMWh())*y.HourWeight*float64(y.Hours*y.BusCount())); err != nil {
 			return y.Blame(err)
 		}
 		s.year, s.capacityMW = y, slices.Clone(in.CapacityMW)
@@ -146,18 +146,18 @@ func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float6
 	y, duals := p.year, solution.RowDuals
 	*out = model.Solution{EndMWh: make([]float64, len(y.Stores))}
 	for limit := range y.Caps {
-		out.Shadows = append(out.Shadows, max(0, -duals[y.Hours+limit]*unitEURPerMWh))
+		out.Shadows = append(out.Shadows, max(0, -duals[p.capRow(limit)]*unitEURPerMWh))
 	}
 	out.CostEUR, out.EmissionsT = y.CommittedEUR(p.in.CapacityMW), y.Committed(p.in.CapacityMW, model.CO2Cap)
-	hourly := func(values []float64, unit, least float64) []float64 {
-		values = slices.Clone(values[:y.Hours])
+	scaled := func(values []float64, unit, least float64) []float64 {
+		values = slices.Clone(values)
 		for h := range values {
 			values[h] = max(least, values[h]*unit+0)
 		}
 		return values
 	}
 	flow := func(first int, rate model.Rate) []float64 {
-		flowMW := hourly(solution.Values[first:], p.unitMW, 0)
+		flowMW := scaled(solution.Values[first:][:y.Hours], p.unitMW, 0)
 		for h, powerMW := range flowMW {
 			out.CostEUR += y.HourWeight * powerMW * rate.In(h).CostEURPerMWh
 			out.EmissionsT += y.HourWeight * powerMW * rate.CO2TPerMWh
@@ -168,7 +168,14 @@ func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float6
 	for i, first := range p.outputs {
 		s.flows.OutputMW = append(s.flows.OutputMW, flow(first, y.Steps[i].Rate))
 	}
-	s.prices = model.Prices{EURPerMWh: hourly(duals, unitEURPerMWh, -infinity), Shadows: out.Shadows, Place: p.in.Place, CapacityMW: p.in.CapacityMW}
+	for k, at := range p.links {
+		var backMW []float64
+		if at.back >= 0 {
+			backMW = flow(at.back, y.Links[k].Rate)
+		}
+		s.flows.SentMW, s.flows.SentBackMW = append(s.flows.SentMW, flow(at.forth, y.Links[k].Rate)), append(s.flows.SentBackMW, backMW)
+	}
+	s.prices = model.Prices{EURPerMWh: scaled(duals[:p.capRow(0)], unitEURPerMWh, -infinity), Shadows: out.Shadows, Place: p.in.Place, CapacityMW: p.in.CapacityMW}
 	out.FutureWeights = duals[len(p.rows):]
 	for j, weight := range out.FutureWeights {
 		out.FutureWeights[j] = max(0, weight)
@@ -187,7 +194,7 @@ func (s *Solver) read(p *program, solution *highs.Solution, unitEURPerMWh float6
 		out.CostEUR += y.HourWeight * y.LostLoadEURPerMWh * s.flows.ShortfallMWh[k]
 		// The LP's values for a store that cannot move say little about a first MW.
 		if !p.in.Rough && (capacityMW > 0 || p.startMWh(k) > 0) {
-			prices.StoredEURPerMWh[k] = hourly(duals[at.firstRow:], unitEURPerMWh, 0)
+			prices.StoredEURPerMWh[k] = scaled(duals[at.firstRow:][:y.Hours], unitEURPerMWh, 0)
 		}
 	}
 	_, out.FutureEUR = model.HighestCut(p.in.Future, out.EndMWh)
@@ -199,13 +206,11 @@ func (s *Solver) Operation() *system.Operation {
 	return s.OperationAt(s.prices.EURPerMWh, s.prices.Shadows)
 }
 
-// Totals is Operation without Technologies.
+// Totals is Operation without Technologies and Links.
 func (s *Solver) Totals(*model.Solution) *system.Operation {
-	operation := s.Operation()
-	if operation != nil {
-		operation.Technologies = nil
-	}
-	return operation
+	s.flows.SkipsTechnologies = true
+	defer func() { s.flows.SkipsTechnologies = false }()
+	return s.Operation()
 }
 
 // OperationAt is Operation at other optimal prices.

@@ -21,38 +21,65 @@ type program struct {
 	columns []highs.Column // their costs are in EUR/MWh
 	outputs []int          // by step of supply
 	stores  []store
-	// The rows are the balance of each hour, the caps, and the levels of each store.
+	links   []link
+	// The rows are the balance of each bus and hour, the caps, and the levels of each store.
 	rows []highs.Row
 }
+
+// A link that is one way has no columns back, and -1 for their first.
+type link struct{ forth, back int }
 
 type store struct{ charge, discharge, level, firstRow int }
 
 func newProgram(y *model.Year, in model.Input) *program {
-	p := &program{year: y, in: in, unitMW: dense.PowerOfTwo(y.PeakMW), rows: make([]highs.Row, y.Hours+len(y.Caps))}
-	for h, demandMW := range y.DemandMW {
-		p.rows[h].Lower, p.rows[h].Upper = demandMW/p.unitMW, demandMW/p.unitMW
+	p := &program{year: y, in: in, unitMW: dense.PowerOfTwo(y.PeakMW), rows: make([]highs.Row, y.BusCount()*y.Hours+len(y.Caps))}
+	for bus := range y.BusCount() {
+		for h, demandMW := range y.DemandAt(bus) {
+			p.balance(bus, h).Lower, p.balance(bus, h).Upper = demandMW/p.unitMW, demandMW/p.unitMW
+		}
 	}
 	for limit := range y.Caps {
-		p.rows[y.Hours+limit] = highs.Row{Lower: -infinity, Upper: y.Room(in.CapacityMW, limit) / y.HourWeight / p.unitMW}
+		p.rows[p.capRow(limit)] = highs.Row{Lower: -infinity, Upper: y.Room(in.CapacityMW, limit) / y.HourWeight / p.unitMW}
 	}
 	for i := range y.Steps {
 		availableMW := y.AvailableMW(&y.Steps[i], in.CapacityMW, make([]float64, y.Hours))
-		p.outputs = append(p.outputs, p.addFlow(y.Steps[i].Rate, 1, func(h int) float64 { return availableMW[h] }))
+		p.outputs = append(p.outputs, p.addFlow(y.Steps[i].Bus, y.Steps[i].Rate, 1, func(h int) float64 { return availableMW[h] }))
 	}
 	for k := range y.Stores {
 		p.addStore(k)
 	}
+	for k := range y.Links {
+		l := &y.Links[k]
+		at := link{p.addWay(l, l.Bus, l.ToBus), -1}
+		if !l.IsOneWay {
+			at.back = p.addWay(l, l.ToBus, l.Bus)
+		}
+		p.links = append(p.links, at)
+	}
 	return p
 }
 
-// addFlow adds what is given to the bus in each hour, or for a sign of -1 drawn from it.
-func (p *program) addFlow(rate model.Rate, sign float64, mostMW func(h int) float64) (first int) {
+func (p *program) balance(bus, h int) *highs.Row { return &p.rows[bus*p.year.Hours+h] }
+
+func (p *program) capRow(limit int) int { return p.year.BusCount()*p.year.Hours + limit }
+
+func (p *program) addWay(l *model.Link, from, to int) (first int) {
+	capacityMW := l.CapacityMW(p.in.CapacityMW)
+	first = p.addFlow(from, l.Rate, -1, func(h int) float64 { return capacityMW * l.Available.At(h) })
+	for h := range p.year.Hours {
+		enter(p.balance(to, h), first+h, l.Efficiency)
+	}
+	return first
+}
+
+// addFlow adds what is given to a bus in each hour, or for a sign of -1 drawn from it.
+func (p *program) addFlow(bus int, rate model.Rate, sign float64, mostMW func(h int) float64) (first int) {
 	first = len(p.columns)
 	for h := range p.year.Hours {
 		p.columns = append(p.columns, highs.Column{Cost: rate.In(h).CostEURPerMWh, Upper: p.limit(mostMW(h))})
-		enter(&p.rows[h], first+h, sign)
+		enter(p.balance(bus, h), first+h, sign)
 		for limit := range p.year.Caps {
-			enter(&p.rows[p.year.Hours+limit], first+h, rate.Use(limit))
+			enter(&p.rows[p.capRow(limit)], first+h, rate.Use(limit))
 		}
 	}
 	return first
@@ -68,7 +95,7 @@ func (p *program) addStore(k int) {
 		return capacityMW * s.Available.At(h)
 	}
 	chargeMW := func(h int) float64 { return s.ChargeShare() * powerMW(h) }
-	at := store{charge: p.addFlow(model.Rate{}, -1, chargeMW), discharge: p.addFlow(s.Rate, 1, powerMW)}
+	at := store{charge: p.addFlow(s.Bus, model.Rate{}, -1, chargeMW), discharge: p.addFlow(s.Bus, s.Rate, 1, powerMW)}
 	at.level, at.firstRow = len(p.columns), len(p.rows)
 	for h := range hours {
 		p.columns = append(p.columns, highs.Column{Upper: p.limit(capacityMW * s.Hours)})

@@ -10,7 +10,7 @@ import (
 // Prices are multipliers of a year's constraints. Any of them give a valid
 // Bound, and optimal ones give the tightest.
 type Prices struct {
-	// EURPerMWh has a price for each hour, or one for all hours.
+	// EURPerMWh has a price for each hour, bus after bus, or one for all.
 	EURPerMWh []float64
 	Shadows   Shadows
 	// Place is as in Input. In a cycle the start and end values are 0.
@@ -65,7 +65,7 @@ type Appraiser struct {
 	totals map[*float64]float64
 }
 
-// Bound returns the bound of hourly prices for a year by itself. Its rents are
+// Bound returns the bound of hourly prices, bus after bus, for a year by itself. Its rents are
 // what one more MW of each plant earns above its marginal cost.
 func (y *Year) Bound(priceEURPerMWh, capacityMW []float64) *Bound {
 	var b Bound
@@ -82,10 +82,14 @@ func (a *Appraiser) Bound(y *Year, p Prices, b *Bound) {
 	}
 	price, weight := p.EURPerMWh, y.HourWeight
 	// Demand pays the price, but never more than the value of lost load.
-	if len(price) < y.Hours {
+	if len(price) < y.Hours*y.BusCount() {
 		b.ConstantEUR = weight * min(price[0], y.LostLoadEURPerMWh) * y.DemandMWh
 	} else {
-		b.ConstantEUR = weight * (dense.Margin(price, y.DemandMW, 0) - dense.Margin(y.DemandMW, price, y.LostLoadEURPerMWh))
+		b.ConstantEUR = 0
+		for bus := range y.BusCount() {
+			own, demandMW := y.At(bus, price), y.DemandAt(bus)
+			b.ConstantEUR += float64(weight * (dense.Margin(own, demandMW, 0) - dense.Margin(demandMW, own, y.LostLoadEURPerMWh)))
+		}
 	}
 	b.cancelledEUR = 0
 	for limit, shadow := range p.Shadows {
@@ -98,6 +102,12 @@ func (a *Appraiser) Bound(y *Year, p Prices, b *Bound) {
 	if copy(b.RentEURPerMW, p.KnownEURPerMW) == 0 {
 		a.generators(y, &p, b.RentEURPerMW)
 	}
+	for k := range y.Links {
+		rentEURPerMW := weight * a.congestion(y, &y.Links[k], price)
+		for _, i := range y.Links[k].Plants {
+			b.RentEURPerMW[i] = rentEURPerMW
+		}
+	}
 	b.StartValueEURPerMWh = dense.Resize(b.StartValueEURPerMWh, len(y.Stores))
 	b.EndValueEURPerMWh = dense.Zeroed(b.EndValueEURPerMWh, len(y.Stores))
 	for k := range y.Stores {
@@ -105,6 +115,7 @@ func (a *Appraiser) Bound(y *Year, p Prices, b *Bound) {
 		if k < len(p.EndEURPerMWh) && !p.Cyclic && p.EndHours(s) == 0 {
 			b.EndValueEURPerMWh[k] = p.EndEURPerMWh[k]
 		}
+		p.EURPerMWh = y.At(s.Bus, price)
 		worth := a.store(y, k, &p, b.EndValueEURPerMWh[k]/weight)
 		for _, i := range s.Plants {
 			b.RentEURPerMW[i] = weight * worth.rentEURPerMW
@@ -118,14 +129,14 @@ func (a *Appraiser) Bound(y *Year, p Prices, b *Bound) {
 // generators adds up the rents of their parts.
 func (a *Appraiser) generators(y *Year, p *Prices, rentEURPerMW []float64) {
 	for _, s := range y.sources {
-		rent := y.HourWeight * a.marginOver(y, s.Available, p.EURPerMWh, s.Rate, p.Shadows)
+		rent := y.HourWeight * a.marginOver(y, s.Available, y.At(s.Bus, p.EURPerMWh), s.Rate, p.Shadows)
 		for _, k := range s.Parts {
 			rentEURPerMW[y.Parts[k].Plant] += float64(y.Parts[k].Share * rent)
 		}
 	}
 	for i := range y.Steps {
 		if s := &y.Steps[i]; len(s.Steady) > 0 {
-			rent := y.HourWeight * a.marginOver(y, Profile{Share: 1}, p.EURPerMWh, s.Rate, p.Shadows)
+			rent := y.HourWeight * a.marginOver(y, Profile{Share: 1}, y.At(s.Bus, p.EURPerMWh), s.Rate, p.Shadows)
 			for _, k := range s.Steady {
 				part := &y.Parts[k]
 				rentEURPerMW[part.Plant] += float64(float64(part.Share*part.Available.Share) * rent)

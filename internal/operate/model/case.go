@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -22,19 +23,23 @@ type Case struct {
 
 	mutex     sync.Mutex
 	kept      map[[2]int]*Year
-	demands   map[demand][]float64
+	demands   map[demand]*system.Year // the first with each
 	roomBytes int
 }
 
-// A demand is told by the outcome's own column, if it has one, and its factor.
-type demand struct {
-	column *float64
-	factor float64
+// A demand tells a year's demand from that of others.
+type demand string
+
+func (c *Case) demandOf(t int, o *system.Outcome) (key demand) {
+	for _, bus := range c.Demands() {
+		key += demand(fmt.Sprintf("%p %x;", o.Series[bus.DemandSeries], bus.DemandScale.At(t)*o.DemandFactor))
+	}
+	return key
 }
 
 // NewCase returns the model of a case, which must not change afterwards.
 func NewCase(c *system.Case) *Case {
-	m := &Case{Case: c, kept: map[[2]int]*Year{}, demands: map[demand][]float64{}, roomBytes: keptBytes}
+	m := &Case{Case: c, kept: map[[2]int]*Year{}, demands: map[demand]*system.Year{}, roomBytes: keptBytes}
 	for _, store := range m.Year(0, 0).Stores {
 		m.Stores = append(m.Stores, store.Plants)
 	}
@@ -55,16 +60,12 @@ func (c *Case) Year(t, outcome int) *Year {
 	if c.roomBytes <= 0 {
 		return y
 	}
-	o := &c.Outcomes[t][outcome]
-	key := demand{factor: c.DemandScale.At(t) * o.DemandFactor}
-	if column := o.Series[c.DemandSeries]; len(column) > 0 {
-		key.column = &column[0]
-	}
+	key := c.demandOf(t, &c.Outcomes[t][outcome])
 	if c.demands[key] == nil {
-		c.demands[key] = y.DemandMW
-		c.roomBytes -= 8 * y.Hours
+		c.demands[key] = y.Year
+		c.roomBytes -= 8 * y.Hours * (1 + len(y.Buses))
 	}
-	y.DemandMW, c.kept[[2]int{t, outcome}] = c.demands[key], y
+	y.DemandMW, y.Buses, c.kept[[2]int{t, outcome}] = c.demands[key].DemandMW, c.demands[key].Buses, y
 	const plantBytes, partBytes, periodBytes = 400, 150, 16 // with their share of the pools
 	c.roomBytes -= plantBytes*(len(y.Plants)+2) + partBytes*len(y.Parts) + periodBytes*len(y.Periods) + y.ownBytes
 	return y

@@ -9,7 +9,7 @@ import (
 // A range of efficiencies makes ten, and minimum output is one more.
 type Part struct {
 	Rate
-	Plant      int
+	Plant, Bus int
 	Share      float64 // of the plant's capacity
 	Efficiency float64
 	// Available leaves out the minimum output, or for a Minimum is just that.
@@ -73,16 +73,17 @@ func (c *compiler) split() {
 	duties := map[int]*duty{} // by the part that is the minimum
 	for i := range c.Plants {
 		p := &c.Plants[i]
+		bus := c.busOf(p, p.Bus)
 		availability := system.Hourly{Value: p.Availability.Share, Series: p.Availability.Series}
 		available := c.profileOf(availability)
-		if p.MinOutput != (system.Hourly{}) && !p.Storage.IsStore() {
+		if p.MinOutput != (system.Hourly{}) && p.IsGenerator() {
 			d := c.dutyOf(dutyKey{availability, p.MinOutput})
 			available, duties[len(c.Parts)] = d.rest, d
-			c.Parts = append(c.Parts, Part{c.rateOf(p, p.JointEfficiency()), i, 1, p.JointEfficiency(), d.least, &Minimum{}})
+			c.Parts = append(c.Parts, Part{c.rateOf(p, p.JointEfficiency()), i, bus, 1, p.JointEfficiency(), d.least, &Minimum{}})
 		}
 		efficiencies := p.Efficiencies()
 		for _, efficiency := range efficiencies {
-			c.Parts = append(c.Parts, Part{c.rateOf(p, efficiency), i, 1 / float64(len(efficiencies)), efficiency, available, nil})
+			c.Parts = append(c.Parts, Part{c.rateOf(p, efficiency), i, bus, 1 / float64(len(efficiencies)), efficiency, available, nil})
 		}
 		c.firstPart[i+1] = len(c.Parts)
 	}

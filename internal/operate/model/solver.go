@@ -8,8 +8,8 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// A Solver operates years at least cost. It serves any year, no answer depends
-// on earlier ones, and one goroutine may use it at a time.
+// A Solver operates years at least cost. It serves any year, an answer depends
+// on nothing but the year and the Input, and one goroutine may use it at a time.
 type Solver interface {
 	// Solve may reuse the slices of out. It proves its answer or returns an
 	// error, and returns the context's error soon after that ends.
@@ -18,9 +18,9 @@ type Solver interface {
 	// and rents include the shadow prices of the caps. A store's rent is its best profit
 	// in a year by itself or in a cycle, whatever it was handed and the future was.
 	Operation() *system.Operation
-	// Totals is Operation without Technologies, and quicker. It takes the last Solve's out.
+	// Totals is Operation without Technologies and Links, and quicker. It takes the last Solve's out.
 	Totals(out *Solution) *system.Operation
-	// OperationAt is Operation at other optimal prices, which it keeps.
+	// OperationAt is Operation at other optimal prices, bus after bus, which it keeps.
 	OperationAt(priceEURPerMWh []float64, shadows Shadows) *system.Operation
 }
 
@@ -39,6 +39,7 @@ const (
 	HasStandingLoss
 	HasInflow
 	HasStartLevel
+	HasBuses
 )
 
 // Features returns those that the year has.
@@ -53,6 +54,7 @@ func (y *Year) Features() (f Features) {
 		note(HasEnergyCaps, most < math.Inf(1) && limit != CO2Cap)
 	}
 	note(HasVaryingCosts, len(y.Periods) > 1)
+	note(HasBuses, len(y.Buses) > 0)
 	note(HasMinimum, len(y.minimum) > 0)
 	for k := range y.Stores {
 		s := &y.Stores[k]
@@ -77,7 +79,14 @@ type Input struct {
 	// Rough asks for any feasible operation, quickly. Its Bound is valid, but may
 	// lie below its cost.
 	Rough bool
+	// Warm may be the Basis of an earlier solve of this year, in any outcome and with any
+	// input. It saves time, and may change which of several optima is found.
+	Warm Basis
 }
+
+// A Basis is what a solver can start from. Only the solver that made it can read it,
+// and nobody changes it.
+type Basis []byte
 
 // A Solution minimises CostEUR + FutureEUR, and its Bound touches CostEUR at
 // the solved point. Totals include the hour weight.
@@ -92,6 +101,8 @@ type Solution struct {
 	// FutureWeights has one for each cut. They sum to 1, and mix the cuts' slopes
 	// into the end values.
 	FutureWeights []float64
+	// Basis is nil if the solver has no use for one.
+	Basis Basis
 }
 
 // Check reports what keeps the year from being solved with an input.

@@ -8,6 +8,7 @@ import "github.com/pgep-model/pgep/system"
 type Store struct {
 	Rate
 	system.Storage
+	Bus       int
 	Available Profile
 	Inflow    Profile // in MW, whatever the capacity
 	Plants    []int
@@ -18,9 +19,10 @@ type Store struct {
 func (s *Store) Kept() float64 { return 1 - s.StandingLoss }
 
 // CapacityMW adds up the capacities of the store's plants.
-func (s *Store) CapacityMW(capacityMW []float64) float64 {
-	totalMW := 0.0
-	for _, i := range s.Plants {
+func (s *Store) CapacityMW(capacityMW []float64) float64 { return totalOf(s.Plants, capacityMW) }
+
+func totalOf(plants []int, capacityMW []float64) (totalMW float64) {
+	for _, i := range plants {
 		totalMW += capacityMW[i]
 	}
 	return totalMW

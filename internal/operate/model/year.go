@@ -24,6 +24,7 @@ type Year struct {
 	Parts             []Part   // in the order of their plants
 	Steps             []Step   // by mean cost, and then by Rank
 	Stores            []Store  // in the order of their first plant
+	Links             []Link   // likewise
 	Periods           []Period // at least one
 	// Caps holds the most that each cap allows, with the hour weight, or +Inf.
 	Caps []float64
@@ -39,11 +40,12 @@ type Year struct {
 	ownBytes        int // of series that no other year shares
 }
 
-// A Step of supply pools the parts of generators that have one rate. Lost load
-// is a step of its own, whose capacity is the demand. So is all minimum output,
-// at a rate of nothing: what it leaves unused is dumped.
+// A Step of supply pools the parts of generators that have one rate and bus. Lost
+// load is a step of its own, whose capacity is the bus's demand. So is its minimum
+// output, at a rate of nothing: what it leaves unused is dumped.
 type Step struct {
 	Rate
+	Bus                   int
 	IsLostLoad, IsMinimum bool
 	Steady                []int // the parts with a constant availability
 	Sources               []Source
@@ -63,6 +65,7 @@ func (s *Step) Rank() float64 {
 // A Source pools the parts of a step that have the same hourly availability.
 type Source struct {
 	Rate
+	Bus       int
 	Available Profile
 	Parts     []int
 }
@@ -87,6 +90,7 @@ func Compile(year *system.Year) *Year {
 	}
 	c := compiler{y, map[string]*factor{}, map[costTerms]*costTerms{}, map[dutyKey]*duty{}}
 	y.co2Factor = c.factorOf(year.CO2Profile, year.CO2EURPerT).Profile
+	c.checkBuses()
 	c.split()
 	c.pool()
 	switch {
@@ -96,7 +100,11 @@ func Compile(year *system.Year) *Year {
 		y.Err = system.BadInputf("year %d has %d energy limits; give at most %d", year.CalendarYear, len(year.EnergyCaps), system.MaxEnergyLimits)
 	}
 	slices.SortFunc(y.Steps, func(a, b Step) int { return cmp.Compare(a.Rank(), b.Rank()) })
-	y.Steps = append(y.Steps, Step{Rate: Rate{CostEURPerMWh: year.LostLoadEURPerMWh + 0}, IsLostLoad: true})
+	for bus := range y.BusCount() {
+		if y.hasDemand(bus) {
+			y.Steps = append(y.Steps, Step{Rate: Rate{CostEURPerMWh: year.LostLoadEURPerMWh + 0}, Bus: bus, IsLostLoad: true})
+		}
+	}
 	slices.SortStableFunc(y.Steps, func(a, b Step) int { return cmp.Compare(a.CostEURPerMWh, b.CostEURPerMWh) })
 
 	// The series that a merit order reads last come first, while they are cached.
@@ -116,39 +124,47 @@ func Compile(year *system.Year) *Year {
 // by ==, for which -0 is 0.
 type kind struct {
 	Rate
+	bus       int
 	isMinimum bool
 	series    *float64
 
-	// These are for stores.
-	share   float64
-	storage system.Storage
-	level   string
+	// These are for stores and links.
+	share      float64
+	storage    system.Storage
+	level      string
+	toBus      int
+	isOneWay   bool
+	efficiency float64
 }
 
 func (c *compiler) pool() {
 	stepOf, poolOf, levels := map[kind]int{}, map[kind]int{}, map[string]bool{}
 	for j := range c.Parts {
 		part := &c.Parts[j]
-		p, k := &c.Plants[part.Plant], kind{Rate: part.Rate}
+		p, k := &c.Plants[part.Plant], kind{Rate: part.Rate, bus: part.Bus}
+		if p.IsLink() {
+			c.join(j, poolOf)
+			continue
+		}
 		if p.Storage.IsStore() {
 			k.series, k.share, k.storage, k.level = part.Available.Key(), part.Available.Share, p.Storage, p.Level
 			at := indexOf(poolOf, k, len(c.Stores))
 			if at == len(c.Stores) {
-				c.Stores = append(c.Stores, Store{Rate: k.Rate, Storage: k.storage, Available: part.Available, Inflow: c.profileOf(p.Storage.InflowMW)})
+				c.Stores = append(c.Stores, Store{Rate: k.Rate, Bus: k.bus, Storage: k.storage, Available: part.Available, Inflow: c.profileOf(p.Storage.InflowMW)})
 			}
 			s := &c.Stores[at]
 			if levels[k.level] && (s.Plants == nil || s.HasInflow()) {
-				c.Err = system.BadInputf("node %.200q: it shares its Level with a store of another kind, or has an inflow", p.Name)
+				c.Err = system.BadInputf("node %.200q: it shares its Level with a store of another kind or bus, or has an inflow", p.Name)
 			}
 			s.Plants, s.Parts, levels[k.level] = append(s.Plants, part.Plant), append(s.Parts, j), true
 			continue
 		}
 		if part.Minimum != nil {
-			k = kind{isMinimum: true}
+			k = kind{bus: part.Bus, isMinimum: true}
 		}
 		at := indexOf(stepOf, k, len(c.Steps))
 		if at == len(c.Steps) {
-			c.Steps = append(c.Steps, Step{Rate: k.Rate, IsMinimum: k.isMinimum})
+			c.Steps = append(c.Steps, Step{Rate: k.Rate, Bus: k.bus, IsMinimum: k.isMinimum})
 		}
 		step := &c.Steps[at]
 		if k.series = part.Available.Key(); k.series == nil {
@@ -156,7 +172,7 @@ func (c *compiler) pool() {
 			continue
 		}
 		if at = indexOf(poolOf, k, len(step.Sources)); at == len(step.Sources) {
-			step.Sources = append(step.Sources, Source{Rate: k.Rate, Available: part.Available})
+			step.Sources = append(step.Sources, Source{Rate: k.Rate, Bus: k.bus, Available: part.Available})
 		}
 		step.Sources[at].Parts = append(step.Sources[at].Parts, j)
 	}
@@ -212,7 +228,7 @@ func (y *Year) AvailableMW(s *Step, capacityMW, buffer []float64) []float64 {
 // that it appends.
 func (y *Year) Supply(s *Step, capacityMW []float64, terms []dense.Term) (steadyMW float64, _ []dense.Term) {
 	if s.IsLostLoad {
-		return 0, append(terms, dense.Term{Series: y.DemandMW, Factor: 1})
+		return 0, append(terms, dense.Term{Series: y.DemandAt(s.Bus), Factor: 1})
 	}
 	for _, k := range s.Steady {
 		steadyMW += float64(y.Parts[k].Available.Share * y.Parts[k].CapacityMW(capacityMW))

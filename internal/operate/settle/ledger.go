@@ -12,11 +12,14 @@ import (
 
 // A ledger collects the groups of one year.
 type ledger struct {
-	year         *model.Year
-	capacityMW   []float64
-	op           *system.Operation
-	technologyMW map[string][]float64
-	soldMWh      []float64 // by part
+	year       *model.Year
+	capacityMW []float64
+	op         *system.Operation
+	buses      []busLedger
+	at         *busLedger // that of the group in hand
+	hasHours   bool
+	flowOf     map[int][]float64 // by plant, for links
+	soldMWh    []float64         // by part
 
 	*scratch
 }
@@ -51,25 +54,14 @@ type yield struct {
 	periodMWh             []float64 // the output by period
 }
 
-func newLedger(year *model.Year, capacityMW, priceEURPerMWh, lostLoadMW []float64, hasTechnologies bool) *ledger {
-	hours := year.Hours
+func newLedger(year *model.Year, capacityMW, priceEURPerMWh, lostLoadMW []float64, hasHours bool) *ledger {
 	l := &ledger{
-		year: year, capacityMW: capacityMW,
-		op: &system.Operation{
-			Plants:         make([]system.PlantOperation, len(year.Plants)),
-			PriceEURPerMWh: priceEURPerMWh,
-			LostLoadMW:     lostLoadMW,
-		},
-		technologyMW: map[string][]float64{},
-		soldMWh:      make([]float64, len(year.Parts)),
-		scratch:      scratchFor(hours),
+		year: year, capacityMW: capacityMW, hasHours: hasHours,
+		op:      &system.Operation{Plants: make([]system.PlantOperation, len(year.Plants))},
+		soldMWh: make([]float64, len(year.Parts)),
+		scratch: scratchFor(year.Hours),
 	}
-	for i := range year.Plants {
-		if name := year.Plants[i].Technology; hasTechnologies && l.technologyMW[name] == nil {
-			l.technologyMW[name] = make([]float64, hours)
-			l.op.Technologies = append(l.op.Technologies, system.TechnologyOutput{Name: name, OutputMW: l.technologyMW[name]})
-		}
-	}
+	l.openBuses(priceEURPerMWh, lostLoadMW)
 	return l
 }
 
@@ -78,6 +70,7 @@ func (l *ledger) settle(groups []Group, shortfallMWh, rentEURPerMW []float64) *s
 	for i := range groups {
 		l.book(&groups[i])
 	}
+	l.closeBuses()
 	l.dump()
 	for k, shortMWh := range shortfallMWh {
 		if s := &l.year.Stores[k]; shortMWh > 0 {
@@ -120,7 +113,15 @@ func (l *ledger) blocks(g *Group) []block {
 
 func (l *ledger) book(g *Group) {
 	blocks := l.blocks(g)
-	if len(blocks) == 0 || g.OutputMW == nil {
+	if len(blocks) == 0 {
+		return
+	}
+	first := &l.year.Parts[g.Parts[0]]
+	if l.at = &l.buses[first.Bus]; l.year.Plants[first.Plant].IsLink() {
+		l.bookLink(g)
+		return
+	}
+	if g.OutputMW == nil {
 		return
 	}
 	var yields map[*float64]yield
@@ -153,10 +154,10 @@ func (l *ledger) shareEvenly(g *Group, blocks []block) map[*float64]yield {
 	for _, b := range blocks {
 		l.deliver(b.technology, g, b.capacityMW/totalMW)
 	}
-	y := yield{revenueEUR: dense.Margin(l.op.PriceEURPerMWh, g.OutputMW, 0), periodMWh: l.byPeriod(l.ones, g.OutputMW)}
+	y := yield{revenueEUR: dense.Margin(l.at.PriceEURPerMWh, g.OutputMW, 0), periodMWh: l.byPeriod(l.ones, g.OutputMW)}
 	if g.ChargeMW != nil {
 		y.chargeMWh = dense.Margin(l.ones, g.ChargeMW, 0) / totalMW
-		y.revenueEUR -= dense.Margin(l.op.PriceEURPerMWh, g.ChargeMW, 0)
+		y.revenueEUR -= dense.Margin(l.at.PriceEURPerMWh, g.ChargeMW, 0)
 	}
 	y.revenueEUR /= totalMW
 	for k := range y.periodMWh {
@@ -170,7 +171,7 @@ func (l *ledger) shareByHour(g *Group, blocks []block) map[*float64]yield {
 	l.setAvailable(blocks)
 	divide(l.outputShare, g.OutputMW, l.availableMW)
 	divide(l.chargeShare, g.ChargeMW, l.availableMW)
-	for h, price := range l.op.PriceEURPerMWh {
+	for h, price := range l.at.PriceEURPerMWh {
 		l.worthEURPerMW[h] = (l.outputShare[h] - l.chargeShare[h]) * price
 	}
 	yields := map[*float64]yield{}
@@ -181,7 +182,7 @@ func (l *ledger) shareByHour(g *Group, blocks []block) map[*float64]yield {
 		}
 		yields[&b.profile[0]] = y
 	}
-	if l.op.Technologies == nil {
+	if !l.hasHours {
 		return yields
 	}
 	technologies := lists.Distinct(blocks, func(b block) string { return b.technology })
@@ -191,7 +192,7 @@ func (l *ledger) shareByHour(g *Group, blocks []block) map[*float64]yield {
 	}
 	for _, technology := range technologies {
 		l.setAvailable(lists.Filter(blocks, func(b block) bool { return b.technology == technology }))
-		technologyMW := l.technologyMW[technology]
+		technologyMW := l.at.technologyMW[technology]
 		for h, availableMW := range l.availableMW {
 			technologyMW[h] += availableMW * (l.outputShare[h] - l.chargeShare[h])
 		}
@@ -201,14 +202,14 @@ func (l *ledger) shareByHour(g *Group, blocks []block) map[*float64]yield {
 
 // deliver adds a share of a group's flows to the hourly output of a technology.
 func (l *ledger) deliver(technology string, g *Group, share float64) {
-	if l.op.Technologies == nil {
+	if !l.hasHours {
 		return
 	}
 	terms := []dense.Term{{Series: g.OutputMW, Factor: share}}
 	if g.ChargeMW != nil {
 		terms = append(terms, dense.Term{Series: g.ChargeMW, Factor: -share})
 	}
-	dense.Accumulate(l.technologyMW[technology], l.technologyMW[technology], terms)
+	dense.Accumulate(l.at.technologyMW[technology], l.at.technologyMW[technology], terms)
 }
 
 // byPeriod sums share × profile. No profile is negative, so its margin over 0 is a plain product.
@@ -274,7 +275,7 @@ func (l *ledger) total() {
 		op.DumpedMWh += result.DumpedMWh
 		op.ShortfallMWh += result.ShortfallMWh
 		result.PremiumEUR = (result.EnergyMWh - result.DumpedMWh) * p.PremiumEURPerMWh
-		if p.Availability.Series == "" || p.Storage.IsStore() || p.Fuel != "" {
+		if p.Availability.Series == "" || !p.IsGenerator() || p.Fuel != "" {
 			continue
 		}
 		// A plant that always runs would otherwise show a rounding error.

@@ -9,20 +9,21 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// A Group is a set of parts that run as one: generators with the same bid, or
-// stores that share a level. They share each hour's output and charge in
-// proportion to their available capacity.
+// A Group is a set of parts at one bus that run as one: generators with the same
+// bid, stores that share a level, or a model.Link. They share each hour's output and
+// charge in proportion to their available capacity. A link's output is what it sends
+// to its ToBus, and its charge what it sends back.
 //
 // A part in no group sells nothing. Minimum output is made all the same, and
 // what it does not sell is dumped.
 type Group struct {
 	Parts    []int     // indices into model.Year.Parts, each in one group at most
 	OutputMW []float64 // by hour; a store's discharge, and nil if it stands idle
-	ChargeMW []float64 // by hour; nil for generators
+	ChargeMW []float64 // by hour; nil for generators and one-way links
 }
 
 // Operation settles a year by itself, with the capacities of its plants. The result
-// keeps priceEURPerMWh and lostLoadMW, but no slice of a group.
+// keeps priceEURPerMWh and lostLoadMW, which run bus after bus, but no slice of a group.
 func Operation(y *model.Year, priceEURPerMWh, lostLoadMW []float64, groups []Group) *system.Operation {
 	capacityMW, shortfallMWh := y.Capacities(), make([]float64, len(y.Stores))
 	for k := range y.Stores {

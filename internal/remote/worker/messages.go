@@ -59,9 +59,10 @@ type (
 	plantOperationMessage struct {
 		EnergyMWh, ChargedMWh, CurtailedMWh, RevenueEUR, PremiumEUR float64
 
-		DumpedMWh, ShortfallMWh float64       `json:",omitzero"`
-		Outlay                  system.Outlay `json:",omitzero"`
-		RentEURPerMW            float64
+		DumpedMWh, ShortfallMWh     float64       `json:",omitzero"`
+		SentBackMWh, CongestedHours float64       `json:",omitzero"`
+		Outlay                      system.Outlay `json:",omitzero"`
+		RentEURPerMW                float64
 	}
 	column struct {
 		Name   string

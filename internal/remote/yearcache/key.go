@@ -42,6 +42,7 @@ var laterFields = map[string]bool{
 	"MinOutput": true, "EfficiencySpread": true, "FuelProfile": true, "VariableProfile": true,
 	"ExtraChargeShare": true, "StandingLoss": true, "InflowMW": true, "StartLevel": true,
 	"DumpedMWh": true, "ShortfallMWh": true, "Outlay": true,
+	"Buses": true, "Bus": true, "ToBus": true, "OneWay": true, "Links": true, "CouplingExcessEUR": true, "SentBackMWh": true, "CongestedHours": true,
 }
 
 // A hasher writes every length, so that no two values give the same bytes.
