@@ -14,7 +14,7 @@ func cutIsExact(year *model.Year, capacityMW []float64, operation *system.Operat
 	if year.IsCapped() {
 		return false
 	}
-	bound := year.Bound(operation.PriceEURPerMWh, capacityMW)
+	bound := year.Bound(model.PricesOf(operation), capacityMW)
 	noiseEUR := 1e-9*math.Abs(operation.CostEUR) + 1e-12*math.Abs(bound.ConstantEUR)
 	for i, rent := range bound.RentEURPerMW {
 		if (rent-operation.Plants[i].RentEURPerMW)*year.PeakMW > noiseEUR {

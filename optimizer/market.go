@@ -217,7 +217,7 @@ func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 	}
 	operation, whole := result.Operation, *result.Operation
 	if !keepsHours(m.shown, run.year, run.outcome) {
-		operation.Technologies = nil
+		model.DropDispatch(operation)
 	}
 	run.result = result
 	m.reporter.update(func(p *Progress) {

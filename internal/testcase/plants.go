@@ -15,15 +15,19 @@ import (
 func RandomWithPlants(seed uint64) *system.Case {
 	return random(seed, func(g *generator) {
 		g.Rand = rand.New(rand.NewPCG(seed, 0x706c616e7473))
-		g.addProfiles()
-		g.addDuties()
-		g.addDam()
-		g.varyStores()
-		g.addEnergyLimits()
+		g.addPlantKeys()
 		if seed%8 == 7 {
 			g.shorten(1 + int(seed/8%2))
 		}
 	})
+}
+
+func (g *generator) addPlantKeys() {
+	g.addProfiles()
+	g.addDuties()
+	g.addDam()
+	g.varyStores()
+	g.addEnergyLimits()
 }
 
 // Mixed is RandomWithPlants for an odd seed, and otherwise Random.

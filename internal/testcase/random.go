@@ -57,7 +57,7 @@ func random(seed uint64, beforeLimits func(*generator)) *system.Case {
 	if g.chance(0.35) {
 		c.Risk = system.Risk{CVaRWeight: pick(g, 0.3, 0.7, 1), CVaRTail: pick(g, 0.05, 0.3, 0.6)}
 	}
-	c.CyclicStores = g.chance(0.35)
+	c.CyclicStores = g.chance(0.35) || c.CyclicStores
 	return c
 }
 

@@ -64,7 +64,10 @@ func Scaled(c *system.Case, factor float64) *system.Case {
 		return values
 	}
 	scaled := *c
-	scaled.DemandScale = times(c.DemandScale)
+	scaled.DemandScale, scaled.Buses = times(c.DemandScale), slices.Clone(c.Buses)
+	for b := range scaled.Buses {
+		scaled.Buses[b].DemandScale = times(c.Buses[b].DemandScale)
+	}
 	scaled.Limits.MaxBuildMW, scaled.Limits.CO2CapT = times(c.Limits.MaxBuildMW), times(c.Limits.CO2CapT)
 	scaled.Nodes, scaled.Technologies = slices.Clone(c.Nodes), slices.Clone(c.Technologies)
 	scaled.Limits.Energy, scaled.Series, scaled.Outcomes = slices.Clone(c.Limits.Energy), maps.Clone(c.Series), slices.Clone(c.Outcomes)

@@ -54,6 +54,14 @@ func PricesOf(operation *system.Operation) []float64 {
 	return prices
 }
 
+// DropDispatch frees the hourly output and flows of an operation, and leaves a copy of it whole.
+func DropDispatch(operation *system.Operation) {
+	operation.Technologies, operation.Links, operation.Buses = nil, nil, slices.Clone(operation.Buses)
+	for b := range operation.Buses {
+		operation.Buses[b].Technologies = nil
+	}
+}
+
 // Zone returns one bus with its generators and stores as a year by itself, and the
 // index that each of its plants has in the whole year. A plant has the same parts in both.
 func Zone(year *system.Year, bus int) (zone *system.Year, plants []int) {

@@ -105,10 +105,11 @@ func TestEveryFieldOfAYearChangesItsKey(t *testing.T) {
 // The key is the one that the first release gave this year.
 func TestAYearOfTheFirstReleaseKeepsItsKey(t *testing.T) {
 	year, _ := filled[system.Year](t)
-	year.Rules.PriceCapEURPerMWh, year.CO2Profile = 0, ""
+	year.Rules.PriceCapEURPerMWh, year.CO2Profile, year.Buses = 0, "", nil
 	for i := range year.Plants {
 		p := &year.Plants[i]
 		p.MinOutput, p.EfficiencySpread, p.FuelProfile, p.VariableProfile = system.Hourly{}, 0, "", ""
+		p.Bus, p.ToBus, p.OneWay = "", "", false
 		p.Storage = system.Storage{Hours: p.Storage.Hours, ChargeEfficiency: p.Storage.ChargeEfficiency, DischargeEfficiency: p.Storage.DischargeEfficiency}
 	}
 	if got := mustKey(t, "m", "f", year); got != "e9fa285536bb1e479cf85ce77ddbbc861bab3f8ea53b280656033a856ed74c9e" {

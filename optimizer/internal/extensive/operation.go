@@ -14,12 +14,12 @@ type operation struct {
 	year *system.Year
 	name string
 
-	supply     []sum // by hour
-	cost       sum   // discounted
+	supply     map[string][]sum // by bus and hour
+	cost       sum              // discounted
 	emissionsT sum
-	limitedMWh []sum   // by energy cap
-	minimumMW  []sum   // by hour
-	endLevels  []int32 // by store
+	limitedMWh []sum            // by energy cap
+	minimumMW  map[string][]sum // by bus and hour
+	endLevels  []int32          // by store
 }
 
 // addOperation adds a year whose stores start from the given columns, or from
@@ -29,7 +29,10 @@ func (f *formulation) addOperation(t int, year *system.Year, name string, startL
 	hours := len(year.DemandMW)
 	o := &operation{
 		formulation: f, t: t, year: year, name: name,
-		supply: make([]sum, hours), minimumMW: make([]sum, hours), limitedMWh: make([]sum, len(year.EnergyCaps)),
+		supply: map[string][]sum{}, minimumMW: map[string][]sum{}, limitedMWh: make([]sum, len(year.EnergyCaps)),
+	}
+	for _, bus := range year.Demands() {
+		o.supply[bus.Name], o.minimumMW[bus.Name] = make([]sum, hours), make([]sum, hours)
 	}
 	for _, p := range poolsOf(f.c, year) {
 		o.addMinimum(p, o.addOutput("output", p, o.availability(p)))
@@ -41,14 +44,18 @@ func (f *formulation) addOperation(t int, year *system.Year, name string, startL
 		}
 		o.endLevels = append(o.endLevels, o.addStore(plants, start))
 	}
-	o.addDumping()
-	lostLoad, balance := o.label("lost_load_mw", nil), o.label("balance", nil)
-	weight := f.c.Discount(t) * year.HourWeight
-	for h, demandMW := range year.DemandMW {
-		column := f.addColumn(lostLoad.at(h), highs.Column{Upper: demandMW})
-		o.cost.add(column, weight*year.LostLoadEURPerMWh)
-		o.supply[h].add(column, 1)
-		f.addRow(balance.at(h), demandMW, o.supply[h], demandMW)
+	for i := range year.Plants {
+		if year.Plants[i].IsLink() && canStand(&f.c.Nodes[i]) {
+			o.addLink(i)
+		}
+	}
+	for b, bus := range year.Demands() {
+		name := ""
+		if len(year.Buses) > 0 {
+			name = "_" + tag(b, bus.Name)
+		}
+		o.addDumping(bus.Name, name)
+		o.addBalance(bus, name)
 	}
 	if year.CO2CapT != nil {
 		l := o.label("co2_cap", nil)
@@ -65,6 +72,35 @@ func (f *formulation) addOperation(t int, year *system.Year, name string, startL
 	return o
 }
 
+func (o *operation) addBalance(bus system.BusDemand, name string) {
+	lostLoad, balance := o.label("lost_load"+name+"_mw", nil), o.label("balance"+name, nil)
+	weight, supply := o.c.Discount(o.t)*o.year.HourWeight, o.supply[bus.Name]
+	for h, demandMW := range bus.DemandMW {
+		column := o.addColumn(lostLoad.at(h), highs.Column{Upper: demandMW})
+		o.cost.add(column, weight*o.year.LostLoadEURPerMWh)
+		supply[h].add(column, 1)
+		o.addRow(balance.at(h), demandMW, supply[h], demandMW)
+	}
+}
+
+// addLink adds what one link sends each way.
+func (o *operation) addLink(i int) {
+	plant, p := &o.year.Plants[i], pool{shares: []share{{i, 1, 1}}, plants: []int{i}}
+	limited := o.availability(p)
+	send := func(kind, from, to string) {
+		sent, limit := o.label(kind+"_mw", p.plants), o.label("max_"+kind, p.plants)
+		for h := range o.year.DemandMW {
+			column := limited(sent.at(h), limit.at(h), 1)
+			o.supply[from][h].add(column, -1)
+			o.supply[to][h].add(column, plant.Efficiency)
+			o.cost.add(column, o.c.Discount(o.t)*o.year.HourWeight*costIn(o.year, p.shares[0], h))
+		}
+	}
+	if send("sent", plant.Bus, plant.ToBus); !plant.OneWay {
+		send("sent_back", plant.ToBus, plant.Bus)
+	}
+}
+
 // addMinimum keeps a pool's hourly output at its minimum or above.
 func (o *operation) addMinimum(p pool, outputMW []int32) {
 	row := o.label("min_output"+p.name, p.plants)
@@ -75,7 +111,7 @@ func (o *operation) addMinimum(p pool, outputMW []int32) {
 			available := valueIn(o.year, plant.Availability.Series, h, plant.Availability.Share)
 			if least := min(valueIn(o.year, plant.MinOutput.Series, h, plant.MinOutput.Value), available); least > 0 {
 				excess.add(o.capacity[o.t][s.plant], -least*s.fraction)
-				o.minimumMW[h].add(o.capacity[o.t][s.plant], least*s.fraction)
+				o.minimumMW[plant.Bus][h].add(o.capacity[o.t][s.plant], least*s.fraction)
 			}
 		}
 		if excess.columns != nil {
@@ -85,13 +121,13 @@ func (o *operation) addMinimum(p pool, outputMW []int32) {
 	}
 }
 
-// addDumping lets each hour throw away up to its minimum output.
-func (o *operation) addDumping() {
-	dumped, limit := o.label("dumped_mw", nil), o.label("max_dumped", nil)
-	for h, room := range o.minimumMW {
+// addDumping lets a bus throw away up to its minimum output in each hour.
+func (o *operation) addDumping(bus, name string) {
+	dumped, limit := o.label("dumped"+name+"_mw", nil), o.label("max_dumped"+name, nil)
+	for h, room := range o.minimumMW[bus] {
 		if room.columns != nil {
 			column := o.addColumn(dumped.at(h), highs.Column{Upper: inf})
-			o.supply[h].add(column, -1)
+			o.supply[bus][h].add(column, -1)
 			room.add(column, -1)
 			o.addRow(limit.at(h), 0, room.merged(), inf)
 		}
@@ -167,10 +203,10 @@ func (o *operation) addOutput(kind string, p pool, limited limiter) []int32 {
 	output, limit := o.label(kind+p.name+"_mw", p.plants), o.label("max_"+kind+p.name, p.plants)
 	first, weight := p.shares[0], o.year.HourWeight
 	plant := &o.year.Plants[first.plant]
-	columns := make([]int32, len(o.supply))
+	columns := make([]int32, len(o.year.DemandMW))
 	for h := range columns {
 		columns[h] = limited(output.at(h), limit.at(h), 1)
-		o.supply[h].add(columns[h], 1)
+		o.supply[plant.Bus][h].add(columns[h], 1)
 		o.cost.add(columns[h], o.c.Discount(o.t)*weight*costIn(o.year, first, h))
 		o.emissionsT.add(columns[h], weight*plant.FuelCO2TPerMWh/first.efficiency)
 		for k, limit := range o.year.EnergyCaps {
@@ -193,7 +229,7 @@ func (o *operation) addStore(plants []int, start int32) int32 {
 	capacityMW := o.total("store", p, func(*system.Plant) float64 { return 1 })
 	charge, chargeLimit := o.label("charge_mw", plants), o.label("max_charge", plants)
 	level, size, carry := o.label("level_mwh", plants), o.label("max_level", plants), o.label("carry", plants)
-	last := len(o.supply) - 1
+	last := len(o.year.DemandMW) - 1
 	endMWh := o.addColumn(level.at(last), highs.Column{Upper: inf})
 	before, beforeShare := start, 1.0
 	if o.c.CyclicStores {
@@ -203,7 +239,7 @@ func (o *operation) addStore(plants []int, start int32) int32 {
 	}
 	for h, dischargeMW := range o.addOutput("discharge", p, limited) {
 		chargeMW := limited(charge.at(h), chargeLimit.at(h), 1+storage.ExtraChargeShare)
-		o.supply[h].add(chargeMW, -1)
+		o.supply[o.year.Plants[plants[0]].Bus][h].add(chargeMW, -1)
 		levelMWh := endMWh
 		if h < last {
 			levelMWh = o.addColumn(level.at(h), highs.Column{Upper: inf})

@@ -22,7 +22,7 @@ type share struct {
 	fraction, efficiency float64
 }
 
-// A pool holds the shares that operation cannot tell apart: those of equal cost
+// A pool holds the shares that operation cannot tell apart: those at one bus of equal cost
 // in every hour that take the same of each cap.
 type pool struct {
 	shares []share
@@ -34,13 +34,13 @@ func poolsOf(c *system.Case, year *system.Year) []pool {
 	type key struct {
 		costEURPerMWh, co2TPerMWh float64
 		hourly                    system.Plant // what makes up a cost with a profile
-		limits                    string
+		limits, bus               string
 	}
 	var pools []pool
 	poolOf := map[key]int{}
 	for i := range year.Plants {
 		p := &year.Plants[i]
-		if p.Storage.IsStore() || !canStand(&c.Nodes[i]) {
+		if !p.IsGenerator() || !canStand(&c.Nodes[i]) {
 			continue
 		}
 		parts := 1
@@ -53,7 +53,7 @@ func poolsOf(c *system.Case, year *system.Year) []pool {
 				low := p.Efficiency - p.EfficiencySpread/2
 				s, name = share{i, 0.1, low + (float64(part)+0.5)*p.EfficiencySpread/10}, fmt.Sprintf("_part%d", part)
 			}
-			k := key{costEURPerMWh: costIn(year, s, 0)}
+			k := key{costEURPerMWh: costIn(year, s, 0), bus: p.Bus}
 			if year.CO2CapT != nil {
 				k.co2TPerMWh = p.FuelCO2TPerMWh / s.efficiency
 			}

@@ -35,7 +35,7 @@ type Extent int
 // The extents, of which each has more than the one before.
 const (
 	ShadowsOnly Extent = iota // the Operation is empty
-	WithPrices                // it lacks Technologies
+	WithPrices                // it lacks Technologies and Links
 	WithHours
 )
 
@@ -158,7 +158,7 @@ func (p *Policy) settle(solver model.Solver, b branch, solution *model.Solution,
 		d.Operation = solver.Totals(solution)
 	}
 	if !hasHours {
-		d.Operation.Technologies = nil
+		model.DropDispatch(d.Operation)
 	}
 	return d
 }
@@ -199,6 +199,8 @@ func (d *Detail) blend(next Detail, share float64) {
 		move(&mean.PremiumEUR, plant.PremiumEUR)
 		move(&mean.DumpedMWh, plant.DumpedMWh)
 		move(&mean.ShortfallMWh, plant.ShortfallMWh)
+		move(&mean.SentBackMWh, plant.SentBackMWh)
+		move(&mean.CongestedHours, plant.CongestedHours)
 		move(&mean.Outlay.CostEUR, plant.Outlay.CostEUR)
 		move(&mean.Outlay.CO2PaymentsEUR, plant.Outlay.CO2PaymentsEUR)
 		move(&mean.Outlay.EmissionsT, plant.Outlay.EmissionsT)

@@ -56,7 +56,7 @@ func (b *blend) add(other *blend, weight float64) {
 // prices, so theirs is at least the master's. If that is the cost of this
 // policy's plan, they are optimal duals of the whole problem.
 //
-// It returns the discounted money by which the generators' profits at these
+// It returns the discounted money by which the generators' and links' profits at these
 // prices miss their rents, which is 0 at optimal prices.
 func (p *Policy) Support(ctx context.Context, bindings []cuts.Binding) (missEUR float64, err error) {
 	l := p.lattice
@@ -131,7 +131,8 @@ func chain(byYear []*dual) {
 
 func (op *Operator) pricesOfCut(ctx context.Context, source cuts.Source, trial *Policy) (*blend, error) {
 	if trial == nil {
-		return &blend{eurPerMWh: slices.Repeat([]float64{source.FlatEURPerMWh}, op.Case.Year(source.Year, source.Outcome).Hours)}, nil
+		year := op.Case.Year(source.Year, source.Outcome)
+		return &blend{eurPerMWh: slices.Repeat([]float64{source.FlatEURPerMWh}, year.Hours*year.BusCount())}, nil
 	}
 	return op.pricesOf(ctx, trial.lattice.capacityMW, branchesOf(trial.cutFrom)[source.Index])
 }
@@ -141,7 +142,7 @@ func (op *Operator) pricesOf(ctx context.Context, capacityMW cuts.Capacities, b 
 	if err := op.solveBranch(ctx, 0, capacityMW, b, &solution); err != nil {
 		return nil, err
 	}
-	return &blend{eurPerMWh: op.solvers[0].Totals(&solution).PriceEURPerMWh, shadows: solution.Shadows}, nil
+	return &blend{eurPerMWh: model.PricesOf(op.solvers[0].Totals(&solution)), shadows: solution.Shadows}, nil
 }
 
 // A meeting stands for the paths on which the policy is in a state and the prices are a dual's.
