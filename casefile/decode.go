@@ -20,7 +20,7 @@ type field struct {
 	name    string // the key, or the name in a map of names
 	failed  bool
 	text    string
-	number  float64
+	number  float64   // 1 for true
 	numbers []float64 // yearly values, years, months, or the ends of a range
 
 	keys     []key
@@ -84,6 +84,8 @@ func (l *loader) decode(v *value, k *key, path string) *field {
 	switch k.kind {
 	case kindText, kindName, kindChoice:
 		f.text, err = decodeText(v, k)
+	case kindFlag:
+		f.number, err = decodeFlag(v)
 	case kindNumber, kindWhole:
 		f.number, err = decodeNumber(v, k.span, k.kind == kindWhole)
 	case kindYearly:
@@ -134,7 +136,8 @@ func (l *loader) decodeSection(f *field, v *value, path string) error {
 		}
 	}
 	for _, k := range f.keys {
-		if k.required && f.given(k.name) == nil && !meant[k.name] {
+		isLifted := k.unless != "" && (f.given(k.unless) != nil || meant[k.unless])
+		if k.required && f.given(k.name) == nil && !meant[k.name] && !isLifted {
 			l.faults.Addf(v.At, "%s%s: missing; add it (%s)", path, k.name, strings.TrimSuffix(k.doc, "."))
 		}
 	}
@@ -147,6 +150,8 @@ func keyRemedy(v *value, keys []key) string {
 		return "a comma has split a number; write it like 1234.5"
 	case strings.Contains(v.Key, ":"):
 		return "put a space after the colon"
+	case findKey(keys, "latitude") != nil && findKey(demandKeys, v.Key) != nil:
+		return "it belongs to the bus's demand, so write demand: {" + v.Key + ": ...}"
 	case findKey(keys, "technology") != nil && findKey(technologyKeys, v.Key) != nil:
 		return "it binds all nodes of a technology, so move it under technologies"
 	}

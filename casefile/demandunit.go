@@ -1,6 +1,7 @@
 package casefile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -22,12 +23,12 @@ func (c *seriesColumn) asDemand() error {
 	case u.isPart && (isProfile || unit.Quantity == table.Price):
 		return fmt.Errorf("is in %s, but columns of demand are summed in MW; name another column%s", c.stated(), c.offer("to take the cells as MW", "unit: MW"))
 	case unit.Quantity == table.Price || isProfile && (!hasSize || u.base != nil && u.base.unit.Quantity == table.Power):
-		return fmt.Errorf("is in %s, which pgep cannot convert to MW; name another column, or size a profile with demand.annual_twh%s", c.stated(),
+		return fmt.Errorf("is in %s, which pgep cannot convert to MW; name another column, or size a profile with %s.annual_twh%s", c.stated(), u.demand.path,
 			c.offer("to name its unit, with MW for the cells as they are or GW for thousands of MW", "unit: MW"))
 	case isProfile:
 		c.unit.Times, c.unit.Over, c.account = 1, 1, c.stated()+", as a profile"
 		if unit.Quantity == table.Unclear && u.demand.given("scale") != nil {
-			c.warning = fmt.Sprintf("is in %s, which only demand.scale converts to MW%s", c.stated(), c.offer("to confirm that", "unit: MW"))
+			c.warning = fmt.Sprintf("is in %s, which only %s.scale converts to MW%s", c.stated(), u.demand.path, c.offer("to confirm that", "unit: MW"))
 		}
 	case inherited != "":
 		c.warning = inherited
@@ -68,16 +69,62 @@ func firstScale(numbers []float64) float64 {
 	return 1
 }
 
-// peekScale reads demand.scale before the settings change it.
-func peekScale(tree *value) float64 {
-	var numbers []float64
-	if demand := tree.Child("demand"); demand != nil && demand.Child("scale") != nil {
-		for _, v := range append([]*value{demand.Child("scale")}, demand.Child("scale").Children...) {
-			x, _ := decodeNumber(v, nonNegative, false) // decode reports the fault
-			numbers = append(numbers, x)
+// peekScales reads the scale of each demand before the settings change it.
+func peekScales(tree *value) map[string]float64 {
+	scales := map[string]float64{}
+	peek := func(owner *value, path string) {
+		if section := owner.Child("demand"); section != nil && section.Child("scale") != nil {
+			var numbers []float64
+			for _, v := range append([]*value{section.Child("scale")}, section.Child("scale").Children...) {
+				x, _ := decodeNumber(v, nonNegative, false) // decode reports the fault
+				numbers = append(numbers, x)
+			}
+			scales[path] = firstScale(numbers)
 		}
 	}
-	return firstScale(numbers)
+	peek(tree, "demand")
+	if buses := tree.Child("buses"); buses != nil {
+		for _, bus := range buses.Children {
+			peek(bus, demandPath(bus.Key))
+		}
+	}
+	return scales
+}
+
+// isIndifferent reports whether a demand takes only the shape of its column.
+func (u *use) isIndifferent() bool { return !u.isPart && u.demand.given("annual_twh") != nil }
+
+// share lets the demand of another bus use the column too. The column is read
+// once, for a demand to which its unit matters.
+func (u *use) share(other *use) {
+	switch {
+	case other.isIndifferent():
+	case u.isIndifferent():
+		*u = *other
+	default:
+		u.others = append(u.others, other)
+	}
+}
+
+// asSharedDemand refuses a column that the demands of two buses take in different units.
+func (c *seriesColumn) asSharedDemand() error {
+	unread := *c
+	if err := c.asDemand(); err != nil {
+		return err
+	}
+	for _, u := range c.use.others {
+		other := unread
+		other.use = u
+		if err := other.asDemand(); err != nil {
+			return err
+		}
+		if other.unit.Factor() != c.unit.Factor() {
+			return fmt.Errorf("is in %s, and only one of %s and %s seems to include the conversion to MW in its scale%s%s", unread.stated(), c.use.demand.path, u.demand.path,
+				c.offer("if both do", "unit: MW"), c.offer("if neither does", "unit: "+unread.unit.Name))
+		}
+		c.warning = cmp.Or(c.warning, other.warning)
+	}
+	return nil
 }
 
 // weighScale tells whether a scale is, by ratio, clearly nearer to 1 than to a
@@ -107,9 +154,9 @@ func (c *seriesColumn) leaveToCase() error {
 		return nil
 	case wasClose && !isGrowth, isClose && max(factor, 1/factor) > 100:
 		c.account = c.stated() + ", left to demand.scale to convert"
-		c.warning = fmt.Sprintf("is in %s, and demand.scale of %s is taken to convert it to MW%s", c.stated(), plain(scale), c.offer("to scale it after converting it", "unit: "+c.unit.Name))
+		c.warning = fmt.Sprintf("is in %s, and %s.scale of %s is taken to convert it to MW%s", c.stated(), c.use.demand.path, plain(scale), c.offer("to scale it after converting it", "unit: "+c.unit.Name))
 	default:
-		return c.doubt("demand.scale of " + plain(scale))
+		return c.doubt("scale of " + plain(scale))
 	}
 	c.use.isRescaled, c.unit.Times, c.unit.Over = true, 1, 1
 	return nil
@@ -119,7 +166,7 @@ func (c *seriesColumn) leaveToCase() error {
 const maxGrowth = 4.0
 
 func (c *seriesColumn) doubt(size string) error {
-	return fmt.Errorf("is in %s, and %s may or may not include the conversion to MW%s%s", c.stated(), size,
+	return fmt.Errorf("is in %s, and %s.%s may or may not include the conversion to MW%s%s", c.stated(), c.use.demand.path, size,
 		c.offer("if it does", "unit: MW"), c.offer("to multiply the cells by "+plain(c.unit.Factor())+" as well", "unit: "+c.unit.Name))
 }
 
@@ -141,9 +188,9 @@ func (c *seriesColumn) followBase() error {
 	case factor == 1 || c.unit.IsSet || base.unit.Factor() != 1 || base.unit.Quantity == table.Power && !base.unit.IsSet:
 	// From here on, the case's own cells may be in this unit too without saying so.
 	case demand.given("annual_twh") != nil:
-		return c.doubt("demand.annual_twh")
+		return c.doubt("annual_twh")
 	case !isGrowth:
-		return c.doubt("demand.scale of " + plain(scale))
+		return c.doubt("scale of " + plain(scale))
 	}
 	return nil
 }

@@ -14,10 +14,11 @@ func (l *loader) readEnergyLimits(root *field) {
 		l.faults.Addf(list.at, "limits.energy: %d entries exceed the limit of %d; remove those that cannot bind", len(list.children), system.MaxEnergyLimits)
 		return
 	}
-	generates := map[string]bool{} // by the technologies that have a node
+	kinds := map[string]string{} // by the technologies that have a node
 	for i := range l.c.Nodes {
-		n := &l.c.Nodes[i]
-		generates[n.Technology] = generates[n.Technology] || !n.Storage.IsStore()
+		if n := &l.c.Nodes[i]; isGenerator(n) || kinds[n.Technology] == "" {
+			kinds[n.Technology] = kindOf(n)
+		}
 	}
 	for _, f := range list.children {
 		path := "limits.energy." + f.name
@@ -32,14 +33,14 @@ func (l *loader) readEnergyLimits(root *field) {
 		}
 		for _, name := range f.get("technologies").children {
 			limit.Technologies = append(limit.Technologies, name.text)
-			switch isGenerator, hasNode := generates[name.text]; {
-			case isGenerator || root.get("nodes").failed || len(generates) == 0:
+			switch kind, hasNode := kinds[name.text]; {
+			case kind == "generator" || root.get("nodes").failed || len(kinds) == 0:
 			case hasNode:
-				l.faults.Addf(name.at, "%s.technologies: %q is a store, and only the output of generators counts; remove it", path, name.text)
+				l.faults.Addf(name.at, "%s.technologies: %q is a %s, and only the output of generators counts; remove it", path, name.text, kind)
 			case root.get("technologies").given(name.text) != nil:
 				l.warnings.Addf(name.at, "%s.technologies: %q has no effect, because no node has this technology", path, name.text)
 			default:
-				l.faults.Addf(name.at, "%s.technologies: %q is not among the technologies; %s", path, name.text, l.faults.Suggest(name.text, slices.Sorted(maps.Keys(generates))))
+				l.faults.Addf(name.at, "%s.technologies: %q is not among the technologies; %s", path, name.text, l.faults.Suggest(name.text, slices.Sorted(maps.Keys(kinds))))
 			}
 		}
 		l.c.Limits.Energy = append(l.c.Limits.Energy, limit)

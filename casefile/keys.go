@@ -13,6 +13,7 @@ const (
 	maxValues          = 1_000_000 // in case.yaml, with its aliases expanded
 	maxDepth           = 20
 	maxYears           = 200
+	maxBuses           = 1000
 	maxNodes           = 20_000
 	maxOutcomesPerYear = 10_000
 	maxYearOutcomes    = 200_000 // summed over the years
@@ -31,6 +32,7 @@ const (
 	kindText kind = iota
 	kindName
 	kindChoice
+	kindFlag // true or false
 	kindNumber
 	kindWhole
 	kindYearly
@@ -55,6 +57,7 @@ type key struct {
 	span     span
 	fallback string // the default, as it would be written
 	required bool
+	unless   string // a key beside it that lifts the requirement
 	choices  []string
 	keys     []key // of a section
 	// isOpen lets a setting add an entry by one of its keys. That is for
@@ -75,7 +78,8 @@ var caseKeys = []key{
 	{name: "tables", kind: kindNamed, keys: tableKeys, isOpen: true, doc: "How to read tables that leave something open, by their paths."},
 	{name: "hours_per_year", kind: kindNumber, span: positive, fallback: "8760", doc: "Hours that the series stands for. Energy and operating cost are scaled from its length to this."},
 	{name: "stores_between_years", kind: kindChoice, choices: []string{"carry", "cyclic"}, doc: "Whether central operation hands each store's level on to the next year, or ends each year at the level at which it began. Without it, carry if hours_per_year is within 1 % of the number of rows, and else cyclic."},
-	{name: "demand", kind: kindSection, required: true, keys: demandKeys, doc: "Hourly demand and its growth."},
+	{name: "demand", kind: kindSection, required: true, unless: "buses", keys: demandKeys, doc: "Hourly demand and its growth."},
+	{name: "buses", kind: kindNamed, keys: busKeys, doc: "Instead of demand: the buses by name. Each balances in each hour and has its own price."},
 	{name: "co2_price", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/t."},
 	{name: "co2_price_profile", kind: kindProfile, span: nonNegative, fallback: "1", doc: "Factor on co2_price within the year."},
 	{name: "fuels", kind: kindNamed, keys: fuelKeys, doc: "Fuels by name."},
@@ -85,6 +89,12 @@ var caseKeys = []key{
 	{name: "uncertainty", kind: kindList, keys: entryKeys, doc: "Independent sources of uncertainty."},
 	{name: "risk", kind: kindSection, keys: riskKeys, doc: "Aversion to years of high operating cost."},
 	{name: "market", kind: kindSection, keys: marketKeys, doc: "The rules of the built-in market and of AMIRIS. Central operation ignores them."},
+}
+
+var busKeys = []key{
+	{name: "demand", kind: kindSection, keys: demandKeys, doc: "Hourly demand at the bus, and its growth. Without it, none."},
+	{name: "latitude", kind: kindNumber, span: between(-90, 90), doc: "Degrees north. With longitude, it places the bus in the report."},
+	{name: "longitude", kind: kindNumber, span: between(-180, 180), doc: "Degrees east."},
 }
 
 var demandKeys = []key{
@@ -121,6 +131,9 @@ var fuelKeys = []key{
 var plantKeys = []key{
 	{name: "description", doc: "Free text, such as a source."},
 	{name: "zone", kind: kindName, doc: "Groups nodes in reports. It does not limit flows."},
+	{name: "bus", kind: kindName, doc: "One of the case's buses. Required if it has several."},
+	{name: "to_bus", kind: kindName, doc: "Another bus. With it, the node is a link between the two."},
+	{name: "one_way", kind: kindFlag, fallback: "false", doc: "Whether a link sends only from bus to to_bus."},
 	{name: "existing_mw", kind: kindNumber, span: nonNegative, fallback: "0", doc: "Capacity standing when the horizon begins, or from opens on."},
 	{name: "opens", kind: kindWhole, span: calendarYear, doc: "Calendar year from which the existing capacity stands, at no cost of building. Without it, from the start."},
 	{name: "closes", kind: kindWhole, span: calendarYear, doc: "Calendar year from which the existing capacity is gone, at no cost and regardless of the retirement limit."},
@@ -134,12 +147,12 @@ var plantKeys = []key{
 	{name: "fixed_cost", kind: kindYearly, span: nonNegative, fallback: "0", doc: "EUR/MW a year, on existing and new capacity."},
 	{name: "retire_cost", kind: kindNumber, span: nonNegative, fallback: "0", doc: "EUR/MW, paid in the year of retirement."},
 	{name: "fuel", kind: kindName, doc: "One of the case's fuels. A store has none."},
-	{name: "efficiency", kind: kindRange, span: positiveShare, fallback: "1", doc: "MWh of output per MWh of fuel. With a pair, the capacity runs as 10 equal parts whose efficiencies spread from low to high."},
-	{name: "variable_cost", kind: kindYearly, span: anyNumber, fallback: "0", doc: "EUR/MWh of output besides fuel and CO2. Not negative for a store."},
+	{name: "efficiency", kind: kindRange, span: positiveShare, fallback: "1", doc: "MWh of output per MWh of fuel, or that a link delivers per MWh sent. With a pair, the capacity runs as 10 equal parts whose efficiencies spread from low to high."},
+	{name: "variable_cost", kind: kindYearly, span: anyNumber, fallback: "0", doc: "EUR/MWh of output besides fuel and CO2, or per MWh that a link sends. Not negative for a store or a link."},
 	{name: "variable_cost_profile", kind: kindProfile, span: anyNumber, fallback: "1", doc: "Factor on variable_cost within the year."},
 	{name: "availability", kind: kindHourly, span: share, fallback: "1", doc: "Share of capacity that can run."},
 	{name: "min_output", kind: kindHourly, span: share, fallback: "0", doc: "Share of capacity that a generator gives at least, as far as it is available. That output is always paid for, and may be dumped."},
-	{name: "firm_share", kind: kindNumber, span: share, doc: "Share of capacity that counts towards limits.firm_margin. Without it, a constant availability, that of the lowest month, or 0 with a column."},
+	{name: "firm_share", kind: kindNumber, span: share, doc: "Share of capacity that counts towards limits.firm_margin. Without it, a constant availability, that of the lowest month, or 0 with a column and for a link."},
 	{name: "storage_hours", kind: kindNumber, span: nonNegative, fallback: "0", doc: "MWh of storage per MW. Above 0, the node is a store."},
 	{name: "charge_efficiency", kind: kindNumber, span: positiveShare, fallback: "1", doc: "Share of charged energy that reaches the store."},
 	{name: "discharge_efficiency", kind: kindNumber, span: positiveShare, fallback: "1", doc: "Share of withdrawn energy that reaches the grid."},

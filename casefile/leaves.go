@@ -29,6 +29,17 @@ func decodeText(v *value, k *key) (string, error) {
 	return v.Text, nil
 }
 
+// decodeFlag also takes what spreadsheets write for true and false.
+func decodeFlag(v *value) (float64, error) {
+	switch strings.ToLower(v.Text) {
+	case "true", "yes", "1", "wahr":
+		return 1, nil
+	case "false", "no", "0", "falsch":
+		return 0, nil
+	}
+	return 0, fmt.Errorf("got %s, want true or false", describe(v))
+}
+
 func checkName(name string) error {
 	if name == "" || len(name) > maxNameBytes || strings.ContainsFunc(name, unicode.IsControl) {
 		return fmt.Errorf("%q cannot be a name; use one line of 1 to %d bytes", name, maxNameBytes)

@@ -34,6 +34,9 @@ type File struct {
 	DemandColumns []string
 	// DemandGrowth is the yearly rate that Case.DemandScale includes.
 	DemandGrowth float64
+	// BusDemandColumns and BusDemandGrowth say the same of each of Case.Buses, by its name.
+	BusDemandColumns map[string][]string
+	BusDemandGrowth  map[string]float64
 	// CostOfCapital holds the rate in the annuity of each node that has its own.
 	CostOfCapital map[string]float64
 }
@@ -53,11 +56,20 @@ func Load(source string, settings ...string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &File{
+	f := &File{
 		Case: l.c, Inputs: l.folder.inputs, Bundled: l.folder.bundle != nil,
 		Warnings: l.warnings.Lines(), Readings: l.readings, CyclicByDefault: l.isCyclicByDefault,
-		Months: l.months, DemandColumns: l.demandParts, DemandGrowth: l.demandGrowth, CostOfCapital: l.costOfCapital,
-	}, nil
+		Months: l.months, CostOfCapital: l.costOfCapital,
+	}
+	if len(l.c.Buses) == 0 {
+		f.DemandColumns, f.DemandGrowth = l.demands[0].parts, l.demands[0].get("growth").number
+		return f, nil
+	}
+	f.BusDemandColumns, f.BusDemandGrowth = map[string][]string{}, map[string]float64{}
+	for _, d := range l.demands {
+		f.BusDemandColumns[d.bus.Name], f.BusDemandGrowth[d.bus.Name] = d.parts, d.get("growth").number
+	}
+	return f, nil
 }
 
 // A loader holds the state of one Load.
@@ -83,15 +95,15 @@ type loader struct {
 	tables      *field
 	usedEntries map[*field]bool
 	readings    []string
-	// writtenScale is demand.scale before the settings.
-	writtenScale float64
+	// writtenScales holds the scale of each demand before the settings, by the demand's path.
+	writtenScales map[string]float64
+	// buses is the key of that name, and demands has an entry for each bus that has any.
+	buses   *field
+	demands []*demand
 
 	// usersNames holds what the case may call a column. Columns that are made get other names.
-	usersNames map[string]bool
-	months     map[string][]float64
-	// demandParts are the columns whose sum is demand, if there are several.
-	demandParts   []string
-	demandGrowth  float64
+	usersNames    map[string]bool
+	months        map[string][]float64
 	costOfCapital map[string]float64
 }
 
@@ -109,7 +121,7 @@ func load(source string, settings []string) (*loader, error) {
 	if err != nil {
 		return nil, err
 	}
-	l.writtenScale = peekScale(tree)
+	l.writtenScales = peekScales(tree)
 	for _, setting := range settings {
 		l.faults.Add(l.apply(tree, setting))
 	}
@@ -125,15 +137,20 @@ func load(source string, settings []string) (*loader, error) {
 	}
 	l.readScalars(root)
 	l.readFuels(root)
+	l.readBuses(root)
 	l.readNodes(root)
+	l.placeNodes(root)
 	l.readEnergyLimits(root)
 	base := l.readSeries(root)
-	l.readDemand(root.get("demand"))
+	for _, d := range l.demands {
+		l.readDemand(d)
+	}
+	l.settleBuses()
 	l.readUncertainty(root.get("uncertainty"), base)
 	l.checkTableEntries()
 	if l.faults.Len() == 0 {
-		l.sumDemandOfOutcomes(root.get("demand").get("series"))
-		l.checkStoreProfiles()
+		l.sumDemandOfOutcomes()
+		l.checkCostProfiles()
 	}
 	if err := l.faults.Err(); err != nil {
 		return nil, err
@@ -231,7 +248,7 @@ func (l *loader) readStoresBetweenYears(f *field) {
 	c.CyclicStores = f.text == "cyclic" || l.isCyclicByDefault
 	if f.text == "carry" && c.IsSample() {
 		l.warn(f, "the rows are a sample of the year, so carry counts the start, and any energy that is handed on, %.4g times; cyclic avoids that",
-			c.HoursPerYear/float64(len(c.Series[c.DemandSeries])))
+			c.HoursPerYear/float64(c.Rows()))
 	}
 }
 

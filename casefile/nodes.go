@@ -99,6 +99,9 @@ func (l *loader) node(f *field) system.Node {
 		Name:              f.name,
 		Technology:        f.get("technology").text,
 		Zone:              f.get("zone").text,
+		Bus:               f.get("bus").text,
+		ToBus:             f.get("to_bus").text,
+		OneWay:            f.get("one_way").number == 1,
 		ExistingMW:        f.get("existing_mw").number,
 		Opens:             f.get("opens").whole(),
 		Closes:            f.get("closes").whole(),
@@ -128,11 +131,15 @@ func (l *loader) node(f *field) system.Node {
 	}
 	if firm := f.given("firm_share"); firm != nil {
 		n.FirmShare = firm.number
+	} else if n.IsLink() {
+		n.FirmShare = 0
 	} else if availability.numbers != nil {
 		n.FirmShare = slices.Min(availability.numbers)
 	}
 	n.Markup.LowEURPerMWh, n.Markup.HighEURPerMWh = f.get("markup").ends()
-	if hours := f.get("storage_hours").number; hours > 0 {
+	if n.IsLink() {
+		l.checkLink(f, &n)
+	} else if hours := f.get("storage_hours").number; hours > 0 {
 		n.Storage = system.Storage{
 			Hours:               hours,
 			ChargeEfficiency:    f.get("charge_efficiency").number,
@@ -169,19 +176,27 @@ func (l *loader) checkStore(f *field, n *system.Node) {
 
 func (l *loader) checkGenerator(f *field, n *system.Node) {
 	for _, name := range []string{"charge_share", "standing_loss", "inflow_mw", "start_level"} {
-		usual := (&field{keys: plantKeys}).get(name)
-		if own := f.get(name); !own.failed && (own.varies() || own.number != usual.number) {
+		if own := f.get(name); isUnusual(own) {
 			l.faults.Addf(own.at, "nodes.%s.%s: only a store has this key; add storage_hours, or remove it", n.Name, name)
 		}
 	}
 }
 
-// checkStoreProfiles keeps a profile from making a store's cost negative in any outcome.
-func (l *loader) checkStoreProfiles() {
+// isUnusual reports whether a key of a node says anything but its default.
+func isUnusual(f *field) bool {
+	usual := (&field{keys: plantKeys}).get(f.name).number
+	if k := findKey(plantKeys, f.name); f.numbers != nil && (k.kind == kindYearly || k.kind == kindRange) {
+		return !f.failed && slices.ContainsFunc(f.numbers, func(x float64) bool { return x != usual })
+	}
+	return !f.failed && (f.varies() || f.number != usual)
+}
+
+// checkCostProfiles keeps a profile from making the cost of a store or a link negative in any outcome.
+func (l *loader) checkCostProfiles() {
 	least := map[string]float64{}
 	for i := range l.c.Nodes {
 		n := &l.c.Nodes[i]
-		if !n.Storage.IsStore() || n.VariableProfile == "" || slices.Max(n.VariableEURPerMWh) == 0 {
+		if isGenerator(n) || n.VariableProfile == "" || slices.Max(n.VariableEURPerMWh) == 0 {
 			continue
 		}
 		if _, known := least[n.VariableProfile]; !known {
@@ -189,9 +204,21 @@ func (l *loader) checkStoreProfiles() {
 		}
 		if factor := least[n.VariableProfile]; factor < 0 {
 			l.faults.Addf(l.nodes[i].get("variable_cost_profile").at,
-				"nodes.%s.variable_cost_profile: falls to %s, want 0 or more in every outcome for a store, which would otherwise earn by cycling", n.Name, plain(factor))
+				"nodes.%s.variable_cost_profile: falls to %s, want 0 or more in every outcome for a %s, which would otherwise earn by cycling", n.Name, plain(factor), kindOf(n))
 		}
 	}
+}
+
+func isGenerator(n *system.Node) bool { return !n.IsLink() && !n.Storage.IsStore() }
+
+func kindOf(n *system.Node) string {
+	switch {
+	case n.IsLink():
+		return "link"
+	case n.Storage.IsStore():
+		return "store"
+	}
+	return "generator"
 }
 
 func (l *loader) annuity(f *field) system.Yearly {

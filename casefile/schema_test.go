@@ -61,7 +61,9 @@ func sectionSchema(keys []key) object {
 		if findKey(keys, "unit_mw") != nil && findKey(plantKeys, k.name) != nil {
 			properties[k.name] = object{"$ref": "#/definitions/" + k.name}
 		}
-		if k.required {
+		if k.unless != "" {
+			section["oneOf"] = []object{{"required": []string{k.name}}, {"required": []string{k.unless}}}
+		} else if k.required {
 			required = append(required, k.name)
 			section["type"], section["required"] = "object", required
 		}
@@ -83,6 +85,8 @@ func keySchema(k key) object {
 		schema = name
 	case kindChoice:
 		schema = object{"enum": k.choices}
+	case kindFlag:
+		schema = object{"type": "boolean"}
 	case kindNumber:
 		schema = number
 	case kindWhole:
@@ -117,6 +121,8 @@ func keySchema(k key) object {
 	schema["description"] = k.doc
 	if x, err := parseNumber(k.fallback, false); err == nil {
 		schema["default"] = x
+	} else if k.kind == kindFlag {
+		schema["default"] = k.fallback == "true"
 	} else if k.fallback != "" {
 		schema["default"] = k.fallback
 	}
@@ -202,7 +208,7 @@ func keyTable(keys []key) string {
 			values += ", or `.inf`"
 		}
 		form := map[kind]string{
-			kindText: "text", kindName: "name", kindChoice: "`" + strings.Join(k.choices, "` or `") + "`",
+			kindText: "text", kindFlag: "`true` or `false`", kindName: "name", kindChoice: "`" + strings.Join(k.choices, "` or `") + "`",
 			kindNumber: values, kindWhole: "whole, " + values, kindYearly: "yearly, " + values, kindYears: "list of years",
 			kindHourly: "hourly, " + values, kindProfile: "profile, " + values, kindNames: "name, or a list", kindPaths: "path, or a list",
 			kindRange: values + ", or `[low, high]`", kindFactors: "map, " + values,
@@ -214,7 +220,9 @@ func keyTable(keys []key) string {
 		if len(k.choices) > 2 {
 			form = strings.Replace(form, " or ", ", ", len(k.choices)-2)
 		}
-		if k.required {
+		if k.unless != "" {
+			k.fallback = "required without `" + k.unless + "`"
+		} else if k.required {
 			k.fallback = "required"
 		}
 		text += fmt.Sprintf("| `%s` | %s | %s | %s |\n", k.name, form, k.fallback, k.doc)
@@ -224,15 +232,15 @@ func keyTable(keys []key) string {
 
 func TestReferenceFollowsTheKeys(t *testing.T) {
 	tables := map[string]string{
-		"case": keyTable(caseKeys), "demand": keyTable(demandKeys), "fuel": keyTable(fuelKeys), "node": keyTable(nodeKeys),
+		"case": keyTable(caseKeys), "bus": keyTable(busKeys), "demand": keyTable(demandKeys), "fuel": keyTable(fuelKeys), "node": keyTable(nodeKeys),
 		"technology": keyTable(technologyKeys[:len(technologyKeys)-len(plantKeys)]), "limits": keyTable(limitKeys),
 		"entry": keyTable(entryKeys), "outcome": keyTable(outcomeKeys), "risk": keyTable(riskKeys), "market": keyTable(marketKeys),
 		"energy": keyTable(energyLimitKeys), "table": keyTable(tableKeys), "column": keyTable(columnKeys),
 		"sizes": fmt.Sprintf("| What | At most |\n|---|---|\n"+
-			"| Years | %d |\n| Nodes | %d |\n| Tables of `series` | %d |\n| Energy limits | %d |\n| Entries of `uncertainty` | %d |\n| Outcomes of a year | %d |\n| Outcomes of all years together | %d |\n"+
+			"| Years | %d |\n| Buses | %d |\n| Nodes | %d |\n| Tables of `series` | %d |\n| Energy limits | %d |\n| Entries of `uncertainty` | %d |\n| Outcomes of a year | %d |\n| Outcomes of all years together | %d |\n"+
 			"| `case.yaml` | %d MiB; with aliases expanded, %d values and %d levels |\n| A name | %d bytes |\n"+
 			"| A table | %d MiB, packed or unpacked; %d rows, %d columns, %d cells |\n",
-			maxYears, maxNodes, maxTables, system.MaxEnergyLimits, maxEntries, maxOutcomesPerYear, maxYearOutcomes, maxCaseBytes>>20, maxValues, maxDepth, maxNameBytes,
+			maxYears, maxBuses, maxNodes, maxTables, system.MaxEnergyLimits, maxEntries, maxOutcomesPerYear, maxYearOutcomes, maxCaseBytes>>20, maxValues, maxDepth, maxNameBytes,
 			table.MaxBytes>>20, table.MaxRows, table.MaxColumns, table.MaxCells),
 	}
 	text := ""

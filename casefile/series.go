@@ -1,6 +1,7 @@
 package casefile
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,7 +22,9 @@ type baseSeries struct {
 
 // readSeries reads the columns in use. It returns nil if a table cannot be read.
 func (l *loader) readSeries(root *field) *baseSeries {
-	l.nameDemand(root.get("demand").get("series"))
+	for _, d := range l.demands {
+		l.nameDemand(d)
+	}
 	l.c.Series = map[string][]float64{}
 	base := &baseSeries{uses: l.findUses(root), replacements: map[string]map[string][]float64{}}
 	names := slices.Sorted(maps.Keys(base.uses))
@@ -42,6 +45,7 @@ func (l *loader) readSeries(root *field) *baseSeries {
 	type place struct {
 		table  *seriesTable
 		column int
+		demand *demand
 	}
 	partAt := map[place]string{}
 	for _, name := range names {
@@ -50,7 +54,7 @@ func (l *loader) readSeries(root *field) *baseSeries {
 		}
 		u := base.uses[name]
 		s, column, err := base.find(name)
-		if other := partAt[place{s, column}]; err == nil && u.isPart && other != "" {
+		if other := partAt[place{s, column, u.demand}]; err == nil && u.isPart && other != "" {
 			err = fmt.Errorf("%q and %q name the same column; keep one", other, name)
 		}
 		if err != nil {
@@ -58,7 +62,7 @@ func (l *loader) readSeries(root *field) *baseSeries {
 			continue
 		}
 		if u.isPart {
-			partAt[place{s, column}] = name
+			partAt[place{s, column, u.demand}] = name
 		}
 		l.c.Series[name] = l.readColumn(s, column, u)
 	}
@@ -66,6 +70,9 @@ func (l *loader) readSeries(root *field) *baseSeries {
 		if l.closeSeries(s); len(s.units) == 0 {
 			l.warnings.Addf(files[i].at, "series: the case uses no column of %s", s.path)
 		}
+	}
+	if buses, rows := len(l.c.Buses), base.tables[0].Hours(); buses*rows > table.MaxCells {
+		l.faults.Addf(l.buses.at, "buses: %d are too many for %d hours; merge some", buses, rows)
 	}
 	l.addMonths(root.get("series"), base.tables[0].Hours())
 	return base
@@ -89,6 +96,9 @@ func (l *loader) findUses(root *field) map[string]*use {
 		case f.text == "":
 		case first == nil:
 			u.by, uses[f.text] = f, u
+		case first.role == roleDemand && u.role == roleDemand:
+			u.by = f
+			first.share(u)
 		case first.role == u.role:
 			first.priced = append(first.priced, u.priced...)
 		case u.role == roleDemand && !u.isPart && first.by.name == "availability": // a shape that scale or annual_twh sizes
@@ -103,9 +113,10 @@ func (l *loader) findUses(root *field) map[string]*use {
 	for _, node := range l.nodes {
 		add(node.get("availability"), &use{role: roleShare})
 	}
-	demand := root.get("demand")
-	for _, f := range demand.get("series").children {
-		add(f, &use{role: roleDemand, demand: demand, isPart: l.demandParts != nil, writtenScale: l.writtenScale})
+	for _, d := range l.demands {
+		for _, f := range d.get("series").children {
+			add(f, &use{role: roleDemand, demand: d, isPart: d.parts != nil, writtenScale: cmp.Or(l.writtenScales[d.path], 1)})
+		}
 	}
 	for _, node := range l.nodes {
 		add(node.get("min_output"), &use{role: roleShare})

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -22,9 +24,12 @@ func (l *loader) warnOfSlips(root *field) {
 	}
 	l.warnOfProfile(root, "co2_price")
 	l.warnOfBlocks(existingMW)
-	l.warnOfDemand(root.get("demand").get("series"))
+	l.warnOfDemand()
+	l.warnOfBuses()
 	l.warnOfRate(root.get("discount_rate"))
-	l.warnOfRate(root.get("demand").get("growth"))
+	for _, d := range l.demands {
+		l.warnOfRate(d.get("growth"))
+	}
 	if lost := root.get("value_of_lost_load"); lost.number < 100 {
 		l.warn(lost, "%s EUR/MWh is very low; if it is per kWh, multiply it by 1000", plain(lost.number))
 	}
@@ -53,7 +58,7 @@ func (l *loader) warnOfSlips(root *field) {
 	for _, limit := range root.get("limits").get("energy").children {
 		l.warnOfEnergyLimit(limit)
 	}
-	rows := len(l.c.Series[l.c.DemandSeries])
+	rows := l.c.Rows()
 	if slices.Contains([]int{2 * 8760, 2 * 8784, 4 * 8760, 4 * 8784}, rows) {
 		l.warn(root.get("series"), "its %d rows each count as an hour; if they are half or quarter hours, add a time column, or row_minutes under tables", rows)
 	} else if rows > 8736 && rows < 8808 && rows%24 != 0 {
@@ -191,7 +196,7 @@ func (l *loader) warnOfIdleKeys(f *field, n *system.Node) {
 	switch efficiency := f.get("efficiency"); {
 	case n.Efficiency < 1 && n.Storage.IsStore():
 		l.warn(efficiency, "has no effect on a store; use charge_efficiency and discharge_efficiency")
-	case n.Efficiency < 1 && n.Fuel == "":
+	case n.Efficiency < 1 && n.Fuel == "" && !n.IsLink():
 		l.warn(efficiency, "has no effect, because %s has no fuel; add one", n.Technology)
 	}
 	if least := f.get("min_output"); n.Availability.Series == "" && least.number > n.Availability.Share {
@@ -232,11 +237,22 @@ func (l *loader) warnOfBlocks(existingMW map[string]float64) {
 	}
 }
 
-func (l *loader) warnOfDemand(f *field) {
-	peakMW := slices.Max(l.c.Series[l.c.DemandSeries]) * l.c.DemandScale[0]
+const backstopMW = 1e7 // more than any real fleet
+
+func (l *loader) warnOfDemand() {
+	f, totalMW := l.demands[0].get("series"), make([]float64, l.c.Rows())
+	if len(l.demands) > 1 {
+		f = l.buses
+	}
+	for _, d := range l.demands {
+		floats.AddScaled(totalMW, d.bus.DemandScale[0], l.c.Series[d.bus.DemandSeries])
+	}
+	peakMW := slices.Max(totalMW)
 	existingMW, possibleMW := 0.0, 0.0
 	for i := range l.c.Nodes {
-		const backstopMW = 1e7 // more than any real fleet
+		if l.c.Nodes[i].IsLink() {
+			continue
+		}
 		if l.c.Nodes[i].IsOpen(l.c.FirstYear) && l.c.Nodes[i].ExistingMW < backstopMW {
 			existingMW += l.c.Nodes[i].ExistingMW
 		}

@@ -23,8 +23,10 @@ const (
 // A use is what a case wants of a column.
 type use struct {
 	role   role
-	by     *field // the key that names the column
-	demand *field // the section of that name, if the column is demand
+	by     *field  // the key that names the column
+	demand *demand // if the column is demand
+	// others are the demands of further buses, to which the unit of the column matters too.
+	others []*use
 	// isPart is true for one of several columns of demand.
 	isPart bool
 	// priced holds the yearly values on which the column is a profile.
@@ -52,7 +54,7 @@ func (l *loader) readColumn(s *seriesTable, column int, u *use) []float64 {
 	c := &seriesColumn{seriesTable: s, index: column, use: u}
 	var err error
 	if c.unit, err = s.Unit(column); err == nil {
-		err = map[role]func() error{roleDemand: c.asDemand, roleShare: c.asShare, roleInflow: c.asInflow, roleProfile: c.asProfile}[u.role]()
+		err = map[role]func() error{roleDemand: c.asSharedDemand, roleShare: c.asShare, roleInflow: c.asInflow, roleProfile: c.asProfile}[u.role]()
 	}
 	name := s.Header[column]
 	if err != nil {

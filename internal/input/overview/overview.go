@@ -27,7 +27,7 @@ func Write(w io.Writer, file *casefile.File) error {
 	last := c.Years - 1
 	fmt.Fprintf(&page, "Case %s: %d to %d, %d nodes, %d technologies\n", c.Name, c.FirstYear, c.FirstYear+last, len(c.Nodes), len(c.Technologies))
 	fmt.Fprintf(&page, "%d hours of series stand for %s a year; discount rate %s %%; lost load %s EUR/MWh\n\n",
-		len(c.Series[c.DemandSeries]), number(c.HoursPerYear), number(100*c.DiscountRate), number(c.LostLoadEURPerMWh))
+		c.Rows(), number(c.HoursPerYear), number(100*c.DiscountRate), number(c.LostLoadEURPerMWh))
 	fmt.Fprintf(&page, "%s\n\n", strings.Join(readings, "\n"))
 	writeTable(&page, years(c))
 	fmt.Fprint(&page, "Peak is the highest of any outcome, energy and CO2 price the expected ones; existing is net of closures.\n\n")
@@ -86,11 +86,13 @@ func years(c *system.Case) [][]string {
 	for t, outcomes := range c.Outcomes {
 		var meanMW, existingMW, co2Factor float64
 		for _, o := range outcomes {
-			meanMW += o.Probability * o.DemandFactor * c.DemandScale[t] * mean.of(c, &o, c.DemandSeries)
+			for _, bus := range c.Demands() {
+				meanMW += o.Probability * o.DemandFactor * bus.DemandScale.At(t) * mean.of(c, &o, bus.DemandSeries)
+			}
 			co2Factor += o.Probability * o.CO2PriceFactor * mean.of(c, &o, c.CO2Profile)
 		}
 		for i := range c.Nodes {
-			if c.Nodes[i].IsOpen(c.FirstYear + t) {
+			if c.Nodes[i].IsOpen(c.FirstYear+t) && !c.Nodes[i].IsLink() {
 				existingMW += c.Nodes[i].ExistingMW
 			}
 		}
