@@ -33,10 +33,12 @@ type Case struct {
 	StoresBetweenYears string // empty for the default
 	DemandMW           []float64
 	DemandScale        system.Yearly
-	CO2EURPerT         system.Yearly
-	CO2Profile         []float64
-	CO2CapT            system.Yearly
-	EnergyLimits       []system.EnergyLimit
+	// Buses replaces DemandMW and DemandScale. Every node then has a Bus.
+	Buses        []Bus
+	CO2EURPerT   system.Yearly
+	CO2Profile   []float64
+	CO2CapT      system.Yearly
+	EnergyLimits []system.EnergyLimit
 	// Outcomes is empty if nothing is uncertain.
 	Outcomes []Outcome
 	Risk     system.Risk
@@ -50,6 +52,14 @@ type Case struct {
 	Notes Notes
 }
 
+// A Bus is a bus of the case. Its name comes from Names.
+type Bus struct {
+	Name        string
+	DemandMW    []float64 // with all rows, or empty for no demand
+	DemandScale system.Yearly
+	Location    *system.Location
+}
+
 // An Outcome is one way in which every year may turn out.
 type Outcome struct {
 	Name        string
@@ -57,7 +67,13 @@ type Outcome struct {
 }
 
 // rows returns the length of the case's series.
-func (c *Case) rows() int { return len(c.DemandMW) / max(1, len(c.Outcomes)) }
+func (c *Case) rows() int {
+	rows := len(c.DemandMW)
+	for _, bus := range c.Buses {
+		rows = max(rows, len(bus.DemandMW))
+	}
+	return rows / max(1, len(c.Outcomes))
+}
 
 // A Fuel is priced and counted per MWh of heat.
 type Fuel struct {
@@ -70,6 +86,9 @@ type Fuel struct {
 // A Node is a node of the case. A field that is zero is not written.
 type Node struct {
 	Name, Technology, Zone, Fuel string
+	// A node with a ToBus is a link, whose Efficiency is what it delivers per MWh sent.
+	Bus, ToBus string
+	OneWay     bool
 
 	ExistingMW, MaxBuildMW, UnitMW float64
 	Opens, Closes, LifetimeYears   int

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pgep-model/pgep/internal/input/table"
 )
 
 const demandColumn = "demand_mw"
@@ -22,7 +24,11 @@ type columns struct {
 }
 
 func newColumns(c *Case) *columns {
-	return &columns{names: []string{demandColumn}, values: [][]float64{c.DemandMW}, rows: c.rows(), byHash: map[[sha256.Size]byte]string{}}
+	series := &columns{rows: c.rows(), byHash: map[[sha256.Size]byte]string{}}
+	if len(c.Buses) == 0 {
+		series.names, series.values = []string{demandColumn}, [][]float64{c.DemandMW}
+	}
+	return series
 }
 
 var unsafeInHeader = regexp.MustCompile(`[^a-z0-9]+`)
@@ -36,7 +42,11 @@ func (c *columns) add(key, owner string, values []float64) string {
 	}
 	hash := sha256.Sum256(bits)
 	if c.byHash[hash] == "" {
-		name := c.taken.Claim(unsafeInHeader.ReplaceAllString(key+"_"+strings.ToLower(owner), "_"))
+		name := unsafeInHeader.ReplaceAllString(key+"_"+strings.ToLower(owner), "_")
+		if table.StatesUnit(strings.TrimPrefix(name, key)) {
+			name = key // a bus may be called KW
+		}
+		name = c.taken.Claim(name)
 		c.byHash[hash], c.names, c.values = name, append(c.names, name), append(c.values, values)
 	}
 	return c.byHash[hash]

@@ -26,8 +26,12 @@ func Bind(command *cobra.Command, read func(path string) (*Case, error)) {
 			return err
 		}
 		cmdline.Warn(cmdline.Notifier(command), warnings)
-		fmt.Fprintf(command.OutOrStdout(), "Wrote a case with %d nodes and %d hours into %s.\n\n%s\nThis list is in %s, with all names. Check the case with \"pgep validate\".\n",
-			len(c.Nodes), c.rows(), *out, c.Notes.Text(namesShown), filepath.Join(*out, NotesFile))
+		buses := ""
+		if len(c.Buses) > 1 {
+			buses = fmt.Sprint(len(c.Buses), " buses, ")
+		}
+		fmt.Fprintf(command.OutOrStdout(), "Wrote a case with %s%d nodes and %d hours into %s.\n\n%s\nThis list is in %s, with all names. Check the case with \"pgep validate\".\n",
+			buses, len(c.Nodes), c.rows(), *out, c.Notes.Text(namesShown), filepath.Join(*out, NotesFile))
 		return nil
 	}
 }

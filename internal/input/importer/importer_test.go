@@ -2,6 +2,7 @@ package importer_test
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -42,6 +43,34 @@ func TestNamesStayText(t *testing.T) {
 		if column := n.Availability.Series; file.Case.Series[column][1] != float64(i)/64 || !strings.HasPrefix(column, "availability_") {
 			t.Errorf("%q has the column %q: %v", name, column, file.Case.Series[column])
 		}
+	}
+}
+
+func TestBusesAndLinksComeBack(t *testing.T) {
+	c, dir := caseOf("gas"), t.TempDir()
+	c.Years, c.DemandMW, c.Nodes[0].Bus = 2, nil, "NO"
+	c.Outcomes = []importer.Outcome{{Name: "a", Probability: 0.5}, {Name: "b", Probability: 0.5}}
+	c.Nodes[0].Availability = nil
+	c.Buses = []importer.Bus{
+		{Name: "NO"},
+		{Name: "KW", DemandMW: []float64{1, 2, 3, 4}, DemandScale: system.Yearly{2, 3}, Location: &system.Location{Longitude: -8}},
+		{Name: "1", DemandMW: []float64{1, 2, 3, 4}},
+		{Name: "x (GW)", DemandMW: []float64{5, 5, 5, 5}},
+	}
+	c.Nodes = append(c.Nodes, importer.Node{Name: "cable", Technology: "dc", Bus: "NO", ToBus: "1", OneWay: true, Efficiency: 0.9, ExistingMW: 7})
+	if _, err := c.Write(dir, false); err != nil {
+		t.Fatal(err)
+	}
+	file, err := casefile.Load(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	year := file.Case.Year(1, 1, nil)
+	if got, want := fmt.Sprint(year.Buses, *file.Case.Buses[1].Location), "[{NO [0 0]} {KW [9 12]} {1 [3 4]} {x (GW) [5 5]}] {0 -8}"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if p := year.Plants[1]; p.Bus != "NO" || p.ToBus != "1" || !p.OneWay || p.Efficiency != 0.9 {
+		t.Errorf("the link came back as %+v", p)
 	}
 }
 

@@ -35,10 +35,7 @@ func (c *Case) yaml(series *columns) []byte {
 	if c.StoresBetweenYears != "" {
 		p.linef("stores_between_years: %s", c.StoresBetweenYears)
 	}
-	p.linef("demand:\n  series: %s", demandColumn)
-	if !IsConstant(c.DemandScale) {
-		p.linef("  scale: %s", p.yearly(c.DemandScale))
-	}
+	p.demand()
 	p.fuels()
 	p.linef("\nlimits:\n  max_retire_share_per_year: 0  # the imported fleet stays; raise it to let plants retire")
 	if len(c.CO2CapT) > 0 {
@@ -63,6 +60,33 @@ func (c *Case) yaml(series *columns) []byte {
 	p.fleet()
 	p.uncertainty() // last, when all columns are known
 	return p.Bytes()
+}
+
+func (p *page) demand() {
+	isScaled := func(scale system.Yearly) bool {
+		return slices.ContainsFunc(scale, func(x float64) bool { return x != 1 })
+	}
+	if len(p.c.Buses) == 0 {
+		if p.linef("demand:\n  series: %s", demandColumn); isScaled(p.c.DemandScale) {
+			p.linef("  scale: %s", p.yearly(p.c.DemandScale))
+		}
+		return
+	}
+	p.linef("buses:")
+	for _, bus := range p.c.Buses {
+		var k keys
+		if len(bus.DemandMW) > 0 {
+			demand := keys{"series: " + p.series.add(demandColumn, bus.Name, bus.DemandMW)}
+			if isScaled(bus.DemandScale) {
+				demand = append(demand, "scale: "+p.yearly(bus.DemandScale))
+			}
+			k = append(k, "demand: {"+strings.Join(demand, ", ")+"}")
+		}
+		if at := bus.Location; at != nil {
+			k = append(k, "latitude: "+number(at.Latitude), "longitude: "+number(at.Longitude))
+		}
+		p.linef("  %s: {%s}", quote(bus.Name), strings.Join(k, ", "))
+	}
 }
 
 func (p *page) uncertainty() {
@@ -117,7 +141,11 @@ func (p *page) fleet() {
 		p.technology(name, shared[name])
 	}
 	p.linef("\n# To offer new capacity, add a node such as")
-	p.linef("#  - {name: new, technology: NAME, max_build_mw: 5000, annuity: 90000}\nnodes:")
+	place := ""
+	if len(p.c.Buses) > 0 {
+		place = " bus: NAME,"
+	}
+	p.linef("#  - {name: new, technology: NAME,%s max_build_mw: 5000, annuity: 90000}\nnodes:", place)
 	for i := range p.c.Nodes {
 		n := &p.c.Nodes[i]
 		own := slices.DeleteFunc(traits[i], func(key string) bool { return slices.Contains(shared[n.Technology], key) })
@@ -177,6 +205,8 @@ func (p *page) identity(n *Node) keys {
 	k.text("name", n.Name)
 	k.text("technology", n.Technology)
 	k.text("zone", n.Zone)
+	k.text("bus", n.Bus)
+	k.text("to_bus", n.ToBus)
 	k = append(k, "existing_mw: "+number(n.ExistingMW))
 	k.number("opens", float64(n.Opens), 0)
 	k.number("closes", float64(n.Closes), 0)
@@ -192,7 +222,12 @@ func (p *page) traits(n *Node) keys {
 	k.number("lifetime_years", float64(n.LifetimeYears), 0)
 	k.number("annuity", n.AnnuityEURPerMW, 0)
 	k.number("fixed_cost", n.FixedEURPerMW, 0)
-	if n.Fuel != "" {
+	if n.OneWay {
+		k = append(k, "one_way: true")
+	}
+	if n.ToBus != "" {
+		k.number("efficiency", n.Efficiency, 1)
+	} else if n.Fuel != "" {
 		k.text("fuel", n.Fuel)
 		k.pair("efficiency", n.Efficiency-n.EfficiencySpread/2, n.Efficiency+n.EfficiencySpread/2)
 	}

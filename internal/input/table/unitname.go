@@ -27,6 +27,9 @@ var (
 	foreignUnit = regexp.MustCompile(`^([kmgtp]j|k[mg]wh?|[kmgt]w(a|d|y|yr))$`)
 )
 
+// StatesUnit reports whether the name of a column is read as giving its unit.
+func StatesUnit(name string) bool { return parseUnit(name).Quantity != Unstated }
+
 // parseUnit finds the unit in a name such as Load [GW], load_kw or Preis in ct/kWh.
 func parseUnit(name string) Unit {
 	// Two empty words at each end spare the checks of bounds.
