@@ -5,10 +5,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"unicode/utf8"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/pgep-model/pgep/internal/operate/bids"
 	"github.com/pgep-model/pgep/internal/output/legible"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -16,6 +20,7 @@ import (
 const (
 	maxHours      = 100_000
 	maxPlants     = 20_000
+	maxBuses      = 1000
 	maxPlantHours = 20_000_000
 	maxNameBytes  = 200
 	// An outcome's name joins those of all sources of uncertainty.
@@ -56,6 +61,9 @@ func CheckYear(y *system.Year) error {
 		c.series(fmt.Sprintf("series %.200q", name), values, hours, -maxMagnitude)
 	}
 	if c.err != nil {
+		return c.err
+	}
+	if c.buses(y); c.err != nil {
 		return c.err
 	}
 	c.ranges = map[string][2]float64{}
@@ -130,6 +138,44 @@ func (c *checker) hourly(field string, h system.Hourly, high float64) {
 	c.column(field, h.Series, 0, high)
 }
 
+func (c *checker) buses(y *system.Year) {
+	if len(y.Buses) == 0 {
+		return
+	}
+	hours := len(y.DemandMW)
+	c.number("the number of buses", float64(len(y.Buses)), 1, maxBuses)
+	// An answer has three series for a bus, and for a node one at its bus and one in the sum.
+	c.number("(2 x nodes + 3 x buses) x hours", float64(2*len(y.Plants)+3*len(y.Buses))*float64(hours), 0, maxPlantHours)
+	totalMW := make([]float64, hours)
+	for b, bus := range y.Buses {
+		c.text("the name of a bus", bus.Name, maxNameBytes)
+		if c.series(fmt.Sprintf("the demand of bus %.200q", bus.Name), bus.DemandMW, hours, 0); c.err != nil {
+			return
+		}
+		if bus.Name == "" || y.BusIndex(bus.Name) != b {
+			c.failf("the name of bus %.200q is empty or taken", bus.Name)
+		}
+		floats.Add(totalMW, bus.DemandMW)
+	}
+	if !floats.EqualApprox(totalMW, y.DemandMW, 1e-9) {
+		c.failf("DemandMW is not the sum of the buses' demands")
+	}
+}
+
+// place leaves what else a link must be to the model.
+func (c *checker) place(p *system.Plant, y *system.Year) {
+	switch {
+	case len(y.Buses) == 0 && isPlaced(*p):
+		c.failf("it has a Bus, ToBus or OneWay, but the year has no Buses")
+	case y.BusIndex(p.Bus) < 0 || p.IsLink() && y.BusIndex(p.ToBus) < 0:
+		c.failf("its Bus or ToBus is not among the year's Buses")
+	case p.OneWay && !p.IsLink():
+		c.failf("only a link is OneWay")
+	case p.IsLink() && (p.Markup != system.Markup{} || p.PremiumEURPerMWh != 0):
+		c.failf("a link has neither Markup nor PremiumEURPerMWh")
+	}
+}
+
 func (c *checker) plants(y *system.Year) {
 	named := map[string]bool{}
 	for i := range y.Plants {
@@ -140,6 +186,7 @@ func (c *checker) plants(y *system.Year) {
 		}
 		named[p.Name] = true
 		c.plant(p)
+		c.place(p, y)
 		if p.Storage.IsStore() != (p.Level != "") {
 			c.failf("a store needs a Level, and a generator has none")
 		}
@@ -211,20 +258,31 @@ func (c *checker) storeEffort(book *bids.Book, hours int) {
 
 // checkOperation refuses an answer that does not fit its year.
 func checkOperation(o *system.Operation, y *system.Year) error {
-	var technologies []string
-	seen := map[string]bool{}
-	for i := range y.Plants {
-		if name := y.Plants[i].Technology; !seen[name] {
-			seen[name], technologies = true, append(technologies, name)
-		}
+	hasHours := func(series ...[]float64) bool {
+		return !slices.ContainsFunc(series, func(values []float64) bool { return len(values) != len(y.DemandMW) })
 	}
-	hours := len(y.DemandMW)
-	fits := func(output system.TechnologyOutput, name string) bool {
-		return output.Name == name && len(output.OutputMW) == hours
+	isOutputOf := func(output system.TechnologyOutput, name string) bool {
+		return output.Name == name && hasHours(output.OutputMW)
 	}
-	if len(o.Plants) != len(y.Plants) || len(o.PriceEURPerMWh) != hours || len(o.LostLoadMW) != hours ||
-		!slices.EqualFunc(o.Technologies, technologies, fits) {
+	isFlowOf := func(flow system.LinkFlow, link system.Plant) bool {
+		return flow.Name == link.Name && hasHours(flow.SentMW)
+	}
+	plants := lists.Filter(y.Plants, func(p system.Plant) bool { return !p.IsLink() })
+	technologyOf := func(p system.Plant) string { return p.Technology }
+	if len(o.Plants) != len(y.Plants) || !hasHours(o.PriceEURPerMWh, o.LostLoadMW) ||
+		!slices.EqualFunc(o.Technologies, lists.Distinct(plants, technologyOf), isOutputOf) {
 		return errors.New("it has other nodes, technologies or hours than the year")
+	}
+	isOperationOf := func(own system.BusOperation, bus system.BusDemand) bool {
+		// The order within a bus is the market's own.
+		technologies := slices.SortedFunc(slices.Values(own.Technologies), func(a, b system.TechnologyOutput) int { return strings.Compare(a.Name, b.Name) })
+		names := lists.Distinct(lists.Filter(plants, func(p system.Plant) bool { return p.Bus == bus.Name }), technologyOf)
+		slices.Sort(names)
+		return hasHours(own.PriceEURPerMWh, own.LostLoadMW, own.NetImportMW) && slices.EqualFunc(technologies, names, isOutputOf)
+	}
+	links := lists.Filter(y.Plants, func(p system.Plant) bool { return p.IsLink() })
+	if !slices.EqualFunc(o.Buses, y.Buses, isOperationOf) || !slices.EqualFunc(o.Links, links, isFlowOf) {
+		return errors.New("it has other buses or links than the year")
 	}
 	return nil
 }

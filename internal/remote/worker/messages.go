@@ -20,6 +20,7 @@ type (
 		EnergyCaps struct{} `json:",omitzero"` // markets ignore them
 		Rules      rulesMessage
 		DemandMW   hourly
+		Buses      list[column] `json:",omitzero"` // their demands
 		Series     list[column]
 		Plants     list[plantMessage]
 	}
@@ -29,6 +30,8 @@ type (
 	}
 	plantMessage struct {
 		Name, Technology string
+		Bus, ToBus       string `json:",omitzero"`
+		OneWay           bool   `json:",omitzero"`
 		CapacityMW       float64
 		Availability     system.Availability
 		MinOutput        system.Hourly `json:",omitzero"`
@@ -55,6 +58,13 @@ type (
 		PriceEURPerMWh, LostLoadMW hourly
 		Technologies               list[column]
 		Plants                     list[plantOperationMessage]
+		Buses                      list[busOperationMessage] `json:",omitzero"`
+		Links                      list[column]              `json:",omitzero"`
+		CouplingExcessEUR          float64                   `json:",omitzero"`
+	}
+	busOperationMessage struct {
+		PriceEURPerMWh, LostLoadMW, NetImportMW hourly
+		Technologies                            list[column]
 	}
 	plantOperationMessage struct {
 		EnergyMWh, ChargedMWh, CurtailedMWh, RevenueEUR, PremiumEUR float64
@@ -76,6 +86,7 @@ func messageOfPlant(p system.Plant) plantMessage {
 		Storage: storageMessage(p.Storage), Level: p.Level, Fuel: p.Fuel, FuelEURPerMWh: p.FuelEURPerMWh, FuelCO2TPerMWh: p.FuelCO2TPerMWh,
 		Efficiency: p.Efficiency, EfficiencySpread: p.EfficiencySpread, VariableEURPerMWh: p.VariableEURPerMWh,
 		FuelProfile: p.FuelProfile, VariableProfile: p.VariableProfile, Markup: p.Markup, PremiumEURPerMWh: p.PremiumEURPerMWh,
+		Bus: p.Bus, ToBus: p.ToBus, OneWay: p.OneWay,
 	}
 }
 
@@ -85,6 +96,7 @@ func (p plantMessage) plant() system.Plant {
 		Storage: system.Storage(p.Storage), Level: p.Level, Fuel: p.Fuel, FuelEURPerMWh: p.FuelEURPerMWh, FuelCO2TPerMWh: p.FuelCO2TPerMWh,
 		Efficiency: p.Efficiency, EfficiencySpread: p.EfficiencySpread, VariableEURPerMWh: p.VariableEURPerMWh,
 		FuelProfile: p.FuelProfile, VariableProfile: p.VariableProfile, Markup: p.Markup, PremiumEURPerMWh: p.PremiumEURPerMWh,
+		Bus: p.Bus, ToBus: p.ToBus, OneWay: p.OneWay,
 	}
 }
 
@@ -92,6 +104,9 @@ func encodeYear(year *system.Year) ([]byte, error) {
 	message := yearMessage{
 		Year: *year, CO2Profile: year.CO2Profile, DemandMW: year.DemandMW,
 		Plants: lists.Map(year.Plants, messageOfPlant), Rules: rulesMessage{year.Rules, year.Rules.PriceCapEURPerMWh},
+	}
+	for _, bus := range year.Buses {
+		message.Buses = append(message.Buses, column{bus.Name, bus.DemandMW})
 	}
 	for _, name := range slices.Sorted(maps.Keys(year.Series)) {
 		message.Series = append(message.Series, column{name, year.Series[name]})
@@ -109,6 +124,9 @@ func decodeYear(data []byte) (*system.Year, error) {
 	year.Plants = lists.Map(message.Plants, plantMessage.plant)
 	year.Rules = message.Rules.MarketRules
 	year.Rules.PriceCapEURPerMWh = message.Rules.PriceCapEURPerMWh
+	for _, bus := range message.Buses {
+		year.Buses = append(year.Buses, system.BusDemand{Name: bus.Name, DemandMW: bus.Values})
+	}
 	for _, series := range message.Series {
 		if _, twice := year.Series[series.Name]; twice {
 			return nil, fmt.Errorf("there are two series named %.200q", series.Name)
@@ -123,8 +141,12 @@ func encodeOperation(o *system.Operation) ([]byte, error) {
 	for _, plant := range o.Plants {
 		message.Plants = append(message.Plants, plantOperationMessage(plant))
 	}
-	for _, technology := range o.Technologies {
-		message.Technologies = append(message.Technologies, column{technology.Name, technology.OutputMW})
+	message.Technologies, message.CouplingExcessEUR = columnsOf(o.Technologies), o.CouplingExcessEUR
+	for _, bus := range o.Buses {
+		message.Buses = append(message.Buses, busOperationMessage{bus.PriceEURPerMWh, bus.LostLoadMW, bus.NetImportMW, columnsOf(bus.Technologies)})
+	}
+	for _, link := range o.Links {
+		message.Links = append(message.Links, column{link.Name, link.SentMW})
 	}
 	return json.Marshal(message)
 }
@@ -139,8 +161,28 @@ func decodeOperation(data []byte) (*system.Operation, error) {
 	for _, plant := range message.Plants {
 		o.Plants = append(o.Plants, system.PlantOperation(plant))
 	}
-	for _, technology := range message.Technologies {
-		o.Technologies = append(o.Technologies, system.TechnologyOutput{Name: technology.Name, OutputMW: technology.Values})
+	o.Technologies, o.CouplingExcessEUR = outputsOf(message.Technologies), message.CouplingExcessEUR
+	for _, bus := range message.Buses {
+		o.Buses = append(o.Buses, system.BusOperation{
+			PriceEURPerMWh: bus.PriceEURPerMWh, LostLoadMW: bus.LostLoadMW, NetImportMW: bus.NetImportMW, Technologies: outputsOf(bus.Technologies),
+		})
+	}
+	for _, link := range message.Links {
+		o.Links = append(o.Links, system.LinkFlow{Name: link.Name, SentMW: link.Values})
 	}
 	return o, nil
+}
+
+func columnsOf(outputs []system.TechnologyOutput) (columns list[column]) {
+	for _, output := range outputs {
+		columns = append(columns, column{output.Name, output.OutputMW})
+	}
+	return columns
+}
+
+func outputsOf(columns list[column]) (outputs []system.TechnologyOutput) {
+	for _, c := range columns {
+		outputs = append(outputs, system.TechnologyOutput{Name: c.Name, OutputMW: c.Values})
+	}
+	return outputs
 }

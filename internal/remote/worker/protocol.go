@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/pgep-model/pgep/system"
@@ -27,13 +28,14 @@ const (
 	yearRoute       = "/v1/year"
 	cappedYearRoute = "/v2/year" // adds Rules.PriceCapEURPerMWh
 	plantsYearRoute = "/v3/year" // adds profiles, and how plants and stores really run
+	busesYearRoute  = "/v4/year" // adds buses and links
 	// fingerprintHeader names the market that a request is meant for.
 	fingerprintHeader = "Pgep-Fingerprint"
 	jsonType          = "application/json"
 )
 
 // yearRoutes has the oldest first.
-var yearRoutes = []string{yearRoute, cappedYearRoute, plantsYearRoute}
+var yearRoutes = []string{yearRoute, cappedYearRoute, plantsYearRoute, busesYearRoute}
 
 const (
 	maxRequestBytes = 64 << 20
@@ -74,6 +76,9 @@ type failure struct {
 // routeOf returns the oldest route that can describe a year, and a key of the
 // case that the routes before it cannot.
 func routeOf(year *system.Year) (route, key string) {
+	if len(year.Buses) > 0 || slices.ContainsFunc(year.Plants, isPlaced) {
+		return busesYearRoute, "buses"
+	}
 	if year.CO2Profile != "" {
 		return plantsYearRoute, "co2_price_profile"
 	}
@@ -87,6 +92,8 @@ func routeOf(year *system.Year) (route, key string) {
 	}
 	return yearRoute, ""
 }
+
+func isPlaced(p system.Plant) bool { return p.Bus != "" || p.IsLink() || p.OneWay }
 
 func keyOfVersion3(p *system.Plant) string {
 	switch {

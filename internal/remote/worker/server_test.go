@@ -78,7 +78,7 @@ func TestBadRequestsAreRefused(t *testing.T) {
 		"oversized":         {413, withBody(oversized)},
 		"oversized, unsaid": {413, func(r *http.Request) { withBody(oversized)(r); r.ContentLength = -1 }},
 		"form":              {415, func(r *http.Request) { r.Header.Set("Content-Type", "text/plain") }},
-		"newer protocol":    {404, func(r *http.Request) { r.URL.Path = "/v4/year" }},
+		"newer protocol":    {404, func(r *http.Request) { r.URL.Path = "/v5/year" }},
 		"other AMIRIS":      {409, func(r *http.Request) { r.Header.Set(fingerprintHeader, "second") }},
 		"a jar":             {400, edited("{", `{"Jar":"amiris.jar",`)},
 		"a plant's path":    {400, edited(`"CapacityMW"`, `"Path":"x","CapacityMW"`)},
