@@ -22,35 +22,46 @@ type Book struct {
 	Rules system.MarketRules
 }
 
-// New pools the plants of a year. What no market can express is an error that
-// matches system.ErrBadInput, whether or not the plant is built.
+// New pools the plants of a year without buses. What no market can express is an
+// error that matches system.ErrBadInput, whether or not the plant is built.
 func New(y *system.Year) (*Book, error) {
-	compiled := Compile(y)
-	if compiled.Err != nil {
-		return nil, compiled.Err
+	if len(y.Buses) > 0 {
+		return nil, system.BadInputf("year %d has %d buses, but one book of bids holds a single one", y.CalendarYear, len(y.Buses))
 	}
-	rules, err := rulesOf(y)
+	grid, err := NewGrid(y)
 	if err != nil {
 		return nil, err
 	}
+	return grid.Zones[0].Book, nil
+}
+
+func newBook(y *model.Year, rules system.MarketRules) *Book {
+	offers := Offers(y)
+	return &Book{Year: y, Offers: offers, Stores: storesOf(y, rules, offers), Rules: rules}
+}
+
+// Check returns the error that NewGrid would.
+func Check(y *system.Year) error { return check(y, Compile(y)) }
+
+func check(y *system.Year, compiled *model.Year) error {
+	if compiled.Err != nil {
+		return compiled.Err
+	}
+	rules, err := rulesOf(y)
+	if err != nil {
+		return err
+	}
 	for i := range y.Plants {
 		if err := checkPlant(&y.Plants[i]); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	for k := range compiled.Stores {
 		if err := checkStore(compiled, &compiled.Stores[k], rules); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	offers := Offers(compiled)
-	return &Book{Year: compiled, Offers: offers, Stores: storesOf(compiled, rules, offers), Rules: rules}, nil
-}
-
-// Check returns the error that New would.
-func Check(y *system.Year) error {
-	_, err := New(y)
-	return err
+	return nil
 }
 
 // CheckCase returns the first error that a check finds in any year and outcome, with nothing built.
@@ -114,6 +125,8 @@ func checkPlant(p *system.Plant) error {
 	switch {
 	case p.Markup.LowEURPerMWh > p.Markup.HighEURPerMWh:
 		return system.BadInputf("node %q: markup is [%g, %g]: put the lower value first", p.Name, p.Markup.LowEURPerMWh, p.Markup.HighEURPerMWh)
+	case p.IsLink() && (p.Markup != system.Markup{} || p.PremiumEURPerMWh != 0):
+		return system.BadInputf("link %q has a markup or a support_premium, but a market uses a link at its cost: remove it, or set a variable_cost", p.Name)
 	case p.Storage.IsStore() && p.Markup != system.Markup{}:
 		return system.BadInputf("node %q has a markup, but %s: remove it, or set a variable_cost", p.Name, why)
 	case p.Storage.IsStore() && p.PremiumEURPerMWh != 0:

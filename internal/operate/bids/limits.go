@@ -62,7 +62,7 @@ func CheckLimits(y *system.Year) error {
 	}
 	for k := range compiled.Parts {
 		part := &compiled.Parts[k]
-		if part.Minimum != nil || y.Plants[part.Plant].Storage.IsStore() {
+		if part.Minimum != nil || !y.Plants[part.Plant].IsGenerator() {
 			continue
 		}
 		cheapest, dearest := extremeHours(compiled, part.Rate)

@@ -166,7 +166,7 @@ func compareTerms(y *model.Year, a, b *terms) int {
 	return 0
 }
 
-// Offers pools the generators that have power to offer, in a year from Compile.
+// Offers pools the generators that have power to offer, in a year of one bus from Compile.
 // They come by mean cost, and minimum output last.
 func Offers(y *model.Year) []Offer {
 	var flexible, minimum []int

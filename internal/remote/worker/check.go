@@ -75,12 +75,12 @@ func CheckYear(y *system.Year) error {
 	if c.err != nil {
 		return c.err
 	}
-	book, err := bids.New(y) // also refuses unlike stores on one level
+	grid, err := bids.NewGrid(y) // also refuses unlike stores on one level
 	if err != nil {
 		return err
 	}
 	c.subject = "the stores"
-	c.storeEffort(book, hours)
+	c.storeEffort(grid, hours)
 	return c.err
 }
 
@@ -238,11 +238,15 @@ func (c *checker) storage(s system.Storage) {
 
 // storeEffort bounds the stores' dynamic programmes, which a few bytes of a
 // request can make as large as they like.
-func (c *checker) storeEffort(book *bids.Book, hours int) {
-	foresight := float64(book.Rules.ForesightHours)
-	schedules := math.Ceil(float64(hours) / float64(book.Rules.ScheduleHours))
+func (c *checker) storeEffort(grid *bids.Grid, hours int) {
+	foresight := float64(grid.Rules.ForesightHours)
+	schedules := math.Ceil(float64(hours) / float64(grid.Rules.ScheduleHours))
 	var states, moves float64
-	for _, store := range book.Stores {
+	var stores []bids.Store
+	for _, zone := range grid.Zones {
+		stores = append(stores, zone.Stores...)
+	}
+	for _, store := range stores {
 		levels := store.SizeMWh/store.ResolutionMWh + 1
 		peakMW := store.ConstantMW
 		if store.HourlyMW != nil {
