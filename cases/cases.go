@@ -6,7 +6,7 @@ import (
 	"io/fs"
 )
 
-//go:embed germany*/*
+//go:embed europe/* germany*/*
 var files embed.FS
 
 // FS returns the bundled cases, a folder a case. A case may name the tables of

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/pgep-model/pgep/casefile"
@@ -24,7 +25,9 @@ func load(t *testing.T, name string) *system.Case {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !file.Bundled || len(file.Warnings) > 0 {
+	// The reservoirs of europe have a start level for the markets alone.
+	isMeant := func(w string) bool { return strings.Contains(w, "start_level: holds only in a market") }
+	if !file.Bundled || len(slices.DeleteFunc(slices.Clone(file.Warnings), isMeant)) > 0 {
 		t.Fatalf("%s: bundled %t, warnings %q", name, file.Bundled, file.Warnings)
 	}
 	return file.Case
@@ -74,7 +77,7 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 }
 
 func TestEveryCaseLoadsAndBidsWithinTheMarketsLimits(t *testing.T) {
-	want := []string{"germany", "germany-2018", "germany-fitted", "germany-market", "germany-weather"}
+	want := []string{"europe", "germany", "germany-2018", "germany-fitted", "germany-market", "germany-weather"}
 	if got := cases.Names(); !slices.Equal(got, want) {
 		t.Fatalf("Names() = %q, want %q", got, want)
 	}

@@ -1,10 +1,6 @@
 """Rebuilds the tables and derived keys of the bundled German cases from their pinned sources."""
 
-import argparse
-import gzip
-import io
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,15 +11,15 @@ import casetext
 import fitted
 import fleet
 import weather
-from sources import HOURS, Hourly, Sources
-from wheels import SourceError
+from casetables import CASES, hourly_table, main, node_table
+from sources import HOURS, Sources
 
-CASES = Path(__file__).resolve().parents[2] / "cases"
 DEFAULT_WEATHER_YEAR = 2019
 
 
-def tables(sources: Sources) -> Iterator[tuple[str, bytes]]:
+def tables(wheel_folder: Path) -> Iterator[tuple[str, bytes]]:
     """Yields the path and the uncompressed content of each file."""
+    sources = Sources(wheel_folder)
     years = {year: weather.profiles(sources, year) for year in range(2017, 2021)}
     default = years[DEFAULT_WEATHER_YEAR]
     yield "germany/nodes.csv", node_table(fleet.nodes(sources))
@@ -55,71 +51,5 @@ def case_file(case: str, keys: casetext.Keys) -> tuple[str, bytes]:
     return name, casetext.with_values((CASES / name).read_text("utf-8"), keys).encode()
 
 
-def node_table(nodes: list[fleet.Node]) -> bytes:
-    used = [f for f in fleet.Node._fields if any(getattr(n, f) is not None for n in nodes)]
-    return csv([used] + [[str(getattr(n, f) or "") for f in used] for n in nodes])
-
-
-def hourly_table(columns: dict[str, Hourly], share_decimals: int = 3) -> bytes:
-    def cells(name: str) -> list[str]:
-        decimals = share_decimals
-        if name.endswith("_mw"):
-            decimals = 0
-        elif name.endswith("_eur_per_mwh"):
-            decimals = 2
-        # Adding 0 turns a negative zero into a plain one.
-        return [f"{value + 0:g}" for value in np.round(columns[name], decimals)]
-
-    return csv([list(columns), *map(list, zip(*map(cells, columns), strict=True))])
-
-
-def csv(rows: list[list[str]]) -> bytes:
-    return "".join(",".join(row) + "\n" for row in rows).encode()
-
-
-def stored(path: Path) -> bytes | None:
-    """Returns a table's uncompressed content, which does not depend on the version of zlib."""
-    if not path.exists():
-        return None
-    return gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-
-
-def write(path: Path, content: bytes) -> None:
-    if path.suffix == ".gz":
-        packed = io.BytesIO()
-        with gzip.GzipFile(fileobj=packed, mode="wb", mtime=0) as archive:
-            archive.write(content)
-        content = packed.getvalue()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(content)
-    partial.replace(path)
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--check", action="store_true", help="compare instead of writing")
-    parser.add_argument("--out", type=Path, default=CASES, help="the folder of the cases")
-    parser.add_argument("--wheels", type=Path, help="keep the downloaded wheels in this folder")
-    args = parser.parse_args()
-
-    try:
-        with tempfile.TemporaryDirectory() as scratch:
-            built = dict(tables(Sources(args.wheels or Path(scratch))))
-    except SourceError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 1
-    if args.check:
-        stale = [name for name, content in built.items() if stored(args.out / name) != content]
-        for name in stale:
-            print(f"{args.out / name} differs from its sources", file=sys.stderr)
-        print(f"{len(built) - len(stale)} of {len(built)} files match their sources")
-        return 1 if stale else 0
-    for name, content in built.items():
-        write(args.out / name, content)
-    print(f"wrote {len(built)} files to {args.out}")
-    return 0
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(__doc__, tables))

@@ -12,7 +12,8 @@ import numpy.typing as npt
 import pandas as pd
 
 import casetext
-from build import CASES, case_file, stored, write
+from build import case_file
+from casetables import CASES, stored, write
 
 Vector = npt.NDArray[np.float64]
 
