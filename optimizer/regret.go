@@ -61,7 +61,7 @@ func (v *investors) rents(ctx context.Context, problem *benders, capacityMW cuts
 // hair is a share of capacity that costs nothing to speak of, but closes an open price.
 const hair = 1e-9
 
-// beside returns capacities in which all generators are larger by a share.
+// beside returns capacities in which all generators and links are larger by a share.
 func (v *investors) beside(capacityMW cuts.Capacities, share float64) cuts.Capacities {
 	scaled := make(cuts.Capacities, len(capacityMW))
 	for t := range scaled {

@@ -140,8 +140,10 @@ func checkAnswer(year *system.Year, operation *system.Operation) error {
 		return fmt.Errorf("it returned %d plants instead of %d", len(operation.Plants), len(year.Plants))
 	case len(operation.PriceEURPerMWh) != len(year.DemandMW):
 		return fmt.Errorf("it returned %d prices instead of %d", len(operation.PriceEURPerMWh), len(year.DemandMW))
+	case len(operation.Buses) != len(year.Buses) || slices.ContainsFunc(operation.Buses, func(b system.BusOperation) bool { return len(b.PriceEURPerMWh) != len(year.DemandMW) }):
+		return fmt.Errorf("it did not return the prices of each of the %d buses", len(year.Buses))
 	}
-	numbers := slices.Concat(operation.PriceEURPerMWh, rentsOf(operation), []float64{operation.CostEUR, operation.EmissionsT})
+	numbers := slices.Concat(operation.PriceEURPerMWh, model.PricesOf(operation), rentsOf(operation), []float64{operation.CostEUR, operation.EmissionsT})
 	if slices.ContainsFunc(numbers, func(n float64) bool { return math.IsNaN(n) || math.IsInf(n, 0) }) {
 		return errors.New("it returned a cost, price or rent that is not a finite number")
 	}

@@ -46,8 +46,11 @@ type Operation struct {
 	Cached bool
 }
 
-// A BusOperation holds the hours of one bus. Output, net import and lost load add up to its demand.
+// A BusOperation is what happened at one bus. In each hour its output, net import
+// and lost load add up to its demand.
 type BusOperation struct {
+	LostLoadMWh float64 // a total, like those of the Operation
+
 	PriceEURPerMWh []float64
 	LostLoadMW     []float64
 	NetImportMW    []float64          // what links deliver, less what they take

@@ -54,7 +54,10 @@ func (l *ledger) closeBuses() {
 	whole := l.buses[0]
 	if len(l.year.Buses) > 0 {
 		whole = l.sumOfBuses()
-		l.op.Buses = lists.Map(l.buses, func(b busLedger) system.BusOperation { return b.BusOperation })
+		l.op.Buses = lists.Map(l.buses, func(b busLedger) system.BusOperation {
+			b.LostLoadMWh = l.year.HourWeight * lists.Sum(b.LostLoadMW)
+			return b.BusOperation
+		})
 	}
 	l.op.PriceEURPerMWh, l.op.LostLoadMW, l.op.Technologies = whole.PriceEURPerMWh, whole.LostLoadMW, whole.Technologies
 }

@@ -5,6 +5,7 @@ import (
 	"math/big"
 
 	"github.com/pgep-model/pgep/internal/platform/highs"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -27,7 +28,8 @@ func CheckSize(c *system.Case) error {
 			copies.Set(scenarios)
 		}
 		treeNodes.Add(treeNodes, copies)
-		perCopy := hours * (len(poolsOf(c, year)) + 3*stores + 1)
+		links := len(lists.Filter(year.Plants, func(p system.Plant) bool { return p.IsLink() }))
+		perCopy := hours * (len(poolsOf(c, year)) + 3*stores + 2*links + len(year.Demands()))
 		columns.Add(columns, copies.Mul(copies, big.NewFloat(float64(perCopy))))
 	}
 	if columns.Cmp(big.NewFloat(maxColumns)) <= 0 {

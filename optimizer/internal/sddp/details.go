@@ -190,6 +190,9 @@ func (d *Detail) blend(next Detail, share float64) {
 	move(&d.Operation.EmissionsT, other.EmissionsT)
 	move(&d.Operation.DumpedMWh, other.DumpedMWh)
 	move(&d.Operation.ShortfallMWh, other.ShortfallMWh)
+	for b, bus := range other.Buses {
+		move(&d.Operation.Buses[b].LostLoadMWh, bus.LostLoadMWh)
+	}
 	for i, plant := range other.Plants {
 		mean := &d.Operation.Plants[i]
 		move(&mean.EnergyMWh, plant.EnergyMWh)
