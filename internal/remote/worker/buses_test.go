@@ -53,7 +53,7 @@ func TestAWorkerAnswersYearsWithBuses(t *testing.T) {
 		year.CO2CapT, year.EnergyCaps = nil, nil
 		for i := range year.Plants {
 			if p := &year.Plants[i]; p.Storage.IsStore() {
-				p.VariableProfile = "" // no market takes that
+				p.VariableProfile, p.FuelEURPerMWh, p.FuelCO2TPerMWh, p.FuelProfile = "", 0, 0, "" // a market takes no cost that varies
 			}
 		}
 		if got, err := pool.Operate(t.Context(), year); err != nil || !reflect.DeepEqual(got, mustOperate(t, year)) {
