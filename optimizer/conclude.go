@@ -83,15 +83,19 @@ const estimatePaths = 200
 // priceAndExplain does both at once where the limits need nothing of the priced
 // plan and all cores may be used, since the master keeps only one of them busy.
 func (s *solver) priceAndExplain(ctx context.Context, r *Result) error {
+	operator := s.operator
+	if operator.StartsWarm() {
+		operator = operator.Twin() // or the limits would depend on the order of the two
+	}
 	if r.Status != "" || s.investors != nil || s.seeksSupport() || parallel.Workers(s.options.Jobs) < max(2, parallel.Workers(0)) {
-		if err := s.priceCentrally(ctx, r, s.operator); err != nil {
+		if err := s.priceCentrally(ctx, r, operator); err != nil {
 			return err
 		}
 		return s.explain(ctx, r)
 	}
 	var explained Result
 	var both errgroup.Group
-	twin := s.operator.Twin()
+	twin := operator.Twin()
 	both.Go(func() error { return s.priceCentrally(ctx, r, twin) })
 	both.Go(func() error { return s.explain(ctx, &explained) })
 	err := both.Wait()

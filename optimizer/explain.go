@@ -72,7 +72,8 @@ func (s *solver) support(ctx context.Context, r *Result, f *refinement) error {
 	if relativeGap(r.ObjectiveEUR, f.relaxed.BoundEUR, s.space.NoiseEUR()) < -10*crossingTolerance {
 		return errors.New("the plan costs less than the cuts allow; please report this case")
 	}
-	if f.gapLeft() == 0 {
+	// The prices of a cut that started warm cannot be found again.
+	if f.gapLeft() == 0 && !s.operator.StartsWarm() {
 		if err := s.trySupport(ctx, r, f); err != nil || r.PricesSupportPlan {
 			return err
 		}

@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -21,6 +22,7 @@ type solver struct {
 	space    *master.Space
 	market   *marketModel // nil for DD
 	history  history
+	chain    chain
 	masters  []*master.Master
 
 	// first is a plan within the limits that changes little.
@@ -83,7 +85,7 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 	default:
 		stop, err = s.searchCoupled(ctx)
 	}
-	if err != nil {
+	if err = errors.Join(err, s.chain.save()); err != nil {
 		return nil, err
 	}
 	return s.conclude(ctx, stop)
@@ -92,6 +94,7 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 func (s *solver) prepare(ctx context.Context) (err error) {
 	options := s.options
 	s.operator = sddp.New(s.c, options.Jobs)
+	s.chain = chain{journal: &s.history.journal, operator: s.operator}
 	err = parallel.Each(ctx, options.Jobs, 2, func(ctx context.Context, _, task int) (err error) {
 		if task == 1 {
 			s.operator.Case.Compile(ctx)
@@ -105,7 +108,11 @@ func (s *solver) prepare(ctx context.Context) (err error) {
 		return err
 	}
 	if options.Strategy != DD {
-		s.market = newMarketModel(options.Market, s.operator, options.Jobs, options.MarketJobs, s.history.reporter)
+		operator := s.operator
+		if operator.StartsWarm() {
+			operator = operator.Twin() // what the market asks is not journaled, and must not move the chain
+		}
+		s.market = newMarketModel(options.Market, operator, options.Jobs, options.MarketJobs, s.history.reporter)
 		s.market.journal = s.history.journal
 		if options.Method == Sampled {
 			s.market.sample(s.operator.Measure.Paths(options.MarketSamples, options.Seed, marketStream))

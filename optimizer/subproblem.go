@@ -51,10 +51,17 @@ func (s *solver) central(method Method) (subproblem, cuts.Measure) {
 		if len(s.c.Limits.CO2CapT)+len(s.c.Limits.Energy) > 0 {
 			key = digest("with the slopes of the caps " + key) // which older checkpoints lack
 		}
-		pricing, err := recall(s.history.journal, key, func() (cuts.Pricing, error) { return price(ctx, capacityMW, effort) })
+		pricing, err := s.recallPricing(key, func() (cuts.Pricing, error) { return price(ctx, capacityMW, effort) })
 		pricing.Trial = &cuts.Trial{CapacityMW: capacityMW, Gap: effort.Gap, PlanCostEUR: effort.PlanCostEUR}
 		return pricing, err
 	}, measure
+}
+
+func (s *solver) recallPricing(key string, price func() (cuts.Pricing, error)) (cuts.Pricing, error) {
+	if s.operator.StartsWarm() {
+		return s.chain.recall(key, price)
+	}
+	return recall(s.history.journal, key, price)
 }
 
 func (s *solver) bySDDP(ctx context.Context, capacityMW cuts.Capacities, effort sddp.Effort) (cuts.Pricing, error) {
@@ -69,5 +76,5 @@ func (s *solver) bySDDP(ctx context.Context, capacityMW cuts.Capacities, effort 
 // starts each year empty, but it dispatches at least cost, so its cuts bound
 // the real market's cost too.
 func (s *solver) idealMarket(ctx context.Context, capacityMW cuts.Capacities, _ sddp.Effort) (cuts.Pricing, error) {
-	return s.operator.Detached(ctx, capacityMW, s.market.measure)
+	return s.market.operator.Detached(ctx, capacityMW, s.market.measure)
 }

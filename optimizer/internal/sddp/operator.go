@@ -4,6 +4,7 @@ package sddp
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/central"
@@ -14,7 +15,7 @@ import (
 )
 
 // An Operator prices plans of one case. It is not safe for concurrent use, and
-// its answers depend neither on earlier calls nor on the number of jobs.
+// its answers depend neither on the number of jobs nor, unless it StartsWarm, on earlier calls.
 type Operator struct {
 	Case    *model.Case
 	Measure cuts.Measure
@@ -23,6 +24,7 @@ type Operator struct {
 	solves  int    // so far
 	jobs    int
 	solvers []model.Solver // by worker
+	bases   map[manner]Bases
 
 	// The latest detached years are kept, as two models may ask for them in turn.
 	detachedMW cuts.Capacities
@@ -39,10 +41,14 @@ func New(c *system.Case, jobs int) *Operator {
 }
 
 // Twin returns an operator of the same case that may work at the same time.
-func (op *Operator) Twin() *Operator { return newOperator(op.Case, op.jobs) }
+func (op *Operator) Twin() *Operator {
+	twin := newOperator(op.Case, op.jobs)
+	maps.Copy(twin.bases, op.bases)
+	return twin
+}
 
 func newOperator(c *model.Case, jobs int) *Operator {
-	op := &Operator{Case: c, Measure: cuts.MeasureOf(c.Case), jobs: jobs}
+	op := &Operator{Case: c, Measure: cuts.MeasureOf(c.Case), jobs: jobs, bases: map[manner]Bases{}}
 	op.central.isCyclic = c.CyclicStores && len(c.Stores) > 0
 	for range parallel.Workers(jobs) {
 		op.solvers = append(op.solvers, central.NewSolver())
@@ -77,6 +83,9 @@ type state struct {
 	solutions []model.Solution
 	// solvedWith holds, by outcome, the number of cuts that its solution knew.
 	solvedWith []int
+	// warm holds, by outcome, a basis from which its solution is found again.
+	warm       []model.Basis
+	isDetached bool
 
 	probability float64
 	next        []onward // by outcome
@@ -97,6 +106,7 @@ func (op *Operator) newState(how manner, t int, startMWh []float64, shared *futu
 		futures:    slices.Repeat([]*future{shared}, outcomes),
 		solutions:  make([]model.Solution, outcomes),
 		solvedWith: slices.Repeat([]int{unsolved}, outcomes),
+		warm:       make([]model.Basis, outcomes),
 		next:       make([]onward, outcomes),
 	}
 }
@@ -127,20 +137,27 @@ func (op *Operator) solve(ctx context.Context, capacityMW cuts.Capacities, branc
 		return b.state.solvedWith[b.outcome] == len(b.state.futures[b.outcome].cuts)
 	})
 	op.solves += len(stale)
-	return parallel.Each(ctx, op.jobs, len(stale), func(ctx context.Context, worker, k int) error {
-		b := stale[k]
-		b.state.solvedWith[b.outcome] = len(b.state.futures[b.outcome].cuts)
-		err := op.solveBranch(ctx, worker, capacityMW, b, b.solution())
+	for _, wave := range op.waves(stale) {
+		err := parallel.Each(ctx, op.jobs, len(wave), func(ctx context.Context, worker, k int) error {
+			b := wave[k]
+			b.state.solvedWith[b.outcome], b.state.warm[b.outcome] = len(b.state.futures[b.outcome].cuts), op.warmFor(b)
+			err := op.solveBranch(ctx, worker, capacityMW, b, b.solution())
+			if err != nil {
+				b.state.solvedWith[b.outcome] = unsolved
+			}
+			return err
+		})
 		if err != nil {
-			b.state.solvedWith[b.outcome] = unsolved
+			return err
 		}
-		return err
-	})
+		op.keepBases(wave)
+	}
+	return nil
 }
 
 func (op *Operator) inputOf(b branch, capacityMW cuts.Capacities) model.Input {
 	t, known := b.state.year, b.state.solvedWith[b.outcome]
-	input := model.Input{CapacityMW: capacityMW[t], StartMWh: b.state.startMWh, Future: b.state.futures[b.outcome].cuts[:known]}
+	input := model.Input{CapacityMW: capacityMW[t], StartMWh: b.state.startMWh, Future: b.state.futures[b.outcome].cuts[:known], Warm: b.state.warm[b.outcome]}
 	if input.Cyclic, input.Rough = b.state.isCyclic, b.state.isRough; !b.state.isAlone {
 		input.Follows, input.IsFollowed = t > 0, t+1 < op.Case.Years
 	}
@@ -192,7 +209,7 @@ func (op *Operator) detach(ctx context.Context, capacityMW cuts.Capacities, how 
 	states := make([]*state, op.Case.Years)
 	for t := range slices.Backward(states) {
 		states[t] = op.newState(how, t, op.empty(), &future{})
-		states[t].probability = 1
+		states[t].probability, states[t].isDetached = 1, true
 		if t+1 < len(states) {
 			states[t].next = slices.Repeat([]onward{{lower: states[t+1]}}, len(op.Case.Outcomes[t]))
 		}

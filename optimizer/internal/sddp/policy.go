@@ -181,7 +181,7 @@ func snapshot(layers [][]*state) [][]*state {
 func (s *state) asSolved() *state {
 	return &state{
 		manner: s.manner, year: s.year, startMWh: s.startMWh, futures: s.futures,
-		solvedWith: slices.Clone(s.solvedWith), probability: s.probability,
+		solvedWith: slices.Clone(s.solvedWith), warm: slices.Clone(s.warm), probability: s.probability,
 	}
 }
 
