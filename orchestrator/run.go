@@ -87,7 +87,7 @@ func newRun(command string, common Common, jobs int, seed uint64) (*run, error) 
 		return nil, err
 	}
 	r.c, r.isCyclicByDefault = file.Case, file.CyclicByDefault
-	r.assumptions, r.layout.HasEnergyLimits = assumptionsOf(file), len(r.c.Limits.Energy) > 0
+	r.assumptions, r.layout.HasEnergyLimits, r.layout.HasBuses = assumptionsOf(file), len(r.c.Limits.Energy) > 0, len(r.c.Buses) > 0
 	r.warnings = append(r.warnings, file.Warnings...)
 	r.record = rundir.Record{
 		Command: command, Case: r.Case, Settings: append([]string{}, r.Settings...), Seed: seed,
@@ -141,7 +141,7 @@ func (r *run) chooseMarket(defaultName string) error {
 			start, counted = "stores at their start_level or empty", "that start, and any shortfall at the end, counts"
 		}
 		r.warnf("market %s begins each year with %s, and the rows are a sample of the year, so %s %.4g times; a whole year of rows avoids that",
-			choice.Name, start, counted, r.c.HoursPerYear/float64(len(r.c.Series[r.c.DemandSeries])))
+			choice.Name, start, counted, r.c.HoursPerYear/float64(r.c.Rows()))
 	}
 	return markets.Check(choice, r.c)
 }

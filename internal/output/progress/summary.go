@@ -34,12 +34,15 @@ func WriteSummary(w io.Writer, dir string, run *results.Run) {
 		line("Cost", "%s of operation, not discounted", money(s.OperatingCostEUR))
 	}
 	describeOperation(line, run)
+	describeCouplingExcess(line, s)
 	describeLimits(line, run)
 	line("Results", "%s", dir)
 	if s.Command != results.Simulate {
-		writeTable(w, capacityTable(run))
+		writeTable(w, capacityTable("Capacity", byTechnology(run)))
+		writeNetwork(w, run)
 		return
 	}
+	writeNetwork(w, run)
 	writeTable(w, yearTable(run))
 	fmt.Fprintln(w, "The margin is what a MW earned; the rent is the most that it could at these prices, without support.")
 	if slices.ContainsFunc(run.Nodes, results.NodeRow.HasNegativeRent) {
@@ -237,7 +240,11 @@ func describeOperation(line lineFunc, run *results.Run) {
 		}
 	}
 	if run.Summary.Command == results.Simulate && len(run.Outcomes) > 0 {
-		line("Mean price", "%s EUR/MWh", cents(run.Outcomes[0].MeanPriceEURPerMWh))
+		weights := ""
+		if len(run.Summary.Buses) > 0 {
+			weights = ", with the buses weighted by each hour's demand"
+		}
+		line("Mean price", "%s EUR/MWh%s", cents(run.Outcomes[0].MeanPriceEURPerMWh), weights)
 		line("Emissions", "%s t CO2", grouped(run.Outcomes[0].EmissionsT, 0))
 	}
 	if lostMWh > 1e-9*demandMWh {
@@ -257,12 +264,12 @@ func describeOperation(line lineFunc, run *results.Run) {
 	}
 }
 
-// backstopMark gives backstops a row of their own, which sets no unit.
-const backstopMark = " (backstop)"
+// These marks give backstops and unlimited links a row of their own, which sets no unit.
+const backstopMark, unlimitedMark = " (backstop)", " (unlimited)"
 
-// byTechnology groups the nodes of the run's own market, in their order.
+// byTechnology groups the plants of the run's own market, in their order.
 func byTechnology(run *results.Run) [][]results.NodeRow {
-	nodes, backstops := lists.Filter(run.Nodes, func(n results.NodeRow) bool { return n.Market == run.Summary.Market }), run.Backstops()
+	nodes, backstops := lists.Filter(run.Nodes, func(n results.NodeRow) bool { return n.Market == run.Summary.Market && !n.IsLink() }), run.Backstops()
 	for i, n := range nodes {
 		if backstops[n.Node] > 0 {
 			nodes[i].Technology += backstopMark
@@ -271,16 +278,16 @@ func byTechnology(run *results.Run) [][]results.NodeRow {
 	return lists.GroupBy(nodes, func(n results.NodeRow) string { return n.Technology })
 }
 
-func capacityTable(run *results.Run) [][]string {
+func capacityTable(title string, technologies [][]results.NodeRow) [][]string {
 	var names []string
 	var years []int
 	capacityMW, largestMW := map[string]map[int]float64{}, 0.0
-	for _, nodes := range byTechnology(run) {
+	for _, nodes := range technologies {
 		name := nodes[0].Technology
 		names, capacityMW[name] = append(names, name), map[int]float64{}
 		for _, n := range nodes {
 			capacityMW[name][n.Year] += n.CapacityMW
-			if !strings.HasSuffix(name, backstopMark) {
+			if !strings.HasSuffix(name, backstopMark) && !strings.HasSuffix(name, unlimitedMark) {
 				largestMW = max(largestMW, capacityMW[name][n.Year])
 			}
 			years = append(years, n.Year)
@@ -288,9 +295,9 @@ func capacityTable(run *results.Run) [][]string {
 	}
 	slices.Sort(years)
 	years = thinned(slices.Compact(years))
-	scale, header := 1.0, []string{"Capacity, MW"}
+	scale, header := 1.0, []string{title + ", MW"}
 	if largestMW >= 1e4 {
-		scale, header = 1e3, []string{"Capacity, GW"}
+		scale, header = 1e3, []string{title + ", GW"}
 	}
 	rows := [][]string{append(header, lists.Map(years, strconv.Itoa)...)}
 	for _, name := range names {

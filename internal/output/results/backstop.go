@@ -6,9 +6,14 @@ import "slices"
 // as a backstop, such as a slack generator of 1e9 MW.
 const BackstopFactor = 100
 
-// Backstops returns the largest capacity in MW of each node that is so large
+// Backstops returns the largest capacity in MW of each plant that is so large
 // that the others would vanish beside it.
-func (r *Run) Backstops() map[string]float64 {
+func (r *Run) Backstops() map[string]float64 { return r.oversized(false) }
+
+// UnlimitedLinks is Backstops for the links.
+func (r *Run) UnlimitedLinks() map[string]float64 { return r.oversized(true) }
+
+func (r *Run) oversized(isLink bool) map[string]float64 {
 	var hours, demandMWh float64
 	for _, row := range r.Durations {
 		hours = max(hours, row.Hours)
@@ -18,11 +23,11 @@ func (r *Run) Backstops() map[string]float64 {
 	}
 	largestMW := map[string]float64{}
 	for _, n := range r.Nodes {
-		if n.CapacityMW*hours > BackstopFactor*demandMWh {
+		if n.IsLink() == isLink && n.CapacityMW*hours > BackstopFactor*demandMWh {
 			largestMW[n.Node] = max(largestMW[n.Node], n.CapacityMW)
 		}
 	}
-	if !slices.ContainsFunc(r.Nodes, func(n NodeRow) bool { return n.CapacityMW > 0 && largestMW[n.Node] == 0 }) {
+	if !slices.ContainsFunc(r.Nodes, func(n NodeRow) bool { return n.IsLink() == isLink && n.CapacityMW > 0 && largestMW[n.Node] == 0 }) {
 		return nil
 	}
 	return largestMW

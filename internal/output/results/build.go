@@ -15,6 +15,7 @@ func newRun(command string, c *system.Case, market string) *Run {
 	for _, limit := range c.Limits.Energy {
 		r.Summary.EnergyLimits = append(r.Summary.EnergyLimits, limit.Name)
 	}
+	r.Summary.describeNetwork(c)
 	return r
 }
 
@@ -83,6 +84,7 @@ func FromSolve(c *system.Case, options optimizer.Options, result *optimizer.Resu
 	for _, limit := range result.Limits {
 		r.Limits = append(r.Limits, limitRow(limit))
 	}
+	r.setCouplingExcess()
 	r.warnOfLostLoad(c)
 	r.Plan = planRows(c, result.Plan)
 	for _, iteration := range result.Iterations {
@@ -151,6 +153,7 @@ func FromEvaluation(c *system.Case, plan *system.Plan, e *optimizer.Evaluation) 
 	s.ObjectiveEUR, s.PlanCostEUR, s.OperatingCostEUR = new(e.ObjectiveEUR), new(e.PlanCostEUR), e.OperatingCostEUR
 	s.Estimate, s.MarketRuns = estimateOf(e.Estimate), e.MarketRuns
 	r.addEvaluation(c, plan, e)
+	r.setCouplingExcess()
 	r.warnOfLostLoad(c)
 	r.warnOfEnergyLimits()
 	if len(e.Scenarios) > 0 {
@@ -209,10 +212,11 @@ func FromSimulation(c *system.Case, plan *system.Plan, t, outcome int, market st
 	result.Probability, result.RiskWeight = 1, 1
 	outcomes[outcome] = result
 	r.addYear(c, plan, t, market, 1, outcomes)
+	r.setCouplingExcess()
 	r.warnOfLostLoad(c)
 	r.warnOfEnergyLimits()
 	for _, n := range r.Nodes {
-		r.Duals = append(r.Duals, DualRow{n.Node, n.CapacityMW, n.EnergyMWh, n.RentEURPerMW, n.Technology, market, n.MarginEURPerMW})
+		r.Duals = append(r.Duals, DualRow{n.Node, n.CapacityMW, n.EnergyMWh, n.RentEURPerMW, n.Technology, market, n.MarginEURPerMW, n.Bus, n.ToBus})
 	}
 	r.DualChecks = checks
 	for _, check := range checks {

@@ -15,8 +15,8 @@ import (
 	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
-// A column is a field of a row type, named by its csv tag. A nil pointer is an
-// empty cell, and an optional column is left out if all its cells are empty.
+// A column is a field of a row type, named by its csv tag. A nil pointer is an empty
+// cell, and an optional column, of pointers or text, is left out if all its cells are empty.
 type column struct {
 	name     string
 	field    int
@@ -49,7 +49,7 @@ func tableOf[Row any](name string, rows *[]Row) table {
 func WriteCSV[Row any](w io.Writer, rows []Row) error {
 	columns := slices.DeleteFunc(columnsOf[Row](), func(c column) bool {
 		return c.optional && !slices.ContainsFunc(rows, func(row Row) bool {
-			return !reflect.ValueOf(row).Field(c.field).IsNil()
+			return !reflect.ValueOf(row).Field(c.field).IsZero()
 		})
 	})
 	buffered := bufio.NewWriter(w)

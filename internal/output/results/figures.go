@@ -23,7 +23,7 @@ type Figures struct {
 	Technologies  []TechnologyFigures `json:"technologies"`
 }
 
-// TechnologyFigures are for a technology that stands in any year. CapacityMW is
+// TechnologyFigures are for a NodeRow.Kind that stands in any year. CapacityMW is
 // that of the last year; the rest are discounted means for a standing MW and year.
 type TechnologyFigures struct {
 	Name           string   `json:"name"`
@@ -59,7 +59,7 @@ func (r *Run) Figures() *Figures {
 	if len(s.Costs) > 0 {
 		f.ObjectiveEUR = s.Costs[0].ObjectiveEUR
 	}
-	for _, nodes := range lists.GroupBy(nodes, func(n NodeRow) string { return n.Technology }) {
+	for _, nodes := range lists.GroupBy(nodes, NodeRow.Kind) {
 		standingMW := total(nodes, func(n NodeRow) float64 { return n.Discount * n.CapacityMW })
 		if standingMW < NegligibleMW {
 			continue
@@ -68,7 +68,7 @@ func (r *Run) Figures() *Figures {
 			return total(nodes, func(n NodeRow) float64 { return n.Discount * n.CapacityMW * perMW(n) }) / standingMW
 		}
 		f.Technologies = append(f.Technologies, TechnologyFigures{
-			Name: nodes[0].Technology, CapacityMW: inLastYear(nodes, func(n NodeRow) float64 { return n.CapacityMW }),
+			Name: nodes[0].Kind(), CapacityMW: inLastYear(nodes, func(n NodeRow) float64 { return n.CapacityMW }),
 			CostEURPerMW:     total(nodes, func(n NodeRow) float64 { return n.Discount * (n.AnnuityEUR + n.FixedEUR) }) / standingMW,
 			MarginEURPerMW:   known(mean(func(n NodeRow) float64 { return OrNaN(n.MarginEURPerMW) })),
 			OpenLowEURPerMW:  mean(func(n NodeRow) float64 { return OrZero(n.OpenLowEURPerMW) }),

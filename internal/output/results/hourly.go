@@ -1,12 +1,9 @@
 package results
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
-	"strings"
 
 	"github.com/pgep-model/pgep/system"
 )
@@ -25,14 +22,26 @@ const (
 // HourlyFormats lists the formats.
 var HourlyFormats = []HourlyFormat{CSV, Parquet, Arrow, NoHourly}
 
-// An HourlyYear is the dispatch of one year and outcome in one market.
+// An HourlyYear is the dispatch of one year and outcome in one market, at one bus.
 type HourlyYear struct {
 	Market  string
 	Year    int
 	Outcome string
+	Bus     string // empty for the only one
 
 	DemandMW, PriceEURPerMWh, LostLoadMW []float64
 	Technologies                         []system.TechnologyOutput
+}
+
+// NetImportMW returns what the links gave the bus, as the rest of its balance.
+func (y *HourlyYear) NetImportMW() []float64 {
+	importMW := slices.Clone(y.DemandMW)
+	for _, suppliedMW := range y.numbers()[priceColumn+1:] {
+		for h, mw := range suppliedMW {
+			importMW[h] -= mw
+		}
+	}
+	return importMW
 }
 
 // The columns before the technologies. The hours of a simulation have no labels.
@@ -42,15 +51,12 @@ var (
 )
 
 const (
-	hourColumn  = "hour"
+	hourColumn, busColumn, nodeColumn, sentColumn = "hour", "bus", "node", "sent_mw"
+
 	priceColumn = 1 // of numberColumns
 	// clashSuffix marks a technology that is named like another column.
 	clashSuffix = " (technology)"
 )
-
-func isReserved(name string) bool {
-	return name == hourColumn || slices.Contains(labelColumns, name) || slices.Contains(numberColumns, name)
-}
 
 func (y *HourlyYear) numbers() [][]float64 {
 	columns := [][]float64{y.DemandMW, y.PriceEURPerMWh, y.LostLoadMW}
@@ -60,123 +66,125 @@ func (y *HourlyYear) numbers() [][]float64 {
 	return columns
 }
 
-// An hourlyTable is years on their way to or from a file.
-type hourlyTable struct {
-	years    []HourlyYear
+// An hourlyShape says which columns tell the rows of a table apart.
+type hourlyShape struct {
 	labelled bool
-	// technologies names the columns after numberColumns, while reading.
-	technologies []system.TechnologyOutput
+	subject  string // the column after the hour: busColumn, nodeColumn or none
 }
 
-func (t *hourlyTable) header() []string {
-	var names []string
-	if t.labelled {
+func (l Layout) dispatchShape() hourlyShape {
+	shape := hourlyShape{labelled: l.Command != Simulate}
+	if l.HasBuses {
+		shape.subject = busColumn
+	}
+	return shape
+}
+
+func (s hourlyShape) keyColumns() (names []string) {
+	if s.labelled {
 		names = slices.Clone(labelColumns)
 	}
-	names = append(append(names, hourColumn), numberColumns...)
-	if len(t.years) == 0 {
-		return names
-	}
-	for _, technology := range t.years[0].Technologies {
-		name := technology.Name
-		if isReserved(name) {
-			name += clashSuffix
-		}
-		names = append(names, name)
+	if names = append(names, hourColumn); s.subject != "" {
+		names = append(names, s.subject)
 	}
 	return names
 }
 
+func (s hourlyShape) isReserved(name string) bool {
+	return slices.Contains(slices.Concat(s.keyColumns(), labelColumns, numberColumns), name)
+}
+
+// An hourlyKey holds the cells that the hours of a block share.
+type hourlyKey struct {
+	market           string
+	year             int
+	outcome, subject string
+}
+
+// An hourlyBlock is the hours of a year at one bus or on one link.
+type hourlyBlock struct {
+	hourlyKey
+	columns [][]float64
+}
+
+// An hourlyTable is blocks on their way to a file.
+type hourlyTable struct {
+	hourlyShape
+	numberNames []string
+	blocks      []hourlyBlock
+	isRounded   bool // as CSV
+}
+
+func (t *hourlyTable) header() []string { return append(t.keyColumns(), t.numberNames...) }
+
+func (r *Run) dispatchTable(shape hourlyShape) (*hourlyTable, error) {
+	t := &hourlyTable{hourlyShape: shape, numberNames: slices.Clone(numberColumns)}
+	sameName := func(a, b system.TechnologyOutput) bool { return a.Name == b.Name }
+	for i := range r.Hourly {
+		y := &r.Hourly[i]
+		if !slices.EqualFunc(y.Technologies, r.Hourly[0].Technologies, sameName) {
+			return nil, fmt.Errorf("market %s gave other technologies for %d", y.Market, y.Year)
+		}
+		t.blocks = append(t.blocks, hourlyBlock{hourlyKey{y.Market, y.Year, y.Outcome, y.Bus}, y.numbers()})
+	}
+	if len(r.Hourly) == 0 {
+		return t, nil
+	}
+	for _, technology := range r.Hourly[0].Technologies {
+		name := technology.Name
+		if shape.isReserved(name) {
+			name += clashSuffix
+		}
+		t.numberNames = append(t.numberNames, name)
+	}
+	return t, nil
+}
+
+func (r *Run) flowTable() (*hourlyTable, error) {
+	return &hourlyTable{hourlyShape: hourlyShape{true, nodeColumn}, numberNames: []string{sentColumn}, blocks: r.flows}, nil
+}
+
 // check refuses what a market of the user's own might get wrong.
 func (t *hourlyTable) check() error {
-	sameName := func(a, b system.TechnologyOutput) bool { return a.Name == b.Name }
-	for i := range t.years {
-		y := &t.years[i]
-		if !slices.EqualFunc(y.Technologies, t.years[0].Technologies, sameName) {
-			return fmt.Errorf("market %s gave other technologies for %d", y.Market, y.Year)
-		}
-		for _, column := range y.numbers() {
-			if len(column) != len(y.DemandMW) || slices.ContainsFunc(column, func(x float64) bool { return !IsFinite(x) }) {
-				return fmt.Errorf("market %s did not give a finite number for each hour of %d", y.Market, y.Year)
+	for _, b := range t.blocks {
+		for _, column := range b.columns {
+			if len(column) != len(b.columns[0]) || slices.ContainsFunc(column, func(x float64) bool { return !IsFinite(x) }) {
+				return fmt.Errorf("market %s did not give a finite number for each hour of %d", b.market, b.year)
 			}
 		}
 	}
 	return nil
 }
 
-func (r *Run) hourlyFiles(layout Layout) []File {
-	t := &hourlyTable{years: r.Hourly, labelled: layout.Command != Simulate}
-	file := func(stem string, format HourlyFormat) File {
-		return File{Name: stem + string(format), Write: func(w io.Writer) error {
+func (r *Run) hourlyFiles(layout Layout) (files []File) {
+	isSimulation := layout.Command == Simulate
+	add := func(stem string, format HourlyFormat, tabulate func() (*hourlyTable, error)) {
+		files = append(files, File{Name: stem + string(format), Write: func(w io.Writer) error {
+			t, err := tabulate()
+			if err != nil {
+				return err
+			}
 			if err := t.check(); err != nil {
 				return err
 			}
-			if format == CSV {
+			if t.isRounded = !isSimulation; format == CSV {
 				return t.writeCSV(w)
 			}
 			return t.writeColumnar(w, format)
-		}}
+		}})
 	}
-	switch {
-	case t.labelled && layout.Hourly == NoHourly:
-		return nil
-	case t.labelled:
-		return []File{file(dispatchStem, layout.Hourly)}
-	case layout.Hourly == Parquet || layout.Hourly == Arrow:
-		return []File{file(hoursStem, CSV), file(hoursStem, layout.Hourly)}
+	stem, formats := dispatchStem, []HourlyFormat{layout.Hourly}
+	if isSimulation {
+		stem, formats = hoursStem, slices.Compact([]HourlyFormat{CSV, layout.Hourly})
 	}
-	return []File{file(hoursStem, CSV)}
-}
-
-func readHourly(dir string, s *Summary) ([]HourlyYear, error) {
-	t := &hourlyTable{labelled: s.Command != Simulate}
-	var err error
-	switch {
-	case !t.labelled:
-		t.years = []HourlyYear{{Market: s.Market, Year: s.Year, Outcome: s.Outcome}}
-		err = readFile(dir, hoursStem+string(CSV), t.readCSV)
-	case s.Hourly == CSV:
-		err = readFile(dir, dispatchStem+string(CSV), t.readCSV)
-	case s.Hourly == Parquet || s.Hourly == Arrow:
-		err = readFile(dir, dispatchStem+string(s.Hourly), func(f *os.File) error { return t.readColumnar(f, s.Hourly) })
-	}
-	return t.years, err
-}
-
-// readHeader notes the technologies and returns the index of the first
-// column of numberColumns.
-func (t *hourlyTable) readHeader(names []string) (int, error) {
-	fixed := (&hourlyTable{labelled: t.labelled}).header()
-	if len(names) < len(fixed) || !slices.Equal(names[:len(fixed)], fixed) {
-		return 0, errors.New("these are not the columns of hourly results")
-	}
-	for _, name := range names[len(fixed):] {
-		if stem := strings.TrimSuffix(name, clashSuffix); isReserved(stem) {
-			name = stem
+	for _, format := range formats {
+		if format == NoHourly {
+			continue
 		}
-		t.technologies = append(t.technologies, system.TechnologyOutput{Name: name})
+		add(stem, format, func() (*hourlyTable, error) { return r.dispatchTable(layout.dispatchShape()) })
+		if layout.HasBuses {
+			add(flowsStem, format, r.flowTable)
+		}
 	}
-	return len(fixed) - len(numberColumns), nil
-}
-
-// startYear begins a new year unless the labels are those of the last one.
-func (t *hourlyTable) startYear(market string, year int, outcome string) {
-	if n := len(t.years); n > 0 && t.years[n-1].Market == market && t.years[n-1].Year == year {
-		return
-	}
-	t.years = append(t.years, HourlyYear{Market: market, Year: year, Outcome: outcome})
-}
-
-// addHour appends a row of numbers to the last year.
-func (t *hourlyTable) addHour(numbers []float64) {
-	y := &t.years[len(t.years)-1]
-	if y.Technologies == nil {
-		y.Technologies = slices.Clone(t.technologies)
-	}
-	y.DemandMW = append(y.DemandMW, numbers[0])
-	y.PriceEURPerMWh = append(y.PriceEURPerMWh, numbers[priceColumn])
-	y.LostLoadMW = append(y.LostLoadMW, numbers[2])
-	for k, outputMW := range numbers[len(numberColumns):] {
-		y.Technologies[k].OutputMW = append(y.Technologies[k].OutputMW, outputMW)
-	}
+	return files
 }

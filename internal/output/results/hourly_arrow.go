@@ -15,9 +15,12 @@ import (
 	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
-func (t *hourlyTable) schema(names []string) *arrow.Schema {
+func (s hourlyShape) schema(names []string) *arrow.Schema {
 	types := []arrow.DataType{arrow.PrimitiveTypes.Int32}
-	if t.labelled {
+	if s.subject != "" {
+		types = append(types, arrow.BinaryTypes.String)
+	}
+	if s.labelled {
 		types = append([]arrow.DataType{arrow.BinaryTypes.String, arrow.PrimitiveTypes.Int32, arrow.BinaryTypes.String}, types...)
 	}
 	fields := make([]arrow.Field, len(names))
@@ -30,21 +33,25 @@ func (t *hourlyTable) schema(names []string) *arrow.Schema {
 	return arrow.NewSchema(fields, nil)
 }
 
-func (t *hourlyTable) record(schema *arrow.Schema, y *HourlyYear) arrow.Record {
+func (t *hourlyTable) record(schema *arrow.Schema, b *hourlyBlock) arrow.Record {
 	builder := array.NewRecordBuilder(memory.DefaultAllocator, schema)
-	hours := len(y.DemandMW)
+	hours := len(b.columns[0])
 	fields := builder.Fields()
 	if t.labelled {
-		fields[0].(*array.StringBuilder).AppendValues(slices.Repeat([]string{y.Market}, hours), nil)
-		fields[1].(*array.Int32Builder).AppendValues(slices.Repeat([]int32{int32(y.Year)}, hours), nil)
-		fields[2].(*array.StringBuilder).AppendValues(slices.Repeat([]string{y.Outcome}, hours), nil)
+		fields[0].(*array.StringBuilder).AppendValues(slices.Repeat([]string{b.market}, hours), nil)
+		fields[1].(*array.Int32Builder).AppendValues(slices.Repeat([]int32{int32(b.year)}, hours), nil)
+		fields[2].(*array.StringBuilder).AppendValues(slices.Repeat([]string{b.outcome}, hours), nil)
 		fields = fields[len(labelColumns):]
 	}
 	for h := range hours {
 		fields[0].(*array.Int32Builder).Append(int32(h))
 	}
-	for k, column := range y.numbers() {
-		fields[1+k].(*array.Float64Builder).AppendValues(column, nil)
+	if fields = fields[1:]; t.subject != "" {
+		fields[0].(*array.StringBuilder).AppendValues(slices.Repeat([]string{b.subject}, hours), nil)
+		fields = fields[1:]
+	}
+	for k, column := range b.columns {
+		fields[k].(*array.Float64Builder).AppendValues(column, nil)
 	}
 	return builder.NewRecord()
 }
@@ -89,8 +96,8 @@ func (t *hourlyTable) writeColumnar(w io.Writer, format HourlyFormat) error {
 	if err != nil {
 		return err
 	}
-	for i := range t.years {
-		if err := writer.Write(t.record(schema, &t.years[i])); err != nil {
+	for i := range t.blocks {
+		if err := writer.Write(t.record(schema, &t.blocks[i])); err != nil {
 			return err
 		}
 	}
@@ -98,7 +105,7 @@ func (t *hourlyTable) writeColumnar(w io.Writer, format HourlyFormat) error {
 	return errors.Join(sink.err, err)
 }
 
-func (t *hourlyTable) readColumnar(file *os.File, format HourlyFormat) (err error) {
+func (d *dispatchReader) readColumnar(file *os.File, format HourlyFormat) (err error) {
 	// Arrow's readers panic on some damaged files.
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -106,7 +113,7 @@ func (t *hourlyTable) readColumnar(file *os.File, format HourlyFormat) (err erro
 		}
 	}()
 	if format == Parquet {
-		return t.readParquet(file)
+		return d.readParquet(file)
 	}
 	reader, err := ipc.NewFileReader(file)
 	if err != nil {
@@ -117,7 +124,7 @@ func (t *hourlyTable) readColumnar(file *os.File, format HourlyFormat) (err erro
 		if err != nil {
 			return err
 		}
-		if err := t.addRecord(record); err != nil {
+		if err := d.addRecord(record); err != nil {
 			return err
 		}
 	}
@@ -125,14 +132,13 @@ func (t *hourlyTable) readColumnar(file *os.File, format HourlyFormat) (err erro
 }
 
 // addRecord adds rows of a labelled table.
-func (t *hourlyTable) addRecord(record arrow.Record) error {
+func (d *dispatchReader) addRecord(record arrow.Record) error {
 	names := lists.Map(record.Schema().Fields(), func(field arrow.Field) string { return field.Name })
-	t.technologies = nil
-	first, err := t.readHeader(names)
+	first, err := d.readHeader(names)
 	if err != nil {
 		return err
 	}
-	for i, field := range t.schema(names).Fields() {
+	for i, field := range d.schema(names).Fields() {
 		if got := record.Column(i).DataType(); got.ID() != field.Type.ID() {
 			return fmt.Errorf("column %s: got %s, want %s", field.Name, got, field.Type)
 		}
@@ -140,11 +146,13 @@ func (t *hourlyTable) addRecord(record arrow.Record) error {
 	markets, years, outcomes := record.Column(0).(*array.String), record.Column(1).(*array.Int32), record.Column(2).(*array.String)
 	numbers := make([]float64, len(names)-first)
 	for row := range int(record.NumRows()) {
-		t.startYear(markets.Value(row), int(years.Value(row)), outcomes.Value(row))
+		if d.key = (hourlyKey{market: markets.Value(row), year: int(years.Value(row)), outcome: outcomes.Value(row)}); d.subject != "" {
+			d.key.subject = record.Column(first - 1).(*array.String).Value(row)
+		}
 		for k := range numbers {
 			numbers[k] = record.Column(first + k).(*array.Float64).Value(row)
 		}
-		t.addHour(numbers)
+		d.addHour(numbers)
 	}
 	return nil
 }

@@ -26,15 +26,15 @@ func (t *hourlyTable) writeCSV(w io.Writer) error {
 	if _, err := w.Write(headerLine(t.header())); err != nil {
 		return err
 	}
-	// Making the text takes longer than writing it, so two years are made at once.
+	// Making the text takes longer than writing it, so two blocks are made at once.
 	var texts [2][]byte
-	for years := range slices.Chunk(t.years, len(texts)) {
+	for blocks := range slices.Chunk(t.blocks, len(texts)) {
 		var made sync.WaitGroup
-		for k := range years {
-			made.Go(func() { texts[k] = t.appendYear(texts[k][:0], &years[k]) })
+		for k := range blocks {
+			made.Go(func() { texts[k] = t.appendBlock(texts[k][:0], &blocks[k]) })
 		}
 		made.Wait()
-		for _, text := range texts[:len(years)] {
+		for _, text := range texts[:len(blocks)] {
 			if _, err := w.Write(text); err != nil {
 				return err
 			}
@@ -43,23 +43,43 @@ func (t *hourlyTable) writeCSV(w io.Writer) error {
 	return nil
 }
 
-func (t *hourlyTable) appendYear(text []byte, y *HourlyYear) []byte {
-	var labels []byte
-	if t.labelled {
-		labels = fmt.Appendf(appendText(nil, y.Market), ",%d,", y.Year)
-		labels = append(appendText(labels, y.Outcome), ',')
+// decimals returns those of each column. A bus may have no demand, and a link has
+// none, so their largest power takes its place.
+func (t *hourlyTable) decimals(b *hourlyBlock) []int {
+	peakMW := 1e-9
+	for k, column := range b.columns {
+		if k == 0 || t.subject != "" && k != priceColumn {
+			for _, mw := range column {
+				if math.Abs(mw) > peakMW {
+					peakMW = math.Abs(mw)
+				}
+			}
+		}
 	}
-	columns := y.numbers()
-	peakMW := slices.Max(append([]float64{1e-9}, y.DemandMW...))
-	decimals := slices.Repeat([]int{legible.Decimals(peakMW, powerDigits)}, len(columns))
-	decimals[priceColumn] = PriceDecimals(y.PriceEURPerMWh)
-	for h := range y.DemandMW {
-		text = strconv.AppendInt(append(text, labels...), int64(h), 10)
-		for k, column := range columns {
+	decimals := slices.Repeat([]int{legible.Decimals(peakMW, powerDigits)}, len(b.columns))
+	if len(decimals) > priceColumn {
+		decimals[priceColumn] = PriceDecimals(b.columns[priceColumn])
+	}
+	return decimals
+}
+
+func (t *hourlyTable) appendBlock(text []byte, b *hourlyBlock) []byte {
+	var labels, subject []byte
+	if t.labelled {
+		labels = fmt.Appendf(appendText(nil, b.market), ",%d,", b.year)
+		labels = append(appendText(labels, b.outcome), ',')
+	}
+	if t.subject != "" {
+		subject = appendText([]byte{','}, b.subject)
+	}
+	decimals := t.decimals(b)
+	for h := range b.columns[0] {
+		text = append(strconv.AppendInt(append(text, labels...), int64(h), 10), subject...)
+		for k, column := range b.columns {
 			switch text = append(text, ','); {
 			case column[h] == 0:
 				text = append(text, '0')
-			case t.labelled:
+			case t.isRounded:
 				text = appendRounded(text, column[h], decimals[k])
 			default:
 				text = appendNumber(text, column[h])
@@ -119,14 +139,14 @@ func appendRounded(text []byte, x float64, decimals int) []byte {
 	return append(text, digits[i:]...)
 }
 
-func (t *hourlyTable) readCSV(file *os.File) error {
+func (d *dispatchReader) readCSV(file *os.File) error {
 	reader := csv.NewReader(file)
 	reader.ReuseRecord = true
 	header, err := reader.Read()
 	if err != nil {
 		return fmt.Errorf("header: %w", err)
 	}
-	first, err := t.readHeader(lists.Map(header, unguard))
+	first, err := d.readHeader(lists.Map(header, unguard))
 	if err != nil {
 		return err
 	}
@@ -138,18 +158,21 @@ func (t *hourlyTable) readCSV(file *os.File) error {
 		} else if err != nil {
 			return err
 		}
-		if t.labelled {
+		if d.labelled {
 			year, err := strconv.Atoi(cells[1])
 			if err != nil {
 				return fmt.Errorf("line %d: got %q, want a year", line, cells[1])
 			}
-			t.startYear(unguard(cells[0]), year, unguard(cells[2]))
+			d.key = hourlyKey{market: unguard(cells[0]), year: year, outcome: unguard(cells[2])}
+		}
+		if d.subject != "" {
+			d.key.subject = unguard(cells[first-1])
 		}
 		for k := range numbers {
 			if numbers[k], err = parseNumber(cells[first+k]); err != nil {
 				return fmt.Errorf("line %d: %w", line, err)
 			}
 		}
-		t.addHour(numbers)
+		d.addHour(numbers)
 	}
 }

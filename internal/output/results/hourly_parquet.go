@@ -69,7 +69,7 @@ func (w *parquetWriter) Write(record arrow.Record) error {
 	return group.Close()
 }
 
-func (t *hourlyTable) readParquet(source parquet.ReaderAtSeeker) error {
+func (d *dispatchReader) readParquet(source parquet.ReaderAtSeeker) error {
 	reader, err := file.NewParquetReader(source)
 	if err != nil {
 		return err
@@ -88,7 +88,7 @@ func (t *hourlyTable) readParquet(source parquet.ReaderAtSeeker) error {
 			}
 			fields[k] = arrow.Field{Name: name, Type: columns[k].DataType()}
 		}
-		if err := t.addRecord(array.NewRecord(arrow.NewSchema(fields, nil), columns, group.NumRows())); err != nil {
+		if err := d.addRecord(array.NewRecord(arrow.NewSchema(fields, nil), columns, group.NumRows())); err != nil {
 			return err
 		}
 	}

@@ -89,7 +89,11 @@ func (r *Run) warnOfLostLoad(c *system.Case) {
 			worstShare, worstYear = share, rows
 		}
 	}
+	atBus := r.worstBusLoss()
 	if worstYear == nil {
+		if atBus != "" {
+			s.Warnings = append(s.Warnings, atBus)
+		}
 		return
 	}
 	year := worstYear[0].Year
@@ -118,5 +122,18 @@ func (r *Run) warnOfLostLoad(c *system.Case) {
 	default:
 		text += fmt.Sprintf(". The plan has too little that runs for less than value_of_lost_load (%g EUR/MWh).", c.LostLoadEURPerMWh)
 	}
-	s.Warnings = append(s.Warnings, text)
+	s.Warnings = append(s.Warnings, strings.TrimSpace(text+" "+atBus))
+}
+
+// worstBusLoss names the bus and year that lose most, if that is much. The sum over all buses can hide it.
+func (r *Run) worstBusLoss() (text string) {
+	worstShare := muchLostLoad
+	own := lists.Filter(r.BusOutcomes, func(b BusRow) bool { return b.Market == r.Summary.Market })
+	for _, rows := range lists.GroupBy(own, func(b BusRow) string { return fmt.Sprint(b.Year, " ", b.Bus) }) {
+		share := total(rows, func(b BusRow) float64 { return b.Probability * b.LostLoadMWh }) / total(rows, func(b BusRow) float64 { return b.Probability * b.DemandMWh })
+		if share > worstShare && IsFinite(share) {
+			worstShare, text = share, fmt.Sprintf("Bus %s loses %.3g %% of its demand in %d, the most of any bus and year.", rows[0].Bus, 100*share, rows[0].Year)
+		}
+	}
+	return text
 }

@@ -177,7 +177,7 @@ func TestDurationCurveSpansTheYear(t *testing.T) {
 		for h := range prices {
 			prices[h] = float64(h)
 		}
-		rows := appendDurations(nil, &system.Year{HourWeight: 2}, "central", prices)
+		rows := appendDurations(nil, &system.Year{HourWeight: 2}, "central", "", prices)
 		if rows[0].Hours != 2 || rows[len(rows)-1].Hours != 2*float64(hours) || len(rows) > 150 {
 			t.Errorf("%d hours: got %d points from %v to %v", hours, len(rows), rows[0], rows[len(rows)-1])
 		}

@@ -57,6 +57,8 @@ type NodeRow struct {
 	Node             string  `csv:"node"`
 	Technology       string  `csv:"technology"`
 	Zone             string  `csv:"zone"`
+	Bus              string  `csv:"bus,optional"`
+	ToBus            string  `csv:"to_bus,optional"`
 	Year             int     `csv:"year"`
 	Discount         float64 `csv:"discount_factor"`
 	CapacityMW       float64 `csv:"capacity_mw"`
@@ -94,6 +96,11 @@ type NodeRow struct {
 	ShortfallCostEUR *float64 `csv:"shortfall_cost_eur,optional"`
 	// EnergyShadowCostEUR is to energy limits what CO2ShadowCostEUR is to the cap.
 	EnergyShadowCostEUR *float64 `csv:"energy_shadow_cost_eur,optional"`
+	// Only a link has these, and its EnergyMWh is 0. SentMWh goes towards ToBus.
+	SentMWh        *float64 `csv:"sent_mwh,optional"`
+	SentBackMWh    *float64 `csv:"sent_back_mwh,optional"`
+	LinkLossMWh    *float64 `csv:"link_loss_mwh,optional"`
+	CongestedHours *float64 `csv:"congested_hours,optional"`
 }
 
 // HasNegativeRent reports whether standing capacity loses money by running, beyond rounding.
@@ -129,6 +136,10 @@ type OutcomeRow struct {
 	DumpedMWh          *float64 `csv:"dumped_mwh,optional"`
 	ShortfallMWh       *float64 `csv:"shortfall_mwh,optional"`
 	ShortfallCostEUR   *float64 `csv:"shortfall_cost_eur,optional"`
+	// These need several buses. CongestionIncomeEUR is the links' part of ConsumerCostEUR.
+	LinkLossMWh         *float64 `csv:"link_loss_mwh,optional"`
+	CongestionIncomeEUR *float64 `csv:"congestion_income_eur,optional"`
+	CouplingExcessEUR   *float64 `csv:"coupling_excess_eur,optional"`
 }
 
 // A DurationRow is a point of a price duration curve: the price is at least
@@ -137,6 +148,7 @@ type DurationRow struct {
 	Market         string  `csv:"market"`
 	Year           int     `csv:"year"`
 	Outcome        string  `csv:"outcome"`
+	Bus            string  `csv:"bus,optional"`
 	Hours          float64 `csv:"hours"`
 	PriceEURPerMWh float64 `csv:"price_eur_per_mwh"`
 }
@@ -150,6 +162,8 @@ type DualRow struct {
 	Technology     string   `csv:"technology"`
 	Market         string   `csv:"market"`
 	MarginEURPerMW *float64 `csv:"margin_eur_per_mw,optional"`
+	Bus            string   `csv:"bus,optional"`
+	ToBus          string   `csv:"to_bus,optional"`
 }
 
 // A DualCheckRow compares the rent of a technology with what a step in its

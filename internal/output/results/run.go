@@ -37,12 +37,14 @@ const (
 	scenariosFile    = "scenarios.csv"
 	nodesFile        = "node_years.csv"
 	outcomesFile     = "outcomes.csv"
+	busesFile        = "bus_outcomes.csv"
 	durationsFile    = "price_durations.csv"
 	dualsFile        = "duals.csv"
 	dualChecksFile   = "dual_check.csv"
 	energyLimitsFile = "energy_limits.csv"
 	hoursStem        = "hours."
 	dispatchStem     = "dispatch."
+	flowsStem        = "flows."
 )
 
 // A Run is the content of a run folder. Tables that its command does not
@@ -60,10 +62,13 @@ type Run struct {
 
 	Nodes        []NodeRow
 	Outcomes     []OutcomeRow
+	BusOutcomes  []BusRow // if the case has several buses
 	Durations    []DurationRow
 	EnergyLimits []EnergyLimitRow // if the case has any
-	// Hourly holds each market's likeliest outcome of each year.
+	// Hourly holds each market's likeliest outcome of each year, bus after bus.
 	Hourly []HourlyYear
+	// flows are the links in the same years. Nothing needs them read back.
+	flows []hourlyBlock
 }
 
 // A Layout says which files a run has.
@@ -72,6 +77,7 @@ type Layout struct {
 	Hourly          HourlyFormat
 	CheckDuals      bool
 	HasEnergyLimits bool
+	HasBuses        bool
 }
 
 // A File is a file that is yet to be written.
@@ -94,6 +100,9 @@ func (r *Run) tables(layout Layout) []table {
 		tables = append(tables, tableOf(scenariosFile, &r.Scenarios))
 	case Simulate:
 		tables = append(tables, tableOf(dualsFile, &r.Duals))
+	}
+	if layout.HasBuses {
+		tables = append(tables, tableOf(busesFile, &r.BusOutcomes))
 	}
 	if layout.HasEnergyLimits {
 		tables = append(tables, tableOf(energyLimitsFile, &r.EnergyLimits))
@@ -176,7 +185,7 @@ func ReadTables(dir string) (*Run, error) {
 	return run, nil
 }
 
-// Read reads a whole run folder.
+// Read reads a whole run folder, the hourly flows apart.
 func Read(dir string) (*Run, error) {
 	run, err := ReadTables(dir)
 	if err != nil {

@@ -61,6 +61,8 @@ type Summary struct {
 	Costs []Cost `json:"costs,omitempty"`
 	// WorstDualDeviation is the largest deviation_share of the dual check.
 	WorstDualDeviation *float64 `json:"worst_dual_deviation,omitempty"`
+	// CouplingExcessEUR is the expected system.Operation.CouplingExcessEUR of Market.
+	CouplingExcessEUR *float64 `json:"coupling_excess_eur,omitempty"`
 
 	// Seconds and MarketRuns count only the last attempt at a resumed run.
 	Seconds    float64      `json:"seconds"`
@@ -69,6 +71,10 @@ type Summary struct {
 	Hourly     HourlyFormat `json:"hourly"`
 	Versions   Versions     `json:"versions"`
 	Warnings   []string     `json:"warnings"`
+
+	// Buses and Links are those of a case with several buses.
+	Buses []Bus  `json:"buses,omitempty"`
+	Links []Link `json:"links,omitempty"`
 }
 
 // An Estimate is the mean objective of sampled scenarios. If they differ in
@@ -130,5 +136,5 @@ func (s *Summary) OverstatedEarlierRun() bool {
 }
 
 func (s *Summary) layout() Layout {
-	return Layout{Command: s.Command, Hourly: s.Hourly, CheckDuals: s.WorstDualDeviation != nil, HasEnergyLimits: len(s.EnergyLimits) > 0}
+	return Layout{Command: s.Command, Hourly: s.Hourly, CheckDuals: s.WorstDualDeviation != nil, HasEnergyLimits: len(s.EnergyLimits) > 0, HasBuses: len(s.Buses) > 0}
 }

@@ -43,15 +43,19 @@ func (r *Run) addYear(c *system.Case, plan *system.Plan, t int, market string, d
 		for i, marginEURPerMW := range margins(year, market, result) {
 			nodes[i].addOutcome(year, i, result, marginEURPerMW)
 		}
-		r.Outcomes = append(r.Outcomes, outcomeRow(year, market, discount, result, paymentsEUR))
+		whole := outcomeRow(year, market, discount, result, paymentsEUR)
+		if len(year.Buses) > 0 {
+			whole.addLinks(year, operation)
+			r.BusOutcomes = append(r.BusOutcomes, busRows(year, &whole, operation)...)
+		}
+		r.Outcomes = append(r.Outcomes, whole)
 		r.EnergyLimits = append(r.EnergyLimits, energyLimitRows(year, market, result)...)
-		r.Durations = appendDurations(r.Durations, year, market, operation.PriceEURPerMWh)
+		for b, bus := range operation.ByBus() {
+			r.Durations = appendDurations(r.Durations, year, market, year.Demands()[b].Name, bus.PriceEURPerMWh)
+		}
 		if !hasHours && len(operation.Technologies) > 0 {
 			hasHours = true
-			r.Hourly = append(r.Hourly, HourlyYear{
-				Market: market, Year: year.CalendarYear, Outcome: year.Outcome, DemandMW: year.DemandMW,
-				PriceEURPerMWh: operation.PriceEURPerMWh, LostLoadMW: operation.LostLoadMW, Technologies: operation.Technologies,
-			})
+			r.addHours(year, market, operation)
 		}
 	}
 	r.Nodes = append(r.Nodes, nodes...)
@@ -85,13 +89,16 @@ func nodeRows(c *system.Case, plan *system.Plan, t int, market string, discount 
 			costEURPerMW = (costs[i].AnnuityEUR + costs[i].FixedEUR) / capacityMW[i]
 		}
 		rows[i] = NodeRow{
-			Market: market, Node: n.Name, Technology: n.Technology, Zone: cmp.Or(n.Zone, NoZone), Year: c.FirstYear + t, Discount: discount,
+			Market: market, Node: n.Name, Technology: n.Technology, Zone: cmp.Or(n.Zone, NoZone), Bus: n.Bus, ToBus: n.ToBus, Year: c.FirstYear + t, Discount: discount,
 			CapacityMW: capacityMW[i], BuiltMW: plan.BuiltMW[t][i], RetiredMW: plan.RetiredMW[t][i],
 			StorageMWh: capacityMW[i] * n.Storage.Hours, NewMW: max(0, capacityMW[i]-existingMW[i]),
 			AnnuityEUR: costs[i].AnnuityEUR, FixedEUR: costs[i].FixedEUR, RetireEUR: costs[i].RetireEUR,
 			MarginEURPerMW: &paymentEURPerMW, MissingEURPerMW: new(costEURPerMW - paymentEURPerMW), OpenLowEURPerMW: new(0.0), OpenHighEURPerMW: new(0.0),
 			CapacityPaymentEUR: new(paymentEURPerMW * capacityMW[i]), FirmMW: new(n.FirmShare * capacityMW[i]),
 			DumpedMWh: new(0.0), ShortfallMWh: new(0.0), ShortfallCostEUR: new(0.0), EnergyShadowCostEUR: new(0.0),
+		}
+		if row := &rows[i]; n.IsLink() {
+			row.SentMWh, row.SentBackMWh, row.LinkLossMWh, row.CongestedHours = new(0.0), new(0.0), new(0.0), new(0.0)
 		}
 	}
 	return rows
@@ -102,7 +109,11 @@ func (row *NodeRow) addOutcome(year *system.Year, i int, result optimizer.YearRe
 	p, plant := result.Probability, &result.Operation.Plants[i]
 	outlay := year.Outlay(i, plant)
 	row.OperatingCostEUR += p * outlay.CostEUR
-	row.EnergyMWh += p * plant.EnergyMWh
+	if row.IsLink() {
+		row.addSent(p, &year.Plants[i], plant)
+	} else {
+		row.EnergyMWh += p * plant.EnergyMWh
+	}
 	row.ChargedMWh += p * plant.ChargedMWh
 	row.CurtailedMWh += p * plant.CurtailedMWh
 	row.EmissionsT += p * outlay.EmissionsT
@@ -124,12 +135,7 @@ func (row *NodeRow) addOutcome(year *system.Year, i int, result optimizer.YearRe
 }
 
 func outcomeRow(year *system.Year, market string, discount float64, result optimizer.YearResult, capacityPaymentsEUR float64) OutcomeRow {
-	operation, lostHours := result.Operation, 0.0
-	for h, lostMW := range operation.LostLoadMW {
-		if lostMW > max(NegligibleMW, 1e-7*year.DemandMW[h]) {
-			lostHours += year.HourWeight
-		}
-	}
+	operation := result.Operation
 	return OutcomeRow{
 		Market: market, Year: year.CalendarYear, Outcome: year.Outcome, Probability: result.Probability, Discount: discount,
 		OperatingCostEUR:   operation.CostEUR,
@@ -141,9 +147,10 @@ func outcomeRow(year *system.Year, market string, discount float64, result optim
 		CO2EURPerT:         year.CO2EURPerT,
 		CO2ShadowEURPerT:   result.CO2ShadowEURPerT,
 		CO2ExcessT:         result.CO2ExcessT,
-		LostLoadHours:      &lostHours,
+		LostLoadHours:      new(lostLoadHours(year.HourWeight, year.Demands(), operation.ByBus())),
 		CO2PaymentsEUR:     new(co2PaymentsEUR(year, operation)),
-		// Revenues are expected over the levels that stores may start from, and the hours are not.
+		// Consumers pay what plants and links take in. Revenues are expected over the levels that stores may
+		// start from, and the hours are not.
 		ConsumerCostEUR:  new(total(operation.Plants, func(p system.PlantOperation) float64 { return p.RevenueEUR })),
 		SupportEUR:       new(capacityPaymentsEUR + total(operation.Plants, func(p system.PlantOperation) float64 { return p.PremiumEUR })),
 		DumpedMWh:        new(operation.DumpedMWh),
@@ -161,13 +168,13 @@ func co2PaymentsEUR(year *system.Year, operation *system.Operation) (eur float64
 
 // appendDurations samples a price duration curve at every hundredth of the
 // year, and more densely towards its ends, where scarcity and surplus show.
-func appendDurations(rows []DurationRow, year *system.Year, market string, prices []float64) []DurationRow {
+func appendDurations(rows []DurationRow, year *system.Year, market, bus string, prices []float64) []DurationRow {
 	rising := slices.Clone(prices)
 	slices.Sort(rising)
 	count := len(rising)
 	for rank := 1; rank <= count; rank += max(1, min(rank/2, (count-rank)/2, count/100)) {
 		rows = append(rows, DurationRow{
-			Market: market, Year: year.CalendarYear, Outcome: year.Outcome,
+			Market: market, Year: year.CalendarYear, Outcome: year.Outcome, Bus: bus,
 			Hours: float64(rank) * year.HourWeight, PriceEURPerMWh: rising[count-rank],
 		})
 	}

@@ -38,6 +38,10 @@ func Backtest(out string, sources []Source) error {
 }
 
 func historiesOf(runs []*run) (observed *history, simulated []*history, err error) {
+	if i := slices.IndexFunc(runs, func(r *run) bool { return len(r.Summary.Buses) > 0 }); i >= 0 {
+		return nil, nil, system.BadInputf("%s has %d buses, each with its own price, and a back-test compares one price; simulate a case of one bus, or compare a bus's rows of hours.csv yourself",
+			runs[i].Label, len(runs[i].Summary.Buses))
+	}
 	if observed, err = readObserved(runs[0].record); err != nil {
 		return nil, nil, err
 	}

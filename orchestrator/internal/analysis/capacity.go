@@ -13,7 +13,7 @@ type fleet struct {
 	startMW, lastMW float64
 }
 
-// fleetsOf ends with the sum of all technologies.
+// fleetsOf ends with the sum of all technologies, links apart.
 func fleetsOf(r *run) []fleet {
 	var fleets []fleet
 	total := fleet{technology: "(all)"}
@@ -25,11 +25,14 @@ func fleetsOf(r *run) []fleet {
 		if node.Market != r.Summary.Market {
 			continue
 		}
-		i := slices.IndexFunc(fleets, func(f fleet) bool { return f.technology == node.Technology })
+		i := slices.IndexFunc(fleets, func(f fleet) bool { return f.technology == node.Kind() })
 		if i < 0 {
-			i, fleets = len(fleets), append(fleets, fleet{technology: node.Technology})
+			i, fleets = len(fleets), append(fleets, fleet{technology: node.Kind()})
 		}
 		for _, f := range []*fleet{&fleets[i], &total} {
+			if f == &total && node.IsLink() {
+				continue
+			}
 			if node.Year == firstYear {
 				f.startMW += node.CapacityMW - node.BuiltMW + node.RetiredMW
 			}
