@@ -24,9 +24,12 @@ func (Builtin) Name() string { return "builtin" }
 // Operate runs a year from the stores' start levels. A store with a mark-up, a
 // premium or a cost that changes within the year is an error that matches system.ErrBadInput.
 func (Builtin) Operate(ctx context.Context, year *system.Year) (*system.Operation, error) {
-	book, err := bids.New(year)
-	if err != nil {
+	grid, err := bids.NewGrid(year)
+	switch {
+	case err != nil:
 		return nil, err
+	case len(year.Buses) > 0:
+		return builtin.OperateCoupled(ctx, grid)
 	}
-	return builtin.Operate(ctx, year, book)
+	return builtin.Operate(ctx, year, grid.Zones[0].Book)
 }
