@@ -9,17 +9,18 @@ import (
 )
 
 func newImportCommand(fromAMIRIS *cobra.Command) *cobra.Command {
-	var period int
+	var options pypsa.Options
 	fromPyPSA := &cobra.Command{
 		Use:   "pypsa FOLDER --out DIR",
 		Short: "Make a case of a PyPSA network",
-		Long: `Make a case of a folder written by n.export_to_csv_folder(FOLDER). Its
-electricity buses are summed into one. Whatever is left out or approximated is
-listed, here and in ` + importer.NotesFile + `.`,
+		Long: `Make a case of a folder written by n.export_to_csv_folder(FOLDER). It keeps
+buses and links; lines and transformers become transport links, without power flow.
+Whatever is left out or approximated is listed, here and in ` + importer.NotesFile + `.`,
 		Example: "  pgep import pypsa network --out mycase",
 	}
-	importer.Bind(fromPyPSA, func(path string) (*importer.Case, error) { return pypsa.Read(path, period) })
-	fromPyPSA.Flags().IntVar(&period, "period", 0, "the investment period to import, as a `YEAR` (default: the first)")
+	importer.Bind(fromPyPSA, func(path string) (*importer.Case, error) { return pypsa.Read(path, options) })
+	fromPyPSA.Flags().IntVar(&options.Period, "period", 0, "the investment period to import, as a `YEAR` (default: the first)")
+	fromPyPSA.Flags().BoolVar(&options.OneBus, "one-bus", false, "sum the electricity buses into one, and leave the grid out")
 
 	command := &cobra.Command{
 		Use:     "import",

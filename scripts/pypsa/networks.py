@@ -1,4 +1,4 @@
-"""Make the one-bus networks that test `pgep import pypsa`, and record PyPSA's optima.
+"""Make the networks that test `pgep import pypsa`, and record PyPSA's optima.
 
 Usage: python scripts/pypsa/networks.py internal/input/importer/pypsa/testdata
 """
@@ -287,6 +287,73 @@ def averse(net: Network) -> None:
     net.n.set_risk_preference(alpha=0.8, omega=0.4)
 
 
+def spread(net: Network) -> None:
+    """Add a windy coast, and a sunny valley with load."""
+    n = net.n
+    n.buses.loc["grid", ["x", "y"]] = 10.0, 51.0
+    n.add("Bus", "NO", x=8.5, y=60.0)
+    n.add("Bus", "1", x=11.0, y=46.0)
+    n.add("Load", "valley", bus="1", p_set=profile(3, 100, 500))
+    n.add("Generator", "offshore", bus="NO", p_nom=900, p_max_pu=profile(9, 0.1, 0.9))
+    costs = {"p_nom_extendable": True, "capital_cost": 40_000}
+    n.add("Generator", "pv", bus="1", p_max_pu=profile(2, 0, 0.6), **costs)
+    n.add("Generator", "oil", bus="1", p_nom=500, marginal_cost=250)
+
+
+def transport(net: Network) -> None:
+    """A ring of links: lossy, two-way, modular, unequal and reversed, under a CO2 cap."""
+    spread(net)
+    n = net.n
+    new = {"p_nom_extendable": True, "capital_cost": 30_000}
+    n.add("Link", "cable", bus0="NO", bus1="grid", efficiency=0.93, marginal_cost=2, **new)
+    n.add("Link", "alps", bus0="grid", bus1="1", p_min_pu=-1, p_nom_mod=70, **new)
+    limits = {"p_max_pu": profile(5, 0.3, 1), "p_min_pu": -0.4}
+    n.add("Link", "old", bus0="grid", bus1="1", p_nom=90, **limits)
+    n.add("Link", "detour", bus0="1", bus1="NO", p_nom=40, p_max_pu=0, p_min_pu=-1)
+    net.cap_co2(4e5)
+
+
+def radial(net: Network) -> None:
+    """Lines and a transformer without a loop, beside an infinite lossy link."""
+    spread(net)
+    n = net.n
+    new = {"s_nom_extendable": True, "capital_cost": 35_000, "s_nom": 100, "s_nom_min": 100}
+    n.add("Line", "coast", bus0="grid", bus1="NO", x=0.1, r=0.01, s_max_pu=0.7, **new)
+    n.add("Transformer", "step", bus0="1", bus1="grid", x=0.1, s_nom=120)
+    n.add("Bus", "isle")
+    n.add("Load", "isle", bus="isle", p_set=3000)
+    n.add("Link", "ferry", bus0="grid", bus1="isle", efficiency=0.6, p_nom=math.inf)
+
+
+def hydrogen(net: Network) -> None:
+    """An electrolyser, a cavern and a turbine, each sized by itself, and a load of hydrogen."""
+    net.weigh([3.0], "stores")
+    n = net.n
+    n.add("Bus", "h2", carrier="H2")
+    n.add("Load", "steel", bus="h2", p_set=40)
+    new = {"p_nom_extendable": True}
+    n.add("Link", "split", bus0="grid", bus1="h2", efficiency=0.7, capital_cost=3e4, **new)
+    n.add("Link", "burn", bus0="h2", bus1="grid", efficiency=0.55, capital_cost=1e4, **new)
+    size = {"e_nom_extendable": True, "capital_cost": 150, "standing_loss": 0.002}
+    n.add("Store", "cavern", bus="h2", e_cyclic=True, **size)
+    net.cap_co2(1e5)
+
+
+def pipeline(net: Network) -> None:
+    """A gas bus whose supply is short, with a tank, a load and scenarios."""
+    net.weigh([1.0], "stores")
+    n = net.n
+    n.add("Bus", "pipe", carrier="gas")
+    n.add("Generator", "well", bus="pipe", carrier="gas", p_nom=500, marginal_cost=20)
+    n.add("Store", "tank", bus="pipe", carrier="tank", e_nom=600)
+    n.add("Load", "stoves", bus="pipe", p_set=profile(6, 0, 200))
+    n.add("Link", "ccgt", bus0="pipe", bus1="grid", efficiency=0.58, p_nom=700)
+    net.cap_co2(1.3e6)
+    n.set_scenarios({"mild": 0.6, "cold": 0.4})
+    n.loads_t.p_set["cold", "stoves"] = profile(6, 100, 400)
+    n.links.loc[("cold", "ccgt"), "p_nom"] = 300
+
+
 NETWORKS: list[Callable[[Network], None]] = [
     greenfield,
     brownfield,
@@ -312,6 +379,10 @@ NETWORKS: list[Callable[[Network], None]] = [
     rationed,
     scenarios,
     averse,
+    transport,
+    radial,
+    hydrogen,
+    pipeline,
 ]
 
 

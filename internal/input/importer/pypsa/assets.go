@@ -1,6 +1,7 @@
 package pypsa
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -16,6 +17,8 @@ type asset struct {
 	extendable, isInfinite bool
 	// hasCarrier is false if the technology is just the name.
 	hasCarrier bool
+	// busCarrier is the carrier that PyPSA gives it from its bus, if it has none.
+	busCarrier string
 	// leastMW is above the node's existing capacity if some must be built.
 	leastMW float64
 	// mwPerNominal is the node's MW for each unit of p_nom or e_nom.
@@ -38,22 +41,27 @@ func (n *network) emissions(c *component) float64 { return n.co2TPerMWh[normal(c
 func normal(name string) string { return norm.NFC.String(name) }
 
 // add gives a node the name and capacity of a component, whose nominal
-// attribute is p_nom or e_nom, and adds it to the case.
+// attribute is p_nom, e_nom or s_nom, and adds it to the case. The node may bring
+// a name of its own, and a technology for the case that there is no carrier.
 func (n *network) add(c *component, node importer.Node, bus, nominal string, mwPerNominal float64) {
-	node.Name, node.Technology = n.names.Claim(c.name), c.carrier()
-	if node.Name != c.name {
+	wish := cmp.Or(node.Name, c.name)
+	if node.Name = n.names.Claim(wish); node.Technology == "" || c.text("carrier") != "" {
+		node.Technology = c.carrier()
+	}
+	if node.Name != wish {
 		c.notef(importer.Remark, "renamed to %s, since a node's name is unique and one short line", node.Name)
 	}
 	if len(node.Availability) > 0 && importer.IsConstant(node.Availability) {
 		node.Availability = []float64{node.Availability[0]}
 	}
-	if n.hasZones {
-		node.Zone = importer.CleanName(normal(c.text(bus)))
-	}
+	n.put(&node, n.bus(c, bus))
 	if node.ExistingMW = c.nominal(nominal) * mwPerNominal; node.ExistingMW < 0 {
 		c.faultf(nominal, "is negative; give 0 or more")
 	}
 	a := asset{extendable: c.flag(nominal+"_extendable", false), hasCarrier: c.text("carrier") != "", mwPerNominal: mwPerNominal}
+	if !a.hasCarrier && n.carrierInPyPSA(c) != "" {
+		a.busCarrier = importer.CleanName(n.carrierInPyPSA(c))
+	}
 	if a.isInfinite = math.IsInf(node.ExistingMW, 1); c.kind == "generators" {
 		a.generator = c
 	}
@@ -73,6 +81,16 @@ func (n *network) add(c *component, node importer.Node, bus, nominal string, mwP
 		c.skip(nominal+"_min", nominal+"_max", nominal+"_mod", nominal+"_set", "capital_cost", "overnight_cost", "fom_cost", "discount_rate")
 	}
 	n.c.Nodes, n.assets = append(n.c.Nodes, node), append(n.assets, a)
+}
+
+// put places a node at a bus, unless that has no place.
+func (n *network) put(node *importer.Node, b *bus) {
+	if b.place != nil {
+		node.Bus = b.place.Name
+	}
+	if n.hasZones {
+		node.Zone = importer.CleanName(b.name)
+	}
 }
 
 // extend makes a node a candidate, and returns the capacity that must stand.
@@ -165,14 +183,18 @@ func (c *component) plant(mwPerNominal float64) importer.Node {
 			break
 		}
 	}
+	c.applySizeShares(node.Availability, node.MinOutput)
+	return node
+}
+
+func (c *component) applySizeShares(hourlyBounds ...[]float64) {
 	for k, share := range c.sizeShares() {
-		for _, bounds := range [][]float64{node.Availability, node.MinOutput} {
+		for _, bounds := range hourlyBounds {
 			for row := k * len(c.time.rows); row < min(len(bounds), (k+1)*len(c.time.rows)); row++ {
 				bounds[row] *= share
 			}
 		}
 	}
-	return node
 }
 
 // minOutput returns nil for a plant that may be off in every row.

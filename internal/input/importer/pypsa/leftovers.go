@@ -13,7 +13,7 @@ import (
 // withoutEffect holds results, labels and the inputs of the power flow. None
 // of them enters PyPSA's optimisation.
 var withoutEffect = strings.Fields(`
-	p q e p0 p1 p2 p3 p4 p_dispatch p_store state_of_charge spill status start_up shut_down
+	p q e q0 q1 p0 p1 p2 p3 p4 p_dispatch p_store state_of_charge spill status start_up shut_down
 	maintenance maintenance_start marginal_price v_mag_pu v_ang mu generator sub_network
 	color nice_name unit location country x y type weight length terrain_factor
 	control q_set v_nom v_mag_pu_set v_mag_pu_min v_mag_pu_max`)
@@ -32,7 +32,7 @@ var defaults = map[string]float64{
 	"ramp_limit_up": 1, "ramp_limit_down": 1, "ramp_limit_start_up": 1, "ramp_limit_shut_down": 1,
 	"maintainable": 0, "maintenance_duration": 0, "maintenance_pu": 1, "maintenance_events": 1,
 	"max_growth": math.Inf(1), "max_relative_growth": 0,
-	"delay": 0, "cyclic_delay": 1, "efficiency2": 1, "efficiency3": 1, "efficiency4": 1,
+	"v_ang_min": math.Inf(-1), "v_ang_max": math.Inf(1), "delay": 0, "cyclic_delay": 1, "efficiency2": 1, "efficiency3": 1, "efficiency4": 1,
 }
 
 // servants holds, by attribute, those that do nothing while it is at its default.
@@ -55,8 +55,8 @@ func isDefault(s *sheet, row, column int, attribute string) bool {
 	return err == nil && x == standard
 }
 
-// catalogues are the files that only describe, or that others choose from.
-var catalogues = []string{"sub_networks", "shapes", "line_types", "transformer_types"}
+// catalogues are the files that only describe, serve the power flow, or that others choose from.
+var catalogues = []string{"sub_networks", "shapes", "shunt_impedances", "line_types", "transformer_types"}
 
 // listLeftovers notes every file and attribute that nobody has asked for.
 func (f *folder) listLeftovers() {
@@ -96,7 +96,7 @@ func (f *folder) listFiles(openedInFirst map[string]bool) {
 	for _, file := range f.files {
 		switch kind, attribute, isSeries := strings.Cut(strings.TrimSuffix(file, ".csv"), "-"); {
 		case f.opened[file] || openedInFirst[file] || slices.Contains(catalogues, kind) || isSeries && hasNoEffect(attribute):
-		case slices.Contains([]string{"lines", "transformers", "shunt_impedances"}, kind):
+		case slices.Contains([]string{"lines", "transformers"}, kind) && !f.opened[kind+".csv"]:
 			f.notes.Addf(importer.LeftOut, kind, "the grid with its limits, losses and costs")
 		default:
 			f.notes.Addf(importer.LeftOut, file, "files that have no counterpart in a case")

@@ -82,7 +82,7 @@ func (n *network) limitCarrier(c *component, carrier string) {
 		}
 	}
 	for i, a := range n.assets {
-		isPlain = isPlain && (counts(a) || n.c.Nodes[i].Storage.IsStore() || !slices.Contains(technologies, n.c.Nodes[i].Technology))
+		isPlain = isPlain && (counts(a) || n.c.Nodes[i].Storage.IsStore() || n.c.Nodes[i].ToBus != "" || !slices.Contains(technologies, n.c.Nodes[i].Technology))
 	}
 	switch {
 	case !isPlain:
@@ -135,6 +135,9 @@ func (n *network) limitTechnology(c *component, technology, sense string) {
 	fixedMW, mwPerNominal := 0.0, 0.0
 	for i, a := range n.assets {
 		switch node := &n.c.Nodes[i]; {
+		case a.extendable && a.busCarrier == technology:
+			c.leaveOut("capacity limits on a carrier that some links, lines or stores take from their bus")
+			return
 		case node.Technology != technology:
 		case a.isInfinite && node.MaxBuildMW > 0:
 			c.leaveOut("capacity limits on a carrier that has a plant of infinite capacity")

@@ -1,5 +1,4 @@
-// Package pypsa reads a network that PyPSA exported as a folder of CSV files,
-// and sums its electricity buses into one.
+// Package pypsa reads a network that PyPSA exported as a folder of CSV files.
 //
 // Only what is asked for here is carried over. Every other file, and every
 // other attribute that is not at its default, is listed in the case's notes.
@@ -23,8 +22,10 @@ type network struct {
 	*folder
 	c *importer.Case
 
-	// isElectric has an entry for each bus.
-	isElectric               map[string]bool
+	isOneBus  bool
+	buses     []*bus
+	busByName map[string]*bus
+	// hasZones is true if several buses are summed into one.
 	hasZones                 bool
 	co2TPerMWh               map[string]float64 // by carrier
 	names, fuels, limitNames importer.Names
@@ -40,19 +41,26 @@ type network struct {
 	offsetEUR float64
 }
 
-// Read reads the network in dir. Of one with investment periods it takes the
-// given period or, if that is 0, the first.
-func Read(dir string, period int) (*importer.Case, error) {
+// Options say what to take of a network.
+type Options struct {
+	// Period is one of its investment periods, or 0 for the first.
+	Period int
+	// OneBus sums the electricity buses into one, and leaves the grid out.
+	OneBus bool
+}
+
+// Read reads the network in dir.
+func Read(dir string, options Options) (*importer.Case, error) {
 	c := &importer.Case{Years: 1, MinCapacityMW: map[string]float64{}, MaxCapacityMW: map[string]float64{}}
 	f, err := open(dir, c)
 	if err != nil {
 		return nil, err
 	}
-	f.readSnapshots(period)
+	f.readSnapshots(options.Period)
 	if err := f.faults.Err(); err != nil {
 		return nil, err
 	}
-	n := &network{folder: f, c: c, isElectric: map[string]bool{}, co2TPerMWh: map[string]float64{}, fuelNames: map[fuel]string{}, otherCarriers: map[string]bool{}}
+	n := &network{folder: f, c: c, isOneBus: options.OneBus, busByName: map[string]*bus{}, co2TPerMWh: map[string]float64{}, fuelNames: map[fuel]string{}, otherCarriers: map[string]bool{}}
 	c.FirstYear, c.HoursPerYear = f.time.year, lists.Sum(f.time.objective)
 	n.readName(dir)
 	n.readComponents()
@@ -91,51 +99,57 @@ func (n *network) readComponents() {
 		}
 	}
 	n.c.DemandMW = make([]float64, len(n.scenarios)*len(n.time.rows))
-	// What stands on other buses waits for the links that may tie it in.
-	elsewhere := map[string][]*component{}
-	for _, kind := range []struct {
-		name string
-		add  func(*component)
-	}{{"loads", n.addLoad}, {"generators", n.addGenerator}, {"storage_units", n.addStorageUnit}, {"stores", n.addStore}} {
-		for _, c := range n.active(kind.name) {
-			if bus := n.bus(c, "bus"); n.isElectric[bus] {
-				kind.add(c)
-			} else {
-				elsewhere[bus] = append(elsewhere[bus], c)
-				n.otherCarriers[c.carrier()] = n.otherCarriers[c.carrier()] || kind.name != "loads"
-			}
+	var standing, lines []*component
+	for _, kind := range []string{"loads", "generators", "storage_units", "stores"} {
+		standing = append(standing, n.active(kind)...)
+	}
+	links := n.active("links")
+	if !n.isOneBus {
+		lines = slices.Concat(n.active("lines"), n.active("transformers"))
+	}
+	if n.tie(standing, links, lines); n.faults.Len() > 0 {
+		return
+	}
+	if n.isOneBus {
+		n.sumBuses()
+	} else {
+		n.keepBuses(links)
+	}
+	add := map[string]func(*component){"loads": n.addLoad, "generators": n.addGenerator, "storage_units": n.addStorageUnit, "stores": n.addStore}
+	for _, c := range standing {
+		if n.bus(c, "bus").place != nil {
+			add[c.kind](c)
+		} else if c.kind != "loads" {
+			n.otherCarriers[c.carrier()] = true
 		}
 	}
-	n.readLinks(elsewhere)
-	if importer.Clip(n.c.DemandMW, 0, math.Inf(1)) {
-		n.notes.Addf(importer.Approximated, "", "the loads sum to less than 0 in some snapshots, where demand is now 0")
-	}
-}
-
-var electricCarriers = []string{"", "ac", "dc", "electricity", "electric", "elec", "el", "power", "low voltage"}
-
-func (n *network) readBuses() {
-	buses := n.components("buses")
-	// Where all buses have one carrier, it is electricity by whatever name.
-	isMixed := slices.ContainsFunc(buses, func(b *component) bool { return b.text("carrier") != buses[0].text("carrier") })
-	electric := 0
-	for _, bus := range buses {
-		n.isElectric[bus.name] = !isMixed || slices.Contains(electricCarriers, strings.ToLower(bus.text("carrier")))
-		if n.isElectric[bus.name] {
-			electric++
+	n.foldBuses()
+	for _, link := range links {
+		switch from, to := n.bus(link, "bus0").place, n.bus(link, "bus1").place; {
+		case from == nil || to == nil:
+		case n.isOneBus:
+			link.leaveOut("those between electricity buses, with their limits, losses and costs")
+		default:
+			n.addLink(link)
 		}
 	}
-	if n.hasZones = electric > 1; n.hasZones {
-		n.notes.Addf(importer.Approximated, "", "the %d electricity buses are summed into one; their names remain as zones", electric)
-	}
+	n.addLines(lines)
+	n.settleBuses()
 }
 
-func (n *network) bus(c *component, attribute string) string {
-	name := normal(c.text(attribute))
-	if _, known := n.isElectric[name]; !known {
-		c.faultf(attribute, "%q is not in buses.csv; add it there", name)
+// tie tells each bus of its components.
+func (n *network) tie(standing, links, lines []*component) {
+	for _, c := range standing {
+		b := n.bus(c, "bus")
+		b.components = append(b.components, c)
 	}
-	return name
+	for _, c := range slices.Concat(links, lines) {
+		if from, to := n.bus(c, "bus0"), n.bus(c, "bus1"); c.kind == "links" {
+			from.outward, to.inward = append(from.outward, c), append(to.inward, c)
+		} else {
+			from.lines, to.lines = append(from.lines, c), append(to.lines, c)
+		}
+	}
 }
 
 // active returns the components that PyPSA would optimise.
@@ -156,13 +170,6 @@ func (n *network) active(kind string) []*component {
 		}
 	}
 	return active
-}
-
-func (n *network) addLoad(c *component) {
-	sign := c.number("sign", -1)
-	for row, mw := range c.hourly("p_set", 0) {
-		n.c.DemandMW[row] -= sign * mw
-	}
 }
 
 // explainObjective prices lost load so high that, as in PyPSA, none is chosen,
@@ -189,26 +196,36 @@ func (n *network) explainObjective() {
 func (n *network) noteSurplus() {
 	isPaidToRun := slices.ContainsFunc(n.c.Fuels, func(f importer.Fuel) bool { return isEverNegative(f.PriceEURPerMWh, f.PriceProfile) }) ||
 		slices.ContainsFunc(n.c.Nodes, func(node importer.Node) bool { return isEverNegative(node.VariableEURPerMWh, node.VariableProfile) })
-	leftMW, mustRun := slices.Clone(n.c.DemandMW), []string(nil)
+	// Only a bus's own demand is sure to take its minimum output.
+	leftMW := map[string][]float64{"": slices.Clone(n.c.DemandMW)}
+	for _, b := range n.c.Buses {
+		leftMW[b.Name] = append(slices.Clone(b.DemandMW), make([]float64, len(n.c.DemandMW)-len(b.DemandMW))...)
+	}
 	for _, node := range n.c.Nodes {
 		if isPaidToRun && node.Storage.IsStore() {
 			n.notes.Addf(importer.Approximated, "", "stores may spill, which PyPSA's may not; this pays where a marginal cost is negative")
 		}
+		if isPaidToRun && node.ToBus != "" && !node.OneWay && node.Efficiency > 0 && node.Efficiency < 1 {
+			n.notes.Addf(importer.Approximated, node.Name, "a link may lose energy by sending both ways at once; this pays where a marginal cost is negative")
+		}
 		for row, share := range node.MinOutput {
 			if share > 0 {
-				leftMW[row] -= share * (node.ExistingMW + node.MaxBuildMW)
+				leftMW[node.Bus][row] -= share * (node.ExistingMW + node.MaxBuildMW)
 			}
 		}
-		if node.MinOutput != nil {
-			mustRun = append(mustRun, node.Name)
-		}
 	}
-	for _, name := range mustRun {
-		if isPaidToRun {
-			n.notes.Addf(importer.Approximated, name, "minimum output may be dumped, which PyPSA's may not; this pays where a marginal cost is negative")
-		} else if slices.Min(leftMW) < 0 {
-			n.notes.Addf(importer.Approximated, name, "minimum output above demand may be dumped, where PyPSA must store it or build less; "+
+	for _, node := range n.c.Nodes {
+		switch {
+		case node.MinOutput == nil:
+		case isPaidToRun:
+			n.notes.Addf(importer.Approximated, node.Name, "minimum output may be dumped, which PyPSA's may not; this pays where a marginal cost is negative")
+		case slices.Min(leftMW[node.Bus]) >= 0:
+		case node.Bus == "":
+			n.notes.Addf(importer.Approximated, node.Name, "minimum output above demand may be dumped, where PyPSA must store it or build less; "+
 				"a plan whose minimum output never exceeds demand is PyPSA's optimum too")
+		default:
+			n.notes.Addf(importer.Approximated, node.Name, "minimum output above the demand of its bus may be dumped, where PyPSA must send it on, "+
+				"store it or build less; a plan that dumps nothing is PyPSA's optimum too")
 		}
 	}
 }

@@ -25,9 +25,11 @@ func noError(t *testing.T, err error) {
 	}
 }
 
-func load(t *testing.T, dir string, period int) (*system.Case, *importer.Notes) {
+var oneBus = pypsa.Options{OneBus: true}
+
+func load(t *testing.T, dir string, options pypsa.Options) (*system.Case, *importer.Notes) {
 	t.Helper()
-	c, err := pypsa.Read(dir, period)
+	c, err := pypsa.Read(dir, options)
 	noError(t, err)
 	out := t.TempDir()
 	_, err = c.Write(out, false)
@@ -46,7 +48,7 @@ func TestOptimumEqualsPyPSAs(t *testing.T) {
 		t.Run(cells[0], func(t *testing.T) {
 			wantEUR, err := strconv.ParseFloat(cells[1], 64)
 			noError(t, err)
-			c, notes := load(t, filepath.Join("testdata", cells[0]), 0)
+			c, notes := load(t, filepath.Join("testdata", cells[0]), pypsa.Options{})
 			text := notes.Text(9)
 			if !strings.HasPrefix(notes.Text(0), "Nothing was left out or approximated.") {
 				t.Errorf("the import is exact, but says\n%s", text)
@@ -76,7 +78,7 @@ func TestAnInfinitePlantThatNeverRuns(t *testing.T) {
 		"generators.csv":          "name,bus,p_nom,p_nom_extendable,marginal_cost,capital_cost\ngas,b,0,True,60,60000\nwind,b,0,True,0,100000\nslack,b,inf,False,1e5,0\n",
 		"generators-p_max_pu.csv": ",wind\n0,0.9\n1,0.1\n2,0.5\n3,0.3\n",
 		"line_types.csv":          "name,f_nom\nsome cable,50\n",
-	}), 0)
+	}), oneBus)
 	options := optimizer.DefaultOptions()
 	options.Gap = 1e-7
 	result, err := optimizer.Solve(t.Context(), c, options)
@@ -107,7 +109,7 @@ func folder(t *testing.T, changes files) string {
 }
 
 func TestBusesAreSummed(t *testing.T) {
-	c, _ := load(t, folder(t, files{"carriers.csv": "name,co2_emissions\ngas,0.2\n"}), 0)
+	c, _ := load(t, folder(t, files{"carriers.csv": "name,co2_emissions\ngas,0.2\n"}), oneBus)
 	if c.Nodes[0].Fuel != "" {
 		t.Error("a generator without a carrier burns the one that shares its name")
 	}
@@ -132,7 +134,7 @@ func TestDeparturesAreListed(t *testing.T) {
 		"lines.csv":                       "name\n",
 		"processes.csv":                   "name\n",
 		"global_constraints.csv":          "name,type,sense,constant,carrier_attribute\nfloor,primary_energy,>=,5,\nwater,operational_limit,<=,5,full\n",
-	}), 0)
+	}), oneBus)
 	text := notes.Text(9)
 	for _, want := range []string{
 		"p_min_pu [coal]", "committable [coal]", "start_up_cost [coal]", "ramp_limit_up [coal]", "invented [coal]", "p_set [gas]", "mean is used [full]", "[ghost]",
@@ -165,7 +167,7 @@ func TestWhatOnlyALaterScenarioHasIsListed(t *testing.T) {
 	c, notes := load(t, stochastic(t, twoScenarios, files{
 		"generators.csv": "name,bus,p_nom,ramp_limit_up,lifetime\ngas,north,200,0.1,9\n",
 		"processes.csv":  "name\n",
-	}), 0)
+	}), oneBus)
 	text := notes.Text(9)
 	for _, want := range []string{"ramp_limit_up [gas]", "lifetime differs between scenarios", "[processes.csv]"} {
 		if !strings.Contains(text, want) {
@@ -186,7 +188,7 @@ func TestScenariosThatDoNotFitAreRefused(t *testing.T) {
 		"scenarios.csv:3: weight: got 0":  stochastic(t, "scenario,weight\na,1\nb+c,0\n", nil),
 		"scenarios.csv:2: want an alpha ": stochastic(t, "scenario,weight,omega\na,1,0.5\n", nil),
 	} {
-		if _, err := pypsa.Read(dir, 0); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
+		if _, err := pypsa.Read(dir, pypsa.Options{}); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -194,7 +196,7 @@ func TestScenariosThatDoNotFitAreRefused(t *testing.T) {
 
 func TestALossInRepeatedSnapshotsIsListed(t *testing.T) {
 	for weights, listed := range map[string]bool{"0,3\n1,3\n": false, "0,1\n1,3\n": true} {
-		_, notes := load(t, folder(t, files{"snapshots.csv": ",weightings\n" + weights, "stores.csv": "name,bus,e_nom,standing_loss\ntank,north,5,0.1\n"}), 0)
+		_, notes := load(t, folder(t, files{"snapshots.csv": ",weightings\n" + weights, "stores.csv": "name,bus,e_nom,standing_loss\ntank,north,5,0.1\n"}), oneBus)
 		if text := notes.Text(9); strings.Contains(text, "several rows [tank]") != listed {
 			t.Errorf("weights %q:\n%s", weights, text)
 		}
@@ -207,7 +209,7 @@ func TestOnePeriodIsChosen(t *testing.T) {
 		"investment_periods.csv": "period,objective,years\n2030,10,10\n2040,6,5\n",
 		"generators.csv":         "name,bus,p_nom,build_year,lifetime\nold,north,200,2010,30\nnew,north,90,2040,30\n",
 		"global_constraints.csv": "name,investment_period,sense,constant\nco2,2040,<=,5e6\nearly,2030,<=,1\n",
-	}), 2040)
+	}), pypsa.Options{Period: 2040, OneBus: true})
 	if c.FirstYear != 2040 || c.HoursPerYear != 8760 || !slices.Equal(c.Series[c.DemandSeries], []float64{6.234}) ||
 		len(c.Nodes) != 1 || c.Nodes[0].Name != "new" || c.Limits.CO2CapT[0] != 1e6 || !strings.Contains(notes.Text(9), "--period [2030]") {
 		t.Errorf("got %+v\n%s", c, notes.Text(9))
@@ -215,7 +217,7 @@ func TestOnePeriodIsChosen(t *testing.T) {
 }
 
 func TestWeightsWithoutCommonUnitAreRounded(t *testing.T) {
-	c, notes := load(t, folder(t, files{"snapshots.csv": "name,weightings\na,3.14159265358\nb,1.41421356237\n"}), 0)
+	c, notes := load(t, folder(t, files{"snapshots.csv": "name,weightings\na,3.14159265358\nb,1.41421356237\n"}), oneBus)
 	got, want := importer.Mean(c.Series[c.DemandSeries])*c.HoursPerYear, 105*math.Pi+6.234*math.Sqrt2
 	if math.Abs(got/want-1) > 1e-4 || !strings.Contains(notes.Text(9), "no common unit") {
 		t.Errorf("got %g MWh, want %g\n%s", got, want, notes.Text(9))
@@ -240,7 +242,7 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"scenarios.csv:2: the scenario \"a\"":  {"scenarios.csv": "scenario,weight\na,1\n"},
 		"cannot name a folder inside":          {"scenarios.csv": "scenario,weight\n../a,1\n"},
 	} {
-		if _, err := pypsa.Read(folder(t, changes), 0); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
+		if _, err := pypsa.Read(folder(t, changes), pypsa.Options{}); !errors.Is(err, system.ErrBadInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -259,7 +261,7 @@ func FuzzRead(f *testing.F) {
 		dir := t.TempDir()
 		noError(t, os.CopyFS(dir, os.DirFS("testdata/linked")))
 		noError(t, os.WriteFile(filepath.Join(dir, names[int(i)%len(names)]), data, 0o600))
-		c, err := pypsa.Read(dir, 0)
+		c, err := pypsa.Read(dir, pypsa.Options{})
 		if err == nil {
 			_, err = c.Write(filepath.Join(dir, "case"), false)
 		}

@@ -69,7 +69,7 @@ func (c *component) setStoreCost(node *importer.Node, mwPerNominal float64) {
 	node.VariableEURPerMWh, node.VariableProfile = cost(hourlyEUR, mwPerNominal)
 }
 
-// addStore adds a store on an electricity bus, whose power has no limit. The
+// addStore adds a store at a bus of the case, whose power has no limit. The
 // power that fills it within one row is as good.
 func (n *network) addStore(c *component) {
 	hours := min(1, n.time.rowHours())
@@ -95,14 +95,14 @@ func (n *network) store(c *component, node *importer.Node, cyclic, initial strin
 	if c.skip(initial, initial+"_per_period", cyclic+"_per_period"); c.flag(cyclic, false) || n.time.period != 0 && c.flag(cyclic+"_per_period", false) {
 		n.cyclic = append(n.cyclic, c)
 	} else {
-		n.otherCarriers[c.carrier()] = true
+		n.otherCarriers[c.carrier()], n.otherCarriers[n.carrierInPyPSA(c)] = true, true
 		n.fill(c, node, initial)
 	}
 	if math.Abs(rowHours-1) > 1e-9 {
 		node.Storage.Hours /= rowHours
 		n.notes.Addf(importer.Remark, "", "a row moves a store by %.6g hours, so storage_hours and standing_loss refer to rows of that length", rowHours)
 	}
-	if n.emissions(c) != 0 {
+	if n.co2TPerMWh[n.carrierInPyPSA(c)] != 0 && !slices.Contains(n.cyclic, c) {
 		c.notef(importer.LeftOut, "the CO2 emissions of a store's carrier")
 	}
 }

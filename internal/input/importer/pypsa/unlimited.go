@@ -18,6 +18,8 @@ func (c *component) noteEndlessLoss() {
 
 // limitInfinite replaces each infinite capacity with one that never binds.
 func (n *network) limitInfinite() {
+	// No simple bound holds for what must be sent through lossy links.
+	hasLosses := slices.ContainsFunc(n.c.Nodes, func(node importer.Node) bool { return node.ToBus != "" && node.Efficiency > 0 && node.Efficiency < 1 })
 	drawMW, storesGrow := slices.Max(n.c.DemandMW), false
 	for i := range n.c.Nodes {
 		if node := &n.c.Nodes[i]; node.Storage.IsStore() {
@@ -27,7 +29,9 @@ func (n *network) limitInfinite() {
 				if s.ChargeShare() > 0 {
 					s.ExtraChargeShare = 0
 				}
-				if s.StandingLoss > 0 {
+				if hasLosses {
+					n.letGrow(node)
+				} else if s.StandingLoss > 0 {
 					n.notes.Addf(importer.Approximated, node.Name, endlessLoss)
 				}
 			}
@@ -36,12 +40,16 @@ func (n *network) limitInfinite() {
 	}
 	for i := range n.c.Nodes {
 		if node := &n.c.Nodes[i]; n.assets[i].isInfinite && !node.Storage.IsStore() {
-			if n.standIn(node, drawMW); storesGrow {
-				node.MaxBuildMW = math.Inf(1)
-				n.notes.Addf(importer.Remark, node.Name, "plants of infinite capacity may also be built at no cost, to charge new stores")
+			if n.standIn(node, drawMW); storesGrow || hasLosses {
+				n.letGrow(node)
 			}
 		}
 	}
+}
+
+func (n *network) letGrow(node *importer.Node) {
+	node.MaxBuildMW = math.Inf(1)
+	n.notes.Addf(importer.Remark, node.Name, "what has infinite capacity may also be built at no cost, to charge new stores or make up for the losses of links")
 }
 
 func (n *network) standIn(node *importer.Node, capacityMW float64) {
