@@ -1,4 +1,4 @@
-"""Write the benchmark's cases, all derived from the bundled German one."""
+"""Write the benchmark's cases, derived from the bundled ones."""
 
 import argparse
 from collections.abc import Callable
@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 import yaml
 
-GERMANY = Path(__file__).resolve().parents[2] / "cases" / "germany"
+CASES = Path(__file__).resolve().parents[2] / "cases"
 FACTOR = 10
+# The links from each copy of Europe to the next.
+RING, RING_MW = [("PL", "FR"), ("DK", "NL"), ("IT", "ES")], 3000
 
 
 @dataclass
@@ -27,14 +29,14 @@ class Draft:
         return technology
 
 
-def read_germany(days: int) -> Draft:
-    """Read the German case with so many days, spread evenly over its year."""
-    rows = pd.read_csv(GERMANY / "nodes.csv").to_dict("records")
+def read(name: str, days: int) -> Draft:
+    """Read a bundled case with so many days, spread evenly over its year."""
+    rows = pd.read_csv(CASES / name / "nodes.csv").to_dict("records")
     nodes = [{str(key): value for key, value in row.items() if pd.notna(value)} for row in rows]
-    series = pd.read_csv(GERMANY / "series.csv.gz")
+    series = pd.read_csv(CASES / name / "series.csv.gz")
     kept_days = np.arange(days) * 365 // days
     series = series[np.isin(series.index // 24, kept_days)].reset_index(drop=True)
-    return Draft(yaml.safe_load((GERMANY / "case.yaml").read_text("utf-8")), nodes, series)
+    return Draft(yaml.safe_load((CASES / name / "case.yaml").read_text("utf-8")), nodes, series)
 
 
 def scaled(yearly: float | dict[int, float], factor: float) -> float | dict[int, float]:
@@ -175,19 +177,55 @@ def keep_last_year(draft: Draft) -> None:
         technology.pop("lead_years", None)
 
 
-EDITS: dict[str, Callable[[Draft], None]] = {
-    "plain": keep_plain,
-    "battery": add_battery,
-    "outcomes": multiply_outcomes,
-    "nodes": multiply_nodes,
-    "large": enlarge,
-    "one-year": keep_last_year,
+def multiply_buses(draft: Draft) -> None:
+    """Join ten Europes in a ring, each with its own weather, demand and efficiencies."""
+    columns, buses, nodes = {}, {}, []
+    for k in range(FACTOR):
+        spread = 0.955 + 0.01 * k
+        for name, values in draft.series.items():
+            # Weather moves by whole days, which keeps the sun's hours.
+            shift = 0 if str(name).endswith("_mw") else 24 * 3 * (k - FACTOR // 2)
+            columns[f"copy{k}_{name}"] = np.roll(values, shift)
+        for name, bus in draft.keys["buses"].items():
+            demand = {"series": f"copy{k}_{bus['demand']['series']}", "scale": spread}
+            buses[f"{name}_{k}"] = {"demand": bus["demand"] | demand}
+        nodes += [copy_node(draft, node, k) for node in draft.nodes]
+        for here, there in RING:
+            ends = {"bus": f"{here}_{k}", "to_bus": f"{there}_{(k + 1) % FACTOR}"}
+            link = {"technology": "link", "existing_mw": RING_MW, "build_cost": 1e6}
+            nodes.append({"name": f"ring_{here}_{k}"} | ends | link)
+    draft.series, draft.nodes, draft.keys["buses"] = pd.DataFrame(columns), nodes, buses
+    for technology in draft.keys["technologies"].values():
+        if "max_capacity_mw" in technology:
+            technology["max_capacity_mw"] = scaled(technology["max_capacity_mw"], FACTOR)
+
+
+def copy_node(draft: Draft, node: dict[str, Any], k: int) -> dict[str, Any]:
+    copy = node | {key: f"{node[key]}_{k}" for key in ("name", "bus", "to_bus") if key in node}
+    if node.get("availability") in draft.series.columns:
+        copy["availability"] = f"copy{k}_{node['availability']}"
+    if "fuel" in (technology := draft.technology(node)):
+        efficiency = node.get("efficiency", technology["efficiency"])
+        copy["efficiency"] = round(efficiency * (0.955 + 0.01 * (3 * k % FACTOR)), 5)
+    return copy
+
+
+# Each case's bundled origin, and what changes it.
+EDITS: dict[str, tuple[str, Callable[[Draft], None]]] = {
+    "plain": ("germany", keep_plain),
+    "battery": ("germany", add_battery),
+    "outcomes": ("germany", multiply_outcomes),
+    "nodes": ("germany", multiply_nodes),
+    "large": ("germany", enlarge),
+    "one-year": ("germany", keep_last_year),
+    "europe": ("europe", keep_plain),
+    "buses": ("europe", multiply_buses),
 }
 
 
 def write(draft: Draft, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    keys = draft.keys | {"name": f"germany-{folder.name}"}
+    keys = draft.keys | {"name": f"{draft.keys['name']}-{folder.name}"}
     (folder / "case.yaml").write_text(yaml.safe_dump(keys, sort_keys=False), "utf-8")
     pd.DataFrame(draft.nodes).to_csv(folder / "nodes.csv", index=False)
     draft.series.to_csv(folder / "series.csv.gz", index=False)
@@ -198,8 +236,8 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="gets a folder for each case")
     parser.add_argument("--days", type=int, choices=range(1, 366), default=365, metavar="N")
     args = parser.parse_args()
-    for name, edit in EDITS.items():
-        draft = read_germany(args.days)
+    for name, (origin, edit) in EDITS.items():
+        draft = read(origin, args.days)
         edit(draft)
         write(draft, args.out / name)
 

@@ -25,21 +25,33 @@ class Case:
         self.stores: list[list[int]] = self.fields["Stores"] or []
         self.hours = len(self.operations[0]["DemandMW"])
         self.hour_weight: float = self.fields["HoursPerYear"] / self.hours
-        self.availability: Vector = np.array([self._availability(node) for node in self.nodes])
+        self.links = [i for i, node in enumerate(self.nodes) if node["ToBus"]]
+        shares = [node["Availability"] for node in self.nodes]
+        self.availability: Vector = np.array([self.hourly(a["Series"], a["Share"]) for a in shares])
 
-    def _availability(self, node: Record) -> Vector:
-        if column := node["Availability"]["Series"]:
+    def hourly(self, column: str, constant: float) -> Vector:
+        if column:
             return np.array(self.fields["Series"][column], dtype=np.float64)
-        return np.full(self.hours, node["Availability"]["Share"], dtype=np.float64)
+        return np.full(self.hours, constant, dtype=np.float64)
+
+    def demands_mw(self, operation: Record) -> dict[str, Vector]:
+        """Return the demand of each bus. A case without buses has one that has no name."""
+        if not self.fields["Buses"]:
+            return {"": np.array(operation["DemandMW"], dtype=np.float64)}
+        factor, year = operation["DemandFactor"], operation["Year"]
+        return {
+            bus["Name"]: self.hourly(bus["DemandSeries"], 0) * at(bus["DemandScale"], year) * factor
+            for bus in self.fields["Buses"]
+        }
 
     def nodes_of(self, technology: Record) -> list[int]:
         return [i for i, node in enumerate(self.nodes) if node["Technology"] == technology["Name"]]
 
     def generator_pools(self) -> list[list[int]]:
-        """Group the generators whose marginal costs are equal in all years and outcomes."""
-        pools: dict[tuple[float, ...], list[int]] = {}
+        """Group a bus's generators whose marginal costs are equal in all years and outcomes."""
+        pools: dict[tuple[str, tuple[float, ...]], list[int]] = {}
         for i, node in enumerate(self.nodes):
-            if not node["Storage"]["Hours"]:
+            if not node["Storage"]["Hours"] and not node["ToBus"]:
                 costs = tuple(operation["CostEURPerMWh"][i] for operation in self.operations)
-                pools.setdefault(costs, []).append(i)
+                pools.setdefault((node["Bus"], costs), []).append(i)
         return list(pools.values())

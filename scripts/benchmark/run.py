@@ -15,6 +15,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import rows_amiris
+import rows_europe
 import rows_overhead
 import rows_peers
 import rows_scaling
@@ -32,6 +33,10 @@ ROWS: dict[str, Callable[[Workbench], Row]] = {
     "outcomes": rows_scaling.outcomes,
     "nodes": rows_scaling.nodes,
     "large": rows_scaling.large,
+    "europe": rows_europe.europe,
+    "europe-year": rows_europe.year,
+    "europe-warm": rows_europe.warm,
+    "europe-buses": rows_europe.buses,
     "amiris": rows_amiris.amiris,
     "cp3": rows_amiris.cp3,
     "workflow": rows_overhead.workflow,

@@ -141,6 +141,18 @@ class Workbench:
     def plain(self) -> Solved:
         return self.solve(self.germany)
 
+    @cached_property
+    def europe(self) -> Path:
+        return self.cases / "europe" if self.smoke else ROOT / "cases/europe"
+
+    @cached_property
+    def europe_solved(self) -> Solved:
+        return self.solve_once(self.europe, "--gap", GAP, "--time-limit", "300s")
+
+    @cached_property
+    def europe_year(self) -> Path:
+        return self.ask_probe("year", self.europe, self.europe_solved.folder / "plan.csv")
+
     def solve(self, case: Path, *flags: object, gap: float = GAP) -> Solved:
         """Solve a case from nothing several times, and return the run of median time."""
         runs: list[Solved] = []

@@ -23,7 +23,8 @@ type dump struct {
 type operation struct {
 	Year          int
 	Probability   float64
-	DemandMW      []float64
+	DemandFactor  float64
+	DemandMW      []float64 // of all buses together
 	CostEURPerMWh []float64
 }
 
@@ -34,14 +35,14 @@ func dumpCase(source string) (*dump, error) {
 	}
 	c := file.Case
 	if !peersModel(c) {
-		return nil, errors.New("the peers model no CO2 cap, firm margin, risk or outcome with its own series")
+		return nil, errors.New("the peers model no CO2 cap, firm margin, risk, outcome with its own series, or link with one way, losses or a cost")
 	}
 	d := &dump{Case: c, Stores: c.Year(0, 0, nil).Stores()}
 	for t := range c.Years {
 		d.Discounts = append(d.Discounts, c.Discount(t))
 		for k := range c.Outcomes[t] {
 			y := c.Year(t, k, nil)
-			o := operation{Year: t, Probability: c.Outcomes[t][k].Probability, DemandMW: y.DemandMW}
+			o := operation{Year: t, Probability: c.Outcomes[t][k].Probability, DemandFactor: c.Outcomes[t][k].DemandFactor, DemandMW: y.DemandMW}
 			for i := range y.Plants {
 				o.CostEURPerMWh = append(o.CostEURPerMWh, y.CostEURPerMWh(i))
 			}
@@ -61,8 +62,11 @@ func dumpCase(source string) (*dump, error) {
 
 func peersModel(c *system.Case) bool {
 	hasSeries := func(o system.Outcome) bool { return len(o.Series) > 0 }
+	isOtherLink := func(n system.Node) bool {
+		return n.IsLink() && (n.OneWay || n.Efficiency != 1 || slices.ContainsFunc(n.VariableEURPerMWh, func(eur float64) bool { return eur != 0 }))
+	}
 	return len(c.Limits.CO2CapT) == 0 && len(c.Limits.FirmMargin) == 0 && c.Risk.CVaRWeight == 0 &&
-		!slices.ContainsFunc(slices.Concat(c.Outcomes...), hasSeries)
+		!slices.ContainsFunc(slices.Concat(c.Outcomes...), hasSeries) && !slices.ContainsFunc(c.Nodes, isOtherLink)
 }
 
 func finite(limit system.Yearly, years int) system.Yearly {

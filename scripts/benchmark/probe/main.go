@@ -2,6 +2,7 @@
 //
 //	probe case CASE        the case with all its defaults applied
 //	probe year CASE PLAN   the kernel's answer and time for the plan's last year
+//	probe warm CASE PLAN   the same, from the basis of another plan
 //	probe amiris           the jar and the Java that pgep would use, if any
 package main
 
@@ -30,12 +31,12 @@ func probe(args []string) (any, error) {
 	switch {
 	case len(args) == 2 && args[0] == "case":
 		return dumpCase(args[1])
-	case len(args) == 3 && args[0] == "year":
-		return timeYear(args[1], args[2])
+	case len(args) == 3 && (args[0] == "year" || args[0] == "warm"):
+		return timeYear(args[1], args[2], args[0] == "warm")
 	case len(args) == 1 && args[0] == "amiris":
 		return findAMIRIS(), nil
 	}
-	return nil, errors.New("want case CASE, year CASE PLAN, or amiris")
+	return nil, errors.New("want case CASE, year CASE PLAN, warm CASE PLAN, or amiris")
 }
 
 func findAMIRIS() map[string]string {
