@@ -107,7 +107,7 @@ technologies:
     unit_mw: 500
     build_cost: 830000
     lifetime_years: 25
-    lead_years: 3
+    lead_years: 2
   gas_ocgt:
     fuel: gas
     efficiency: 0.4
@@ -117,7 +117,6 @@ technologies:
     unit_mw: 100
     build_cost: 435000
     lifetime_years: 25
-    lead_years: 2
   oil:
     fuel: oil
     efficiency: 0.35
@@ -127,8 +126,10 @@ technologies:
   other: # waste, and small plants for heat and industry
     fuel: other
     efficiency: 0.537
-    availability: 0.6
+    availability: [0.8, 0.8, 0.7, 0.55, 0.45, 0.4, 0.4, 0.4, 0.45, 0.55, 0.7, 0.8]
     fixed_cost: 22500
+  demand_response: # its output is the demand that drops out
+    variable_cost: 500
   biomass:
     variable_cost: 21.4
     availability: 0.6
@@ -137,7 +138,7 @@ technologies:
     fixed_cost: 60000
   reservoir:
     charge_share: 0
-    availability: 0.7
+    availability: 0.85
     start_level: 0.6
     fixed_cost: 30000
   pumped_hydro:

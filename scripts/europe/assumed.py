@@ -69,6 +69,8 @@ MAX_BUILD_GW = {
     },
 }
 
+DEMAND_RESPONSE_SHARE_OF_PEAK = 0.05
+
 # Water in a usual year, as electricity.
 RUN_OF_RIVER_TWH = {"AT": 26, "CH": 17, "DE": 20, "ES": 9, "FR": 42, "IT": 27, "PT": 2.5}
 RESERVOIR_TWH = {"AT": 13, "CH": 20, "ES": 21, "FR": 17, "IT": 18, "PT": 8.5}

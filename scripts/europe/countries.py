@@ -49,6 +49,8 @@ def nodes(source: Base13) -> list[Row]:
         for technology in dict.fromkeys([*SOURCE_NAMES, *assumed.MAX_BUILD_GW]):
             rows += plants(source, country, technology)
         rows += stores(source, country)
+        mw = assumed.DEMAND_RESPONSE_SHARE_OF_PEAK * float(source.hourly(country, "demand").max())
+        rows.append(named(country, "demand_response")._replace(existing_mw=10 * round(mw / 10)))
     return rows
 
 
