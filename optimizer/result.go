@@ -2,6 +2,7 @@ package optimizer
 
 import (
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/operate/openprice"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -193,7 +194,7 @@ type YearResult struct {
 
 	levies *[]model.Levy // by plant; nil if they follow from the shadow prices
 	// storeFlows outlast a market's Technologies until the open hours are known.
-	storeFlows *[]system.TechnologyOutput
+	storeFlows *openprice.Flows
 }
 
 // Shadows returns the shadow price of the CO2 cap, and then those of the energy limits.

@@ -100,7 +100,7 @@ func (r YearResult) withOpenPrices(year *system.Year) YearResult {
 	if r.storeFlows == nil {
 		return r
 	}
-	r.OpenEURPerMW, r.storeFlows = rangesOf(openprice.Market(model.Levied(year, r.Shadows()), r.Operation.PriceEURPerMWh, *r.storeFlows)), nil
+	r.OpenEURPerMW, r.storeFlows = rangesOf(openprice.Market(model.Levied(year, r.Shadows()), model.PricesOf(r.Operation), *r.storeFlows)), nil
 	return r
 }
 

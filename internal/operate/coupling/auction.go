@@ -57,6 +57,23 @@ func Clear(ctx context.Context, grid *bids.Grid, storedMW []float64) (*Result, e
 	return &a.Result, nil
 }
 
+// OpenPrices returns the lowest and the highest prices that clear each hour with its orders,
+// bus after bus, if loads may be off by a share. A price that nothing bounds is NaN.
+func OpenPrices(grid *bids.Grid, share float64, ordersIn func(h int) []Order) (low, high []float64, err error) {
+	a, y := NewAuction(grid), grid.Year
+	a.pricer.hairShare = share / float64(len(grid.Zones))
+	low, high = make([]float64, len(a.LostLoadMW)), make([]float64, len(a.LostLoadMW))
+	for h := range y.Hours {
+		if err := a.Clear(h, ordersIn(h)); err != nil {
+			return nil, nil, err
+		}
+		for bus := range grid.Zones {
+			y.At(bus, low)[h], y.At(bus, high)[h] = min(a.pricer.low[bus], bids.CapEURPerMWh(y.Year)), min(a.pricer.high[bus], bids.CapEURPerMWh(y.Year))
+		}
+	}
+	return low, high, nil
+}
+
 // An Order is what a store trades in one hour, at any price.
 type Order struct {
 	Bus   int
@@ -99,7 +116,7 @@ func NewAuction(grid *bids.Grid) *Auction {
 		hour: newHour(n), own: make([]ladder, buses), yearSupplies: len(n.supplies),
 		buyMW: floats(buses), sellMW: floats(buses), bought: floats(buses), sold: floats(buses),
 	}
-	a.pricer = pricer{hour: a.hour, cleared: n.newState(), low: floats(buses), high: floats(buses)}
+	a.pricer = pricer{hour: a.hour, hairShare: 100 * noiseShare, cleared: n.newState(), low: floats(buses), mean: floats(buses), high: floats(buses)}
 	for bus := range grid.Zones {
 		for range grid.Zones[bus].Offers {
 			a.OutputMW[bus] = append(a.OutputMW[bus], floats(y.Hours))
@@ -149,7 +166,7 @@ func (a *Auction) Clear(h int, orders []Order) error {
 		return fmt.Errorf("hour %d of %d: %w", h, y.CalendarYear, err)
 	}
 	copy(a.own, s.ladder)
-	for bus, price := range a.pricer.low {
+	for bus, price := range a.pricer.mean {
 		y.At(bus, a.PriceEURPerMWh)[h] = min(price, bids.CapEURPerMWh(y.Year))
 	}
 	for k := range orders {

@@ -5,29 +5,30 @@ import (
 	"slices"
 )
 
-// hairShare is the share of an hour's load within which a load counts as ending where a bid does.
-const hairShare = 1e-10
-
 // A pricer finds the prices of a cleared hour. Where a load ends just as a bid or a
 // link does, many prices clear. The lowest are then those of a hair less load at
 // every bus, the highest those of a hair more, and it takes their mean.
 type pricer struct {
 	*hour
-	cleared   state
-	low, high []float64 // by bus
-	isIdle    []bool
+	// hairShare is the share of an hour's load within which a load counts as ending where a bid does.
+	hairShare       float64
+	cleared         state
+	low, mean, high []float64 // by bus; NaN for an end that nothing bounds
+	isIdle          []bool
 }
 
-// price leaves the prices in low, and the state as it found it.
+// price leaves the state as it found it.
 func (p *pricer) price(orders []Order) error {
-	hairMW := p.noiseMW * (hairShare / noiseShare)
+	hairMW := p.noiseMW * (p.hairShare / noiseShare)
 	if hairMW == 0 {
-		hairMW = hairShare
+		hairMW = p.hairShare
 	}
 	// A store's wish outweighs the hairs of all buses.
 	wishMW := 4 * float64(len(p.buses)) * hairMW
 	if !p.isOpen(4 * wishMW * float64(1+len(orders))) {
-		p.prices(p.low, false)
+		p.prices(p.mean, false)
+		copy(p.low, p.mean)
+		copy(p.high, p.mean)
 		return nil
 	}
 	p.cleared.copyFrom(&p.state)
@@ -53,9 +54,9 @@ func (p *pricer) price(orders []Order) error {
 		return err
 	}
 	for bus, high := range p.high {
-		p.low[bus] = (p.low[bus] + high) / 2
+		p.mean[bus] = (p.low[bus] + high) / 2
 	}
-	if slices.ContainsFunc(p.low, math.IsNaN) {
+	if slices.ContainsFunc(p.mean, math.IsNaN) {
 		p.priceIdle(hairMW)
 	}
 	return nil
@@ -110,7 +111,7 @@ func (p *pricer) standingBid(bus int, lowEURPerMWh float64) float64 {
 // priceIdle prices the buses at which nobody buys. Each gets the highest price at which
 // no generator there and no link to it, built or not, earns a rent, unless a built link from it then would.
 func (p *pricer) priceIdle(hairMW float64) {
-	y, price := p.grid.Year, p.low
+	y, price := p.grid.Year, p.mean
 	p.isIdle = p.isIdle[:0]
 	for bus := range price {
 		if p.isIdle = append(p.isIdle, math.IsNaN(price[bus])); p.isIdle[bus] {
@@ -119,8 +120,8 @@ func (p *pricer) priceIdle(hairMW float64) {
 	}
 	untilSettled := func(round func()) {
 		for range price {
-			copy(p.high, price)
-			if round(); slices.Equal(p.high, price) {
+			copy(p.scratch, price)
+			if round(); slices.Equal(p.scratch, price) {
 				return
 			}
 		}

@@ -9,10 +9,10 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// An auction is a year's hourly trade, as far as its operation shows it.
+// An auction is the hourly trade of one bus, as far as its operation shows it.
 type auction struct {
 	year      *model.Year
-	operation *system.Operation
+	operation *system.BusOperation
 	// isCentral puts minimum output at a price of 0, ahead of all else that is free.
 	isCentral     bool
 	offers        []bids.Offer
@@ -29,7 +29,7 @@ type block struct {
 	markupEURPerMWh, premiumEURPerMWh float64
 }
 
-func newAuction(bidding *system.Year, operation *system.Operation, isCentral bool) *auction {
+func newAuction(bidding *system.Year, operation *system.BusOperation, isCentral bool) *auction {
 	year := bids.Compile(bidding)
 	if year.Err != nil || len(operation.PriceEURPerMWh) != year.Hours {
 		return nil
@@ -89,7 +89,7 @@ func (a *auction) run(offer *bids.Offer, n int, available []float64, premiumEURP
 		gainsAtBid := netCostEURPerMWh < low || netCostEURPerMWh > high
 		for h := period.From; h < period.To; h++ {
 			price, share := a.operation.PriceEURPerMWh[h], 1.0
-			if price < low || offer.IsMinimum && a.year.DemandMW[h] == 0 && a.generationMW(h) == 0 {
+			if price < low || offer.IsMinimum && a.isIdle(h) {
 				continue
 			}
 			if price <= high {
@@ -105,6 +105,11 @@ func (a *auction) run(offer *bids.Offer, n int, available []float64, premiumEURP
 		}
 	}
 	return totalEUR
+}
+
+// isIdle reports whether nobody buys in hour h. Only a neighbour that would buy lifts the price of such an hour above 0.
+func (a *auction) isIdle(h int) bool {
+	return a.year.DemandMW[h] == 0 && a.generationMW(h) == 0 && (a.operation.NetImportMW == nil || a.operation.PriceEURPerMWh[h] <= 0)
 }
 
 func (a *auction) generationMW(h int) (totalMW float64) {
@@ -150,6 +155,8 @@ func (a *auction) marginalShare(h int, low, high float64, isMinimum bool) float6
 		return min(max(awardedMW/offeredMW, 0), 1)
 	case a.isCentral && isMinimum && awardedMW > 0:
 		return 1
+	case h < len(a.operation.NetImportMW) && a.operation.NetImportMW[h] > 0:
+		return 1 // it goes before an equal bid that needs a link
 	}
 	return 0
 }

@@ -21,7 +21,7 @@ func operate(t *testing.T, market system.Market, year *system.Year) *system.Oper
 	return operation
 }
 
-const firstWithPlants, seeds = 200, 320
+const firstWithPlants, seeds, seedsWithBuses = 200, 320, 24
 
 // randomYear has unbuilt plants that would join a pool, with its availability
 // or another, and some that would lie below, within or above a rising mark-up.
@@ -30,6 +30,9 @@ func randomYear(seed uint64) *system.Year {
 	c := testcase.RandomWithLevers(seed)
 	if seed >= firstWithPlants {
 		c = testcase.RandomWithPlants(seed)
+		if seed >= seeds {
+			c = testcase.RandomWithBuses(seed)
+		}
 		for h := range c.Series["wear"] {
 			c.Series["wear"][h] += 0.1 // or neighbours in a rising mark-up would tie
 		}
@@ -52,8 +55,10 @@ func randomYear(seed uint64) *system.Year {
 		windy.Availability = system.Availability{Series: "wind"}
 		cheaper.VariableEURPerMWh -= 0.37
 		dearer.VariableEURPerMWh += 3.71
-		if year.Plants = append(year.Plants, twin); !p.Storage.IsStore() {
+		if year.Plants = append(year.Plants, twin); p.IsGenerator() {
 			year.Plants = append(year.Plants, windy, cheaper, dearer)
+		} else if p.IsLink() {
+			year.Plants = append(year.Plants, windy, dearer)
 		}
 	}
 	return year
@@ -93,7 +98,7 @@ func wantTinyPlantsMargins(t *testing.T, market system.Market, of func(*system.Y
 			}
 		}
 	}
-	if t.Logf("%d plants, of which %d do not earn their rent", compared, unlikeRent); unlikeRent < 500 {
+	if t.Logf("%d plants, of which %d do not earn their rent", compared, unlikeRent); unlikeRent < min(500, 3*len(years)) {
 		t.Error("too few margins differ from the rent")
 	}
 }
@@ -122,6 +127,43 @@ func TestAnUnbuiltPlantEarnsWhatATinyOneDoesCentrally(t *testing.T) {
 		}
 	}
 	wantTinyPlantsMargins(t, dispatch.Central{}, margin.Central, years)
+}
+
+// connected keeps a bus without demand from being cut off: a first unit there would find nobody to trade with.
+func connected(year *system.Year) *system.Year {
+	for _, bus := range year.Buses {
+		for h := range bus.DemandMW {
+			if bus.DemandMW[h] == 0 {
+				bus.DemandMW[h], year.DemandMW[h] = math.E, year.DemandMW[h]+math.E
+			}
+		}
+	}
+	return year
+}
+
+func TestUnbuiltPlantsAndLinksEarnWhatTinyOnesDoAtTheirBuses(t *testing.T) {
+	years := map[uint64]*system.Year{}
+	for seed := uint64(seeds); seed < seeds+seedsWithBuses; seed++ {
+		years[seed] = connected(withoutStores(randomYear(seed)))
+	}
+	wantTinyPlantsMargins(t, dispatch.Builtin{}, margin.Of, years)
+}
+
+func TestABuiltPlantOrLinkEarnsItsRentWhereAllBidTheirCost(t *testing.T) {
+	for seed := uint64(seeds); seed < seeds+seedsWithBuses; seed += 2 {
+		year := withoutStores(randomYear(seed))
+		for market, of := range map[system.Market]func(*system.Year, *system.Operation, model.Shadows) []float64{dispatch.Central{}: margin.Central, dispatch.Builtin{}: margin.Of} {
+			for i := range year.Plants {
+				year.Plants[i].Markup, year.Plants[i].PremiumEURPerMWh = system.Markup{}, 0
+			}
+			operation := operate(t, market, year)
+			for i, got := range of(year, operation, nil) {
+				if want := operation.Plants[i].RentEURPerMW; math.Abs(got-want) > 1e-3+1e-7*want {
+					t.Errorf("seed %d, %s, %s: got %.9g EUR/MW, want %.9g", seed, market.Name(), year.Plants[i].Name, got, want)
+				}
+			}
+		}
+	}
 }
 
 func joinsOrGenerates(year *system.Year, i int) bool {

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/platform/lists"
+	"github.com/pgep-model/pgep/system"
 )
 
 // A Range is by how much the margin of one MW, in EUR, may differ.
@@ -41,9 +43,7 @@ func Central(ctx context.Context, solver model.Solver, y *model.Year, in model.I
 		sumEUR = max(sumEUR, math.Abs(marginEURPerMW[i]))
 	}
 	var other model.Solution
-	for _, factor := range []float64{1 - rounding, 1 + rounding} {
-		scaled := in
-		scaled.CapacityMW, scaled.StartMWh = times(in.CapacityMW, factor), times(in.StartMWh, factor)
+	for _, scaled := range probes(y, in) {
 		if err := solver.Solve(ctx, y, scaled, &other); err != nil {
 			return nil, err
 		}
@@ -52,6 +52,40 @@ func Central(ctx context.Context, solver model.Solver, y *model.Year, in model.I
 		}
 	}
 	return nilIfClosed(ranges), nil
+}
+
+// probes returns the smaller and the larger system. At a bus without demand both may have the
+// same prices, so there the links that feed it, its other links and its plants also change by themselves.
+func probes(y *model.Year, in model.Input) (inputs []model.Input) {
+	isHub := lists.Map(y.Buses, func(b system.BusDemand) bool { return slices.Max(b.DemandMW) == 0 })
+	var sides [3][]int
+	for i := range y.Plants {
+		switch p := &y.Plants[i]; {
+		case len(y.Buses) == 0 || in.CapacityMW[i] <= 0:
+		case p.IsLink() && isHub[y.BusIndex(p.ToBus)]:
+			sides[0] = append(sides[0], i)
+		case p.IsLink() && isHub[y.BusIndex(p.Bus)]:
+			sides[1] = append(sides[1], i)
+		case isHub[y.BusIndex(p.Bus)]:
+			sides[2] = append(sides[2], i)
+		}
+	}
+	for _, factor := range []float64{1 - rounding, 1 + rounding} {
+		scaled := in
+		scaled.CapacityMW, scaled.StartMWh = times(in.CapacityMW, factor), times(in.StartMWh, factor)
+		inputs = append(inputs, scaled)
+		for _, plants := range sides {
+			own := in
+			own.CapacityMW = slices.Clone(in.CapacityMW)
+			for _, i := range plants {
+				own.CapacityMW[i] *= factor
+			}
+			if plants != nil {
+				inputs = append(inputs, own)
+			}
+		}
+	}
+	return inputs
 }
 
 // margins returns what one MW earns by a solution's dispatch at the optimal prices behind a bound.

@@ -9,11 +9,19 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
+// Flows holds, by bus, the hourly output of the technologies that have a built store there.
+type Flows [][]system.TechnologyOutput
+
 // StoreFlows returns the part of an operation's Technologies that Market needs.
-func StoreFlows(y *system.Year, operation *system.Operation) []system.TechnologyOutput {
-	return slices.DeleteFunc(slices.Clone(operation.Technologies), func(t system.TechnologyOutput) bool {
-		return storageMW(y, t.Name) == 0 || len(t.OutputMW) != len(y.DemandMW)
-	})
+func StoreFlows(y *system.Year, operation *system.Operation) Flows {
+	flows := make(Flows, len(y.Demands()))
+	for bus, hours := range operation.ByBus()[:min(len(flows), len(operation.ByBus()))] {
+		zone, _ := model.Zone(y, bus)
+		flows[bus] = slices.DeleteFunc(slices.Clone(hours.Technologies), func(t system.TechnologyOutput) bool {
+			return storageMW(zone, t.Name) == 0 || len(t.OutputMW) != len(y.DemandMW)
+		})
+	}
+	return flows
 }
 
 func storageMW(y *system.Year, technology string) (totalMW float64) {
@@ -25,10 +33,13 @@ func storageMW(y *system.Year, technology string) (totalMW float64) {
 	return totalMW
 }
 
-// Market returns each plant's range around a market's prices, or nil if no hour
-// is open. Stores trade at any price, so their flows count as demand. They are
-// known by technology only, whose stores therefore share one range.
-func Market(y *system.Year, priceEURPerMWh []float64, stores []system.TechnologyOutput) []Range {
+// Market returns each plant's range around a market's prices, which run bus after bus, or
+// nil if no hour is open. Stores trade at any price, so their flows count as demand. They
+// are known by technology only, whose stores at a bus therefore share one range.
+func Market(y *system.Year, priceEURPerMWh []float64, flows Flows) []Range {
+	if len(y.Buses) > 0 {
+		return coupled(y, priceEURPerMWh, flows)
+	}
 	compiled := bids.Compile(y)
 	if compiled.Err != nil {
 		return nil
@@ -36,42 +47,59 @@ func Market(y *system.Year, priceEURPerMWh []float64, stores []system.Technology
 	offers := bids.Offers(compiled)
 	order := bids.NewOrder(offers)
 	lowest, highest := slices.Clone(priceEURPerMWh), slices.Clone(priceEURPerMWh)
-	var open []int
 	var blocks []bids.Block
 	periods := compiled.Periods
 	for h, loadMW := range y.DemandMW {
 		if len(periods) > 0 && h == periods[0].From {
 			blocks, periods = order.In(h), periods[1:]
 		}
-		for _, store := range stores {
+		for _, store := range flows[0] {
 			loadMW -= store.OutputMW[h]
 		}
-		// A price outside the range comes from rules other than these bids.
-		low, high := clearing(offers, blocks, h, loadMW, bids.DemandEURPerMWh(y))
-		if price, noise := priceEURPerMWh[h], 1e-9*(math.Abs(low)+1); low < high-noise && price >= low-noise && price <= high+noise {
-			lowest[h], highest[h], open = low, high, append(open, h)
+		if low, high := clearing(offers, blocks, h, loadMW, bids.DemandEURPerMWh(y)); isOpen(low, high) && isWithin(priceEURPerMWh[h], low, high) {
+			lowest[h], highest[h] = low, high
+		}
+	}
+	return nilIfClosed(rangesAt(compiled, offers, flows[0], priceEURPerMWh, lowest, highest))
+}
+
+func noiseOf(priceEURPerMWh float64) float64 { return 1e-9 * (math.Abs(priceEURPerMWh) + 1) }
+
+func isOpen(low, high float64) bool { return low < high-noiseOf(low) }
+
+// isWithin is false for a price that comes from rules other than the bids.
+func isWithin(price, low, high float64) bool {
+	return price >= low-noiseOf(low) && price <= high+noiseOf(low)
+}
+
+// rangesAt returns those of the plants of one bus, given the ends of its prices.
+func rangesAt(y *model.Year, offers []bids.Offer, stores []system.TechnologyOutput, priceEURPerMWh, lowest, highest []float64) []Range {
+	var open []int
+	for h := range y.Hours {
+		if lowest[h] != highest[h] {
+			open = append(open, h)
 		}
 	}
 	if open == nil {
 		return nil
 	}
 	ranges := make([]Range, len(y.Plants))
-	rents := compiled.Bound(priceEURPerMWh, compiled.Capacities()).RentEURPerMW
+	rents := y.Bound(priceEURPerMWh, y.Capacities()).RentEURPerMW
 	for _, end := range [][]float64{lowest, highest} {
-		change := shift{year: compiled, hours: open, from: priceEURPerMWh, to: end, lowest: lowest}
-		endRents := compiled.Bound(end, compiled.Capacities()).RentEURPerMW
+		change := shift{year: y, hours: open, from: priceEURPerMWh, to: end, lowest: lowest}
+		endRents := y.Bound(end, y.Capacities()).RentEURPerMW
 		for i := range y.Plants {
 			p := &y.Plants[i]
 			changeEUR := endRents[i] - rents[i]
 			if !p.Storage.IsStore() {
-				changeEUR = change.ofGenerator(i, bids.FirstUnit(compiled, offers, i))
+				changeEUR = change.ofGenerator(i, bids.FirstUnit(y, offers, i))
 			} else if k := slices.IndexFunc(stores, func(t system.TechnologyOutput) bool { return t.Name == p.Technology }); k >= 0 {
-				changeEUR = change.ofFlow(stores[k].OutputMW) / storageMW(y, p.Technology)
+				changeEUR = change.ofFlow(stores[k].OutputMW) / storageMW(y.Year, p.Technology)
 			}
 			ranges[i].widen(changeEUR, math.Abs(rents[i])+y.HourWeight)
 		}
 	}
-	return nilIfClosed(ranges)
+	return ranges
 }
 
 // clearing returns the range of prices if a load ends just as a block does, and otherwise two equal numbers.
