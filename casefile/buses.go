@@ -18,7 +18,7 @@ func (l *loader) readBuses(root *field) {
 		return
 	}
 	if own := root.given("demand"); own != nil {
-		l.faults.Addf(own.at, "demand: a case with buses has its demand at them; move it to buses.NAME.demand")
+		l.faults.Addf(own.at, "demand: a case with buses has its demand at them; give it as buses.NAME.demand")
 	}
 	if len(l.buses.children) > maxBuses {
 		l.faults.Addf(l.buses.at, "buses: %d exceed the limit of %d; merge some", len(l.buses.children), maxBuses)

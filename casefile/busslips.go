@@ -70,9 +70,20 @@ func (l *loader) warnOfBuses() {
 		}
 	}
 	l.warnOfFirmBehindLinks(sinks)
+	l.warnOfConverters()
 	for _, d := range l.demands {
 		if isSupplied[d.bus.Name] && len(l.demands) > 1 {
 			l.warnOfBusDemand(d)
+		}
+	}
+}
+
+// warnOfConverters finds links that lose more than a line does, and run both ways by default.
+func (l *loader) warnOfConverters() {
+	const leastOfALine = 0.8
+	for i, f := range l.nodes {
+		if n := &l.c.Nodes[i]; n.IsLink() && n.Efficiency < leastOfALine && f.given("one_way") == nil {
+			l.warn(f.get("efficiency"), "%s is that of a converter, but %s sends both ways; add one_way: true, or one_way: false if that is meant", plain(n.Efficiency), n.Technology)
 		}
 	}
 }

@@ -128,6 +128,9 @@ func (l *loader) decodeSection(f *field, v *value, path string) error {
 		case k == nil:
 			meant[fault.Nearest(c.Key, keyNames(f.keys))] = true
 			l.faults.Addf(c.At, "%s%s: unknown key; %s", path, c.Key, keyRemedy(c, f.keys))
+		case k.unless != "" && c.Kind != yamltree.Null && v.Child(k.unless) != nil && v.Child(k.unless).Kind != yamltree.Null:
+			// What it holds is beside the point; that it is there is the fault.
+			f.children = append(f.children, &field{at: c.At, name: c.Key, failed: true})
 		case c.Kind == yamltree.Null && k.kind != kindText && k.kind != kindPaths && k.keys == nil:
 			l.faults.Addf(c.At, "%s%s: has no value; give one, or remove the key", path, c.Key)
 			f.children = append(f.children, &field{at: c.At, name: c.Key, failed: true})

@@ -193,6 +193,10 @@ func TestSchemaJudgesAsTheReaderDoes(t *testing.T) {
 	}
 	must(t, validate(fullCase))
 	must(t, validate(plantsCase))
+	withBuses := strings.Replace(busesCase, "one_way: yes", "one_way: true", 1)
+	if must(t, validate(withBuses)); validate(withBuses+"demand: {series: load}\n") == nil {
+		t.Error("the schema takes demand beside buses")
+	}
 	for old, slip := range map[string]string{"efficiency: 0.5": "efficiency: 50", "unit_mw": "unit", "years: 3": "", "max_profit": "profit"} {
 		if validate(strings.Replace(fullCase, old, slip, 1)) == nil {
 			t.Errorf("the schema takes %q for %q", slip, old)

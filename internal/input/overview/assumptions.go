@@ -28,6 +28,7 @@ func Assumptions(file *casefile.File) []string {
 	if len(file.DemandColumns) > 1 {
 		a.addf("Demand: the sum of the columns %s", legible.List(file.DemandColumns, 2*mostNamed))
 	}
+	a.addBusDemands()
 	if c.CO2Profile != "" {
 		a.addf("CO2 price: the yearly value times %s", a.column(c.CO2Profile))
 	}

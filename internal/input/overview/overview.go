@@ -31,6 +31,7 @@ func Write(w io.Writer, file *casefile.File) error {
 	fmt.Fprintf(&page, "%s\n\n", strings.Join(readings, "\n"))
 	writeTable(&page, years(c))
 	fmt.Fprint(&page, "Peak is the highest of any outcome, energy and CO2 price the expected ones; existing is net of closures.\n\n")
+	writeBuses(&page, c)
 	writeTable(&page, technologies(c))
 	fmt.Fprint(&page, "Marginal costs are expected means over the hours, from the cheapest capacity to the dearest.\n\n")
 	if lines := Assumptions(file); len(lines) > 0 {
@@ -70,14 +71,18 @@ func (m means) of(c *system.Case, o *system.Outcome, name string) float64 {
 	if name == "" {
 		return 1
 	}
-	column, replaced := o.Series[name]
-	if !replaced {
-		column = c.Series[name]
-	}
+	column := columnIn(c, o, name)
 	if _, known := m[&column[0]]; !known {
 		m[&column[0]] = floats.Sum(column) / float64(len(column))
 	}
 	return m[&column[0]]
+}
+
+func columnIn(c *system.Case, o *system.Outcome, name string) []float64 {
+	if column, replaced := o.Series[name]; replaced {
+		return column
+	}
+	return c.Series[name]
 }
 
 func years(c *system.Case) [][]string {
