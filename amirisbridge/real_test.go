@@ -19,6 +19,7 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
 	"github.com/pgep-model/pgep/amirisbridge/internal/rents"
 	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
 )
@@ -193,15 +194,23 @@ func wantReadableSame(t *testing.T, market *Market, year *system.Year, want *sys
 		}
 	}
 	gotEUR := total(conventional, "VariableCostsInEUR") + total(renewable, "VariableCostsInEUR")
-	wantNear(t, "the operators' own cost", gotEUR, wantEUR, 1e-9*math.Abs(wantEUR)+1e-3)
+	// What the token offers sold is made by plants that AMIRIS did not ask.
+	tokensEUR := 0.0
+	for _, bus := range want.Buses {
+		for h := range year.DemandMW {
+			tokensEUR += year.HourWeight * agents.TokenMW * math.Abs(bus.PriceEURPerMWh[h])
+		}
+	}
+	wantNear(t, "the operators' own cost", gotEUR, wantEUR, 1e-9*math.Abs(wantEUR)+1e-3+tokensEUR)
 }
 
 func wantSameYear(t *testing.T, s *agents.Scenario, tables readout.Tables, want *system.Operation) {
 	t.Helper()
 	got, err := tables.Settle(s)
 	noError(t, err)
-	for h := 0; h < len(want.PriceEURPerMWh) && !t.Failed(); h++ {
-		wantNear(t, fmt.Sprint("the exported price of hour ", h), got.PriceEURPerMWh[h], want.PriceEURPerMWh[h], 1e-9)
+	gotPrices, wantPrices := model.PricesOf(got), model.PricesOf(want)
+	for h := 0; h < len(wantPrices) && !t.Failed(); h++ {
+		wantNear(t, fmt.Sprint("the exported price of hour ", h), gotPrices[h], wantPrices[h], 1e-9)
 	}
 	wantNear(t, "the exported cost", got.CostEUR, want.CostEUR, 1e-12*math.Abs(want.CostEUR))
 }
@@ -315,7 +324,7 @@ func TestRealAmirispyGivesOurPrices(t *testing.T) {
 		awkward.Plants[2*i].Name, awkward.Plants[2*i].Fuel = name, name
 	}
 	awkward.Plants[5].Name = "null"
-	years := []*system.Year{awkward, plants(t), reservoir(t)}
+	years := []*system.Year{awkward, plants(t), reservoir(t), zones(t), zonesWithStores(t)}
 	if *long {
 		years = append(years, emptyHours(t), yearOf(loadCase(t, "germany"), 4), yearOf(loadCase(t, "germany-market"), 0))
 	}

@@ -83,6 +83,9 @@ var examples = []example{
 		// In a shortage, rivals turn one different choice into a large cost.
 		wantNear(t, "cost", got.CostEUR, operate(t, dispatch.Builtin{}, year).CostEUR, 0.02*got.CostEUR)
 	}},
+	{"zones", zones, wantZones},
+	{"zones-in-a-row", zonesInARow, wantExcess},
+	{"zones-stores", zonesWithStores, wantZonesWithStores},
 	{"ties", ties, wantBuiltin},
 	{"cap", capped, func(t *testing.T, year *system.Year, got *system.Operation) {
 		wantBuiltin(t, year, got)
@@ -236,6 +239,7 @@ func wantFeasible(t *testing.T, year *system.Year, got *system.Operation) {
 		}
 		wantNear(t, fmt.Sprint("supply in hour ", h), suppliedMW, demandMW, 1e-6)
 	}
+	wantBalancedBuses(t, year, got)
 	if leastEUR := operate(t, dispatch.Central{}, year).CostEUR; got.CostEUR < leastEUR-1e-8*math.Abs(leastEUR)-1e-3 {
 		t.Errorf("cost is %.12g EUR, below the central %.12g", got.CostEUR, leastEUR)
 	}

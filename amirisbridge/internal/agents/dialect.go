@@ -51,6 +51,9 @@ func (n Names) MarkupNames() (low, high string) {
 //go:embed schema.yaml
 var schemaOfAMIRIS4 string
 
+//go:embed schema_zones.yaml
+var schemaOfZones string
+
 // optionalAttributes are declared only in the schema of a scenario that has them.
 // Each takes one line there.
 var optionalAttributes = []string{"MustRunFactor", "WaterValues"}
@@ -63,6 +66,9 @@ func (s *Scenario) schema(n Names) string {
 			_, after, _ := strings.Cut(rest, "\n")
 			schema = strings.TrimRight(before, " ") + after
 		}
+	}
+	if s.IsCoupled() {
+		schema = strings.Replace(schema, "SensitivityForecast]", "SensitivityForecast, TransmissionAndBidForecasts]", 1) + schemaOfZones
 	}
 	if n != Names5 {
 		return schema

@@ -44,6 +44,17 @@ func richerYear(t *testing.T) *system.Year {
 		"co2_price_profile="+months, "nodes.pumped.inflow_mw=7", "nodes.pumped.standing_loss=0.001", "market.foresight_hours=24")
 }
 
+// zonedYear has three buses, whose links differ by direction and by hour.
+func zonedYear(t *testing.T) *system.Year {
+	t.Helper()
+	year, err := cmdline.YearChoice{Case: "../../../testdata/cases/buses", Year: 2030, Settings: []string{
+		"nodes.mid_south.efficiency=1", "nodes.south_north.variable_cost=0", "nodes.north_mid.one_way=true", "nodes.mid_south.availability=south",
+		"technologies.wind.support_premium=20", "technologies.pv.support_premium=10", "fuels.gas.price_profile=[1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2]",
+	}}.Load(func(string) {})
+	noError(t, err)
+	return year
+}
+
 func read(t *testing.T, elements ...string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(filepath.Join(elements...))
@@ -130,9 +141,11 @@ func TestExportHasOneVersionsNamesThroughout(t *testing.T) {
 func TestFameioCompilesTheExportToOurInput(t *testing.T) {
 	for _, d := range []agents.Dialect{agents.AMIRIS4, agents.AMIRIS5} {
 		t.Run(d.Format.String(), func(t *testing.T) {
-			dir := t.TempDir()
-			noError(t, agents.Export(richerYear(t), dir, d, false))
-			wantFameioToCompileOurInput(t, dir, d.Format)
+			for _, year := range []*system.Year{richerYear(t), zonedYear(t)} {
+				dir := t.TempDir()
+				noError(t, agents.Export(year, dir, d, false))
+				wantFameioToCompileOurInput(t, dir, d.Format)
+			}
 		})
 	}
 }

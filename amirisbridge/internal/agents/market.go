@@ -11,12 +11,13 @@ const leadSeconds = 120
 // deliverySecond says when each product is delivered, counted from its hour.
 // A product comes after all that it is made from.
 var deliverySecond = map[string]int64{
-	"PowerPlantPortfolio":  -60,
-	"SetRegistration":      -37,
-	"SupportInfoRequest":   -35,
-	"SupportInfo":          -33,
-	"ForecastRegistration": -31,
-	"GateClosureInfo":      -30,
+	"PowerPlantPortfolio":    -60,
+	"TransmissionCapacities": -40,
+	"SetRegistration":        -37,
+	"SupportInfoRequest":     -35,
+	"SupportInfo":            -33,
+	"ForecastRegistration":   -31,
+	"GateClosureInfo":        -30,
 
 	"ForecastRequest":          -26,
 	"ForecastRequestForward":   -25,
@@ -27,7 +28,10 @@ var deliverySecond = map[string]int64{
 	"MarginalCostForecast":     -22,
 	"BidsForecast":             -21,
 	"SensitivityRequest":       -21,
-	"SensitivityForecast":      -19,
+	"SensitivityForecast":      -19, // unless zones are coupled
+
+	"TransmissionAndBidForecasts":  -19,
+	"MarketCouplingForecastResult": -18,
 
 	"GateClosureForward": -9,
 	"FuelPriceRequest":   -3,
@@ -36,6 +40,9 @@ var deliverySecond = map[string]int64{
 	"Co2Price":           -2,
 	"MarginalCost":       -1,
 	"Bids":               0,
+
+	"TransmissionAndBids":  2,
+	"MarketCouplingResult": 3,
 
 	"Awards":             4,
 	"DispatchAssignment": 5,
@@ -60,51 +67,57 @@ func (s *Scenario) once(sender, receiver int64, product string) {
 }
 
 func (s *Scenario) contract(sender, receiver int64, product string, interval int64) {
+	second := deliverySecond[product]
+	if product == "SensitivityForecast" && s.IsCoupled() {
+		second = deliverySecond["MarketCouplingForecastResult"] + 2
+	}
 	s.Input.Contracts = append(s.Input.Contracts, fame.Contract{
-		Sender: sender, Receiver: receiver, Product: product, First: s.Start() + deliverySecond[product], Interval: interval,
+		Sender: sender, Receiver: receiver, Product: product, First: s.Start() + second, Interval: interval,
 	})
 }
 
 // trade lets an agent bid in the market and in its forecast.
-func (s *Scenario) trade(trader int64, hearsAwards bool) {
-	s.everyHour(MarketID, trader, "GateClosureInfo")
-	s.everyHour(trader, MarketID, "Bids")
+func (z *Zone) trade(trader int64, hearsAwards bool) {
+	z.everyHour(z.MarketID, trader, "GateClosureInfo")
+	z.everyHour(trader, z.MarketID, "Bids")
 	if hearsAwards {
-		s.everyHour(MarketID, trader, "Awards")
+		z.everyHour(z.MarketID, trader, "Awards")
 	}
-	if s.forecasts() {
-		s.everyHour(forecasterID, trader, "ForecastRequest")
-		s.everyHour(trader, forecasterID, "BidsForecast")
+	if z.forecasts() {
+		z.everyHour(z.forecasterID, trader, "ForecastRequest")
+		z.everyHour(trader, z.forecasterID, "BidsForecast")
 	}
 }
 
-func (s *Scenario) addMarket() {
+func (z *Zone) addMarket() {
 	clearing := block("DistributionMethod", "SAME_SHARES", "ShortagePriceMethod", "ValueOfLostLoad")
-	s.add(MarketID, MarketClass, label{name: "day-ahead market"}, block(
+	z.MarketID = z.add(z.idFor(marketID), z.marketClass(), label{name: z.own("day-ahead market")}, append(block(
 		"Clearing", clearing,
 		// A product is sent a second before it is delivered. Trade is then for
 		// the full hour, where no series is interpolated.
-		"GateClosureInfoOffsetInSeconds", int32(1-deliverySecond["GateClosureInfo"])))
-	if s.forecasts() {
-		s.add(forecasterID, "SensitivityForecaster", label{name: "forecast for the stores"}, block(
-			"ForecastPeriodInHours", int32(s.Book.Rules.ForesightHours),
+		"GateClosureInfoOffsetInSeconds", int32(1-deliverySecond["GateClosureInfo"])), z.transmission()...))
+	if z.forecasts() {
+		z.forecasterID = z.add(z.idFor(forecasterID), "SensitivityForecaster", label{name: z.own("forecast for the stores")}, block(
+			"ForecastPeriodInHours", int32(z.Book.Rules.ForesightHours),
 			"Clearing", clearing))
-		s.everyHour(MarketID, forecasterID, "GateClosureInfo")
+		z.everyHour(z.MarketID, z.forecasterID, "GateClosureInfo")
 	}
-	s.add(DemandID, DemandClass, label{name: "demand"}, block("Loads", fame.List{block(
-		"DemandSeries", s.hourly("demand", func(h int) float64 { return s.Year.DemandMW[h] }),
-		"ValueOfLostLoad", s.constant(bids.DemandEURPerMWh(s.Year)))}))
-	s.trade(DemandID, true)
-	if s.hasHourWithoutSupply() {
-		s.addBackstop()
+	z.DemandID = z.add(z.idFor(demandID), DemandClass, label{name: z.own("demand")}, block("Loads", fame.List{block(
+		"DemandSeries", z.hourly(z.own("demand"), func(h int) float64 { return z.Year.DemandMW[h] }),
+		"ValueOfLostLoad", z.constant(bids.DemandEURPerMWh(z.Year)))}))
+	z.trade(z.DemandID, true)
+	if z.IsCoupled() {
+		z.couple()
+	} else if z.hasHourWithoutSupply() {
+		z.addBackstop()
 	}
 }
 
-func (s *Scenario) hasHourWithoutSupply() bool {
-	for h := range s.hours() {
+func (z *Zone) hasHourWithoutSupply() bool {
+	for h := range z.hours() {
 		availableMW := 0.0
-		for k := range s.Book.Offers {
-			o := &s.Book.Offers[k]
+		for k := range z.Book.Offers {
+			o := &z.Book.Offers[k]
 			// Power that the series round away is not offered.
 			availableMW += max(0, o.AvailableMW(h)-1e-14*o.CapacityMW)
 		}
@@ -117,9 +130,9 @@ func (s *Scenario) hasHourWithoutSupply() bool {
 
 // addBackstop offers a milliwatt at the price that demand bids, because AMIRIS
 // stops with an error in an hour in which nothing is offered.
-func (s *Scenario) addBackstop() {
-	s.add(backstopID, "ImportTrader", label{name: "token offer for hours without supply"}, block("Imports", fame.List{block(
-		"AvailableEnergyForImport", s.constant(1e-9),
-		"ImportCostInEURperMWH", s.constant(bids.DemandEURPerMWh(s.Year)))}))
-	s.trade(backstopID, s.readable)
+func (z *Zone) addBackstop() {
+	z.add(backstopID, "ImportTrader", label{name: "token offer for hours without supply"}, block("Imports", fame.List{block(
+		"AvailableEnergyForImport", z.constant(1e-9),
+		"ImportCostInEURperMWH", z.constant(bids.DemandEURPerMWh(z.Year)))}))
+	z.trade(backstopID, z.readable)
 }

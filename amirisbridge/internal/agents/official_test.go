@@ -79,7 +79,7 @@ func officialSchemas(t *testing.T) map[agents.Dialect]string {
 func yearsWithEveryAgent(t *testing.T) []*system.Year {
 	dark := richYear(t)
 	dark.Plants = nil
-	return []*system.Year{richYear(t), richerYear(t), dark}
+	return []*system.Year{richYear(t), richerYear(t), dark, zonedYear(t)}
 }
 
 func TestOfficialSchemasAllowAllThatWeWrite(t *testing.T) {
@@ -160,9 +160,17 @@ func wantFields(t *testing.T, path string, fields fame.Block, attributes tree) {
 }
 
 func ourAgentTypes(t *testing.T, d agents.Dialect) tree {
-	dir := t.TempDir()
-	noError(t, agents.Export(richerYear(t), dir, d, false))
-	return agentTypes(t, filepath.Join(dir, "schema.yaml"))
+	var types []tree
+	for _, year := range []*system.Year{richerYear(t), zonedYear(t)} {
+		dir := t.TempDir()
+		noError(t, agents.Export(year, dir, d, false))
+		types = append(types, agentTypes(t, filepath.Join(dir, "schema.yaml")))
+	}
+	// Only the first has the optional attributes.
+	for _, class := range []string{agents.ZoneClass, agents.CouplingClass, "SensitivityForecaster"} {
+		types[0].children[class] = types[1].children[class]
+	}
+	return types[0]
 }
 
 // javaColumns returns the output columns that the source around a schema
@@ -233,7 +241,7 @@ var namesOutside = map[agents.Names]string{
 
 const (
 	fameioKeys = `GeneralProperties Simulation StartTime StopTime Duration Offset runId Agents Id Contracts SenderId ReceiverId ProductName
-		FirstDeliveryTime Every DeliveryIntervalInSteps Schema Metadata MetaData Value AgentId TimeStep IGNORE_ Auto_`
+		FirstDeliveryTime Every DeliveryIntervalInSteps Schema Metadata MetaData Value AgentId TimeStep IGNORE_ Auto_ writtenBy`
 	namesBeforeAMIRIS4 = `EnergyExchange OwnMarketZone Set PlannedAvailability UnplannedAvailabilityFactor Variance
 		ForecastRequestOffsetInSeconds ElectricityForecastRequestOffsetInSeconds`
 	// Both versions' Java source reads this one, which neither schema has.

@@ -22,18 +22,18 @@ func IsStandIn(name string) bool {
 }
 
 // plants returns one plant for each block of a lot.
-func (s *Scenario) plants(o lot, name string) fame.List {
-	capacityMW, outage, mustRunFactor := s.powerOf(o, name)
+func (z *Zone) plants(o lot, name string) fame.List {
+	capacityMW, outage, mustRunFactor := z.powerOf(o, name)
 	plants := make(fame.List, o.blocks)
 	for k := range plants {
 		id := name
 		if o.Blocks > 1 {
 			id = fmt.Sprintf("%s block %d", name, o.first+k+1)
 		}
-		efficiency, cost := s.costOf(o, o.first+k, id)
+		efficiency, cost := z.costOf(o, o.first+k, id)
 		override := block("OutageFactor", outage, "OpexVarInEURperMWH", cost)
 		if mustRunFactor != nil {
-			override = append(override, s.optional("MustRunFactor", mustRunFactor))
+			override = append(override, z.optional("MustRunFactor", mustRunFactor))
 		}
 		plants[k] = block("Id", id, "NetCapacityInMW", capacityMW/float64(o.Blocks), "Efficiency", efficiency, "Override", override)
 	}
@@ -41,36 +41,36 @@ func (s *Scenario) plants(o lot, name string) fame.List {
 }
 
 // costOf returns the efficiency of block k, and its cost beside fuel and CO2.
-func (s *Scenario) costOf(o lot, k int, id string) (efficiency float64, cost *fame.Series) {
-	y := s.Book.Year
+func (z *Zone) costOf(o lot, k int, id string) (efficiency float64, cost *fame.Series) {
+	y := z.Book.Year
 	switch {
 	case o.form == asBids:
-		return 1, s.stepwise("bid_"+id, y.Periods, func(h int) float64 { return s.quote(o.BidsIn(h)[k]) })
+		return 1, z.stepwise("bid_"+id, y.Periods, func(h int) float64 { return z.quote(o.BidsIn(h)[k]) })
 	case o.form == whileCapped:
-		return 1, s.constant(bids.JustUnder(bids.CapEURPerMWh(s.Year)))
-	case s.readable:
-		p := s.firstPlant(o.Offer)
-		return y.Parts[o.Parts[0]].Efficiency, s.price("cost_"+p.Name, p.VariableEURPerMWh, p.VariableProfile)
+		return 1, z.constant(bids.JustUnder(bids.CapEURPerMWh(z.Year)))
+	case z.readable:
+		p := z.firstPlant(o.Offer)
+		return y.Parts[o.Parts[0]].Efficiency, z.price("cost_"+p.Name, p.VariableEURPerMWh, p.VariableProfile)
 	}
-	return 1, s.constant(o.CostEURPerMWh)
+	return 1, z.constant(o.CostEURPerMWh)
 }
 
 // powerOf describes the power of all blocks of a lot's offer. The must-run factor may be nil.
-func (s *Scenario) powerOf(o lot, name string) (capacityMW float64, outage, mustRunFactor *fame.Series) {
+func (z *Zone) powerOf(o lot, name string) (capacityMW float64, outage, mustRunFactor *fame.Series) {
 	isHourly, availableMW := o.HourlyMW != nil, o.AvailableMW
-	switch minimum := s.minimumOf(o); {
+	switch minimum := z.minimumOf(o); {
 	case o.form == whileUnder || o.form == whileCapped:
 		isHourly, availableMW = true, func(h int) float64 {
-			if s.isCapped(o.BidsIn(h)[o.first]) != (o.form == whileCapped) {
+			if z.isCapped(o.BidsIn(h)[o.first]) != (o.form == whileCapped) {
 				return 0
 			}
 			return o.AvailableMW(h)
 		}
 	case o.form == mustRun:
-		mustRunFactor = s.constant(1)
+		mustRunFactor = z.constant(1)
 	case minimum != nil:
-		outage = s.share("outage_"+name, func(h int) float64 { return max(0, 1-(o.AvailableMW(h)+minimum.At(h))/o.CapacityMW) })
-		return o.CapacityMW, outage, s.share("must_run_"+name, func(h int) float64 {
+		outage = z.share("outage_"+name, func(h int) float64 { return max(0, 1-(o.AvailableMW(h)+minimum.At(h))/o.CapacityMW) })
+		return o.CapacityMW, outage, z.share("must_run_"+name, func(h int) float64 {
 			if o.AvailableMW(h) == 0 && minimum.At(h) > 0 {
 				return 1 // all that is available, without a rest from rounding
 			}
@@ -80,22 +80,22 @@ func (s *Scenario) powerOf(o lot, name string) (capacityMW float64, outage, must
 	outageIn := func(h int) float64 { return 1 - availableMW(h)/o.CapacityMW }
 	switch share := bids.Shorten(outageIn(0)); {
 	case isHourly && o.form == asBids:
-		return o.CapacityMW, s.shared(s.stepwise("outage_"+name, runsOf(o.HourlyMW), func(h int) float64 { return bids.Shorten(outageIn(h)) })), nil
+		return o.CapacityMW, z.shared(z.stepwise("outage_"+name, runsOf(o.HourlyMW), func(h int) float64 { return bids.Shorten(outageIn(h)) })), nil
 	case isHourly:
-		return o.CapacityMW, s.shared(s.hourly("outage_"+name, outageIn)), mustRunFactor
+		return o.CapacityMW, z.shared(z.hourly("outage_"+name, outageIn)), mustRunFactor
 	case o.CapacityMW*(1-share) == o.ConstantMW:
-		return o.CapacityMW, s.constant(share), mustRunFactor
+		return o.CapacityMW, z.constant(share), mustRunFactor
 	}
 	// A rounding error would move the price where demand meets this power exactly.
-	return o.ConstantMW, s.constant(0), mustRunFactor
+	return o.ConstantMW, z.constant(0), mustRunFactor
 }
 
 // minimumOf returns the minimum output in MW that a lot's offer carries, or nil for none.
-func (s *Scenario) minimumOf(o lot) (minimum *model.Profile) {
-	y := s.Book.Year
+func (z *Zone) minimumOf(o lot) (minimum *model.Profile) {
+	y := z.Book.Year
 	for _, k := range o.Parts {
 		i := y.Parts[k].Plant
-		if o.form != atCost || !s.isCarried(i) {
+		if o.form != atCost || !z.isCarried(i) {
 			continue
 		}
 		if minimum == nil {

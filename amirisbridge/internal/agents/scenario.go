@@ -15,6 +15,8 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/builtin"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/system"
 )
 
@@ -22,15 +24,16 @@ import (
 // year can give another result: finished years are cached under it.
 const Version = 4
 
-// The agents that every scenario numbers alike.
+// The agents that every scenario numbers alike. With several zones, only those that they share do.
 const (
-	MarketID int64 = iota + 1
-	DemandID
+	marketID int64 = iota + 1
+	demandID
 	forecasterID
 	fuelsID
 	carbonID
 	policyID
 	backstopID
+	CouplingID
 	firstFreeID = 10
 )
 
@@ -39,14 +42,18 @@ const (
 	MarketClass = "DayAheadMarketSingleZone"
 	DemandClass = "DemandTrader"
 	StoreClass  = "GenericFlexibilityTrader"
+	// With several zones, these two take the place of MarketClass.
+	ZoneClass     = "DayAheadMarketMultiZone"
+	CouplingClass = "MarketCoupling"
 )
 
-// A Scenario is a year as AMIRIS is given it. Its stores are numbered in the
-// order of Book.Stores.
+// A Scenario is a year as AMIRIS is given it.
 type Scenario struct {
-	Year  *system.Year
-	Book  *bids.Book
-	Input fame.Input
+	Year    *system.Year
+	Grid    *bids.Grid
+	Zones   []*Zone // one for each bus
+	Borders []Border
+	Input   fame.Input
 
 	readable bool
 	lastID   int64
@@ -55,8 +62,22 @@ type Scenario struct {
 	uses     map[string]bool // of optionalAttributes
 	// constants holds the series that are plain numbers, by their value.
 	constants map[float64]*fame.Series
-	prices    map[string]*fame.Series // by their column
-	shares    []*fame.Series          // outages and must-run factors
+	shares    []*fame.Series // outages and must-run factors
+	fuels     []fuel
+}
+
+// A Zone is the market of one bus, with all that trades in it.
+type Zone struct {
+	*Scenario
+	Bus  int
+	Year *system.Year // of this bus alone
+	Book *bids.Book
+
+	MarketID, DemandID int64
+	StoreIDs           []int64 // in the order of Book.Stores
+	forecasterID       int64
+	water              []*builtin.WaterValues  // by store
+	prices             map[string]*fame.Series // by their column
 }
 
 // A label tells the reader of a scenario what an agent stands for.
@@ -74,25 +95,41 @@ func Readable(year *system.Year) (*Scenario, error) { return build(year, true) }
 
 // Check returns the error that Lean and Readable would.
 func Check(year *system.Year) error {
-	_, err := bookOf(year)
+	_, err := newScenario(year)
 	return err
 }
 
-func bookOf(year *system.Year) (*bids.Book, error) {
+// newScenario returns a scenario that has its bids, but no agents yet.
+func newScenario(year *system.Year) (*Scenario, error) {
 	if err := bids.CheckLimits(year); err != nil {
 		return nil, err
 	}
-	return bids.New(year)
-}
-
-func build(year *system.Year, readable bool) (*Scenario, error) {
-	book, err := bookOf(year)
+	grid, err := bids.NewGrid(year)
 	if err != nil {
 		return nil, err
 	}
 	s := &Scenario{
-		Year: year, Book: book, readable: readable, lastID: firstFreeID - 1,
-		labels: map[int64]label{}, names: map[string]bool{}, uses: map[string]bool{}, constants: map[float64]*fame.Series{}, prices: map[string]*fame.Series{},
+		Year: year, Grid: grid, lastID: firstFreeID - 1,
+		labels: map[int64]label{}, names: map[string]bool{}, uses: map[string]bool{}, constants: map[float64]*fame.Series{},
+	}
+	for bus := range grid.Zones {
+		z := &Zone{Scenario: s, Bus: bus, Book: grid.Zones[bus].Book, prices: map[string]*fame.Series{}}
+		z.Year, _ = model.Zone(year, bus)
+		s.Zones = append(s.Zones, z)
+	}
+	s.Borders = bordersOf(grid.Year)
+	return s, s.checkLinks()
+}
+
+func build(year *system.Year, readable bool) (*Scenario, error) {
+	s, err := newScenario(year)
+	if err != nil {
+		return nil, err
+	}
+	if s.readable = readable; s.forecasts() {
+		if err := s.valueWater(); err != nil {
+			return nil, err
+		}
 	}
 	s.Input = fame.Input{
 		Start: s.Start() - leadSeconds,
@@ -104,10 +141,16 @@ func build(year *system.Year, readable bool) (*Scenario, error) {
 			Portables: []string{"communications", "agents", "de.dlr.gitlab.fame.time"},
 		},
 	}
-	s.addMarket()
-	// Stores come first, so that they have the same numbers in both scenarios.
-	s.addStores()
-	s.addGenerators()
+	// Generators come last, so that all others have the same numbers in both scenarios.
+	for _, add := range []func(*Zone){(*Zone).addMarket, (*Zone).addStores, (*Zone).addGenerators} {
+		for _, z := range s.Zones {
+			add(z)
+		}
+	}
+	s.addFuelMarkets()
+	if s.IsCoupled() {
+		s.addCoupling()
+	}
 	slices.SortFunc(s.Input.Agents, func(a, b fame.Agent) int { return int(a.ID - b.ID) })
 	return s, nil
 }
@@ -117,21 +160,52 @@ func (s *Scenario) Start() int64 { return fame.YearStart(s.Year.CalendarYear) }
 
 // OutputClasses returns the classes whose output is needed to settle the year.
 func (s *Scenario) OutputClasses() []string {
-	if len(s.Book.Stores) == 0 {
-		return []string{MarketClass, DemandClass}
+	classes := []string{s.marketClass(), DemandClass}
+	if s.forecasts() {
+		classes = append(classes, StoreClass)
 	}
-	return []string{MarketClass, DemandClass, StoreClass}
+	if s.IsCoupled() {
+		classes = append(classes, CouplingClass)
+	}
+	return classes
 }
 
 func (s *Scenario) hours() int            { return len(s.Year.DemandMW) }
 func (s *Scenario) timeOf(hour int) int64 { return s.Start() + int64(hour)*fame.Hour }
 
 // forecasts reports whether anybody looks ahead. If not, a run has half the work.
-func (s *Scenario) forecasts() bool { return len(s.Book.Stores) > 0 }
+func (s *Scenario) forecasts() bool {
+	return slices.ContainsFunc(s.Zones, func(z *Zone) bool { return len(z.Book.Stores) > 0 })
+}
 
 func (s *Scenario) newID() int64 {
 	s.lastID++
 	return s.lastID
+}
+
+// idFor returns a number for an agent of which each zone has its own.
+func (s *Scenario) idFor(onlyID int64) int64 {
+	if s.IsCoupled() {
+		return s.newID()
+	}
+	return onlyID
+}
+
+// own tells the zone's agent or series from those of other zones.
+func (z *Zone) own(name string) string {
+	if z.IsCoupled() {
+		return name + " in " + z.nameOf(z.Bus)
+	}
+	return name
+}
+
+// declare adds a value to a string set.
+func (s *Scenario) declare(set, value string) {
+	at := slices.IndexFunc(s.Input.StringSets, func(other fame.StringSet) bool { return other.Name == set })
+	if at < 0 {
+		at, s.Input.StringSets = len(s.Input.StringSets), append(s.Input.StringSets, fame.StringSet{Name: set})
+	}
+	s.Input.StringSets[at].Values = append(s.Input.StringSets[at].Values, value)
 }
 
 func (s *Scenario) add(id int64, class string, l label, fields fame.Block) int64 {
@@ -150,11 +224,11 @@ func block(namesAndValues ...any) fame.Block {
 }
 
 // labelOf names a pool after its only node, or else after its technologies.
-func (s *Scenario) labelOf(pool *bids.Pool, suffix string) label {
+func (z *Zone) labelOf(pool *bids.Pool, suffix string) label {
 	var l label
 	var technologies []string
 	for _, i := range pool.Plants {
-		p := &s.Year.Plants[i]
+		p := &z.Year.Plants[i]
 		l.nodes = append(l.nodes, p.Name)
 		if !slices.Contains(technologies, p.Technology) {
 			technologies = append(technologies, p.Technology)
@@ -164,10 +238,10 @@ func (s *Scenario) labelOf(pool *bids.Pool, suffix string) label {
 	if len(pool.Plants) > 1 {
 		l.name = strings.Join(technologies, "+")
 	}
-	if first, end := s.Book.Year.PartsOf(pool.Plants[0]); end-first >= system.EfficiencyParts && len(pool.Parts) == len(pool.Plants) && pool.Parts[0] >= end-system.EfficiencyParts {
+	if first, end := z.Book.Year.PartsOf(pool.Plants[0]); end-first >= system.EfficiencyParts && len(pool.Parts) == len(pool.Plants) && pool.Parts[0] >= end-system.EfficiencyParts {
 		l.name = fmt.Sprintf("%s part %d", l.name, pool.Parts[0]-(end-system.EfficiencyParts)+1)
 	}
-	l.name = s.unique(l.name + suffix)
+	l.name = z.unique(l.name + suffix)
 	return l
 }
 

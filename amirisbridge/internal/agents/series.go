@@ -63,18 +63,18 @@ func (s *Scenario) stepwise(name string, periods []model.Period, valueAt func(ho
 }
 
 // price returns a yearly value with its profile, in a year from bids.Compile.
-func (s *Scenario) price(name string, value float64, profile string) *fame.Series {
+func (z *Zone) price(name string, value float64, profile string) *fame.Series {
 	if profile == "" || value == 0 {
-		return s.constant(value)
+		return z.constant(value)
 	}
-	if s.prices[profile] == nil {
-		s.prices[profile] = s.hourly(name, func(h int) float64 { return s.Book.Year.Series[profile][h] })
+	if z.prices[profile] == nil {
+		z.prices[profile] = z.hourly(name, func(h int) float64 { return z.Book.Year.Series[profile][h] })
 	}
-	return s.prices[profile]
+	return z.prices[profile]
 }
 
 // horizon returns an hour that lies beyond every forecast.
-func (s *Scenario) horizon() int { return s.hours() + s.Book.Rules.ForesightHours + 1 }
+func (s *Scenario) horizon() int { return s.hours() + s.Grid.Rules.ForesightHours + 1 }
 
 func (s *Scenario) extend(series *fame.Series, hour int, value float64) {
 	series.Times = append(series.Times, s.timeOf(hour))

@@ -20,6 +20,8 @@ type agent struct {
 	read       map[*node]bool
 	// settled marks one whose attributes need no listing.
 	settled bool
+	// bus is that of a market.
+	bus *bus
 	// sendsTo holds the first receiver of each product.
 	sendsTo map[string]*agent
 	// portfolioContract is the contract on which a builder hands over its plants.

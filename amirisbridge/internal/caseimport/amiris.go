@@ -1,5 +1,5 @@
 // Package caseimport reads an AMIRIS scenario in fameio's YAML as a case's starting
-// fleet, with its fuels and demand.
+// fleet, with its fuels, demand, zones and links.
 //
 // Only what is asked for here is carried over. Every other agent, and every
 // other attribute that has an effect, is listed in the case's notes.
@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/internal/input/fault"
 	"github.com/pgep-model/pgep/internal/input/importer"
 	"github.com/pgep-model/pgep/internal/platform/lists"
@@ -43,6 +44,7 @@ type scenario struct {
 	fuelNames    map[fuel]string
 	// ladders holds the first builder with each range of mark-ups.
 	ladders map[ladder]*builder
+	buses   []*bus // at least one
 }
 
 // Options choose what the case is like.
@@ -51,6 +53,8 @@ type Options struct {
 	Year int
 	// Ranges gives a PredefinedPlantBuilder one node in place of one for each block.
 	Ranges bool
+	// OneBus sums all market zones, as if nothing limited their trade.
+	OneBus bool
 }
 
 // Read reads the scenario in a YAML file, or in a folder's scenario.yaml.
@@ -69,15 +73,18 @@ func Read(path string, options Options) (*importer.Case, error) {
 	absolute, _ := filepath.Abs(s.dir) // without it, the case is "unnamed"
 	s.c.Name = cmp.Or(textOf(get(get(root, "Metadata"), "runId")), filepath.Base(absolute))
 	s.c.Origin = "the AMIRIS scenario " + s.c.Name
-	s.readAgents(get(root, "Agents"))
+	s.readAgents(get(root, "Agents"), textOf(get(get(root, "Metadata"), "writtenBy")) == "pgep")
 	s.readContracts(get(root, "Contracts"))
 	s.readMarkets()
 	s.readConventionals()
 	s.readRenewables()
 	s.readStores()
 	s.readDemand()
+	s.readLinks()
 	s.readPriceCap(get(root, "Metadata"))
-	if s.faults.Len() == 0 && (len(s.c.Nodes) == 0 || s.c.DemandMW == nil) {
+	hasPlant := slices.ContainsFunc(s.c.Nodes, func(n importer.Node) bool { return n.ToBus == "" })
+	hasLoad := slices.ContainsFunc(s.buses, func(b *bus) bool { return b.meanMW != nil })
+	if s.faults.Len() == 0 && (!hasPlant || !hasLoad) {
 		s.faults.Addf(fault.Place{File: path}, "the scenario has no plant or no DemandTrader with a load; check its Agents and their !include")
 	}
 	if err := s.faults.Err(); err != nil {
@@ -87,8 +94,11 @@ func Read(path string, options Options) (*importer.Case, error) {
 	return s.c, nil
 }
 
-func (s *scenario) readAgents(list *node) {
+func (s *scenario) readAgents(list *node, isExport bool) {
 	for _, n := range list.Items() {
+		if about := get(n, "Metadata"); isExport && get(about, "nodes") == nil && agents.IsToken(textOf(get(about, "name"))) {
+			continue
+		}
 		a := &agent{scenario: s, id: textOf(get(n, "Id")), class: textOf(get(n, "Type")), read: map[*node]bool{}, sendsTo: map[string]*agent{}}
 		if a.id == "" || a.class == "" || s.byID[a.id] != nil {
 			s.faults.Addf(cmp.Or(n, list).At, "an agent needs a Type and an Id of its own; check this one")
@@ -151,10 +161,18 @@ func (a *agent) add(node importer.Node, trader *agent) {
 		a.tooManyNodes()
 		return
 	}
-	if market := trader.to("Bids"); market == nil {
+	switch market := trader.market(); {
+	case node.ToBus != "":
+	case market == nil:
+		node.Bus = a.buses[0].Name
 		a.notef(importer.Approximated, "imported although no contracts take their bids to a market, so they have no mark-up or premium")
-	} else if zone := market.get("MarketZone").or(market.get("OwnMarketZone")).text(); zone != "" {
-		node.Zone = importer.CleanName(zone)
+		if len(a.buses) > 1 {
+			a.noteNoMarket()
+		}
+	case len(a.buses) > 1:
+		node.Bus = a.busOf(trader).Name
+	case market.zone() != "":
+		node.Zone = importer.CleanName(market.zone())
 	}
 	node.Name, node.Technology = a.names.Claim(node.Name), importer.CleanName(node.Technology)
 	a.c.Nodes = append(a.c.Nodes, node)

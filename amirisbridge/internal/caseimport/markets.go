@@ -10,12 +10,8 @@ import (
 )
 
 func (s *scenario) readMarkets() {
-	all := s.all(markets...)
-	for _, a := range all {
-		if len(all) > 1 {
-			a.notef(importer.Approximated, "the market zones are summed into one")
-		}
-		a.get("MarketZone").or(a.get("OwnMarketZone")).skip()
+	s.readZones()
+	for _, a := range s.all(markets...) {
 		if a.get("Clearing", "ShortagePriceMethod").text() == "LastSupplyPrice" {
 			a.notef(importer.Approximated, "the price in a shortage is the value of lost load, not the last supply bid")
 		}
@@ -39,7 +35,7 @@ func (s *scenario) readMarkets() {
 		for _, offer := range a.get("Imports").list() {
 			node := importer.Node{Name: "import_" + a.id, Technology: "import"}
 			node.VariableEURPerMWh, node.VariableProfile = offer.get("ImportCostInEURperMWH").need().price(linear)
-			a.addYears(a.sized(node, offer.get("AvailableEnergyForImport").need()), a)
+			a.addYears(a.sized(node, offer.get("AvailableEnergyForImport").need(), linear), a)
 		}
 	}
 }
@@ -51,7 +47,7 @@ type load struct {
 	shedding importer.Node
 }
 
-// readDemand sums all loads. Giving up one that is worth less than the others
+// readDemand sums the loads of each bus. Giving up one that is worth less than the others
 // is the same as running a plant at that cost, and so becomes one.
 func (s *scenario) readDemand() {
 	var loads []load
@@ -63,29 +59,30 @@ func (s *scenario) readDemand() {
 			loads, s.c.LostLoadEURPerMWh = append(loads, load{a, v.get("DemandSeries").need(), node}), max(s.c.LostLoadEURPerMWh, high)
 		}
 	}
-	meanMW := make(system.Yearly, len(s.years))
 	for _, l := range loads {
-		if s.c.DemandMW == nil {
-			s.c.DemandMW = make([]float64, s.years[0].hours)
+		b := s.busOf(l.agent)
+		if b.DemandMW == nil {
+			b.DemandMW, b.meanMW = make([]float64, s.years[0].hours), make(system.Yearly, len(s.years))
+		}
+		if l.agent.market() == nil && len(s.buses) > 1 {
+			l.agent.noteNoMarket()
 		}
 		hourlyMW := l.demand.hourly(0)
 		if importer.Clip(hourlyMW, 0, math.Inf(1)) {
 			l.agent.notef(importer.Approximated, "negative demand is taken as 0")
 		}
 		for h, mw := range hourlyMW {
-			s.c.DemandMW[h] += mw
+			b.DemandMW[h] += mw
 		}
 		for t, year := range s.years {
-			meanMW[t] += importer.Mean(l.demand.series(0).over(year, linear))
+			b.meanMW[t] += importer.Mean(l.demand.series(0).over(year, linear))
 		}
 		if low, _ := importer.Range(l.shedding.VariableEURPerMWh, l.shedding.VariableProfile); low < s.c.LostLoadEURPerMWh {
 			l.agent.notef(importer.Remark, "a load below the highest ValueOfLostLoad is shed by a node of the technology load_shedding")
-			l.agent.addYears(l.agent.sized(l.shedding, l.demand), l.agent)
+			l.agent.addYears(l.agent.sized(l.shedding, l.demand, linear), l.agent)
 		}
 	}
-	for t := 0; t < len(meanMW) && meanMW[0] > 0; t++ {
-		s.c.DemandScale = append(s.c.DemandScale, meanMW[t]/meanMW[0])
-	}
+	s.writeBuses()
 }
 
 // readPriceCap tells the cap of pgep's own export from its value of lost load,

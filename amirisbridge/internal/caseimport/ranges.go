@@ -11,10 +11,10 @@ import (
 
 const parts = system.EfficiencyParts
 
-// A ladder is a range of mark-ups. A case spreads it over all nodes that have it.
+// A ladder is a range of mark-ups. A case spreads it over all nodes of a bus that have it.
 type ladder struct {
-	technology string
-	markup     system.Markup
+	bus, technology string
+	markup          system.Markup
 }
 
 // asRange returns one node for the blocks of year t. Its efficiency and mark-up
@@ -88,7 +88,7 @@ func (b *builder) noteDistance(node *importer.Node, blocks []block, t int) {
 		b.notef(importer.Approximated, "as one node, %d blocks change their bids by %.2g EUR/MWh on average and by at most %.2g, at the mean prices of %d",
 			len(blocks), mean, most, b.c.FirstYear+t)
 	}
-	key := ladder{node.Technology, node.Markup}
+	key := ladder{b.busOf(b.trader()).Name, node.Technology, node.Markup}
 	if b.ladders[key] = cmp.Or(b.ladders[key], b); b.ladders[key] != b && node.Markup.LowEURPerMWh != node.Markup.HighEURPerMWh {
 		b.notef(importer.Approximated, "their mark-ups rise over all nodes of the same technology and range, not over each")
 	}

@@ -23,7 +23,7 @@ func (s *scenario) readRenewables() {
 		trader := cmp.Or(a.to("MarginalCost"), a.to("SetRegistration"))
 		a.support(&node, trader)
 		refinance(&node, a)
-		years := a.sized(node, a.get("InstalledPowerInMW").need())
+		years := a.sized(node, a.get("InstalledPowerInMW").need(), linear)
 		yields := a.sharesByYear("yield", func(year span) []float64 {
 			yield := a.yield(year)
 			if importer.Clip(yield, 0, math.Inf(1)) {

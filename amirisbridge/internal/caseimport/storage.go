@@ -66,7 +66,7 @@ func (a *agent) genericStore(node importer.Node, device value) (years []importer
 		}
 		return hourlyMW
 	})
-	years = a.sized(node, discharge)
+	years = a.sized(node, discharge, linear)
 	for t, year := range a.years {
 		n, sizeMWh := &years[t], upperMWh.At(t)-lowerMWh.At(t)
 		if min(n.ExistingMW, sizeMWh) <= 0 {

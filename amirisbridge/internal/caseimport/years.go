@@ -96,11 +96,11 @@ func (a *agent) addYears(years []importer.Node, trader *agent) {
 // sized returns a node for each year, with the capacity and availability that
 // give it a power. A later year has its own mean power, in the first year's
 // hourly shape unless either year only grows or shrinks.
-func (a *agent) sized(node importer.Node, power value) []importer.Node {
+func (a *agent) sized(node importer.Node, power value, how reading) []importer.Node {
 	years := make([]importer.Node, len(a.years))
 	var shape []float64
 	for t, year := range a.years {
-		powerMW := power.series(0).over(year, linear)
+		powerMW := power.series(0).over(year, how)
 		if importer.Clip(powerMW, 0, math.Inf(1)) {
 			a.notef(importer.Approximated, "negative power is taken as 0")
 		}

@@ -128,14 +128,14 @@ func TestCapacityOfEachYear(t *testing.T) {
 			noError(t, err)
 			meanMW, sizeMWh := 0.0, 0.0
 			for h := range s.Year.DemandMW {
-				for _, o := range s.Book.Offers {
+				for _, o := range s.Zones[0].Book.Offers {
 					meanMW += o.AvailableMW(h) / 8760
 				}
 			}
-			for _, store := range s.Book.Stores {
+			for _, store := range s.Zones[0].Book.Stores {
 				meanMW, sizeMWh = meanMW+store.ConstantMW, sizeMWh+store.SizeMWh
 			}
-			got = append(got, fmt.Sprintf("%.6g %.6g %d", meanMW, sizeMWh, len(s.Book.Stores)))
+			got = append(got, fmt.Sprintf("%.6g %.6g %d", meanMW, sizeMWh, len(s.Zones[0].Book.Stores)))
 		}
 		if got := strings.Join(got, ", "); got != want {
 			t.Errorf("%s: got %s, want %s", agent, got, want)
@@ -161,7 +161,7 @@ func TestOutagesAndYieldsOfEachYear(t *testing.T) {
 			for k := range lastHourMW {
 				s, err := agents.Lean(yearOf(c, k))
 				noError(t, err)
-				for _, o := range s.Book.Offers {
+				for _, o := range s.Zones[0].Book.Offers {
 					lastHourMW[k] += o.AvailableMW(8759)
 				}
 			}

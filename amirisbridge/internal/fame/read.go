@@ -6,19 +6,23 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strconv"
 	"strings"
 
 	"google.golang.org/protobuf/encoding/protowire"
 )
 
-// A Line is what one agent reported at one time. Columns with an index, such
-// as those by power plant, are left out.
+// A Line is what one agent reported at one time.
 type Line struct {
 	Class   string
 	AgentID int64
 	Time    int64
 	Cells   []Cell
 }
+
+// Entry names the cell of a column with an index, such as one by power plant.
+func Entry(column string, keys ...string) string { return column + "[" + strings.Join(keys, ",") + "]" }
 
 // A Cell is the value of one column.
 type Cell struct {
@@ -31,8 +35,10 @@ type Cell struct {
 //
 // A file that was cut between two messages cannot be told from a short run, so
 // the caller must check that the times it expects are there.
-func ReadOutput(r io.Reader, visit func(*Line) error) error {
-	d := outputDecoder{columns: map[string]map[int64]string{}, visit: visit}
+//
+// Of the columns with an index, only those named in indexed are read.
+func ReadOutput(r io.Reader, visit func(*Line) error, indexed ...string) error {
+	d := outputDecoder{columns: map[string]map[int64]string{}, visit: visit, indexed: indexed}
 	return eachMessage(r, func(_ Version, storage item) {
 		for output := range storage.all(storageOutput) {
 			// The names of the columns may follow the lines that use them.
@@ -104,6 +110,7 @@ func readHeader(r io.Reader) (Version, error) {
 
 type outputDecoder struct {
 	columns map[string]map[int64]string // by class and column id
+	indexed []string
 	line    Line
 	visit   func(*Line) error
 }
@@ -145,6 +152,10 @@ func (d *outputDecoder) cell(column item, names map[int64]string) {
 			id = it.int()
 		case 2:
 			value, hasValue = it.double(), true
+		case 3:
+			if slices.Contains(d.indexed, names[id]) {
+				d.entry(it, names[id])
+			}
 		}
 	}
 	if name, declared := names[id]; hasValue && declared {
@@ -152,4 +163,13 @@ func (d *outputDecoder) cell(column item, names map[int64]string) {
 	} else if hasValue {
 		column.fail(fmt.Errorf("class %q reports column %d, which the file does not declare", d.line.Class, id))
 	}
+}
+
+func (d *outputDecoder) entry(entry item, column string) {
+	var keys []string
+	var text string
+	entry.scan(&keys, &text)
+	value, err := strconv.ParseFloat(text, 64)
+	entry.fail(err)
+	d.line.Cells = append(d.line.Cells, Cell{Entry(column, keys...), value})
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pgep-model/pgep/amirisbridge/internal/agents"
 	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/operate/settle"
 	"github.com/pgep-model/pgep/system"
 )
@@ -33,56 +34,57 @@ func Operation(s *agents.Scenario, output []byte) (*system.Operation, error) {
 // Settle is Operation for tables that have been read. They must come from that
 // form of the scenario, lean or readable, as the two count system cost differently.
 func (t Tables) Settle(s *agents.Scenario) (*system.Operation, error) {
-	r, err := readReport(s, t)
+	g, err := readGrid(s, t)
 	if err != nil {
 		return nil, err
 	}
-	d := newDispatch(s, r)
-	order := bids.NewOrder(s.Book.Offers)
-	for _, period := range s.Book.Year.Periods {
-		d.steps = stepsOf(order.In(period.From), d.steps[:0])
-		for h := period.From; h < period.To; h++ {
-			if err := d.settleHour(h); err != nil {
-				return nil, fmt.Errorf("hour %d: %w", h, err)
+	for h := range s.Year.DemandMW {
+		if err := g.settleHour(h); err != nil {
+			return nil, fmt.Errorf("hour %d: %w", h, err)
+		}
+	}
+	var priceEURPerMWh, lostLoadMW []float64
+	var groups []settle.Group
+	for _, d := range g.zones {
+		for k := range d.stores {
+			if err := checkStore(&d.book.Stores[k], &d.stores[k]); err != nil {
+				return nil, fmt.Errorf("store %s: %w", d.book.Stores[k].Name, err)
 			}
 		}
+		priceEURPerMWh, lostLoadMW = append(priceEURPerMWh, d.priceEURPerMWh...), append(lostLoadMW, d.lostLoadMW...)
+		groups = slices.Concat(groups, d.offers, d.stores)
 	}
-	for k := range r.stores {
-		if err := checkStore(&s.Book.Stores[k], &r.stores[k]); err != nil {
-			return nil, fmt.Errorf("store %s: %w", s.Book.Stores[k].Name, err)
-		}
+	operation := settle.Operation(s.Grid.Year, priceEURPerMWh, lostLoadMW, append(groups, g.links()...))
+	if s.IsCoupled() {
+		operation.CouplingExcessEUR, err = g.excessEUR()
 	}
-	return settle.Operation(s.Book.Year, r.priceEURPerMWh, d.lostLoadMW, append(d.offers, r.stores...)), nil
+	return operation, err
 }
 
-// A report holds the hourly columns that describe a year.
+// A report holds the hourly columns that describe a zone.
 type report struct {
 	priceEURPerMWh, tradedMW, systemCostEUR []float64
 	requestedMW, servedMW                   []float64
 	stores                                  []settle.Group
 }
 
-func readReport(s *agents.Scenario, tables Tables) (*report, error) {
-	stores := tables.OfClass(agents.StoreClass)
-	if len(stores) != len(s.Book.Stores) {
-		return nil, fmt.Errorf("%d stores reported, but the year has %d", len(stores), len(s.Book.Stores))
-	}
+func readReport(z *agents.Zone, tables Tables) (*report, error) {
 	var err error
 	read := func(agent int64, column string) []float64 {
-		values, failure := tables.Hourly(agent, column, s.Start(), len(s.Year.DemandMW))
+		values, failure := tables.Hourly(agent, column, z.Start(), len(z.Year.DemandMW))
 		err = cmp.Or(err, failure)
 		return values
 	}
 	r := &report{
-		priceEURPerMWh: read(agents.MarketID, PriceColumn),
-		tradedMW:       read(agents.MarketID, "AwardedEnergyInMWH"),
-		systemCostEUR:  read(agents.MarketID, "DispatchSystemCostInEUR"),
-		requestedMW:    read(agents.DemandID, "RequestedEnergyInMWH"),
-		servedMW:       read(agents.DemandID, "AwardedEnergyInMWH"),
+		priceEURPerMWh: read(z.MarketID, PriceColumn),
+		tradedMW:       read(z.MarketID, "AwardedEnergyInMWH"),
+		systemCostEUR:  read(z.MarketID, "DispatchSystemCostInEUR"),
+		requestedMW:    read(z.DemandID, "RequestedEnergyInMWH"),
+		servedMW:       read(z.DemandID, "AwardedEnergyInMWH"),
 	}
-	for k, id := range stores {
+	for k, id := range z.StoreIDs {
 		r.stores = append(r.stores, settle.Group{
-			Parts:    s.Book.Stores[k].Parts,
+			Parts:    z.Grid.Zones[z.Bus].PartsOf(&z.Book.Stores[k].Pool),
 			OutputMW: read(id, "AwardedDischargeEnergyInMWH"),
 			ChargeMW: read(id, "AwardedChargeEnergyInMWH"),
 		})
@@ -106,37 +108,59 @@ func stepsOf(blocks []bids.Block, steps []step) []step {
 	return steps
 }
 
+// A dispatch is that of one zone.
 type dispatch struct {
 	*report
-	scenario   *agents.Scenario
+	zone       *agents.Zone
 	year       *system.Year
 	book       *bids.Book
-	steps      []step // of the period in hand
+	order      *bids.Order
+	periods    []model.Period // that have not begun
+	steps      []step         // of the period in hand
 	offers     []settle.Group
 	lostLoadMW []float64
 	// noiseMW is the largest difference that rounding can explain.
 	noiseMW float64
+
+	// These are of the hour in hand.
+	generationMW float64
+	importMW     float64 // what demand and stores took beyond the zone's own trade
+	tokenMW      float64 // what the token offer sold
+	hasPrice     bool    // false if nobody bought, or the token offer set it
 }
 
-func newDispatch(s *agents.Scenario, r *report) *dispatch {
-	hours := len(s.Year.DemandMW)
-	d := &dispatch{report: r, year: s.Year, book: s.Book, scenario: s, lostLoadMW: make([]float64, hours)}
-	scaleMW := slices.Max(s.Year.DemandMW)
-	for k := range s.Book.Offers {
-		d.offers = append(d.offers, settle.Group{Parts: s.Book.Offers[k].Parts, OutputMW: make([]float64, hours)})
-		scaleMW += s.Book.Offers[k].CapacityMW
+func newDispatch(z *agents.Zone, r *report, noiseMW float64) *dispatch {
+	hours := len(z.Year.DemandMW)
+	d := &dispatch{
+		report: r, zone: z, year: z.Year, book: z.Book, order: bids.NewOrder(z.Book.Offers), periods: z.Book.Year.Periods,
+		lostLoadMW: make([]float64, hours), noiseMW: noiseMW,
 	}
-	for k := range s.Book.Stores {
-		scaleMW += s.Book.Stores[k].CapacityMW
+	for k := range z.Book.Offers {
+		d.offers = append(d.offers, settle.Group{Parts: z.Grid.Zones[z.Bus].PartsOf(&z.Book.Offers[k].Pool), OutputMW: make([]float64, hours)})
 	}
-	d.noiseMW = 1e-8 + 1e-12*scaleMW
 	return d
+}
+
+func noiseMW(s *agents.Scenario) float64 {
+	scaleMW := slices.Max(s.Year.DemandMW)
+	for _, z := range s.Zones {
+		for k := range z.Book.Offers {
+			scaleMW += z.Book.Offers[k].CapacityMW
+		}
+		for k := range z.Book.Stores {
+			scaleMW += z.Book.Stores[k].CapacityMW
+		}
+	}
+	return 1e-8 + 1e-12*scaleMW
 }
 
 // near is false if either value is NaN.
 func near(a, b, tolerance float64) bool { return math.Abs(a-b) <= tolerance }
 
 func (d *dispatch) settleHour(h int) error {
+	if len(d.periods) > 0 && d.periods[0].From == h {
+		d.steps, d.periods = stepsOf(d.order.In(h), d.steps[:0]), d.periods[1:]
+	}
 	demandMW, chargeMW, dischargeMW := d.year.DemandMW[h], 0.0, 0.0
 	for k := range d.stores {
 		chargeMW += d.stores[k].ChargeMW[h]
@@ -147,21 +171,25 @@ func (d *dispatch) settleHour(h int) error {
 		return fmt.Errorf("demand is %g MW, but AMIRIS asked for %g", demandMW, d.requestedMW[h])
 	case !near(servedMW, min(max(servedMW, 0), demandMW), d.noiseMW):
 		return fmt.Errorf("%g MW of a demand of %g were served", servedMW, demandMW)
-	case !near(d.tradedMW[h], servedMW+chargeMW, d.noiseMW):
+	case !d.zone.IsCoupled() && !near(d.tradedMW[h], servedMW+chargeMW, d.noiseMW):
 		return fmt.Errorf("%g MW were traded, but demand and stores took %g", d.tradedMW[h], servedMW+chargeMW)
 	case demandMW-servedMW > d.noiseMW:
 		d.lostLoadMW[h] = demandMW - servedMW
 	}
-	if d.tradedMW[h] == 0 && d.requestedMW[h] == 0 {
+	d.importMW, d.generationMW, d.tokenMW = d.servedMW[h]+chargeMW-d.tradedMW[h], d.tradedMW[h]-dischargeMW, 0
+	if d.tradedMW[h] == 0 && d.requestedMW[h] == 0 || d.zone.IsCoupled() && d.tradedMW[h] < d.noiseMW && d.lostLoadMW[h] == 0 {
 		// AMIRIS has no price for an hour in which nobody buys.
-		d.priceEURPerMWh[h] = d.book.IdleEURPerMWh(h)
-		return d.generate(h, -dischargeMW)
+		d.priceEURPerMWh[h], d.hasPrice = d.book.IdleEURPerMWh(h), false
+		return d.generate(h)
 	}
 	if err := d.checkPrice(h); err != nil {
 		return err
 	}
+	if d.hasPrice = true; d.zone.IsCoupled() {
+		d.findToken(h)
+	}
 	d.priceEURPerMWh[h] = d.capped(d.priceEURPerMWh[h])
-	return d.generate(h, d.tradedMW[h]-dischargeMW)
+	return d.generate(h)
 }
 
 const noiseEURPerMWh = 1e-9
@@ -211,11 +239,13 @@ func (d *dispatch) offeredMW(s step, h int) float64 {
 	return totalMW
 }
 
-// generate awards an hour's generation as AMIRIS does: the lowest bids first,
-// and equal bids in equal shares.
-func (d *dispatch) generate(h int, generationMW float64) error {
-	price, restMW := d.priceEURPerMWh[h], generationMW
-	costEUR, dearestEURPerMWh := 0.0, 1.0
+// award shares out an hour's generation as AMIRIS does: the lowest bids first,
+// and equal bids in equal shares. It returns what is left over.
+func (d *dispatch) award(h int, visit func(s step, awardedMW, offeredMW float64)) (restMW float64) {
+	restMW = d.generationMW
+	for k := range d.offers {
+		d.offers[k].OutputMW[h] = 0
+	}
 	for _, s := range d.steps {
 		offeredMW := d.offeredMW(s, h)
 		if offeredMW == 0 {
@@ -223,21 +253,34 @@ func (d *dispatch) generate(h int, generationMW float64) error {
 		}
 		awardedMW := min(max(restMW, 0), offeredMW)
 		restMW -= awardedMW
+		for _, b := range s.blocks {
+			d.offers[b.Offer].OutputMW[h] += d.blockMW(b.Offer, h) * (awardedMW / offeredMW)
+		}
+		visit(s, awardedMW, offeredMW)
+	}
+	return restMW
+}
+
+// generate awards an hour's generation, and holds it against AMIRIS's price and cost.
+func (d *dispatch) generate(h int) (err error) {
+	price := d.priceEURPerMWh[h]
+	costEUR, dearestEURPerMWh := 0.0, 1.0
+	restMW := d.award(h, func(s step, awardedMW, offeredMW float64) {
 		if awardedMW > d.noiseMW && s.bidEURPerMWh > price+noiseEURPerMWh ||
 			awardedMW < offeredMW-d.noiseMW && s.bidEURPerMWh < price-noiseEURPerMWh {
-			return fmt.Errorf("a bid of %g EUR/MWh would run %g of %g MW, which does not fit the price of %g", s.bidEURPerMWh, awardedMW, offeredMW, price)
+			err = cmp.Or(err, fmt.Errorf("a bid of %g EUR/MWh would run %g of %g MW, which does not fit the price of %g", s.bidEURPerMWh, awardedMW, offeredMW, price))
 		}
 		for _, b := range s.blocks {
-			k := b.Offer
-			costEURPerMWh := d.scenario.SystemCostEURPerMWh(&d.book.Offers[k], s.bidEURPerMWh, h)
-			outputMW := d.blockMW(k, h) * (awardedMW / offeredMW)
-			d.offers[k].OutputMW[h] += outputMW
-			costEUR += outputMW * costEURPerMWh
+			costEURPerMWh := d.zone.SystemCostEURPerMWh(&d.book.Offers[b.Offer], s.bidEURPerMWh, h)
+			costEUR += d.blockMW(b.Offer, h) * (awardedMW / offeredMW) * costEURPerMWh
 			dearestEURPerMWh = max(dearestEURPerMWh, math.Abs(costEURPerMWh))
 		}
+	})
+	if err != nil {
+		return err
 	}
 	if !near(restMW, 0, d.noiseMW) {
-		return fmt.Errorf("generators sold %g MW, but can have run only %g", generationMW, generationMW-restMW)
+		return fmt.Errorf("generators sold %g MW, but can have run only %g", d.generationMW, d.generationMW-restMW)
 	}
 	if !near(costEUR, d.systemCostEUR[h], d.noiseMW*dearestEURPerMWh) {
 		return fmt.Errorf("the dispatch costs %g EUR, but AMIRIS reports %g", costEUR, d.systemCostEUR[h])

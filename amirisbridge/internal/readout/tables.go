@@ -37,7 +37,7 @@ func Decode(r io.Reader, classes ...string) (Tables, error) {
 			return nil
 		}
 		return b.add(line)
-	})
+	}, flowColumn)
 	if err != nil {
 		return nil, err
 	}

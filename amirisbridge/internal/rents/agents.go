@@ -18,12 +18,16 @@ import (
 
 // A valuer computes the rents of a scenario's agents over some hours of a year.
 type valuer struct {
-	input   *fame.Input
-	start   int64
-	prices  []float64
-	rows    []Row
-	skipped []string
+	input    *fame.Input
+	start    int64
+	zones    map[int64]zone // by their market
+	prices   []float64      // of the agent in hand
+	operator int64          // of its plants
+	rows     []Row
+	skipped  []string
 }
+
+var valued = []string{"VariableRenewableOperator", "VariableRenewableOperatorPpa", "IndividualPlantBuilder", "PredefinedPlantBuilder", agents.StoreClass}
 
 // unvalued lists the classes that own capacity whose rent is not computed.
 var unvalued = []string{
@@ -44,6 +48,7 @@ func (v *valuer) valueAll() []string {
 			name += " " + found[1]
 		}
 		switch class := agent.Class[strings.LastIndex(agent.Class, ".")+1:]; {
+		case slices.Contains(valued, class) && !v.enterZone(agent.ID, a):
 		case class == "VariableRenewableOperator" || class == "VariableRenewableOperatorPpa":
 			v.add(name, need[string](a, "EnergyCarrier"), a.linear("InstalledPowerInMW")(v.start),
 				v.rent(a.linear("YieldProfile"), a.stepwise("OpexVarInEURperMWH")))
@@ -84,9 +89,13 @@ func (v *valuer) rent(availability, costEURPerMWh curve) float64 {
 	return rentEURPerMW
 }
 
-// sole returns the attributes of the only agent of a class.
-func (v *valuer) sole(class string, asker attributes) attributes {
+// seller returns the attributes of the only agent of a class, or else of the one that the operator asks.
+func (v *valuer) seller(class, request string, asker attributes) attributes {
 	agents := lists.Filter(v.input.Agents, func(a fame.Agent) bool { return a.Class == class })
+	asked := receiver(v.input, v.operator, request)
+	if at := slices.IndexFunc(agents, func(a fame.Agent) bool { return a.ID == asked }); at >= 0 {
+		agents = agents[at : at+1]
+	}
 	if len(agents) != 1 {
 		asker.fail("the scenario has %d agents of type %s, not one", len(agents), class)
 		return attributes{err: asker.err}
@@ -97,8 +106,8 @@ func (v *valuer) sole(class string, asker attributes) attributes {
 // heatCost returns the cost of fuel and CO2 for one MWh of heat.
 func (v *valuer) heatCost(prototype attributes) curve {
 	name, co2TPerMWh := need[string](prototype, "FuelType"), need[float64](prototype, "SpecificCo2EmissionsInTperMWH")
-	co2EURPerT := v.sole("CarbonMarket", prototype).stepwise("Co2Prices")
-	for _, fuel := range v.sole("FuelsMarket", prototype).list("FuelPrices") {
+	co2EURPerT := v.seller("CarbonMarket", "Co2PriceRequest", prototype).stepwise("Co2Prices")
+	for _, fuel := range v.seller("FuelsMarket", "FuelPriceRequest", prototype).list("FuelPrices") {
 		if need[string](fuel, "FuelType") == name {
 			price, factor := fuel.linear("Price"), need[float64](fuel, "ConversionFactor")
 			return func(time int64) float64 { return price(time)*factor + co2EURPerT(time)*co2TPerMWh }

@@ -15,7 +15,6 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/fame"
 	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
 	"github.com/pgep-model/pgep/internal/operate/settle"
-	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/disk"
 	"github.com/pgep-model/pgep/system"
 )
@@ -42,7 +41,7 @@ type Result struct {
 	path     string
 	isFolder bool
 	tables   readout.Tables
-	marketID int64
+	markets  []int64
 }
 
 // Read reads an output.pb, or a folder of CSV files from amirispy.
@@ -52,20 +51,18 @@ func Read(path string) (*Result, error) {
 		return nil, system.BadInputf("%w; name AMIRIS's output.pb, or the folder of CSV files from amirispy", err)
 	}
 	r := &Result{path: path, isFolder: info.IsDir()}
-	classes := []string{agents.MarketClass, agents.DemandClass, agents.StoreClass}
+	classes := []string{agents.MarketClass, agents.ZoneClass, agents.CouplingClass, agents.DemandClass, agents.StoreClass}
 	if r.isFolder {
-		r.tables, err = readout.ReadCSV(path, classes...)
+		r.tables, err = readout.ReadCSV(path, slices.DeleteFunc(classes, func(class string) bool { return class == agents.CouplingClass })...)
 	} else {
 		r.tables, err = readFile(path, func(file io.Reader) (readout.Tables, error) { return readout.Decode(file, classes...) })
 	}
 	if err != nil {
 		return nil, system.BadInputf("%w", err)
 	}
-	markets := r.tables.OfClass(agents.MarketClass)
-	if len(markets) != 1 {
-		return nil, system.BadInputf("%s has the prices of %d agents of type %s, want those of one", path, len(markets), agents.MarketClass)
+	if r.markets = slices.Concat(r.tables.OfClass(agents.MarketClass), r.tables.OfClass(agents.ZoneClass)); len(r.markets) == 0 {
+		return nil, system.BadInputf("%s has the prices of 0 agents of type %s or %s", path, agents.MarketClass, agents.ZoneClass)
 	}
-	r.marketID = markets[0]
 	return r, nil
 }
 
@@ -82,29 +79,24 @@ func readFile[T any](path string, read func(io.Reader) (T, error)) (T, error) {
 	return value, nil
 }
 
-func (r *Result) prices(start int64, hours int) ([]float64, error) {
-	prices, err := r.tables.Hourly(r.marketID, readout.PriceColumn, start, hours)
+func (r *Result) prices(market, start int64, hours int) ([]float64, error) {
+	prices, err := r.tables.Hourly(market, readout.PriceColumn, start, hours)
 	if err != nil {
-		first, count := r.tables[r.marketID].Span()
+		first, count := r.tables[market].Span()
 		return nil, system.BadInputf("%s lacks prices for %d: %w; its prices span %d hours and begin in %d",
 			r.path, fame.YearOf(start), err, count, fame.YearOf(first))
 	}
 	return prices, nil
 }
 
-func (r *Result) checkFinite(prices []float64, year int) error {
-	if h := slices.IndexFunc(prices, func(price float64) bool { return !results.IsFinite(price) }); h >= 0 {
-		return system.BadInputf("%s has no price in hour %d of %d, as happens when nothing is offered or nothing demanded", r.path, h, year)
-	}
-	return nil
-}
-
 // OfYear returns the rent of each of a year's plants, built or not, at the
 // result's prices. It warns if the result is not the dispatch of that year.
 func (r *Result) OfYear(year *system.Year, warn func(string)) ([]Row, error) {
 	hours := len(year.DemandMW)
-	prices, err := r.prices(fame.YearStart(year.CalendarYear), hours)
-	if err != nil {
+	if buses := len(year.Demands()); buses != len(r.markets) {
+		return nil, system.BadInputf("%s has %d market zones, but the case has %d: name a case with a bus for each zone, or leave out --case", r.path, len(r.markets), buses)
+	}
+	if _, err := r.prices(r.markets[0], fame.YearStart(year.CalendarYear), hours); err != nil {
 		return nil, err
 	}
 	rows := make([]Row, len(year.Plants))
@@ -118,11 +110,16 @@ func (r *Result) OfYear(year *system.Year, warn func(string)) ([]Row, error) {
 	operation, mismatch := r.settle(year)
 	if mismatch == nil {
 		for i := range rows {
-			rows[i].EnergyMWh, rows[i].RentEURPerMW = &operation.Plants[i].EnergyMWh, operation.Plants[i].RentEURPerMW
+			if rows[i].RentEURPerMW = operation.Plants[i].RentEURPerMW; r.tables.HasFlows() || !year.Plants[i].IsLink() {
+				rows[i].EnergyMWh = &operation.Plants[i].EnergyMWh
+			}
 		}
 		return rows, nil
 	}
-	if err := r.checkFinite(prices, year.CalendarYear); err != nil {
+	prices, err := r.pricesOfBuses(year)
+	if err != nil && len(year.Buses) > 0 {
+		return nil, fmt.Errorf("%w; nor is it the dispatch of this year, outcome and plan (%v)", err, mismatch) //nolint:errorlint // only the first decides the exit code
+	} else if err != nil {
 		return nil, err
 	}
 	warn(fmt.Sprintf("warning: %s is not the dispatch of this year, outcome and plan (%v). "+
@@ -150,26 +147,26 @@ func (r *Result) settle(year *system.Year) (*system.Operation, error) {
 	return nil, mismatch
 }
 
-// inputPath returns the FAME file that holds the result's scenario. amirispy
+// inputPath returns the FAME file that holds the result's scenario, if there is one. amirispy
 // leaves one beside its CSV files.
-func (r *Result) inputPath() (string, error) {
+func (r *Result) inputPath() string {
 	if !r.isFolder {
-		return r.path, nil
+		return r.path
 	}
 	for _, name := range []string{"output.pb", "input.pb"} {
 		if disk.Exists(r.path, name) {
-			return filepath.Join(r.path, name), nil
+			return filepath.Join(r.path, name)
 		}
 	}
-	return "", system.BadInputf("the CSV files in %s do not describe the plants: add --case and --year, or put the run's output.pb or input.pb there", r.path)
+	return ""
 }
 
 // OfAgents returns the rent of each plant that AMIRIS was given, in each
 // calendar year that it ran.
 func (r *Result) OfAgents(warn func(string)) ([]Row, error) {
-	inputPath, err := r.inputPath()
-	if err != nil {
-		return nil, err
+	inputPath := r.inputPath()
+	if inputPath == "" {
+		return nil, system.BadInputf("the CSV files in %s do not describe the plants: add --case and --year, or put the run's output.pb or input.pb there", r.path)
 	}
 	input, err := readFile(inputPath, fame.ReadInput)
 	if err != nil {
@@ -177,21 +174,23 @@ func (r *Result) OfAgents(warn func(string)) ([]Row, error) {
 	}
 	// An hour is cleared some seconds after it begins, so the stop must lie beyond it.
 	first, end := fame.NextHour(input.Start), fame.NextHour(input.Stop-clearingSeconds)
-	if _, reported := r.tables[r.marketID].Span(); end <= first || (end-first)/fame.Hour > reported {
+	if _, reported := r.tables[r.markets[0]].Span(); end <= first || (end-first)/fame.Hour > reported {
 		return nil, system.BadInputf("%s has prices for %d hours, but the scenario runs for %d: the run failed, or the file is cut off",
 			r.path, reported, (end-first)/fame.Hour)
 	}
 	var rows []Row
 	for start := first; start < end; start = fame.YearStart(fame.YearOf(start) + 1) {
 		year := fame.YearOf(start)
-		prices, err := r.prices(start, int((min(end, fame.YearStart(year+1))-start)/fame.Hour))
-		if err == nil {
-			err = r.checkFinite(prices, year)
+		v := valuer{input: input, start: start, zones: map[int64]zone{}}
+		for _, market := range r.markets {
+			z, err := r.zone(input, market, start, int((min(end, fame.YearStart(year+1))-start)/fame.Hour))
+			if err != nil {
+				return nil, err
+			} else if z.gap != nil && len(r.markets) == 1 {
+				return nil, z.gap
+			}
+			v.zones[market] = z
 		}
-		if err != nil {
-			return nil, err
-		}
-		v := valuer{input: input, start: start, prices: prices}
 		for _, skipped := range v.valueAll() {
 			warn(fmt.Sprintf("warning: no rent in %d for %s", year, skipped))
 		}

@@ -178,7 +178,7 @@ func TestBadResultsAreRefused(t *testing.T) {
 		"line 1: want":        edit(marketFile, func(b []byte) []byte { return bytes.ReplaceAll(b, []byte(";"), []byte(",")) }),
 		"line 2: TimeStep":    edit(marketFile, func(b []byte) []byte { return bytes.Replace(b, []byte("2031-01-01"), []byte("1.1.2031"), 1) }),
 		"twice in hour 0":     edit(marketFile, func(b []byte) []byte { return append(b, "1;2031-01-01_00:00:04;1;1;1\n"...) }),
-		"prices of 2 agents":  edit(marketFile, func(b []byte) []byte { return append(b, "99;0;1;1;1\n"...) }),
+		"has 2 market zones":  edit(marketFile, func(b []byte) []byte { return append(b, "99;0;1;1;1\n"...) }),
 		"and begin in 2031":   func(_ string, q *rents.Request) { q.Year = 2030 },
 		"--case needs --year": func(_ string, q *rents.Request) { q.Year = 0 },
 		"add --case, or":      func(_ string, q *rents.Request) { q.Case = "" },

@@ -159,6 +159,9 @@ public final class Launcher {
     if (agentClasses.isEmpty()) {
       return new String[] {"-f", INPUT.getPath(), "-o", OUTPUT.getPath()};
     }
+    if (agentClasses.contains("MarketCoupling")) { // it has only complex output
+      return new String[] {"-f", INPUT.getPath(), "-o", OUTPUT.getPath(), "-a", agentClasses, "-c"};
+    }
     return new String[] {"-f", INPUT.getPath(), "-o", OUTPUT.getPath(), "-a", agentClasses};
   }
 
