@@ -2,7 +2,6 @@ package coupling
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/bids"
@@ -19,8 +18,6 @@ type Result struct {
 	// BidsEUR is, by hour and without its weight, the awarded offers at their bids,
 	// plus lost load at what demand bids, plus the links' costs.
 	BidsEUR []float64
-	// RefusedMWh is what stores could not buy or sell, without the hour weight.
-	RefusedMWh float64
 }
 
 // Groups returns the offers and the links, for settling.
@@ -163,7 +160,7 @@ func (a *Auction) Clear(h int, orders []Order) error {
 		err = a.pricer.price(orders)
 	}
 	if err != nil {
-		return fmt.Errorf("hour %d of %d: %w", h, y.CalendarYear, err)
+		return s.blame(err)
 	}
 	copy(a.own, s.ladder)
 	for bus, price := range a.pricer.mean {
@@ -226,5 +223,4 @@ func (a *Auction) awardAt(bus int) {
 			a.BidsEUR[s.h] += float64(mw * l[k].eurPerMWh)
 		}
 	}
-	a.RefusedMWh += float64((1-a.bought[bus])*a.buyMW[bus]) + float64((1-a.sold[bus])*a.sellMW[bus])
 }

@@ -39,6 +39,7 @@ type hour struct {
 	ladder              []ladder  // by bus
 	loadMW              []float64 // by bus
 	arcMW, arcEURPerMWh []float64 // by arc
+	changing            []int     // the arcs in which those differ between hours
 	// noiseMW is what rounding may leave of the hour's sums.
 	noiseMW float64
 
@@ -60,6 +61,12 @@ func newHour(n *network) *hour {
 	s := &hour{
 		network: n, state: n.newState(), ladder: make([]ladder, buses), loadMW: floats(buses), arcMW: floats(arcs), arcEURPerMWh: floats(arcs),
 		tree: tree{nodes: make([]node, buses)}, needMW: floats(buses), isFound: make([]bool, buses), scratch: floats(buses),
+	}
+	for a := range n.arcs {
+		if link := &n.grid.Year.Links[n.arcs[a].link]; link.Varies() || link.Available.Series != nil {
+			s.changing = append(s.changing, a)
+		}
+		s.openArc(a)
 	}
 	s.isolate()
 	return s
@@ -84,10 +91,14 @@ func (s *hour) open(h int) {
 	for bus := range s.ladder {
 		s.ladder[bus], s.loadMW[bus] = s.ladderIn(bus, h), y.DemandAt(bus)[h]
 	}
-	for a := range s.flows {
-		k := s.arcs[a].link
-		s.arcMW[a], s.arcEURPerMWh[a] = float64(s.linkMW[k]*y.Links[k].Available.At(h)), y.Links[k].In(h).CostEURPerMWh
+	for _, a := range s.changing {
+		s.openArc(a)
 	}
+}
+
+func (s *hour) openArc(a int) {
+	link := &s.grid.Year.Links[s.arcs[a].link]
+	s.arcMW[a], s.arcEURPerMWh[a] = float64(s.linkMW[s.arcs[a].link]*link.Available.At(s.h)), link.In(s.h).CostEURPerMWh
 }
 
 func (s *hour) widthMW(bus int, k int32) float64 { return s.supplies[s.ladder[bus][k].supply].in(s.h) }

@@ -79,6 +79,7 @@ func (p *pricer) isOpen(nearMW float64) bool {
 
 func (p *pricer) bid(bus int, eurPerMWh, mw float64) {
 	var at int
+	eurPerMWh = min(max(eurPerMWh, p.sellEURPerMWh), p.buyEURPerMWh)
 	p.ladder[bus], at = p.ladder[bus].with(rung{eurPerMWh: eurPerMWh, supply: p.add(supply{mw: mw, offer: -1})})
 	if b := &p.buses[bus]; at <= int(b.rung) {
 		b.rung++
