@@ -37,6 +37,10 @@ func (w *Workspace) report(future []model.Cut, out *model.Solution) {
 		}
 	}
 	w.appraiser.Bound(w.year, *p, &out.Bound)
+	if out.Basis = nil; w.hasBuses() {
+		out.Basis = w.grid.warm
+		w.grid.dropNoise(out.RentEURPerMW)
+	}
 	for _, u := range w.active {
 		// A vast store's rent is the network's tolerance, which its capacity would make a fortune.
 		if u.capacityMW < u.CapacityMW(w.capacityMW) && !w.isRough {
@@ -62,8 +66,7 @@ func (w *Workspace) prove(future []model.Cut, out *model.Solution) error {
 		}
 	}
 	// Only prices that occur count: one that stands for "never" would excuse anything.
-	floorEURPerMWh := min(0, w.merit.floorEURPerMWh())
-	noiseEURPerMW := w.year.HourWeight * (dense.Margin(w.ones, w.priceEURPerMWh, floorEURPerMWh) - float64(floorEURPerMWh*float64(w.year.Hours)))
+	noiseEURPerMW := w.priceSumEUR()
 	for _, valueEURPerMWh := range out.EndValueEURPerMWh {
 		noiseEURPerMW += float64(1e3 * valueEURPerMWh) // end levels are snapped
 	}

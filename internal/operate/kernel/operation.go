@@ -19,7 +19,7 @@ func (w *Workspace) OperationAt(priceEURPerMWh []float64, shadows model.Shadows)
 	return w.operation(model.Prices{EURPerMWh: priceEURPerMWh, Shadows: shadows}, false)
 }
 
-// Totals is Operation without Technologies.
+// Totals is Operation without Technologies and Links.
 func (w *Workspace) Totals(out *model.Solution) *system.Operation {
 	return w.operation(model.Prices{EURPerMWh: slices.Clone(w.priceEURPerMWh), Shadows: out.Shadows, KnownEURPerMW: out.RentEURPerMW}, true)
 }
@@ -36,6 +36,7 @@ func (w *Workspace) operation(prices model.Prices, isTotals bool) *system.Operat
 		flows.ChargeMW[u.index], flows.DischargeMW[u.index] = make([]float64, y.Hours), make([]float64, y.Hours)
 	}
 	flows.ShortfallMWh = make([]float64, len(y.Stores))
+	flows.SentMW, flows.SentBackMW = make([][]float64, len(y.Links)), make([][]float64, len(y.Links))
 	for i := range w.blend.kept {
 		w.addDispatch(&w.blend.kept[i], w.blend.kept[i].share, flows)
 	}
@@ -49,11 +50,17 @@ func (w *Workspace) operation(prices model.Prices, isTotals bool) *system.Operat
 // addDispatch adds a share of a dispatch to the flows.
 func (w *Workspace) addDispatch(d *dispatch, share float64, flows settle.Flows) {
 	y, m := w.year, &w.merit
+	for _, u := range w.active {
+		flows.ShortfallMWh[u.index] += float64(share * w.shortfallMWh(u, d))
+	}
+	if w.hasBuses() {
+		w.grid.add(d, share, &flows)
+		return
+	}
 	leftMW := slices.Clone(y.DemandMW)
 	for k, f := range d.flows {
 		u := w.active[k]
 		chargeMW, dischargeMW := flows.ChargeMW[u.index], flows.DischargeMW[u.index]
-		flows.ShortfallMWh[u.index] += float64(share * w.shortfallMWh(u, d))
 		dense.Accumulate(leftMW, leftMW, []dense.Term{{Series: f.chargeMW, Factor: 1}, {Series: f.dischargeMW, Factor: -1}})
 		dense.Accumulate(chargeMW, chargeMW, []dense.Term{{Series: f.chargeMW, Factor: share}})
 		dense.Accumulate(dischargeMW, dischargeMW, []dense.Term{{Series: f.dischargeMW, Factor: share}})

@@ -30,7 +30,7 @@ func (w *Workspace) operateSeveral(future []model.Cut) error {
 		w.last.endMWh[u.index] = w.network.endMWh(k)
 	}
 	if len(future) > 1 {
-		if err := w.balanceFuture(future); err != nil {
+		if err := w.balanceFuture(future, w.trials.begin(w)); err != nil {
 			return err
 		}
 	}

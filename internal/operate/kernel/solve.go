@@ -43,6 +43,7 @@ type Workspace struct {
 	induction induction
 	network   network
 	season    season
+	grid      grid
 	trials    trials
 	appraiser model.Appraiser
 	prices    model.Prices
@@ -63,16 +64,17 @@ type dispatch struct {
 	shadows            model.Shadows
 	used               []float64 // by cap
 	costEUR, futureEUR float64
-	endMWh             []float64 // by store
-	flows              []flow    // by active unit
-	share              float64   // in a blend
+	endMWh             []float64   // by store
+	flows              []storeFlow // by active unit
+	gridMW             []float64   // with buses: all flows, or none if the network still has them
+	share              float64     // in a blend
 }
 
-type flow struct{ chargeMW, dischargeMW []float64 }
+type storeFlow struct{ chargeMW, dischargeMW []float64 }
 
 // Supports holds the features that the kernel can operate.
 const Supports = model.HasStores | model.HasCO2Cap | model.HasEnergyCaps | model.HasVaryingCosts | model.HasMinimum |
-	model.HasUnequalPowers | model.HasStandingLoss | model.HasInflow | model.HasStartLevel
+	model.HasUnequalPowers | model.HasStandingLoss | model.HasInflow | model.HasStartLevel | model.HasBuses
 
 // Solve operates a year at least cost. A rough solve operates the stores in turn.
 func (w *Workspace) Solve(ctx context.Context, y *model.Year, in model.Input, out *model.Solution) error {
@@ -110,12 +112,15 @@ func (w *Workspace) prepare(y *model.Year, in model.Input) {
 		w.ones = dense.Resize(w.ones, y.Hours)
 		dense.Fill(w.ones, 1)
 		w.zeros = dense.Zeroed(w.zeros, y.Hours)
-		w.priceEURPerMWh = dense.Resize(w.priceEURPerMWh, y.Hours)
 		w.loadMW = dense.Resize(w.loadMW, y.Hours)
 		w.scratch = dense.Resize(w.scratch, y.Hours)
 	}
-	w.prepareUnits(in)
-	w.prepareMerit()
+	w.priceEURPerMWh = dense.Resize(w.priceEURPerMWh, y.Hours*y.BusCount())
+	if w.prepareUnits(in); w.hasBuses() {
+		w.grid.prepare(w, in.Warm)
+	} else {
+		w.prepareMerit()
+	}
 }
 
 // operate finds the best dispatch, and its duals, under some shadow prices.
@@ -126,13 +131,19 @@ func (w *Workspace) operate(shadows model.Shadows, future []model.Cut) error {
 	d, y := &w.last, w.year
 	w.reset(d, shadows)
 	w.futureWeights = dense.Zeroed(w.futureWeights, len(future))
-	for _, u := range w.active {
-		u.levy(y.Periods, shadows)
+	if !w.hasBuses() {
+		for _, u := range w.active {
+			u.levy(y.Periods, shadows)
+		}
+		w.buildMerit(shadows)
+		clear(w.loadMW)
 	}
-	w.buildMerit(shadows)
-	clear(w.loadMW)
 
 	switch {
+	case w.hasBuses():
+		if err := w.grid.operate(future); err != nil {
+			return err
+		}
 	case len(w.active) == 0:
 		w.merit.setFloors(w.priceEURPerMWh)
 		w.weighHighest(future)
@@ -155,7 +166,7 @@ func (w *Workspace) operate(shadows model.Shadows, future []model.Cut) error {
 
 // isOneSweep reports whether a single sweep finds the flows and values of all stores.
 func (w *Workspace) isOneSweep() bool {
-	return len(w.active) == 1 && !w.place.Cyclic && w.canSweep(w.active[0])
+	return len(w.active) == 1 && !w.hasBuses() && !w.place.Cyclic && w.canSweep(w.active[0])
 }
 
 // weighHighest gives all weight to the cut that binds at empty stores.
@@ -169,7 +180,9 @@ func (w *Workspace) weighHighest(future []model.Cut) {
 func (w *Workspace) reset(d *dispatch, shadows model.Shadows) {
 	d.shadows, d.used, d.share = append(d.shadows[:0], shadows...), dense.Zeroed(d.used, len(shadows)), 0
 	d.endMWh = dense.Zeroed(d.endMWh, len(w.units))
-	d.flows = dense.Resize(d.flows, len(w.active))
+	if d.flows = dense.Resize(d.flows, len(w.active)); w.hasBuses() {
+		d.flows = d.flows[:0]
+	}
 	for k := range d.flows {
 		f := &d.flows[k]
 		f.chargeMW, f.dischargeMW = dense.Resize(f.chargeMW, w.year.Hours), dense.Resize(f.dischargeMW, w.year.Hours)

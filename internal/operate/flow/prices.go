@@ -1,0 +1,82 @@
+package flow
+
+import "math"
+
+// Lower takes the lowest of the optimal prices, but none below the floor that need not be.
+func (g *Network) Lower() error {
+	g.isProbe, g.looks = true, 0
+	floorEURPerMWh := g.floorEURPerMWh - g.noiseOf(-g.floorEURPerMWh)
+	for h := range g.hours {
+		for bus, n := range g.nodes[h*g.width:][:g.buses] {
+			if n.priceEURPerMWh < floorEURPerMWh {
+				g.probe(int32(bus), h, pull)
+			}
+		}
+	}
+	for h := range g.hours {
+		for bus := range g.buses {
+			if g.nodes[h*g.width+bus].mark == free {
+				g.probe(bus, h, push)
+			}
+		}
+	}
+	for at := g.buses; at < g.width && !g.IsCyclic; at++ {
+		h := int32(0)
+		if g.isLong(at) {
+			h = g.slots[at].spans.last[0]
+		}
+		if g.nodes[h*g.width+at].mark == free {
+			g.probe(at, h, push)
+		}
+	}
+	g.isProbe = false
+	return g.err
+}
+
+// probe moves a node's price until it has an outlet. After a push, the way there is as low as it can be, and is pinned.
+func (g *Network) probe(at, h int32, direction int) {
+	for g.outlet = 0; g.outlet == 0 && g.err == nil; {
+		g.begin(at, h, direction, 0)
+		if !g.run() {
+			g.outlet = root
+		}
+		g.stack = g.stack[:0]
+		for i := g.outlet; i > 0 && direction == push; i = g.visits[i].parent {
+			g.stack = append(g.stack, g.visits[i].node)
+		}
+		g.end()
+		for _, n := range g.stack {
+			g.nodes[n].mark = pinned
+		}
+	}
+}
+
+// Prices writes the price of each hour, bus after bus.
+func (g *Network) Prices(priceEURPerMWh []float64) {
+	for h := range g.hours {
+		for bus := range g.buses {
+			n := h*g.width + bus
+			price, stepPrice := g.nodes[n].priceEURPerMWh, g.steps[g.states[n].step].priceEURPerMWh
+			switch noiseEUR := 16 * g.noiseOf(math.Abs(price)); {
+			case math.Abs(price-stepPrice) <= noiseEUR:
+				price = stepPrice
+			case math.Abs(price) <= noiseEUR:
+				price = 0
+			}
+			priceEURPerMWh[bus*g.hours+h] = price
+		}
+	}
+}
+
+// Values writes what the energy of store k is worth in each hour.
+func (g *Network) Values(k int, valueEURPerMWh []float64) {
+	at := g.buses + int32(k)
+	s := &g.slots[at].spans
+	for h := range g.hours {
+		if len(s.last) > 0 {
+			valueEURPerMWh[h] = math.Abs(g.nodes[s.last[h]*g.width+at].priceEURPerMWh * s.fade[s.last[h]-h])
+		} else {
+			valueEURPerMWh[h] = math.Abs(g.nodes[h*g.width+at].priceEURPerMWh) // negative only by rounding
+		}
+	}
+}

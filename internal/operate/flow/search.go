@@ -1,0 +1,314 @@
+package flow
+
+import (
+	"context"
+	"errors"
+	"math"
+)
+
+// A search mends the balance of one node, its root. It grows a tree along the
+// tight edges that have room, and takes energy from, or brings it to, every
+// outlet that the tree reaches. When the tree cannot grow, its prices move
+// together until another edge or step is tight. The clock is how far the root's price has moved.
+type search struct {
+	direction int
+	sign      float64 // of the moves of prices
+	clock     float64
+	needMW    float64 // at the root
+	isProbe   bool    // it moves no energy, and ends at the first outlet
+	isOver    bool
+	outlet    int32 // the visit at which a probe ended
+
+	visits []visit // the root is number 1
+	// The queue holds what is to be looked at before the clock moves on. The hours of spans wait until it is empty.
+	queue            []look
+	queueAt          int
+	waiting          []waitingSpan
+	waitingAt        int
+	events           events
+	tickets          uint32
+	needy, stack     []int32
+	looks, mostLooks int
+	err              error
+	// movedEURPerMWh is the largest move of a price, which sets their rounding errors.
+	movedEURPerMWh float64
+
+	Stats [8]int
+}
+
+const root = 1
+
+// A visit is a node in the tree.
+type visit struct {
+	// Its price moves factor times as fast as the root's, and its MWh counts for as many there.
+	factor, since    float64
+	node, slot, hour int32
+	parent           int32 // 0 for the root, and released once it has left the tree
+	// The arc to its parent has the room base + sign × flow, and backMW − sign × flow the other way.
+	arc                int32
+	base, sign, backMW float64
+	worth              float64 // the MWh at the root for each MW of its flow
+}
+
+const released = -1
+
+// A look is one hour of a visit. Only a span has more than one.
+type look struct{ visit, hour int32 }
+
+type waitingSpan struct{ visit, hour int32 }
+
+var errUnsettled = errors.New("the flows between the buses did not settle; please report this case")
+
+// settle mends the balance of a node, unless it is pinned.
+func (g *Network) settle(at, h int32) {
+	n := h*g.width + at
+	for s := &g.states[n]; math.Abs(s.excessMW) > g.NoiseMW && g.nodes[n].mark == free && g.err == nil; {
+		direction := push
+		if s.excessMW < 0 {
+			direction = pull
+		}
+		g.begin(at, h, direction, math.Abs(s.excessMW))
+		if !g.run() {
+			if g.needMW > 1e4*g.NoiseMW {
+				g.err = errUnsettled
+			}
+			g.needMW = 0 // many rooms that are each too small to count
+		}
+		s.excessMW = -g.sign * g.needMW
+		g.end()
+	}
+}
+
+func (g *Network) begin(at, h int32, direction int, needMW float64) {
+	g.direction, g.sign, g.clock, g.needMW, g.isOver, g.outlet = direction, float64(1-2*direction), 0, needMW, false, 0
+	g.queue, g.queueAt, g.waiting, g.waitingAt, g.needy = g.queue[:0], 0, g.waiting[:0], 0, g.needy[:0]
+	g.events.reset()
+	g.visits = append(g.visits[:0], visit{}, visit{factor: 1, node: h*g.width + at, slot: at, hour: h})
+	g.nodes[h*g.width+at].mark = root
+	g.enqueue(root)
+	g.Stats[0]++
+}
+
+// run searches until it is over, and returns false if there is no outlet.
+func (g *Network) run() bool {
+	for !g.isOver {
+		if g.looks++; g.looks&0xfff == 0 && !g.mayGoOn() {
+			break
+		}
+		switch {
+		case g.queueAt < len(g.queue):
+			l := g.queue[g.queueAt]
+			if g.queueAt++; g.queueAt == len(g.queue) {
+				g.queue, g.queueAt = g.queue[:0], 0
+			}
+			g.look(l, false)
+		case g.waitingAt < len(g.waiting):
+			w := &g.waiting[g.waitingAt]
+			if v := &g.visits[w.visit]; v.parent == released || w.hour >= v.hour {
+				g.waitingAt++
+			} else {
+				w.hour++
+				g.look(look{w.visit, w.hour - 1}, false)
+			}
+		case len(g.events.list) > 0:
+			e := g.events.pop()
+			if v := &g.visits[e.visit]; v.parent != released && g.nodes[e.hour*g.width+v.slot].ticket == e.ticket {
+				g.clock = e.clock
+				g.look(e.look, true)
+			}
+		default:
+			return false
+		}
+	}
+	return true
+}
+
+func (g *Network) mayGoOn() bool {
+	select {
+	case <-g.Done:
+		g.err = context.Canceled
+	default:
+		if g.looks > g.mostLooks {
+			g.err = errUnsettled
+		}
+	}
+	return g.err == nil
+}
+
+// end gives the tree's nodes their new prices.
+func (g *Network) end() {
+	for i := root; i < len(g.visits); i++ {
+		if v := &g.visits[i]; v.parent != released {
+			g.freeze(v)
+		}
+	}
+}
+
+func (g *Network) freeze(v *visit) {
+	n := &g.nodes[v.node]
+	if n.mark = free; g.clock != v.since {
+		n.priceEURPerMWh = g.priceOf(v)
+		if moved := v.factor * g.clock; moved > g.movedEURPerMWh {
+			g.movedEURPerMWh = moved
+		}
+	}
+	v.parent = released
+}
+
+func (g *Network) priceOf(v *visit) float64 {
+	return g.nodes[v.node].priceEURPerMWh + float64(g.sign*v.factor*(g.clock-v.since))
+}
+
+// slackNoise returns the slack that counts as none at a price.
+func (g *Network) slackNoise(v *visit, priceEURPerMWh float64) float64 {
+	return g.noiseOf(math.Abs(priceEURPerMWh)) + float64(2e-15*v.factor*g.clock)
+}
+
+func (g *Network) enqueue(i int32) {
+	v := &g.visits[i]
+	g.queue = append(g.queue, look{i, v.hour})
+	if s := &g.slots[v.slot].spans; len(s.last) > 0 && s.first[v.hour] < v.hour {
+		g.queue = append(g.queue, look{i, s.first[v.hour]})
+		g.waiting = append(g.waiting, waitingSpan{i, s.first[v.hour] + 1})
+	}
+}
+
+// look follows the tight edges of a visit in one hour, and notes when the next
+// will be tight. An edge within the tree is followed only if its event is due.
+func (g *Network) look(l look, isDue bool) {
+	v := &g.visits[l.visit]
+	if v.parent == released {
+		return
+	}
+	price, factor, sign, direction := g.priceOf(v), v.factor, g.sign, g.direction&1
+	noiseEUR, nextEUR := g.slackNoise(v, price), math.Inf(1)
+	if l.hour == v.hour {
+		if nextEUR = g.drain(l.visit, price, noiseEUR); g.isOver || v.parent == released {
+			return
+		}
+	}
+	at := v.slot
+	firstNode, firstArc := l.hour*g.width, l.hour*g.stride
+	edges := g.edgesAt(at, l.hour)
+	for k := range edges {
+		e := &edges[k]
+		if e.base[direction]+float64(e.sign[direction]*g.flowMW[firstArc+e.arc]) <= g.NoiseMW {
+			continue
+		}
+		other := &g.nodes[firstNode+e.to]
+		edgeNoiseEUR := noiseEUR + float64(priceNoise*math.Abs(e.offset))
+		if other.mark <= free {
+			slackEUR := sign * (float64(e.ratio*other.priceEURPerMWh) + e.offset - price)
+			if slackEUR > edgeNoiseEUR {
+				if slackEUR < nextEUR {
+					nextEUR = slackEUR
+				}
+			} else if isDue = false; g.reach(l, e) {
+				g.queue = append(g.queue, l)
+				return
+			}
+			continue
+		}
+		// Both ends move, and the edge closes only if it is the better way to the other.
+		w := &g.visits[other.mark]
+		closing := factor - float64(e.ratio*w.factor)
+		if closing <= 1e-12*factor {
+			continue
+		}
+		slackEUR := sign * (float64(e.ratio*g.priceOf(w)) + e.offset - price)
+		if isDue && slackEUR <= edgeNoiseEUR {
+			g.shortcut(l, e, other.mark)
+			g.queue = append(g.queue, l)
+			return
+		}
+		// It comes a little late, so that any other outlet at the same price goes first.
+		nextEUR = min(nextEUR, max(0, slackEUR+float64(edgeNoiseEUR/2))*(factor/closing))
+	}
+	g.tickets++
+	g.nodes[firstNode+at].ticket = g.tickets
+	if clock := g.clock + nextEUR/factor; clock <= math.MaxFloat64 {
+		g.events.add(event{clock, l, g.tickets})
+	}
+}
+
+// reach adds the other end of a tight edge to the tree, and reports whether that moved energy.
+func (g *Network) reach(l look, e *edge) (hasMoved bool) {
+	n := l.hour*g.width + e.to
+	i := g.attach(l, e)
+	v, s := &g.visits[i], &g.states[n]
+	if g.nodes[n].mark == pinned {
+		s.excessMW -= float64(g.sign * g.send(i, math.Inf(1), true))
+		return true
+	}
+	if g.clock > 0 && v.factor > 1e3*g.visits[l.visit].factor+1e3 || v.factor > 1e5 && g.clock > 0 && g.clock*v.factor > 1e5*math.Abs(g.nodes[n].priceEURPerMWh) {
+		// The clock has too few digits for this price, so the search begins again.
+		v.parent, g.isOver = released, true
+		return true
+	}
+	g.nodes[n].mark = i
+	g.enqueue(i)
+	if offeredMW := g.sign * s.excessMW; g.isProbe {
+	} else if offeredMW > g.NoiseMW {
+		s.excessMW -= float64(g.sign * g.send(i, offeredMW, false))
+		return true
+	} else if offeredMW < -g.NoiseMW && g.isLong(v.slot) {
+		g.needy = append(g.needy, i)
+	}
+	// An outlet is used at once, before the tree grows around it.
+	price := g.nodes[n].priceEURPerMWh
+	if noiseEUR := g.slackNoise(v, price); s.roomMW[g.direction&1] > g.NoiseMW && g.sign*(g.steps[s.step].priceEURPerMWh-price) <= noiseEUR {
+		g.drain(i, price, noiseEUR)
+		return true
+	}
+	return false
+}
+
+// attach makes a visit for the other end of an edge.
+func (g *Network) attach(l look, e *edge) int32 {
+	factor, direction := g.visits[l.visit].factor, g.direction&1
+	g.visits = append(g.visits, visit{})
+	v := &g.visits[len(g.visits)-1]
+	v.factor, v.since, v.node, v.slot, v.hour = factor/e.ratio, g.clock, l.hour*g.width+e.to, e.toSlot, l.hour+e.toHour
+	v.parent, v.arc, v.worth = l.visit, l.hour*g.stride+e.arc, factor*e.size
+	v.base, v.sign, v.backMW = e.base[direction], e.sign[direction], e.base[1-direction]
+	return int32(len(g.visits) - 1)
+}
+
+// drain uses the tight steps of a visit's own curve, and returns the slack of the next.
+func (g *Network) drain(i int32, priceEURPerMWh, noiseEUR float64) (slackEUR float64) {
+	v, direction := &g.visits[i], g.direction&1
+	s := &g.states[v.node]
+	for !g.isOver && v.parent != released {
+		if s.roomMW[direction] <= g.NoiseMW {
+			g.advance(s, v.hour, direction)
+		}
+		slackEUR = g.sign * (g.steps[s.step].priceEURPerMWh - priceEURPerMWh)
+		if g.isProbe && v.slot < g.buses && (direction == push || i == root) {
+			slackEUR = min(slackEUR, g.sign*(g.floorEURPerMWh-priceEURPerMWh))
+		}
+		if slackEUR > noiseEUR {
+			break
+		}
+		usedMW := g.send(i, s.roomMW[direction], false)
+		s.roomMW[direction] -= usedMW
+		s.roomMW[1-direction] += usedMW
+	}
+	return slackEUR
+}
+
+// shortcut follows a tight edge to a visit that it serves with less loss than the tree does.
+func (g *Network) shortcut(l look, e *edge, to int32) {
+	g.Stats[1]++
+	i := l.visit
+	for i != to && i > root {
+		i = g.visits[i].parent
+	}
+	if i == to {
+		g.circulate(g.attach(l, e), to)
+		return
+	}
+	own := *e
+	if g.release(to, false); g.visits[l.visit].parent != released {
+		g.reach(l, &own)
+	}
+}
