@@ -15,7 +15,7 @@ import (
 func (e *solved) appraise(priceEURPerMWh []float64, shadows model.Shadows) *model.Solution {
 	var s model.Solution
 	prices := model.Prices{EURPerMWh: priceEURPerMWh, Shadows: shadows, Place: e.in.Place, CapacityMW: e.in.CapacityMW}
-	if len(priceEURPerMWh) == len(e.year.DemandMW) {
+	if len(priceEURPerMWh) == len(e.year.DemandMW)*len(e.year.Demands()) {
 		prices.EndEURPerMWh = e.out.EndValueEURPerMWh
 	}
 	new(model.Appraiser).Bound(model.Compile(e.year), prices, &s.Bound)
@@ -28,7 +28,7 @@ func (e *solved) checkTight() error {
 	if err := e.solve(e.in, &e.out); err != nil {
 		return err
 	}
-	s := e.appraise(e.solver.Operation().PriceEURPerMWh, e.out.Shadows)
+	s := e.appraise(model.PricesOf(e.solver.Operation()), e.out.Shadows)
 	if got := boundEUR(s, e.in, e.out.EndMWh); math.Abs(got-e.out.CostEUR) > 1e-8*(100+math.Abs(s.ConstantEUR)+math.Abs(got)) {
 		return fmt.Errorf("the bound is %v at the cost of %v", got, e.out.CostEUR)
 	}
@@ -36,7 +36,7 @@ func (e *solved) checkTight() error {
 }
 
 func TestOptimalPricesAloneGiveATightBound(t *testing.T) {
-	theKernel.forExamples(t, 500, 60, (*solved).checkTight)
+	kernels(t, 500, 60, (*solved).checkTight)
 }
 
 // A vast generator and a vast demand fix the prices, so the stores trade at any that are drawn.
@@ -52,8 +52,8 @@ func TestTheTraderEarnsWhatAStoreSavesAtFixedPrices(t *testing.T) {
 }
 
 func TestAnyPricesGiveAValidBound(t *testing.T) {
-	theKernel.forExamples(t, 300, 30, func(e *solved) error {
-		near := e.solver.Operation().PriceEURPerMWh
+	kernels(t, 300, 30, func(e *solved) error {
+		near := model.PricesOf(e.solver.Operation())
 		for h := range near {
 			near[h] += e.NormFloat64() * e.upTo(1)
 		}

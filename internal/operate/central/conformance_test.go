@@ -18,25 +18,34 @@ import (
 )
 
 var effort = flag.Int("effort", 1, "multiplies the number of random years")
+var onlySeed = flag.Int("seed", -1, "picks one of the random years")
 
 // An implementation gets more or fewer years, according to its speed.
 type implementation struct {
-	name  string
-	new   func() model.Solver
-	share int
+	name     string
+	new      func() model.Solver
+	share    int
+	hasBuses bool // its years do
 }
 
 var (
-	theKernel = implementation{"kernel", func() model.Solver { return new(kernel.Workspace) }, 1}
-	theLP     = implementation{"lp", func() model.Solver { return new(lp.Solver) }, 6}
+	theKernel  = implementation{"kernel", func() model.Solver { return new(kernel.Workspace) }, 1, false}
+	theNetwork = implementation{"kernel", theKernel.new, 2, true}
+	theLP      = implementation{"lp", func() model.Solver { return new(lp.Solver) }, 6, false}
 )
 
 // conform checks a property of every solver.
 func conform(t *testing.T, count, mostHours int, check func(e *solved) error) {
 	t.Helper()
-	for _, i := range []implementation{theKernel, theLP} {
-		t.Run(i.name, func(t *testing.T) { i.forExamples(t, count/i.share, mostHours, check) })
-	}
+	kernels(t, count, mostHours, check)
+	t.Run("lp", func(t *testing.T) { theLP.forExamples(t, count/theLP.share, mostHours, check) })
+}
+
+// kernels checks a property of the kernel, on years without and with buses.
+func kernels(t *testing.T, count, mostHours int, check func(e *solved) error) {
+	t.Helper()
+	t.Run("kernel", func(t *testing.T) { theKernel.forExamples(t, count, mostHours, check) })
+	t.Run("buses", func(t *testing.T) { theNetwork.forExamples(t, count/theNetwork.share, mostHours, check) })
 }
 
 // forExamples checks a property on solved random years, with one solver.
@@ -44,8 +53,14 @@ func (i implementation) forExamples(t *testing.T, count, mostHours int, check fu
 	t.Helper()
 	solver, failures := i.new(), 0
 	for seed := range count * *effort {
+		if *onlySeed >= 0 && seed != *onlySeed {
+			continue
+		}
 		e := &solved{ctx: t.Context(), implementation: i, solver: solver}
 		e.dice, e.year, e.in = example(seed, mostHours)
+		if i.hasBuses {
+			e.addBuses(e.year, &e.in)
+		}
 		if i.name == "lp" {
 			temperLosses(e.year, 0.1) // HiGHS keeps their hours only to its tolerance, though it finds their cost
 		}
@@ -83,7 +98,7 @@ func near(got, want, tolerance float64) bool {
 }
 
 func TestKernelAndLPAgree(t *testing.T) {
-	theKernel.forExamples(t, 500, 60, func(e *solved) error {
+	kernels(t, 500, 60, func(e *solved) error {
 		var want model.Solution
 		if err := theLP.new().Solve(e.ctx, model.Compile(e.year), e.in, &want); err != nil || !near(totalEUR(&e.out), totalEUR(&want), 1e-8) {
 			return errors.Join(err, fmt.Errorf("cost is %v, want %v", totalEUR(&e.out), totalEUR(&want)))
@@ -104,7 +119,7 @@ func TestAYearThatTheKernelDoesNotSupportGoesToTheLP(t *testing.T) {
 
 // Solve proves each answer itself, so these years need no reference.
 func TestLongYearsAreProven(t *testing.T) {
-	theKernel.forExamples(t, 200, 1500, func(*solved) error { return nil })
+	kernels(t, 200, 1500, func(*solved) error { return nil })
 }
 
 // boundEUR returns what a solution says of the cost of another.
@@ -188,13 +203,13 @@ func TestFutureWeightsMixBindingCuts(t *testing.T) {
 
 // At a kink, the kernel's rent of a generator must be the slope towards more capacity.
 func TestRentIsWhatOneMoreMWSaves(t *testing.T) {
-	theKernel.forExamples(t, 600, 30, func(e *solved) error {
+	kernels(t, 600, 30, func(e *solved) error {
 		e.year.CO2CapT, e.year.EnergyCaps, e.in.Future = nil, nil, nil
 		temperLosses(e.year, 0.1) // they would put kinks within the step
 		must(t, e.solve(e.in, &e.out))
 		for i, rent := range e.out.RentEURPerMW {
 			const stepMW = 1e-6
-			if e.year.Plants[i].Storage.IsStore() && (e.isCoarse || slices.Contains(e.year.DemandMW, 0) || e.hasKinkedStores()) {
+			if p := &e.year.Plants[i]; !p.IsGenerator() && (e.hasBuses || e.isCoarse || slices.Contains(e.year.DemandMW, 0) || e.hasKinkedStores()) {
 				continue // one set of prices cannot give a store's slope at a kink too
 			}
 			more, out := e.in, model.Solution{}
@@ -260,12 +275,35 @@ func (e *solved) checkHours() error {
 			return fmt.Errorf("the hours use %v of the %v MWh of limit %d, at a shadow price of %v", used, most, k, e.out.Shadows[1+k])
 		}
 	}
+	for bus, own := range op.ByBus() {
+		if err := e.checkBus(bus, &own); err != nil {
+			return fmt.Errorf("bus %d: %w", bus, err)
+		}
+	}
+	outputMW := outputsOf(op.Technologies)
+	for k, store := range model.Compile(e.year).Stores {
+		if err := e.checkLevels(k, &store, op, outputMW[e.year.Plants[store.Plants[0]].Technology]); err != nil {
+			return fmt.Errorf("store %d: %w", k, err)
+		}
+	}
+	return e.checkLinks(op)
+}
+
+func outputsOf(technologies []system.TechnologyOutput) map[string][]float64 {
 	outputMW := map[string][]float64{}
-	for _, technology := range op.Technologies {
+	for _, technology := range technologies {
 		outputMW[technology.Name] = technology.OutputMW
 	}
-	for h, demandMW := range e.year.DemandMW {
+	return outputMW
+}
+
+func (e *solved) checkBus(bus int, op *system.BusOperation) error {
+	outputMW := outputsOf(op.Technologies)
+	for h, demandMW := range e.year.Demands()[bus].DemandMW {
 		totalMW, leastMW, mostMW := op.LostLoadMW[h], map[string]float64{}, map[string]float64{}
+		if e.hasBuses {
+			totalMW += op.NetImportMW[h]
+		}
 		for i, p := range e.year.Plants {
 			mostMW[p.Technology] += e.availableMW(i, h)
 			leastMW[p.Technology] -= e.availableMW(i, h) * p.Storage.ChargeShare() * math.Ceil(min(1, p.Storage.Hours))
@@ -277,11 +315,6 @@ func (e *solved) checkHours() error {
 		}
 		if !near(totalMW, demandMW, 1e-8) || op.LostLoadMW[h] < 0 || op.LostLoadMW[h] > demandMW+1e-9 {
 			return fmt.Errorf("hour %d gets %v of %v MW, with %v lost", h, totalMW, demandMW, op.LostLoadMW[h])
-		}
-	}
-	for k, store := range model.Compile(e.year).Stores {
-		if err := e.checkLevels(k, &store, op, outputMW[e.year.Plants[store.Plants[0]].Technology]); err != nil {
-			return fmt.Errorf("store %d: %w", k, err)
 		}
 	}
 	return nil

@@ -138,7 +138,7 @@ func TestTheRandomYearsHaveEveryFeature(t *testing.T) {
 			counts[name]++
 		}
 	}
-	theKernel.forExamples(t, 500, 60, func(e *solved) error {
+	kernels(t, 500, 60, func(e *solved) error {
 		y, op := model.Compile(e.year), e.solver.Operation()
 		features |= y.Features()
 		binding := len(slices.DeleteFunc(slices.Clone(e.out.Shadows), func(shadow float64) bool { return shadow == 0 }))

@@ -28,7 +28,9 @@ func (e *solved) stillCosts(factor float64) (*model.Solution, error) {
 }
 
 func (e *solved) add(capacityMW float64, p system.Plant) {
-	p.Efficiency = 1
+	if p.Efficiency = 1; e.hasBuses && p.Bus == "" {
+		p.Bus = e.year.Buses[0].Name
+	}
 	e.year.Plants, e.in.CapacityMW = append(e.year.Plants, p), append(e.in.CapacityMW, capacityMW)
 	if p.Storage.IsStore() {
 		e.in.StartMWh = append(e.in.StartMWh, 0)
@@ -41,7 +43,11 @@ func (e *solved) add(capacityMW float64, p system.Plant) {
 func TestSizeOfTheSystemDoesNotMatter(t *testing.T) {
 	conform(t, 500, 60, func(e *solved) error {
 		factor := []float64{0x1p-10, 0x1p10, 1e-3, 1e3}[e.IntN(4)]
-		for _, values := range [][]float64{e.year.DemandMW, e.in.CapacityMW, e.in.StartMWh} {
+		amounts := [][]float64{e.year.DemandMW, e.in.CapacityMW, e.in.StartMWh}
+		for _, bus := range e.year.Buses {
+			amounts = append(amounts, bus.DemandMW)
+		}
+		for _, values := range amounts {
 			for i := range values {
 				values[i] *= factor
 			}
@@ -104,9 +110,12 @@ func TestWhatIsNeverUsedDoesNotMatter(t *testing.T) {
 		temperLosses(e.year, 0.01)
 		e.year.LostLoadEURPerMWh, e.in.IsFollowed = 1e5, true // a shortfall would cost as much as lost load
 		must(t, e.solve(e.in, &e.out))
-		e.year.Series["lost"] = e.solver.Operation().LostLoadMW
 		peakerMW := []float64{1, 1, 1 + 1e-13, 1e12}[e.IntN(4)]
-		e.add(peakerMW, system.Plant{Technology: "peaker", VariableEURPerMWh: 500, Availability: system.Availability{Series: "lost"}})
+		for b, bus := range e.solver.Operation().ByBus() {
+			name := e.year.Demands()[b].Name
+			e.year.Series["lost"+name] = bus.LostLoadMW
+			e.add(peakerMW, system.Plant{Technology: "peaker", Bus: name, VariableEURPerMWh: 500, Availability: system.Availability{Series: "lost" + name}})
+		}
 		e.year.LostLoadEURPerMWh = 1e6
 		must(t, e.solve(e.in, &e.out))
 		if e.solver.Operation().LostLoadMWh > 0 && e.solver.Operation().LostLoadMWh < 1e-6 {

@@ -13,7 +13,7 @@ func TestPortableLoopsGiveTheSameBits(t *testing.T) {
 		t.Skip("this processor has no AVX2, so only the portable loops can run")
 	}
 	defer func() { dense.UseAVX2 = true }()
-	theKernel.forExamples(t, 400, 200, func(e *solved) error {
+	kernels(t, 400, 200, func(e *solved) error {
 		w := theKernel.new()
 		var out model.Solution
 		dense.UseAVX2 = false

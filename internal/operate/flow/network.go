@@ -48,13 +48,17 @@ type Network struct {
 	states []state
 	flowMW []float64
 
+	shadows  model.Shadows
+	polishes int // how often it has been solved again from its own basis
 	supply
 	// ceilingMW stands in for larger capacities, whose rounding errors would swamp the year.
 	ceilingMW float64
 	isClipped bool
 
 	search
-	forest forest
+	forest  forest
+	codec   codec
+	written []byte
 }
 
 // A slot is a bus or a store, which has a node in each hour.

@@ -3,8 +3,19 @@ package flow
 import "math"
 
 // Lower takes the lowest of the optimal prices, but none below the floor that need not be.
+// It may change the flows, and the network cannot be followed afterwards.
 func (g *Network) Lower() error {
-	g.isProbe, g.looks = true, 0
+	for g.lower(); g.err == nil && g.isBlurred(); g.lower() {
+		g.polishes++
+		if err := g.solve(g.Basis()); err != nil {
+			return err
+		}
+	}
+	return g.err
+}
+
+func (g *Network) lower() {
+	g.isProbe, g.looks, g.movedEURPerMWh = true, 0, 0
 	floorEURPerMWh := g.floorEURPerMWh - g.noiseOf(-g.floorEURPerMWh)
 	for h := range g.hours {
 		for bus, n := range g.nodes[h*g.width:][:g.buses] {
@@ -30,7 +41,6 @@ func (g *Network) Lower() error {
 		}
 	}
 	g.isProbe = false
-	return g.err
 }
 
 // probe moves a node's price until it has an outlet. After a push, the way there is as low as it can be, and is pinned.

@@ -32,11 +32,13 @@ type search struct {
 	err              error
 	// movedEURPerMWh is the largest move of a price, which sets their rounding errors.
 	movedEURPerMWh float64
-
-	Stats [8]int
 }
 
-const root = 1
+const (
+	root = 1
+	// faint is the factor below which a node's energy is nothing to the root, and the move of its price only noise.
+	faint = 1e-14
+)
 
 // A visit is a node in the tree.
 type visit struct {
@@ -86,7 +88,6 @@ func (g *Network) begin(at, h int32, direction int, needMW float64) {
 	g.visits = append(g.visits[:0], visit{}, visit{factor: 1, node: h*g.width + at, slot: at, hour: h})
 	g.nodes[h*g.width+at].mark = root
 	g.enqueue(root)
-	g.Stats[0]++
 }
 
 // run searches until it is over, and returns false if there is no outlet.
@@ -203,6 +204,8 @@ func (g *Network) look(l look, isDue bool) {
 				if slackEUR < nextEUR {
 					nextEUR = slackEUR
 				}
+			} else if factor < faint*e.ratio {
+				continue
 			} else if isDue = false; g.reach(l, e) {
 				g.queue = append(g.queue, l)
 				return
@@ -247,16 +250,17 @@ func (g *Network) reach(l look, e *edge) (hasMoved bool) {
 	}
 	g.nodes[n].mark = i
 	g.enqueue(i)
-	if offeredMW := g.sign * s.excessMW; g.isProbe {
-	} else if offeredMW > g.NoiseMW {
-		s.excessMW -= float64(g.sign * g.send(i, offeredMW, false))
-		return true
-	} else if offeredMW < -g.NoiseMW && g.isLong(v.slot) {
+	offeredMW := g.sign * s.excessMW
+	if offeredMW < -g.NoiseMW && g.isLong(v.slot) && !g.isProbe {
 		g.needy = append(g.needy, i)
+	}
+	if v.factor > vanishing && !g.isProbe && g.arcs[e.column].kind == keeps && g.direction == pull && g.roomOf(v) <= 4*g.NoiseMW*v.factor {
+		g.send(i, math.Inf(1), false) // what the arc brings is only noise here
+		return true
 	}
 	// An outlet is used at once, before the tree grows around it.
 	price := g.nodes[n].priceEURPerMWh
-	if noiseEUR := g.slackNoise(v, price); s.roomMW[g.direction&1] > g.NoiseMW && g.sign*(g.steps[s.step].priceEURPerMWh-price) <= noiseEUR {
+	if noiseEUR := g.slackNoise(v, price); offeredMW > g.NoiseMW || s.roomMW[g.direction&1] > g.NoiseMW && g.sign*(g.steps[s.step].priceEURPerMWh-price) <= noiseEUR {
 		g.drain(i, price, noiseEUR)
 		return true
 	}
@@ -274,11 +278,15 @@ func (g *Network) attach(l look, e *edge) int32 {
 	return int32(len(g.visits) - 1)
 }
 
-// drain uses the tight steps of a visit's own curve, and returns the slack of the next.
+// drain uses the excess and the tight steps of a visit's own curve, and returns the slack of the next.
 func (g *Network) drain(i int32, priceEURPerMWh, noiseEUR float64) (slackEUR float64) {
 	v, direction := &g.visits[i], g.direction&1
 	s := &g.states[v.node]
 	for !g.isOver && v.parent != released {
+		if offeredMW := g.sign * s.excessMW; offeredMW > g.NoiseMW && !g.isProbe {
+			s.excessMW -= float64(g.sign * g.send(i, offeredMW, false))
+			continue
+		}
 		if s.roomMW[direction] <= g.NoiseMW {
 			g.advance(s, v.hour, direction)
 		}
@@ -298,7 +306,6 @@ func (g *Network) drain(i int32, priceEURPerMWh, noiseEUR float64) (slackEUR flo
 
 // shortcut follows a tight edge to a visit that it serves with less loss than the tree does.
 func (g *Network) shortcut(l look, e *edge, to int32) {
-	g.Stats[1]++
 	i := l.visit
 	for i != to && i > root {
 		i = g.visits[i].parent
@@ -307,8 +314,30 @@ func (g *Network) shortcut(l look, e *edge, to int32) {
 		g.circulate(g.attach(l, e), to)
 		return
 	}
-	own := *e
-	if g.release(to, false); g.visits[l.visit].parent != released {
-		g.reach(l, &own)
+	// The visit and all behind it move faster from now on.
+	better, v := &g.visits[g.attach(l, e)], &g.visits[to]
+	rise := better.factor / v.factor
+	better.factor, better.since, better.worth = v.factor, v.since, better.worth/rise
+	*v, better.parent = *better, released
+	for g.stack = append(g.stack[:0], to); len(g.stack) > 0; {
+		i := g.stack[len(g.stack)-1]
+		g.stack, v = g.stack[:len(g.stack)-1], &g.visits[i]
+		g.nodes[v.node].priceEURPerMWh = g.priceOf(v)
+		v.factor, v.since, v.worth = v.factor*rise, g.clock, v.worth*rise
+		g.enqueue(i)
+		for h := g.firstHourOf(v); h <= v.hour; h++ {
+			for _, e := range g.edgesAt(v.slot, h) {
+				if mark := g.nodes[h*g.width+e.to].mark; mark > free && g.visits[mark].parent == i && g.visits[mark].arc == h*g.stride+e.arc && e.toSlot >= 0 {
+					g.stack = append(g.stack, mark)
+				}
+			}
+		}
 	}
+}
+
+func (g *Network) firstHourOf(v *visit) int32 {
+	if s := &g.slots[v.slot].spans; len(s.last) > 0 {
+		return s.first[v.hour]
+	}
+	return v.hour
 }

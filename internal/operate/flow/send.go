@@ -31,7 +31,6 @@ func (g *Network) send(from int32, mostMW float64, isInPassing bool) (usedMW flo
 		}
 		return 0
 	}
-	g.Stats[2]++
 	offeredMW := float64(mostMW * outlet.factor)
 	amountMW := g.needMW
 	if offeredMW < amountMW {
@@ -41,7 +40,6 @@ func (g *Network) send(from int32, mostMW float64, isInPassing bool) (usedMW flo
 		if roomMW := g.roomOf(&g.visits[i]); roomMW < amountMW {
 			amountMW = roomMW
 		}
-		g.Stats[3]++
 	}
 	g.stack = g.stack[:0]
 	for i := from; i != root; i = g.visits[i].parent {
@@ -64,7 +62,6 @@ func (g *Network) circulate(twin, at int32) {
 		g.send(twin, 0, true)
 		return
 	}
-	g.Stats[4]++
 	share := 1 - g.visits[at].factor/g.visits[twin].factor // of what circulates, that reaches the root
 	amountMW, part := g.needMW, share
 	for i := twin; i != root; i = g.visits[i].parent {
@@ -98,7 +95,7 @@ func (g *Network) deliver(amountMW float64) {
 		i := g.stack[len(g.stack)-1]
 		g.stack = g.stack[:len(g.stack)-1]
 		if v := &g.visits[i]; v.parent != released && v.base+float64(v.sign*g.flowMW[v.arc]) <= g.NoiseMW {
-			g.release(i, true)
+			g.release(i)
 		}
 	}
 }
@@ -126,20 +123,17 @@ func (g *Network) takeOver(from int32) {
 }
 
 // release takes a visit and all behind it out of the tree. Spans stay if they find another parent.
-func (g *Network) release(first int32, mayStay bool) {
+func (g *Network) release(first int32) {
 	bottom, direction := len(g.stack), g.direction&1
-	for g.stack = append(g.stack, first); len(g.stack) > bottom; mayStay = true {
+	for g.stack = append(g.stack, first); len(g.stack) > bottom; {
 		i := g.stack[len(g.stack)-1]
 		g.stack = g.stack[:len(g.stack)-1]
 		v := &g.visits[i]
-		from := v.hour
-		if s := &g.slots[v.slot].spans; len(s.last) > 0 {
-			if from = s.first[v.hour]; mayStay && g.adopt(i, from) {
-				continue
-			}
+		from := g.firstHourOf(v)
+		if g.isLong(v.slot) && g.adopt(i, from) {
+			continue
 		}
 		g.freeze(v)
-		g.Stats[5]++
 		for h := from; h <= v.hour; h++ {
 			edges := g.edgesAt(v.slot, h)
 			for k := range edges {
@@ -200,14 +194,12 @@ func (g *Network) adopt(i, firstHour int32) bool {
 			}
 			v.parent, v.arc, v.worth = mark, arc, v.factor*e.size
 			v.base, v.sign, v.backMW = e.base[1-direction], e.sign[1-direction], e.base[direction]
-			g.Stats[6]++
 			return true
 		}
 		if h++; h > v.hour {
 			h = firstHour
 		}
 	}
-	g.Stats[7]++
 	return false
 }
 

@@ -13,32 +13,44 @@ func (g *Network) Reset(p Problem) {
 
 // Solve finds the best flows under some shadow prices, starting from a Basis if that fits.
 func (g *Network) Solve(shadows model.Shadows, warm model.Basis) error {
-	for polishes := 0; ; {
-		g.build()
-		g.levy(shadows)
-		g.err, g.looks, g.mostLooks, g.movedEURPerMWh = nil, 0, 1e6+len(g.nodes)*20_000, 0
-		if !g.load(warm) {
-			g.startCold()
-		}
-		g.settleAll()
-		switch {
-		case g.err != nil:
-			return g.err
-		case g.touchesCeiling():
-			g.ceilingMW, warm = 32*g.ceilingMW, nil
-		case polishes < 3 && g.movedEURPerMWh > 1e3*g.meanPrice():
-			// Prices that have come down from far above have lost their last digits.
-			warm = g.Basis()
-			polishes++
-		default:
-			return nil
-		}
-	}
+	g.shadows, g.polishes = append(g.shadows[:0], shadows...), 0
+	return g.solve(warm)
 }
 
+func (g *Network) solve(warm model.Basis) error {
+	g.build()
+	g.levy(g.shadows)
+	g.err, g.looks, g.mostLooks, g.movedEURPerMWh = nil, 0, 1e6+20_000*len(g.nodes), 0
+	if warm == nil {
+		g.startCold()
+	} else if !g.load(warm) {
+		return g.solve(nil)
+	}
+	g.settleAll()
+	return g.finish()
+}
+
+// finish solves again if the ceiling was too low, or prices have lost their last digits.
+func (g *Network) finish() error {
+	switch g.polishValues(); {
+	case g.err != nil:
+		return g.err
+	case g.touchesCeiling():
+		g.ceilingMW *= 32
+		return g.solve(nil)
+	case g.isBlurred():
+		g.polishes++
+		return g.solve(g.Basis())
+	}
+	return nil
+}
+
+// isBlurred reports whether prices have come down from so far above that they no longer agree with the flows.
+func (g *Network) isBlurred() bool { return g.polishes < 5 && g.movedEURPerMWh > 1e3*g.meanPrice() }
+
 // Follow finds the best flows after the stores' EndEURPerMWh have changed.
-func (g *Network) Follow(shadows model.Shadows) error {
-	g.looks, g.movedEURPerMWh = 0, 0
+func (g *Network) Follow() error {
+	g.looks, g.movedEURPerMWh, g.polishes = 0, 0, 0
 	g.markSpans(pinned)
 	for k := range g.Stores {
 		s, at := &g.Stores[k], g.buses+int32(k)
@@ -52,10 +64,8 @@ func (g *Network) Follow(shadows model.Shadows) error {
 	}
 	g.settleHour(g.hours)
 	g.settleHour(g.hours - 1)
-	if g.settleSpans(); g.err == nil && (g.touchesCeiling() || g.movedEURPerMWh > 1e3*g.meanPrice()) {
-		return g.Solve(shadows, g.Basis())
-	}
-	return g.err
+	g.settleSpans()
+	return g.finish()
 }
 
 // settleAll mends all balances. The spans come last, and until then take what the others leave.
@@ -133,7 +143,7 @@ func (g *Network) openHour(h int32) {
 			nodes[at].priceEURPerMWh = g.nodes[(h-1)*g.width+at].priceEURPerMWh
 		}
 		if at < g.buses {
-			g.openBus(at, h)
+			g.openBus(at, h, false)
 			continue
 		}
 		if g.openStore(at-g.buses, h); h < g.hours-1 {

@@ -146,11 +146,15 @@ func (g *Network) advance(s *state, h int32, direction int) {
 	}
 }
 
-// openBus runs the steps of a bus that are cheaper than its price, against its demand.
-func (g *Network) openBus(bus, h int32) {
+// openBus runs the steps of a bus that are cheaper than its price, and perhaps those at it, against its demand.
+func (g *Network) openBus(bus, h int32, isFull bool) {
 	n := h*g.width + bus
 	s, price := &g.states[n], g.nodes[n].priceEURPerMWh
-	price -= 4 * g.noiseOf(math.Abs(price))
+	if noiseEUR := 4 * g.noiseOf(math.Abs(price)); isFull {
+		price = math.Nextafter(price+noiseEUR, math.Inf(1))
+	} else {
+		price -= noiseEUR
+	}
 	s.excessMW -= g.Year.DemandAt(int(bus))[h]
 	for s.step = g.curveAt(bus, h) + 1; g.steps[s.step].priceEURPerMWh < price; s.step++ {
 		s.excessMW += g.widthAt(&g.steps[s.step], h)

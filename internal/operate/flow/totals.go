@@ -1,11 +1,8 @@
 package flow
 
 import (
-	"math"
-
 	"github.com/pgep-model/pgep/internal/operate/dense"
 	"github.com/pgep-model/pgep/internal/operate/model"
-	"github.com/pgep-model/pgep/internal/operate/settle"
 )
 
 // Totals returns the cost of the flows, without shadow prices or shortfalls, and sets what they use of each cap.
@@ -56,44 +53,3 @@ func (g *Network) EndMWh(k int) float64 {
 
 // Flows returns all flows as of the last Totals, in the network's own memory. Any blend of such lists is feasible.
 func (g *Network) Flows() []float64 { return g.flowMW }
-
-// Add adds a share of some Flows, found under the given shadow prices, to those of the year's pools.
-// storeIndex gives each store's place in the year. The network must be solved again before it is followed.
-func (g *Network) Add(allMW []float64, shadows model.Shadows, share float64, storeIndex []int, to *settle.Flows) {
-	g.listSteps(shadows)
-	add := func(series *[]float64, h int32, powerMW float64) {
-		if *series == nil {
-			*series = make([]float64, g.hours)
-		}
-		if powerMW > g.NoiseMW {
-			(*series)[h] += float64(share * powerMW)
-		}
-	}
-	hour := newUntangler(g)
-	for h := range g.hours {
-		flowMW := hour.untangle(allMW[h*g.stride:][:g.stride], h)
-		for j := range g.arcs {
-			switch a := &g.arcs[j]; a.kind {
-			case discharges:
-				add(&to.DischargeMW[storeIndex[a.owner]], h, flowMW[j])
-				add(&to.ChargeMW[storeIndex[a.owner]], h, 0)
-			case charges:
-				add(&to.ChargeMW[storeIndex[a.owner]], h, flowMW[j])
-			case sends:
-				add(&to.SentMW[a.owner], h, flowMW[j])
-			case sendsBack:
-				add(&to.SentBackMW[a.owner], h, flowMW[j])
-			case sendsEitherWay:
-				add(&to.SentMW[a.owner], h, flowMW[j])
-				add(&to.SentBackMW[a.owner], h, -flowMW[j])
-			}
-		}
-		for bus, leftMW := range flowMW[len(g.arcs):] {
-			for i := g.curveAt(int32(bus), h) + 1; leftMW > g.NoiseMW && g.steps[i].index >= 0; i++ {
-				outputMW := math.Min(leftMW, g.widthAt(&g.steps[i], h))
-				to.OutputMW[g.steps[i].index][h] += float64(share * outputMW)
-				leftMW -= outputMW
-			}
-		}
-	}
-}

@@ -9,10 +9,11 @@ import (
 type untangler struct {
 	*Network
 	hour     int32
-	flowMW   []float64
-	arriving [][]int // by bus: the arcs of links and discharge that can end there
-	state    []uint8 // by bus, in the search for a circle
-	path     []int   // arcs, each of which feeds the one before
+	flowMW   []float64   // by arc
+	outputMW [][]float64 // by step of the year and hour
+	arriving [][]int     // by bus: the arcs of links and discharge that can end there
+	state    []uint8     // by bus, in the search for a circle
+	path     []int       // arcs, each of which feeds the one before
 }
 
 const (
@@ -21,8 +22,8 @@ const (
 	cleared
 )
 
-func newUntangler(g *Network) *untangler {
-	u := &untangler{Network: g, arriving: make([][]int, g.buses), state: make([]uint8, g.buses)}
+func newUntangler(g *Network, outputMW [][]float64) *untangler {
+	u := &untangler{Network: g, outputMW: outputMW, arriving: make([][]int, g.buses), state: make([]uint8, g.buses)}
 	for j := range g.arcs {
 		if a := &g.arcs[j]; a.to < g.buses {
 			if u.arriving[a.to] = append(u.arriving[a.to], j); a.kind == sendsEitherWay {
@@ -33,9 +34,7 @@ func newUntangler(g *Network) *untangler {
 	return u
 }
 
-// untangle returns the flows of an hour without circles, in memory of its own.
-func (u *untangler) untangle(flowMW []float64, h int32) []float64 {
-	u.flowMW, u.hour = append(u.flowMW[:0], flowMW...), h
+func (u *untangler) untangle() {
 	for range 4 * len(u.arcs) { // each circle empties an arc or a step
 		clear(u.state)
 		isFound := false
@@ -47,7 +46,6 @@ func (u *untangler) untangle(flowMW []float64, h int32) []float64 {
 			break
 		}
 	}
-	return u.flowMW
 }
 
 // ends returns the slots between which an arc carries its flow.
@@ -111,17 +109,17 @@ func (u *untangler) lessen(j int, byMW float64) {
 
 // spare lets a bus get up to so much less from output that is not paid to run, at most depth links away, and returns how much.
 func (u *untangler) spare(bus int32, mostMW float64, circle []int, depth int) (sparedMW float64) {
-	outputMW := &u.flowMW[len(u.arcs)+int(bus)]
-	paidMW := 0.0
-	for i := u.curveAt(bus, u.hour) + 1; u.steps[i].priceEURPerMWh < 0; i++ {
-		paidMW += u.widthAt(&u.steps[i], u.hour)
+	for i := u.curveAt(bus, u.hour) + 1; u.steps[i].index >= 0; i++ {
+		if s := &u.steps[i]; s.costEURPerMWh >= 0 && u.Year.Steps[s.index].CO2TPerMWh >= 0 {
+			lessMW := min(mostMW-sparedMW, u.outputMW[s.index][u.hour])
+			u.outputMW[s.index][u.hour] -= lessMW
+			sparedMW += lessMW
+		}
 	}
-	sparedMW = min(mostMW, max(0, *outputMW-paidMW))
-	*outputMW -= sparedMW
 	for _, j := range u.arriving[bus] {
 		a, flowMW := &u.arcs[j], u.flowMW[j]
 		from, to := u.ends(j)
-		if to != bus || flowMW == 0 || sparedMW >= mostMW || depth == 0 || slices.Contains(circle, j) || a.costAt(u.hour)+a.levy < 0 {
+		if to != bus || flowMW == 0 || sparedMW >= mostMW || depth == 0 || slices.Contains(circle, j) || a.costAt(u.hour) < 0 {
 			continue
 		}
 		lessMW := min(math.Abs(flowMW), (mostMW-sparedMW)/a.gain)

@@ -63,8 +63,13 @@ func (g *grid) operate(future []model.Cut) error {
 	if err := g.Solve(d.shadows, g.warm); err != nil {
 		return err
 	}
-	g.total(d)
 	isBalanced := len(future) > 1 && !w.place.Cyclic && len(g.stores) > 0
+	if !isBalanced {
+		if err := g.Lower(); err != nil {
+			return err
+		}
+	}
+	g.total(d)
 	if d.gridMW = d.gridMW[:0]; isBalanced || w.year.IsCapped() {
 		d.gridMW = append(d.gridMW, g.Flows()...)
 	}
@@ -72,9 +77,9 @@ func (g *grid) operate(future []model.Cut) error {
 		if err := w.balanceFuture(future, g); err != nil {
 			return err
 		}
-	}
-	if err := g.Lower(); err != nil {
-		return err
+		if err := g.Lower(); err != nil {
+			return err
+		}
 	}
 	g.Prices(w.priceEURPerMWh)
 	for k, index := range g.indices {
@@ -114,7 +119,7 @@ func (g *grid) total(d *dispatch) {
 func (g *grid) try() (extraEUR float64, endMWh []float64, err error) {
 	first, d := &g.w.last, &g.trial
 	g.valueEnds()
-	if err := g.Follow(first.shadows); err != nil {
+	if err := g.Follow(); err != nil {
 		return 0, nil, err
 	}
 	g.w.reset(d, first.shadows)
@@ -149,13 +154,17 @@ func (g *grid) blend(shares []float64) {
 	}
 }
 
-// add adds a share of a dispatch to the flows.
-func (g *grid) add(d *dispatch, share float64, to *settle.Flows) {
-	flowMW := d.gridMW
-	if len(flowMW) == 0 {
-		flowMW = g.Flows()
-	}
-	g.Add(flowMW, d.shadows, share, g.indices, to)
+// report writes the flows of the answer.
+func (g *grid) report(to *settle.Flows) {
+	var parts []flow.Part
+	g.w.eachInAnswer(func(d *dispatch, share float64) {
+		part := flow.Part{FlowMW: d.gridMW, Shadows: d.shadows, Share: share}
+		if len(d.gridMW) == 0 {
+			part.FlowMW = g.Flows()
+		}
+		parts = append(parts, part)
+	})
+	g.Report(parts, g.indices, to)
 }
 
 // dropNoise takes away the rents of vast plants that are only the network's

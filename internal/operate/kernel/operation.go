@@ -37,26 +37,34 @@ func (w *Workspace) operation(prices model.Prices, isTotals bool) *system.Operat
 	}
 	flows.ShortfallMWh = make([]float64, len(y.Stores))
 	flows.SentMW, flows.SentBackMW = make([][]float64, len(y.Links)), make([][]float64, len(y.Links))
-	for i := range w.blend.kept {
-		w.addDispatch(&w.blend.kept[i], w.blend.kept[i].share, flows)
-	}
-	if len(w.blend.kept) == 0 {
-		w.addDispatch(&w.last, 1, flows)
+	w.eachInAnswer(func(d *dispatch, share float64) {
+		for _, u := range w.active {
+			flows.ShortfallMWh[u.index] += float64(share * w.shortfallMWh(u, d))
+		}
+		if !w.hasBuses() {
+			w.addDispatch(d, share, flows)
+		}
+	})
+	if w.hasBuses() {
+		w.grid.report(&flows)
 	}
 	prices.Place, flows.SkipsTechnologies = w.place, isTotals
 	return settle.Central(y, w.capacityMW, prices, flows)
 }
 
+// eachInAnswer visits the dispatches of the mix, or the last if no cap binds.
+func (w *Workspace) eachInAnswer(visit func(d *dispatch, share float64)) {
+	for i := range w.blend.kept {
+		visit(&w.blend.kept[i], w.blend.kept[i].share)
+	}
+	if len(w.blend.kept) == 0 {
+		visit(&w.last, 1)
+	}
+}
+
 // addDispatch adds a share of a dispatch to the flows.
 func (w *Workspace) addDispatch(d *dispatch, share float64, flows settle.Flows) {
 	y, m := w.year, &w.merit
-	for _, u := range w.active {
-		flows.ShortfallMWh[u.index] += float64(share * w.shortfallMWh(u, d))
-	}
-	if w.hasBuses() {
-		w.grid.add(d, share, &flows)
-		return
-	}
 	leftMW := slices.Clone(y.DemandMW)
 	for k, f := range d.flows {
 		u := w.active[k]

@@ -80,6 +80,10 @@ const Supports = model.HasStores | model.HasCO2Cap | model.HasEnergyCaps | model
 func (w *Workspace) Solve(ctx context.Context, y *model.Year, in model.Input, out *model.Solution) error {
 	w.network.done = ctx.Done()
 	err := w.solve(y, in, out)
+	if err != nil && in.Warm != nil && ctx.Err() == nil { // a basis may only save time
+		in.Warm = nil
+		err = w.solve(y, in, out)
+	}
 	if w.isSolved = err == nil; w.isSolved {
 		return nil
 	}

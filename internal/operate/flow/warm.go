@@ -1,0 +1,209 @@
+package flow
+
+import (
+	"encoding/binary"
+	"hash/crc32"
+	"iter"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/model"
+)
+
+// members lists a set of bits.
+func members(set []uint64) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		for i, word := range set {
+			for ; word != 0; word &= word - 1 {
+				if !yield(int32(64*i + bits.TrailingZeros64(word))) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// load starts from a basis. If that does not fit, the network must be built again.
+func (g *Network) load(basis model.Basis) bool {
+	c, end := &g.codec, len(basis)-4
+	if end < 0 || crc32.ChecksumIEEE(basis[:end]) != binary.LittleEndian.Uint32(basis[end:]) {
+		return false
+	}
+	if c.bytes, c.isBad = basis[:end], false; c.get() != g.header() {
+		return false
+	}
+	slots, arcs := c.count(), c.count()
+	if c.isBad || slots < g.buses {
+		return false
+	}
+	c.reset(slots, arcs)
+	g.readSlots(slots)
+	g.readArcs(arcs)
+	g.forest.clear(len(g.nodes))
+	for h := int32(0); h <= g.hours && !c.isBad; h++ {
+		for set := range c.sets {
+			c.getSet(set, sizeOf(set, slots, arcs))
+		}
+		if g.readPrices(h); h < g.hours {
+			g.readFlows(h)
+		}
+	}
+	if c.isBad {
+		return false
+	}
+	g.openNewStores()
+	g.alignUntrusted()
+	g.peel()
+	return true
+}
+
+// readSlots finds the stores of the basis in the network, and splits their spans as it does.
+func (g *Network) readSlots(slots int32) {
+	c := &g.codec
+	c.slotOf, c.isSlotKnown = c.slotOf[:0], dense.Zeroed(c.isSlotKnown, int(g.width))
+	for bus := range g.buses {
+		c.slotOf, c.isSlotKnown[bus] = append(c.slotOf, bus), true
+	}
+	for range slots - g.buses {
+		key, own := c.get(), int32(-1)
+		for at := g.buses; at < g.width && own < 0; at++ {
+			if !c.isSlotKnown[at] && g.slotKey(at) == key {
+				own, c.isSlotKnown[at] = at, true
+			}
+		}
+		for h := c.get(); h < uint64(g.hours) && !c.isBad; h = c.get() {
+			if own >= 0 && g.isLong(own) {
+				s := &g.slots[own].spans
+				first, last := s.first[h], s.last[h]
+				s.join(first, int32(h))
+				s.join(int32(h)+1, last)
+			}
+		}
+		c.slotOf = append(c.slotOf, own)
+	}
+}
+
+func (g *Network) readArcs(arcs int32) {
+	c := &g.codec
+	c.arcOf, c.isTrusted = c.arcOf[:0], dense.Zeroed(c.isTrusted, len(g.arcs))
+	c.signed = dense.Zeroed(c.signed, len(c.sets[arcsFull]))
+	for old := range arcs {
+		at, key, terms, own := c.get(), c.get(), c.get(), int32(-1)
+		for j := 0; j < len(g.arcs) && own < 0 && at < uint64(len(c.slotOf)); j++ {
+			a := &g.arcs[j]
+			isSame := at == 0 && a.kind >= sends && linkKey(a) == key || at > 0 && a.kind < sends && key == uint64(a.kind) && c.slotOf[at] == g.buses+int32(a.owner)
+			if isSame && !slices.Contains(c.arcOf, int32(j)) {
+				own, c.isTrusted[j] = int32(j), g.polishes == 0 && terms != 0 && terms == g.termsOf(a)
+			}
+		}
+		if c.arcOf = append(c.arcOf, own); own >= 0 && g.arcs[own].kind == sendsEitherWay {
+			c.signed[old>>6] |= 1 << (old & 63)
+		}
+	}
+}
+
+func (g *Network) readPrices(h int32) {
+	c := &g.codec
+	for at := range members(c.sets[slotsRepriced]) {
+		code := binary.LittleEndian.Uint16(c.take(2))
+		if code < isLiteral {
+			c.prices[at] = c.recent[code%(1<<recentBits)]
+			continue
+		}
+		price := math.Float64frombits(c.get())
+		c.prices[at], c.recent[recentOf(price)], c.isBad = price, price, c.isBad || !(math.Abs(price) < 1e300)
+	}
+	for old, at := range c.slotOf {
+		if at < 0 || c.isBad || h == g.hours && (at < g.buses || g.IsCyclic) {
+			continue
+		}
+		n := h*g.width + at
+		g.nodes[n].priceEURPerMWh = c.prices[old]
+		if at < g.buses {
+			g.openBus(at, h, c.has(slotsFull, int32(old)))
+		} else {
+			g.openStore(at-g.buses, h)
+		}
+		if c.has(slotsBetween, int32(old)) {
+			g.forest.degree[n] += rooted
+		}
+	}
+}
+
+// readFlows sets the flows that the basis gives, and plants the others in the forest.
+func (g *Network) readFlows(h int32) {
+	c := &g.codec
+	var p placed
+	flowMW := g.flowMW[h*g.stride:]
+	for i, word := range c.sets[arcsFull] {
+		for word |= c.sets[arcsBetween][i] | c.signed[i]; word != 0; word &= word - 1 {
+			old := int32(64*i + bits.TrailingZeros64(word))
+			isFull, isBetween, wantedMW := c.has(arcsFull, old), c.has(arcsBetween, old), 0.0
+			if isFull && isBetween {
+				wantedMW = math.Float64frombits(c.get())
+			}
+			j := c.arcOf[old]
+			if j < 0 {
+				continue
+			}
+			a := &g.arcs[j]
+			g.place(&p, a, h)
+			from, to := p.fromHour*g.width+a.from, p.toHour*g.width+a.to
+			switch {
+			case isBetween && !isFull:
+				g.forest.plant(from, to, h*g.stride+j)
+				continue
+			case isFull && (!isBetween || wantedMW > p.mostMW):
+				wantedMW = p.mostMW
+			case !isBetween || !(wantedMW >= p.leastMW):
+				wantedMW = p.leastMW
+			}
+			flowMW[j] = wantedMW
+			g.states[from].excessMW -= float64(p.taken * wantedMW)
+			g.states[to].excessMW += float64(p.gain * wantedMW)
+		}
+	}
+}
+
+// openNewStores starts the stores that the basis lacks from the mean price at their bus.
+func (g *Network) openNewStores() {
+	for k := range int32(len(g.Stores)) {
+		at, s := g.buses+k, &g.Stores[k]
+		end := &g.nodes[g.hours*g.width+at].priceEURPerMWh
+		if g.codec.isSlotKnown[at] {
+			// What the end is paid may have changed.
+			if endEURPerMWh := s.EndEURPerMWh / s.Kept(); s.TargetMWh == 0 {
+				*end = endEURPerMWh
+			} else {
+				*end = min(max(*end, endEURPerMWh), g.Year.LostLoadEURPerMWh/s.Kept())
+			}
+			continue
+		}
+		meanEURPerMWh, guessEURPerMWh := 0.0, 2*g.guessPrice()
+		for h := range g.hours {
+			meanEURPerMWh += min(g.nodes[h*g.width+int32(s.Bus)].priceEURPerMWh, guessEURPerMWh) / float64(g.hours)
+		}
+		g.startStore(k, meanEURPerMWh)
+		for h := int32(0); h < g.hours && !g.isLong(at); h++ {
+			g.nodes[h*g.width+at].priceEURPerMWh = g.nodes[at].priceEURPerMWh
+			g.openStore(k, h)
+		}
+	}
+}
+
+// alignUntrusted looks at the arcs whose terms are not those of the basis, and at those to the end levels.
+func (g *Network) alignUntrusted() {
+	for j := range int32(len(g.arcs)) {
+		from := int32(0)
+		if g.codec.isTrusted[j] {
+			if from = g.hours - 1; g.arcs[j].kind != keeps || g.IsCyclic {
+				continue
+			}
+		}
+		for h := from; h < g.hours; h++ {
+			g.align(j, h, g.flowMW[h*g.stride+j])
+		}
+	}
+}
