@@ -26,7 +26,9 @@ func Grouped(x float64, decimals int, minus string) string {
 
 // Count writes a number and its noun, in the plural where it is due.
 func Count(n int, noun string) string {
-	if n != 1 {
+	if n != 1 && strings.HasSuffix(noun, "s") {
+		noun += "es"
+	} else if n != 1 {
 		noun += "s"
 	}
 	return Grouped(float64(n), 0, "-") + " " + noun

@@ -20,23 +20,29 @@ func (s *sortedRun) answer() []string {
 		if sum.Outcome != "" {
 			outcome = " (outcome " + sum.Outcome + ")"
 		}
-		return []string{
+		return withoutBlanks([]string{
 			fmt.Sprintf("Operating %d%s in %s costs %s, not discounted.", sum.Year, outcome, marketName(sum.Market), euros(sum.OperatingCostEUR)),
 			s.operationSentence(),
-		}
+			s.networkSentence(),
+		})
 	}
 	plan := "The plan"
 	if sum.Stopped() || sum.Strategy == optimizer.Investors {
 		plan = role(sum)
 	}
-	return slices.DeleteFunc([]string{
+	return withoutBlanks([]string{
 		fmt.Sprintf("%s costs %s over %s, discounted, %s.", plan, euros(*sum.ObjectiveEUR), s.span(), pricedBy(sum)),
 		plannerSentence(sum, "this one"),
 		fmt.Sprintf("It builds %s. It retires %s.", largest(s.byTechnology(m, s.sized(builtMW))), largest(s.byTechnology(m, s.sized(retiredMW)))) + s.backstopNote(),
+		s.networkSentence(),
 		s.operationSentence(),
 		s.earningsSentence(),
 		limitsSentence(sum, s.Limits, ""),
-	}, func(sentence string) bool { return sentence == "" })
+	})
+}
+
+func withoutBlanks(sentences []string) []string {
+	return slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" })
 }
 
 // isMixed reports whether the objective draws on a market and on central operation.
@@ -155,10 +161,10 @@ func (s *sortedRun) tiles() []tile {
 func (s *sortedRun) trust() (title string, text []string) {
 	sum := &s.Summary
 	if sum.Strategy == optimizer.Investors {
-		return "What the equilibrium is worth", slices.Concat(regretWorth(sum), statusWorth(sum), couplingWorth(sum), marketWorth(sum.Market))
+		return "What the equilibrium is worth", slices.Concat(regretWorth(sum), statusWorth(sum), couplingWorth(sum), marketWorth(sum))
 	}
 	if sum.Command == results.Solve {
-		return "What the bound is worth", slices.Concat(boundWorth(sum), statusWorth(sum), couplingWorth(sum), marketWorth(sum.Market))
+		return "What the bound is worth", slices.Concat(boundWorth(sum), statusWorth(sum), couplingWorth(sum), marketWorth(sum))
 	}
 	switch e := sum.Estimate; {
 	case sum.Command == results.Simulate:
@@ -171,7 +177,7 @@ func (s *sortedRun) trust() (title string, text []string) {
 		text = []string{fmt.Sprintf("The cost is sampled: its 95\u00a0%% confidence interval runs from %s to %s.", euros(*e.LowEUR), euros(*e.HighEUR))}
 	}
 	text = append(text, "The plan was given, so there is no bound: another plan may cost less.")
-	return "What the cost is worth", append(text, marketWorth(sum.Market)...)
+	return "What the cost is worth", append(text, marketWorth(sum)...)
 }
 
 func regretWorth(s *results.Summary) []string {
@@ -253,9 +259,9 @@ func couplingWorth(s *results.Summary) []string {
 	return text
 }
 
-func marketWorth(market string) []string {
-	if market == "builtin" {
+func marketWorth(s *results.Summary) []string {
+	if s.Market == "builtin" {
 		return []string{"The built-in market is pgep's own model of AMIRIS; AMIRIS itself was not run."}
 	}
-	return nil
+	return couplingExcessWorth(s)
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"io"
 	"math"
 	"slices"
@@ -30,6 +31,10 @@ type chart struct {
 	Panels     bool     `json:"panels,omitempty"`
 	Horizontal bool     `json:"horizontal,omitempty"`
 	Wide       bool     `json:"-"`
+	// Network makes the chart a diagram of buses and links.
+	Network *network `json:"network,omitempty"`
+	// unmade counts views that would never fit the page.
+	unmade int
 }
 
 type axis struct {
@@ -59,6 +64,8 @@ type view struct {
 	Hours int `json:"hours,omitempty"`
 	// Range is the part of Y that shows first, if not all of it.
 	Range numbers `json:"range,omitempty"`
+	// Buses holds those of a diagram.
+	Buses *view `json:"buses,omitempty"`
 }
 
 // A mark is a way to draw a series. Bars and areas are stacked.
@@ -78,6 +85,7 @@ type series struct {
 	Name   string  `json:"name"`
 	Colour string  `json:"colour"`
 	Mark   mark    `json:"mark"`
+	Unit   string  `json:"unit,omitempty"` // if not that of the axis
 	X      numbers `json:"x,omitempty"`
 	Y      numbers `json:"y,omitempty"`
 	// Packed stands for Y, in multiples of 10^Exponent; see pack.
@@ -154,13 +162,13 @@ func writeCharts(w io.Writer, charts ...*chart) error {
 }
 
 func (c *chart) appendRows(rows []chartRow, v *view) []chartRow {
-	row := chartRow{Chart: c.ID, View: strings.Join(v.Choice, ", "), Unit: c.Y.Unit}
+	row := chartRow{Chart: c.ID, View: strings.Join(v.Choice, ", ")}
 	if len(c.Choices) > 0 && c.Choices[0] == marketChoice {
 		row.Market, row.View = &v.Choice[0], strings.Join(v.Choice[1:], ", ")
 	}
 	for _, s := range v.Series {
 		for i, y := range s.Y {
-			row.Series, row.Value = s.Name, y
+			row.Series, row.Value, row.Unit = s.Name, y, cmp.Or(s.Unit, c.Y.Unit)
 			switch {
 			case s.X != nil:
 				row.X = &s.X[i]

@@ -73,6 +73,7 @@ func (c *comparison) page() *page {
 		p.add(c.sweepSection())
 		p.add(section{ID: "costs", Name: "Costs", Title: "What the runs cost", Charts: []*chart{c.objectiveChart(), c.costChart()}})
 		p.add(section{ID: "fleet", Name: "Capacity", Title: "What the plans hold", Charts: []*chart{c.lastCapacityChart(), c.differenceChart(), c.capacityPanels()}})
+		p.add(c.networkSection())
 		p.add(section{ID: "convergence", Name: "Bounds", Title: "How the searches went", Charts: []*chart{c.boundPanels()}})
 	}
 	p.add(section{ID: "runs", Name: "Runs", Title: "The runs", Tables: []*table{c.runTable()}})

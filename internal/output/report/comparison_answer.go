@@ -37,7 +37,7 @@ func (c *comparison) answer() []string {
 		text = append(text, lists.Map(beside, func(d *digest) string { return plannerSentence(&d.summary, d.Label) })...)
 	}
 	if len(c.finished) > 1 {
-		text = append(text, c.capacitySentence())
+		text = append(text, c.capacitySentence()+c.linkSentence())
 	}
 	text = append(text, c.limitsSentences()...)
 	if i := slices.IndexFunc(c.finished, func(d *digest) bool { return d.backstopNote != "" }); i >= 0 {
@@ -59,7 +59,7 @@ func (c *comparison) capacitySentence() string {
 		}
 	}
 	if mostMW-leastMW < negligibleMW {
-		return "In " + c.lastYear() + ", all plans hold the same capacity of each technology."
+		return "In " + c.lastYear() + ", all plans hold the same capacity of each technology" + c.linksApart() + "."
 	}
 	return fmt.Sprintf("In %s the plans differ most in %s: by %s, from %s to %s.", c.lastYear(), name, power(mostMW-leastMW), power(roundOff(leastMW)), power(mostMW))
 }
@@ -95,6 +95,10 @@ func (c *comparison) trust() []string {
 	text := slices.Concat(c.likeness(), c.precision())
 	if slices.Contains(c.markets(), "builtin") {
 		text = append(text, "The built-in market is pgep's own model of AMIRIS, not AMIRIS itself.")
+	}
+	if inexact := lists.Filter(c.finished, func(d *digest) bool { return d.summary.CouplesInexactly() }); len(inexact) > 0 {
+		mostEUR := slices.Max(lists.Map(inexact, func(d *digest) float64 { return *d.summary.CouplingExcessEUR }))
+		text = append(text, fmt.Sprintf("In %s the market's coupling missed the best use of the links, by up to %s. No cut from its prices is proven.", count(len(inexact), "run"), euros(mostEUR)))
 	}
 	return text
 }

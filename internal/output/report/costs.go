@@ -57,7 +57,7 @@ func (s *sortedRun) costSection() section {
 func (s *sortedRun) totals(nodes []*results.NodeRow, value nodeValue) numbers {
 	sums := make(numbers, len(s.technologies))
 	for _, n := range nodes {
-		sums[s.layerOf[n.Technology]] += value(n)
+		sums[s.layerOf[n.Kind()]] += value(n)
 	}
 	return sums
 }
@@ -113,11 +113,16 @@ func (s *sortedRun) costTable() *table {
 
 // A nodeTotal is a node over the whole horizon.
 type nodeTotal struct {
-	name, technology, zone                  string
+	name, technology, place                 string
 	builtMW, retiredMW, capacityMW, costEUR float64
+	isLink                                  bool
 }
 
+// add counts a link's cost, but not its capacity.
 func (n *nodeTotal) add(other nodeTotal) {
+	if other.isLink {
+		other = nodeTotal{costEUR: other.costEUR}
+	}
 	n.builtMW, n.retiredMW = n.builtMW+other.builtMW, n.retiredMW+other.retiredMW
 	n.capacityMW, n.costEUR = n.capacityMW+other.capacityMW, n.costEUR+other.costEUR
 }
@@ -128,7 +133,8 @@ func (s *sortedRun) nodeTotals() []nodeTotal {
 	nodes := make([]nodeTotal, len(index))
 	for _, n := range rows {
 		total := &nodes[index[n.Node]]
-		total.name, total.technology, total.zone = n.Node, n.Technology, n.Zone
+		total.name, total.technology, total.place = n.Node, n.Kind(), s.placeOf(n)
+		total.isLink = n.IsLink()
 		total.add(nodeTotal{builtMW: n.BuiltMW, retiredMW: n.RetiredMW})
 		for _, k := range costKinds {
 			total.costEUR += n.Discount * k.value(n)
@@ -163,9 +169,12 @@ func (s *sortedRun) nodeTable() *table {
 		Header: []string{"Node", "Technology", "Zone", "Built (MW)", "Retired (MW)", fmt.Sprintf("Capacity in %d (MW)", s.lastYear()), "Discounted cost (EUR)"},
 		Note:   "node_years.csv has each year.",
 	}
+	if s.hasBuses() {
+		t.Header[2], t.Note = "Bus", t.Note+" Sums of MW leave out the links."
+	}
 	for _, n := range append(nodes, total) {
 		t.Rows = append(t.Rows, []string{
-			n.name, n.technology, n.zone, megawatts(n.builtMW), megawatts(n.retiredMW), megawatts(n.capacityMW), grouped(n.costEUR, decimalsFor(total.costEUR)),
+			n.name, n.technology, n.place, megawatts(n.builtMW), megawatts(n.retiredMW), megawatts(n.capacityMW), grouped(n.costEUR, decimalsFor(total.costEUR)),
 		})
 	}
 	return t

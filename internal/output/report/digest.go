@@ -29,6 +29,7 @@ type digest struct {
 	caseID                  string
 	lastYear                int
 	lastMW                  map[string]float64 // by technology
+	linkMW, priceEURPerMWh  map[string]float64 // in the last year, by technology and by bus
 	emissionsT, lostLoadMWh float64            // over all years
 	costsEUR                numbers            // by costKinds
 	figures                 *results.Figures
@@ -106,6 +107,9 @@ func (d *digest) fill(s *sortedRun, detailed bool) {
 	for _, technology := range capacity {
 		d.lastMW[strings.Clone(technology.Name)] = technology.Y[len(s.years)-1]
 	}
+	if s.hasBuses() {
+		d.fillNetwork(s)
+	}
 	if !detailed {
 		return
 	}
@@ -131,31 +135,33 @@ func (d *digest) readCase() {
 
 // A runRow is a row of comparison.csv.
 type runRow struct {
-	Run              string   `csv:"run"`
-	Parameters       string   `csv:"parameters"`
-	Status           string   `csv:"status"`
-	Command          string   `csv:"command"`
-	Case             string   `csv:"case"`
-	Strategy         string   `csv:"strategy"`
-	Method           string   `csv:"method"`
-	Market           string   `csv:"market"`
-	ObjectiveEUR     *float64 `csv:"objective_eur"`
-	PlanCostEUR      *float64 `csv:"plan_cost_eur"`
-	OperatingCostEUR *float64 `csv:"operating_cost_eur"`
-	LowerBoundEUR    *float64 `csv:"lower_bound_eur"`
-	BoundKind        string   `csv:"bound_kind"`
-	Gap              *float64 `csv:"gap"`
-	Iterations       *int     `csv:"iterations"`
-	Seconds          *float64 `csv:"seconds"`
-	EmissionsT       *float64 `csv:"emissions_t"`
-	LostLoadMWh      *float64 `csv:"lost_load_mwh"`
-	Regret           *float64 `csv:"regret"`
-	AbovePlannerEUR  *float64 `csv:"above_planner_eur"`
-	CO2PaymentsEUR   *float64 `csv:"co2_payments_eur"`
-	ConsumerCostEUR  *float64 `csv:"consumer_cost_eur"`
-	SupportEUR       *float64 `csv:"support_eur"`
-	LostLoadHours    *float64 `csv:"lost_load_hours_per_year"`
-	FirmMW           *float64 `csv:"firm_capacity_mw"`
+	Run               string   `csv:"run"`
+	Parameters        string   `csv:"parameters"`
+	Status            string   `csv:"status"`
+	Command           string   `csv:"command"`
+	Case              string   `csv:"case"`
+	Strategy          string   `csv:"strategy"`
+	Method            string   `csv:"method"`
+	Market            string   `csv:"market"`
+	ObjectiveEUR      *float64 `csv:"objective_eur"`
+	PlanCostEUR       *float64 `csv:"plan_cost_eur"`
+	OperatingCostEUR  *float64 `csv:"operating_cost_eur"`
+	LowerBoundEUR     *float64 `csv:"lower_bound_eur"`
+	BoundKind         string   `csv:"bound_kind"`
+	Gap               *float64 `csv:"gap"`
+	Iterations        *int     `csv:"iterations"`
+	Seconds           *float64 `csv:"seconds"`
+	EmissionsT        *float64 `csv:"emissions_t"`
+	LostLoadMWh       *float64 `csv:"lost_load_mwh"`
+	Regret            *float64 `csv:"regret"`
+	AbovePlannerEUR   *float64 `csv:"above_planner_eur"`
+	CO2PaymentsEUR    *float64 `csv:"co2_payments_eur"`
+	ConsumerCostEUR   *float64 `csv:"consumer_cost_eur"`
+	SupportEUR        *float64 `csv:"support_eur"`
+	LostLoadHours     *float64 `csv:"lost_load_hours_per_year"`
+	FirmMW            *float64 `csv:"firm_capacity_mw"`
+	LinkMW            *float64 `csv:"link_capacity_mw,optional"`
+	CouplingExcessEUR *float64 `csv:"coupling_excess_eur,optional"`
 }
 
 func (d *digest) row() runRow {
@@ -169,6 +175,7 @@ func (d *digest) row() runRow {
 	if d.failure == "" {
 		row.Status = cmp.Or(string(s.Status), "done")
 		row.OperatingCostEUR, row.Seconds, row.EmissionsT, row.LostLoadMWh = &s.OperatingCostEUR, &s.Seconds, &d.emissionsT, &d.lostLoadMWh
+		row.LinkMW, row.CouplingExcessEUR = d.totalLinkMW(), s.CouplingExcessEUR
 		f := d.figures
 		row.CO2PaymentsEUR, row.ConsumerCostEUR, row.SupportEUR, row.LostLoadHours, row.FirmMW = f.CO2PaymentsEUR, f.ConsumerCostEUR, f.SupportEUR, f.LostLoadHours, f.FirmMW
 	}

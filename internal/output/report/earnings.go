@@ -86,6 +86,10 @@ func (s *sortedRun) earningsSection() section {
 	for _, c := range earnings.Charts {
 		c.Source = "Existing plants carry no annuity" // a saved chart has no other text
 	}
+	if s.hasBuses() {
+		earnings.Text = append(earnings.Text, "A plant is paid the price of its own bus, and a technology sums its plants at all buses, so it may gain at one and lose at another. "+
+			"A link earns its congestion income: the price where it delivers less the price where it takes.")
+	}
 	if s.expected(s.markets[0], lostLoadMWh).sum() >= negligibleMWh {
 		earnings.Text = append(earnings.Text, "Income includes hours of shortage, which are priced at the value of lost load or at a market's price cap. For plants that seldom run, a few such hours can decide the answer.")
 	}
@@ -114,7 +118,7 @@ func (s *sortedRun) earningsSection() section {
 // losingByRunning names the technologies with standing capacity whose rent is negative in some year.
 func (s *sortedRun) losingByRunning() []string {
 	losing := lists.Filter(s.markets[0].nodes, (*results.NodeRow).HasNegativeRent)
-	return lists.Distinct(losing, func(n *results.NodeRow) string { return n.Technology })
+	return lists.Distinct(losing, (*results.NodeRow).Kind)
 }
 
 func (s *sortedRun) earningsChart() *chart {
@@ -171,8 +175,8 @@ type account struct {
 func (s *sortedRun) accounts(m marketRows) []account {
 	accounts := make([]account, len(s.technologies))
 	for _, n := range m.nodes {
-		a := &accounts[s.layerOf[n.Technology]]
-		a.name = n.Technology
+		a := &accounts[s.layerOf[n.Kind()]]
+		a.name = n.Kind()
 		a.supportEUR += n.Discount * (n.PremiumEUR + results.OrZero(n.CapacityPaymentEUR))
 		a.add(n, 1, ownerCostEUR(n))
 		a.built.add(n, newShare(n), newCostEUR(n))

@@ -6,12 +6,17 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/pgep-model/pgep/internal/output/results"
 	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
-const powerDigits = 4 // significant, of the year's peak demand
+const (
+	powerDigits = 4 // significant, of the year's peak demand
+	// maxBusHourBytes holds about a year of twelve buses. Packing all would take long, only to be dropped.
+	maxBusHourBytes = 1_800_000
+)
 
 func (s *sortedRun) hourlySection() section {
 	hourly := section{ID: "hours", Name: "Hours", Title: "Hour by hour"}
@@ -36,17 +41,94 @@ func (s *sortedRun) hourlySection() section {
 	urgency := map[int]int{s.firstYear(): 1, s.lastYear(): 2}
 	years := lists.Filter(s.Hourly, func(y results.HourlyYear) bool { return len(y.DemandMW) > 0 })
 	slices.SortStableFunc(years, func(a, b results.HourlyYear) int { return cmp.Compare(urgency[b.Year], urgency[a.Year]) })
-	c.Views = lists.Map(years, s.hourlyView)
+	if s.hasBuses() {
+		s.addBusHours(c, years)
+	} else {
+		c.Views = lists.Map(years, func(y results.HourlyYear) view { return s.hourlyView(&y) })
+	}
 	hourly.Charts = []*chart{c}
 	return hourly
 }
 
-func (s *sortedRun) hourlyView(y results.HourlyYear) view {
-	v := view{Choice: []string{y.Market, fmt.Sprint(y.Year)}, Hours: len(y.DemandMW)}
-	if y.Outcome != "" {
-		v.Choice[1] += ", " + y.Outcome
+// allBuses is the entry of a menu for their sum.
+const allBuses = "(all buses)"
+
+// addBusHours gives each year its sum and its buses, while there is room.
+func (s *sortedRun) addBusHours(c *chart, all []results.HourlyYear) {
+	c.Choices = append(c.Choices, "Bus")
+	c.Note = strings.Replace(c.Note, "peak demand", "the peak", 1) + " A bus's exports lie below zero too. The price of all buses is their mean, weighted by the hour's demand."
+	years := lists.GroupBy(all, func(y results.HourlyYear) string { return fmt.Sprint(y.Year, y.Market) })
+	// The run's own market comes first, since a year may fill the page.
+	slices.SortStableFunc(years, func(a, b []results.HourlyYear) int {
+		return cmp.Compare(s.marketRank(a[0].Market), s.marketRank(b[0].Market))
+	})
+	c.unmade = len(all) + len(years)
+	packedBytes := 0
+	for _, buses := range years {
+		for _, y := range slices.Concat([]results.HourlyYear{sumOfBuses(buses)}, buses) {
+			v := s.hourlyView(&y)
+			for _, s := range v.Series {
+				packedBytes += len(s.Packed)
+			}
+			if packedBytes > maxBusHourBytes && len(c.Views) > 0 {
+				return
+			}
+			c.Views, c.unmade = append(c.Views, v), c.unmade-1
+		}
 	}
-	exponent := int(math.Floor(math.Log10(max(slices.Max(y.DemandMW), negligibleMW)))) + 1 - powerDigits
+}
+
+func (s *sortedRun) marketRank(name string) int {
+	return slices.IndexFunc(s.markets, func(m marketRows) bool { return m.name == name })
+}
+
+func sumOfBuses(buses []results.HourlyYear) results.HourlyYear {
+	sum := func(of func(*results.HourlyYear) []float64) []float64 {
+		total := make([]float64, len(buses[0].DemandMW))
+		for b := range buses {
+			values := of(&buses[b])
+			for h := range min(len(total), len(values)) {
+				total[h] += values[h]
+			}
+		}
+		return total
+	}
+	whole := buses[0]
+	whole.Bus, whole.Technologies = allBuses, slices.Clone(whole.Technologies)
+	whole.DemandMW = sum(func(y *results.HourlyYear) []float64 { return y.DemandMW })
+	whole.LostLoadMW = sum(func(y *results.HourlyYear) []float64 { return y.LostLoadMW })
+	for k := range whole.Technologies {
+		whole.Technologies[k].OutputMW = sum(func(y *results.HourlyYear) []float64 { return y.Technologies[k].OutputMW })
+	}
+	whole.PriceEURPerMWh = sum(func(y *results.HourlyYear) []float64 {
+		parts := slices.Clone(y.PriceEURPerMWh)
+		for h := range min(len(parts), len(whole.DemandMW)) {
+			if whole.DemandMW[h] > 0 {
+				parts[h] *= y.DemandMW[h] / whole.DemandMW[h]
+			} else {
+				parts[h] /= float64(len(buses))
+			}
+		}
+		return parts
+	})
+	return whole
+}
+
+func (s *sortedRun) hourlyView(y *results.HourlyYear) view {
+	v := view{Choice: []string{y.Market, yearAndOutcome(y.Year, y.Outcome)}, Hours: len(y.DemandMW)}
+	peakMW, tradeName := max(slices.Max(y.DemandMW), negligibleMW), "Net import"
+	var importMW []float64
+	if y.Bus != "" {
+		v.Choice, importMW = append(v.Choice, y.Bus), y.NetImportMW()
+		tradedMW := max(slices.Max(importMW), -slices.Min(importMW))
+		if peakMW = max(peakMW, tradedMW); tradedMW < 1e-4*peakMW { // what a rounded file leaves
+			importMW = nil
+		}
+	}
+	if y.Bus == allBuses {
+		tradeName = linkLossName
+	}
+	exponent := int(math.Floor(math.Log10(peakMW))) + 1 - powerDigits
 	add := func(name, colour string, m mark, values []float64, exponent int) {
 		if m != area || slices.ContainsFunc(values, func(x float64) bool { return x != 0 }) {
 			v.Series = append(v.Series, series{Name: name, Colour: colour, Mark: m, Packed: pack(values, exponent), Exponent: exponent})
@@ -59,6 +141,7 @@ func (s *sortedRun) hourlyView(y results.HourlyYear) view {
 	for _, t := range s.technologies {
 		add(t.name, t.colour, area, outputs[t.name], exponent)
 	}
+	add(tradeName, tradeColour, area, importMW, exponent)
 	add("Lost load", alarm, area, y.LostLoadMW, exponent)
 	add("Demand", ink, line, y.DemandMW, exponent)
 	add("Price", blue, priceLine, y.PriceEURPerMWh, 1-results.PriceDecimals(y.PriceEURPerMWh)) // as a rule, cents

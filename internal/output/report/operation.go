@@ -20,6 +20,7 @@ func (s *sortedRun) operationSection() section {
 			s.byTechnology(m, func(n *results.NodeRow) float64 { return -n.ChargedMWh }),
 			[]series{
 				{Name: "Dumped", Colour: grey, Mark: bar, Y: s.byYear(m, func(n *results.NodeRow) float64 { return -dumpedMWh(n) })},
+				{Name: linkLossName, Colour: tradeColour, Mark: bar, Y: s.byYear(m, func(n *results.NodeRow) float64 { return -results.OrZero(n.LinkLossMWh) })},
 				{Name: "Demand", Colour: ink, Mark: line, Y: s.expected(m, demandMWh)},
 			},
 		)
@@ -44,10 +45,19 @@ func (s *sortedRun) operationSection() section {
 		}
 		return all
 	})
-	return section{
+	operation := section{
 		ID: "operation", Name: "Operation", Title: "How the plants run",
 		Text: append(s.expectationNote(), s.capNotes()...), Charts: []*chart{generation, emissions, curtailment, dumped, lost, shortfall},
 	}
+	if s.hasBuses() {
+		generation.Note += " So does what links lose; what they carry is no generation."
+		for _, c := range operation.Charts {
+			if c != nil {
+				c.Source = "All buses"
+			}
+		}
+	}
+	return operation
 }
 
 // chartIfAny draws an energy by technology and year, or is nil if no market has any.
@@ -112,31 +122,44 @@ func (s *sortedRun) priceSection() section {
 	if slices.ContainsFunc(s.markets, func(m marketRows) bool { return m.name == central }) {
 		text = []string{"Central operation has no market: its price is the cost of serving one more MWh in that hour."}
 	}
-	return section{ID: "prices", Name: "Prices", Title: "Prices", Text: text, Charts: []*chart{s.durationChart(), mean}}
+	prices := section{ID: "prices", Name: "Prices", Title: "Prices", Text: text}
+	if !s.hasBuses() {
+		prices.Charts = []*chart{s.durationChart(), mean}
+		return prices
+	}
+	mean.Title, mean.Note = "Mean price of all buses", "In each hour the buses count by their demand; then all hours count alike."
+	prices.Charts = []*chart{s.busDurationChart(), s.busPriceLines(), mean}
+	return prices
 }
 
-func (s *sortedRun) durationChart() *chart {
-	type key struct {
-		market, outcome string
-		year            int
-	}
-	curves := map[key]series{}
+type curveKey struct {
+	market, outcome, bus string
+	year                 int
+}
+
+// durationCurves returns a chart without views, and what they may show.
+func (s *sortedRun) durationCurves() (*chart, map[curveKey]series) {
+	curves := map[curveKey]series{}
 	for _, d := range s.Durations {
-		k := key{d.Market, d.Outcome, d.Year}
+		k := curveKey{d.Market, d.Outcome, d.Bus, d.Year}
 		curve := curves[k]
 		curve.X, curve.Y = append(curve.X, d.Hours), append(curve.Y, d.PriceEURPerMWh)
 		curves[k] = curve
 	}
-	c := &chart{
+	return &chart{
 		ID: "price-duration", Title: "Price duration curves", File: "price_durations.csv", Choices: []string{marketChoice, "Year"},
 		X: axis{Label: "Hours of the year with at least this price", Unit: "h", Continuous: true}, Y: priceAxis,
-	}
+	}, curves
+}
+
+func (s *sortedRun) durationChart() *chart {
+	c, curves := s.durationCurves()
 	for _, m := range s.markets {
 		outcomes := slices.Clone(m.outcomes)
 		slices.SortStableFunc(outcomes, func(a, b *results.OutcomeRow) int { return cmp.Compare(b.Probability, a.Probability) })
 		overview, yearly := view{Choice: []string{m.name, "Each year's likeliest outcome"}}, make([]view, len(s.years))
 		for _, o := range outcomes {
-			t, curve := s.stage(o.Year), curves[key{m.name, o.Outcome, o.Year}]
+			t, curve := s.stage(o.Year), curves[curveKey{m.name, o.Outcome, "", o.Year}]
 			if len(yearly[t].Series) == maxCurves {
 				c.Note = fmt.Sprintf("A year shows its %d likeliest outcomes.", maxCurves)
 				continue

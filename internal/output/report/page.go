@@ -29,6 +29,8 @@ var (
 	chartsJS []byte
 	//go:embed assets/data.js
 	dataJS []byte
+	//go:embed assets/network.js
+	networkJS []byte
 	//go:embed assets/page.js
 	pageJS []byte
 
@@ -39,7 +41,7 @@ var (
 )
 
 // maxContentBytes leaves room for the scripts in a page of 5 MB.
-const maxContentBytes = 4_150_000
+const maxContentBytes = 4_130_000
 
 // A page is all that a report says.
 type page struct {
@@ -110,7 +112,7 @@ func (p *page) write(w io.Writer) error {
 	const between = "</script>\n<script>\n"
 	_, err = w.Write(slices.Concat(
 		text.Bytes(), []byte(`<script type="application/json" id="chart-data">[`), bytes.Join(data, []byte(",\n")), []byte("]"+between),
-		libraryJS, []byte(between), dataJS, axesJS, chartsJS, pageJS, []byte("</script>\n</body>\n</html>\n"),
+		libraryJS, []byte(between), dataJS, axesJS, chartsJS, networkJS, pageJS, []byte("</script>\n</body>\n</html>\n"),
 	))
 	return err
 }
@@ -122,8 +124,8 @@ func encodeCharts(charts []*chart, budgetBytes int) ([][]byte, error) {
 	excess := -budgetBytes
 	encode := func(i, views int) (err error) {
 		c := *charts[i]
-		if views < len(c.Views) {
-			c.Omitted = fmt.Sprintf("To keep this page small, it holds %d of this chart's %d views; %s has them all.", views, len(c.Views), c.File)
+		if all := len(c.Views) + c.unmade; views < all {
+			c.Omitted = fmt.Sprintf("To keep this page small, it holds %d of this chart's %d views; %s has them all.", views, all, c.File)
 		}
 		c.Views, kept[i] = c.Views[:views], views
 		excess -= len(data[i])

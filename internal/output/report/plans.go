@@ -14,6 +14,7 @@ import (
 const (
 	plannersPlan = "The planner's plan"
 	notRecorded  = "not recorded"
+	busPayments  = "Consumers pay the price of their own bus, which covers the plants' revenue and the links' congestion income. An hour counts as one of lost load if any bus loses some."
 )
 
 // breakable lets the long name of a sweep's run wrap.
@@ -53,7 +54,11 @@ func (s *sortedRun) plansSection() section {
 	if sum.Planner != nil {
 		plans = slices.Insert(plans, 0, plan{name: plannersPlan, Figures: sum.Planner})
 	}
-	return plansSection(plans, fmt.Sprint(s.lastYear()))
+	money := plansSection(plans, fmt.Sprint(s.lastYear()))
+	if s.hasBuses() {
+		money.Text = append(money.Text, busPayments)
+	}
+	return money
 }
 
 // plansSection shows the planner's plan in the market of a run that carries it,
@@ -84,7 +89,11 @@ func (c *comparison) plansSection() section {
 	if len(plans) == 0 {
 		return section{}
 	}
-	return plansSection(plans, c.lastYear())
+	money := plansSection(plans, c.lastYear())
+	if c.hasLinks() {
+		money.Text = append(money.Text, busPayments)
+	}
+	return money
 }
 
 func isSamePlan(a, b *results.Figures) bool {

@@ -14,16 +14,21 @@ type sortedRun struct {
 	*results.Run
 	years        numbers
 	technologies []technology
-	layerOf      map[string]int // indexes technologies
+	layerOf      map[string]int // indexes technologies, which are named by NodeRow.Kind
 	// markets starts with the one of the objective.
-	markets    []marketRows
-	backstopMW map[string]float64 // by node
+	markets                 []marketRows
+	backstopMW, unlimitedMW map[string]float64 // by node
+
+	buses    []string // empty for one
+	busIndex map[string]int
+	isOneWay map[string]bool // by node
 }
 
 type marketRows struct {
 	name     string
 	nodes    []*results.NodeRow
 	outcomes []*results.OutcomeRow
+	buses    []*results.BusRow
 }
 
 type (
@@ -65,10 +70,19 @@ func sortRun(run *results.Run) *sortedRun {
 		m.outcomes = append(m.outcomes, &run.Outcomes[i])
 		addYear(run.Outcomes[i].Year)
 	}
+	for i := range run.BusOutcomes {
+		m := market(run.BusOutcomes[i].Market)
+		m.buses = append(m.buses, &run.BusOutcomes[i])
+	}
+	s.buses = lists.Map(run.Summary.Buses, func(b results.Bus) string { return b.Name })
+	s.busIndex, s.unlimitedMW, s.isOneWay = positions(s.buses), run.UnlimitedLinks(), map[string]bool{}
+	for _, link := range run.Summary.Links {
+		s.isOneWay[link.Node] = link.OneWay
+	}
 	if len(s.years) == 0 {
 		addYear(run.Summary.Year)
 	}
-	s.technologies = styleTechnologies(lists.Distinct(run.Nodes, func(n results.NodeRow) string { return n.Technology }))
+	s.technologies = styleTechnologies(lists.Distinct(run.Nodes, results.NodeRow.Kind))
 	for i, t := range s.technologies {
 		s.layerOf[t.name] = i
 	}
@@ -99,7 +113,7 @@ func (s *sortedRun) span() string {
 func (s *sortedRun) stack(nodes []*results.NodeRow, slots int, slot func(*results.NodeRow) int, value nodeValue) []series {
 	all := lists.Map(s.technologies, func(t technology) series { return t.bar(make(numbers, slots)) })
 	for _, n := range nodes {
-		all[s.layerOf[n.Technology]].Y[slot(n)] += value(n)
+		all[s.layerOf[n.Kind()]].Y[slot(n)] += value(n)
 	}
 	return all
 }
@@ -141,6 +155,7 @@ func runPage(run *results.Run) *page {
 	p.Answer, p.Tiles = s.answer(), s.tiles()
 	p.TrustTitle, p.Trust = s.trust()
 	p.add(s.fleetSection())
+	p.add(s.networkSection())
 	p.add(s.plansSection())
 	p.add(s.operationSection())
 	p.add(s.energyLimitSection())

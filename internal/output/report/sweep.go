@@ -212,6 +212,10 @@ func (c *comparison) sweepSection() section {
 				charts = append(charts, s.lineChart(id+f.id, f.name, f.y, value))
 			}
 		}
+		if c.hasLinks() {
+			y := axis{Label: "Capacity in the last year", Unit: "MW", Free: true}
+			charts = append(charts, s.lineChart(id+"links", "Capacity of links", y, func(d *digest) float64 { return results.OrNaN(d.totalLinkMW()) }))
+		}
 		swept.Charts = append(swept.Charts, charts...)
 	}
 	for _, figure := range swept.Charts {

@@ -1,7 +1,6 @@
 package results
 
 import (
-	"math"
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/platform/lists"
@@ -47,10 +46,13 @@ type BusRow struct {
 // IsLink reports whether the node joins two buses.
 func (n NodeRow) IsLink() bool { return n.ToBus != "" }
 
+// LinkMark ends the Kind of a link.
+const LinkMark = " (link)"
+
 // Kind is the technology, marked for a link, so that no sum by kind adds links to plants.
 func (n NodeRow) Kind() string {
 	if n.IsLink() {
-		return n.Technology + " (link)"
+		return n.Technology + LinkMark
 	}
 	return n.Technology
 }
@@ -104,14 +106,13 @@ func lostLoadHours(hourWeight float64, demands []system.BusDemand, buses []syste
 	return hours
 }
 
-// busRows takes energies from the plants' totals, which are expected over the levels that
+// busRows takes energies from the totals, which are expected over the levels that
 // stores may start from, and prices from the hours, which are those of the likeliest.
 func busRows(year *system.Year, whole *OutcomeRow, operation *system.Operation) []BusRow {
-	rows, outputMWh := make([]BusRow, len(year.Buses)), make([]float64, len(year.Buses))
+	rows := make([]BusRow, len(year.Buses))
 	for i := range year.Plants {
 		p, o := &year.Plants[i], &operation.Plants[i]
 		if !p.IsLink() {
-			outputMWh[year.BusIndex(p.Bus)] += o.EnergyMWh - o.DumpedMWh - o.ChargedMWh
 			continue
 		}
 		from, to := &rows[year.BusIndex(p.Bus)], &rows[year.BusIndex(p.ToBus)]
@@ -123,12 +124,7 @@ func busRows(year *system.Year, whole *OutcomeRow, operation *system.Operation) 
 		row.Market, row.Year, row.Outcome, row.Bus, row.Probability, row.Discount = whole.Market, whole.Year, whole.Outcome, bus.Name, whole.Probability, whole.Discount
 		row.DemandMWh, row.NetImportMWh = year.HourWeight*lists.Sum(bus.DemandMW), row.ImportMWh-row.ExportMWh
 		row.MeanPriceEURPerMWh = lists.Sum(hours.PriceEURPerMWh) / float64(len(hours.PriceEURPerMWh))
-		row.LostLoadMWh = year.HourWeight * lists.Sum(hours.LostLoadMW)
-		// The balance holds over all starts, but carries a solver's rounding.
-		if unservedMWh := row.DemandMWh - outputMWh[b] - row.NetImportMWh; math.Abs(unservedMWh-row.LostLoadMWh) > 1e-9*whole.DemandMWh {
-			row.LostLoadMWh = min(max(0, unservedMWh), whole.LostLoadMWh)
-		}
-		row.LostLoadCostEUR = row.LostLoadMWh * year.LostLoadEURPerMWh
+		row.LostLoadMWh, row.LostLoadCostEUR = hours.LostLoadMWh, hours.LostLoadMWh*year.LostLoadEURPerMWh
 		row.LostLoadHours = lostLoadHours(year.HourWeight, year.Buses[b:b+1], operation.Buses[b:b+1])
 		for h, price := range hours.PriceEURPerMWh {
 			row.ConsumerCostEUR += year.HourWeight * price * (bus.DemandMW[h] - hours.LostLoadMW[h])

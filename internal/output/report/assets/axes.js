@@ -59,8 +59,9 @@ function baseAxis(chart, view, width) {
   if (!chart.horizontal && chart.x.label !== "Year") axis.name = withUnit(chart.x.label, chart.x.unit);
   if (isContinuous(chart, view)) {
     const whole = view.x?.every(Number.isInteger);
-    Object.assign(axis.axisLabel, { showMaxLabel: view.x ? null : false, formatter: (x) => String(Number(x.toPrecision(10))) });
-    return { ...axis, type: "value", min: view.x ? "dataMin" : 0, max: "dataMax", minInterval: whole ? 1 : 0 };
+    const fromZero = !view.x || chart.x.unit === "h";
+    Object.assign(axis.axisLabel, { showMaxLabel: fromZero ? false : null, formatter: (x) => String(Number(x.toPrecision(10))) });
+    return { ...axis, type: "value", min: fromZero ? 0 : "dataMin", max: "dataMax", minInterval: whole ? 1 : 0 };
   }
   const data = (view.labels ?? view.x).map(String);
   if (chart.horizontal) {
@@ -75,6 +76,9 @@ function baseAxis(chart, view, width) {
       hideOverlap: false,
     });
     if (crowded) delete axis.name;
+  } else if (view.labels && chart.x.label === "Bus") {
+    Object.assign(axis.axisLabel, { rotate: 90, width: 80, overflow: "truncate", fontSize: 10, interval: width / data.length > 9 ? 0 : "auto", hideOverlap: false });
+    delete axis.name;
   }
   return { ...axis, type: "category", data, inverse: !!chart.horizontal };
 }

@@ -123,7 +123,7 @@ function seriesOptions(chart, view, s, unit) {
         : parts;
     }
   }
-  const few = !s.x && !view.hours && values.filter((y) => y !== null).length <= 30;
+  const few = !s.x && !view.hours && chart.x.unit !== "h" && values.filter((y) => y !== null).length <= 30;
   const lineStyle = { width: view.hours ? 1.2 : 2, type: s.mark === "dashed" ? [5, 3] : "solid" };
   return [
     {
@@ -219,6 +219,7 @@ function addHourly(option, view, top, state) {
 
 // Returns the options and the height for some views of a chart: one, or a panel each.
 function layOut(chart, views, width, state, heading = 0) {
+  if (chart.network) return layOutNetwork(chart, views[0], width, heading);
   const unit = chooseUnit(chart.y.unit, state.whole ? views.map((v) => ({ series: v.series })) : views);
   const legend = legendLayout(views, width);
   const top = heading + legend.height + 12;

@@ -76,7 +76,7 @@ function csvCell(value) {
 
 // A column for each series where they share their x; otherwise a row for each value.
 function toCSV(chart, views) {
-  const unitOf = (series) => (series.mark === "price" ? "EUR/MWh" : chart.y.unit);
+  const unitOf = (series) => (series.mark === "price" ? "EUR/MWh" : (series.unit ?? chart.y.unit));
   const choices = chart.panels ? ["Run"] : (chart.choices ?? []);
   const [first] = views;
   const names = new Set(first.series.map((s) => s.name));
