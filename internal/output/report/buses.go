@@ -171,7 +171,7 @@ func (s *sortedRun) busTable() *table {
 	t := &table{
 		ID: "bus-table", Title: fmt.Sprintf("The buses in %d, in %s", year, marketName(m.name)), TextColumns: 1, Folded: len(s.buses) > maxZones,
 		Header: []string{"Bus", "Capacity (MW)", "Mean price (EUR/MWh)", "Demand" + unit, "Net import" + unit, "CO₂", "Lost load", "Lost load (h)"},
-		Note:   "bus_outcomes.csv has each year and outcome." + s.backstopNote(),
+		Note:   "Buses that are short together may share the lost load in any way that their links allow. bus_outcomes.csv has each year and outcome." + s.backstopNote(),
 	}
 	for b, name := range s.buses[:min(len(s.buses), maxNodeRows)] {
 		t.Rows = append(t.Rows, []string{
@@ -219,6 +219,21 @@ func (s *sortedRun) placeOf(n *results.NodeRow) string {
 	return cmp.Or(n.Bus, n.Zone)
 }
 
+// linkAmounts words a sum of MW over the links, with its parts if there are several.
+func (s *sortedRun) linkAmounts(value nodeValue) string {
+	all := lists.Filter(s.byTechnology(s.markets[0], s.ofLinks(value)), func(s series) bool { return s.Y.sum() >= negligibleMW })
+	switch len(all) {
+	case 0:
+		return "no links"
+	case 1:
+		return power(all[0].Y.sum()) + " of links"
+	}
+	for i := range all {
+		all[i].Name = strings.TrimSuffix(all[i].Name, results.LinkMark)
+	}
+	return "links of " + largest(all)
+}
+
 // networkSentence is empty for one bus.
 func (s *sortedRun) networkSentence() string {
 	if !s.hasBuses() {
@@ -227,16 +242,9 @@ func (s *sortedRun) networkSentence() string {
 	m, year := s.markets[0], s.lastYear()
 	var text []string
 	if s.Summary.ObjectiveEUR != nil && len(s.Summary.Links) > 0 {
-		links := func(value nodeValue) string {
-			all := s.byTechnology(m, s.ofLinks(value))
-			for i := range all {
-				all[i].Name = strings.TrimSuffix(all[i].Name, results.LinkMark)
-			}
-			return largest(all)
-		}
-		text = append(text, "Of links, it builds "+links(builtMW)+".")
+		text = append(text, "It builds "+s.linkAmounts(builtMW)+".")
 		if s.byYear(m, s.ofLinks(retiredMW)).sum() >= negligibleMW {
-			text = append(text, "It retires "+links(retiredMW)+".")
+			text = append(text, "It retires "+s.linkAmounts(retiredMW)+".")
 		}
 	}
 	at := func(values numbers, x float64) string { return s.buses[slices.Index(values, x)] }

@@ -79,6 +79,9 @@ func (s *sortedRun) diagram() *chart {
 	}
 	c.Note = "An arrow shows the net flow: what is sent one way less what is sent back, before losses. A link is congested while it is full and more would earn something. " +
 		"Parallel links are drawn as one, with their congested hours weighted by capacity. Point at a bus or link for its figures, also where a label found no room. "
+	if len(s.buses) > 2 {
+		c.Note += "Where links without loss or cost form a loop, other flows may be as cheap as these. "
+	}
 	switch located {
 	case 0:
 		c.Note += "The buses are placed by their links, not on a map."

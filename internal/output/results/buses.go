@@ -51,7 +51,7 @@ const LinkMark = " (link)"
 
 // Kind is the technology, marked for a link, so that no sum by kind adds links to plants.
 func (n NodeRow) Kind() string {
-	if n.IsLink() {
+	if n.IsLink() && n.Technology != "link" {
 		return n.Technology + LinkMark
 	}
 	return n.Technology

@@ -132,7 +132,7 @@ func (r *Run) worstBusLoss() (text string) {
 	for _, rows := range lists.GroupBy(own, func(b BusRow) string { return fmt.Sprint(b.Year, " ", b.Bus) }) {
 		share := total(rows, func(b BusRow) float64 { return b.Probability * b.LostLoadMWh }) / total(rows, func(b BusRow) float64 { return b.Probability * b.DemandMWh })
 		if share > worstShare && IsFinite(share) {
-			worstShare, text = share, fmt.Sprintf("Bus %s loses %.3g %% of its demand in %d, the most of any bus and year.", rows[0].Bus, 100*share, rows[0].Year)
+			worstShare, text = share, fmt.Sprintf("Bus %s loses %.3g %% of its demand in %d, the most of any bus and year; buses that are short together could share that differently.", rows[0].Bus, 100*share, rows[0].Year)
 		}
 	}
 	return text

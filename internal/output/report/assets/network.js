@@ -22,10 +22,14 @@ function roundDown(x) {
   return power * [5, 2, 1].find((n) => n * power <= x * 1.000001);
 }
 
-// Words all amounts of a kind in the unit that suits the largest.
+// Words all amounts of a kind in the unit that suits the largest, and to its last digit.
 function wording(unit, most) {
   const { factor, name } = chooseUnit(unit, [{ series: [{ y: [most] }] }]);
-  return (x, digits = 3) => `${formatNumber(Number((x / factor).toFixed(Math.abs(x) < most / 1000 ? 3 : 9)), digits)} ${name}`;
+  return (x, digits = 3) => {
+    const decimals = Math.min(9, Math.max(0, digits - 1 - Math.floor(Math.log10(most / factor || 1))));
+    const rounded = Number((x / factor).toFixed(decimals));
+    return `${rounded ? formatNumber(rounded, 9) : formatNumber(Number((x / factor).toFixed(6)), 1)} ${name}`;
+  };
 }
 
 function textShape(text, x, y, style) {
@@ -51,7 +55,7 @@ function networkScales(chart, zoom) {
     halo: radius > 20 ? 3 : 1.5,
     radius: (mw) => Math.max(radius > 20 ? 6 : 3, radius * Math.sqrt(mw / (busMW || 1))),
     width: (mw) => Math.max(1.5, widest * Math.min(1, mw / (linkMW || 1))),
-    arrow: (mwh) => (0.4 + 0.6 * Math.sqrt(mwh / (flowMWh || 1))) * (widest + 3) * 0.8,
+    arrow: (mwh) => (0.4 + 0.6 * Math.sqrt(mwh / (flowMWh || 1))) * Math.max(10, 0.7 * (widest + 3)),
     busPower: wording("MW", busMW),
     power: wording("MW", linkMW),
     energy: wording("MWh", flowMWh),
@@ -69,7 +73,7 @@ function curveOf(a, b, bend) {
   };
   const steps = Math.ceil(length / 7);
   return {
-    at,
+    length,
     points: Array.from({ length: steps + 1 }, (_, i) => at(i / steps)),
     // Along the part that the buses leave uncovered.
     along: (share) => at((a.r + share * (length - a.r - b.r)) / length),
@@ -87,7 +91,7 @@ function route(links, buses) {
   for (const strands of pairs.values()) {
     const [a, b] = [buses[strands[0].from], buses[strands[0].to]];
     const length = distance(a, b);
-    const spacing = Math.max(greatest(strands.map((link) => link.outer)) + 7, Math.min(70, 0.2 * length));
+    const spacing = Math.max(greatest(strands.map((link) => link.outer)) + 7, Math.min(90, 0.2 * length));
     const near = buses.filter((bus) => bus !== a && bus !== b && distance(bus, a) + distance(bus, b) < 1.5 * length);
     const cover = (bend) => {
       const { points } = curveOf(a, b, bend);
@@ -103,38 +107,68 @@ function route(links, buses) {
   }
 }
 
-// Finds room for labels, first come first served.
+const labelWidth = ([text, style]) => (textWidth(text) * style.fontSize * (style.fontWeight ? 1.08 : 1)) / 12;
+
+// Finds room for labels, first come first served. All that takes room is a set of circles.
 class Labels {
   constructor(frame, buses, links) {
-    Object.assign(this, { frame, buses, points: links.flatMap((link) => link.curve.points.map((p) => ({ ...p, r: link.outer / 2 }))) });
-    this.boxes = [];
-    this.arrows = [];
+    this.frame = frame;
+    this.taken = [...buses];
+    this.lines = links.flatMap((link) => link.curve.points.map((p) => ({ ...p, link, r: link.outer / 2 })));
+    this.shapes = [];
   }
 
-  // Each spot is a point and the direction in which the label lies from it.
-  add(lines, spots, crossings = Infinity) {
-    const widths = lines.map(([text, style]) => (textWidth(text) * (style.fontSize ?? 12) * (style.fontWeight ? 1.08 : 1)) / 12);
-    const heights = lines.map(([, style]) => (style.fontSize ?? 12) + 2);
-    const [w, h] = [greatest(widths) / 2 + 2, heights.reduce((a, b) => a + b) / 2];
-    const reach = (box, p) => Math.hypot(Math.max(0, Math.abs(p.x - box.x) - w), Math.max(0, Math.abs(p.y - box.y) - h));
+  // Writes lines of text at the best of some spots, each a centre and a direction of
+  // reading. It reports whether there was room.
+  add(lines, spots, link) {
+    const { left, right, top, bottom } = this.frame;
+    const touches = (circles, other) => circles.some((c) => distance(c, other) < c.r + other.r);
+    const reach = greatest(lines.map(labelWidth)) + 80;
+    const [taken, crossable] = [this.taken, this.lines].map((all) => all.filter((p) => distance(p, spots[0]) < reach + (link ? link.curve.length / 3 : p.r + 60)));
     let best;
     spots.forEach((spot, rank) => {
-      const out = Math.abs(spot.dx) * w + Math.abs(spot.dy) * h;
-      const box = { x: spot.x + spot.dx * out, y: spot.y + spot.dy * out, w, h };
-      const { left, right, top, bottom } = this.frame;
-      if (box.x - w < left || box.x + w > right || box.y - h < top || box.y + h > bottom) return;
-      if (this.boxes.some((b) => Math.abs(b.x - box.x) < b.w + w && Math.abs(b.y - box.y) < b.h + h)) return;
-      if ([...this.buses, ...this.arrows].some((circle) => reach(box, circle) < circle.r)) return;
-      const crossed = this.points.filter((p) => reach(box, p) < p.r + 1).length;
-      box.cost = crossed + rank / 20;
-      if (crossed <= crossings && !(best?.cost <= box.cost)) best = box;
+      const at = (ahead, row) => {
+        const below = 14 * (row - (lines.length - 1) / 2);
+        return { x: spot.x + ahead * spot.dx - below * spot.dy, y: spot.y + ahead * spot.dy + below * spot.dx };
+      };
+      const circles = lines.flatMap((line, row) => {
+        const [r, steps] = [line[1].fontSize / 2, Math.ceil(labelWidth(line) / 8)];
+        return Array.from({ length: steps + 1 }, (_, i) => ({ ...at((i / steps - 0.5) * (labelWidth(line) - r), row), r }));
+      });
+      if (circles.some(({ x, y, r }) => x - r < left || x + r > right || y - r < top || y + r > bottom)) return;
+      if (taken.some((other) => touches(circles, other))) return;
+      const crossed = crossable.filter((p) => p.link !== link && touches(circles, p)).length;
+      const cost = crossed + rank / 20;
+      if (!(link && crossed > 3) && !(best?.cost <= cost)) best = { cost, circles, at, rotation: -Math.atan2(spot.dy, spot.dx) };
     });
-    if (!best) return [];
-    this.boxes.push(best);
-    let y = best.y - h;
-    return lines.map(([text, style], i) =>
-      textShape(text, best.x, (y += heights[i]) - heights[i] / 2, { align: "center", stroke: "#fff", lineWidth: 3, ...style }),
-    );
+    if (!best) return false;
+    this.taken.push(...best.circles);
+    lines.forEach(([text, style], row) => {
+      const { x, y } = best.at(0, row);
+      this.shapes.push({ ...textShape(text, x, y, { align: "center", stroke: "#fff", lineWidth: 3, ...style }), rotation: best.rotation });
+    });
+    return true;
+  }
+
+  addBeside(bus, lines) {
+    const [w, h] = [greatest(lines.map(labelWidth)) / 2, 7 * lines.length];
+    const turns = [0, 8, 4, 12, 2, 14, 6, 10, 1, 15, 7, 9, 3, 13, 5, 11].map((k) => [Math.sin((k * Math.PI) / 8), -Math.cos((k * Math.PI) / 8)]);
+    const spot = (gap, [dx, dy]) => {
+      const out = bus.r + gap + Math.hypot(dx * w, dy * h);
+      return { x: bus.x + dx * out, y: bus.y + dy * out, dx: 1, dy: 0 };
+    };
+    return this.add(lines, [3, 10, 20].flatMap((gap) => turns.map((turn) => spot(gap, turn))));
+  }
+
+  // Text that runs along a link cannot be taken for another's. Side 1 is above it.
+  addAlong(link, line, side, rows) {
+    const clear = Math.max(link.outer / 2, 0.75 * link.arrow) + line[1].fontSize / 2 + 1.5;
+    const spot = (share, side, row) => {
+      const { x, y, dx, dy } = link.curve.along(share);
+      const [ahead, out] = [dx < -1e-6 ? -1 : 1, side * (clear + 14 * row)];
+      return { x: x + out * ahead * dy, y: y - out * ahead * dx, dx: ahead * dx, dy: ahead * dy };
+    };
+    return this.add([line], rows.flatMap((row) => [0.5, 0.6, 0.4, 0.7, 0.3].flatMap((share) => [spot(share, side, row), spot(share, -side, row)])), link);
   }
 }
 
@@ -211,7 +245,7 @@ function keyShapes(left, top, scales, links, technologies, hasPrices) {
   }
   heading(hasPrices ? "Bus: capacity, mean price" : "Bus: capacity");
   if (scales.busMW > 0) {
-    const mw = roundDown(scales.busMW * Math.min(1, (15 / scales.radius(scales.busMW)) ** 2));
+    const mw = roundDown(scales.busMW * Math.min(1, (18 / scales.radius(scales.busMW)) ** 2));
     const r = scales.radius(mw);
     entry(scales.busPower(mw), 2 * r + 8, (cy) => ({ type: "circle", shape: { cx: left + 15, cy, r }, style: { fill: "#fff", stroke: SOFT } }));
   }
@@ -223,31 +257,20 @@ function keyShapes(left, top, scales, links, technologies, hasPrices) {
   return { shapes, height: y - top + 8 };
 }
 
-function labelShapes(labels, buses, links, scales, isSparse) {
-  const size = isSparse ? 12 : 10;
-  const shapes = [];
+function addLabels(labels, buses, links, scales, isSparse) {
+  const fontSize = isSparse ? 12 : 10;
+  const shorten = (text, width) => echarts.format.truncateText(text, width, ruler.font);
   for (const bus of [...buses].sort((a, b) => b.mw - a.mw)) {
-    const name = [echarts.format.truncateText(bus.name, isSparse ? 130 : 70, ruler.font), { fontWeight: "bold", fontSize: isSparse ? 14 : 10 }];
-    const turns = [0, 8, 4, 12, 2, 14, 6, 10, 1, 15, 7, 9, 3, 13, 5, 11].map((k) => [Math.sin((k * Math.PI) / 8), -Math.cos((k * Math.PI) / 8)]);
-    const spots = [2, 9].flatMap((gap) => turns.map(([dx, dy]) => ({ x: bus.x + dx * (bus.r + gap), y: bus.y + dy * (bus.r + gap), dx, dy })));
-    const full = isSparse ? labels.add([name, [`${formatNumber(bus.price, 3)} EUR/MWh`, { fill: SOFT, fontSize: 11 }]], spots) : [];
-    shapes.push(...(full.length ? full : labels.add([name], spots)));
+    const name = [shorten(bus.name, isSparse ? 130 : 70), { fontWeight: "bold", fontSize: isSparse ? 14 : 10 }];
+    const price = [`${formatNumber(bus.price, 3)} EUR/MWh`, { fill: SOFT, fontSize: 11 }];
+    if (!isSparse || !labels.addBeside(bus, [name, price])) labels.addBeside(bus, [name]);
   }
-  const MOST = isSparse ? 60 : 12;
-  for (const link of [...links].sort((a, b) => Math.abs(b.net) - Math.abs(a.net)).slice(0, MOST)) {
-    const lines = [
-      ...(link.arrow ? [[scales.energy(Math.abs(link.net), Math.abs(link.net) < scales.flowMWh / 20 ? 2 : 3), { fontSize: size }]] : []),
-      ...(link.newMW > 0 ? [["+" + scales.power(link.newMW), { fill: NEW_INK, fontWeight: "bold", fontSize: size }]] : []),
-    ];
-    const gap = Math.max(link.outer / 2, link.arrow) + 2;
-    const spots = [0.5, 0.4, 0.6, 0.3, 0.7].flatMap((share) => {
-      const { x, y, dx, dy } = link.curve.along(share);
-      return [1, -1].map((side) => ({ x: x + side * dy * gap, y: y - side * dx * gap, dx: side * dy, dy: -side * dx }));
-    });
-    // A label across another link would seem to be that link's.
-    if (lines.length) shapes.push(...labels.add(lines, spots, 3));
+  const largest = (size) => links.filter((link) => size(link) > 0).sort((a, b) => size(b) - size(a)).slice(0, isSparse ? 80 : 12);
+  for (const link of largest((link) => link.arrow)) labels.addAlong(link, [scales.energy(Math.abs(link.net)), { fontSize }], 1, [0]);
+  for (const link of largest((link) => link.newMW)) {
+    labels.addAlong(link, ["+" + scales.power(link.newMW), { fill: NEW_INK, fontWeight: "bold", fontSize }], -1, [0]);
   }
-  return shapes;
+  if (links.length <= 8) for (const link of links) labels.addAlong(link, [shorten(link.nodes, 160), { fill: SOFT, fontSize: 11 }], 1, [1]);
 }
 
 function layOutNetwork(chart, view, width, heading) {
@@ -281,16 +304,17 @@ function layOutNetwork(chart, view, width, heading) {
     .filter((link) => link.arrow)
     .map((link) => {
       const spots = [0.5, 0.38, 0.62, 0.26, 0.74].map(link.curve.along);
-      const isFree = (p) => labels.arrows.every((other) => distance(p, other) > other.r + link.arrow + 4);
+      const isFree = (p) => labels.taken.every((other) => distance(p, other) > other.r + link.arrow + 4);
       const at = spots.find(isFree) ?? spots[0];
-      labels.arrows.push({ ...at, r: 0.8 * link.arrow });
+      labels.taken.push({ ...at, r: 0.7 * link.arrow });
       return arrowShape({ ...at, dx: Math.sign(link.net) * at.dx, dy: Math.sign(link.net) * at.dy }, link.arrow);
     });
+  addLabels(labels, buses, links, scales, isSparse);
   const graphic = [
     ...links.flatMap((link) => linkShapes(link, buses, scales)),
     ...arrows,
     ...buses.flatMap((bus) => busShapes(bus, scales)),
-    ...labelShapes(labels, buses, links, scales, isSparse),
+    ...labels.shapes,
     ...key.shapes,
   ];
   return { option: { animation: false, title: [], graphic, tooltip: { confine: true, transitionDuration: 0 } }, height: heading + height };
