@@ -15,7 +15,7 @@ const (
 	// maxBusBars is how many buses get a bar of their own, and maxNarrowBars how many fit half the page.
 	maxBusBars, maxNarrowBars = 120, 16
 
-	linkLossName, tradeColour = "Losses of links", "#c3cad2"
+	linkLossName, tradeColour = "Losses of links", "#d3d9e0"
 )
 
 var busAxis, energyAxis = axis{Label: "Bus"}, axis{Label: "Energy", Unit: "MWh"}

@@ -138,7 +138,9 @@ class Labels {
       if (circles.some(({ x, y, r }) => x - r < left || x + r > right || y - r < top || y + r > bottom)) return;
       if (taken.some((other) => touches(circles, other))) return;
       const crossed = crossable.filter((p) => p.link !== link && touches(circles, p)).length;
-      const cost = crossed + rank / 20;
+      // A bus leaves the sides of its links to their own labels.
+      const grazed = link ? 0 : crossable.filter((p) => touches(circles, { ...p, r: p.r + 16 })).length;
+      const cost = crossed + grazed / 4 + rank / 20;
       if (!(link && crossed > 3) && !(best?.cost <= cost)) best = { cost, circles, at, rotation: -Math.atan2(spot.dy, spot.dx) };
     });
     if (!best) return false;
@@ -160,15 +162,17 @@ class Labels {
     return this.add(lines, [3, 10, 20].flatMap((gap) => turns.map((turn) => spot(gap, turn))));
   }
 
-  // Text that runs along a link cannot be taken for another's. Side 1 is above it.
+  // Text that runs along a link cannot be taken for another's. Side 1 is above it, or outside its bend.
   addAlong(link, line, side, rows) {
     const clear = Math.max(link.outer / 2, 0.75 * link.arrow) + line[1].fontSize / 2 + 1.5;
+    const { y1, cpy1, y2 } = link.curve.shape;
+    const first = cpy1 > (y1 + y2) / 2 + 1 ? -side : side;
     const spot = (share, side, row) => {
       const { x, y, dx, dy } = link.curve.along(share);
       const [ahead, out] = [dx < -1e-6 ? -1 : 1, side * (clear + 14 * row)];
       return { x: x + out * ahead * dy, y: y - out * ahead * dx, dx: ahead * dx, dy: ahead * dy };
     };
-    return this.add([line], rows.flatMap((row) => [0.5, 0.6, 0.4, 0.7, 0.3].flatMap((share) => [spot(share, side, row), spot(share, -side, row)])), link);
+    return this.add([line], rows.flatMap((row) => [0.5, 0.6, 0.4, 0.7, 0.3].flatMap((share) => [spot(share, first, row), spot(share, -first, row)])), link);
   }
 }
 
@@ -266,7 +270,10 @@ function addLabels(labels, buses, links, scales, isSparse) {
     if (!isSparse || !labels.addBeside(bus, [name, price])) labels.addBeside(bus, [name]);
   }
   const largest = (size) => links.filter((link) => size(link) > 0).sort((a, b) => size(b) - size(a)).slice(0, isSparse ? 80 : 12);
-  for (const link of largest((link) => link.arrow)) labels.addAlong(link, [scales.energy(Math.abs(link.net)), { fontSize }], 1, [0]);
+  for (const link of largest((link) => link.arrow)) {
+    const text = scales.energy(Math.abs(link.net));
+    if (!labels.addAlong(link, [text, { fontSize }], 1, [0]) && isSparse) labels.addAlong(link, [text.split(" ")[0], { fontSize }], 1, [0]);
+  }
   for (const link of largest((link) => link.newMW)) {
     labels.addAlong(link, ["+" + scales.power(link.newMW), { fill: NEW_INK, fontWeight: "bold", fontSize }], -1, [0]);
   }
