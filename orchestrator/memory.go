@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/internal/platform/machine"
 	"github.com/pgep-model/pgep/internal/platform/parallel"
 	"github.com/pgep-model/pgep/optimizer"
@@ -17,6 +18,7 @@ import (
 const (
 	pairBytes         = 1000
 	pairHourBytes     = 16  // price and lost load
+	importHourBytes   = 8   // of a bus
 	durationBytes     = 150 // a point of a pair's price duration curve
 	pairNodeBytes     = 88  // a plant's totals
 	rentBytes         = 16  // of a node in a pair, with its copy in a cut
@@ -63,7 +65,9 @@ type size struct {
 	pools                                    float64 // of the nodes that are alike in the first year
 	parts, periods, energyLimits             float64
 	steps                                    float64 // the pools' parts, which each have a variable an hour
-	isCarrying                               bool    // energy between the years
+	// A year keeps prices at so many places: the buses and their mean. Its dispatch has so many series.
+	buses, dispatchSeries float64
+	isCarrying            bool // energy between the years
 }
 
 func sizeOf(c *system.Case) size {
@@ -73,7 +77,19 @@ func sizeOf(c *system.Case) size {
 		parts: float64(len(first.Parts)), periods: float64(len(first.Periods)), energyLimits: float64(len(c.Limits.Energy)),
 		steps: float64(len(first.Steps) + len(first.Stores)), isCarrying: len(first.Stores) > 0 && !c.CyclicStores,
 	}
-	s.pools = min(s.steps, s.nodes+1) // a node with several parts is one to the master; lost load is a step too
+	s.buses, s.dispatchSeries = 1, s.technologies
+	if len(c.Buses) > 0 {
+		atBuses := lists.Distinct(c.Nodes, func(n system.Node) [2]string {
+			if n.IsLink() {
+				return [2]string{n.Name}
+			}
+			return [2]string{n.Technology, n.Bus}
+		})
+		s.buses += float64(len(c.Buses))
+		s.dispatchSeries += float64(len(atBuses) + len(c.Buses)) // with each bus's demand
+		s.steps += float64(2 * len(first.Links))
+	}
+	s.pools = min(s.steps, s.nodes+s.buses) // a node with several parts is one to the master; lost load is a step too
 	for _, outcomes := range c.Outcomes {
 		s.pairs += float64(len(outcomes))
 	}
@@ -84,10 +100,14 @@ func sizeOf(c *system.Case) size {
 // of them are operated at once.
 func (s size) resultNeeds(pairs, years float64, jobs int) []need {
 	const durationPoints = 120
+	hourBytes, buses := float64(pairHourBytes), ""
+	if s.buses > 1 {
+		hourBytes, buses = pairHourBytes+importHourBytes, fmt.Sprintf(", %.0f buses", s.buses-1)
+	}
 	return []need{
-		{pairs * (pairBytes + energyLimitBytes*s.energyLimits + pairHourBytes*s.hours + durationBytes*min(s.hours, durationPoints) + pairNodeBytes*s.nodes),
-			fmt.Sprintf("for the results of %.0f pairs of year and outcome, each of %.0f hours and %.0f nodes, so use fewer of these", pairs, s.hours, s.nodes)},
-		{years * (nodeYearBytes*s.nodes + dispatchBytes*s.technologies*s.hours),
+		{pairs * (pairBytes + energyLimitBytes*s.energyLimits + s.buses*(hourBytes*s.hours+durationBytes*min(s.hours, durationPoints)) + pairNodeBytes*s.nodes),
+			fmt.Sprintf("for the results of %.0f pairs of year and outcome, each of %.0f hours%s and %.0f nodes, so use fewer of these", pairs, s.hours, buses, s.nodes)},
+		{years * (nodeYearBytes*s.nodes + dispatchBytes*s.dispatchSeries*s.hours),
 			fmt.Sprintf("for the results of %.0f years with %.0f nodes in %.0f technologies, so merge some", years, s.nodes, s.technologies)},
 		{min(pairs, float64(parallel.Workers(jobs))) * 8 * s.nodes * s.hours, "for the hours of every node, so merge nodes or lower --jobs"},
 	}
@@ -95,7 +115,7 @@ func (s size) resultNeeds(pairs, years float64, jobs int) []need {
 
 // centralNeed counts what operating every pair keeps.
 func (s size) centralNeed() need {
-	return need{s.pairs*rentBytes*s.nodes + min(mostKeptBytes, s.pairs*(keptPlantBytes*s.nodes+keptPartBytes*s.parts+keptPeriodBytes*s.periods+8*s.hours)),
+	return need{s.pairs*rentBytes*s.nodes + min(mostKeptBytes, s.pairs*(keptPlantBytes*s.nodes+keptPartBytes*s.parts+keptPeriodBytes*s.periods+8*s.buses*s.hours)),
 		fmt.Sprintf("for operating %.0f pairs of year and outcome with %.0f nodes, so use fewer of these", s.pairs, s.nodes)}
 }
 

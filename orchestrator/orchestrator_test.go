@@ -61,7 +61,7 @@ func checkBooks(t *testing.T, run *results.Run) {
 		for _, n := range run.Nodes {
 			if n.Market == cost.Market {
 				totalEUR += n.Discount * (n.AnnuityEUR + n.FixedEUR + n.RetireEUR + n.OperatingCostEUR)
-				suppliedMWh += n.EnergyMWh - n.ChargedMWh - results.OrZero(n.DumpedMWh)
+				suppliedMWh += n.EnergyMWh - n.ChargedMWh - results.OrZero(n.DumpedMWh) - results.OrZero(n.LinkLossMWh)
 			}
 		}
 		for _, o := range run.Outcomes {
@@ -71,6 +71,9 @@ func checkBooks(t *testing.T, run *results.Run) {
 		}
 		wantClose(t, cost.Market+": the nodes' costs", totalEUR, cost.ObjectiveEUR, 1e-9)
 		wantClose(t, cost.Market+": the nodes' energy", suppliedMWh, demandMWh, 1e-9)
+	}
+	if len(run.Summary.Buses) > 0 {
+		return // their hours balance with the flows, which package results tests
 	}
 	for _, year := range run.Hourly {
 		for h, demandMW := range year.DemandMW {

@@ -133,7 +133,9 @@ func TestEveryKindOfReportInABrowser(t *testing.T) {
 		{Label: "b", Dir: dir("dd"), Parameters: map[string]string{image: "40"}},
 		{Label: "<script>", Dir: dir("failed"), Parameters: map[string]string{image: "80"}},
 	}))
-	pages := inspect(t, chromium, root, "solve=1280&investors=380&evaluation=380&comparison=1280&sweep=380")
+	solveNetwork(t, dir("network"))
+	pages := inspect(t, chromium, root, "solve=1280&investors=380&evaluation=380&comparison=1280&sweep=380&network=380")
+	t.Run("network", func(t *testing.T) { checkDiagram(t, pages["network"]) })
 
 	run := []string{"capacity", "decisions", "zones", "generation", "emissions", "curtailment", "lost-load", "costs", "price-duration", "dispatch", "earnings"}
 	for name, charts := range map[string][]string{

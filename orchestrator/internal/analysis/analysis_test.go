@@ -227,6 +227,21 @@ const backtest = `
 - {name: simulate, kind: simulate, flags: {year: 2030}}
 - {name: backtest, kind: backtest, from: simulate}`
 
+// twoBuses moves gas behind a link of 80 MW.
+func twoBuses() map[string]string {
+	return map[string]string{"case.yaml": strings.NewReplacer(
+		"demand: {series: load}", "buses: {a: {demand: {series: load}}, b: {}}",
+		"technology: coal,", "technology: coal, bus: a,", "technology: wind,", "technology: wind, bus: a,", "technology: gas,", "technology: gas, bus: b,",
+		"limits:", "- {name: ab, technology: line, bus: a, to_bus: b, existing_mw: 80}\nlimits:",
+	).Replace(files["case.yaml"])}
+}
+
+func TestTableLeavesLinksOutOfAllCapacity(t *testing.T) {
+	capacity := rowsOf(t, mustRun(t, workflowOf(t, " [{name: plan, kind: solve}, {name: table, kind: table, from: [plan]}]", twoBuses())), "table/capacity.csv")
+	find(t, capacity, "technology", "line (link)").want(t, map[string]float64{"start_mw": 80})
+	find(t, capacity, "technology", "(all)").want(t, map[string]float64{"start_mw": 150})
+}
+
 func TestBacktestAgreesWithArithmetic(t *testing.T) {
 	dir := mustRun(t, workflowOf(t, backtest, nil)) // the prices are 5 and 10
 	prices := rowsOf(t, dir, "backtest/prices.csv")
@@ -259,6 +274,7 @@ func TestWhatCannotBeComparedIsRefused(t *testing.T) {
 		changed     map[string]string
 	}{
 		{"no observed.csv", backtest, observed("")},
+		{"has 2 buses", backtest, twoBuses()},
 		{"has 3 hours", backtest, observed("price_eur_per_mwh\n1\n2\n3\n")},
 		{"observed.csv:3", backtest, observed("hour,price_eur_per_mwh\n0,1\n1,dear\n")},
 		{"price_eur_per_mwh", backtest, observed("hour,price\n0,1\n1,2\n")},
