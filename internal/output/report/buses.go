@@ -138,7 +138,7 @@ func (s *sortedRun) linkCharts() []*chart {
 		return nil
 	}
 	capacity, decisions := s.capacityCharts(s.ofLinks)
-	capacity.ID, capacity.Title, capacity.Note = "link-capacity", "Links by year", "What they can take in. Links generate nothing, so no other chart or total of capacity counts them."
+	capacity.ID, capacity.Title, capacity.Note = "link-capacity", "Links by year", "A link's capacity is what it can take in. No other chart or total of capacity counts it."
 	decisions.ID, decisions.Title = "link-decisions", "Links built and retired by year"
 	if unlimited := oversized(s.unlimitedMW); unlimited != "" {
 		decisions.Note = fmt.Sprintf("This leaves out links of over %d times the mean demand: %s.", results.BackstopFactor, unlimited)

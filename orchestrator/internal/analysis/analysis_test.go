@@ -230,7 +230,7 @@ const backtest = `
 // twoBuses moves gas behind a link of 80 MW.
 func twoBuses() map[string]string {
 	return map[string]string{"case.yaml": strings.NewReplacer(
-		"demand: {series: load}", "buses: {a: {demand: {series: load}}, b: {}}",
+		"  coal: {", "  line: {}\n  coal: {", "demand: {series: load}", "buses: {a: {demand: {series: load}}, b: {}}",
 		"technology: coal,", "technology: coal, bus: a,", "technology: wind,", "technology: wind, bus: a,", "technology: gas,", "technology: gas, bus: b,",
 		"limits:", "- {name: ab, technology: line, bus: a, to_bus: b, existing_mw: 80}\nlimits:",
 	).Replace(files["case.yaml"])}
