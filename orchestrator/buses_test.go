@@ -24,7 +24,7 @@ func summaryOf(run *results.Run) string {
 
 func TestASolveWithBusesResumesAndAddsUp(t *testing.T) {
 	request := solveRequest(t, hydrogen)
-	request.Options.Strategy, request.Options.Gap = optimizer.CP3, 0.02
+	request.Options.Gap = 0.02
 	_, want := solve(t, request)
 	checkBooks(t, want)
 
@@ -32,19 +32,25 @@ func TestASolveWithBusesResumesAndAddsUp(t *testing.T) {
 	solve(t, request)
 	request.Options.MaxIterations, request.Hourly = 0, "parquet"
 	_, got := solve(t, request)
-	if !got.Summary.Resumed || !reflect.DeepEqual(got.BusOutcomes, want.BusOutcomes) || len(got.Hourly) != 2*2*2 {
+	if !got.Summary.Resumed || !reflect.DeepEqual(got.BusOutcomes, want.BusOutcomes) || len(got.Hourly) != 2*2 {
 		t.Errorf("got %d hourly years and %+v, want %+v", len(got.Hourly), got.BusOutcomes, want.BusOutcomes)
 	}
 	if flows := must(filepath.Glob(filepath.Join(request.Out, "flows.*")))(t); len(flows) != 1 || filepath.Ext(flows[0]) != ".parquet" {
 		t.Errorf("got %q, want only flows.parquet", flows)
 	}
-	if excess := got.Summary.CouplingExcessEUR; excess == nil || *excess != 0 || strings.Contains(summaryOf(got), "missed") {
-		t.Errorf("the built-in market has the excess %v: %s", excess, summaryOf(got))
-	}
 	must(0, os.Remove(filepath.Join(request.Out, "bus_outcomes.csv")))(t)
 	if result, _ := solve(t, request); result.Reused {
 		t.Error("a run that lacks a table counts as finished")
 	}
+}
+
+func TestTheBuiltinMarketCouplesExactlyAndAddsUp(t *testing.T) {
+	_, run := evaluateStanding(t, threeBuses, "builtin", "technologies.gas.markup=5")
+	if excess := run.Summary.CouplingExcessEUR; excess == nil || *excess != 0 || strings.Contains(summaryOf(run), "missed") {
+		t.Errorf("got the excess %v: %s", excess, summaryOf(run))
+	}
+	wantClose(t, "the buses' payments", sumOf(run.BusOutcomes, func(b results.BusRow) float64 { return b.ConsumerCostEUR }),
+		sumOf(run.Outcomes, func(o results.OutcomeRow) float64 { return *o.ConsumerCostEUR }), 1e-9)
 }
 
 func TestASimulationWithBusesChecksTheRentsOfLinks(t *testing.T) {
