@@ -63,6 +63,7 @@ type (
 		CouplingExcessEUR          float64                   `json:",omitzero"`
 	}
 	busOperationMessage struct {
+		LostLoadMWh                             float64
 		PriceEURPerMWh, LostLoadMW, NetImportMW hourly
 		Technologies                            list[column]
 	}
@@ -143,7 +144,7 @@ func encodeOperation(o *system.Operation) ([]byte, error) {
 	}
 	message.Technologies, message.CouplingExcessEUR = columnsOf(o.Technologies), o.CouplingExcessEUR
 	for _, bus := range o.Buses {
-		message.Buses = append(message.Buses, busOperationMessage{bus.PriceEURPerMWh, bus.LostLoadMW, bus.NetImportMW, columnsOf(bus.Technologies)})
+		message.Buses = append(message.Buses, busOperationMessage{bus.LostLoadMWh, bus.PriceEURPerMWh, bus.LostLoadMW, bus.NetImportMW, columnsOf(bus.Technologies)})
 	}
 	for _, link := range o.Links {
 		message.Links = append(message.Links, column{link.Name, link.SentMW})
@@ -164,7 +165,7 @@ func decodeOperation(data []byte) (*system.Operation, error) {
 	o.Technologies, o.CouplingExcessEUR = outputsOf(message.Technologies), message.CouplingExcessEUR
 	for _, bus := range message.Buses {
 		o.Buses = append(o.Buses, system.BusOperation{
-			PriceEURPerMWh: bus.PriceEURPerMWh, LostLoadMW: bus.LostLoadMW, NetImportMW: bus.NetImportMW, Technologies: outputsOf(bus.Technologies),
+			LostLoadMWh: bus.LostLoadMWh, PriceEURPerMWh: bus.PriceEURPerMWh, LostLoadMW: bus.LostLoadMW, NetImportMW: bus.NetImportMW, Technologies: outputsOf(bus.Technologies),
 		})
 	}
 	for _, link := range message.Links {
