@@ -10,7 +10,6 @@ import (
 
 	"github.com/pgep-model/pgep/internal/output/progress"
 	"github.com/pgep-model/pgep/internal/output/results"
-	"github.com/pgep-model/pgep/optimizer"
 	"github.com/pgep-model/pgep/orchestrator"
 )
 
