@@ -18,12 +18,33 @@ type state struct {
 type busState struct {
 	eurPerMWh, fillMW float64 // the price includes nudges
 	rung              int32
-	isMarginal        bool
+	// The ends of the basic arcs at a bus form a list. End 2a+1 is the start of arc a, 2a+2 its finish, and 0 none.
+	firstEnd   int32
+	isMarginal bool
 }
 
 type arcState struct {
 	sentMW  float64
+	nextEnd [2]int32
 	isBasic bool
+}
+
+func (s *hour) enter(a int) {
+	s.flows[a].isBasic = true
+	for side, bus := range [2]int{s.arcs[a].from, s.arcs[a].to} {
+		s.flows[a].nextEnd[side], s.buses[bus].firstEnd = s.buses[bus].firstEnd, int32(2*a+1+side)
+	}
+}
+
+func (s *hour) leave(a int, sentMW float64) {
+	for side, bus := range [2]int{s.arcs[a].from, s.arcs[a].to} {
+		end := &s.buses[bus].firstEnd
+		for *end != int32(2*a+1+side) {
+			end = &s.flows[(*end-1)>>1].nextEnd[(*end-1)&1]
+		}
+		*end = s.flows[a].nextEnd[side]
+	}
+	s.flows[a] = arcState{sentMW: sentMW}
 }
 
 func (s *state) copyFrom(other *state) {
@@ -113,20 +134,20 @@ func (s *hour) gain(a int) float64 {
 // other loads, and from those it follows the optimum to the real ones.
 func (s *hour) solve() error {
 	const mostRounds = 20
-	for range mostRounds {
+	for round := range mostRounds {
 		if !s.fitPrices() {
 			s.isolate()
 			s.fitPrices()
 		}
-		s.fitBounds()
+		// A cycle that loses very little magnifies rounding errors, so each round forgives more.
+		slack, isSolved := float64(int(1)<<round), true
+		s.fitBounds(slack)
 		s.fitFlows()
-		isSolved := true
 		for bus, needMW := range s.needMW {
-			if math.Abs(needMW) > s.noiseMW {
-				if isSolved = false; !s.push(bus, needMW, nil) {
-					return errStuck
-				}
+			if math.Abs(needMW) > s.noiseMW && !s.push(bus, needMW, nil) {
+				return errStuck
 			}
+			isSolved = isSolved && math.Abs(needMW) <= slack*s.noiseMW
 		}
 		if isSolved {
 			return nil
@@ -208,9 +229,9 @@ func (s *hour) tolerance(bus int) float64 {
 }
 
 // fitBounds awards all that gains at the state's prices, and nothing that loses.
-func (s *hour) fitBounds() {
+func (s *hour) fitBounds(slack float64) {
 	for bus := range s.buses {
-		b, l, tolerance := &s.buses[bus], s.ladder[bus], s.tolerance(bus)
+		b, l, tolerance := &s.buses[bus], s.ladder[bus], slack*s.tolerance(bus)
 		if b.fillMW = 0; b.isMarginal {
 			continue
 		}
@@ -223,7 +244,7 @@ func (s *hour) fitBounds() {
 	}
 	for a := range s.flows {
 		flow := &s.flows[a]
-		gain, tolerance := s.gain(a), s.tolerance(s.arcs[a].to)
+		gain, tolerance := s.gain(a), slack*s.tolerance(s.arcs[a].to)
 		if !flow.isBasic && (gain > tolerance || gain >= -tolerance && flow.sentMW > 0) {
 			flow.sentMW = s.arcMW[a]
 		} else {
@@ -264,6 +285,8 @@ func (s *hour) fitFlows() {
 				needMW += float64(t.nodes[i].worth * s.needMW[i])
 			}
 			send(t.cycle, s.within(needMW/t.yield(&s.arcs[t.cycle]), s.arcMW[t.cycle]))
+			// A cycle that loses little carries far more than the load.
+			s.noiseMW += float64(noiseShare / 16 * s.flows[t.cycle].sentMW)
 		}
 		for _, i := range slices.Backward(t.order[1:]) {
 			a, mw := t.nodes[i].via, -s.needMW[i]

@@ -60,8 +60,16 @@ func (l ladder) with(r rung) (ladder, int) {
 type arc struct {
 	from, to          int
 	efficiency, nudge float64
+	worthAcross       [2]float64 // what a MW at the other end stands for, seen from the start and from the finish
 	link              int
 	isBack            bool
+}
+
+// A port is where a link meets a bus.
+type port struct {
+	other int32
+	// The arcs by which the bus takes in and sends out, or -1.
+	arcs [2]int32
 }
 
 // A network holds what a year's hours have in common.
@@ -69,7 +77,8 @@ type network struct {
 	grid       *bids.Grid
 	supplies   []supply
 	arcs       []arc
-	arcsAt     [][]int    // by bus
+	portsAt    [][]port   // by bus
+	isLossy    bool       // any arc is
 	linkMW     []float64  // by link
 	ladders    [][]ladder // by bus and period of its zone
 	periodOf   [][]int32  // by bus and hour
@@ -83,7 +92,7 @@ type network struct {
 // newNetwork ranks the bids of a year. lostLoad gives the rungs that stand for a bus's demand.
 func newNetwork(grid *bids.Grid, lostLoad func(n *network, bus int) []rung) *network {
 	y := grid.Year
-	n := &network{grid: grid, supplies: []supply{bottom: {offer: -1}, top: {mw: math.Inf(1), offer: -1}}, arcsAt: make([][]int, len(grid.Zones))}
+	n := &network{grid: grid, supplies: []supply{bottom: {offer: -1}, top: {mw: math.Inf(1), offer: -1}}, portsAt: make([][]port, len(grid.Zones))}
 	n.sellEURPerMWh, n.buyEURPerMWh = StoreBids(grid)
 	n.outerEURPerMWh = 1e4 * max(n.buyEURPerMWh, -n.sellEURPerMWh)
 	n.nudge = 1e-10 * min(n.buyEURPerMWh, 1e4)
@@ -116,14 +125,15 @@ func StoreBids(grid *bids.Grid) (sellEURPerMWh, buyEURPerMWh float64) {
 func (n *network) join(link *model.Link, k int) {
 	// No two paths tie, which keeps the simplex from cycling.
 	_, spread := math.Modf(math.Sqrt(float64(2+7*k) + math.Pi))
-	a := arc{from: link.Bus, to: link.ToBus, efficiency: link.Efficiency, nudge: n.nudge * (1 + spread/4), link: k}
-	for {
-		n.arcsAt[a.from], n.arcsAt[a.to] = append(n.arcsAt[a.from], len(n.arcs)), append(n.arcsAt[a.to], len(n.arcs))
-		if n.arcs = append(n.arcs, a); a.isBack || link.IsOneWay {
-			return
-		}
+	a := arc{from: link.Bus, to: link.ToBus, efficiency: link.Efficiency, nudge: n.nudge * (1 + spread/4), worthAcross: [2]float64{1 / link.Efficiency, link.Efficiency}, link: k}
+	forth, back := int32(len(n.arcs)), int32(-1)
+	if n.arcs = append(n.arcs, a); !link.IsOneWay {
 		a.from, a.to, a.isBack = a.to, a.from, true
+		back, n.arcs = forth+1, append(n.arcs, a)
 	}
+	n.portsAt[link.Bus] = append(n.portsAt[link.Bus], port{int32(link.ToBus), [2]int32{back, forth}})
+	n.portsAt[link.ToBus] = append(n.portsAt[link.ToBus], port{int32(link.Bus), [2]int32{forth, back}})
+	n.isLossy = n.isLossy || link.Efficiency < 1
 }
 
 // add returns the index of a new supply.

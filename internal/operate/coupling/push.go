@@ -39,20 +39,21 @@ func (s *hour) grow(root int) {
 		if s.buses[i].isMarginal {
 			t.marginal = i
 		}
-		for _, a := range s.arcsAt[i] {
-			if !s.flows[a].isBasic || a == t.nodes[i].via {
+		own := &t.nodes[i]
+		for end := s.buses[i].firstEnd; end > 0; {
+			a, side := int(end-1)>>1, (end-1)&1
+			if end = s.flows[a].nextEnd[side]; a == own.via {
 				continue
 			}
 			arc := &s.arcs[a]
-			other, worth := arc.from, t.nodes[i].worth*arc.efficiency
-			if other == i {
-				other, worth = arc.to, t.nodes[i].worth/arc.efficiency
-			}
-			if t.nodes[other].worth != 0 {
+			other := arc.from + arc.to - i
+			next := &t.nodes[other]
+			if next.worth != 0 {
 				t.cycle = a
 				continue
 			}
-			t.nodes[other], t.order = node{worth: worth, via: a, parent: i}, append(t.order, other)
+			next.worth, next.via, next.parent = own.worth*arc.worthAcross[side], a, i
+			t.order = append(t.order, other)
 		}
 	}
 }
@@ -177,7 +178,7 @@ func (s *hour) advance(sign, mostMW float64) (stepMW float64, blocked int) {
 		s.flows[m.arc].sentMW += float64(sign * stepMW * m.rate)
 	}
 	if blocked >= 0 {
-		s.flows[blocked] = arcState{sentMW: endMW}
+		s.leave(blocked, endMW)
 	}
 	if blocked == theRung {
 		if b.fillMW, b.isMarginal = 0, false; sign > 0 {
@@ -210,7 +211,7 @@ func (s *hour) findSource(f *search, spent int) bool {
 		f.moved = distance
 	}
 	if bus < 0 {
-		s.flows[f.arc].isBasic = true
+		s.enter(f.arc)
 		s.movePrices(f)
 		s.grow(t.order[0])
 		return true
@@ -226,19 +227,31 @@ func (s *hour) findSource(f *search, spent int) bool {
 func (s *hour) survey(f *search) {
 	t := &s.tree
 	f.isSurveyed, f.arc, f.arcDistance = true, -1, math.Inf(1)
+	consider := func(a int32, rate float64) {
+		if distance := -s.gain(int(a)) / rate; distance < f.arcDistance {
+			f.arc, f.arcDistance = int(a), distance
+		}
+	}
+	// A rising price opens the arcs into the tree and closes those out of it, and a falling one does the opposite.
+	opening := 0
+	if f.sign < 0 {
+		opening = 1
+	}
 	for _, i := range t.order {
 		s.findRung(i, f.sign)
-		for _, a := range s.arcsAt[i] {
-			flow, arc := &s.flows[a], &s.arcs[a]
-			if flow.isBasic || arc.to == i && t.nodes[arc.from].worth != 0 || s.arcMW[a] == 0 {
-				continue
-			}
-			rate := f.sign * t.yield(arc)
-			if math.Abs(rate) <= 1e-11*t.nodes[i].worth || rate > 0 == (flow.sentMW > 0) {
-				continue
-			}
-			if distance := -s.gain(a) / rate; distance < f.arcDistance {
-				f.arc, f.arcDistance = a, distance
+		for _, p := range s.portsAt[i] {
+			if t.nodes[p.other].worth == 0 {
+				if a := p.arcs[1-opening]; a >= 0 && s.flows[a].sentMW > 0 {
+					consider(a, f.sign*t.yield(&s.arcs[a]))
+				}
+				if a := p.arcs[opening]; a >= 0 && s.flows[a].sentMW <= 0 && s.arcMW[a] > 0 {
+					consider(a, f.sign*t.yield(&s.arcs[a]))
+				}
+			} else if a := p.arcs[0]; s.isLossy && a >= 0 && !s.flows[a].isBasic && s.arcMW[a] > 0 {
+				// Within the tree, an arc helps only by closing a cycle with losses.
+				if rate := f.sign * t.yield(&s.arcs[a]); math.Abs(rate) > 1e-11*t.nodes[i].worth && rate > 0 != (s.flows[a].sentMW > 0) {
+					consider(a, rate)
+				}
 			}
 		}
 	}

@@ -44,19 +44,17 @@ func Plan(ctx context.Context, grid *bids.Grid) ([]*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, turns := newPlanner(grid, forecast), turnsOf(grid, stores)
-	for round := 0; round == 0 || round < rounds && len(stores) > 1; round++ {
-		for _, neighbours := range turns {
-			if err := p.planBus(ctx, neighbours); err != nil {
-				return nil, err
-			}
+	p := newPlanner(grid, forecast)
+	for _, turn := range turnsOf(grid, stores) {
+		if err := p.planBus(ctx, turn); err != nil {
+			return nil, err
 		}
 	}
 	return stores, nil
 }
 
-// turnsOf returns the stores by bus, in the order in which they plan. A store keeps a surplus or a
-// shortage that it has just used up, so those that lose least go first. Reservoirs take what is left.
+// turnsOf returns the order in which stores plan: one by one, and in later rounds bus by bus. A store keeps
+// a surplus or a shortage that it has just used up, so those that lose least go first. Reservoirs take what is left.
 func turnsOf(grid *bids.Grid, stores []*Store) [][]*Store {
 	merit := func(s *Store) float64 {
 		if s.IsReservoir {
@@ -68,7 +66,11 @@ func turnsOf(grid *bids.Grid, stores []*Store) [][]*Store {
 	slices.SortStableFunc(stores, func(a, b *Store) int {
 		return cmp.Or(cmp.Compare(merit(b), merit(a)), cmp.Compare(a.CostEURPerMWh, b.CostEURPerMWh), cmp.Compare(a.FullMWh(), b.FullMWh()), cmp.Compare(a.Name, b.Name))
 	})
-	return lists.GroupBy(stores, func(s *Store) int { return s.Bus })
+	turns := lists.Map(stores, func(s *Store) []*Store { return []*Store{s} })
+	if len(stores) == 1 {
+		return turns
+	}
+	return append(turns, slices.Repeat(lists.GroupBy(stores, func(s *Store) int { return s.Bus }), rounds-1)...)
 }
 
 // reachOf returns what the best links to and from a bus without demand leave of a MWh, and 1 for any other bus.
