@@ -166,6 +166,33 @@ func TestABuiltPlantOrLinkEarnsItsRentWhereAllBidTheirCost(t *testing.T) {
 	}
 }
 
+func TestAnUnbuiltStoreEarnsWhatATinyOneDoesAtItsBus(t *testing.T) {
+	const tinyMW = 1e-4
+	gains := 0
+	for seed := uint64(seeds); seed < seeds+seedsWithBuses; seed += 2 {
+		year := connected(withoutStores(randomYear(seed)))
+		for i := range year.Plants {
+			year.Plants[i].Markup, year.Plants[i].PremiumEURPerMWh = system.Markup{}, 0
+		}
+		year.Rules = system.MarketRules{ForesightHours: len(year.DemandMW)}
+		year.Plants = append(year.Plants, system.Plant{
+			Name: "store", Level: "store", Bus: year.Buses[1].Name, Efficiency: 1, Availability: system.Availability{Share: 1},
+			Storage: system.Storage{Hours: 2, ChargeEfficiency: 0.9, DischargeEfficiency: 0.95},
+		})
+		i := len(year.Plants) - 1
+		got := margin.Of(year, operate(t, dispatch.Builtin{}, year), nil)[i]
+		year.Plants[i].CapacityMW = tinyMW
+		if want := operate(t, dispatch.Builtin{}, year).Plants[i].RevenueEUR / tinyMW; math.Abs(got-want) > 1+1e-5*want {
+			t.Errorf("seed %d: got %.9g EUR/MW, want %.9g", seed, got, want)
+		} else if want > 1 {
+			gains++
+		}
+	}
+	if gains < 4 {
+		t.Errorf("only %d stores gain anything", gains)
+	}
+}
+
 func joinsOrGenerates(year *system.Year, i int) bool {
 	level := year.Plants[i].Level
 	return level == "" || slices.ContainsFunc(year.Plants, func(p system.Plant) bool { return p.Level == level && p.CapacityMW > 0 })
