@@ -16,7 +16,7 @@ const mostRows = 20
 
 func describeCouplingExcess(line lineFunc, s *results.Summary) {
 	if s.CouplesInexactly() {
-		line("Links", "the coupling of %s missed their best use by %s in bids;", s.Market, money(*s.CouplingExcessEUR))
+		line("Links", "the market's coupling missed their best use by %s, counted in bids;", money(*s.CouplingExcessEUR))
 		line("", "no cut from its prices is proven")
 	}
 }

@@ -134,7 +134,9 @@ func TestEveryKindOfReportInABrowser(t *testing.T) {
 		{Label: "<script>", Dir: dir("failed"), Parameters: map[string]string{image: "80"}},
 	}))
 	solveNetwork(t, dir("network"))
-	pages := inspect(t, chromium, root, "solve=1280&investors=380&evaluation=380&comparison=1280&sweep=380&network=380")
+	solveNetwork(t, dir("islands"), "nodes=[{name: gas, technology: gas, bus: h2, existing_mw: 5}]")
+	pages := inspect(t, chromium, root, "solve=1280&investors=380&evaluation=380&comparison=1280&sweep=380&network=380&islands=1280")
+	wantText(t, "diagram without links", pages["islands"].Charts["network"].SVG, "h2", "=1+1")
 	t.Run("network", func(t *testing.T) { checkDiagram(t, pages["network"]) })
 
 	run := []string{"capacity", "decisions", "zones", "generation", "emissions", "curtailment", "lost-load", "costs", "price-duration", "dispatch", "earnings"}

@@ -268,6 +268,9 @@ func couplingExcessWorth(s *results.Summary) []string {
 	if !s.CouplesInexactly() {
 		return nil
 	}
+	if *s.CouplingExcessEUR == 0 {
+		return []string{"The coupling of the buses in " + marketName(s.Market) + " made the best use of the links here. It does not always, so no cut from its prices is proven."}
+	}
 	discounted := ", expected and discounted"
 	if s.Command == results.Simulate {
 		discounted = ""

@@ -33,7 +33,7 @@ type corridor struct {
 
 // corridors also returns the corridor of each link.
 func (s *sortedRun) corridors() (all []corridor, corridorOf map[string]int) {
-	corridorOf = map[string]int{}
+	all, corridorOf = []corridor{}, map[string]int{} // the page wants a list, even without links
 	for i, links := range lists.GroupBy(s.Summary.Links, func(l results.Link) corridor {
 		from, to := s.busIndex[l.Bus], s.busIndex[l.ToBus]
 		if !l.OneWay {

@@ -29,6 +29,8 @@ var (
 	chartsJS []byte
 	//go:embed assets/data.js
 	dataJS []byte
+	//go:embed assets/labels.js
+	labelsJS []byte
 	//go:embed assets/network.js
 	networkJS []byte
 	//go:embed assets/page.js
@@ -112,7 +114,7 @@ func (p *page) write(w io.Writer) error {
 	const between = "</script>\n<script>\n"
 	_, err = w.Write(slices.Concat(
 		text.Bytes(), []byte(`<script type="application/json" id="chart-data">[`), bytes.Join(data, []byte(",\n")), []byte("]"+between),
-		libraryJS, []byte(between), dataJS, axesJS, chartsJS, networkJS, pageJS, []byte("</script>\n</body>\n</html>\n"),
+		libraryJS, []byte(between), dataJS, axesJS, chartsJS, labelsJS, networkJS, pageJS, []byte("</script>\n</body>\n</html>\n"),
 	))
 	return err
 }

@@ -77,7 +77,14 @@ function baseAxis(chart, view, width) {
     });
     if (crowded) delete axis.name;
   } else if (view.labels && chart.x.label === "Bus") {
-    Object.assign(axis.axisLabel, { rotate: 90, width: 80, overflow: "truncate", fontSize: 10, interval: width / data.length > 9 ? 0 : "auto", hideOverlap: false });
+    Object.assign(axis.axisLabel, {
+      rotate: 90,
+      width: 80,
+      overflow: "truncate",
+      fontSize: 10,
+      interval: width / data.length > 9 ? 0 : "auto",
+      hideOverlap: false,
+    });
     delete axis.name;
   }
   return { ...axis, type: "category", data, inverse: !!chart.horizontal };

@@ -33,16 +33,31 @@ function wording(unit, most) {
 }
 
 function textShape(text, x, y, style) {
-  return { type: "text", x, y, z: 6, silent: true, style: { text, fill: INK, fontFamily: FONT, fontSize: 12, verticalAlign: "middle", ...style } };
+  return {
+    type: "text",
+    x,
+    y,
+    z: 6,
+    silent: true,
+    style: { text, fill: INK, fontFamily: FONT, fontSize: 12, verticalAlign: "middle", ...style },
+  };
 }
 
-const tip = (title, rows) => ({ formatter: () => tooltipBox(title, rows.map(([name, text, colour]) => [colour ?? "none", name, text])) });
+const tip = (title, rows) => ({
+  formatter: () =>
+    tooltipBox(
+      title,
+      rows.map(([name, text, colour]) => [colour ?? "none", name, text]),
+    ),
+});
 
 // The scales hold for all views, so that years compare.
 function networkScales(chart, zoom) {
   const { corridors, x, y } = chart.network;
   const over = (values) => greatest(chart.views.flatMap(values));
-  const gaps = x.map((_, i) => x.reduce((least, _, k) => (k === i ? least : Math.min(least, Math.hypot(x[i] - x[k], y[i] - y[k]))), Infinity));
+  const gaps = x.map((_, i) =>
+    x.reduce((least, _, k) => (k === i ? least : Math.min(least, Math.hypot(x[i] - x[k], y[i] - y[k]))), Infinity),
+  );
   const radius = Math.max(4, Math.min(46, 0.36 * zoom * Math.min(...gaps)));
   const busMW = over((v) => x.map((_, b) => v.buses.series.slice(3).reduce((sum, s) => sum + s.y[b], 0)));
   const linkMW = over((v) => corridors.map((c, i) => (c.unlimited ? 0 : v.series[0].y[i])));
@@ -107,75 +122,6 @@ function route(links, buses) {
   }
 }
 
-const labelWidth = ([text, style]) => (textWidth(text) * style.fontSize * (style.fontWeight ? 1.08 : 1)) / 12;
-
-// Finds room for labels, first come first served. All that takes room is a set of circles.
-class Labels {
-  constructor(frame, buses, links) {
-    this.frame = frame;
-    this.taken = [...buses];
-    this.lines = links.flatMap((link) => link.curve.points.map((p) => ({ ...p, link, r: link.outer / 2 })));
-    this.shapes = [];
-  }
-
-  // Writes lines of text at the best of some spots, each a centre and a direction of
-  // reading. It reports whether there was room.
-  add(lines, spots, link) {
-    const { left, right, top, bottom } = this.frame;
-    const touches = (circles, other) => circles.some((c) => distance(c, other) < c.r + other.r);
-    const reach = greatest(lines.map(labelWidth)) + 80;
-    const [taken, crossable] = [this.taken, this.lines].map((all) => all.filter((p) => distance(p, spots[0]) < reach + (link ? link.curve.length / 3 : p.r + 60)));
-    let best;
-    spots.forEach((spot, rank) => {
-      const at = (ahead, row) => {
-        const below = 14 * (row - (lines.length - 1) / 2);
-        return { x: spot.x + ahead * spot.dx - below * spot.dy, y: spot.y + ahead * spot.dy + below * spot.dx };
-      };
-      const circles = lines.flatMap((line, row) => {
-        const [r, steps] = [line[1].fontSize / 2, Math.ceil(labelWidth(line) / 8)];
-        return Array.from({ length: steps + 1 }, (_, i) => ({ ...at((i / steps - 0.5) * (labelWidth(line) - r), row), r }));
-      });
-      if (circles.some(({ x, y, r }) => x - r < left || x + r > right || y - r < top || y + r > bottom)) return;
-      if (taken.some((other) => touches(circles, other))) return;
-      const crossed = crossable.filter((p) => p.link !== link && touches(circles, p)).length;
-      // A bus leaves the sides of its links to their own labels.
-      const grazed = link ? 0 : crossable.filter((p) => touches(circles, { ...p, r: p.r + 16 })).length;
-      const cost = crossed + grazed / 4 + rank / 20;
-      if (!(link && crossed > 3) && !(best?.cost <= cost)) best = { cost, circles, at, rotation: -Math.atan2(spot.dy, spot.dx) };
-    });
-    if (!best) return false;
-    this.taken.push(...best.circles);
-    lines.forEach(([text, style], row) => {
-      const { x, y } = best.at(0, row);
-      this.shapes.push({ ...textShape(text, x, y, { align: "center", stroke: "#fff", lineWidth: 3, ...style }), rotation: best.rotation });
-    });
-    return true;
-  }
-
-  addBeside(bus, lines) {
-    const [w, h] = [greatest(lines.map(labelWidth)) / 2, 7 * lines.length];
-    const turns = [0, 8, 4, 12, 2, 14, 6, 10, 1, 15, 7, 9, 3, 13, 5, 11].map((k) => [Math.sin((k * Math.PI) / 8), -Math.cos((k * Math.PI) / 8)]);
-    const spot = (gap, [dx, dy]) => {
-      const out = bus.r + gap + Math.hypot(dx * w, dy * h);
-      return { x: bus.x + dx * out, y: bus.y + dy * out, dx: 1, dy: 0 };
-    };
-    return this.add(lines, [3, 10, 20].flatMap((gap) => turns.map((turn) => spot(gap, turn))));
-  }
-
-  // Text that runs along a link cannot be taken for another's. Side 1 is above it, or outside its bend.
-  addAlong(link, line, side, rows) {
-    const clear = Math.max(link.outer / 2, 0.75 * link.arrow) + line[1].fontSize / 2 + 1.5;
-    const { y1, cpy1, y2 } = link.curve.shape;
-    const first = cpy1 > (y1 + y2) / 2 + 1 ? -side : side;
-    const spot = (share, side, row) => {
-      const { x, y, dx, dy } = link.curve.along(share);
-      const [ahead, out] = [dx < -1e-6 ? -1 : 1, side * (clear + 14 * row)];
-      return { x: x + out * ahead * dy, y: y - out * ahead * dx, dx: ahead * dx, dy: ahead * dy };
-    };
-    return this.add([line], rows.flatMap((row) => [0.5, 0.6, 0.4, 0.7, 0.3].flatMap((share) => [spot(share, first, row), spot(share, -first, row)])), link);
-  }
-}
-
 function arrowShape({ x, y, dx, dy }, size) {
   const corner = (ahead, aside) => [x + size * (ahead * dx - aside * dy), y + size * (ahead * dy + aside * dx)];
   const points = [corner(0.9, 0), corner(-0.75, 0.75), corner(-0.35, 0), corner(-0.75, -0.75)];
@@ -195,9 +141,17 @@ function linkShapes(link, buses, scales) {
   const stroke = (z, style) => ({ type: "bezierCurve", z, silent: true, shape: link.curve.shape, style: { fill: null, ...style } });
   const dash = link.mw === 0 ? [3, 4] : link.unlimited ? [16, 3] : null;
   return [
-    ...(link.newMW > 0 ? [stroke(1, { stroke: NEW_COLOUR, lineWidth: link.outer }), stroke(1, { stroke: "#fff", lineWidth: link.width + scales.halo / 2 })] : []),
+    ...(link.newMW > 0
+      ? [stroke(1, { stroke: NEW_COLOUR, lineWidth: link.outer }), stroke(1, { stroke: "#fff", lineWidth: link.width + scales.halo / 2 })]
+      : []),
     stroke(2, { stroke: link.colour, lineWidth: link.width, lineDash: dash }),
-    { ...stroke(3, { stroke: "#fff", opacity: 0, lineWidth: Math.max(10, link.outer) }), silent: false, cursor: "default", name: link.name, tooltip: tip(link.name, rows) },
+    {
+      ...stroke(3, { stroke: "#fff", opacity: 0, lineWidth: Math.max(10, link.outer) }),
+      silent: false,
+      cursor: "default",
+      name: link.name,
+      tooltip: tip(link.name, rows),
+    },
   ];
 }
 
@@ -231,7 +185,11 @@ function keyShapes(left, top, scales, links, technologies, hasPrices) {
     shapes.push(textShape(text, left + 40, y + height / 2, { fill: SOFT, width: KEY_WIDTH - 44, overflow: "truncate" }));
     y += height;
   };
-  const line = (stroke, lineWidth, lineDash) => (y) => ({ type: "line", shape: { x1: left, y1: y, x2: left + 30, y2: y }, style: { stroke, lineWidth, lineDash } });
+  const line = (stroke, lineWidth, lineDash) => (y) => ({
+    type: "line",
+    shape: { x1: left, y1: y, x2: left + 30, y2: y },
+    style: { stroke, lineWidth, lineDash },
+  });
   const steps = (most) => (most > 0 ? [roundDown(most), roundDown(roundDown(most) / 4)] : []);
   const plain = CONGESTION[0][1];
   if (links.length) {
@@ -244,14 +202,20 @@ function keyShapes(left, top, scales, links, technologies, hasPrices) {
     for (const [, colour, text] of CONGESTION) entry(text, 16, line(colour, 7));
     if (scales.flowMWh > 0) heading("Net flow in the year");
     for (const mwh of steps(scales.flowMWh)) {
-      entry(scales.energy(mwh), Math.max(17, 1.5 * scales.arrow(mwh) + 3), (y) => arrowShape({ x: left + 15, y, dx: 1, dy: 0 }, scales.arrow(mwh)));
+      entry(scales.energy(mwh), Math.max(17, 1.5 * scales.arrow(mwh) + 3), (y) =>
+        arrowShape({ x: left + 15, y, dx: 1, dy: 0 }, scales.arrow(mwh)),
+      );
     }
   }
   heading(hasPrices ? "Bus: capacity, mean price" : "Bus: capacity");
   if (scales.busMW > 0) {
     const mw = roundDown(scales.busMW * Math.min(1, (18 / scales.radius(scales.busMW)) ** 2));
     const r = scales.radius(mw);
-    entry(scales.busPower(mw), 2 * r + 8, (cy) => ({ type: "circle", shape: { cx: left + 15, cy, r }, style: { fill: "#fff", stroke: SOFT } }));
+    entry(scales.busPower(mw), 2 * r + 8, (cy) => ({
+      type: "circle",
+      shape: { cx: left + 15, cy, r },
+      style: { fill: "#fff", stroke: SOFT },
+    }));
   }
   const MOST = 20;
   for (const s of technologies.slice(0, MOST).reverse()) {
@@ -259,25 +223,6 @@ function keyShapes(left, top, scales, links, technologies, hasPrices) {
   }
   if (technologies.length > MOST) entry(`and ${technologies.length - MOST} more`, 16);
   return { shapes, height: y - top + 8 };
-}
-
-function addLabels(labels, buses, links, scales, isSparse) {
-  const fontSize = isSparse ? 12 : 10;
-  const shorten = (text, width) => echarts.format.truncateText(text, width, ruler.font);
-  for (const bus of [...buses].sort((a, b) => b.mw - a.mw)) {
-    const name = [shorten(bus.name, isSparse ? 130 : 70), { fontWeight: "bold", fontSize: isSparse ? 14 : 10 }];
-    const price = [`${formatNumber(bus.price, 3)} EUR/MWh`, { fill: SOFT, fontSize: 11 }];
-    if (!isSparse || !labels.addBeside(bus, [name, price])) labels.addBeside(bus, [name]);
-  }
-  const largest = (size) => links.filter((link) => size(link) > 0).sort((a, b) => size(b) - size(a)).slice(0, isSparse ? 80 : 12);
-  for (const link of largest((link) => link.arrow)) {
-    const text = scales.energy(Math.abs(link.net));
-    if (!labels.addAlong(link, [text, { fontSize }], 1, [0]) && isSparse) labels.addAlong(link, [text.split(" ")[0], { fontSize }], 1, [0]);
-  }
-  for (const link of largest((link) => link.newMW)) {
-    labels.addAlong(link, ["+" + scales.power(link.newMW), { fill: NEW_INK, fontWeight: "bold", fontSize }], -1, [0]);
-  }
-  if (links.length <= 8) for (const link of links) labels.addAlong(link, [shorten(link.nodes, 160), { fill: SOFT, fontSize: 11 }], 1, [1]);
 }
 
 function layOutNetwork(chart, view, width, heading) {
@@ -293,7 +238,20 @@ function layOutNetwork(chart, view, width, heading) {
     const [net, width] = [sent - back, scales.width(mw)];
     const colour = CONGESTION.findLast(([share]) => hours >= share * yearHours)[1];
     const arrow = Math.abs(net) > 1e-6 * scales.flowMWh ? scales.arrow(Math.abs(net)) : 0;
-    return { ...corridor, name: view.labels[i], mw, newMW, sent, back, hours, net, width, colour, arrow, outer: width + (newMW > 0 ? 2 * scales.halo : 0) };
+    return {
+      ...corridor,
+      name: view.labels[i],
+      mw,
+      newMW,
+      sent,
+      back,
+      hours,
+      net,
+      width,
+      colour,
+      arrow,
+      outer: width + (newMW > 0 ? 2 * scales.halo : 0),
+    };
   });
   const mapWidth = zoom * greatest(x) + 2 * margin;
   const left = (room - mapWidth) / 2;
@@ -306,7 +264,11 @@ function layOutNetwork(chart, view, width, heading) {
     return { ...at, name, parts, mw, price: prices.y[b], demand: demand.y[b], imported: imports.y[b] };
   });
   route(links, buses);
-  const labels = new Labels({ left: 0, right: Math.min(room + 12, left + mapWidth + 36), top: heading, bottom: heading + height }, buses, links);
+  const labels = new Labels(
+    { left: 0, right: Math.min(room + 12, left + mapWidth + 36), top: heading, bottom: heading + height },
+    buses,
+    links,
+  );
   const arrows = links
     .filter((link) => link.arrow)
     .map((link) => {

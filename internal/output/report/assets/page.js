@@ -42,7 +42,8 @@ class Figure {
       if (this.view.hours) values.sort();
       const menu = element("select", {}, ...values.map((value) => element("option", { value }, this.choiceText(i, value))));
       // The market holds for the page, and a year for its section.
-      const follows = (figure) => figure === this || name === MARKET || (name === "Year" && figure.node.parentNode === this.node.parentNode);
+      const follows = (figure) =>
+        figure === this || name === MARKET || (name === "Year" && figure.node.parentNode === this.node.parentNode);
       menu.onchange = () => figures.filter(follows).forEach((figure) => figure.choose(name, menu.value));
       row.append(values.length > 1 ? element("label", {}, name, menu) : element("span", {}, `${name}: ${this.choiceText(i, values[0])}`));
       return menu;
