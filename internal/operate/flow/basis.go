@@ -147,21 +147,27 @@ func (c *codec) has(set int, i int32) bool { return c.sets[set][i>>6]>>(i&63)&1 
 
 func (c *codec) note(set int, i int32) { c.sets[set][i>>6] |= 1 << (i & 63) }
 
-// Basis returns what a later Solve can start from.
+// resolve solves again from the network's own basis, whose arcs it then checks.
+func (g *Network) resolve() error {
+	g.polishes++
+	g.survey()
+	return g.solve(g.Basis())
+}
+
+// Basis returns what a later Solve can start from. It follows Lower.
 func (g *Network) Basis() model.Basis {
 	c, arcs := &g.codec, int32(len(g.arcs))
 	c.bytes = g.written[:0]
 	c.reset(g.width, arcs)
 	g.writeShape()
-	g.groundForest()
 	for h := range g.hours + 1 {
 		for set := range c.sets {
 			clear(c.sets[set])
 		}
+		words := int32(len(c.sets[arcsFull]))
+		copy(c.sets[arcsFull], g.arcSets[2*words*h:])
+		copy(c.sets[arcsBetween], g.arcSets[2*words*h+words:])
 		g.noteSlots(h)
-		if h < g.hours {
-			g.noteArcs(h)
-		}
 		for set := range c.sets {
 			c.putSet(set, sizeOf(set, g.width, arcs))
 		}
@@ -222,39 +228,26 @@ func (g *Network) writeShape() {
 
 func (g *Network) noteSlots(h int32) {
 	c := &g.codec
-	for at := range g.width {
-		n := h*g.width + at
-		if s := &g.slots[at].spans; len(s.last) > 0 && s.last[h] != h {
-			continue
-		}
-		if price := g.nodes[n].priceEURPerMWh; price != c.prices[at] {
-			c.prices[at] = price
-			c.note(slotsRepriced, at)
-		}
-		switch g.forest.stance[n] {
-		case between:
-			c.note(slotsBetween, at)
-		case full:
-			c.note(slotsFull, at)
-		}
+	nodes, states := g.nodes[h*g.width:][:g.width], g.states[h*g.width:][:g.width]
+	for _, at := range g.long {
+		nodes[at].priceEURPerMWh = g.nodes[g.slots[at].spans.last[h]*g.width+at].priceEURPerMWh
 	}
-}
-
-func (g *Network) noteArcs(h int32) {
-	c := &g.codec
-	var p placed
-	for j, flowMW := range g.flowMW[h*g.stride:][:len(g.arcs)] {
-		a := &g.arcs[j]
-		if flowMW <= g.NoiseMW && a.kind != sendsEitherWay {
-			continue
+	for word := range c.sets[slotsRepriced] {
+		var repriced, between uint64
+		for at := 64 * word; at < min(64*word+64, len(nodes)); at++ {
+			price := nodes[at].priceEURPerMWh
+			change := math.Float64bits(price) ^ math.Float64bits(c.prices[at])
+			repriced |= (change | -change) >> 63 << (at & 63)
+			between |= uint64(^states[at].tree&(states[at].tree>>31)&1) << (at & 63) // only for hasRoot
+			c.prices[at] = price
 		}
-		mostMW := a.mostAt(h) - g.NoiseMW
-		if flowMW >= mostMW {
-			c.note(arcsFull, int32(j))
-		} else if flowMW > -mostMW {
-			g.place(&p, a, h)
-			if c.note(arcsBetween, int32(j)); !g.forest.unite(p.fromHour*g.width+a.from, p.toHour*g.width+a.to) {
-				c.note(arcsFull, int32(j))
+		c.sets[slotsRepriced][word], c.sets[slotsBetween][word] = repriced, between
+	}
+	for bus := int32(0); bus < g.buses && h < g.hours; bus++ {
+		if s := states[bus]; s.tree != hasRoot {
+			g.advance(&s, h, push)
+			if price := nodes[bus].priceEURPerMWh; g.steps[s.step].priceEURPerMWh >= price-4*g.noiseOf(math.Abs(price)) {
+				c.note(slotsFull, bus)
 			}
 		}
 	}

@@ -6,135 +6,143 @@ import (
 	"github.com/pgep-model/pgep/internal/operate/dense"
 )
 
-// A forest holds arcs that are neither empty nor full, and no circle. A tree has at
-// most one root: a span, an end level, or a node that can give both more and less at its price.
-type forest struct {
-	// While a basis is written, above leads from a node to the top of its tree, which has hasRoot or noRoot.
-	above  []int32
-	stance []stance
-	// While one is read, a node has its number of arcs, and their places combined by exclusive or.
-	degree, arcs []int32
-}
-
+// The forest holds arcs that are neither empty nor full, and no circle. A tree has at most
+// one root: a span, an end level, or a node that can give both more and less at its price.
+//
+// After a survey, state.tree leads from a node to the top of its tree, which has hasRoot or noRoot.
+// While a basis is read, it sums the node's edges in the forest: their number, and above degreeBits their codes.
 const (
-	noRoot  = -1
-	hasRoot = -2
-	rooted  = 1 << 20 // in a degree, which then never falls to 1
+	noRoot     = -1
+	hasRoot    = -2
+	degreeBits = 12
+	rooted     = 2 // in a degree, which then never falls to 1
 )
 
-// A stance says how much a node uses of the steps at its price.
-type stance uint8
-
-const (
-	none stance = iota
-	between
-	full
-)
-
-func (g *Network) stanceOf(at, h int32) stance {
-	n := h*g.width + at
-	s, price := &g.states[n], g.nodes[n].priceEURPerMWh
-	if at >= g.buses {
-		if s.roomMW[pull] > g.NoiseMW && s.roomMW[push] > g.NoiseMW {
-			return between
+// survey sorts the arcs into empty, full and between, and joins the last into trees.
+func (g *Network) survey() {
+	words := int32(len(g.arcs)+63) / 64
+	g.arcSets = dense.Zeroed(g.arcSets, int(2*words*(g.hours+1)))
+	for _, at := range g.long {
+		for h := int32(0); h < g.hours; h++ {
+			h = g.slots[at].spans.last[h]
+			g.states[h*g.width+at].tree = hasRoot
 		}
-		return none
 	}
-	if s.roomMW[pull] > g.NoiseMW && s.roomMW[push] > g.NoiseMW && s.roomMW[pull] < math.Inf(1) && s.roomMW[push] < math.Inf(1) {
-		return between
-	}
-	noiseEUR := 4 * g.noiseOf(math.Abs(price))
-	probe := *s
-	if g.advance(&probe, h, push); g.steps[probe.step].priceEURPerMWh < price-noiseEUR {
-		return none
-	}
-	if g.advance(&probe, h, pull); g.steps[probe.step].priceEURPerMWh > price+noiseEUR {
-		return full
-	}
-	return between
-}
-
-// groundForest makes each node a tree of its own.
-func (g *Network) groundForest() {
-	f := &g.forest
-	f.above, f.stance = dense.Resize(f.above, len(g.nodes)), dense.Resize(f.stance, len(g.nodes))
-	for h := range g.hours + 1 {
-		for at := range g.width {
-			n := h*g.width + at
-			if f.stance[n] = between; h < g.hours && !g.isLong(at) {
-				f.stance[n] = g.stanceOf(at, h)
+	g.uproot(0)
+	for h := range g.hours {
+		g.uproot(h + 1)
+		sets, flowMW := g.arcSets[2*words*h:], g.flowMW[h*g.stride:]
+		for _, j := range g.varying {
+			g.bounds[j] = g.boundsOf(&g.arcs[j], h)
+		}
+		for word := range words {
+			// Branches on these would be guessed wrong.
+			var notEmpty, notFull uint64
+			first, end := 64*word, min(64*word+64, int32(len(g.arcs)))
+			bounds := g.bounds[first:end]
+			for j, x := range flowMW[first:end][:len(bounds)] {
+				notEmpty |= math.Float64bits(bounds[j][0]-x) >> 63 << (j & 63)
+				notFull |= math.Float64bits(x-bounds[j][1]) >> 63 << (j & 63)
 			}
-			if f.above[n] = noRoot; f.stance[n] == between {
-				f.above[n] = hasRoot
+			sets[word], sets[words+word] = notEmpty&^notFull, notEmpty&notFull
+			for j := range members(sets[words+word:][:1]) {
+				if p := g.placeOf(&g.arcs[first+j], h); !g.unite(h*g.width+p.from, h*g.width+p.to) {
+					sets[word] |= 1 << j
+				}
 			}
 		}
 	}
 }
 
-func (f *forest) top(n int32) int32 {
-	for above := f.above[n]; above >= 0; above = f.above[n] {
-		if next := f.above[above]; next >= 0 {
-			f.above[n] = next
+// boundsOf returns the flows beyond which an arc counts as empty and as full.
+func (g *Network) boundsOf(a *arc, h int32) [2]float64 {
+	if a.kind == sendsEitherWay {
+		return [2]float64{g.NoiseMW - a.mostAt(h), a.mostAt(h) - g.NoiseMW}
+	}
+	return [2]float64{g.NoiseMW, a.mostAt(h) - g.NoiseMW}
+}
+
+// uproot makes each node of an hour a tree of its own.
+func (g *Network) uproot(h int32) {
+	states := g.states[h*g.width:][:g.width]
+	for at := range states {
+		s := &states[at]
+		s.tree = noRoot - int32((math.Float64bits(g.NoiseMW-s.roomMW[pull])&math.Float64bits(g.NoiseMW-s.roomMW[push]))>>63)
+		if h == g.hours {
+			s.tree = hasRoot
+		}
+	}
+	for _, at := range g.long {
+		states[at].tree = hasRoot
+	}
+}
+
+func (g *Network) top(n int32) int32 {
+	for above := g.states[n].tree; above >= 0; above = g.states[n].tree {
+		if next := g.states[above].tree; next >= 0 {
+			g.states[n].tree = next
 		}
 		n = above
 	}
 	return n
 }
 
-// unite joins the trees of two nodes, unless they are one or both have a root.
-func (f *forest) unite(a, b int32) bool {
-	if a, b = f.top(a), f.top(b); a > b {
+// unite joins the trees of two nodes, unless they are one or both have a root. A root stays on top.
+func (g *Network) unite(a, b int32) bool {
+	a, b = g.top(a), g.top(b)
+	if g.states[b].tree == hasRoot || b < a && g.states[a].tree != hasRoot {
 		a, b = b, a
 	}
-	if a == b || f.above[a] == hasRoot && f.above[b] == hasRoot {
+	if a == b || g.states[b].tree == hasRoot {
 		return false
 	}
-	f.above[a], f.above[b] = min(f.above[a], f.above[b]), a
+	g.states[b].tree = a
 	return true
 }
 
-func (f *forest) clear(nodes int) {
-	f.degree, f.arcs = dense.Zeroed(f.degree, nodes), dense.Zeroed(f.arcs, nodes)
-}
-
-func (f *forest) plant(from, to, arc int32) {
-	f.degree[from]++
-	f.degree[to]++
-	f.arcs[from] ^= arc
-	f.arcs[to] ^= arc
+// plant adds arc j to the forest of a basis.
+func (g *Network) plant(from, to, j int32) {
+	g.states[from].tree += 1 + 2*j<<degreeBits
+	g.states[to].tree += 1 + (2*j+1)<<degreeBits
 }
 
 // peel passes each leaf's excess on to the rest of its tree, as far as its arc has room.
 func (g *Network) peel() {
-	f := &g.forest
-	var p placed
-	for first := range int32(len(g.nodes)) {
-		for n := first; f.degree[n] == 1; {
-			arc := f.arcs[n]
-			h, j := arc/g.stride, arc%g.stride
-			a := &g.arcs[j]
-			g.place(&p, a, h)
-			from, to := p.fromHour*g.width+a.from, p.toHour*g.width+a.to
-			moreMW, next := g.states[n].excessMW/p.taken, to
-			if n == to {
-				moreMW, next = -g.states[n].excessMW/p.gain, from
-			}
-			if !g.codec.isTrusted[j] || h == g.hours-1 {
-				g.align(j, h, g.flowMW[arc]+moreMW)
-			} else {
-				if moreMW > p.mostMW {
-					moreMW = p.mostMW
-				} else if moreMW < p.leastMW {
-					moreMW = p.leastMW
+	const degree = 1<<degreeBits - 1
+	for hour := range g.hours {
+		states := g.states[hour*g.width:][:g.width]
+		for at := range states {
+			for s, h := &states[at], hour; s.tree&degree == 1; {
+				code := s.tree >> degreeBits
+				j, isHead := code>>1, code&1 == 1
+				a := &g.arcs[j]
+				if isHead && a.kind == keeps {
+					if h--; h < 0 {
+						h = g.hours - 1
+					}
 				}
-				g.flowMW[arc] = moreMW
-				g.states[from].excessMW -= float64(p.taken * moreMW)
-				g.states[to].excessMW += float64(p.gain * moreMW)
+				p := g.placeOf(a, h)
+				from, to, nextHour := &g.states[h*g.width+p.from], &g.states[h*g.width+p.to], h+p.toHour
+				moreMW, next := s.excessMW/p.taken, to
+				if isHead {
+					moreMW, next, nextHour = -s.excessMW/p.gain, from, h+p.fromHour
+				}
+				if !g.codec.isTrusted[j] || h == g.hours-1 {
+					g.align(j, h, g.flowMW[h*g.stride+j]+moreMW)
+				} else {
+					if moreMW > p.mostMW {
+						moreMW = p.mostMW
+					} else if moreMW < p.leastMW {
+						moreMW = p.leastMW
+					}
+					g.flowMW[h*g.stride+j] = moreMW
+					from.excessMW -= float64(p.taken * moreMW)
+					to.excessMW += float64(p.gain * moreMW)
+				}
+				s.tree = 0
+				next.tree -= 1 + (code^1)<<degreeBits
+				s, h = next, nextHour
 			}
-			f.degree[n] = 0
-			f.degree[next]--
-			f.arcs[next] ^= arc
-			n = next
 		}
 	}
 }

@@ -34,14 +34,14 @@ func (g *Network) capStore(at int32) (isCapped bool) {
 	bestEURPerMWh, keep := 0.0, g.slots[at].firstArc
 	for h := g.hours - 1; h >= 0; h-- {
 		for j := keep; j <= keep+1; j++ {
-			if g.place(&p, &g.arcs[j], h); j > keep || p.fromHour == h {
-				bestEURPerMWh = max(bestEURPerMWh, (float64(p.gain*g.nodes[p.toHour*g.width+g.arcs[j].to].priceEURPerMWh)-p.priceEURPerMWh)/p.taken)
+			if g.place(&p, &g.arcs[j], h); j > keep || p.fromHour == 0 {
+				bestEURPerMWh = max(bestEURPerMWh, (float64(p.gain*g.nodes[h*g.width+p.to].priceEURPerMWh)-p.priceEURPerMWh)/p.taken)
 			}
 		}
 		if g.isLong(at) && g.slots[at].spans.first[h] < h {
 			continue
 		}
-		if n := &g.nodes[p.fromHour*g.width+at]; n.priceEURPerMWh > bestEURPerMWh+4*g.noiseOf(bestEURPerMWh) {
+		if n := &g.nodes[h*g.width+p.from]; n.priceEURPerMWh > bestEURPerMWh+4*g.noiseOf(bestEURPerMWh) {
 			n.priceEURPerMWh, isCapped = bestEURPerMWh, true
 		}
 		bestEURPerMWh = 0

@@ -55,18 +55,23 @@ type Network struct {
 	ceilingMW float64
 	isClipped bool
 
+	placed placed
 	search
-	forest  forest
-	codec   codec
-	written []byte
+	arcSets       []uint64     // by hour: those of a basis, as of the last survey
+	bounds        [][2]float64 // by arc
+	varying, long []int32      // the arcs whose capacity has a series, and the slots that have spans
+	codec         codec
+	written       []byte
 }
 
 // A slot is a bus or a store, which has a node in each hour.
 type slot struct {
 	edges   []edge // of an ordinary hour
 	patched []edge // of the hour last asked for
-	moving  []int  // the edges that differ between ordinary hours
-	isAtEnd bool   // all of patched is that of a first or last hour
+	// Between ordinary hours, the moving edges differ in all, and the sliding ones only in the span that they lead to.
+	moving, sliding []int
+	isPlain         bool // it has neither
+	isAtEnd         bool // all of patched is that of a first or last hour
 
 	curveOf []int32 // by period, or one for all: its first step
 	// These are for stores.
@@ -85,6 +90,9 @@ type arc struct {
 	ceilingMW   float64
 	rate        model.Rate
 	levy        float64 // of the shadow prices, in EUR/MWh
+	// It is usual in all hours but the last, unless it is moving.
+	usual    placed
+	isMoving bool
 }
 
 type arcKind uint8
@@ -116,6 +124,7 @@ type state struct {
 	excessMW float64
 	roomMW   [2]float64 // by direction: how much more and less its step can give
 	step     int32
+	tree     int32 // for the forest
 }
 
 // The directions of a search.
@@ -131,16 +140,17 @@ type edge struct {
 	arc, to        int32 // relative to the hour's first flow and node
 	toSlot, toHour int32 // the hour is relative too
 	// In each direction its room is base + sign × flow.
-	base, sign    [2]float64
-	ratio, offset float64
-	size          float64 // the energy at this end for each MW of flow
-	column        int32   // in Network.arcs
-	isHead        bool
+	base, sign       [2]float64
+	ratio, offset    float64
+	size             float64 // the energy at this end for each MW of flow
+	column           int32   // in Network.arcs
+	isHead, isToSpan bool
 }
 
 // A placed arc is an arc in one hour.
 type placed struct {
-	fromHour, toHour int32
+	fromHour, toHour int32 // relative to the hour
+	from, to         int32 // relative to its first node
 	taken, gain      float64
 	leastMW, mostMW  float64
 	priceEURPerMWh   float64
@@ -165,6 +175,16 @@ func (g *Network) build() {
 	}
 	for k := range g.Stores {
 		g.addStore(k)
+	}
+	g.bounds, g.varying, g.long = g.bounds[:0], g.varying[:0], g.long[:0]
+	for j := range g.arcs {
+		a := &g.arcs[j]
+		if g.bounds = append(g.bounds, g.boundsOf(a, 0)); a.series != nil {
+			g.varying = append(g.varying, int32(j))
+		}
+		if a.kind == keeps && g.isLong(a.from) {
+			g.long = append(g.long, a.from)
+		}
 	}
 	g.stride = int32(len(g.arcs)) + g.buses
 	g.nodes = dense.Zeroed(g.nodes, (y.Hours+1)*int(g.width))
@@ -215,27 +235,36 @@ func (g *Network) addStore(k int) {
 }
 
 // levy sets the prices of arcs and steps, and lists each slot's edges.
-func (g *Network) levy(shadows model.Shadows) {
-	g.listSteps(shadows)
+func (g *Network) levy() {
+	g.listSteps(g.shadows)
 	for i := range g.slots {
 		s := &g.slots[i]
-		s.edges, s.moving, s.isAtEnd = s.edges[:0], s.moving[:0], true
+		s.edges, s.moving, s.sliding, s.isPlain, s.isAtEnd = s.edges[:0], s.moving[:0], s.sliding[:0], true, true
 	}
 	for j := range g.arcs {
-		a := &g.arcs[j]
-		a.levy = a.rate.Levy(shadows)
-		isMoving := a.series != nil || a.rate.Varies() || g.isLong(a.from) || g.isLong(a.to)
-		for end, at := range [2]int32{a.from, a.to} {
-			s := &g.slots[at]
-			if isMoving {
-				s.moving = append(s.moving, len(s.edges))
-			}
-			s.edges = append(s.edges, edge{column: int32(j), isHead: end == 1})
-			g.patch(&s.edges[len(s.edges)-1], min(1, g.hours-1))
-		}
+		g.addEdges(int32(j))
 	}
 	for i := range g.slots {
 		g.slots[i].patched = append(g.slots[i].patched[:0], g.slots[i].edges...)
+	}
+}
+
+// addEdges gives both ends of an arc their edge.
+func (g *Network) addEdges(j int32) {
+	a := &g.arcs[j]
+	isLong := g.isLong(a.from) || g.isLong(a.to)
+	varies := a.series != nil || a.rate.Varies() || isLong && (a.kind == keeps || g.Stores[a.owner].StandingLoss > 0)
+	a.levy, a.isMoving = a.rate.Levy(g.shadows), varies || isLong
+	g.place(&a.usual, a, 0)
+	for end, at := range [2]int32{a.from, a.to} {
+		s := &g.slots[at]
+		if s.isPlain = s.isPlain && !a.isMoving; varies {
+			s.moving = append(s.moving, len(s.edges))
+		} else if isLong && at < g.buses {
+			s.sliding = append(s.sliding, len(s.edges))
+		}
+		s.edges = append(s.edges, edge{column: j, isHead: end == 1})
+		g.patch(&s.edges[len(s.edges)-1], min(1, g.hours-1))
 	}
 }
 
@@ -280,6 +309,22 @@ func (g *Network) place(p *placed, a *arc, h int32) {
 		p.gain *= s.fade[s.last[p.toHour]-p.toHour]
 		p.toHour = s.last[p.toHour]
 	}
+	p.fromHour, p.toHour = p.fromHour-h, p.toHour-h
+	p.from, p.to = p.fromHour*g.width+a.from, p.toHour*g.width+a.to
+}
+
+// placeOf returns an arc in hour h, which the next call may change.
+func (g *Network) placeOf(a *arc, h int32) *placed {
+	if !a.isMoving && h != g.hours-1 {
+		return &a.usual
+	}
+	return g.placeAnew(a, h)
+}
+
+//go:noinline
+func (g *Network) placeAnew(a *arc, h int32) *placed {
+	g.place(&g.placed, a, h)
+	return &g.placed
 }
 
 // patch makes an edge that of hour h.
@@ -297,21 +342,21 @@ func (g *Network) patch(e *edge, h int32) {
 	var p placed
 	g.place(&p, a, arcHour)
 	if e.isHead {
-		e.toSlot, e.toHour, e.size = a.from, p.fromHour-h, p.gain
+		e.toSlot, e.toHour, e.size = a.from, p.fromHour+arcHour-h, p.gain
 		e.ratio, e.offset = p.taken/p.gain, p.priceEURPerMWh/p.gain
 		e.base[pull], e.sign[pull], e.base[push], e.sign[push] = p.mostMW, -1, -p.leastMW, 1
 	} else {
-		e.toSlot, e.toHour, e.size = a.to, p.toHour-h, p.taken
+		e.toSlot, e.toHour, e.size = a.to, p.toHour+arcHour-h, p.taken
 		e.ratio, e.offset = p.gain/p.taken, -p.priceEURPerMWh/p.taken
 		e.base[pull], e.sign[pull], e.base[push], e.sign[push] = -p.leastMW, 1, p.mostMW, -1
 	}
-	e.arc, e.to = (arcHour-h)*g.stride+e.column, e.toHour*g.width+e.toSlot
+	e.arc, e.to, e.isToSpan = (arcHour-h)*g.stride+e.column, e.toHour*g.width+e.toSlot, g.isLong(e.toSlot)
 }
 
 // edgesAt returns the edges of a slot in an hour. The next call for that slot may change them.
 func (g *Network) edgesAt(at, h int32) []edge {
 	s := &g.slots[at]
-	if len(s.moving) == 0 && h > 0 && h < g.hours-1 {
+	if s.isPlain && h > 0 && h < g.hours-1 {
 		return s.edges
 	}
 	return g.patchedAt(s, h)
@@ -325,18 +370,25 @@ func (g *Network) patchedAt(s *slot, h int32) []edge {
 		s.isAtEnd = isAtEnd
 		return s.patched
 	}
-	for _, i := range s.moving {
+	for _, i := range s.sliding {
+		e := &s.patched[i]
+		e.toHour = g.slots[e.toSlot].spans.last[h] - h
+		e.to = e.toHour*g.width + e.toSlot
+	}
+	skipped := 0
+	if spans := &s.spans; len(spans.last) > 0 && spans.first[h] < h && h < spans.last[h] {
+		skipped = 2 // the edges that keep its level
+	}
+	for _, i := range s.moving[skipped:] {
 		g.patch(&s.patched[i], h)
 	}
-	return s.patched
+	return s.patched[skipped:]
 }
 
 // align makes the flow of arc j in hour h agree with the prices. If any flow does, it takes the nearest to wantedMW.
 func (g *Network) align(j, h int32, wantedMW float64) {
-	a := &g.arcs[j]
-	var p placed
-	g.place(&p, a, h)
-	from, to := p.fromHour*g.width+a.from, p.toHour*g.width+a.to
+	p := g.placeOf(&g.arcs[j], h)
+	from, to := h*g.width+p.from, h*g.width+p.to
 	paidEUR := float64(p.taken * g.nodes[from].priceEURPerMWh)
 	gainEUR := float64(p.gain*g.nodes[to].priceEURPerMWh) - paidEUR - p.priceEURPerMWh
 	switch noiseEUR := 4 * g.noiseOf(math.Abs(paidEUR)+math.Abs(p.priceEURPerMWh)); {

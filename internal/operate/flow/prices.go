@@ -6,8 +6,7 @@ import "math"
 // It may change the flows, and the network cannot be followed afterwards.
 func (g *Network) Lower() error {
 	for g.lower(); g.err == nil && g.isBlurred(); g.lower() {
-		g.polishes++
-		if err := g.solve(g.Basis()); err != nil {
+		if err := g.resolve(); err != nil {
 			return err
 		}
 	}
@@ -16,6 +15,7 @@ func (g *Network) Lower() error {
 
 func (g *Network) lower() {
 	g.isProbe, g.looks, g.movedEURPerMWh = true, 0, 0
+	g.survey()
 	floorEURPerMWh := g.floorEURPerMWh - g.noiseOf(-g.floorEURPerMWh)
 	for h := range g.hours {
 		for bus, n := range g.nodes[h*g.width:][:g.buses] {
@@ -24,20 +24,24 @@ func (g *Network) lower() {
 			}
 		}
 	}
-	for h := range g.hours {
-		for bus := range g.buses {
-			if g.nodes[h*g.width+bus].mark == free {
-				g.probe(bus, h, push)
-			}
+	// A tree is as low as it can be once its root is, and most roots have a step to turn down.
+	for at := g.buses; at < g.width; at++ {
+		if !g.IsCyclic {
+			g.probe(at, g.hours, push)
+		}
+		for h := int32(0); g.isLong(at) && h < g.hours; h++ {
+			h = g.slots[at].spans.last[h]
+			g.probe(at, h, push)
+		}
+		if !g.IsCyclic && !g.isLong(at) {
+			g.probe(at, 0, push)
 		}
 	}
-	for at := g.buses; at < g.width && !g.IsCyclic; at++ {
-		h := int32(0)
-		if g.isLong(at) {
-			h = g.slots[at].spans.last[0]
-		}
-		if g.nodes[h*g.width+at].mark == free {
-			g.probe(at, h, push)
+	for h := range g.hours {
+		for bus := range g.buses {
+			if g.states[g.top(h*g.width+bus)].tree != hasRoot {
+				g.probe(bus, h, push)
+			}
 		}
 	}
 	g.isProbe = false
@@ -45,7 +49,7 @@ func (g *Network) lower() {
 
 // probe moves a node's price until it has an outlet. After a push, the way there is as low as it can be, and is pinned.
 func (g *Network) probe(at, h int32, direction int) {
-	for g.outlet = 0; g.outlet == 0 && g.err == nil; {
+	for g.outlet = 0; g.outlet == 0 && g.err == nil && g.nodes[h*g.width+at].mark == free; {
 		g.begin(at, h, direction, 0)
 		if !g.run() {
 			g.outlet = root
@@ -61,32 +65,33 @@ func (g *Network) probe(at, h int32, direction int) {
 	}
 }
 
-// Prices writes the price of each hour, bus after bus.
-func (g *Network) Prices(priceEURPerMWh []float64) {
-	for h := range g.hours {
+// Prices writes the price of each hour, bus after bus, and for each store what its energy is worth in each hour.
+func (g *Network) Prices(priceEURPerMWh []float64, valueEURPerMWh [][]float64) {
+	for from := int32(0); from < g.hours; from += blockHours {
+		to := min(from+blockHours, g.hours)
 		for bus := range g.buses {
-			n := h*g.width + bus
-			price, stepPrice := g.nodes[n].priceEURPerMWh, g.steps[g.states[n].step].priceEURPerMWh
-			switch noiseEUR := 16 * g.noiseOf(math.Abs(price)); {
-			case math.Abs(price-stepPrice) <= noiseEUR:
-				price = stepPrice
-			case math.Abs(price) <= noiseEUR:
-				price = 0
+			for h := from; h < to; h++ {
+				n := h*g.width + bus
+				price, stepPrice := g.nodes[n].priceEURPerMWh, g.steps[g.states[n].step].priceEURPerMWh
+				switch noiseEUR := 16 * g.noiseOf(math.Abs(price)); {
+				case math.Abs(price-stepPrice) <= noiseEUR:
+					price = stepPrice
+				case math.Abs(price) <= noiseEUR:
+					price = 0
+				}
+				priceEURPerMWh[bus*g.hours+h] = price
 			}
-			priceEURPerMWh[bus*g.hours+h] = price
 		}
-	}
-}
-
-// Values writes what the energy of store k is worth in each hour.
-func (g *Network) Values(k int, valueEURPerMWh []float64) {
-	at := g.buses + int32(k)
-	s := &g.slots[at].spans
-	for h := range g.hours {
-		if len(s.last) > 0 {
-			valueEURPerMWh[h] = math.Abs(g.nodes[s.last[h]*g.width+at].priceEURPerMWh * s.fade[s.last[h]-h])
-		} else {
-			valueEURPerMWh[h] = math.Abs(g.nodes[h*g.width+at].priceEURPerMWh) // negative only by rounding
+		for k, values := range valueEURPerMWh {
+			at := g.buses + int32(k)
+			s := &g.slots[at].spans
+			for h := from; h < to; h++ {
+				if len(s.last) > 0 {
+					values[h] = math.Abs(g.nodes[s.last[h]*g.width+at].priceEURPerMWh * s.fade[s.last[h]-h])
+				} else {
+					values[h] = math.Abs(g.nodes[h*g.width+at].priceEURPerMWh) // negative only by rounding
+				}
+			}
 		}
 	}
 }

@@ -61,7 +61,7 @@ func (g *Network) addOutputs(part Part, outputMW [][]float64) {
 	g.listSteps(part.Shadows)
 	for h := range g.hours {
 		for bus, leftMW := range part.FlowMW[h*g.stride:][len(g.arcs):g.stride] {
-			for i := g.curveAt(int32(bus), h) + 1; leftMW > g.NoiseMW && g.steps[i].index >= 0; i++ {
+			for i := g.curveAt(int32(bus), h) + 1; leftMW > 2*g.NoiseMW && g.steps[i].index >= 0; i++ {
 				runMW := g.widthAt(&g.steps[i], h)
 				if leftMW < runMW {
 					runMW = leftMW

@@ -23,7 +23,7 @@ type search struct {
 	// The queue holds what is to be looked at before the clock moves on. The hours of spans wait until it is empty.
 	queue            []look
 	queueAt          int
-	waiting          []waitingSpan
+	waiting          []look
 	waitingAt        int
 	events           events
 	tickets          uint32
@@ -50,14 +50,14 @@ type visit struct {
 	arc                int32
 	base, sign, backMW float64
 	worth              float64 // the MWh at the root for each MW of its flow
+	// A span has a bit for each hour, counted from its last, in which it has a neighbour in the tree, and in which that may adopt it.
+	touched, offered uint64
 }
 
 const released = -1
 
 // A look is one hour of a visit. Only a span has more than one.
 type look struct{ visit, hour int32 }
-
-type waitingSpan struct{ visit, hour int32 }
 
 var errUnsettled = errors.New("the flows between the buses did not settle; please report this case")
 
@@ -68,6 +68,11 @@ func (g *Network) settle(at, h int32) {
 		direction := push
 		if s.excessMW < 0 {
 			direction = pull
+		}
+		if price := g.nodes[n].priceEURPerMWh; math.Abs(s.excessMW) <= s.roomMW[direction&1] && math.Abs(g.steps[s.step].priceEURPerMWh-price) <= g.noiseOf(math.Abs(price)) {
+			g.produce(s, at, h, -s.excessMW)
+			s.excessMW = 0
+			return
 		}
 		g.begin(at, h, direction, math.Abs(s.excessMW))
 		if !g.run() {
@@ -105,7 +110,7 @@ func (g *Network) run() bool {
 			g.look(l, false)
 		case g.waitingAt < len(g.waiting):
 			w := &g.waiting[g.waitingAt]
-			if v := &g.visits[w.visit]; v.parent == released || w.hour >= v.hour {
+			if v := &g.visits[w.visit]; v.parent == released || w.hour > v.hour {
 				g.waitingAt++
 			} else {
 				w.hour++
@@ -165,12 +170,24 @@ func (g *Network) slackNoise(v *visit, priceEURPerMWh float64) float64 {
 	return g.noiseOf(math.Abs(priceEURPerMWh)) + float64(2e-15*v.factor*g.clock)
 }
 
+// touch notes that a neighbour of a span has an edge to it in an hour. Those that keep its level need no note.
+func (v *visit) touch(h int32) {
+	if before := uint32(v.hour - h); before < 64 {
+		v.touched, v.offered = v.touched|1<<before, v.offered|1<<before
+	}
+}
+
+// enqueue has all hours of a visit looked at. The root's store joins at once as far as
+// it can, since its spans may mend each other.
 func (g *Network) enqueue(i int32) {
 	v := &g.visits[i]
-	g.queue = append(g.queue, look{i, v.hour})
-	if s := &g.slots[v.slot].spans; len(s.last) > 0 && s.first[v.hour] < v.hour {
-		g.queue = append(g.queue, look{i, s.first[v.hour]})
-		g.waiting = append(g.waiting, waitingSpan{i, s.first[v.hour] + 1})
+	first := g.firstHourOf(v)
+	if first == v.hour {
+		g.queue = append(g.queue, look{i, first})
+		return
+	}
+	if g.waiting = append(g.waiting, look{i, first}); v.slot == g.visits[root].slot || Eager > 0 {
+		g.queue = append(g.queue, look{i, v.hour}, look{i, first})
 	}
 }
 
@@ -181,6 +198,7 @@ func (g *Network) look(l look, isDue bool) {
 	if v.parent == released {
 		return
 	}
+	v.touched |= 1 << ((v.hour - l.hour) & 63)
 	price, factor, sign, direction := g.priceOf(v), v.factor, g.sign, g.direction&1
 	noiseEUR, nextEUR := g.slackNoise(v, price), math.Inf(1)
 	if l.hour == v.hour {
@@ -212,8 +230,11 @@ func (g *Network) look(l look, isDue bool) {
 			}
 			continue
 		}
-		// Both ends move, and the edge closes only if it is the better way to the other.
 		w := &g.visits[other.mark]
+		if e.isToSpan {
+			w.touch(l.hour)
+		}
+		// Both ends move, and the edge closes only if it is the better way to the other.
 		closing := factor - float64(e.ratio*w.factor)
 		if closing <= 1e-12*factor {
 			continue
@@ -251,7 +272,7 @@ func (g *Network) reach(l look, e *edge) (hasMoved bool) {
 	g.nodes[n].mark = i
 	g.enqueue(i)
 	offeredMW := g.sign * s.excessMW
-	if offeredMW < -g.NoiseMW && g.isLong(v.slot) && !g.isProbe {
+	if offeredMW < -g.NoiseMW && (e.isToSpan || A > 0) && !g.isProbe {
 		g.needy = append(g.needy, i)
 	}
 	if v.factor > vanishing && !g.isProbe && g.arcs[e.column].kind == keeps && g.direction == pull && g.roomOf(v) <= 4*g.NoiseMW*v.factor {
@@ -274,7 +295,9 @@ func (g *Network) attach(l look, e *edge) int32 {
 	v := &g.visits[len(g.visits)-1]
 	v.factor, v.since, v.node, v.slot, v.hour = factor/e.ratio, g.clock, l.hour*g.width+e.to, e.toSlot, l.hour+e.toHour
 	v.parent, v.arc, v.worth = l.visit, l.hour*g.stride+e.arc, factor*e.size
-	v.base, v.sign, v.backMW = e.base[direction], e.sign[direction], e.base[1-direction]
+	if v.base, v.sign, v.backMW = e.base[direction], e.sign[direction], e.base[1-direction]; e.isToSpan {
+		v.touch(l.hour)
+	}
 	return int32(len(g.visits) - 1)
 }
 
@@ -297,9 +320,7 @@ func (g *Network) drain(i int32, priceEURPerMWh, noiseEUR float64) (slackEUR flo
 		if slackEUR > noiseEUR {
 			break
 		}
-		usedMW := g.send(i, s.roomMW[direction], false)
-		s.roomMW[direction] -= usedMW
-		s.roomMW[1-direction] += usedMW
+		g.produce(s, v.slot, v.hour, float64(g.sign*g.send(i, s.roomMW[direction], false)))
 	}
 	return slackEUR
 }
@@ -312,12 +333,14 @@ func (g *Network) shortcut(l look, e *edge, to int32) {
 	}
 	if i == to {
 		g.circulate(g.attach(l, e), to)
+		g.enqueue(to) // the edge now has room the other way
 		return
 	}
 	// The visit and all behind it move faster from now on.
 	better, v := &g.visits[g.attach(l, e)], &g.visits[to]
 	rise := better.factor / v.factor
 	better.factor, better.since, better.worth = v.factor, v.since, better.worth/rise
+	better.touched, better.offered = better.touched|v.touched, better.offered|v.offered
 	*v, better.parent = *better, released
 	for g.stack = append(g.stack[:0], to); len(g.stack) > 0; {
 		i := g.stack[len(g.stack)-1]

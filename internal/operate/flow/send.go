@@ -1,6 +1,9 @@
 package flow
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // roomOf returns how much more a visit's arc can carry, counted at the root.
 func (g *Network) roomOf(v *visit) float64 {
@@ -129,12 +132,15 @@ func (g *Network) release(first int32) {
 		i := g.stack[len(g.stack)-1]
 		g.stack = g.stack[:len(g.stack)-1]
 		v := &g.visits[i]
-		from := g.firstHourOf(v)
-		if g.isLong(v.slot) && g.adopt(i, from) {
-			continue
+		ends := uint64(1)
+		if g.isLong(v.slot) {
+			if ends |= 1 << ((v.hour - g.firstHourOf(v)) & 63); g.adopt(i, ends) {
+				continue
+			}
 		}
 		g.freeze(v)
-		for h := from; h <= v.hour; h++ {
+		for hours := g.hoursOf(v, ends|v.touched); hours != 0; hours &= hours - 1 {
+			h := v.hour - int32(bits.TrailingZeros64(hours))
 			edges := g.edgesAt(v.slot, h)
 			for k := range edges {
 				e := &edges[k]
@@ -151,12 +157,23 @@ func (g *Network) release(first int32) {
 						continue
 					}
 				}
-				if e.base[1-direction]+float64(e.sign[1-direction]*g.flowMW[arc]) > g.NoiseMW {
+				if e.base[1-direction]+float64(e.sign[1-direction]*g.flowMW[arc]) > g.NoiseMW && g.hasLooked(mark, g.hourBeyond(e, h)) {
 					g.queue = append(g.queue, look{mark, g.hourBeyond(e, h)})
 				}
 			}
 		}
 	}
+}
+
+// hoursOf leaves out the bits that lie before a visit's first hour.
+func (g *Network) hoursOf(v *visit, hours uint64) uint64 {
+	return hours & (2<<((v.hour-g.firstHourOf(v))&63) - 1)
+}
+
+// hasLooked is false for an hour of a visit whose turn is yet to come.
+func (g *Network) hasLooked(i, h int32) bool {
+	v := &g.visits[i]
+	return v.touched>>((v.hour-h)&63)&1 != 0
 }
 
 // hourBeyond returns the hour in which the other end of an edge of hour h has that arc.
@@ -173,13 +190,12 @@ func (g *Network) hourBeyond(e *edge, h int32) int32 {
 }
 
 // adopt looks for another tight edge by which the root reaches a span with the same loss.
-func (g *Network) adopt(i, firstHour int32) bool {
+func (g *Network) adopt(i int32, ends uint64) bool {
 	v, direction := &g.visits[i], g.direction&1
-	price, hours := g.priceOf(v), v.hour-firstHour+1
+	price := g.priceOf(v)
 	noiseEUR := g.slackNoise(v, price)
-	// The hours before that of the last parent have been tried.
-	h := min(max(v.arc/g.stride, firstHour), v.hour)
-	for range hours {
+	for hours := g.hoursOf(v, ends|v.offered); hours != 0; hours &= hours - 1 {
+		h := v.hour - int32(bits.TrailingZeros64(hours))
 		edges := g.edgesAt(v.slot, h)
 		for k := range edges {
 			e := &edges[k]
@@ -196,9 +212,7 @@ func (g *Network) adopt(i, firstHour int32) bool {
 			v.base, v.sign, v.backMW = e.base[1-direction], e.sign[1-direction], e.base[direction]
 			return true
 		}
-		if h++; h > v.hour {
-			h = firstHour
-		}
+		v.offered &^= hours & -hours
 	}
 	return false
 }

@@ -19,7 +19,7 @@ func (g *Network) Solve(shadows model.Shadows, warm model.Basis) error {
 
 func (g *Network) solve(warm model.Basis) error {
 	g.build()
-	g.levy(g.shadows)
+	g.levy()
 	g.err, g.looks, g.mostLooks, g.movedEURPerMWh = nil, 0, 1e6+20_000*len(g.nodes), 0
 	if warm == nil {
 		g.startCold()
@@ -39,14 +39,21 @@ func (g *Network) finish() error {
 		g.ceilingMW *= 32
 		return g.solve(nil)
 	case g.isBlurred():
-		g.polishes++
-		return g.solve(g.Basis())
+		return g.resolve()
 	}
 	return nil
 }
 
 // isBlurred reports whether prices have come down from so far above that they no longer agree with the flows.
-func (g *Network) isBlurred() bool { return g.polishes < 5 && g.movedEURPerMWh > 1e3*g.meanPrice() }
+func (g *Network) isBlurred() bool {
+	leftEURPerMWh := 1e-3 * g.movedEURPerMWh * float64(g.hours*g.buses)
+	for h := int32(0); h < g.hours && leftEURPerMWh > 0; h++ {
+		for _, n := range g.nodes[h*g.width:][:g.buses] {
+			leftEURPerMWh -= math.Abs(n.priceEURPerMWh)
+		}
+	}
+	return leftEURPerMWh > 0 && g.polishes < 5
+}
 
 // Follow finds the best flows after the stores' EndEURPerMWh have changed.
 func (g *Network) Follow() error {
@@ -58,7 +65,7 @@ func (g *Network) Follow() error {
 		if price := s.EndEURPerMWh / s.Kept(); price != g.steps[g.ends[k]].priceEURPerMWh {
 			levelMWh := g.flowMW[(g.hours-1)*g.stride+keep]
 			g.steps[g.ends[k]].priceEURPerMWh, g.nodes[n].priceEURPerMWh, g.states[n].excessMW = price, price, levelMWh*s.Kept()
-			g.openStore(int32(k), g.hours)
+			g.openStore(int32(k), g.hours, g.hours+1)
 			g.align(keep, g.hours-1, levelMWh)
 		}
 	}
@@ -114,9 +121,7 @@ func (g *Network) startStore(k int32, priceEURPerMWh float64) {
 	at, s := g.buses+k, &g.Stores[k]
 	valueEURPerMWh := max(0, priceEURPerMWh-s.CostEURPerMWh) * s.DischargeEfficiency
 	g.nodes[at].priceEURPerMWh, g.nodes[g.hours*g.width+at].priceEURPerMWh = valueEURPerMWh, s.EndEURPerMWh/s.Kept()
-	if !g.IsCyclic {
-		g.openStore(k, g.hours)
-	}
+	g.openStore(k, g.hours, g.hours+1)
 	if !g.isLong(at) {
 		return
 	}
@@ -126,8 +131,8 @@ func (g *Network) startStore(k int32, priceEURPerMWh float64) {
 	}
 	for h := range g.hours {
 		g.nodes[h*g.width+at].priceEURPerMWh = valueEURPerMWh
-		g.openStore(k, h)
 	}
+	g.openStore(k, 0, g.hours)
 	for h := range g.hours {
 		g.align(keep, h, levelMWh)
 	}
@@ -143,10 +148,10 @@ func (g *Network) openHour(h int32) {
 			nodes[at].priceEURPerMWh = g.nodes[(h-1)*g.width+at].priceEURPerMWh
 		}
 		if at < g.buses {
-			g.openBus(at, h, false)
+			g.openBus(at, h, h+1)
 			continue
 		}
-		if g.openStore(at-g.buses, h); h < g.hours-1 {
+		if g.openStore(at-g.buses, h, h+1); h < g.hours-1 {
 			nodes[g.width+at].priceEURPerMWh = nodes[at].priceEURPerMWh
 		}
 		if keep := g.slots[at].firstArc; h > 0 {
@@ -180,20 +185,6 @@ func (g *Network) guessPrice() (priceEURPerMWh float64) {
 		priceEURPerMWh = max(0, s.priceEURPerMWh)
 	}
 	return priceEURPerMWh
-}
-
-// meanPrice returns the mean size of the buses' prices.
-func (g *Network) meanPrice() float64 {
-	if g.movedEURPerMWh == 0 {
-		return 0
-	}
-	sumEURPerMWh := 0.0
-	for h := range g.hours {
-		for _, n := range g.nodes[h*g.width:][:g.buses] {
-			sumEURPerMWh += math.Abs(n.priceEURPerMWh)
-		}
-	}
-	return sumEURPerMWh / float64(g.hours*g.buses)
 }
 
 // touchesCeiling reports whether a flow or an output is held back by the ceiling.

@@ -15,8 +15,9 @@ type spans struct {
 
 var (
 	// LongHours is how long a store must hold its energy to get spans.
-	LongHours = 48.0
-	SpanHours = 96.0
+	LongHours      = 48.0
+	SpanHours      = 64.0
+	Eager, A, B, C float64
 )
 
 func (g *Network) isLong(at int32) bool { return len(g.slots[at].spans.last) > 0 }
@@ -93,7 +94,7 @@ func (g *Network) split(at, first, last int32) (isSplit bool) {
 		n := h*g.width + at
 		spans.join(from, h)
 		g.nodes[n].priceEURPerMWh, g.flowMW[h*g.stride+keep] = priceEURPerMWh*spans.fade[last-h], endMWh
-		g.states[n] = state{pieceMWh - endMWh, [2]float64{push: math.Inf(1)}, g.curveAt(at, h)}
+		g.states[n] = state{excessMW: pieceMWh - endMWh, roomMW: [2]float64{push: math.Inf(1)}, step: g.curveAt(at, h)}
 		from, pieceMWh, isSplit = h+1, endMWh, true
 	}
 	beyondMWh, isGrowing := 0.0, false

@@ -15,12 +15,14 @@ import (
 // A bus has its merit order between the prices −∞ and +∞. A store's first step
 // is its spill, and after the last hour what its end level is paid.
 type supply struct {
-	steps   []step
-	terms   []dense.Term
-	offers  []step  // by step of the year
-	order   []int32 // of one bus's offers
-	ends    []int32 // by store: the curve after its last hour
-	stepMWh []float64
+	steps            []step
+	terms            []dense.Term
+	offers           []step  // by step of the year
+	order            []int32 // of one bus's offers
+	ends             []int32 // by store: the curve after its last hour
+	stepMWh, belowMW []float64
+	hourly           []int32
+	block            [3][blockHours]float64
 
 	floorEURPerMWh float64 // no price needs to be lower, unless losses multiply a reward
 	tinyEURPerMWh  float64 // a price that is only noise
@@ -32,6 +34,9 @@ type step struct {
 	fromTerm, toTerm              int32
 	index                         int32 // in Year.Steps, or -1
 }
+
+// blockHours are worked on bus by bus, and stay in the cache meanwhile.
+const blockHours = 128
 
 // priceNoise is the share of a price that may be a rounding error.
 const priceNoise = 1e-12
@@ -146,39 +151,84 @@ func (g *Network) advance(s *state, h int32, direction int) {
 	}
 }
 
-// openBus runs the steps of a bus that are cheaper than its price, and perhaps those at it, against its demand.
-func (g *Network) openBus(bus, h int32, isFull bool) {
-	n := h*g.width + bus
-	s, price := &g.states[n], g.nodes[n].priceEURPerMWh
-	if noiseEUR := 4 * g.noiseOf(math.Abs(price)); isFull {
-		price = math.Nextafter(price+noiseEUR, math.Inf(1))
-	} else {
-		price -= noiseEUR
+// produce lets a node's step give more, or less.
+func (g *Network) produce(s *state, at, h int32, moreMW float64) {
+	if s.roomMW[pull], s.roomMW[push] = s.roomMW[pull]-moreMW, s.roomMW[push]+moreMW; at < g.buses {
+		g.flowMW[g.outputAt(at, h)] += moreMW
 	}
-	s.excessMW -= g.Year.DemandAt(int(bus))[h]
-	for s.step = g.curveAt(bus, h) + 1; g.steps[s.step].priceEURPerMWh < price; s.step++ {
-		s.excessMW += g.widthAt(&g.steps[s.step], h)
-	}
-	s.roomMW = [2]float64{pull: g.widthAt(&g.steps[s.step], h)}
 }
 
-// openStore gives a store what it gets in an hour, and lets it spill nothing.
-func (g *Network) openStore(k, h int32) {
-	at, s := g.buses+k, &g.Stores[k]
-	own := &g.states[h*g.width+at]
-	own.step, own.roomMW = g.curveAt(at, h), [2]float64{push: math.Inf(1)}
-	if h == g.hours {
-		own.excessMW -= float64(s.TargetMWh * s.Kept())
-		return
+// openBus runs, in some hours, the steps of a bus that are cheaper than its price, against its demand.
+// Where a node's step is 1, so do those at its price.
+func (g *Network) openBus(bus, from, to int32) {
+	demandMW, belowMW := g.Year.DemandAt(int(bus)), g.block[0][:0]
+	curve, step := int32(-1), int32(0)
+	for h := from; h < to; h++ {
+		n := h*g.width + bus
+		s, price := &g.states[n], g.nodes[n].priceEURPerMWh
+		if noiseEUR := 4 * g.noiseOf(math.Abs(price)); s.step == 1 {
+			price += noiseEUR + math.SmallestNonzeroFloat64
+		} else {
+			price -= noiseEUR
+		}
+		if own := g.curveAt(bus, h); own != curve {
+			curve, step, belowMW = own, own+1, g.listBelow(own)
+		}
+		for g.steps[step].priceEURPerMWh < price {
+			step++
+		}
+		for g.steps[step-1].priceEURPerMWh >= price {
+			step--
+		}
+		outputMW := belowMW[step-curve]
+		for _, i := range g.hourly {
+			if i >= step {
+				break
+			}
+			outputMW += g.widthAt(&g.steps[i], h)
+		}
+		s.step, s.roomMW, s.excessMW = step, [2]float64{pull: g.widthAt(&g.steps[step], h)}, s.excessMW+(outputMW-demandMW[h])
+		g.flowMW[g.outputAt(bus, h)] = outputMW
 	}
-	gotMWh := s.Inflow.At(int(h))
-	if h == 0 && !g.IsCyclic {
-		gotMWh += float64(s.StartMWh * s.Kept())
+}
+
+// listBelow returns, for each step of a curve, what the steady ones before it give, and lists the others.
+func (g *Network) listBelow(curve int32) []float64 {
+	g.belowMW, g.hourly = append(g.belowMW[:0], 0, 0), g.hourly[:0]
+	for i, totalMW := curve+1, 0.0; g.steps[i].index >= 0; i++ {
+		if s := &g.steps[i]; s.fromTerm < s.toTerm {
+			g.hourly = append(g.hourly, i)
+		} else {
+			totalMW += g.widthAt(s, 0)
+		}
+		g.belowMW = append(g.belowMW, totalMW)
 	}
-	if spans := &g.slots[at].spans; len(spans.last) > 0 {
-		own, gotMWh = &g.states[spans.last[h]*g.width+at], gotMWh*spans.fade[spans.last[h]-h]
+	return g.belowMW
+}
+
+// openStore gives a store what it gets in some hours, and lets it spill nothing.
+func (g *Network) openStore(k, from, to int32) {
+	at, s, spans := g.buses+k, &g.Stores[k], &g.slots[g.buses+k].spans
+	spill, spilling := g.slots[at].curveOf[0], [2]float64{push: math.Inf(1)}
+	for n, end := from*g.width+at, to*g.width; n < end; n += g.width {
+		g.states[n].step, g.states[n].roomMW = spill, spilling
 	}
-	own.excessMW += gotMWh
+	if end := &g.states[g.hours*g.width+at]; to > g.hours {
+		to, end.step = g.hours, g.ends[k]
+		end.excessMW -= float64(s.TargetMWh * s.Kept())
+	}
+	get := func(h int32, gotMWh float64) {
+		if len(spans.last) > 0 {
+			h, gotMWh = spans.last[h], float64(gotMWh*spans.fade[spans.last[h]-h])
+		}
+		g.states[h*g.width+at].excessMW += gotMWh
+	}
+	if from == 0 && !g.IsCyclic {
+		get(0, float64(s.StartMWh*s.Kept()))
+	}
+	for h, hasInflow := from, s.HasInflow(); h < to && hasInflow; h++ {
+		get(h, s.Inflow.At(int(h)))
+	}
 }
 
 // spillOf returns what a store's node spills.

@@ -35,19 +35,28 @@ func (g *Network) load(basis model.Basis) bool {
 		return false
 	}
 	slots, arcs := c.count(), c.count()
-	if c.isBad || slots < g.buses {
+	if c.isBad || slots < g.buses || slices.ContainsFunc(g.slots, func(s slot) bool { return len(s.edges) >= 1<<degreeBits-rooted }) {
 		return false
 	}
 	c.reset(slots, arcs)
 	g.readSlots(slots)
 	g.readArcs(arcs)
-	g.forest.clear(len(g.nodes))
 	for h := int32(0); h <= g.hours && !c.isBad; h++ {
 		for set := range c.sets {
 			c.getSet(set, sizeOf(set, slots, arcs))
 		}
 		if g.readPrices(h); h < g.hours {
 			g.readFlows(h)
+		}
+		if from := h / blockHours * blockHours; (h-from == blockHours-1 || h == g.hours) && !c.isBad {
+			for bus := range g.buses {
+				g.openBus(bus, from, min(h+1, g.hours))
+			}
+			for k := range g.width - g.buses {
+				if c.isSlotKnown[g.buses+k] {
+					g.openStore(k, from, h+1)
+				}
+			}
 		}
 	}
 	if c.isBad {
@@ -115,54 +124,55 @@ func (g *Network) readPrices(h int32) {
 		price := math.Float64frombits(c.get())
 		c.prices[at], c.recent[recentOf(price)], c.isBad = price, price, c.isBad || !(math.Abs(price) < 1e300)
 	}
+	nodes, states := g.nodes[h*g.width:][:g.width], g.states[h*g.width:][:g.width]
 	for old, at := range c.slotOf {
-		if at < 0 || c.isBad || h == g.hours && (at < g.buses || g.IsCyclic) {
-			continue
+		if at >= 0 {
+			nodes[at].priceEURPerMWh = c.prices[old]
 		}
-		n := h*g.width + at
-		g.nodes[n].priceEURPerMWh = c.prices[old]
-		if at < g.buses {
-			g.openBus(at, h, c.has(slotsFull, int32(old)))
-		} else {
-			g.openStore(at-g.buses, h)
+	}
+	for old := range members(c.sets[slotsBetween]) {
+		if at := c.slotOf[old]; at >= 0 {
+			states[at].tree += rooted
 		}
-		if c.has(slotsBetween, int32(old)) {
-			g.forest.degree[n] += rooted
-		}
+	}
+	for bus := range members(c.sets[slotsFull]) {
+		states[min(bus, g.buses-1)].step = 1
 	}
 }
 
 // readFlows sets the flows that the basis gives, and plants the others in the forest.
 func (g *Network) readFlows(h int32) {
 	c := &g.codec
-	var p placed
-	flowMW := g.flowMW[h*g.stride:]
-	for i, word := range c.sets[arcsFull] {
-		for word |= c.sets[arcsBetween][i] | c.signed[i]; word != 0; word &= word - 1 {
-			old := int32(64*i + bits.TrailingZeros64(word))
-			isFull, isBetween, wantedMW := c.has(arcsFull, old), c.has(arcsBetween, old), 0.0
-			if isFull && isBetween {
-				wantedMW = math.Float64frombits(c.get())
+	flowMW, states, first := g.flowMW[h*g.stride:], g.states, h*g.width
+	carry := func(j int32, p *placed, wantedMW float64) {
+		flowMW[j] = wantedMW
+		states[first+p.from].excessMW -= float64(p.taken * wantedMW)
+		states[first+p.to].excessMW += float64(p.gain * wantedMW)
+	}
+	for i, full := range c.sets[arcsFull] {
+		between, arcOf := c.sets[arcsBetween][i], c.arcOf[64*i:]
+		for word := full &^ between; word != 0; word &= word - 1 {
+			if j := arcOf[bits.TrailingZeros64(word)]; j >= 0 {
+				p := g.placeOf(&g.arcs[j], h)
+				carry(j, p, p.mostMW)
 			}
-			j := c.arcOf[old]
-			if j < 0 {
-				continue
+		}
+		for word := c.signed[i] &^ (full | between); word != 0; word &= word - 1 {
+			j := arcOf[bits.TrailingZeros64(word)]
+			p := g.placeOf(&g.arcs[j], h)
+			carry(j, p, p.leastMW)
+		}
+		for word := between &^ full; word != 0; word &= word - 1 {
+			if j := arcOf[bits.TrailingZeros64(word)]; j >= 0 {
+				p := g.placeOf(&g.arcs[j], h)
+				g.plant(first+p.from, first+p.to, j)
 			}
-			a := &g.arcs[j]
-			g.place(&p, a, h)
-			from, to := p.fromHour*g.width+a.from, p.toHour*g.width+a.to
-			switch {
-			case isBetween && !isFull:
-				g.forest.plant(from, to, h*g.stride+j)
-				continue
-			case isFull && (!isBetween || wantedMW > p.mostMW):
-				wantedMW = p.mostMW
-			case !isBetween || !(wantedMW >= p.leastMW):
-				wantedMW = p.leastMW
+		}
+		for word := between & full; word != 0; word &= word - 1 {
+			if j, wantedMW := arcOf[bits.TrailingZeros64(word)], math.Float64frombits(c.get()); j >= 0 && !math.IsNaN(wantedMW) {
+				p := g.placeOf(&g.arcs[j], h)
+				carry(j, p, min(max(wantedMW, p.leastMW), p.mostMW))
 			}
-			flowMW[j] = wantedMW
-			g.states[from].excessMW -= float64(p.taken * wantedMW)
-			g.states[to].excessMW += float64(p.gain * wantedMW)
 		}
 	}
 }
@@ -188,7 +198,7 @@ func (g *Network) openNewStores() {
 		g.startStore(k, meanEURPerMWh)
 		for h := int32(0); h < g.hours && !g.isLong(at); h++ {
 			g.nodes[h*g.width+at].priceEURPerMWh = g.nodes[at].priceEURPerMWh
-			g.openStore(k, h)
+			g.openStore(k, h, h+1)
 		}
 	}
 }

@@ -15,6 +15,7 @@ type grid struct {
 	w       *Workspace
 	stores  []flow.Store
 	indices []int       // of the stores in the year
+	values  [][]float64 // by store of the network: its unit's
 	warm    model.Basis // for the next solve
 
 	// The trials under a future are kept as changes to the first.
@@ -32,11 +33,11 @@ func (w *Workspace) hasBuses() bool { return len(w.year.Buses) > 0 }
 
 // prepare gives the network the built stores. A rough solve leaves them idle.
 func (g *grid) prepare(w *Workspace, warm model.Basis) {
-	g.w, g.warm, g.stores, g.indices = w, warm, g.stores[:0], g.indices[:0]
+	g.w, g.warm, g.stores, g.indices, g.values = w, warm, g.stores[:0], g.indices[:0], g.values[:0]
 	for _, u := range w.active {
 		if !w.isRough {
 			g.stores = append(g.stores, flow.Store{Store: u.Store, CapacityMW: u.capacityMW, StartMWh: u.startMWh, TargetMWh: u.targetMWh})
-			g.indices = append(g.indices, u.index)
+			g.indices, g.values = append(g.indices, u.index), append(g.values, u.valueEURPerMWh)
 		}
 	}
 	if w.scaleMW == 0 { // links can still waste what is paid to run
@@ -81,10 +82,7 @@ func (g *grid) operate(future []model.Cut) error {
 			return err
 		}
 	}
-	g.Prices(w.priceEURPerMWh)
-	for k, index := range g.indices {
-		g.Values(k, w.units[index].valueEURPerMWh)
-	}
+	g.Prices(w.priceEURPerMWh, g.values)
 	g.warm = g.Basis()
 	return nil
 }
@@ -95,13 +93,18 @@ func (g *grid) valueEnds() {
 	}
 }
 
+// count sets a dispatch's cost and use of the caps from its flows.
+func (g *grid) count(d *dispatch, flowMW []float64) {
+	d.costEUR = g.Totals(flowMW, d.used) * g.w.year.HourWeight
+	for limit := range d.used {
+		d.used[limit] *= g.w.year.HourWeight
+	}
+}
+
 // total sets a dispatch's cost, use of the caps and end levels.
 func (g *grid) total(d *dispatch) {
 	w := g.w
-	d.costEUR = g.Totals(d.used) * w.year.HourWeight
-	for limit := range d.used {
-		d.used[limit] *= w.year.HourWeight
-	}
+	g.count(d, g.Flows())
 	for k, u := range w.active {
 		switch end := &d.endMWh[u.index]; {
 		case w.place.Cyclic:
@@ -129,11 +132,6 @@ func (g *grid) try() (extraEUR float64, endMWh []float64, err error) {
 			g.changes = append(g.changes, change{at, flowMW - first.gridMW[at]})
 		}
 	}
-	// The totals follow the flows, at places below 0.
-	g.changes = append(g.changes, change{-1, d.costEUR - first.costEUR})
-	for limit, used := range d.used {
-		g.changes = append(g.changes, change{-2 - limit, used - first.used[limit]})
-	}
 	g.ends, d.futureEUR = append(g.ends, len(g.changes)), first.futureEUR
 	return d.extraAt(first.shadows, first), d.endMWh, nil
 }
@@ -142,16 +140,10 @@ func (g *grid) blend(shares []float64) {
 	d := &g.w.last
 	for i := 1; i < len(shares); i++ {
 		for _, c := range g.changes[g.ends[i-1]:g.ends[i]] {
-			switch by := float64(shares[i] * c.byMW); {
-			case c.at >= 0:
-				d.gridMW[c.at] += by
-			case c.at == -1:
-				d.costEUR += by
-			default:
-				d.used[-2-c.at] += by
-			}
+			d.gridMW[c.at] += float64(shares[i] * c.byMW)
 		}
 	}
+	g.count(d, d.gridMW)
 }
 
 // report writes the flows of the answer.

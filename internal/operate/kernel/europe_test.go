@@ -101,6 +101,7 @@ func BenchmarkEuropeanYear(b *testing.B) {
 	run("warm from 0.1% away", 1, 0.001, 0)
 	run("warm from 1% away", 1, 0.01, 0)
 	run("warm from 10% away", 1, 0.1, 0)
+	run("warm from 50% away", 1, 0.5, 0)
 	run("warm from another outcome", 1, 0, 2)
 	run("120 buses cold", 10, cold, 0)
 	run("120 buses warm from 1% away", 10, 0.01, 0)
