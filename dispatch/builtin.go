@@ -13,7 +13,8 @@ import (
 // ready for use.
 //
 // Without stores it gives AMIRIS's prices and dispatch. With them it is close,
-// but not equal; docs/builtin-market.md says how close.
+// but not equal; docs/builtin-market.md says how close. Several buses it couples
+// exactly, which AMIRIS does not, and their stores see each other's plans.
 type Builtin struct{}
 
 var _ system.Market = Builtin{}

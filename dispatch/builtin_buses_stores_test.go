@@ -148,6 +148,22 @@ func TestRivalStoresAtCoupledBusesAreCloseToCentral(t *testing.T) {
 	}
 }
 
+// No reservoir could meet the valley's peak alone, so each must leave the others a shortage that they can cover.
+func TestRivalReservoirsLoseNoMoreLoadThanCentral(t *testing.T) {
+	for seed := range uint64(3) {
+		y := rivalsYear(seed, 2+int(seed), 0)
+		y.Plants[0].CapacityMW = 5
+		for _, plants := range y.Stores() {
+			y.Plants[plants[0]].CapacityMW *= 0.5
+			y.Plants[plants[0]].Storage.Hours *= 4
+		}
+		got, want := operateIn(t, dispatch.Builtin{}, y), operateIn(t, dispatch.Central{}, y)
+		if got.LostLoadMWh > want.LostLoadMWh+1 || got.CostEUR > 1.005*want.CostEUR {
+			t.Errorf("year %d loses %g MWh and costs %g, against %g and %g centrally", seed, got.LostLoadMWh, got.CostEUR, want.LostLoadMWh, want.CostEUR)
+		}
+	}
+}
+
 func TestCoupledBusesStopWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

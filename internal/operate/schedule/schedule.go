@@ -13,9 +13,6 @@ import (
 	"github.com/pgep-model/pgep/internal/platform/lists"
 )
 
-// rounds is how often each store plans, if it has rivals.
-const rounds = 3
-
 // A Store is a store with its plan.
 type Store struct {
 	*bids.Store
@@ -53,7 +50,7 @@ func Plan(ctx context.Context, grid *bids.Grid) ([]*Store, error) {
 	return stores, nil
 }
 
-// turnsOf returns the order in which stores plan: one by one, and in later rounds bus by bus. A store keeps
+// turnsOf returns the order in which stores plan: one by one, and then again bus by bus. A store keeps
 // a surplus or a shortage that it has just used up, so those that lose least go first. Reservoirs take what is left.
 func turnsOf(grid *bids.Grid, stores []*Store) [][]*Store {
 	merit := func(s *Store) float64 {
@@ -70,7 +67,7 @@ func turnsOf(grid *bids.Grid, stores []*Store) [][]*Store {
 	if len(stores) == 1 {
 		return turns
 	}
-	return append(turns, slices.Repeat(lists.GroupBy(stores, func(s *Store) int { return s.Bus }), rounds-1)...)
+	return append(turns, lists.GroupBy(stores, func(s *Store) int { return s.Bus })...)
 }
 
 // reachOf returns what the best links to and from a bus without demand leave of a MWh, and 1 for any other bus.
