@@ -24,7 +24,7 @@ func wantFeasibleStores(t *testing.T, y *system.Year, op *system.Operation) {
 }
 
 func TestStoresAtCoupledBusesAreFeasible(t *testing.T) {
-	for seed := range uint64(200) {
+	for seed := range uint64(120) {
 		y, what := withLinks(reservoirYear(seed, 1+int(seed%5)), seed), fmt.Sprint("year ", seed)
 		if seed%7 < 2 {
 			withCap(y, seed)

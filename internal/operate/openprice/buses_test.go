@@ -84,3 +84,16 @@ func TestLinksAndAStoreInARowShareAnOpenRent(t *testing.T) {
 	operation, ranges := centrally(t, yearOf([]float64{50, 150}, []float64{0, 0}, plant("coal", "north", "", 100, 20), plant("gas", "north", "", 100, 60), in, out, cavern))
 	wantEnds(t, operation, ranges, 40, 40, 0, 0, 0, 40, 0, 40, 0, 40)
 }
+
+// The battery sells just what gas leaves of the peak. Only if that is its full power is the price open up to lost load.
+func TestAPriceThatAStoreSetsIsNotOpen(t *testing.T) {
+	battery := plant("battery", "south", "", 40, 0)
+	battery.Level, battery.Storage = "battery", system.Storage{Hours: 1, ChargeEfficiency: 0.9, DischargeEfficiency: 1}
+	y := yearOf([]float64{20, 130}, []float64{0, 0}, plant("gas", "north", "", 100, 54), plant("line", "north", "south", 100, 0), battery)
+	if _, ranges := inTheMarket(t, y); ranges != nil {
+		t.Errorf("got %v", ranges)
+	}
+	y.Buses[0].DemandMW[1], y.DemandMW[1], y.Plants[2].Storage.ExtraChargeShare = 140, 140, 1
+	operation, ranges := inTheMarket(t, y)
+	wantEnds(t, operation, ranges[:1], 0, 946)
+}

@@ -35,17 +35,7 @@ func coupled(year *system.Year, priceEURPerMWh []float64, flows Flows) []Range {
 	if err != nil {
 		return nil
 	}
-	for h := range y.Hours {
-		clears := true
-		for k := h; k < len(lowest); k += y.Hours {
-			clears = clears && (math.IsNaN(lowest[k]+highest[k]) || isWithin(priceEURPerMWh[k], lowest[k], highest[k]))
-		}
-		for k := h; k < len(lowest); k += y.Hours {
-			if !clears || !isOpen(lowest[k], highest[k]) {
-				lowest[k], highest[k] = priceEURPerMWh[k], priceEURPerMWh[k]
-			}
-		}
-	}
+	closeOthers(y.Hours, priceEURPerMWh, lowest, highest)
 	if slices.Equal(lowest, highest) {
 		return nil
 	}
@@ -64,6 +54,21 @@ func coupled(year *system.Year, priceEURPerMWh []float64, flows Flows) []Range {
 		}
 	}
 	return nilIfClosed(ranges)
+}
+
+// closeOthers sets both ends to the price itself wherever that is not open.
+func closeOthers(hours int, priceEURPerMWh, lowest, highest []float64) {
+	for h := range hours {
+		clears := true
+		for k := h; k < len(lowest); k += hours {
+			clears = clears && (math.IsNaN(lowest[k]+highest[k]) || isWithin(priceEURPerMWh[k], lowest[k], highest[k]))
+		}
+		for k := h; k < len(lowest); k += hours {
+			if !clears || !isOpen(lowest[k], highest[k]) {
+				lowest[k], highest[k] = priceEURPerMWh[k], priceEURPerMWh[k]
+			}
+		}
+	}
 }
 
 // isPartial reports whether the stores of a technology trade in hour h, but not all that they can.
