@@ -40,6 +40,7 @@ type codec struct {
 	arcOf       []int32
 	isTrusted   []bool // by arc of the network: the basis says all about its flow
 	isSlotKnown []bool
+	shifts      []shift  // in the order of the old prices
 	signed      []uint64 // the arcs of the basis whose least flow is below 0
 }
 
@@ -160,6 +161,7 @@ func (g *Network) Basis() model.Basis {
 	c.bytes = g.written[:0]
 	c.reset(g.width, arcs)
 	g.writeShape()
+	g.writeSteps()
 	for h := range g.hours + 1 {
 		for set := range c.sets {
 			clear(c.sets[set])

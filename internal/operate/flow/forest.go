@@ -106,43 +106,56 @@ func (g *Network) plant(from, to, j int32) {
 	g.states[to].tree += 1 + (2*j+1)<<degreeBits
 }
 
-// peel passes each leaf's excess on to the rest of its tree, as far as its arc has room.
-func (g *Network) peel() {
+// A leaf is the end of an arc, in the arc's hour. Its code is twice the arc, and one more for its head.
+type leaf struct{ hour, code int32 }
+
+// peel takes the forest apart, and lists its leaves as they fall.
+func (g *Network) peel() []leaf {
 	const degree = 1<<degreeBits - 1
+	leaves := g.leaves[:0]
 	for hour := range g.hours {
 		states := g.states[hour*g.width:][:g.width]
 		for at := range states {
 			for s, h := &states[at], hour; s.tree&degree == 1; {
 				code := s.tree >> degreeBits
-				j, isHead := code>>1, code&1 == 1
-				a := &g.arcs[j]
-				if isHead && a.kind == keeps {
+				a := &g.arcs[code>>1]
+				if code&1 == 1 && a.kind == keeps {
 					if h--; h < 0 {
 						h = g.hours - 1
 					}
 				}
-				p := g.placeOf(a, h)
-				from, to, nextHour := &g.states[h*g.width+p.from], &g.states[h*g.width+p.to], h+p.toHour
-				moreMW, next := s.excessMW/p.taken, to
-				if isHead {
-					moreMW, next, nextHour = -s.excessMW/p.gain, from, h+p.fromHour
-				}
-				if !g.codec.isTrusted[j] || h == g.hours-1 {
-					g.align(j, h, g.flowMW[h*g.stride+j]+moreMW)
+				leaves, s.tree = append(leaves, leaf{h, code}), 0
+				if p := g.placeOf(a, h); code&1 == 1 {
+					s, h = &g.states[h*g.width+p.from], h+p.fromHour
 				} else {
-					if moreMW > p.mostMW {
-						moreMW = p.mostMW
-					} else if moreMW < p.leastMW {
-						moreMW = p.leastMW
-					}
-					g.flowMW[h*g.stride+j] = moreMW
-					from.excessMW -= float64(p.taken * moreMW)
-					to.excessMW += float64(p.gain * moreMW)
+					s, h = &g.states[h*g.width+p.to], h+p.toHour
 				}
-				s.tree = 0
-				next.tree -= 1 + (code^1)<<degreeBits
-				s, h = next, nextHour
+				s.tree -= 1 + (code^1)<<degreeBits
 			}
 		}
+	}
+	g.leaves = leaves
+	return leaves
+}
+
+// passOn moves each leaf's excess to the rest of its tree, as far as its arc has room.
+func (g *Network) passOn(leaves []leaf) {
+	for _, l := range leaves {
+		j, h := l.code>>1, l.hour
+		p := g.placeOf(&g.arcs[j], h)
+		from, to := &g.states[h*g.width+p.from].excessMW, &g.states[h*g.width+p.to].excessMW
+		moreMW := [2]float64{*from, -*to}[l.code&1] / [2]float64{p.taken, p.gain}[l.code&1]
+		if !g.codec.isTrusted[j] || h == g.hours-1 {
+			g.align(j, h, g.flowMW[h*g.stride+j]+moreMW)
+			continue
+		}
+		if moreMW > p.mostMW {
+			moreMW = p.mostMW
+		} else if moreMW < p.leastMW {
+			moreMW = p.leastMW
+		}
+		g.flowMW[h*g.stride+j] = moreMW
+		*from -= float64(p.taken * moreMW)
+		*to += float64(p.gain * moreMW)
 	}
 }

@@ -272,7 +272,7 @@ func (g *Network) reach(l look, e *edge) (hasMoved bool) {
 	g.nodes[n].mark = i
 	g.enqueue(i)
 	offeredMW := g.sign * s.excessMW
-	if offeredMW < -g.NoiseMW && (e.isToSpan || A > 0) && !g.isProbe {
+	if offeredMW < -g.NoiseMW && e.isToSpan && !g.isProbe {
 		g.needy = append(g.needy, i)
 	}
 	if v.factor > vanishing && !g.isProbe && g.arcs[e.column].kind == keeps && g.direction == pull && g.roomOf(v) <= 4*g.NoiseMW*v.factor {

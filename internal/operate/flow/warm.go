@@ -41,6 +41,7 @@ func (g *Network) load(basis model.Basis) bool {
 	c.reset(slots, arcs)
 	g.readSlots(slots)
 	g.readArcs(arcs)
+	g.readSteps()
 	for h := int32(0); h <= g.hours && !c.isBad; h++ {
 		for set := range c.sets {
 			c.getSet(set, sizeOf(set, slots, arcs))
@@ -48,24 +49,36 @@ func (g *Network) load(basis model.Basis) bool {
 		if g.readPrices(h); h < g.hours {
 			g.readFlows(h)
 		}
-		if from := h / blockHours * blockHours; (h-from == blockHours-1 || h == g.hours) && !c.isBad {
-			for bus := range g.buses {
-				g.openBus(bus, from, min(h+1, g.hours))
-			}
-			for k := range g.width - g.buses {
-				if c.isSlotKnown[g.buses+k] {
-					g.openStore(k, from, h+1)
-				}
-			}
+		if from := h / blockHours * blockHours; (h-from == blockHours-1 || h == g.hours) && !c.isBad && len(c.shifts) == 0 {
+			g.open(from, h+1)
 		}
 	}
 	if c.isBad {
 		return false
 	}
+	leaves := g.peel()
+	if len(c.shifts) > 0 {
+		g.reprice(leaves)
+		clear(c.isTrusted)
+		for from := int32(0); from <= g.hours; from += blockHours {
+			g.open(from, min(from+blockHours, g.hours+1))
+		}
+	}
 	g.openNewStores()
 	g.alignUntrusted()
-	g.peel()
+	g.passOn(leaves)
 	return true
+}
+
+// open gives the nodes that the basis knows their supply and demand in some hours.
+func (g *Network) open(from, to int32) {
+	for at := range g.width {
+		if at < g.buses {
+			g.openBus(at, from, min(to, g.hours))
+		} else if g.codec.isSlotKnown[at] {
+			g.openStore(at-g.buses, from, to)
+		}
+	}
 }
 
 // readSlots finds the stores of the basis in the network, and splits their spans as it does.
@@ -205,14 +218,16 @@ func (g *Network) openNewStores() {
 
 // alignUntrusted looks at the arcs whose terms are not those of the basis, and at those to the end levels.
 func (g *Network) alignUntrusted() {
-	for j := range int32(len(g.arcs)) {
-		from := int32(0)
-		if g.codec.isTrusted[j] {
-			if from = g.hours - 1; g.arcs[j].kind != keeps || g.IsCyclic {
-				continue
+	for h := range g.hours {
+		if h == 0 || h == g.hours-1 {
+			g.stack = g.stack[:0]
+			for j, isTrusted := range g.codec.isTrusted {
+				if !isTrusted || h == g.hours-1 {
+					g.stack = append(g.stack, int32(j))
+				}
 			}
 		}
-		for h := from; h < g.hours; h++ {
+		for _, j := range g.stack {
 			g.align(j, h, g.flowMW[h*g.stride+j])
 		}
 	}
