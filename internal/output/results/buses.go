@@ -72,14 +72,6 @@ func (s *Summary) describeNetwork(c *system.Case) {
 	}
 }
 
-// addSent adds what a link sent in an outcome of probability p.
-func (row *NodeRow) addSent(p float64, link *system.Plant, sent *system.PlantOperation) {
-	*row.SentMWh += p * sentOnMWh(sent)
-	*row.SentBackMWh += p * sent.SentBackMWh
-	*row.LinkLossMWh += p * (1 - link.Efficiency) * sent.EnergyMWh
-	*row.CongestedHours += p * sent.CongestedHours
-}
-
 func sentOnMWh(link *system.PlantOperation) float64 { return max(0, link.EnergyMWh-link.SentBackMWh) }
 
 func (row *OutcomeRow) addLinks(year *system.Year, operation *system.Operation) {

@@ -134,6 +134,14 @@ func (row *NodeRow) addOutcome(year *system.Year, i int, result optimizer.YearRe
 	}
 }
 
+// addSent adds what a link sent in an outcome of probability p.
+func (row *NodeRow) addSent(p float64, link *system.Plant, sent *system.PlantOperation) {
+	*row.SentMWh += p * sentOnMWh(sent)
+	*row.SentBackMWh += p * sent.SentBackMWh
+	*row.LinkLossMWh += p * (1 - link.Efficiency) * sent.EnergyMWh
+	*row.CongestedHours += p * sent.CongestedHours
+}
+
 func outcomeRow(year *system.Year, market string, discount float64, result optimizer.YearResult, capacityPaymentsEUR float64) OutcomeRow {
 	operation := result.Operation
 	return OutcomeRow{
