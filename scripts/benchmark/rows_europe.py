@@ -8,11 +8,10 @@ from workbench import Record, Workbench, read_json, read_rows, require_close
 
 # The likeliest to win come first, since each gets no more time than the best before it took.
 ALGORITHMS = [
-    "HiPO without crossover",
-    "IPX without crossover",
-    "dual simplex with Devex, without presolve",
-    "dual simplex with Devex",
     "dual simplex",
+    "dual simplex with Devex, without presolve",
+    "IPX without crossover",
+    "HiPO without crossover",
 ]
 INTERIOR_POINT_TOLERANCE = 1e-7
 COPIES = 10
