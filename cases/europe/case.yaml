@@ -170,7 +170,7 @@ technologies:
     charge_efficiency: 0.95
     discharge_efficiency: 0.95
     fixed_cost: 5000
-    build_cost: {2030: 600000, 2040: 420000}
+    build_cost: {2030: 728000, 2040: 520000}
     lifetime_years: 20
   link: # each node has its own build_cost
     max_build_mw: 3000

@@ -7,7 +7,7 @@ FLEET_MW: dict[str, dict[str, int]] = {
     "nuclear": {"BE": 2050, "CH": 2230, "ES": 5100, "FR": 63000},
     "lignite": {"DE": 9000},
     "hard_coal": {"CZ": 0, "DE": 8000, "DK": 0, "ES": 0, "IT": 0, "NL": 0},
-    "gas": {"IT": 40000, "NL": 12000, "PL": 10000},
+    "gas": {"DK": 1700, "IT": 40000, "NL": 12000, "PL": 10000},
     "other": {"CH": 300},
     "biomass": {"CH": 400},
     "run_of_river": {"DK": 0, "NL": 0},
