@@ -51,6 +51,7 @@ var kinds = []kind{
 	{[]string{"oil", "diesel"}, 0x1f1a17, 9},
 	{[]string{"geotherm"}, 0xb5838d, 1},
 	{[]string{"hydro", "river", "ror", "water", "wasser"}, 0x1f4e9c, 2},
+	{[]string{"reservoir"}, 0x2a7f9e, otherLayer},
 	{[]string{"waste", "other"}, 0xa9afb5, 11},
 }
 

@@ -15,7 +15,7 @@ const maxDrawnBuses = 400
 
 // A network is what all views of the diagram share. A view has a label for each corridor.
 type network struct {
-	X         numbers    `json:"x"` // by bus, in pixels of a saved picture
+	X         numbers    `json:"x"` // by bus; see mapWidth
 	Y         numbers    `json:"y"`
 	Corridors []corridor `json:"corridors"`
 	YearHours float64    `json:"yearHours"`

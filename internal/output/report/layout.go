@@ -13,7 +13,7 @@ import (
 // A place is a point of the diagram, with x to the east and y to the south.
 type place = complex128
 
-// The pixels that the centres of the buses have in a saved diagram.
+// The pixels that the centres of the buses span, before the page scales them to its width.
 const mapWidth, mapHeight = 560, 600
 
 // A layout finds a place for each bus.

@@ -94,12 +94,10 @@ function addLabels(labels, buses, links, scales, isSparse) {
       .filter((link) => size(link) > 0)
       .sort((a, b) => size(b) - size(a))
       .slice(0, isSparse ? 80 : 12);
-  for (const link of largest((link) => link.arrow)) {
-    const text = scales.energy(Math.abs(link.net));
-    if (!labels.addAlong(link, [text, { fontSize }], 1, [0]) && isSparse) labels.addAlong(link, [text.split(" ")[0], { fontSize }], 1, [0]);
-  }
-  for (const link of largest((link) => link.newMW)) {
-    labels.addAlong(link, ["+" + scales.power(link.newMW), { fill: NEW_INK, fontWeight: "bold", fontSize }], -1, [0]);
-  }
+  // Where room is short, the unit goes first.
+  const amount = (link, text, style, side) =>
+    [text, text.split(" ")[0]].slice(0, isSparse ? 2 : 1).some((text) => labels.addAlong(link, [text, { fontSize, ...style }], side, [0]));
+  for (const link of largest((link) => link.arrow)) amount(link, scales.energy(Math.abs(link.net)), {}, 1);
+  for (const link of largest((link) => link.newMW)) amount(link, "+" + scales.power(link.newMW), { fill: NEW_INK, fontWeight: "bold" }, -1);
   if (links.length <= 8) for (const link of links) labels.addAlong(link, [shorten(link.nodes, 160), { fill: SOFT, fontSize: 11 }], 1, [1]);
 }

@@ -230,7 +230,7 @@ function layOutNetwork(chart, view, width, heading) {
   const isSparse = x.length <= 30;
   const margin = isSparse ? 72 : 30;
   const room = width - KEY_WIDTH - 16;
-  const zoom = Math.min((room - 2 * margin) / (greatest(x) || 1), (x.length > 5 ? 760 : 340) / (greatest(y) || 1), x.length > 5 ? 2 : 1);
+  const zoom = Math.min((room - 2 * margin) / (greatest(x) || 1), (x.length > 5 ? 820 : 340) / (greatest(y) || 1), x.length > 5 ? 2 : 1);
   const scales = networkScales(chart, zoom);
   const [prices, demand, imports, ...technologies] = view.buses.series;
   const links = corridors.map((corridor, i) => {

@@ -7,6 +7,8 @@ const MARKET_NAMES = new Map([
   ["amiris", "AMIRIS"],
 ]);
 const SAVED_WIDTH = 900;
+const SAVED_DIAGRAM_WIDTH = 1200;
+const PNG_WIDTH = 2700;
 
 function download(name, blob) {
   const link = element("a", { href: URL.createObjectURL(blob), download: name });
@@ -98,7 +100,8 @@ class Figure {
   async picture(format) {
     const choices = (this.chart.choices ?? []).map((name, i) => `${name}: ${this.choiceText(i, this.view.choice[i])}`);
     const subtext = [document.querySelector("h1").textContent, this.chart.source, ...choices].filter(Boolean).join(" · ");
-    const { option, height } = layOut(this.chart, this.views, SAVED_WIDTH, { ...this.state, saving: true }, 50);
+    const width = this.chart.network ? SAVED_DIAGRAM_WIDTH : SAVED_WIDTH;
+    const { option, height } = layOut(this.chart, this.views, width, { ...this.state, saving: true }, 50);
     const line = (text, top, textStyle) => ({ text, top, left: 4, padding: 0, textVerticalAlign: "top", textStyle });
     option.title.push(
       line(this.chart.title, 6, { color: INK, fontSize: 16 }),
@@ -109,9 +112,9 @@ class Figure {
     const instance = echarts.init(canvas, null, {
       renderer: vector ? "svg" : "canvas",
       ssr: vector,
-      width: SAVED_WIDTH,
+      width,
       height,
-      devicePixelRatio: 3,
+      devicePixelRatio: PNG_WIDTH / width,
     });
     instance.setOption({ ...option, backgroundColor: "#fff", tooltip: { show: false } });
     const blob = vector
