@@ -23,7 +23,7 @@ type search struct {
 	// The queue holds what is to be looked at before the clock moves on. The hours of spans wait until it is empty.
 	queue            []look
 	queueAt          int
-	waiting          []look
+	waiting          []int32 // visits
 	waitingAt        int
 	events           events
 	tickets          uint32
@@ -109,12 +109,10 @@ func (g *Network) run() bool {
 			}
 			g.look(l, false)
 		case g.waitingAt < len(g.waiting):
-			w := &g.waiting[g.waitingAt]
-			if v := &g.visits[w.visit]; v.parent == released || w.hour > v.hour {
-				g.waitingAt++
-			} else {
-				w.hour++
-				g.look(look{w.visit, w.hour - 1}, false)
+			i := g.waiting[g.waitingAt]
+			g.waitingAt++
+			for v, h := &g.visits[i], g.firstHourOf(&g.visits[i]); v.parent != released && h <= v.hour; h++ {
+				g.queue = append(g.queue, look{i, h})
 			}
 		case len(g.events.list) > 0:
 			e := g.events.pop()
@@ -186,7 +184,7 @@ func (g *Network) enqueue(i int32) {
 		g.queue = append(g.queue, look{i, first})
 		return
 	}
-	if g.waiting = append(g.waiting, look{i, first}); v.slot == g.visits[root].slot || Eager > 0 {
+	if g.waiting = append(g.waiting, i); v.slot == g.visits[root].slot {
 		g.queue = append(g.queue, look{i, v.hour}, look{i, first})
 	}
 }
@@ -272,7 +270,7 @@ func (g *Network) reach(l look, e *edge) (hasMoved bool) {
 	g.nodes[n].mark = i
 	g.enqueue(i)
 	offeredMW := g.sign * s.excessMW
-	if offeredMW < -g.NoiseMW && e.isToSpan && !g.isProbe {
+	if offeredMW < -g.NoiseMW && e.isToSpan && v.slot == g.visits[root].slot && !g.isProbe {
 		g.needy = append(g.needy, i)
 	}
 	if v.factor > vanishing && !g.isProbe && g.arcs[e.column].kind == keeps && g.direction == pull && g.roomOf(v) <= 4*g.NoiseMW*v.factor {
@@ -336,22 +334,24 @@ func (g *Network) shortcut(l look, e *edge, to int32) {
 		g.enqueue(to) // the edge now has room the other way
 		return
 	}
-	// The visit and all behind it move faster from now on.
-	better, v := &g.visits[g.attach(l, e)], &g.visits[to]
-	rise := better.factor / v.factor
-	better.factor, better.since, better.worth = v.factor, v.since, better.worth/rise
-	better.touched, better.offered = better.touched|v.touched, better.offered|v.offered
-	*v, better.parent = *better, released
-	for g.stack = append(g.stack[:0], to); len(g.stack) > 0; {
-		i := g.stack[len(g.stack)-1]
-		g.stack, v = g.stack[:len(g.stack)-1], &g.visits[i]
-		g.nodes[v.node].priceEURPerMWh = g.priceOf(v)
-		v.factor, v.since, v.worth = v.factor*rise, g.clock, v.worth*rise
+	// The visit and all behind it move faster from now on. They get new places, so that parents still come first.
+	first := g.attach(l, e)
+	rise := g.visits[first].factor / g.visits[to].factor
+	g.stack = append(g.stack[:0], to)
+	for k := 0; k < len(g.stack); k++ {
+		i, old := first+int32(k), &g.visits[g.stack[k]]
+		v := &g.visits[i]
+		v.touched, v.offered = v.touched|old.touched, v.offered|old.offered
+		g.freeze(old)
+		g.nodes[v.node].mark = i
 		g.enqueue(i)
-		for h := g.firstHourOf(v); h <= v.hour; h++ {
-			for _, e := range g.edgesAt(v.slot, h) {
-				if mark := g.nodes[h*g.width+e.to].mark; mark > free && g.visits[mark].parent == i && g.visits[mark].arc == h*g.stride+e.arc && e.toSlot >= 0 {
-					g.stack = append(g.stack, mark)
+		at, last := v.slot, v.hour
+		for h := g.firstHourOf(v); h <= last; h++ {
+			for _, e := range g.edgesAt(at, h) {
+				mark := g.nodes[h*g.width+e.to].mark
+				if child := g.visits[max(0, mark)]; child.parent == g.stack[k] && child.arc == h*g.stride+e.arc && e.toSlot >= 0 {
+					child.parent, child.factor, child.since, child.worth = i, child.factor*rise, g.clock, child.worth*rise
+					g.stack, g.visits = append(g.stack, mark), append(g.visits, child)
 				}
 			}
 		}

@@ -94,6 +94,9 @@ func (g *Network) deliver(amountMW float64) {
 		g.takeOver(g.needy[len(g.needy)-1])
 		g.needy = g.needy[:len(g.needy)-1]
 	}
+	if g.isOver = len(g.visits) > len(g.nodes)+1000; g.isOver { // a new search frees their memory
+		return
+	}
 	for len(g.stack) > 0 {
 		i := g.stack[len(g.stack)-1]
 		g.stack = g.stack[:len(g.stack)-1]
@@ -125,18 +128,16 @@ func (g *Network) takeOver(from int32) {
 	g.needMW += amountMW
 }
 
-// release takes a visit and all behind it out of the tree. Spans stay if they find another parent.
+// release takes a visit and all behind it out of the tree. Those stay that find another parent.
 func (g *Network) release(first int32) {
 	bottom, direction := len(g.stack), g.direction&1
 	for g.stack = append(g.stack, first); len(g.stack) > bottom; {
 		i := g.stack[len(g.stack)-1]
 		g.stack = g.stack[:len(g.stack)-1]
 		v := &g.visits[i]
-		ends := uint64(1)
-		if g.isLong(v.slot) {
-			if ends |= 1 << ((v.hour - g.firstHourOf(v)) & 63); g.adopt(i, ends) {
-				continue
-			}
+		ends := uint64(1) | 1<<((v.hour-g.firstHourOf(v))&63)
+		if g.adopt(i, ends) {
+			continue
 		}
 		g.freeze(v)
 		for hours := g.hoursOf(v, ends|v.touched); hours != 0; hours &= hours - 1 {
@@ -149,13 +150,8 @@ func (g *Network) release(first int32) {
 					continue
 				}
 				arc := h*g.stride + e.arc
-				if w := &g.visits[mark]; w.parent == i {
-					if w.arc == arc {
-						g.stack = append(g.stack, mark)
-					}
-					if !g.isLong(w.slot) {
-						continue
-					}
+				if w := &g.visits[mark]; w.parent == i && w.arc == arc {
+					g.stack = append(g.stack, mark)
 				}
 				if e.base[1-direction]+float64(e.sign[1-direction]*g.flowMW[arc]) > g.NoiseMW && g.hasLooked(mark, g.hourBeyond(e, h)) {
 					g.queue = append(g.queue, look{mark, g.hourBeyond(e, h)})
@@ -189,7 +185,8 @@ func (g *Network) hourBeyond(e *edge, h int32) int32 {
 	return h + 1
 }
 
-// adopt looks for another tight edge by which the root reaches a span with the same loss.
+// adopt looks for another tight edge by which the root reaches a visit with the same loss. Only an earlier visit
+// can be its parent, so that the tree gets no circle.
 func (g *Network) adopt(i int32, ends uint64) bool {
 	v, direction := &g.visits[i], g.direction&1
 	price := g.priceOf(v)
@@ -200,13 +197,16 @@ func (g *Network) adopt(i int32, ends uint64) bool {
 		for k := range edges {
 			e := &edges[k]
 			mark, arc := g.nodes[h*g.width+e.to].mark, h*g.stride+e.arc
-			if mark <= free || e.base[1-direction]+float64(e.sign[1-direction]*g.flowMW[arc]) <= g.NoiseMW {
+			if uint32(mark-1) >= uint32(i-1) || e.base[1-direction]+float64(e.sign[1-direction]*g.flowMW[arc]) <= g.NoiseMW {
 				continue
 			}
 			w := &g.visits[mark]
 			if math.Abs(float64(w.factor*e.ratio)-v.factor) > 1e-13*v.factor ||
-				math.Abs(float64(e.ratio*g.priceOf(w))+e.offset-price) > noiseEUR || !g.isRooted(mark, i) {
+				math.Abs(float64(e.ratio*g.priceOf(w))+e.offset-price) > noiseEUR {
 				continue
+			}
+			if e.isToSpan {
+				w.touch(h)
 			}
 			v.parent, v.arc, v.worth = mark, arc, v.factor*e.size
 			v.base, v.sign, v.backMW = e.base[1-direction], e.sign[1-direction], e.base[direction]
@@ -215,12 +215,4 @@ func (g *Network) adopt(i int32, ends uint64) bool {
 		v.offered &^= hours & -hours
 	}
 	return false
-}
-
-// isRooted reports whether a visit's way to the root is whole, and avoids another.
-func (g *Network) isRooted(i, avoided int32) bool {
-	for i > root && i != avoided {
-		i = g.visits[i].parent
-	}
-	return i == root
 }
