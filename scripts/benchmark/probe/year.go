@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	fewestRepeats, mostRepeats = 3, 501
-	repeatTime                 = 10 * time.Second
+	mostRepeats = 501
+	repeatTime  = 10 * time.Second
 	// otherPlanShare is by how much the plan that gives a warm start differs in what it adds.
 	otherPlanShare = 0.1
 )
@@ -52,7 +52,7 @@ func timeYear(source, planPath string, isWarm bool) (*timedYear, error) {
 	}
 	var out model.Solution
 	var seconds []float64
-	for first := time.Now(); len(seconds) < fewestRepeats || len(seconds) < mostRepeats && time.Since(first) < repeatTime; {
+	for first := time.Now(); len(seconds) == 0 || len(seconds) < mostRepeats && time.Since(first) < repeatTime; {
 		start := time.Now()
 		if err := workspace.Solve(context.Background(), problem, in, &out); err != nil {
 			return nil, err
