@@ -1,5 +1,7 @@
 package flow
 
+import "math"
+
 // Under a standing loss, to keep less is a move that multiplies energy. Along a chain
 // of such moves prices grow, and flows shrink, until a rounding error is worth a fortune.
 
@@ -53,4 +55,19 @@ func (g *Network) polishValues() {
 	for round := 0; round < 20 && g.err == nil && g.capValues(); round++ {
 		g.settleAll()
 	}
+}
+
+// isTooFar deals with a new visit of a large factor, and reports whether it has left the tree again.
+func (g *Network) isTooFar(i int32, e *edge) bool {
+	v := &g.visits[i]
+	switch {
+	case v.factor > 1e5 && g.clock*v.factor > 1e5*math.Abs(g.nodes[v.node].priceEURPerMWh):
+		// The clock has too few digits for its price, so the search begins again.
+		v.parent, g.isOver = released, true
+	case !g.isProbe && g.direction == pull && g.arcs[e.column].kind == keeps && g.roomOf(v) <= 4*g.NoiseMW*v.factor:
+		g.send(i, math.Inf(1), true) // what the arc brings is only noise there
+	default:
+		return false
+	}
+	return true
 }

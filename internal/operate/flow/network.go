@@ -141,11 +141,12 @@ type edge struct {
 	arc, to        int32 // relative to the hour's first flow and node
 	toSlot, toHour int32 // the hour is relative too
 	// In each direction its room is base + sign × flow.
-	base, sign       [2]float64
-	ratio, offset    float64
-	size             float64 // the energy at this end for each MW of flow
-	column           int32   // in Network.arcs
-	isHead, isToSpan bool
+	base, sign    [2]float64
+	ratio, offset float64
+	size          float64 // the energy at this end for each MW of flow
+	column        int32   // in Network.arcs
+	isHead        bool
+	toSpan        uint64 // has all bits if the other end is a span
 }
 
 // A placed arc is an arc in one hour.
@@ -351,7 +352,9 @@ func (g *Network) patch(e *edge, h int32) {
 		e.ratio, e.offset = p.gain/p.taken, -p.priceEURPerMWh/p.taken
 		e.base[pull], e.sign[pull], e.base[push], e.sign[push] = -p.leastMW, 1, p.mostMW, -1
 	}
-	e.arc, e.to, e.isToSpan = (arcHour-h)*g.stride+e.column, e.toHour*g.width+e.toSlot, g.isLong(e.toSlot)
+	if e.arc, e.to, e.toSpan = (arcHour-h)*g.stride+e.column, e.toHour*g.width+e.toSlot, 0; g.isLong(e.toSlot) {
+		e.toSpan = math.MaxUint64
+	}
 }
 
 // edgesAt returns the edges of a slot in an hour. The next call for that slot may change them.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/bits"
 )
 
 // A search mends the balance of one node, its root. It grows a tree along the
@@ -16,8 +17,10 @@ type search struct {
 	clock     float64
 	needMW    float64 // at the root
 	isProbe   bool    // it moves no energy, and ends at the first outlet
-	isOver    bool
-	outlet    int32 // the visit at which a probe ended
+	// While it scouts, it only follows tight edges. Most searches end before they need more.
+	isScouting bool
+	isOver     bool
+	outlet     int32 // the visit at which a probe ended
 
 	visits []visit // the root is number 1
 	// The queue holds what is to be looked at before the clock moves on. The hours of spans wait until it is empty.
@@ -90,9 +93,11 @@ func (g *Network) begin(at, h int32, direction int, needMW float64) {
 	g.direction, g.sign, g.clock, g.needMW, g.isOver, g.outlet = direction, float64(1-2*direction), 0, needMW, false, 0
 	g.queue, g.queueAt, g.waiting, g.waitingAt, g.needy = g.queue[:0], 0, g.waiting[:0], 0, g.needy[:0]
 	g.events.reset()
+	g.isScouting = true
 	g.visits = append(g.visits[:0], visit{}, visit{factor: 1, node: h*g.width + at, slot: at, hour: h})
 	g.nodes[h*g.width+at].mark = root
 	g.enqueue(root)
+	g.drain(root, g.nodes[h*g.width+at].priceEURPerMWh, g.noiseOf(math.Abs(g.nodes[h*g.width+at].priceEURPerMWh)))
 }
 
 // run searches until it is over, and returns false if there is no outlet.
@@ -107,12 +112,23 @@ func (g *Network) run() bool {
 			if g.queueAt++; g.queueAt == len(g.queue) {
 				g.queue, g.queueAt = g.queue[:0], 0
 			}
-			g.look(l, false)
+			if g.isScouting {
+				g.scout(l)
+			} else {
+				g.look(l, false)
+			}
 		case g.waitingAt < len(g.waiting):
 			i := g.waiting[g.waitingAt]
 			g.waitingAt++
 			for v, h := &g.visits[i], g.firstHourOf(&g.visits[i]); v.parent != released && h <= v.hour; h++ {
 				g.queue = append(g.queue, look{i, h})
+			}
+		case g.isScouting:
+			g.isScouting = false
+			for i := int32(root); i < int32(len(g.visits)); i++ {
+				if g.visits[i].parent != released {
+					g.enqueue(i)
+				}
 			}
 		case len(g.events.list) > 0:
 			e := g.events.pop()
@@ -179,13 +195,49 @@ func (v *visit) touch(h int32) {
 // it can, since its spans may mend each other.
 func (g *Network) enqueue(i int32) {
 	v := &g.visits[i]
-	first := g.firstHourOf(v)
+	first := v.hour
+	if s := &g.slots[v.slot].spans; len(s.last) > 0 {
+		first, s.isChecked[v.hour] = s.first[v.hour], false
+	}
 	if first == v.hour {
 		g.queue = append(g.queue, look{i, first})
 		return
 	}
 	if g.waiting = append(g.waiting, i); v.slot == g.visits[root].slot {
 		g.queue = append(g.queue, look{i, v.hour}, look{i, first})
+	}
+}
+
+// scout follows the tight edges of a visit in one hour, while the clock stands at 0.
+func (g *Network) scout(l look) {
+	v := &g.visits[l.visit]
+	if v.parent == released {
+		return
+	}
+	v.touched |= 1 << ((v.hour - l.hour) & 63)
+	price, sign, direction := g.nodes[v.node].priceEURPerMWh, g.sign, g.direction&1
+	noiseEUR, noiseMW, nodes, flowMW := g.noiseOf(math.Abs(price)), g.NoiseMW, g.nodes, g.flowMW
+	firstNode, firstArc := l.hour*g.width, l.hour*g.stride
+	for edges := g.edgesAt(v.slot, l.hour); len(edges) > 0; edges = edges[min(len(edges), 64):] {
+		// A bit for each edge to follow. Branches on these would be guessed wrong.
+		open := uint64(0)
+		for k := range edges[:min(len(edges), 64)] {
+			e := &edges[k]
+			other := &nodes[firstNode+e.to]
+			hasRoom := math.Float64bits(noiseMW - (e.base[direction] + float64(e.sign[direction]*flowMW[firstArc+e.arc])))
+			isTight := math.Float64bits(float64(sign*(float64(e.ratio*other.priceEURPerMWh)+e.offset-price)) - noiseEUR)
+			isOutside := uint64(int64(other.mark - 1))
+			open |= hasRoom & (isTight&isOutside | e.toSpan&^isOutside) >> 63 << (k & 63)
+		}
+		for ; open != 0; open &= open - 1 {
+			e := &edges[bits.TrailingZeros64(open)]
+			if mark := nodes[firstNode+e.to].mark; mark > free {
+				g.visits[mark].touch(l.hour)
+			} else if g.reach(l, e) {
+				g.queue = append(g.queue, l)
+				return
+			}
+		}
 	}
 }
 
@@ -220,8 +272,6 @@ func (g *Network) look(l look, isDue bool) {
 				if slackEUR < nextEUR {
 					nextEUR = slackEUR
 				}
-			} else if factor < faint*e.ratio {
-				continue
 			} else if isDue = false; g.reach(l, e) {
 				g.queue = append(g.queue, l)
 				return
@@ -229,7 +279,7 @@ func (g *Network) look(l look, isDue bool) {
 			continue
 		}
 		w := &g.visits[other.mark]
-		if e.isToSpan {
+		if e.toSpan != 0 {
 			w.touch(l.hour)
 		}
 		// Both ends move, and the edge closes only if it is the better way to the other.
@@ -255,31 +305,34 @@ func (g *Network) look(l look, isDue bool) {
 
 // reach adds the other end of a tight edge to the tree, and reports whether that moved energy.
 func (g *Network) reach(l look, e *edge) (hasMoved bool) {
-	n := l.hour*g.width + e.to
+	if g.visits[l.visit].factor < faint*e.ratio {
+		return false
+	}
 	i := g.attach(l, e)
-	v, s := &g.visits[i], &g.states[n]
-	if g.nodes[n].mark == pinned {
+	v := &g.visits[i]
+	n, s := &g.nodes[v.node], &g.states[v.node]
+	if n.mark == pinned {
 		s.excessMW -= float64(g.sign * g.send(i, math.Inf(1), true))
 		return true
 	}
-	if g.clock > 0 && v.factor > 1e3*g.visits[l.visit].factor+1e3 || v.factor > 1e5 && g.clock > 0 && g.clock*v.factor > 1e5*math.Abs(g.nodes[n].priceEURPerMWh) {
-		// The clock has too few digits for this price, so the search begins again.
-		v.parent, g.isOver = released, true
+	if v.factor > vanishing && g.isTooFar(i, e) {
 		return true
 	}
-	g.nodes[n].mark = i
-	g.enqueue(i)
-	offeredMW := g.sign * s.excessMW
-	if offeredMW < -g.NoiseMW && e.isToSpan && v.slot == g.visits[root].slot && !g.isProbe {
+	if n.mark = i; e.toSpan != 0 {
+		g.enqueue(i)
+	} else {
+		g.queue = append(g.queue, look{i, v.hour})
+	}
+	offeredMW, direction := g.sign*s.excessMW, g.direction&1
+	if offeredMW < -g.NoiseMW && (e.toSpan == 0 || v.slot == g.visits[root].slot) && !g.isProbe {
 		g.needy = append(g.needy, i)
 	}
-	if v.factor > vanishing && !g.isProbe && g.arcs[e.column].kind == keeps && g.direction == pull && g.roomOf(v) <= 4*g.NoiseMW*v.factor {
-		g.send(i, math.Inf(1), false) // what the arc brings is only noise here
-		return true
-	}
 	// An outlet is used at once, before the tree grows around it.
-	price := g.nodes[n].priceEURPerMWh
-	if noiseEUR := g.slackNoise(v, price); offeredMW > g.NoiseMW || s.roomMW[g.direction&1] > g.NoiseMW && g.sign*(g.steps[s.step].priceEURPerMWh-price) <= noiseEUR {
+	if s.roomMW[direction] <= g.NoiseMW {
+		g.advance(s, v.hour, direction)
+	}
+	price := n.priceEURPerMWh
+	if noiseEUR := g.slackNoise(v, price); offeredMW > g.NoiseMW || g.sign*(g.steps[s.step].priceEURPerMWh-price) <= noiseEUR {
 		g.drain(i, price, noiseEUR)
 		return true
 	}
@@ -288,15 +341,18 @@ func (g *Network) reach(l look, e *edge) (hasMoved bool) {
 
 // attach makes a visit for the other end of an edge.
 func (g *Network) attach(l look, e *edge) int32 {
-	factor, direction := g.visits[l.visit].factor, g.direction&1
-	g.visits = append(g.visits, visit{})
-	v := &g.visits[len(g.visits)-1]
+	i, factor, direction := len(g.visits), g.visits[l.visit].factor, g.direction&1
+	if i == cap(g.visits) {
+		g.visits = append(g.visits, visit{})
+	}
+	g.visits = g.visits[:i+1]
+	v := &g.visits[i]
 	v.factor, v.since, v.node, v.slot, v.hour = factor/e.ratio, g.clock, l.hour*g.width+e.to, e.toSlot, l.hour+e.toHour
-	v.parent, v.arc, v.worth = l.visit, l.hour*g.stride+e.arc, factor*e.size
-	if v.base, v.sign, v.backMW = e.base[direction], e.sign[direction], e.base[1-direction]; e.isToSpan {
+	v.parent, v.arc, v.worth, v.touched, v.offered = l.visit, l.hour*g.stride+e.arc, factor*e.size, 0, 0
+	if v.base, v.sign, v.backMW = e.base[direction], e.sign[direction], e.base[1-direction]; e.toSpan != 0 {
 		v.touch(l.hour)
 	}
-	return int32(len(g.visits) - 1)
+	return int32(i)
 }
 
 // drain uses the excess and the tight steps of a visit's own curve, and returns the slack of the next.

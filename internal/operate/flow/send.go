@@ -205,7 +205,7 @@ func (g *Network) adopt(i int32, ends uint64) bool {
 				math.Abs(float64(e.ratio*g.priceOf(w))+e.offset-price) > noiseEUR {
 				continue
 			}
-			if e.isToSpan {
+			if e.toSpan != 0 {
 				w.touch(h)
 			}
 			v.parent, v.arc, v.worth = mark, arc, v.factor*e.size

@@ -10,6 +10,7 @@ import (
 // their last hour. Its level is bounded only between them, until it leaves its bounds within one.
 type spans struct {
 	first, last []int32   // by hour; empty unless the store is long
+	isChecked   []bool    // by last hour: no search has met the span since its levels were followed
 	fade        []float64 // the share of a level that outlasts so many hours
 }
 
@@ -33,6 +34,7 @@ func (s *spans) reset(store *Store, hours int32) {
 		s.join(from, min(from+length, hours)-1)
 	}
 	s.join(hours, hours)
+	s.isChecked = dense.Zeroed(s.isChecked, int(hours)+1)
 	for i := range length {
 		s.fade = append(s.fade, s.fade[i]*store.Kept())
 	}
@@ -57,6 +59,9 @@ func (g *Network) markSpans(mark int32) {
 // settleSpans mends the balances of the spans, and splits them until no level leaves its bounds.
 func (g *Network) settleSpans() {
 	g.markSpans(free)
+	for _, at := range g.long {
+		g.slots[at].spans.isChecked = dense.Zeroed(g.slots[at].spans.isChecked, int(g.hours)+1)
+	}
 	for isSplit := true; isSplit && g.err == nil; {
 		for at := g.buses; at < g.width; at++ {
 			s := &g.slots[at].spans
@@ -69,7 +74,7 @@ func (g *Network) settleSpans() {
 			s := &g.slots[at].spans
 			for h := int32(0); len(s.last) > 0 && h < g.hours; {
 				next := s.last[h] + 1
-				isSplit, h = g.split(at, h, next-1) || isSplit, next
+				isSplit, h = !s.isChecked[next-1] && g.split(at, h, next-1) || isSplit, next
 			}
 		}
 	}
@@ -117,7 +122,7 @@ func (g *Network) split(at, first, last int32) (isSplit bool) {
 		}
 		pieceMWh, beyondMWh, isGrowing = float64(pieceMWh*kept)+gotMWh, nowMWh, isFarther || nowMWh*beyondMWh < 0
 	}
-	if isSplit {
+	if spans.isChecked[last] = !isSplit; isSplit {
 		closePiece(last, g.flowMW[last*g.stride+keep])
 	}
 	return isSplit
