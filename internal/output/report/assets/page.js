@@ -46,7 +46,12 @@ class Figure {
       // The market holds for the page, and a year for its section.
       const follows = (figure) =>
         figure === this || name === MARKET || (name === "Year" && figure.node.parentNode === this.node.parentNode);
-      menu.onchange = () => figures.filter(follows).forEach((figure) => figure.choose(name, menu.value));
+      menu.onchange = () => {
+        for (const figure of figures.filter(follows)) {
+          figure.choose(name, menu.value);
+          if (name === "Year") figure.choose("Show", "Capacity in " + menu.value);
+        }
+      };
       row.append(values.length > 1 ? element("label", {}, name, menu) : element("span", {}, `${name}: ${this.choiceText(i, values[0])}`));
       return menu;
     });
