@@ -48,35 +48,48 @@ func (s *spans) join(first, last int32) {
 
 // markSpans frees or pins all spans.
 func (g *Network) markSpans(mark int32) {
-	for at := g.buses; at < g.width; at++ {
-		s := &g.slots[at].spans
-		for h := int32(0); len(s.last) > 0 && h < g.hours; h = s.last[h] + 1 {
-			g.nodes[s.last[h]*g.width+at].mark = mark
-		}
+	for _, at := range g.long {
+		g.markStore(at, mark)
+	}
+}
+
+func (g *Network) markStore(at, mark int32) {
+	for h, s := int32(0), &g.slots[at].spans; h < g.hours; h = s.last[h] + 1 {
+		g.nodes[s.last[h]*g.width+at].mark = mark
 	}
 }
 
 // settleSpans mends the balances of the spans, and splits them until no level leaves its bounds.
 func (g *Network) settleSpans() {
+	// Stores of one value would grow into each other's trees again and again. Most of their need is met with the others pinned.
+	for range 2 {
+		for _, at := range g.long {
+			g.markStore(at, free)
+			g.settleStore(at)
+			g.markStore(at, pinned)
+		}
+	}
 	g.markSpans(free)
 	for _, at := range g.long {
-		g.slots[at].spans.isChecked = dense.Zeroed(g.slots[at].spans.isChecked, int(g.hours)+1)
+		clear(g.slots[at].spans.isChecked)
 	}
 	for isSplit := true; isSplit && g.err == nil; {
-		for at := g.buses; at < g.width; at++ {
-			s := &g.slots[at].spans
-			for h := int32(0); len(s.last) > 0 && h < g.hours; h = s.last[h] + 1 {
-				g.settle(at, s.last[h])
-			}
+		for _, at := range g.long {
+			g.settleStore(at)
 		}
 		isSplit = false
-		for at := g.buses; at < g.width; at++ {
-			s := &g.slots[at].spans
-			for h := int32(0); len(s.last) > 0 && h < g.hours; {
-				next := s.last[h] + 1
-				isSplit, h = !s.isChecked[next-1] && g.split(at, h, next-1) || isSplit, next
+		for _, at := range g.long {
+			for h, s := int32(0), &g.slots[at].spans; h < g.hours; {
+				last := s.last[h]
+				isSplit, h = !s.isChecked[last] && g.split(at, h, last) || isSplit, last+1
 			}
 		}
+	}
+}
+
+func (g *Network) settleStore(at int32) {
+	for h, s := int32(0), &g.slots[at].spans; h < g.hours; h = s.last[h] + 1 {
+		g.settle(at, s.last[h])
 	}
 }
 
