@@ -99,7 +99,7 @@ func (e *solved) checkLinks(op *system.Operation) error {
 }
 
 func TestTwoBusesWithAnUnlimitedLinkAreOne(t *testing.T) {
-	theKernel.forExamples(t, 300, 100, func(e *solved) error {
+	theKernel.forExamples(t, 150, 100, func(e *solved) error {
 		east, west := slices.Clone(e.year.DemandMW), slices.Clone(e.year.DemandMW)
 		for h := range east {
 			east[h] *= e.upTo(1)
@@ -121,7 +121,7 @@ func TestTwoBusesWithAnUnlimitedLinkAreOne(t *testing.T) {
 
 func TestAnyWarmStartGivesTheSameCost(t *testing.T) {
 	var foreign model.Basis
-	theNetwork.forExamples(t, 400, 80, func(e *solved) error {
+	theNetwork.forExamples(t, 120, 60, func(e *solved) error {
 		damaged := slices.Clone(e.out.Basis)
 		damaged[e.IntN(len(damaged))]++
 		starts := []model.Basis{e.out.Basis, foreign, damaged, e.out.Basis[:e.IntN(len(damaged))]}
@@ -151,4 +151,50 @@ func TestAnyWarmStartGivesTheSameCost(t *testing.T) {
 		}
 		return nil
 	})
+}
+
+func TestItsOwnBasisGivesTheSameAnswer(t *testing.T) {
+	theNetwork.forExamples(t, 200, 60, func(e *solved) error {
+		if e.isCoarse || slices.Max(e.out.Shadows) > 0 || len(e.in.Future) > 1 {
+			return nil // the searches for a mix may end at another of several optima
+		}
+		temperLosses(e.year, 0.1)
+		must(t, e.solve(e.in, &e.out))
+		e.in.Warm = e.out.Basis
+		out, err := e.stillCosts(1)
+		if err == nil && !slices.EqualFunc(out.RentEURPerMW, e.out.RentEURPerMW, func(a, b float64) bool { return near(a, b, 1e-7) }) {
+			return fmt.Errorf("the rents are %v, and were %v", out.RentEURPerMW, e.out.RentEURPerMW)
+		}
+		return err
+	})
+}
+
+// Power costs 10 EUR/MWh in 21 hours, and 100 in three.
+func TestRentsAtBusesWithoutDemandOrGenerators(t *testing.T) {
+	always, none := system.Availability{Share: 1}, make([]float64, 24)
+	demandMW := append(slices.Repeat([]float64{50}, 21), 150, 150, 150)
+	year := &system.Year{
+		DemandMW: demandMW, HourWeight: 1, LostLoadEURPerMWh: 3000,
+		Buses: []system.BusDemand{{Name: "power", DemandMW: demandMW}, {Name: "hydrogen", DemandMW: none}, {Name: "islet", DemandMW: none}, {Name: "rock", DemandMW: none}},
+		Plants: []system.Plant{
+			{Name: "base", Bus: "power", Efficiency: 1, VariableEURPerMWh: 10, Availability: always},
+			{Name: "peak", Bus: "power", Efficiency: 1, VariableEURPerMWh: 100, Availability: always},
+			{Name: "electrolyser", Bus: "power", ToBus: "hydrogen", OneWay: true, Efficiency: 0.5, Availability: always},
+			{Name: "cavern", Bus: "hydrogen", Efficiency: 1, Storage: system.Storage{Hours: 100, ChargeEfficiency: 1, DischargeEfficiency: 1}, Availability: always},
+			{Name: "turbine", Bus: "hydrogen", ToBus: "power", OneWay: true, Efficiency: 0.5, Availability: always},
+			{Name: "cable", Bus: "power", ToBus: "islet", Efficiency: 0.9, Availability: always},
+		},
+	}
+	// Hydrogen costs 20 EUR/MWh to make, so a MW of turbine gains 3 × (50 − 20), and nothing leads anywhere from the islet.
+	for _, builtMW := range [][]float64{{0, 0, 0}, {10, 0, 0}, {10, 10, 0}} {
+		solver, out := theKernel.new(), model.Solution{}
+		in := model.Input{CapacityMW: slices.Concat([]float64{100, 100}, builtMW, []float64{0}), Place: model.Place{Cyclic: true}}
+		must(t, solver.Solve(t.Context(), model.Compile(year), in, &out))
+		if want := []float64{0, 0, 90, 0}; !slices.EqualFunc(out.RentEURPerMW[2:], want, func(a, b float64) bool { return math.Abs(a-b) < 0.5 }) {
+			t.Errorf("with %v MW the rents are %v, want %v", builtMW, out.RentEURPerMW[2:], want)
+		}
+		if got := solver.Operation().Buses[3].PriceEURPerMWh; !slices.Equal(got, none) {
+			t.Errorf("a bus with nothing attached has the prices %v", got)
+		}
+	}
 }

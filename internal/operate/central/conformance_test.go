@@ -30,7 +30,7 @@ type implementation struct {
 
 var (
 	theKernel  = implementation{"kernel", func() model.Solver { return new(kernel.Workspace) }, 1, false}
-	theNetwork = implementation{"kernel", theKernel.new, 2, true}
+	theNetwork = implementation{"kernel", theKernel.new, 4, true}
 	theLP      = implementation{"lp", func() model.Solver { return new(lp.Solver) }, 6, false}
 )
 

@@ -192,6 +192,22 @@ func (g *Network) Basis() model.Basis {
 	return slices.Clone(g.written)
 }
 
+// ShadowOf returns the first cap that had a shadow price when a basis was made, and that price, or else -1.
+func ShadowOf(basis model.Basis) (limit int, shadow float64) {
+	if !isWhole(basis) {
+		return -1, 0
+	}
+	return int(int32(binary.LittleEndian.Uint32(basis))), math.Float64frombits(binary.LittleEndian.Uint64(basis[8:]))
+}
+
+// shadowBytes begin a basis.
+const shadowBytes = 16
+
+func isWhole(basis model.Basis) bool {
+	end := len(basis) - crc32.Size
+	return end >= shadowBytes && crc32.ChecksumIEEE(basis[:end]) == binary.LittleEndian.Uint32(basis[end:])
+}
+
 func (g *Network) header() uint64 {
 	if g.IsCyclic {
 		return hashOf(basisVersion, float64(g.hours), float64(g.buses), 1)
@@ -201,6 +217,9 @@ func (g *Network) header() uint64 {
 
 func (g *Network) writeShape() {
 	c := &g.codec
+	limit := slices.IndexFunc(g.shadows, func(shadow float64) bool { return shadow > 0 })
+	c.put(uint64(limit))
+	c.put(math.Float64bits(g.shadows.Of(max(0, limit))))
 	c.put(g.header())
 	c.put(uint64(g.width))
 	c.put(uint64(len(g.arcs)))

@@ -57,6 +57,7 @@ type Network struct {
 
 	placed placed
 	search
+	ways          []way
 	leaves        []leaf
 	arcSets       []uint64     // by hour: those of a basis, as of the last survey
 	bounds        [][2]float64 // by arc

@@ -2,7 +2,7 @@ package flow
 
 import "math"
 
-// Lower takes the lowest of the optimal prices, but none below the floor that need not be.
+// Lower takes the lowest of the optimal prices, but none below the floor that need not be, and then raises those of hollow buses.
 // It may change the flows, and the network cannot be followed afterwards.
 func (g *Network) Lower() error {
 	for g.lower(); g.err == nil && g.isBlurred(); g.lower() {
@@ -14,8 +14,9 @@ func (g *Network) Lower() error {
 }
 
 func (g *Network) lower() {
-	g.isProbe, g.looks, g.movedEURPerMWh = true, 0, 0
+	g.isProbe, g.movedEURPerMWh = true, 0
 	g.survey()
+	g.limitEURPerMWh = g.floorEURPerMWh
 	floorEURPerMWh := g.floorEURPerMWh - g.noiseOf(-g.floorEURPerMWh)
 	for h := range g.hours {
 		for bus, n := range g.nodes[h*g.width:][:g.buses] {
@@ -44,10 +45,12 @@ func (g *Network) lower() {
 			}
 		}
 	}
+	g.raiseHollow()
 	g.isProbe = false
 }
 
-// probe moves a node's price until it has an outlet. After a push, the way there is as low as it can be, and is pinned.
+// probe moves a node's price until it has an outlet. The way there can go no further, and is pinned,
+// unless it is yet to be lowered.
 func (g *Network) probe(at, h int32, direction int) {
 	for g.outlet = 0; g.outlet == 0 && g.err == nil && g.nodes[h*g.width+at].mark == free; {
 		g.begin(at, h, direction, 0)
@@ -55,7 +58,7 @@ func (g *Network) probe(at, h int32, direction int) {
 			g.outlet = root
 		}
 		g.stack = g.stack[:0]
-		for i := g.outlet; i > 0 && direction == push; i = g.visits[i].parent {
+		for i := g.outlet; i > 0 && (direction == push || g.outlet != root && g.limitEURPerMWh > g.floorEURPerMWh); i = g.visits[i].parent {
 			g.stack = append(g.stack, g.visits[i].node)
 		}
 		g.end()

@@ -18,9 +18,10 @@ type search struct {
 	needMW    float64 // at the root
 	isProbe   bool    // it moves no energy, and ends at the first outlet
 	// While it scouts, it only follows tight edges. Most searches end before they need more.
-	isScouting bool
-	isOver     bool
-	outlet     int32 // the visit at which a probe ended
+	isScouting     bool
+	isOver         bool
+	limitEURPerMWh float64 // at which a probe stops a bus that falls, and a root that rises
+	outlet         int32   // the visit at which a probe ended
 
 	visits []visit // the root is number 1
 	// The queue holds what is to be looked at before the clock moves on. The hours of spans wait until it is empty.
@@ -369,7 +370,7 @@ func (g *Network) drain(i int32, priceEURPerMWh, noiseEUR float64) (slackEUR flo
 		}
 		slackEUR = g.sign * (g.steps[s.step].priceEURPerMWh - priceEURPerMWh)
 		if g.isProbe && v.slot < g.buses && (direction == push || i == root) {
-			slackEUR = min(slackEUR, g.sign*(g.floorEURPerMWh-priceEURPerMWh))
+			slackEUR = min(slackEUR, g.sign*(g.limitEURPerMWh-priceEURPerMWh))
 		}
 		if slackEUR > noiseEUR {
 			break

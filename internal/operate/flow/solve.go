@@ -55,6 +55,9 @@ func (g *Network) isBlurred() bool {
 	return leftEURPerMWh > 0 && g.polishes < 5
 }
 
+// Looks returns how often the searches since the last Solve or Follow have looked at a node.
+func (g *Network) Looks() int { return g.looks }
+
 // Follow finds the best flows after the stores' EndEURPerMWh have changed.
 func (g *Network) Follow() error {
 	g.looks, g.movedEURPerMWh, g.polishes = 0, 0, 0

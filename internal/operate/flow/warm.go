@@ -27,11 +27,11 @@ func members(set []uint64) iter.Seq[int32] {
 
 // load starts from a basis. If that does not fit, the network must be built again.
 func (g *Network) load(basis model.Basis) bool {
-	c, end := &g.codec, len(basis)-4
-	if end < 0 || crc32.ChecksumIEEE(basis[:end]) != binary.LittleEndian.Uint32(basis[end:]) {
+	if !isWhole(basis) {
 		return false
 	}
-	if c.bytes, c.isBad = basis[:end], false; c.get() != g.header() {
+	c := &g.codec
+	if c.bytes, c.isBad = basis[shadowBytes:len(basis)-crc32.Size], false; c.get() != g.header() {
 		return false
 	}
 	slots, arcs := c.count(), c.count()

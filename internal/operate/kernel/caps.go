@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/dense"
+	"github.com/pgep-model/pgep/internal/operate/flow"
 	"github.com/pgep-model/pgep/internal/operate/model"
 )
 
@@ -18,12 +19,37 @@ type blend struct {
 	// exceeded, they are the nearest above it and the nearest below.
 	kept    []dispatch
 	shadows model.Shadows // to be tried next
+	rise    float64       // the share by which the price of an exceeded cap grows next
 	tableau tableau
 	units   []float64 // of the tableau's rows
 }
 
+// operateFirst finds the dispatch without shadow prices. If a basis names a cap
+// that bound, one that exceeds it at about its old price is as good, and much nearer.
+func (w *Workspace) operateFirst(in model.Input) error {
+	b, y := &w.blend, w.year
+	if b.rise = mostRise; w.hasBuses() && y.IsCapped() {
+		limit, shadow := flow.ShadowOf(in.Warm)
+		for fall := 0.02; limit >= 0 && limit < len(y.Caps) && y.Caps[limit] < math.Inf(1) && shadow > 0 && shadow < 1e40; fall *= 4 {
+			b.shadows[limit] = shadow
+			if err := w.operate(b.shadows, in.Future); err != nil {
+				return err
+			}
+			if w.startBlend(); w.last.used[limit] > b.allowed[limit] {
+				b.rise = fall
+				return nil
+			}
+			b.shadows[limit], shadow = 0, shadow*(1-fall)
+		}
+	}
+	return w.operate(b.shadows, in.Future)
+}
+
+// mostRise makes a shadow price eightfold.
+const mostRise = 7
+
 // meetCaps finds the shadow prices at which the year meets its caps, starting
-// from the dispatch without any (Dantzig-Wolfe).
+// from the first dispatch (Dantzig-Wolfe).
 //
 // It mixes the dispatches so far as cheaply as the caps allow, and tries the
 // prices at which all in the mix cost the same. If nothing is cheaper at those
@@ -74,7 +100,7 @@ func (w *Workspace) findWithin(future []model.Cut) error {
 			case *shadow > 1e40: // lost load may stand for "never", but not for this much
 				return w.year.Unmet(limit)
 			case *shadow > 0:
-				*shadow *= 8
+				*shadow *= 1 + b.rise
 			default:
 				// The year's mean cost of what the cap counts has the right size in any unit.
 				if *shadow = math.Abs(w.last.costEUR / used); !(*shadow >= 1e-6 && *shadow <= math.MaxFloat64) {
@@ -82,6 +108,7 @@ func (w *Workspace) findWithin(future []model.Cut) error {
 				}
 			}
 		}
+		b.rise = min(4*b.rise, mostRise)
 		b.keep(&w.last)
 		if err := w.operate(b.shadows, future); err != nil {
 			return err

@@ -1,9 +1,13 @@
 package kernel
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/pgep-model/pgep/casefile"
 	"github.com/pgep-model/pgep/internal/operate/model"
@@ -105,4 +109,53 @@ func BenchmarkEuropeanYear(b *testing.B) {
 	run("warm from another outcome", 1, 0, 2)
 	run("120 buses cold", 10, cold, 0)
 	run("120 buses warm from 1% away", 10, 0.01, 0)
+}
+
+// cut keeps the first hours of a year.
+func cut(y *system.Year, hours int) {
+	y.DemandMW, y.Buses, y.Series = y.DemandMW[:hours], slices.Clone(y.Buses), maps.Clone(y.Series)
+	for b := range y.Buses {
+		y.Buses[b].DemandMW = y.Buses[b].DemandMW[:hours]
+	}
+	for name, series := range y.Series {
+		y.Series[name] = series[:hours]
+	}
+}
+
+func TestEuropeanDaysCostWhatTheLPSays(t *testing.T) {
+	year, in := europeanYear(t, 0)
+	cut(year, 150)
+	var w Workspace
+	var out model.Solution
+	for step, d := 0, newDice(1); step < 4; step++ {
+		if in.Cyclic = step != 0; step >= 2 { // a cap binds, and then that of the basis does
+			year.CO2CapT = new(0.9 * out.EmissionsT)
+		}
+		in = d.moved(in, 0.05)
+		in.Warm = out.Basis
+		must(t, w.Solve(t.Context(), model.Compile(year), in, &out))
+		if want := referenceEUR(t, year, in); !near(out.CostEUR, want, 1e-8) || (step >= 2) != (out.Shadows.CO2EURPerT() > 0) {
+			t.Errorf("step %d costs %v at the shadow prices %v, want %v", step, out.CostEUR, out.Shadows, want)
+		}
+	}
+}
+
+// Solve proves each answer itself.
+func TestAEuropeanYearIsProvenAndStops(t *testing.T) {
+	year, in := europeanYear(t, 0)
+	var w Workspace
+	var out model.Solution
+	y := model.Compile(year)
+	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
+	defer cancel()
+	if err := w.Solve(ctx, y, in, &out); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("a solve of 20 ms ended with %v", err)
+	}
+	must(t, w.Solve(t.Context(), y, in, &out))
+	coldLooks := w.grid.Looks()
+	in.Warm = out.Basis
+	must(t, w.Solve(t.Context(), y, newDice(1).moved(in, 0.01), &out))
+	if looks := w.grid.Looks(); looks > coldLooks/10 || len(out.Basis) > 1<<20 {
+		t.Errorf("a warm year looks at %d nodes and a cold one at %d, and its basis has %d bytes", looks, coldLooks, len(out.Basis))
+	}
 }

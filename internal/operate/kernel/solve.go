@@ -96,7 +96,7 @@ func (w *Workspace) solve(y *model.Year, in model.Input, out *model.Solution) er
 	}
 	w.prepare(y, in)
 	w.blend.shadows = dense.Zeroed(w.blend.shadows, len(y.Caps))
-	if err := w.operate(w.blend.shadows, in.Future); err != nil {
+	if err := w.operateFirst(in); err != nil {
 		return err
 	}
 	if err := w.meetCaps(in.Future); err != nil {

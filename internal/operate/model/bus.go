@@ -123,7 +123,7 @@ func (a *Appraiser) congestion(y *Year, l *Link, prices []float64) (rentEURPerMW
 			break
 		}
 	}
-	return aboveNoise(rentEURPerMW, sumEUR)
+	return aboveNoise(rentEURPerMW, 100*sumEUR) // two prices that are one may differ by 1e-12
 }
 
 // hasDemand reports whether a bus can lose any load. The only bus counts as having demand.
