@@ -15,6 +15,9 @@ import (
 	"github.com/pgep-model/pgep/amirisbridge/internal/readout"
 	"github.com/pgep-model/pgep/amirisbridge/internal/rents"
 	"github.com/pgep-model/pgep/dispatch"
+	"github.com/pgep-model/pgep/internal/operate/bids"
+	"github.com/pgep-model/pgep/internal/operate/coupling"
+	"github.com/pgep-model/pgep/internal/operate/model"
 	"github.com/pgep-model/pgep/internal/platform/lists"
 	"github.com/pgep-model/pgep/internal/testcase"
 	"github.com/pgep-model/pgep/system"
@@ -239,11 +242,61 @@ func TestRentsOfAResultAreThoseAtEachPlantsOwnZone(t *testing.T) {
 	}
 }
 
+func TestRealZonesOfOddShape(t *testing.T) {
+	market := realMarket(t)
+	store := func(name, bus string, capacityMW float64) system.Plant {
+		return system.Plant{
+			Name: name, Technology: "store", Level: name, Bus: bus, CapacityMW: capacityMW, Efficiency: 1, Availability: system.Availability{Share: 1},
+			Storage: system.Storage{Hours: 2, ChargeEfficiency: 0.9, DischargeEfficiency: 0.9},
+		}
+	}
+	scale := func(y *system.Year, isLink bool, factor float64) {
+		for i := range y.Plants {
+			if y.Plants[i].IsLink() == isLink {
+				y.Plants[i].CapacityMW *= factor
+			}
+		}
+	}
+	for name, change := range map[string]func(*system.Year){
+		"no links":        func(y *system.Year) { y.Plants = slices.Delete(y.Plants, 1, 6) },
+		"no link built":   func(y *system.Year) { scale(y, true, 0) },
+		"tiny links":      func(y *system.Year) { scale(y, true, 1e-4) },
+		"unlimited links": func(y *system.Year) { scale(y, true, 1e15) },
+		"no plant built":  func(y *system.Year) { scale(y, false, 0) },
+		"a ring":          func(y *system.Year) { y.Plants[5].Bus, y.Plants[5].ToBus, y.Plants[5].CapacityMW = "city", "town", 15 },
+		"a cap":           func(y *system.Year) { y.Rules.PriceCapEURPerMWh = 50 },
+		"negative prices": func(y *system.Year) { y.Plants[8].PremiumEURPerMWh, y.Plants[0].MinOutput.Value = 500, 0.8 },
+		"a store each": func(y *system.Year) {
+			y.Plants = append(y.Plants, store("a", "town", 10), store("b", "sea", 50), store("c", "city", 5))
+		},
+		"rivals at sea":   func(y *system.Year) { y.Plants = append(y.Plants, store("a", "sea", 80), store("b", "sea", 80)) },
+		"demand at 4,000": func(y *system.Year) { y.LostLoadEURPerMWh, y.Plants = 4000, append(y.Plants, store("a", "town", 30)) },
+		"a reservoir only": func(y *system.Year) {
+			y.Plants[8] = store("dam", "sea", 50)
+			y.Plants[8].Storage.InflowMW.Value, y.Plants[8].Storage.StartLevel = 40, 0.9
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			year := zones(t)
+			change(year)
+			operation := operate(t, market, year)
+			wantFeasible(t, year, operation)
+			wantReadableSame(t, market, year, operation)
+		})
+	}
+}
+
 func TestRealRandomYearsWithBuses(t *testing.T) {
 	market := realMarket(t)
 	for seed := range *seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			year := withPlainLinks(randomYear(testcase.RandomWithBuses(seed), seed))
+			// Under either of these lie only some of the bids.
+			if seed%3 == 1 {
+				year.Rules.PriceCapEURPerMWh = 70
+			} else if seed%3 == 2 {
+				year.LostLoadEURPerMWh = 70
+			}
 			operation := operate(t, market, year)
 			wantFeasible(t, year, operation)
 			if !slices.ContainsFunc(year.Plants, func(p system.Plant) bool { return p.CapacityMW > 0 && p.MinOutput != system.Hourly{} }) {
@@ -253,10 +306,53 @@ func TestRealRandomYearsWithBuses(t *testing.T) {
 				for i := range year.Plants {
 					year.Plants[i].Markup, year.Plants[i].PremiumEURPerMWh = system.Markup{}, 0
 				}
+				year.Rules.PriceCapEURPerMWh = 0
 				operation = operate(t, market, withPlainLinks(withoutStores(year)))
 				wantFeasible(t, year, operation)
 				wantExcessOverCentral(t, year, operation)
 			}
 		})
+	}
+}
+
+// The figures of docs/amiris-zones.md.
+func TestRealEuropeanWeekIsNearTheBestUseOfItsLinks(t *testing.T) {
+	if !*long {
+		t.Skip("NOT TESTED: add -long")
+	}
+	const hours = 168
+	c := loadCase(t, "europe")
+	for name, column := range c.Series {
+		c.Series[name] = column[:hours]
+	}
+	year := c.Year(0, 0, c.CapacityMW(c.NewPlan(), 0))
+	year.CO2CapT, year.EnergyCaps = nil, nil
+	got := operate(t, realMarket(t), year)
+	wantBalancedBuses(t, year, got)
+
+	var storedMW, gaps []float64
+	for _, bus := range got.Buses {
+		boughtMW := make([]float64, hours)
+		for _, technology := range bus.Technologies {
+			if slices.ContainsFunc(year.Plants, func(p system.Plant) bool { return p.Storage.IsStore() && p.Technology == technology.Name }) {
+				for h, mw := range technology.OutputMW {
+					boughtMW[h] -= mw
+				}
+			}
+		}
+		storedMW = append(storedMW, boughtMW...)
+	}
+	grid, err := bids.NewGrid(year)
+	noError(t, err)
+	best, err := coupling.Clear(t.Context(), grid, storedMW)
+	noError(t, err)
+	for k, price := range model.PricesOf(got) {
+		gaps = append(gaps, math.Abs(price-best.PriceEURPerMWh[k]))
+	}
+	share, equal := got.CouplingExcessEUR/got.CostEUR, lists.Filter(gaps, func(gap float64) bool { return gap < 0.01 })
+	t.Logf("the excess is %.2f %% of the cost; %.0f %% of the prices are those of exact coupling, and they differ by %.1f EUR/MWh on average",
+		100*share, 100*float64(len(equal))/float64(len(gaps)), lists.Sum(gaps)/float64(len(gaps)))
+	if share <= 0 || share > 0.03 {
+		t.Error("want an excess of up to 3 %")
 	}
 }

@@ -20,7 +20,7 @@ import (
 	"github.com/pgep-model/pgep/system"
 )
 
-// Version must rise with every change, here or in package bids, after which a
+// Version must rise with every change, here or in packages bids and coupling, after which a
 // year can give another result: finished years are cached under it.
 const Version = 4
 
