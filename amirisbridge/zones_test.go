@@ -292,14 +292,17 @@ func TestRealRandomYearsWithBuses(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			year := withPlainLinks(randomYear(testcase.RandomWithBuses(seed), seed))
 			// Under either of these lie only some of the bids.
-			if seed%3 == 1 {
+			switch seed % 3 {
+			case 1:
 				year.Rules.PriceCapEURPerMWh = 70
-			} else if seed%3 == 2 {
+			case 2:
 				year.LostLoadEURPerMWh = 70
 			}
 			operation := operate(t, market, year)
 			wantFeasible(t, year, operation)
-			if !slices.ContainsFunc(year.Plants, func(p system.Plant) bool { return p.CapacityMW > 0 && p.MinOutput != system.Hourly{} }) {
+			// An export rounds minimum output otherwise, and has the offers at a cap in another order.
+			hasMinimum := slices.ContainsFunc(year.Plants, func(p system.Plant) bool { return p.CapacityMW > 0 && p.MinOutput != system.Hourly{} })
+			if !hasMinimum && year.Rules.PriceCapEURPerMWh == 0 {
 				wantReadableSame(t, market, year, operation)
 			}
 			if seed%2 == 0 {
