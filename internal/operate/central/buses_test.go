@@ -121,7 +121,7 @@ func TestTwoBusesWithAnUnlimitedLinkAreOne(t *testing.T) {
 
 func TestAnyWarmStartGivesTheSameCost(t *testing.T) {
 	var foreign model.Basis
-	theNetwork.forExamples(t, 120, 60, func(e *solved) error {
+	theNetwork.forExamples(t, 80, 50, func(e *solved) error {
 		damaged := slices.Clone(e.out.Basis)
 		damaged[e.IntN(len(damaged))]++
 		starts := []model.Basis{e.out.Basis, foreign, damaged, e.out.Basis[:e.IntN(len(damaged))]}

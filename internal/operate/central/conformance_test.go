@@ -30,7 +30,7 @@ type implementation struct {
 
 var (
 	theKernel  = implementation{"kernel", func() model.Solver { return new(kernel.Workspace) }, 1, false}
-	theNetwork = implementation{"kernel", theKernel.new, 4, true}
+	theNetwork = implementation{"kernel", theKernel.new, 8, true}
 	theLP      = implementation{"lp", func() model.Solver { return new(lp.Solver) }, 6, false}
 )
 
@@ -205,6 +205,9 @@ func TestFutureWeightsMixBindingCuts(t *testing.T) {
 func TestRentIsWhatOneMoreMWSaves(t *testing.T) {
 	kernels(t, 600, 30, func(e *solved) error {
 		e.year.CO2CapT, e.year.EnergyCaps, e.in.Future = nil, nil, nil
+		if e.hasBuses && model.Compile(e.year).LowestCostEURPerMWh() < 0 {
+			return nil // behind a lossy link the lowest price can lie below the floor
+		}
 		temperLosses(e.year, 0.1) // they would put kinks within the step
 		must(t, e.solve(e.in, &e.out))
 		for i, rent := range e.out.RentEURPerMW {

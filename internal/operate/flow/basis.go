@@ -221,6 +221,7 @@ func (g *Network) writeShape() {
 	c.put(uint64(limit))
 	c.put(math.Float64bits(g.shadows.Of(max(0, limit))))
 	c.put(g.header())
+	c.put(uint64(g.coldLooks))
 	c.put(uint64(g.width))
 	c.put(uint64(len(g.arcs)))
 	for at := g.buses; at < g.width; at++ {
@@ -249,7 +250,7 @@ func (g *Network) writeShape() {
 
 func (g *Network) noteSlots(h int32) {
 	c := &g.codec
-	nodes, states := g.nodes[h*g.width:][:g.width], g.states[h*g.width:][:g.width]
+	nodes, trees := g.nodes[h*g.width:][:g.width], g.trees[h*g.width:][:g.width]
 	for _, at := range g.long {
 		nodes[at].priceEURPerMWh = g.nodes[g.slots[at].spans.last[h]*g.width+at].priceEURPerMWh
 	}
@@ -259,13 +260,14 @@ func (g *Network) noteSlots(h int32) {
 			price := nodes[at].priceEURPerMWh
 			change := math.Float64bits(price) ^ math.Float64bits(c.prices[at])
 			repriced |= (change | -change) >> 63 << (at & 63)
-			between |= uint64(^states[at].tree&(states[at].tree>>31)&1) << (at & 63) // only for hasRoot
+			between |= uint64(^trees[at]&(trees[at]>>31)&1) << (at & 63) // only for hasRoot
 			c.prices[at] = price
 		}
 		c.sets[slotsRepriced][word], c.sets[slotsBetween][word] = repriced, between
 	}
 	for bus := int32(0); bus < g.buses && h < g.hours; bus++ {
-		if s := states[bus]; s.tree != hasRoot {
+		if trees[bus] != hasRoot {
+			s := g.states[h*g.width+bus]
 			g.advance(&s, h, push)
 			if price := nodes[bus].priceEURPerMWh; g.steps[s.step].priceEURPerMWh >= price-4*g.noiseOf(math.Abs(price)) {
 				c.note(slotsFull, bus)

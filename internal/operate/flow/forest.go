@@ -9,7 +9,7 @@ import (
 // The forest holds arcs that are neither empty nor full, and no circle. A tree has at most
 // one root: a span, an end level, or a node that can give both more and less at its price.
 //
-// After a survey, state.tree leads from a node to the top of its tree, which has hasRoot or noRoot.
+// After a survey, Network.trees leads from a node to the top of its tree, which has hasRoot or noRoot.
 // While a basis is read, it sums the node's edges in the forest: their number, and above degreeBits their codes.
 const (
 	noRoot     = -1
@@ -25,7 +25,7 @@ func (g *Network) survey() {
 	for _, at := range g.long {
 		for h := int32(0); h < g.hours; h++ {
 			h = g.slots[at].spans.last[h]
-			g.states[h*g.width+at].tree = hasRoot
+			g.trees[h*g.width+at] = hasRoot
 		}
 	}
 	g.uproot(0)
@@ -64,23 +64,23 @@ func (g *Network) boundsOf(a *arc, h int32) [2]float64 {
 
 // uproot makes each node of an hour a tree of its own.
 func (g *Network) uproot(h int32) {
-	states := g.states[h*g.width:][:g.width]
+	states, trees := g.states[h*g.width:][:g.width], g.trees[h*g.width:][:g.width]
 	for at := range states {
 		s := &states[at]
-		s.tree = noRoot - int32((math.Float64bits(g.NoiseMW-s.roomMW[pull])&math.Float64bits(g.NoiseMW-s.roomMW[push]))>>63)
+		trees[at] = noRoot - int32((math.Float64bits(g.NoiseMW-s.roomMW[pull])&math.Float64bits(g.NoiseMW-s.roomMW[push]))>>63)
 		if h == g.hours {
-			s.tree = hasRoot
+			trees[at] = hasRoot
 		}
 	}
 	for _, at := range g.long {
-		states[at].tree = hasRoot
+		trees[at] = hasRoot
 	}
 }
 
 func (g *Network) top(n int32) int32 {
-	for above := g.states[n].tree; above >= 0; above = g.states[n].tree {
-		if next := g.states[above].tree; next >= 0 {
-			g.states[n].tree = next
+	for above := g.trees[n]; above >= 0; above = g.trees[n] {
+		if next := g.trees[above]; next >= 0 {
+			g.trees[n] = next
 		}
 		n = above
 	}
@@ -90,20 +90,20 @@ func (g *Network) top(n int32) int32 {
 // unite joins the trees of two nodes, unless they are one or both have a root. A root stays on top.
 func (g *Network) unite(a, b int32) bool {
 	a, b = g.top(a), g.top(b)
-	if g.states[b].tree == hasRoot || b < a && g.states[a].tree != hasRoot {
+	if g.trees[b] == hasRoot || b < a && g.trees[a] != hasRoot {
 		a, b = b, a
 	}
-	if a == b || g.states[b].tree == hasRoot {
+	if a == b || g.trees[b] == hasRoot {
 		return false
 	}
-	g.states[b].tree = a
+	g.trees[b] = a
 	return true
 }
 
 // plant adds arc j to the forest of a basis.
 func (g *Network) plant(from, to, j int32) {
-	g.states[from].tree += 1 + 2*j<<degreeBits
-	g.states[to].tree += 1 + (2*j+1)<<degreeBits
+	g.trees[from] += 1 + 2*j<<degreeBits
+	g.trees[to] += 1 + (2*j+1)<<degreeBits
 }
 
 // A leaf is the end of an arc, in the arc's hour. Its code is twice the arc, and one more for its head.
@@ -114,23 +114,23 @@ func (g *Network) peel() []leaf {
 	const degree = 1<<degreeBits - 1
 	leaves := g.leaves[:0]
 	for hour := range g.hours {
-		states := g.states[hour*g.width:][:g.width]
-		for at := range states {
-			for s, h := &states[at], hour; s.tree&degree == 1; {
-				code := s.tree >> degreeBits
+		trees := g.trees[hour*g.width:][:g.width]
+		for at := range trees {
+			for tree, h := &trees[at], hour; *tree&degree == 1; {
+				code := *tree >> degreeBits
 				a := &g.arcs[code>>1]
 				if code&1 == 1 && a.kind == keeps {
 					if h--; h < 0 {
 						h = g.hours - 1
 					}
 				}
-				leaves, s.tree = append(leaves, leaf{h, code}), 0
+				leaves, *tree = append(leaves, leaf{h, code}), 0
 				if p := g.placeOf(a, h); code&1 == 1 {
-					s, h = &g.states[h*g.width+p.from], h+p.fromHour
+					tree, h = &g.trees[h*g.width+p.from], h+p.fromHour
 				} else {
-					s, h = &g.states[h*g.width+p.to], h+p.toHour
+					tree, h = &g.trees[h*g.width+p.to], h+p.toHour
 				}
-				s.tree -= 1 + (code^1)<<degreeBits
+				*tree -= 1 + (code^1)<<degreeBits
 			}
 		}
 	}

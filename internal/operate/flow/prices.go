@@ -40,7 +40,7 @@ func (g *Network) lower() {
 	}
 	for h := range g.hours {
 		for bus := range g.buses {
-			if g.states[g.top(h*g.width+bus)].tree != hasRoot {
+			if g.trees[g.top(h*g.width+bus)] != hasRoot {
 				g.probe(bus, h, push)
 			}
 		}
@@ -89,10 +89,12 @@ func (g *Network) Prices(priceEURPerMWh []float64, valueEURPerMWh [][]float64) {
 			at := g.buses + int32(k)
 			s := &g.slots[at].spans
 			for h := from; h < to; h++ {
+				value := g.nodes[h*g.width+at].priceEURPerMWh
 				if len(s.last) > 0 {
-					values[h] = math.Abs(g.nodes[s.last[h]*g.width+at].priceEURPerMWh * s.fade[s.last[h]-h])
-				} else {
-					values[h] = math.Abs(g.nodes[h*g.width+at].priceEURPerMWh) // negative only by rounding
+					value = g.nodes[s.last[h]*g.width+at].priceEURPerMWh * s.fade[s.last[h]-h]
+				}
+				if values[h] = value; value <= 16*g.tinyEURPerMWh { // and negative only by rounding
+					values[h] = 0
 				}
 			}
 		}

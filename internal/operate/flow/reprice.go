@@ -15,7 +15,7 @@ import (
 type shift struct{ oldEURPerMWh, newEURPerMWh float64 }
 
 // mostPeriods is the number up to which a basis lists the steps' prices period by period.
-const mostPeriods = 60
+const mostPeriods = 24
 
 // stepKey is the same for a step in all outcomes.
 func stepKey(s *model.Step) uint64 {
@@ -75,7 +75,12 @@ func (g *Network) readSteps() {
 	if !hasChanged {
 		c.shifts = c.shifts[:0]
 	}
-	slices.SortStableFunc(c.shifts, func(a, b shift) int { return cmp.Compare(a.oldEURPerMWh, b.oldEURPerMWh) })
+	slices.SortFunc(c.shifts, func(a, b shift) int {
+		if a.oldEURPerMWh == b.oldEURPerMWh {
+			return cmp.Compare(a.newEURPerMWh, b.newEURPerMWh)
+		}
+		return cmp.Compare(a.oldEURPerMWh, b.oldEURPerMWh)
+	})
 }
 
 // shifted returns the new price of the step that had a price, or else one between those of its neighbours.

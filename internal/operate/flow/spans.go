@@ -14,21 +14,19 @@ type spans struct {
 	fade        []float64 // the share of a level that outlasts so many hours
 }
 
-var (
-	// LongHours is how long a store must hold its energy to get spans.
-	LongHours      = 48.0
-	SpanHours      = 64.0
-	Eager, A, B, C float64
+const (
+	longHours = 48 // for which a store must hold its energy to get spans
+	spanHours = 64 // at most, as a visit has a bit for each
 )
 
 func (g *Network) isLong(at int32) bool { return len(g.slots[at].spans.last) > 0 }
 
 func (s *spans) reset(store *Store, hours int32) {
 	memoryHours := math.Min(store.Hours, 1/math.Abs(store.StandingLoss))
-	if memoryHours < LongHours || hours < 4 {
+	if memoryHours < longHours || hours < 4 {
 		return
 	}
-	length := int32(min(SpanHours, memoryHours/4, float64(hours/2)))
+	length := int32(min(spanHours, memoryHours/4, float64(hours/2)))
 	s.first, s.last, s.fade = dense.Resize(s.first, int(hours)+1), dense.Resize(s.last, int(hours)+1), append(s.fade[:0], 1)
 	for from := int32(0); from < hours; from += length {
 		s.join(from, min(from+length, hours)-1)

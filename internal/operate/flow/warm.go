@@ -34,6 +34,7 @@ func (g *Network) load(basis model.Basis) bool {
 	if c.bytes, c.isBad = basis[shadowBytes:len(basis)-crc32.Size], false; c.get() != g.header() {
 		return false
 	}
+	g.coldLooks = int(c.get())
 	slots, arcs := c.count(), c.count()
 	if c.isBad || slots < g.buses || slices.ContainsFunc(g.slots, func(s slot) bool { return len(s.edges) >= 1<<degreeBits-rooted }) {
 		return false
@@ -145,7 +146,7 @@ func (g *Network) readPrices(h int32) {
 	}
 	for old := range members(c.sets[slotsBetween]) {
 		if at := c.slotOf[old]; at >= 0 {
-			states[at].tree += rooted
+			g.trees[h*g.width+at] += rooted
 		}
 	}
 	for bus := range members(c.sets[slotsFull]) {

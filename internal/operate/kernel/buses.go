@@ -164,7 +164,7 @@ func (g *grid) report(to *settle.Flows) {
 func (g *grid) dropNoise(rentEURPerMW []float64) {
 	w := g.w
 	for i, capacityMW := range w.capacityMW {
-		if capacityMW > 100*w.scaleMW && rentEURPerMW[i] > 0 && rentEURPerMW[i] < 1e-10*w.priceSumEUR() {
+		if capacityMW > 64*w.scaleMW && rentEURPerMW[i] > 0 && rentEURPerMW[i] < 1e-10*w.priceSumEUR() {
 			rentEURPerMW[i] = 0
 		}
 	}
