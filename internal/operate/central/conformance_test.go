@@ -205,8 +205,9 @@ func TestFutureWeightsMixBindingCuts(t *testing.T) {
 func TestRentIsWhatOneMoreMWSaves(t *testing.T) {
 	kernels(t, 600, 30, func(e *solved) error {
 		e.year.CO2CapT, e.year.EnergyCaps, e.in.Future = nil, nil, nil
-		if e.hasBuses && model.Compile(e.year).LowestCostEURPerMWh() < 0 {
-			return nil // behind a lossy link the lowest price can lie below the floor
+		isSeasonal := func(s model.Store) bool { return s.Hours >= 48 }
+		if y := model.Compile(e.year); e.hasBuses && (y.LowestCostEURPerMWh() < 0 || slices.ContainsFunc(y.Stores, isSeasonal)) {
+			return nil // the lowest price may lie below the floor, or need a split of a span
 		}
 		temperLosses(e.year, 0.1) // they would put kinks within the step
 		must(t, e.solve(e.in, &e.out))

@@ -74,24 +74,34 @@ func (d dice) moved(in model.Input, share float64) model.Input {
 	return in
 }
 
+// addHydrogenBuses gives four countries a bus with an electrolyser, a cavern and a turbine.
+func addHydrogenBuses(y *system.Year, in *model.Input, capacityMW ...float64) {
+	always := system.Availability{Share: 1}
+	for _, country := range []string{"DE", "ES", "FR", "NL"} {
+		bus := country + " hydrogen"
+		y.Buses = append(y.Buses, system.BusDemand{Name: bus, DemandMW: make([]float64, len(y.DemandMW))})
+		y.Plants = append(y.Plants,
+			system.Plant{Name: "electrolyser", Bus: country, ToBus: bus, OneWay: true, Efficiency: 0.7, Availability: always},
+			system.Plant{Name: "cavern", Bus: bus, Level: bus, Efficiency: 1, Storage: system.Storage{Hours: 500, ChargeEfficiency: 0.98, DischargeEfficiency: 1}, Availability: always},
+			system.Plant{Name: "turbine", Bus: bus, ToBus: country, OneWay: true, Efficiency: 0.55, Availability: always})
+		in.CapacityMW = append(in.CapacityMW, capacityMW...)
+	}
+}
+
 func BenchmarkEuropeanYear(b *testing.B) {
 	const cold = -1
-	run := func(name string, tiles int, share float64, outcome int) {
+	// A warm row starts from the basis of an outcome, with capacities that differ by up to a share.
+	run := func(name string, share float64, outcome int, change func(y *system.Year, in *model.Input)) {
 		b.Run(name, func(b *testing.B) {
 			year, in := europeanYear(b, 0)
-			if tiles > 1 {
-				tile(year, &in, tiles)
-			}
+			change(year, &in)
 			var w Workspace
 			var out model.Solution
 			y, d := model.Compile(year), newDice(1)
 			if share != cold {
-				first := y
-				if outcome > 0 {
-					year, _ = europeanYear(b, outcome)
-					first = model.Compile(year)
-				}
-				must(b, w.Solve(b.Context(), first, in, &out))
+				first, at := europeanYear(b, outcome)
+				change(first, &at)
+				must(b, w.Solve(b.Context(), model.Compile(first), at, &out))
 				in.Warm = out.Basis
 			}
 			for b.Loop() {
@@ -100,15 +110,29 @@ func BenchmarkEuropeanYear(b *testing.B) {
 			b.ReportMetric(float64(len(out.Basis)), "B/basis")
 		})
 	}
-	run("cold", 1, cold, 0)
-	run("warm from itself", 1, 0, 0)
-	run("warm from 0.1% away", 1, 0.001, 0)
-	run("warm from 1% away", 1, 0.01, 0)
-	run("warm from 10% away", 1, 0.1, 0)
-	run("warm from 50% away", 1, 0.5, 0)
-	run("warm from another outcome", 1, 0, 2)
-	run("120 buses cold", 10, cold, 0)
-	run("120 buses warm from 1% away", 10, 0.01, 0)
+	plain := func(*system.Year, *model.Input) {}
+	run("warm from itself", 0, 0, plain)
+	run("warm from 10% away", 0.1, 0, plain)
+	run("warm from 50% away", 0.5, 0, plain)
+	run("warm from another outcome", 0, 2, plain)
+	for _, row := range []struct {
+		name   string
+		change func(y *system.Year, in *model.Input)
+	}{
+		{"", plain},
+		{"CO2 cap ", func(y *system.Year, _ *model.Input) { y.CO2CapT = new(1.2e8) }},
+		{"hydrogen ", func(y *system.Year, in *model.Input) { addHydrogenBuses(y, in, 5000, 8000, 8000) }},
+		{"unbuilt turbines ", func(y *system.Year, in *model.Input) { addHydrogenBuses(y, in, 5000, 8000, 0) }},
+		{"unbuilt electrolysers ", func(y *system.Year, in *model.Input) { addHydrogenBuses(y, in, 0, 8000, 8000) }},
+		{"future ", func(y *system.Year, in *model.Input) {
+			in.Place = model.Place{IsFollowed: true}
+			addFuture(y, in)
+		}},
+		{"120 buses ", func(y *system.Year, in *model.Input) { tile(y, in, 10) }},
+	} {
+		run(row.name+"cold", cold, 0, row.change)
+		run(row.name+"warm from 1% away", 0.01, 0, row.change)
+	}
 }
 
 // cut keeps the first hours of a year.
