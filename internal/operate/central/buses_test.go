@@ -119,11 +119,28 @@ func TestTwoBusesWithAnUnlimitedLinkAreOne(t *testing.T) {
 	})
 }
 
+// foreignBasis returns that of a year which has only the numbers of hours and buses in common.
+func (e *solved) foreignBasis() (model.Basis, error) {
+	for {
+		year := e.dice.year(len(e.year.DemandMW), e.IntN(4))
+		in := e.point(year)
+		in.Cyclic = e.in.Cyclic
+		if e.addBuses(year, &in); len(year.Buses) == len(e.year.Buses) {
+			var out model.Solution
+			err := e.solver.Solve(e.ctx, model.Compile(year), in, &out)
+			return out.Basis, err
+		}
+	}
+}
+
 func TestAnyWarmStartGivesTheSameCost(t *testing.T) {
-	var foreign model.Basis
 	theNetwork.forExamples(t, 80, 50, func(e *solved) error {
 		damaged := slices.Clone(e.out.Basis)
 		damaged[e.IntN(len(damaged))]++
+		foreign, err := e.foreignBasis()
+		if err != nil {
+			return err
+		}
 		starts := []model.Basis{e.out.Basis, foreign, damaged, e.out.Basis[:e.IntN(len(damaged))]}
 		for _, step := range []float64{0.01, 1} {
 			var out model.Solution
@@ -142,7 +159,6 @@ func TestAnyWarmStartGivesTheSameCost(t *testing.T) {
 			}
 			starts = append(starts, out.Basis)
 		}
-		foreign = e.out.Basis
 		for i, start := range starts {
 			e.in.Warm = start
 			if _, err := e.stillCosts(1); err != nil {
