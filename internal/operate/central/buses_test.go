@@ -214,3 +214,10 @@ func TestRentsAtBusesWithoutDemandOrGenerators(t *testing.T) {
 		}
 	}
 }
+
+// In this year a store keeps 1 % an hour, at prices of 0, so a search meets factors of 1e100.
+func TestAChainOfExtremeLossesSettles(t *testing.T) {
+	d, year, in := example(264, 1500)
+	d.addBuses(year, &in)
+	must(t, theKernel.new().Solve(t.Context(), model.Compile(year), in, new(model.Solution)))
+}

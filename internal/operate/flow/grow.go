@@ -93,10 +93,11 @@ func (g *Network) look(l look, isDue bool) {
 				if slackEUR < nextEUR {
 					nextEUR = slackEUR
 				}
-			} else if isDue = false; g.reach(l, e) {
+			} else if g.reach(l, e) {
 				g.queue = append(g.queue, l)
 				return
 			}
+			isDue = isDue && other.mark <= free // a new visit goes first
 			continue
 		}
 		w := &g.visits[other.mark]
@@ -145,7 +146,7 @@ func (g *Network) reach(l look, e *edge) (hasMoved bool) {
 		g.queue = append(g.queue, look{i, v.hour})
 	}
 	offeredMW, direction := g.sign*s.excessMW, g.direction&1
-	if offeredMW < -g.NoiseMW && (e.toSpan == 0 || v.slot == g.visits[root].slot) && !g.isProbe {
+	if offeredMW < -g.NoiseMW && (e.toSpan == 0 || v.slot == g.visits[root].slot) && v.factor < vanishing && !g.isProbe {
 		g.needy = append(g.needy, i)
 	}
 	// An outlet is used at once, before the tree grows around it.
@@ -183,6 +184,10 @@ func (g *Network) drain(i int32, priceEURPerMWh, noiseEUR float64) (slackEUR flo
 	for !g.isOver && v.parent != released {
 		if offeredMW := g.sign * s.excessMW; offeredMW > g.NoiseMW && !g.isProbe {
 			s.excessMW -= float64(g.sign * g.send(i, offeredMW, false))
+			continue
+		}
+		if v.factor*faint > 1 && g.needMW < v.factor*g.NoiseMW && math.Abs(priceEURPerMWh) <= 16*g.tinyEURPerMWh {
+			g.send(i, math.Inf(1), false) // all that the root needs is a rounding error here, and worth nothing
 			continue
 		}
 		if s.roomMW[direction] <= g.NoiseMW {
