@@ -21,6 +21,10 @@ type stage struct {
 	warmUp     bool
 	// splitsUnits takes every point for a plan.
 	splitsUnits bool
+	// hull is set if trials are dear, and their cuts are those of years apart.
+	hull *hull
+	// startsNear is true if the first plan is about the best.
+	startsNear bool
 	// unproven, if set, is the status of a search that ends by itself without a proof.
 	unproven Status
 	// alternates puts a turn of the central subproblem alone before each full one.
@@ -120,6 +124,9 @@ func (b *benders) try(ctx context.Context, c candidate, effort sddp.Effort) erro
 	b.proposer.observe(c, improves, effort.Gap <= b.gap*pricingShare)
 	if improves {
 		b.centre = p
+	}
+	if b.hull != nil {
+		b.proposer.mix(p)
 	}
 	if c.whole && b.beats(p, b.incumbent) {
 		b.incumbent = p

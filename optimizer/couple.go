@@ -12,7 +12,7 @@ import (
 func (s *solver) searchCoupled(ctx context.Context) (stop Status, err error) {
 	var centralCuts []cuts.Pricing
 	s.dd.afterTrial = func(latest, _ *trial) { centralCuts = append(centralCuts, latest.central) }
-	if stop, err = s.dd.run(ctx, s.first); err != nil || stop != "" {
+	if stop, err = s.runDD(ctx); err != nil || stop != "" {
 		return stop, err
 	}
 	goal, m, err := s.coupledProblem()

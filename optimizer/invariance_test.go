@@ -34,6 +34,7 @@ func (d *disguise) yearly(value float64) system.Yearly {
 
 func (d *disguise) add(node system.Node) {
 	node.Technology, node.Efficiency, node.Availability = node.Name, 1, system.Availability{Share: 1}
+	node.Bus = d.c.Demands()[0].Name
 	d.c.Nodes = append(d.c.Nodes, node)
 	d.c.Technologies = append(d.c.Technologies, system.Technology{Name: node.Name, MaxRetireShare: 1})
 }

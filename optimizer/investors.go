@@ -34,7 +34,7 @@ func (v *investors) mostJudged() int {
 }
 
 func (s *solver) searchInvestors(ctx context.Context) (Status, error) {
-	if stop, err := s.dd.run(ctx, s.first); err != nil || stop != "" {
+	if stop, err := s.runDD(ctx); err != nil || stop != "" {
 		return stop, err
 	}
 	s.market.wantsMargins = true

@@ -21,6 +21,9 @@ type proposer struct {
 	roundAt    float64
 	relaxedEUR float64
 	dived      bool
+	// mixed is the hull's best plan, which is priced once its estimate is within mixAt of the bound.
+	mixed           master.Point
+	mixedEUR, mixAt float64
 
 	tried, triedCentrally map[string]bool
 	// narrowestEUR is the least gap so far, idle the iterations since it shrank.
@@ -31,15 +34,20 @@ type proposer struct {
 // The step is a share of the way to the master's solution. It grows while the
 // trials improve and shrinks when they do not.
 const (
-	firstStep, shortestStep = 0.8, 0.1
-	grow, shrink            = 1.2, 0.7
+	firstStep, shortestStep         = 0.8, 0.1
+	firstNearStep, shortestNearStep = 0.3, 0.02
+	grow, shrink                    = 1.2, 0.7
 )
 
 const mostIdleIterations = 60
 
 func newProposer(b *benders) proposer {
+	step := firstStep
+	if b.startsNear {
+		step = firstNearStep
+	}
 	return proposer{
-		b: b, step: firstStep, roundAt: max(0.7*b.gap, 1e-4), relaxedEUR: unknownEUR, narrowestEUR: math.Inf(1),
+		b: b, step: step, roundAt: max(0.7*b.gap, 1e-4), mixAt: 0.9 * b.gap, relaxedEUR: unknownEUR, narrowestEUR: math.Inf(1),
 		tried: map[string]bool{}, triedCentrally: map[string]bool{},
 	}
 }
@@ -49,6 +57,9 @@ func keyOf(point master.Point) string { return digest("", point) }
 func (p *proposer) observe(c candidate, improves, accurate bool) {
 	if accurate && c.whole { // a split trial may land on whole units, but is never the incumbent
 		p.tried[keyOf(c.point)] = true
+	}
+	if p.b.hull != nil {
+		return
 	}
 	if improves {
 		p.step = min(1, p.step*grow)
@@ -73,6 +84,9 @@ func (p *proposer) openGap() float64 { return p.b.gapOf(p.b.incumbent, p.b.lower
 func (p *proposer) next(ctx context.Context, latest candidate, relaxed master.Proposal) (*candidate, error) {
 	b := p.b
 	p.relaxedEUR = relaxed.BoundEUR
+	if next := p.mixedPlan(); next != nil {
+		return next, nil
+	}
 	if !b.runsMarket && b.hasUnits() {
 		if next, err := p.splitUnits(ctx, relaxed); next != nil || err != nil {
 			return next, err
@@ -98,7 +112,7 @@ func (p *proposer) splitUnits(ctx context.Context, relaxed master.Proposal) (_ *
 	b := p.b
 	for p.roundAt > 0 {
 		if !p.dived && b.gapOf(b.centre, relaxed.BoundEUR) > p.roundAt && !p.stalls(b.centre, relaxed.BoundEUR) {
-			return &candidate{point: b.centre.point.Towards(relaxed.Point, p.step)}, nil
+			return &candidate{point: p.towards(relaxed.Point)}, nil
 		}
 		var point master.Point
 		var found bool
@@ -133,7 +147,7 @@ func (p *proposer) promises(point master.Point, gain float64) bool {
 // wholePoint returns the most promising plan of whole units.
 func (p *proposer) wholePoint(ctx context.Context, latest candidate, relaxed master.Proposal) (master.Point, error) {
 	b := p.b
-	between := b.centre.point.Towards(relaxed.Point, p.step)
+	between := p.towards(relaxed.Point)
 	if !b.hasUnits() {
 		if p.tried[keyOf(between)] {
 			return relaxed.Point, nil

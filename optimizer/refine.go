@@ -40,7 +40,7 @@ const (
 // and exact. Neither the search nor the journal can be used afterwards.
 func (s *solver) newRefinement(search *benders, smallCaseWork int) (*refinement, error) {
 	s.history.journal = journal{} // its keys know nothing of a loosened limit
-	f := &refinement{benders: s.newBenders(stage{objective: search.objective, gap: exactGap}, search.master, newLowerBounds(false)), operator: s.operator}
+	f := &refinement{benders: s.newBenders(stage{objective: search.objective, gap: exactGap, startsNear: search.startsNear}, search.master, newLowerBounds(false)), operator: s.operator}
 	f.centre, f.proposer = search.centre, newProposer(f.benders)
 	switch {
 	case s.operator.LeastWork() <= smallWork:

@@ -25,7 +25,7 @@ type solver struct {
 	chain    chain
 	masters  []*master.Master
 
-	// first is a plan within the limits that changes little.
+	// first is a plan within the limits that changes little, or that of a sketch.
 	first master.Point
 	// dd is the search of strategy DD, with which a coupled solve begins too.
 	// last is the latest search that has priced a plan, or else dd.
@@ -79,7 +79,7 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 	case options.Method == Extensive:
 		return s.solveExtensive(ctx)
 	case options.Strategy == DD:
-		stop, err = s.dd.run(ctx, s.first)
+		stop, err = s.runDD(ctx)
 	case options.Strategy == Investors:
 		stop, err = s.searchInvestors(ctx)
 	default:

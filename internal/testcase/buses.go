@@ -24,10 +24,11 @@ func RandomWithBuses(seed uint64) *system.Case {
 				levels++
 			}
 		}
-		// More than two levels are slow to carry.
-		if g.c.CyclicStores = levels > 2; levels != 2 && g.chance(0.4) {
+		if levels != 2 && g.chance(0.4) {
 			g.addHydrogen()
+			levels++
 		}
+		g.c.CyclicStores = levels > 2 || levels == 2 && seed%4 != 2 // several levels are slow to carry
 		if seed%16 == 15 {
 			g.shorten(1 + int(seed/16%2))
 		}

@@ -30,8 +30,16 @@ func (g *generator) addPlantKeys() {
 	g.addEnergyLimits()
 }
 
-// Mixed is RandomWithPlants for an odd seed, and otherwise Random.
+// Mixed is RandomWithBuses for every third seed, and otherwise OneBus.
 func Mixed(seed uint64) *system.Case {
+	if seed%3 == 2 {
+		return RandomWithBuses(seed)
+	}
+	return OneBus(seed)
+}
+
+// OneBus is RandomWithPlants for an odd seed, and otherwise Random.
+func OneBus(seed uint64) *system.Case {
 	if seed%2 == 1 {
 		return RandomWithPlants(seed)
 	}

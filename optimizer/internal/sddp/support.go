@@ -134,15 +134,15 @@ func (op *Operator) pricesOfCut(ctx context.Context, source cuts.Source, trial *
 		year := op.Case.Year(source.Year, source.Outcome)
 		return &blend{eurPerMWh: slices.Repeat([]float64{source.FlatEURPerMWh}, year.Hours*year.BusCount())}, nil
 	}
-	return op.pricesOf(ctx, trial.lattice.capacityMW, branchesOf(trial.cutFrom)[source.Index])
+	return op.pricesOf(ctx, 0, trial.lattice.capacityMW, branchesOf(trial.cutFrom)[source.Index])
 }
 
-func (op *Operator) pricesOf(ctx context.Context, capacityMW cuts.Capacities, b branch) (*blend, error) {
+func (op *Operator) pricesOf(ctx context.Context, worker int, capacityMW cuts.Capacities, b branch) (*blend, error) {
 	var solution model.Solution
-	if err := op.solveBranch(ctx, 0, capacityMW, b, &solution); err != nil {
+	if err := op.solveBranch(ctx, worker, capacityMW, b, &solution); err != nil {
 		return nil, err
 	}
-	return &blend{eurPerMWh: model.PricesOf(op.solvers[0].Totals(&solution)), shadows: solution.Shadows}, nil
+	return &blend{eurPerMWh: model.PricesOf(op.solvers[worker].Totals(&solution)), shadows: solution.Shadows}, nil
 }
 
 // A meeting stands for the paths on which the policy is in a state and the prices are a dual's.
@@ -180,7 +180,7 @@ func (p *Policy) meet(ctx context.Context, layer meetings) (later meetings, err 
 				continue
 			}
 			if outcome.prices == nil {
-				if outcome.prices, err = p.lattice.pricesOf(ctx, outcome.capacityMW, outcome.branch); err != nil {
+				if outcome.prices, err = p.lattice.pricesOf(ctx, 0, outcome.capacityMW, outcome.branch); err != nil {
 					return later, err
 				}
 			}
