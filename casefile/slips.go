@@ -105,7 +105,7 @@ func (l *loader) warnOfStore(f *field, n *system.Node) {
 	if !s.IsStore() {
 		return
 	}
-	if s.StartLevel > 0 && l.c.CyclicStores {
+	if s.StartLevel > 0 && l.c.CyclicStores && l.folder.bundle == nil { // a bundled case means it
 		l.warn(f.get("start_level"), "holds only in a market, because stores are cyclic in central operation; for a start there too, set stores_between_years: carry")
 	}
 	mayRetire := func(t system.Technology) bool { return t.Name == n.Technology && t.MaxRetireShare > 0 }

@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 
 	"github.com/pgep-model/pgep/casefile"
@@ -25,9 +24,7 @@ func load(t *testing.T, name string) *system.Case {
 	if err != nil {
 		t.Fatal(err)
 	}
-	// The reservoirs of europe have a start level for the markets alone.
-	isMeant := func(w string) bool { return strings.Contains(w, "start_level: holds only in a market") }
-	if !file.Bundled || len(slices.DeleteFunc(slices.Clone(file.Warnings), isMeant)) > 0 {
+	if !file.Bundled || len(file.Warnings) > 0 {
 		t.Fatalf("%s: bundled %t, warnings %q", name, file.Bundled, file.Warnings)
 	}
 	return file.Case

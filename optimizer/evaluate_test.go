@@ -60,6 +60,9 @@ func meetsDemand(t *testing.T, year *system.Year, operation *system.Operation) {
 		for _, technology := range operation.Technologies {
 			servedMW += technology.OutputMW[h]
 		}
+		for _, bus := range operation.Buses {
+			servedMW += bus.NetImportMW[h] // which sums to less the losses
+		}
 		if math.Abs(servedMW-demandMW) > 1e-7*slices.Max(year.DemandMW) {
 			t.Fatalf("%d, hour %d: %g MW served, %g MW asked for", year.CalendarYear, h, servedMW, demandMW)
 		}

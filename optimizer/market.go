@@ -78,6 +78,13 @@ func (m *marketModel) sample(paths [][]int) {
 
 func (m *marketModel) capped() bool { return m.operator.Case.IsCapped() }
 
+func (m *marketModel) isAMIRIS() bool { return m.market.Name() == "amiris" }
+
+// couplesRoughly reports whether the market is known to miss the best use of the links.
+func (m *marketModel) couplesRoughly() bool {
+	return m.isAMIRIS() && len(m.operator.Case.Buses) > 0
+}
+
 // mayBeatCentral reports whether the market may cost less than central operation:
 // by breaking a cap, or since it finds a store at its start level that central
 // operation has to fill, because it opens after the first year.
@@ -232,7 +239,7 @@ func (m *marketModel) run(ctx context.Context, run *marketRun) error {
 	run.finished = true
 	run.summary = runSummary{
 		CostEUR: operation.CostEUR, ExcessEUR: result.excessEUR(),
-		RentEURPerMW: rentsOf(operation), Exact: cutIsExact(year, run.capacityMW, operation),
+		RentEURPerMW: rentsOf(operation), Exact: !m.couplesRoughly() && cutIsExact(year, run.capacityMW, operation),
 	}
 	if m.wantsMargins {
 		if !slices.ContainsFunc(whole.Plants, func(p system.PlantOperation) bool { return p.EnergyMWh != 0 }) && whole.LostLoadMWh == 0 && year.DemandMWh > 0 {

@@ -53,12 +53,7 @@ func Solve(ctx context.Context, c *system.Case, options Options) (*Result, error
 		return nil, err
 	}
 	began := time.Now()
-	if options.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadlineCause(ctx, began.Add(options.TimeLimit), errTimeLimit)
-		defer cancel()
-	}
-	grace, cancel := parallel.Lingering(ctx, graceTime)
+	ctx, grace, cancel := limited(ctx, c, options.TimeLimit)
 	defer cancel()
 
 	s := &solver{c: c, options: options, library: library, history: history{

@@ -30,11 +30,11 @@ const (
 
 func newSurvey(market *marketModel, jobs int) *survey {
 	c := market.operator.Case
-	s := &survey{market: market, guide: market, seen: map[*marketRun]bool{}, yearRows: max(c.Year(0, 0).Hours, leastYearRows)}
+	s := &survey{market: market, guide: market, seen: map[*marketRun]bool{}, yearRows: max(c.Rows()*len(c.Demands()), leastYearRows)}
 	if c.HasStores() {
 		s.yearRows = max(s.yearRows, leastStoreRows)
 	}
-	if market.market.Name() == "amiris" {
+	if market.isAMIRIS() {
 		s.guide = newMarketModel(dispatch.Builtin{}, market.operator, jobs, 0, &reporter{})
 		s.guide.journal, s.guide.wantsMargins = market.journal.under("guide"), market.wantsMargins
 	}

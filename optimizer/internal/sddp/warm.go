@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/pgep-model/pgep/internal/operate/model"
+	"github.com/pgep-model/pgep/system"
 )
 
 // Bases holds where the latest plan's solves ended, by year and outcome. It never changes.
@@ -14,9 +15,10 @@ const leastWarmRows = 2000
 
 // StartsWarm reports whether each year starts from that of the plan before. Which of
 // several optimal prices a cut has can then depend on the earlier calls.
-func (op *Operator) StartsWarm() bool {
-	return len(op.Case.Buses) > 0 && len(op.Case.Buses)*op.Case.Rows() >= leastWarmRows
-}
+func (op *Operator) StartsWarm() bool { return StartsWarm(op.Case.Case) }
+
+// StartsWarm reports whether a case's operator does.
+func StartsWarm(c *system.Case) bool { return len(c.Buses)*c.Rows() >= leastWarmRows }
 
 // Bases returns what the next plan will start from in central operation.
 func (op *Operator) Bases() Bases { return op.bases[op.central.exact()] }
