@@ -181,3 +181,25 @@ func TestAWarmSolveIsTheSameWithAnyJobsAndStops(t *testing.T) {
 		t.Errorf("the solve was resumed %d times, want at least 2", stops)
 	}
 }
+
+// Without stores, levers and caps, the built-in market is ideal, so every strategy has the planner's optimum.
+func TestEveryStrategyFindsTheOptimumInAnIdealMarketWithBuses(t *testing.T) {
+	const gap = 1e-3
+	strategies := []optimizer.Strategy{optimizer.CP1, optimizer.CP2, optimizer.CP3, optimizer.Investors}
+	for seed := range seeds() / 2 {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			c := testcase.RandomWithBuses(seed)
+			c.Limits.CO2CapT, c.Limits.Energy = nil, nil
+			for i := range c.Nodes {
+				n := &c.Nodes[i]
+				n.Markup, n.PremiumEURPerMWh, n.Storage, n.MinOutput = system.Markup{}, nil, system.Storage{}, system.Hourly{}
+			}
+			result := solve(t, c, measured(strategies[seed%4], dispatch.Builtin{}, gap))
+			near(t, "the cost in the market", result.Market.ObjectiveEUR, undecomposed(t, c, nil), gap)
+			if result.Status != optimizer.Converged || result.BoundKind != optimizer.ProvenBound {
+				t.Errorf("%s ended %s with a %s bound", strategies[seed%4], result.Status, result.BoundKind)
+			}
+		})
+	}
+}

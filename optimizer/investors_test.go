@@ -102,7 +102,7 @@ func TestWithoutLeversInvestorsBuildWhatThePlannerWould(t *testing.T) {
 	for seed := range seeds() {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			c := testcase.Mixed(seed)
+			c := testcase.OneBus(seed)
 			for i := range c.Nodes {
 				n := &c.Nodes[i]
 				n.Markup, n.PremiumEURPerMWh, n.Storage = system.Markup{}, nil, system.Storage{}

@@ -91,6 +91,12 @@ func TestExactMethodsReachTheKnownOptima(t *testing.T) {
 	}
 }
 
+func TestHydrogenReachesItsOptimumWithACarriedCavern(t *testing.T) {
+	c, _ := known(t, "hydrogen")
+	c.CyclicStores = false
+	proves(t, solve(t, c, exactly(optimizer.SDDP)), 1110161682.2244)
+}
+
 func undecomposed(t testing.TB, c *system.Case, fixed *system.Plan) float64 {
 	t.Helper()
 	return oracle(t, c, extensive.Options{Gap: 1e-8, Fixed: fixed}).ObjectiveEUR
