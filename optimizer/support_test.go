@@ -124,7 +124,7 @@ func TestSupportingPricesAreOptimalDuals(t *testing.T) {
 			result := supported(t, c, seed)
 			near(t, "the bound of the prices", boundOfYears(t, c, func(year, o int) (bound model.Bound) {
 				r := result.Central.Years[year][o]
-				prices := model.Prices{EURPerMWh: r.Operation.PriceEURPerMWh, Shadows: r.Shadows(), Place: model.Place{Cyclic: true}}
+				prices := model.Prices{EURPerMWh: model.PricesOf(r.Operation), Shadows: r.Shadows(), Place: model.Place{Cyclic: true}}
 				new(model.Appraiser).Bound(model.Compile(c.Year(year, o, nil)), prices, &bound)
 				return bound
 			}), result.ObjectiveEUR, 1e-7)
