@@ -73,7 +73,11 @@ func (s *solver) support(ctx context.Context, r *Result, f *refinement) error {
 		return errors.New("the plan costs less than the cuts allow; please report this case")
 	}
 	// The prices of a cut that started warm cannot be found again.
-	if f.gapLeft() == 0 && !s.operator.StartsWarm() {
+	if s.operator.StartsWarm() {
+		r.warnf("The case has too many hours and buses to find the prices at which all that is built just earns its costs, so margins may differ from costs even at the optimum.")
+		return nil
+	}
+	if f.gapLeft() == 0 {
 		if err := s.trySupport(ctx, r, f); err != nil || r.PricesSupportPlan {
 			return err
 		}
