@@ -61,6 +61,9 @@ type BusOperation struct {
 type LinkFlow struct {
 	Name   string
 	SentMW []float64
+	// BothWaysMW is what a link with losses sends each way on top of that, to waste
+	// power that has no value. It is nil if the link never does.
+	BothWaysMW []float64
 }
 
 // ByBus returns the Buses, or the only one of an operation without them.

@@ -38,11 +38,11 @@ func (l *ledger) openBuses(priceEURPerMWh, lostLoadMW []float64) {
 	if !l.hasHours {
 		return
 	}
-	l.flowOf = map[int][]float64{}
+	l.flowOf = map[int]int{}
 	for i := range y.Plants {
 		if p := &y.Plants[i]; p.IsLink() {
-			l.flowOf[i] = make([]float64, y.Hours)
-			l.op.Links = append(l.op.Links, system.LinkFlow{Name: p.Name, SentMW: l.flowOf[i]})
+			l.flowOf[i] = len(l.op.Links)
+			l.op.Links = append(l.op.Links, system.LinkFlow{Name: p.Name, SentMW: make([]float64, y.Hours)})
 		} else {
 			l.buses[max(0, y.BusIndex(p.Bus))].outputOf(p.Technology)
 		}
@@ -123,7 +123,7 @@ func (l *ledger) bookLink(g *Group) {
 			plant.SentBackMWh += float64(way) * sentMWh
 			plant.RevenueEUR += y.HourWeight * share * revenueEUR
 			if l.spend(&y.Parts[k], y.HourWeight*share, periodMWh); l.hasHours {
-				add(l.flowOf[i], sentMW, share*float64(1-2*way))
+				add(l.op.Links[l.flowOf[i]].SentMW, sentMW, share*float64(1-2*way))
 			}
 		}
 	}
@@ -131,6 +131,28 @@ func (l *ledger) bookLink(g *Group) {
 	for _, k := range g.Parts {
 		if i := y.Parts[k].Plant; l.capacityMW[i] > 0 {
 			l.op.Plants[i].CongestedHours = y.HourWeight * float64(congestedRows)
+		}
+	}
+	if l.hasHours && first.Efficiency < 1 && g.OutputMW != nil && g.ChargeMW != nil {
+		l.bookBothWays(g, totalMW)
+	}
+}
+
+// bookBothWays keeps the flows that cancel in SentMW, since their losses do not.
+func (l *ledger) bookBothWays(g *Group, totalMW float64) {
+	const noiseMW = 1e-9
+	for h, onMW := range g.OutputMW {
+		bothMW := min(onMW, g.ChargeMW[h])
+		if bothMW <= noiseMW {
+			continue
+		}
+		for _, k := range g.Parts {
+			i := l.year.Parts[k].Plant
+			flow := &l.op.Links[l.flowOf[i]]
+			if flow.BothWaysMW == nil {
+				flow.BothWaysMW = make([]float64, l.year.Hours)
+			}
+			flow.BothWaysMW[h] = bothMW * l.capacityMW[i] / totalMW
 		}
 	}
 }

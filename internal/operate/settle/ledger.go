@@ -18,8 +18,8 @@ type ledger struct {
 	buses      []busLedger
 	at         *busLedger // that of the group in hand
 	hasHours   bool
-	flowOf     map[int][]float64 // by plant, for links
-	soldMWh    []float64         // by part
+	flowOf     map[int]int // by plant, a link's index in op.Links
+	soldMWh    []float64   // by part
 
 	*scratch
 }

@@ -142,7 +142,11 @@ func (r *Run) addHours(year *system.Year, market string, operation *system.Opera
 		})
 	}
 	for _, link := range operation.Links {
-		r.flows = append(r.flows, hourlyBlock{hourlyKey{market, year.CalendarYear, year.Outcome, link.Name}, [][]float64{link.SentMW}})
+		columns := [][]float64{link.SentMW}
+		if link.BothWaysMW != nil {
+			columns = append(columns, link.BothWaysMW)
+		}
+		r.flows = append(r.flows, hourlyBlock{hourlyKey{market, year.CalendarYear, year.Outcome, link.Name}, columns})
 	}
 }
 

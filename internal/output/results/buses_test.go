@@ -92,6 +92,9 @@ func (l ledger) addHours(t *testing.T, c *system.Case, dir string) {
 		}
 		l.add(-sentMW, r["year"], r["hour"], from)
 		l.add(n.Efficiency*sentMW, r["year"], r["hour"], to)
+		for _, end := range []string{from, to} {
+			l.add((n.Efficiency-1)*r.number("both_ways_mw"), r["year"], r["hour"], end)
+		}
 	}
 }
 
@@ -182,6 +185,41 @@ func TestBusesBalanceInTheWrittenFiles(t *testing.T) {
 	}
 	if min(congestedCases, lossyCases, carryingCases) < 5 {
 		t.Errorf("only %d cases had congestion, %d losses and %d carried energy", congestedCases, lossyCases, carryingCases)
+	}
+}
+
+// Wind is paid to run, so the lossy links waste all they can: b takes 27 MW of the
+// 45 that arrive and sends 18 back. The one-way link has nothing to send.
+func TestFlowsShowWhatIsSentBothWays(t *testing.T) {
+	source := t.TempDir()
+	for name, text := range map[string]string{"series.csv": "load\n27\n45\n", "case.yaml": `
+format: 1
+name: waste
+first_year: 2030
+years: 1
+series: series.csv
+buses: {a: {}, b: {demand: {series: load}}}
+nodes:
+- {name: wind, technology: wind, bus: a, existing_mw: 100, variable_cost: -10}
+- {name: wide, technology: line, bus: a, to_bus: b, existing_mw: 40, efficiency: 0.9}
+- {name: thin, technology: line, bus: a, to_bus: b, existing_mw: 10, efficiency: 0.9}
+- {name: dear, technology: line, bus: a, to_bus: b, existing_mw: 10, one_way: true, variable_cost: 50}
+`} {
+		if err := os.WriteFile(filepath.Join(source, name), []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	c := load(t, source)
+	dir, hours := write(t, FromEvaluation(c, c.NewPlan(), evaluateCentrally(t, c))), ledger{}
+	hours.addHours(t, c, dir)
+	hours.check(t, 0, 0, 1e-3)
+	_, flows := readRecords(t, dir, "flows.csv")
+	var got []string
+	for _, r := range flows {
+		got = append(got, r["node"]+" "+r["sent_mw"]+" "+r["both_ways_mw"])
+	}
+	if want := []string{"wide 25.6 14.4", "wide 40 0", "thin 6.4 3.6", "thin 10 0", "dear 0 0", "dear 0 0"}; !slices.Equal(got, want) {
+		t.Errorf("flows are %q, want %q", got, want)
 	}
 }
 

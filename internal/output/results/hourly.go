@@ -52,6 +52,7 @@ var (
 
 const (
 	hourColumn, busColumn, nodeColumn, sentColumn = "hour", "bus", "node", "sent_mw"
+	bothWaysColumn                                = "both_ways_mw"
 
 	priceColumn = 1 // of numberColumns
 	// clashSuffix marks a technology that is named like another column.
@@ -140,8 +141,20 @@ func (r *Run) dispatchTable(shape hourlyShape) (*hourlyTable, error) {
 	return t, nil
 }
 
+// flowTable has a second column of numbers only if some link sends both ways at once.
 func (r *Run) flowTable() (*hourlyTable, error) {
-	return &hourlyTable{hourlyShape: hourlyShape{true, nodeColumn}, numberNames: []string{sentColumn}, blocks: r.flows}, nil
+	t := &hourlyTable{hourlyShape: hourlyShape{true, nodeColumn}, numberNames: []string{sentColumn}, blocks: slices.Clone(r.flows)}
+	if !slices.ContainsFunc(t.blocks, func(b hourlyBlock) bool { return len(b.columns) > 1 }) {
+		return t, nil
+	}
+	t.numberNames = append(t.numberNames, bothWaysColumn)
+	noneMW := make([]float64, len(t.blocks[0].columns[0]))
+	for k, b := range t.blocks {
+		if len(b.columns) == 1 {
+			t.blocks[k].columns = [][]float64{b.columns[0], noneMW}
+		}
+	}
+	return t, nil
 }
 
 // check refuses what a market of the user's own might get wrong.

@@ -46,9 +46,9 @@ func (t *hourlyTable) writeCSV(w io.Writer) error {
 // decimals returns those of each column. A bus may have no demand, and a link has
 // none, so their largest power takes its place.
 func (t *hourlyTable) decimals(b *hourlyBlock) []int {
-	peakMW := 1e-9
+	peakMW, hasPrice := 1e-9, t.subject != nodeColumn
 	for k, column := range b.columns {
-		if k == 0 || t.subject != "" && k != priceColumn {
+		if k == 0 || t.subject != "" && (k != priceColumn || !hasPrice) {
 			for _, mw := range column {
 				if math.Abs(mw) > peakMW {
 					peakMW = math.Abs(mw)
@@ -57,7 +57,7 @@ func (t *hourlyTable) decimals(b *hourlyBlock) []int {
 		}
 	}
 	decimals := slices.Repeat([]int{legible.Decimals(peakMW, powerDigits)}, len(b.columns))
-	if len(decimals) > priceColumn {
+	if hasPrice {
 		decimals[priceColumn] = PriceDecimals(b.columns[priceColumn])
 	}
 	return decimals
