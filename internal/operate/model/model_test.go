@@ -62,7 +62,11 @@ func TestAllYearsAgreeOnStoresAndClasses(t *testing.T) {
 			if year.Err != nil || !reflect.DeepEqual(year.Year.Stores(), c.Stores) {
 				t.Fatalf("seed %d: stores %v and %v, error %v", seed, year.Year.Stores(), c.Stores, year.Err)
 			}
-			rents := year.Bound(year.DemandMW, nil).RentEURPerMW // any numbers will do as prices
+			var prices []float64
+			for bus := range year.BusCount() {
+				prices = append(prices, year.DemandAt(bus)...) // any numbers will do
+			}
+			rents := year.Bound(prices, nil).RentEURPerMW
 			for _, class := range classes {
 				if slices.ContainsFunc(class, func(i int) bool { return rents[i] != rents[class[0]] }) {
 					t.Fatalf("seed %d: class %v of the rents %v", seed, class, rents)
