@@ -26,29 +26,14 @@ func TestRandomCasesUseTheirLinksAndKeepTheirBooks(t *testing.T) {
 	for seed := range seeds() {
 		c := testcase.RandomWithBuses(seed)
 		result := solve(t, c, func(o *optimizer.Options) { o.Gap = 0.01 })
-		did := map[string]bool{}
+		for _, use := range usesOfLinks(c, result) {
+			uses[use]++
+		}
 		for y, outcomes := range result.Central.Years {
 			for o, r := range outcomes {
-				year := c.Year(y, o, c.CapacityMW(result.Plan, y))
 				if r.Operation.Technologies != nil && (c.CyclicStores || !c.HasStores()) {
-					checkBooks(t, seed, year, r.Operation)
+					checkBooks(t, seed, c.Year(y, o, c.CapacityMW(result.Plan, y)), r.Operation)
 				}
-				for i, p := range r.Operation.Plants {
-					if n := &c.Nodes[i]; n.IsLink() {
-						for use, happened := range map[string]bool{
-							"send": p.EnergyMWh > p.SentBackMWh, "send back": p.SentBackMWh > 0, "congest": p.CongestedHours > 0,
-							"build": result.Plan.BuiltMW[y][i] > 0, "retire": result.Plan.RetiredMW[y][i] > 0,
-							"burn hydrogen": n.Technology == "turbine" && p.EnergyMWh > 0,
-						} {
-							did[use] = did[use] || happened
-						}
-					}
-				}
-			}
-		}
-		for use, happened := range did {
-			if uses[use] += 0; happened {
-				uses[use]++
 			}
 		}
 	}
@@ -58,6 +43,25 @@ func TestRandomCasesUseTheirLinksAndKeepTheirBooks(t *testing.T) {
 			t.Errorf("links %s in %d cases, want at least %d", use, uses[use], least)
 		}
 	}
+}
+
+func usesOfLinks(c *system.Case, result *optimizer.Result) (uses []string) {
+	for y, outcomes := range result.Central.Years {
+		for _, r := range outcomes {
+			for i, p := range r.Operation.Plants {
+				for use, happened := range map[string]bool{
+					"send": p.EnergyMWh > p.SentBackMWh, "send back": p.SentBackMWh > 0, "congest": p.CongestedHours > 0,
+					"build": result.Plan.BuiltMW[y][i] > 0, "retire": result.Plan.RetiredMW[y][i] > 0,
+					"burn hydrogen": c.Nodes[i].Technology == "turbine" && p.EnergyMWh > 0,
+				} {
+					if happened && c.Nodes[i].IsLink() && !slices.Contains(uses, use) {
+						uses = append(uses, use)
+					}
+				}
+			}
+		}
+	}
+	return uses
 }
 
 // checkBooks holds each bus's hours against its demand, and what consumers pay against what plants get.
@@ -143,7 +147,7 @@ func lengthened(seed uint64) *system.Case {
 			}
 		}
 	}
-	c.CyclicStores = true
+	c.CyclicStores, c.Nodes[0].UnitMW = true, 100
 	return c
 }
 
@@ -202,4 +206,13 @@ func TestEveryStrategyFindsTheOptimumInAnIdealMarketWithBuses(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestASmallCaseOfLongYearsWithBusesHasSupportingPrices(t *testing.T) {
+	c := lengthened(0)
+	c.Years, c.Outcomes = 1, c.Outcomes[:1]
+	for i := range c.Nodes {
+		c.Nodes[i].UnitMW = 0
+	}
+	supported(t, c, 0)
 }

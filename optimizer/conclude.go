@@ -84,7 +84,7 @@ const estimatePaths = 200
 // plan and all cores may be used, since the master keeps only one of them busy.
 func (s *solver) priceAndExplain(ctx context.Context, r *Result) error {
 	operator := s.operator
-	if operator.StartsWarm() {
+	if operator.StartsWarm {
 		operator = operator.Twin() // or the limits would depend on the order of the two
 	}
 	if r.Status != "" || s.investors != nil || s.seeksSupport() || parallel.Workers(s.options.Jobs) < max(2, parallel.Workers(0)) {

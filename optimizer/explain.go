@@ -4,7 +4,10 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
+	"github.com/pgep-model/pgep/internal/platform/lists"
+	"github.com/pgep-model/pgep/optimizer/internal/cuts"
 	"github.com/pgep-model/pgep/optimizer/internal/master"
 	"github.com/pgep-model/pgep/optimizer/internal/sddp"
 	"github.com/pgep-model/pgep/system"
@@ -73,7 +76,7 @@ func (s *solver) support(ctx context.Context, r *Result, f *refinement) error {
 		return errors.New("the plan costs less than the cuts allow; please report this case")
 	}
 	// The prices of a cut that started warm cannot be found again.
-	if s.operator.StartsWarm() {
+	if s.operator.StartsWarm {
 		r.warnf("The case has too many hours and buses to find the prices at which all that is built just earns its costs, so margins may differ from costs even at the optimum.")
 		return nil
 	}
@@ -101,7 +104,8 @@ func (s *solver) trySupport(ctx context.Context, r *Result, f *refinement) error
 		if math.Abs(relativeGap(objectiveEUR, f.relaxed.BoundEUR, noiseEUR)) > leastGap || s.c.CheckPlan(plan) != nil {
 			continue
 		}
-		missEUR, err := policy.Support(ctx, f.master.Central.Bindings())
+		bindings := f.master.Central.Bindings()
+		missEUR, err := policy.Support(ctx, bindings)
 		if err != nil || missEUR > 1e-6*math.Abs(objectiveEUR)+noiseEUR {
 			return err
 		}
@@ -109,9 +113,31 @@ func (s *solver) trySupport(ctx context.Context, r *Result, f *refinement) error
 		if err != nil {
 			return err
 		}
+		if s.c.Risk.CVaRWeight > 0 {
+			central.weighAs(bindings)
+		}
 		r.Plan, r.Central, r.ObjectiveEUR, r.PlanCostEUR, r.PricesSupportPlan = plan, central, central.ObjectiveEUR, central.PlanCostEUR, true
 		s.dd.lower.raise(f.relaxed)
 		return nil
 	}
 	return nil
+}
+
+// weighAs takes the risk-adjusted probabilities from the cuts that bind, if those are all of
+// single years. Where outcomes cost the same, only these weights go with the supporting prices.
+func (e *Evaluation) weighAs(bindings []cuts.Binding) {
+	if slices.ContainsFunc(bindings, func(b cuts.Binding) bool { return b.Index == cuts.OfHorizon }) {
+		return
+	}
+	for t, results := range e.Years {
+		weights := make([]float64, len(results))
+		for _, b := range bindings {
+			if b.Year == t {
+				weights[b.Outcome] += b.Weight
+			}
+		}
+		for o, total := 0, lists.Sum(weights); o < len(results) && total > 0; o++ {
+			results[o].RiskWeight = weights[o] / total
+		}
+	}
 }

@@ -102,7 +102,7 @@ const aimShare = 0.06
 // mix takes a trial into the hull, and fits the step to the aim.
 func (p *proposer) mix(latest priced) {
 	b := p.b
-	if openEUR := p.mixedEUR - p.relaxedEUR; p.mixed != nil && openEUR > 0 && !(latest.whole && b.hasUnits()) {
+	if openEUR := p.mixedEUR - p.relaxedEUR; p.mixed != nil && openEUR > 0 && (!latest.whole || !b.hasUnits()) {
 		aboveEUR := max(0, b.valueEUR(latest)-p.mixedEUR)
 		p.step = min(1, max(shortestNearStep, p.step*min(grow, max(shrink, math.Sqrt(aimShare*openEUR/aboveEUR)))))
 	}

@@ -27,8 +27,6 @@ type refinement struct {
 
 // Work is counted as by sddp.Operator.Work, of which a core does some 10 million a second.
 const (
-	// A case is small if this much work operates a plan.
-	smallWork = 100_000
 	// A small case gets this work for its limits, and that for prices that support its plan.
 	limitsWork, supportWork = 5_000_000, 20_000_000
 	masterWork              = 5_000
@@ -43,7 +41,7 @@ func (s *solver) newRefinement(search *benders, smallCaseWork int) (*refinement,
 	f := &refinement{benders: s.newBenders(stage{objective: search.objective, gap: exactGap, startsNear: search.startsNear}, search.master, newLowerBounds(false)), operator: s.operator}
 	f.centre, f.proposer = search.centre, newProposer(f.benders)
 	switch {
-	case s.operator.LeastWork() <= smallWork:
+	case s.operator.LeastWork() <= sddp.SmallWork:
 		f.work = smallCaseWork
 	case f.centre.trial == nil:
 		f.trials = fillingTrials

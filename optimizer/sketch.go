@@ -28,7 +28,7 @@ const leastSketchRows = 672
 func (s *solver) runDD(ctx context.Context) (Status, error) {
 	c := s.c
 	isBySDDP := s.options.Method == SDDP || s.options.Strategy != DD
-	if !s.operator.StartsWarm() || !isBySDDP || c.HasStores() && !c.CyclicStores || c.Rows() < leastSketchRows {
+	if !s.operator.StartsWarm || !isBySDDP || c.HasStores() && !c.CyclicStores || c.Rows() < leastSketchRows {
 		return s.dd.run(ctx, s.first)
 	}
 	drawn, err := recall(s.history.journal, digest("sketch"), func() (sketch, error) { return s.drawSketch(ctx) })

@@ -104,7 +104,7 @@ func (s *solver) prepare(ctx context.Context) (err error) {
 	}
 	if options.Strategy != DD {
 		operator := s.operator
-		if operator.StartsWarm() {
+		if operator.StartsWarm {
 			operator = operator.Twin() // what the market asks is not journaled, and must not move the chain
 		}
 		s.market = newMarketModel(options.Market, operator, options.Jobs, options.MarketJobs, s.history.reporter)

@@ -58,7 +58,7 @@ func (s *solver) central(method Method) (subproblem, cuts.Measure) {
 }
 
 func (s *solver) recallPricing(key string, price func() (cuts.Pricing, error)) (cuts.Pricing, error) {
-	if s.operator.StartsWarm() {
+	if s.operator.StartsWarm {
 		return s.chain.recall(key, price)
 	}
 	return recall(s.history.journal, key, price)

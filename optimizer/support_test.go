@@ -159,3 +159,26 @@ func boundOfYears(t *testing.T, c *system.Case, boundOf func(year, outcome int) 
 }
 
 const liftEUR = 1e9
+
+// Both outcomes run on wind alone and cost nothing, so their order must not decide which is the worse.
+func TestSupportingPricesPayTheAnnuityWhereRiskyOutcomesTie(t *testing.T) {
+	const annuityEURPerMW = 100_000
+	low := system.Outcome{Name: "low", Probability: 0.7, DemandFactor: 1, CO2PriceFactor: 1}
+	high := system.Outcome{Name: "high", Probability: 0.3, DemandFactor: 1.2, CO2PriceFactor: 1}
+	for _, outcomes := range [][]system.Outcome{{low, high}, {high, low}} {
+		result := supported(t, &system.Case{
+			FirstYear: 2030, Years: 1, LostLoadEURPerMWh: 3000, HoursPerYear: 8760, Outcomes: [][]system.Outcome{outcomes},
+			Series: map[string][]float64{"load": {100}}, DemandSeries: "load", DemandScale: system.Yearly{1},
+			Risk: system.Risk{CVaRWeight: 0.5, CVaRTail: 0.4}, Technologies: []system.Technology{{Name: "wind"}},
+			Nodes: []system.Node{{
+				Name: "wind", Technology: "wind", Efficiency: 1, Availability: system.Availability{Share: 0.5},
+				MaxBuildMW: 1000, AnnuityEURPerMW: system.Yearly{annuityEURPerMW},
+			}},
+		}, 0)
+		rentEURPerMW := 0.0
+		for _, r := range result.Central.Years[0] {
+			rentEURPerMW += r.RiskWeight * r.Operation.Plants[0].RentEURPerMW
+		}
+		near(t, "the risk-adjusted rent", rentEURPerMW, annuityEURPerMW, 1e-6)
+	}
+}

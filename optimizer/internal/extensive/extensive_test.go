@@ -204,7 +204,7 @@ func TestYearsWithoutStoresAddUpAsTheTreeDoes(t *testing.T) {
 			c.Technologies[k].MinCapacityMW = nil
 		}
 		want := solve(t, c, Options{})
-		c.Nodes = append(c.Nodes, system.Node{Name: "idle", ExistingMW: 1, Efficiency: 1, Storage: system.Storage{Hours: 1, ChargeEfficiency: 1, DischargeEfficiency: 1}})
+		c.Nodes = append(c.Nodes, system.Node{Name: "idle", Bus: c.Demands()[0].Name, ExistingMW: 1, Efficiency: 1, Storage: system.Storage{Hours: 1, ChargeEfficiency: 1, DischargeEfficiency: 1}})
 		wantClose(t, c.Name, solve(t, c, Options{}).ObjectiveEUR, want.ObjectiveEUR)
 	}
 }

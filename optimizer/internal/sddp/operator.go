@@ -17,14 +17,16 @@ import (
 // An Operator prices plans of one case. It is not safe for concurrent use, and
 // its answers depend neither on the number of jobs nor, unless it StartsWarm, on earlier calls.
 type Operator struct {
-	Case    *model.Case
-	Measure cuts.Measure
+	Case       *model.Case
+	Measure    cuts.Measure
+	StartsWarm bool // see the function
 
-	central manner // of the case
-	solves  int    // so far
-	jobs    int
-	solvers []model.Solver // by worker
-	bases   map[manner]Bases
+	central  manner // of the case
+	yearWork int
+	solves   int // so far
+	jobs     int
+	solvers  []model.Solver // by worker
+	bases    map[manner]Bases
 
 	// The latest detached years are kept, as two models may ask for them in turn.
 	detachedMW cuts.Capacities
@@ -48,7 +50,7 @@ func (op *Operator) Twin() *Operator {
 }
 
 func newOperator(c *model.Case, jobs int) *Operator {
-	op := &Operator{Case: c, Measure: cuts.MeasureOf(c.Case), jobs: jobs, bases: map[manner]Bases{}}
+	op := &Operator{Case: c, Measure: cuts.MeasureOf(c.Case), StartsWarm: StartsWarm(c.Case), yearWork: workOfYear(c.Case), jobs: jobs, bases: map[manner]Bases{}}
 	op.central.isCyclic = c.CyclicStores && len(c.Stores) > 0
 	for range parallel.Workers(jobs) {
 		op.solvers = append(op.solvers, central.NewSolver())
@@ -56,14 +58,10 @@ func newOperator(c *model.Case, jobs int) *Operator {
 	return op
 }
 
-// branches returns the number of outcomes of all years.
-func (op *Operator) branches() int {
-	count := 0
-	for _, outcomes := range op.Case.Outcomes {
-		count += len(outcomes)
-	}
-	return count
-}
+// branchesIn returns the number of outcomes of all years.
+func branchesIn(c *system.Case) int { return len(slices.Concat(c.Outcomes...)) }
+
+func (op *Operator) branches() int { return branchesIn(op.Case.Case) }
 
 // A manner says how a year is solved, as in model.Input.
 type manner struct {
@@ -184,20 +182,23 @@ func (op *Operator) RaiseCap(t, limit int, by float64) {
 	op.raisedYear, op.raisedCap, op.raisedBy, op.detachedMW = t, limit, by, nil
 }
 
-// Work counts the effort so far, as hours solved with at most one store. A year
+// Work counts the effort so far, as hours solved at one bus with at most one store. A year
 // that was looked up counts too, so that no count depends on earlier calls.
-func (op *Operator) Work() int { return op.solves * op.workOfYear() }
+func (op *Operator) Work() int { return op.solves * op.yearWork }
 
 // LeastWork returns the Work of operating each year and outcome once.
-func (op *Operator) LeastWork() int { return op.branches() * op.workOfYear() }
+func (op *Operator) LeastWork() int { return op.branches() * op.yearWork }
 
-func (op *Operator) workOfYear() int {
+// SmallWork is the most Work that operates a plan of a small case.
+const SmallWork = 100_000
+
+func workOfYear(c *system.Case) int {
 	const overhead = 100
-	hours := op.Case.Year(0, 0).Hours
-	if len(op.Case.Stores) > 1 {
-		hours *= severalStoresFactor
+	rows := c.Rows() * len(c.Demands())
+	if len(c.Year(0, 0, nil).Stores()) > 1 {
+		rows *= severalStoresFactor
 	}
-	return hours + overhead
+	return rows + overhead
 }
 
 // detach operates every year by itself, so that none is handed any energy.

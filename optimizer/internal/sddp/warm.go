@@ -13,12 +13,13 @@ type Bases [][]model.Basis
 // leastWarmRows is the size of a year, in hours × buses, from which a warm start pays.
 const leastWarmRows = 2000
 
-// StartsWarm reports whether each year starts from that of the plan before. Which of
-// several optimal prices a cut has can then depend on the earlier calls.
-func (op *Operator) StartsWarm() bool { return StartsWarm(op.Case.Case) }
-
-// StartsWarm reports whether a case's operator does.
-func StartsWarm(c *system.Case) bool { return len(c.Buses)*c.Rows() >= leastWarmRows }
+// StartsWarm reports whether each year of a case starts from that of the plan before. Which of
+// several optimal prices a cut has can then depend on the earlier calls. Support needs them
+// again, so a small case without units, for which it is within reach, starts cold.
+func StartsWarm(c *system.Case) bool {
+	hasUnits := slices.ContainsFunc(c.Nodes, func(n system.Node) bool { return n.UnitMW > 0 })
+	return len(c.Buses)*c.Rows() >= leastWarmRows && (hasUnits || branchesIn(c)*workOfYear(c) > SmallWork)
+}
 
 // Bases returns what the next plan will start from in central operation.
 func (op *Operator) Bases() Bases { return op.bases[op.central.exact()] }
@@ -43,7 +44,7 @@ func (op *Operator) warmFor(b branch) model.Basis {
 
 // waves splits branches so that those without any basis to start from come first.
 func (op *Operator) waves(branches []branch) [][]branch {
-	if !op.StartsWarm() {
+	if !op.StartsWarm {
 		return [][]branch{branches}
 	}
 	var cold, warm []branch
@@ -62,7 +63,7 @@ func (op *Operator) waves(branches []branch) [][]branch {
 func (op *Operator) keepBases(branches []branch) {
 	for _, b := range branches {
 		basis, how := b.solution().Basis, b.state.exact()
-		if b.solution().Basis = nil; basis == nil || b.state.isRough || !op.StartsWarm() {
+		if b.solution().Basis = nil; basis == nil || b.state.isRough || !op.StartsWarm {
 			continue
 		}
 		bases := slices.Clone(op.bases[how])
