@@ -36,7 +36,7 @@ func TestZonesBecomeBusesAndTransmissionLinks(t *testing.T) {
 	year := firstYear(c)
 	got := operate(t, dispatch.Central{}, year)
 	// AMIRIS holds a capacity until its next point. PL is not coupled, and loses its load.
-	if flows, want := fmt.Sprintf("%.6v", got.Links), "[{DE_AT [40 40 10 10]} {AT_DE [0 0 0 0]}]"; flows != want {
+	if flows, want := fmt.Sprintf("%.6v", got.Links), "[{DE_AT [40 40 10 10] []} {AT_DE [0 0 0 0] []}]"; flows != want {
 		t.Errorf("got flows %s, want %s", flows, want)
 	}
 	if want := year.HourWeight * (100*10 + 100*80 + 4*2*5 + 4*3000); !near(got.CostEUR, want) {

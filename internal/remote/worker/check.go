@@ -269,7 +269,7 @@ func checkOperation(o *system.Operation, y *system.Year) error {
 		return output.Name == name && hasHours(output.OutputMW)
 	}
 	isFlowOf := func(flow system.LinkFlow, link system.Plant) bool {
-		return flow.Name == link.Name && hasHours(flow.SentMW)
+		return flow.Name == link.Name && hasHours(flow.SentMW) && (flow.BothWaysMW == nil || hasHours(flow.BothWaysMW))
 	}
 	plants := lists.Filter(y.Plants, func(p system.Plant) bool { return !p.IsLink() })
 	technologyOf := func(p system.Plant) string { return p.Technology }

@@ -59,7 +59,7 @@ type (
 		Technologies               list[column]
 		Plants                     list[plantOperationMessage]
 		Buses                      list[busOperationMessage] `json:",omitzero"`
-		Links                      list[column]              `json:",omitzero"`
+		Links                      list[linkMessage]         `json:",omitzero"`
 		CouplingExcessEUR          float64                   `json:",omitzero"`
 	}
 	busOperationMessage struct {
@@ -74,6 +74,11 @@ type (
 		SentBackMWh, CongestedHours float64       `json:",omitzero"`
 		Outlay                      system.Outlay `json:",omitzero"`
 		RentEURPerMW                float64
+	}
+	linkMessage struct {
+		Name       string
+		Values     hourly
+		BothWaysMW hourly `json:",omitzero"`
 	}
 	column struct {
 		Name   string
@@ -147,7 +152,7 @@ func encodeOperation(o *system.Operation) ([]byte, error) {
 		message.Buses = append(message.Buses, busOperationMessage{bus.LostLoadMWh, bus.PriceEURPerMWh, bus.LostLoadMW, bus.NetImportMW, columnsOf(bus.Technologies)})
 	}
 	for _, link := range o.Links {
-		message.Links = append(message.Links, column{link.Name, link.SentMW})
+		message.Links = append(message.Links, linkMessage{link.Name, link.SentMW, link.BothWaysMW})
 	}
 	return json.Marshal(message)
 }
@@ -169,7 +174,7 @@ func decodeOperation(data []byte) (*system.Operation, error) {
 		})
 	}
 	for _, link := range message.Links {
-		o.Links = append(o.Links, system.LinkFlow{Name: link.Name, SentMW: link.Values})
+		o.Links = append(o.Links, system.LinkFlow{Name: link.Name, SentMW: link.Values, BothWaysMW: link.BothWaysMW})
 	}
 	return o, nil
 }
