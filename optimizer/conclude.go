@@ -83,11 +83,11 @@ const estimatePaths = 200
 // priceAndExplain does both at once where the limits need nothing of the priced
 // plan and all cores may be used, since the master keeps only one of them busy.
 func (s *solver) priceAndExplain(ctx context.Context, r *Result) error {
-	operator := s.operator
-	if operator.StartsWarm {
-		operator = operator.Twin() // or the limits would depend on the order of the two
-	}
 	if r.Status != "" || s.investors != nil || s.seeksSupport() || parallel.Workers(s.options.Jobs) < max(2, parallel.Workers(0)) {
+		operator := s.operator
+		if operator.StartsWarm {
+			operator = operator.Twin() // or the limits would start from other bases than when both run at once
+		}
 		if err := s.priceCentrally(ctx, r, operator); err != nil {
 			return err
 		}
@@ -95,7 +95,7 @@ func (s *solver) priceAndExplain(ctx context.Context, r *Result) error {
 	}
 	var explained Result
 	var both errgroup.Group
-	twin := operator.Twin()
+	twin := s.operator.Twin()
 	both.Go(func() error { return s.priceCentrally(ctx, r, twin) })
 	both.Go(func() error { return s.explain(ctx, &explained) })
 	err := both.Wait()

@@ -27,12 +27,7 @@ const mostHullPlans = 40
 
 // cutAt returns what the cuts of one trial give for the plan of another.
 func (h *hull) cutAt(of, at priced) float64 {
-	yearEUR := make([][]float64, len(at.capacityMW))
-	for k := range of.central.Years {
-		cut := &of.central.Years[k]
-		yearEUR[cut.Year] = append(yearEUR[cut.Year], cut.At(at.capacityMW[cut.Year]))
-	}
-	return at.planCostEUR + h.measure.OfYears(func(t, o int) float64 { return yearEUR[t][o] })
+	return at.planCostEUR + h.measure.OfCuts(of.central.Years, at.capacityMW)
 }
 
 func (h *hull) add(p priced) {

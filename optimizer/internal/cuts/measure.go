@@ -93,3 +93,13 @@ func (m Measure) OfYears(costEUR func(t, outcome int) float64) float64 {
 	}
 	return totalEUR
 }
+
+// OfCuts returns the cost that cuts give a plan. There is one for each year and outcome, in their order.
+func (m Measure) OfCuts(years []Year, capacityMW Capacities) float64 {
+	valueEUR := make([][]float64, len(capacityMW))
+	for k := range years {
+		t := years[k].Year
+		valueEUR[t] = append(valueEUR[t], years[k].At(capacityMW[t]))
+	}
+	return m.OfYears(func(t, o int) float64 { return valueEUR[t][o] })
+}

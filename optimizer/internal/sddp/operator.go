@@ -59,7 +59,12 @@ func newOperator(c *model.Case, jobs int) *Operator {
 }
 
 // branchesIn returns the number of outcomes of all years.
-func branchesIn(c *system.Case) int { return len(slices.Concat(c.Outcomes...)) }
+func branchesIn(c *system.Case) (count int) {
+	for _, outcomes := range c.Outcomes {
+		count += len(outcomes)
+	}
+	return count
+}
 
 func (op *Operator) branches() int { return branchesIn(op.Case.Case) }
 

@@ -86,10 +86,5 @@ func (s *Sketch) Price(ctx context.Context, capacityMW cuts.Capacities) (cuts.Pr
 	if err != nil {
 		return cuts.Pricing{}, err
 	}
-	valueEUR := make([][]float64, len(states))
-	for k := range years {
-		t := years[k].Year
-		valueEUR[t] = append(valueEUR[t], years[k].At(capacityMW[t]))
-	}
-	return cuts.Pricing{CostEUR: op.Measure.OfYears(func(t, o int) float64 { return valueEUR[t][o] }), Years: years}, nil
+	return cuts.Pricing{CostEUR: op.Measure.OfCuts(years, capacityMW), Years: years}, nil
 }
